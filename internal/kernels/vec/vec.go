@@ -1,0 +1,153 @@
+// Package vec holds the vector kernels. The vectors of one call have one
+// length, and a result may overwrite an argument.
+package vec
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
+)
+
+// grain is the fewest elements that repay handing to another core.
+const grain = 1 << 15
+
+// split returns a part's share lo..hi of n elements, of which the assembly
+// takes lo..mid and its Go twin the rest.
+func split(n int, part pool.Part) (lo, mid, hi int) {
+	hi = n
+	if part.Count > 1 {
+		lo, hi = part.Range(n)
+	}
+	if !cpu.AVX2 {
+		return lo, lo, hi
+	}
+	return lo, lo + (hi-lo)&^15, hi
+}
+
+type operands struct {
+	dst, x, y []float64
+	a, b      float64
+}
+
+func run(loop *pool.Loop[operands], o operands) float64 {
+	return loop.Run(pool.Parts(len(o.x), grain), o)
+}
+
+// Dot returns xᵀy.
+func Dot(x, y []float64) float64 { return run(dotLoop, operands{x: x, y: y}) }
+
+var dotLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
+	lo, mid, hi := split(len(o.x), part)
+	sum := dotGo(o.x[mid:hi], o.y[mid:hi])
+	if mid > lo {
+		sum += dotAVX2(o.x[lo:mid], o.y[lo:mid])
+	}
+	return sum
+})
+
+// Combine sets dst to a·x + b·y and returns ‖dst‖².
+func Combine(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
+	return run(combineLoop, operands{dst, x, y, a, b})
+}
+
+var combineLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
+	lo, mid, hi := split(len(o.x), part)
+	sum := combineGo(o.dst[mid:hi], o.a, o.x[mid:hi], o.b, o.y[mid:hi])
+	if mid > lo {
+		sum += combineAVX2(o.dst[lo:mid], o.a, o.x[lo:mid], o.b, o.y[lo:mid])
+	}
+	return sum
+})
+
+// AddScaled adds a·x to dst and returns ‖dst‖².
+func AddScaled(dst []float64, a float64, x []float64) float64 { return Combine(dst, 1, dst, a, x) }
+
+// Scale sets dst to a·x and returns ‖dst‖². An infinite element becomes NaN.
+func Scale(dst []float64, a float64, x []float64) float64 { return Combine(dst, a, x, 0, x) }
+
+// Mul sets dst to the element-wise product of x and y.
+func Mul(dst, x, y []float64) { run(mulLoop, operands{dst: dst, x: x, y: y}) }
+
+var mulLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
+	lo, mid, hi := split(len(o.x), part)
+	mulGo(o.dst[mid:hi], o.x[mid:hi], o.y[mid:hi])
+	if mid > lo {
+		mulAVX2(o.dst[lo:mid], o.x[lo:mid], o.y[lo:mid])
+	}
+	return 0
+})
+
+// Clamp moves every element of x into lower..upper. NaN stays NaN.
+func Clamp(x []float64, lower, upper float64) { run(clampLoop, operands{x: x, a: lower, b: upper}) }
+
+var clampLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
+	lo, mid, hi := split(len(o.x), part)
+	clampGo(o.x[mid:hi], o.a, o.b)
+	if mid > lo {
+		clampAVX2(o.x[lo:mid], o.a, o.b)
+	}
+	return 0
+})
+
+// LSQRUpdate is all of an LSQR iteration's work on model vectors, in one pass:
+//
+//	w ← WV·v + WW·w,  x ← x + XW·w,  v ← VT·t + VV·v.
+type LSQRUpdate struct {
+	X, W, V, T         []float64
+	WV, WW, XW, VT, VV float64
+}
+
+// Run makes the update and returns the new ‖v‖².
+func (u LSQRUpdate) Run() float64 { return lsqrLoop.Run(pool.Parts(len(u.X), grain/2), u) }
+
+var lsqrLoop = pool.NewLoop(func(u LSQRUpdate, part pool.Part) float64 {
+	lo, mid, hi := split(len(u.X), part)
+	sum := lsqrUpdateGo(u.X[mid:hi], u.W[mid:hi], u.V[mid:hi], u.T[mid:hi], u.WV, u.WW, u.XW, u.VT, u.VV)
+	if mid > lo {
+		sum += lsqrUpdateAVX2(u.X[lo:mid], u.W[lo:mid], u.V[lo:mid], u.T[lo:mid], u.WV, u.WW, u.XW, u.VT, u.VV)
+	}
+	return sum
+})
+
+// Norm returns ‖x‖, even where its square would overflow or underflow.
+func Norm(x []float64) float64 {
+	if squares := Dot(x, x); squares > 1e-280 && squares < 1e280 {
+		return math.Sqrt(squares)
+	}
+	var largest, squares float64
+	for _, v := range x {
+		largest = max(largest, math.Abs(v))
+	}
+	if largest == 0 || !Finite(largest) {
+		return largest
+	}
+	for _, v := range x {
+		squares += (v / largest) * (v / largest)
+	}
+	return largest * math.Sqrt(squares)
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// FirstNonFinite returns the index of the first NaN or infinity in x, or -1.
+func FirstNonFinite(x []float64) int {
+	if Finite(Dot(x, x)) {
+		return -1
+	}
+	for i, v := range x {
+		if !Finite(v) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Fill sets every element of x to v, and returns x.
+func Fill(x []float64, v float64) []float64 {
+	for i := range x {
+		x[i] = v
+	}
+	return x
+}

@@ -1,0 +1,26 @@
+// Package kernels reports and controls how the toolkit's hot loops run.
+//
+// Every loop exists as portable Go, and the hottest also as AVX2+FMA assembly.
+// The assembly is used when the processor has both features, unless the
+// environment variable CAUCHY_KERNEL is "portable". Large loops are shared out
+// over one pool of goroutines, which sleeps when there is no work.
+//
+// Nothing is chosen by timing, so a run repeats bit for bit on one machine with
+// one number of workers.
+package kernels
+
+import (
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
+)
+
+// Name returns the family of kernels in use: "avx2" or "portable".
+func Name() string { return cpu.Name() }
+
+// Workers returns the most goroutines that one loop runs on.
+func Workers() int { return pool.Workers() }
+
+// SetWorkers sets that number for the whole process; n < 1 restores the
+// default, GOMAXPROCS. Call it before building operators: a sparse matrix is
+// laid out for the number of workers at that time.
+func SetWorkers(n int) { pool.SetWorkers(n) }

@@ -1,0 +1,18 @@
+// Package precond holds preconditioners: cheap approximations M of AᵀA, whose
+// inverse turns the gradient into a better direction of descent.
+//
+// A preconditioner changes the path, not the minimum. Where many x fit equally
+// well, it does change which one is found: the nearest to the start in the
+// norm √(xᵀMx).
+package precond
+
+import "github.com/cauchy/cauchy/operators"
+
+// A Preconditioner supplies M⁻¹ for a symmetric positive-definite M ≈ AᵀA.
+type Preconditioner interface {
+	// Inverse is called once for a solve. Its argument is the whole operator of
+	// the least-squares problem: weighted, with any damping and quadratic
+	// penalties stacked below. Constraints work only with a result that is an
+	// [operators.Diagonal].
+	Inverse(a operators.Operator) (operators.Operator, error)
+}
