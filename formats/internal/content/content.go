@@ -1,0 +1,50 @@
+// Package content holds what the parsers produce and the writers take. Package
+// formats declares and documents a public twin of each type.
+package content
+
+import "github.com/james-bowman/sparse"
+
+// A File has either an Array or a Sparse matrix.
+type File struct {
+	Array   *Array
+	Sparse  *sparse.CSR
+	Picture *Picture
+	Table   *Table
+}
+
+// An Array is dense and row-major.
+type Array struct {
+	Shape []int
+	Data  []float64
+}
+
+// A Picture says how an Array was stored as an image.
+type Picture struct {
+	Channels int
+	Depth    int
+	Alpha    []float64
+}
+
+// A Table says how an Array was stored as text.
+type Table struct {
+	Names []string
+	Lines []int
+}
+
+// Dense returns the File that holds just an array.
+func Dense(data []float64, shape ...int) *File {
+	return &File{Array: &Array{Shape: shape, Data: data}}
+}
+
+// Count returns the number of elements in a shape, as a float so that a corrupt
+// header cannot overflow it.
+func Count(shape []int) float64 {
+	count := 1.0
+	for _, n := range shape {
+		if n == 0 {
+			return 0
+		}
+		count *= float64(n)
+	}
+	return count
+}

@@ -1,0 +1,99 @@
+package formats
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/cauchy/cauchy/formats/internal/source"
+)
+
+// ErrLimit is wrapped by the errors that larger [Limits] would avoid.
+var ErrLimit = source.ErrLimit
+
+// Limits bounds what a file may cost to read. A zero field has its default.
+type Limits struct {
+	// MaxBytes is the most memory that the result may take. The default is 64 GiB.
+	MaxBytes int64
+	// MaxExpansion is how many times its own size a file may unpack to, once
+	// that is over 64 MiB. The default is 250.
+	MaxExpansion int
+}
+
+// Read reads a file within the default [Limits]. The path FILE:NAME picks one
+// array from an archive of several. Errors name the file and the line or byte.
+func Read(path string) (*File, error) { return Limits{}.Read(path) }
+
+// Read is the function [Read] within these limits.
+func (l Limits) Read(path string) (*File, error) {
+	f, err := l.readPath(splitMember(path))
+	if pathErr, ok := err.(*fs.PathError); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
+}
+
+func (l Limits) readPath(path, member string) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	size := info.Size()
+	if !info.Mode().IsRegular() {
+		size = source.UnknownSize
+	}
+	return l.decode(file, size, path, member)
+}
+
+func (l Limits) decode(r io.Reader, size int64, path, member string) (*File, error) {
+	if l.MaxBytes < 0 || l.MaxExpansion < 0 {
+		return nil, fmt.Errorf("negative limits %+v", l)
+	}
+	src, err := source.New(r, size, source.Limits{MaxBytes: cmp.Or(l.MaxBytes, 64<<30), MaxExpansion: cmp.Or(l.MaxExpansion, 250)})
+	if err != nil {
+		return nil, err
+	}
+	if len(src.Head()) == 0 {
+		return nil, errors.New("the file is empty")
+	}
+	format, err := formatToRead(src.Head(), path)
+	if err != nil {
+		return nil, err
+	}
+	if member != "" && !format.hasMembers {
+		return nil, fmt.Errorf("a %s file has no named arrays; leave out :%s", format.name, member)
+	}
+	src.Member = member
+	parsed, err := format.read(src)
+	if err != nil {
+		return nil, err
+	}
+	if err := src.Finish(); err != nil {
+		return nil, err
+	}
+	return fromContent(format.name, parsed), nil
+}
+
+// splitMember splits FILE:NAME, unless the colon is part of a file's name.
+func splitMember(path string) (file, member string) {
+	colon := strings.LastIndexByte(path, ':')
+	if _, err := os.Stat(path); err == nil || colon < 0 {
+		return path, ""
+	}
+	if info, err := os.Stat(path[:colon]); err != nil || info.IsDir() {
+		return path, ""
+	}
+	return path[:colon], path[colon+1:]
+}
