@@ -8,7 +8,11 @@ import (
 	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/jpeg"
+	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
+	"github.com/cauchy/cauchy/formats/internal/npz"
+	"github.com/cauchy/cauchy/formats/internal/png"
 	"github.com/cauchy/cauchy/formats/internal/source"
 )
 
@@ -28,6 +32,10 @@ type format struct {
 // registry lists the formats in the order of detection, the least distinctive last.
 var registry = []format{
 	{name: "npy", extensions: []string{".npy"}, detect: npy.Detect, read: npy.Read, write: npy.Write},
+	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
+	{name: "png", extensions: []string{".png"}, detect: png.Detect, read: png.Read, write: png.Write},
+	{name: "jpeg", extensions: []string{".jpg", ".jpeg"}, detect: jpeg.Detect, read: jpeg.Read, write: jpeg.Write},
+	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true},
 }
 
 func formatToRead(head []byte, path string) (*format, error) {

@@ -1,0 +1,59 @@
+// Package jpeg reads and writes JPEG pictures through image/jpeg.
+package jpeg
+
+import (
+	"bytes"
+	"errors"
+	"image/color"
+	"image/jpeg"
+	"io"
+
+	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/picture"
+	"github.com/cauchy/cauchy/formats/internal/source"
+)
+
+// quality is high because a restoration's fine detail is its point.
+const quality = 95
+
+// maxPixelsPerByte follows from each 8 × 8 block's taking at least one bit.
+const maxPixelsPerByte = 8 * 8 * 8
+
+// Detect reports whether head starts a JPEG file.
+func Detect(head []byte) bool { return bytes.HasPrefix(head, []byte("\xff\xd8\xff")) }
+
+// Read reads a picture and turns it as its EXIF orientation says.
+func Read(src *source.Source) (*content.File, error) {
+	var header bytes.Buffer
+	config, err := jpeg.DecodeConfig(io.TeeReader(src, &header))
+	if err != nil {
+		return nil, src.Locate(err)
+	}
+	channels := 3
+	if config.ColorModel == color.GrayModel {
+		channels = 1
+	}
+	leastBytes := float64(config.Width) * float64(config.Height) / maxPixelsPerByte
+	claim := picture.Claim{Width: config.Width, Height: config.Height, Planes: channels, LeastBytes: leastBytes}
+	if err := claim.Check(src); err != nil {
+		return nil, src.Locate(err)
+	}
+	orientation := findOrientation(header.Bytes())
+	img, err := jpeg.Decode(io.MultiReader(&header, src))
+	if err != nil {
+		if len(src.Head()) == 0 { // image/jpeg calls an early end "short Huffman data".
+			err = errors.New("the file is truncated or corrupt: " + err.Error())
+		}
+		return nil, src.Locate(err)
+	}
+	return picture.FromImage(img, channels, 8, orientation), nil
+}
+
+// Write writes 8 bits a sample and drops any alpha.
+func Write(w io.Writer, f *content.File) error {
+	img, err := picture.ToImage(f.Array, nil, 8)
+	if err != nil {
+		return err
+	}
+	return jpeg.Encode(w, img, &jpeg.Options{Quality: quality})
+}

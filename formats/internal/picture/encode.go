@@ -1,0 +1,73 @@
+package picture
+
+import (
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/cauchy/cauchy/formats/internal/content"
+)
+
+// ToImage clips a to 0..1 and rounds it to 8 or 16 bits. Alpha may be nil.
+func ToImage(a *content.Array, alpha []float64, depth int) (image.Image, error) {
+	channels := 1
+	if len(a.Shape) == 3 {
+		channels = a.Shape[2]
+	}
+	if len(a.Shape) < 2 || len(a.Shape) > 3 || channels != 1 && channels != 3 || len(a.Data) == 0 {
+		return nil, fmt.Errorf("a picture is height × width or height × width × 3, but the array has shape %v; use .npy", a.Shape)
+	}
+	pixels := len(a.Data) / channels
+	if alpha != nil && len(alpha) != pixels {
+		return nil, fmt.Errorf("%d alpha values for %d pixels", len(alpha), pixels)
+	}
+	if err := content.RequireFinite(a.Data); err != nil {
+		return nil, err
+	}
+	if err := content.RequireFinite(alpha); err != nil {
+		return nil, fmt.Errorf("alpha: %w", err)
+	}
+	grey := channels == 1 && alpha == nil
+	img, pix := newImage(image.Rect(0, 0, a.Shape[1], a.Shape[0]), grey, depth)
+	pix = pix[:0]
+	for i := range pixels {
+		if grey {
+			pix = appendSample(pix, a.Data[i], depth)
+			continue
+		}
+		for c := range 3 {
+			pix = appendSample(pix, a.Data[i*channels+c%channels], depth)
+		}
+		opacity := 1.0
+		if alpha != nil {
+			opacity = alpha[i]
+		}
+		pix = appendSample(pix, opacity, depth)
+	}
+	return img, nil
+}
+
+func newImage(bounds image.Rectangle, grey bool, depth int) (_ image.Image, pix []byte) {
+	switch {
+	case grey && depth == 8:
+		img := image.NewGray(bounds)
+		return img, img.Pix
+	case grey:
+		img := image.NewGray16(bounds)
+		return img, img.Pix
+	case depth == 8:
+		img := image.NewNRGBA(bounds)
+		return img, img.Pix
+	}
+	img := image.NewNRGBA64(bounds)
+	return img, img.Pix
+}
+
+func appendSample(pix []byte, v float64, depth int) []byte {
+	v = min(max(v, 0), 1)
+	if depth == 8 {
+		return append(pix, byte(math.Round(v*0xff)))
+	}
+	level := uint16(math.Round(v * 0xffff))
+	return append(pix, byte(level>>8), byte(level))
+}

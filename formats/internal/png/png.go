@@ -1,0 +1,104 @@
+// Package png reads and writes PNG pictures through image/png.
+package png
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"image"
+	"image/png"
+	"io"
+	"slices"
+
+	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/picture"
+	"github.com/cauchy/cauchy/formats/internal/source"
+)
+
+// Offsets in the header chunk, which always comes first.
+const (
+	chunkNameAt  = 12
+	widthAt      = 16
+	heightAt     = 20
+	bitDepthAt   = 24
+	colourTypeAt = 25
+)
+
+// Flags of the colour type.
+const (
+	hasPalette = 1 << iota
+	hasColour
+	hasAlpha
+)
+
+// maxDeflateRatio is the most that deflate can compress anything.
+const maxDeflateRatio = 1032
+
+// Detect reports whether head starts a PNG file.
+func Detect(head []byte) bool { return bytes.HasPrefix(head, []byte("\x89PNG")) }
+
+// Read reads a picture of any colour type and depth.
+func Read(src *source.Source) (*content.File, error) {
+	head := src.Head()
+	switch {
+	case !Detect(head):
+		return nil, source.At(0, errors.New("not a PNG picture: the signature is missing"))
+	case len(head) <= colourTypeAt:
+		return nil, source.At(int64(len(head)), io.ErrUnexpectedEOF)
+	case string(head[chunkNameAt:widthAt]) != "IHDR":
+		return nil, source.At(chunkNameAt, errors.New("the PNG header is missing"))
+	}
+	// image.Config cannot tell grey with alpha from colour.
+	bits, colourType := int(head[bitDepthAt]), head[colourTypeAt]
+	channels := 1
+	if colourType&hasColour != 0 {
+		channels = 3
+	}
+	claim := picture.Claim{Width: int(binary.BigEndian.Uint32(head[widthAt:])), Height: int(binary.BigEndian.Uint32(head[heightAt:])), Planes: channels}
+	if colourType&hasAlpha != 0 {
+		claim.Planes++
+	}
+	claim.LeastBytes = float64(claim.Width) * float64(claim.Height) * float64(bits) / 8 / maxDeflateRatio
+	if colourType&hasPalette == 0 {
+		claim.LeastBytes *= float64(claim.Planes)
+	}
+	if err := claim.Check(src); err != nil {
+		return nil, source.At(widthAt, err)
+	}
+	img, err := png.Decode(src)
+	if err != nil {
+		if len(src.Head()) == 0 { // image/png calls an early end "not enough pixel data".
+			err = errors.New("the file is truncated or corrupt: " + err.Error())
+		}
+		return nil, src.Locate(err)
+	}
+	if paletted, ok := img.(*image.Paletted); ok && !usesColour(paletted) {
+		channels = 1
+	}
+	return picture.FromImage(img, channels, max(bits, 8), picture.Upright), nil
+}
+
+func usesColour(img *image.Paletted) bool {
+	var coloured [256]bool
+	for i, c := range img.Palette {
+		r, g, b, _ := c.RGBA()
+		coloured[i] = r != g || g != b
+	}
+	return slices.ContainsFunc(img.Pix, func(index byte) bool { return coloured[index] })
+}
+
+// Write writes 16 bits a sample, unless f came from a picture of 8.
+func Write(w io.Writer, f *content.File) error {
+	depth, alpha := 16, []float64(nil)
+	if f.Picture != nil {
+		alpha = f.Picture.Alpha
+		if f.Picture.Depth == 8 {
+			depth = 8
+		}
+	}
+	img, err := picture.ToImage(f.Array, alpha, depth)
+	if err != nil {
+		return err
+	}
+	return png.Encode(w, img)
+}

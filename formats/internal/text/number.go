@@ -1,0 +1,41 @@
+package text
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// ErrNotNumber is for words, as against numbers that are not finite.
+var ErrNotNumber = errors.New("is not a number")
+
+// ParseFloat parses a finite number, whose exponent may be Fortran's D.
+func ParseFloat(s string) (float64, error) {
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil {
+		if d := strings.IndexAny(s, "dD"); d > 0 {
+			v, err = strconv.ParseFloat(s[:d]+"e"+s[d+1:], 64)
+		}
+		if errors.Is(err, strconv.ErrSyntax) {
+			return 0, fmt.Errorf("%s %w", Quote(s), ErrNotNumber)
+		}
+	}
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return 0, fmt.Errorf("%s is not a finite number", Quote(s))
+	}
+	return v, nil
+}
+
+// AppendFloat appends the shortest text that reads back as v.
+func AppendFloat(b []byte, v float64) []byte { return strconv.AppendFloat(b, v, 'g', -1, 64) }
+
+// Quote shows part of a file in a message.
+func Quote(s string) string {
+	const longest = 40
+	if len(s) > longest {
+		return strconv.Quote(s[:longest]) + "…"
+	}
+	return strconv.Quote(s)
+}
