@@ -14,6 +14,8 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/npz"
 	"github.com/cauchy/cauchy/formats/internal/png"
 	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/formats/internal/table"
+	"github.com/cauchy/cauchy/formats/internal/text"
 )
 
 // A format is one row of the registry.
@@ -27,15 +29,19 @@ type format struct {
 	write       func(io.Writer, *content.File) error
 	holdsSparse bool // write takes a sparse matrix as it is
 	hasMembers  bool // read understands FILE:NAME
+	isText      bool
 }
 
-// registry lists the formats in the order of detection, the least distinctive last.
+// registry lists the formats in the order of detection.
 var registry = []format{
 	{name: "npy", extensions: []string{".npy"}, detect: npy.Detect, read: npy.Read, write: npy.Write},
 	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
 	{name: "png", extensions: []string{".png"}, detect: png.Detect, read: png.Read, write: png.Write},
 	{name: "jpeg", extensions: []string{".jpg", ".jpeg"}, detect: jpeg.Detect, read: jpeg.Read, write: jpeg.Write},
-	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true},
+	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},
+	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
+	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
+	{name: "text", extensions: []string{".tsv"}, read: table.Read, write: table.Writer('\t'), isText: true},
 }
 
 func formatToRead(head []byte, path string) (*format, error) {
@@ -45,8 +51,14 @@ func formatToRead(head []byte, path string) (*format, error) {
 		}
 	}
 	extension, _ := extensions(path)
-	if f := formatWithExtension(extension); f != nil {
-		return f, nil
+	named := formatWithExtension(extension)
+	// Any other text is a table. But a Matrix Market file that has lost its banner
+	// would pass for one, so the extension of a text format comes first.
+	if text.Detect(head) && (named == nil || !named.isText) {
+		return formatWithExtension(".txt"), nil
+	}
+	if named != nil {
+		return named, nil
 	}
 	var names []string
 	for _, f := range registry {

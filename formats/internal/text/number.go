@@ -8,9 +8,6 @@ import (
 	"strings"
 )
 
-// ErrNotNumber is for words, as against numbers that are not finite.
-var ErrNotNumber = errors.New("is not a number")
-
 // ParseFloat parses a finite number, whose exponent may be Fortran's D.
 func ParseFloat(s string) (float64, error) {
 	v, err := strconv.ParseFloat(s, 64)
@@ -19,7 +16,7 @@ func ParseFloat(s string) (float64, error) {
 			v, err = strconv.ParseFloat(s[:d]+"e"+s[d+1:], 64)
 		}
 		if errors.Is(err, strconv.ErrSyntax) {
-			return 0, fmt.Errorf("%s %w", Quote(s), ErrNotNumber)
+			return 0, fmt.Errorf("%s is not a number", Quote(s))
 		}
 	}
 	if math.IsNaN(v) || math.IsInf(v, 0) {

@@ -1,0 +1,69 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cauchy/cauchy/formats/internal/text"
+)
+
+// A dialect is how one table lays out its rows.
+type dialect struct {
+	notation
+	separator byte
+	used      []bool // which cells of a row hold values; spreadsheets leave others empty
+	columns   int    // how many do
+	firstLine int
+	cells     []string // reused from row to row
+}
+
+// detectDialect studies the first rows. The very first is known to be numeric.
+func detectDialect(preamble, rows []line) (*dialect, error) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(l line) bool { return !l.isNumeric() })
+	d := &dialect{firstLine: rows[0].number}
+	var err error
+	if d.separator, err = detectSeparator(preamble, rows); err != nil {
+		return nil, err
+	}
+	if d.notation, err = detectNotation(rows, d.separator); err != nil {
+		return nil, err
+	}
+	d.used = make([]bool, len(split(nil, rows[0].data(), d.separator)))
+	for _, row := range rows {
+		d.cells = split(d.cells[:0], row.data(), d.separator)
+		for i, cell := range d.cells[:min(len(d.cells), len(d.used))] {
+			if cell != "" && !d.used[i] {
+				d.used[i] = true
+				d.columns++
+			}
+		}
+	}
+	return d, nil
+}
+
+func (d *dialect) isUsed(cell int) bool { return cell < len(d.used) && d.used[cell] }
+
+// parseRow appends the row's values.
+func (d *dialect) parseRow(values []float64, row line) ([]float64, error) {
+	d.cells = split(d.cells[:0], row.data(), d.separator)
+	found, misplaced := 0, false
+	for i, cell := range d.cells {
+		if cell == "" {
+			if d.isUsed(i) {
+				return nil, fmt.Errorf("line %d, column %d: the value is missing", row.number, i+1)
+			}
+			continue
+		}
+		v, err := d.parse(cell)
+		if err != nil {
+			return nil, fmt.Errorf("line %d, column %d: %w", row.number, i+1, err)
+		}
+		values = append(values, v)
+		found++
+		misplaced = misplaced || !d.isUsed(i)
+	}
+	if found != d.columns || misplaced {
+		return nil, text.At(row.number, fmt.Errorf("the number of columns is %d, but on line %d it is %d", found, d.firstLine, d.columns))
+	}
+	return values, nil
+}

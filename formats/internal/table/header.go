@@ -1,0 +1,105 @@
+package table
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cauchy/cauchy/formats/internal/text"
+)
+
+var (
+	unit    = regexp.MustCompile(`^(|[-%°1]|\(.*\)|\[.*\]|(?i:units?|deg|sec|ft|mgal|[µu]gal|ohm.?m)|[kcmµun]?(m|s|g|Hz|V|T|Pa)|\w+/\w+[\^²³\d]*)$`)
+	wideGap = regexp.MustCompile(`\s*\t\s*|\s{2,}`)
+)
+
+// areNames tells a header from a row of data with something wrong in it.
+func areNames(cells []string) bool {
+	return !slices.ContainsFunc(cells, looksNumeric) && !all(cells, func(cell string) bool { return cell == "" || looksLikeValue(cell) })
+}
+
+// splitWords splits at blanks, but keeps "depth (m)" as one name.
+func splitWords(s string) []string {
+	var names []string
+	for _, word := range split(nil, s, blanks) {
+		if last := len(names) - 1; last >= 0 && word != "" && (word[0] == '(' || word[0] == '[') && !strings.ContainsAny(names[last], "([") {
+			names[last] += " " + word
+		} else {
+			names = append(names, word)
+		}
+	}
+	return names
+}
+
+// namesIn returns a name for each column if l reads as a header, or else nil.
+func (d *dialect) namesIn(l line) []string {
+	var readings [][]string
+	if d.separator != blanks {
+		cells := split(nil, l.text, d.separator)
+		var names []string
+		for i, cell := range cells {
+			if d.isUsed(i) {
+				names = append(names, cell)
+			} else if cell != "" {
+				names = nil
+				break
+			}
+		}
+		readings = append(readings, names)
+	}
+	// A comment's author need not have used the separator of the rows.
+	if d.separator == blanks || d.separator == '\t' || l.comment {
+		readings = append(readings, splitWords(l.text), wideGap.Split(strings.TrimSpace(l.text), -1))
+	}
+	for _, names := range readings {
+		// pandas leaves its index column unnamed.
+		if len(names) == d.columns && areNames(names) && !slices.Contains(names[1:], "") {
+			return names
+		}
+	}
+	return nil
+}
+
+// findNames returns the header among the lines above the first row, if there is
+// one, and makes sure that none of the lines below it is damaged data.
+func (d *dialect) findNames(preamble []line) ([]string, error) {
+	var header, commented []string
+	var damaged error
+	headerLine := 0
+	for _, l := range preamble {
+		names := d.namesIn(l)
+		switch {
+		case separatorLine.MatchString(l.text):
+		case l.number == headerLine+1 && headerLine > 0 && all(split(nil, l.text, d.separator), unit.MatchString):
+		case names != nil && l.comment:
+			commented, headerLine = names, l.number
+		case names != nil:
+			header, headerLine, damaged = names, l.number, nil
+		case !l.comment && damaged == nil:
+			damaged = d.checkTitle(l)
+		}
+	}
+	if header == nil {
+		header = commented
+	}
+	return header, damaged
+}
+
+// checkTitle refuses to skip a line that may have been meant as a row, or as the
+// header of a column that has no values.
+func (d *dialect) checkTitle(l line) error {
+	cells := split(nil, l.data(), d.separator)
+	if len(cells) == len(d.used) && len(cells) > d.columns && areNames(cells) && !slices.Contains(cells, "") {
+		return text.At(l.number, fmt.Errorf("the column %s has no values", text.Quote(cells[slices.Index(d.used, false)])))
+	}
+	cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
+	values := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !looksLikeValue(cell) }))
+	if values == 0 || len(cells) != d.columns && (!looksLikeValue(cells[0]) || 2*values < len(cells)) {
+		return nil
+	}
+	if _, err := d.parseRow(nil, l); err != nil {
+		return fmt.Errorf("%w (if the line is a heading, start it with #)", err)
+	}
+	return text.At(l.number, fmt.Errorf("cannot tell whether %s is a heading or a row", text.Quote(l.text)))
+}
