@@ -87,8 +87,7 @@ func (c *convolution) SquaredColumnNorms(dst, weights []float64) error {
 	if err := c.checkWeighted(dst, weights); err != nil {
 		return err
 	}
-	c.plan.SquaredColumnNorms(dst, weights)
-	return nil
+	return c.plan.SquaredColumnNorms(dst, weights)
 }
 
 // Kernel names the instructions and the method in use, such as "avx2 fft-tiles".

@@ -1,0 +1,170 @@
+// Command convolution races operators.Convolution against FFTW, checks that
+// both compute the same, and prints a Markdown table of the times for one Apply
+// and one Adjoint. It needs a C compiler and FFTW (Debian's libfftw3-dev).
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/cauchy/cauchy/internal/kernels/conv"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+const unknown, periodic = operators.BoundaryUnknown, operators.BoundaryPeriodic
+
+type contest struct {
+	shape, psfShape []int
+	boundary        operators.Boundary
+	gaussian        bool
+}
+
+// Periodic borders suit FFTW best, as it then needs no padding and no copy.
+var contests = []contest{
+	{[]int{1024, 1024}, []int{27, 27}, periodic, false},
+	{[]int{1024, 1024}, []int{27, 27}, unknown, false},
+	{[]int{1080, 1920}, []int{27, 27}, periodic, false},
+	{[]int{1080, 1920}, []int{27, 27}, unknown, false},
+	{[]int{4096, 4096}, []int{27, 27}, periodic, false},
+	{[]int{4096, 4096}, []int{27, 27}, unknown, false},
+	{[]int{1021, 1031}, []int{27, 27}, unknown, false},
+	{[]int{2039, 2053}, []int{27, 27}, unknown, false},
+	{[]int{256, 256}, []int{27, 27}, unknown, false},
+	{[]int{1024, 1024}, []int{95, 95}, unknown, false},
+	{[]int{1024, 1024}, []int{5, 5}, unknown, false},
+	{[]int{1024, 1024}, []int{13, 13}, unknown, true},
+	{[]int{1024, 1024}, []int{27, 27}, unknown, true},
+	{[]int{2000, 1500}, []int{1, 41}, unknown, false},
+	{[]int{2000, 1500}, []int{1, 201}, unknown, false},
+	{[]int{128, 128, 128}, []int{9, 9, 9}, unknown, false},
+	{[]int{64, 256, 256}, []int{15, 15, 15}, unknown, false},
+}
+
+func main() {
+	only := flag.String("only", "", "run only the cases whose row holds this `text`")
+	rounds := flag.Int("rounds", 7, "timings of each side")
+	flag.Parse()
+	if err := run(context.Background(), *only, max(*rounds, 1)); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, only string, rounds int) error {
+	// The folder is kept, as FFTW takes minutes to measure its plans.
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return err
+	}
+	folder := filepath.Join(cache, "cauchy-bench", "convolution")
+	if err := errors.Join(os.MkdirAll(folder, 0o750), compilePeer(ctx, folder)); err != nil {
+		return err
+	}
+	fmt.Println("| data | PSF | boundary | kernel | cauchy, ms | ns per pixel | FFTW, ms | FFTW ÷ cauchy |")
+	fmt.Println("|---|---|---|---|--:|--:|--:|--:|")
+	for _, c := range contests {
+		if !strings.Contains(c.String(), only) {
+			continue
+		}
+		if err := c.race(ctx, folder, rounds); err != nil {
+			return fmt.Errorf("%v: %w", c, err)
+		}
+	}
+	return nil
+}
+
+func (c contest) String() string {
+	times := strings.NewReplacer("[", "", "]", "", " ", "×").Replace
+	psf := times(fmt.Sprint(c.psfShape))
+	if c.gaussian {
+		psf += " Gaussian"
+	}
+	return fmt.Sprintf("%s | %s | %v", times(fmt.Sprint(c.shape)), psf, c.boundary)
+}
+
+func (c contest) psf() []float64 {
+	psf := vec.Normal(conv.Size(c.psfShape), 1)
+	if c.gaussian {
+		n := c.psfShape[1]
+		for i := range psf {
+			r := math.Hypot(float64(i/n-n/2), float64(i%n-n/2)) / (float64(n) / 6)
+			psf[i] = math.Exp(-r * r / 2)
+		}
+	}
+	return psf
+}
+
+// race prints one row of the table.
+func (c contest) race(ctx context.Context, folder string, rounds int) (err error) {
+	psf := c.psf()
+	a, err := operators.Convolution(c.shape, psf, c.psfShape, c.boundary)
+	if err != nil {
+		return err
+	}
+	fftw, err := startPeer(ctx, folder, c)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, fftw.stop()) }()
+
+	rows, cols := a.Dims()
+	x, y, back := vec.Normal(cols, 2), make([]float64, rows), make([]float64, cols)
+	ours := func() (float64, error) {
+		start := time.Now()
+		err := errors.Join(a.Apply(y, x), a.Adjoint(back, y))
+		return time.Since(start).Seconds(), err
+	}
+	peerY, peerBack := make([]float64, rows), make([]float64, cols)
+	_, err = ours()
+	if err = errors.Join(err, fftw.products(peerY, peerBack, psf, x)); err != nil {
+		return err
+	}
+	if e := max(relativeError(y, peerY), relativeError(back, peerBack)); e > 1e-12 || math.IsNaN(e) {
+		return fmt.Errorf("the results differ by %.3g", e)
+	}
+	seconds, err := medians(rounds, ours, fftw.time)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("| %v | %s | %.2f | %.1f | %.2f | %.1f |\n", c, a.(interface{ Kernel() string }).Kernel(),
+		seconds[0]*1e3, seconds[0]*1e9/float64(rows), seconds[1]*1e3, seconds[1]/seconds[0])
+	return nil
+}
+
+func relativeError(got, want []float64) float64 {
+	return floats.Distance(got, want, 2) / floats.Norm(want, 2)
+}
+
+// medians lets the sides take turns. A turn opens with a pause, in which the
+// other side's threads stop spinning, and a run that warms the caches.
+func medians(rounds int, sides ...func() (float64, error)) ([]float64, error) {
+	times := make([][]float64, len(sides))
+	for range rounds {
+		for i, side := range sides {
+			time.Sleep(20 * time.Millisecond)
+			_, warmErr := side()
+			seconds, err := side()
+			if err := errors.Join(warmErr, err); err != nil {
+				return nil, err
+			}
+			times[i] = append(times[i], seconds)
+		}
+	}
+	middle := make([]float64, len(sides))
+	for i, t := range times {
+		slices.Sort(t)
+		middle[i] = t[rounds/2]
+	}
+	return middle, nil
+}

@@ -1,0 +1,27 @@
+package conv
+
+// Costs are in processor cycles with the vector kernels, as in package fft. The
+// portable kernels of both are slower by a like factor.
+
+// copyCycles is the cost of moving a box between an array and a buffer.
+func copyCycles(shape []int) float64 {
+	const perBox, perRow, perElement = 100, 40, 1.0
+	last := len(shape) - 1
+	return perBox + float64(Size(shape[:last]))*(perRow+perElement*float64(shape[last]))
+}
+
+// sumCycles is the cost of sumTaps on a row of n elements.
+func sumCycles(n, taps int) float64 {
+	const perRow, perElement = 30, 0.5
+	// A step covers up to 32 elements, and is never faster than one addition.
+	steps, perTap := n, 4.0
+	switch {
+	case n >= 32:
+		steps, perTap = ceilDiv(n, 32), 6.5
+	case n >= 16:
+		steps = ceilDiv(n, 16)
+	case n >= 4:
+		steps = ceilDiv(n, 4)
+	}
+	return perRow + perElement*float64(n) + float64(steps)*perTap*float64(taps)
+}

@@ -1,0 +1,132 @@
+package conv
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/fft"
+)
+
+// spectral is overlap-save: it filters a tile as if it were periodic, and keeps
+// the part that did not wrap. The taps are real, so a job takes two tiles, as
+// the real and imaginary parts of one transform.
+type spectral struct {
+	tiling
+	plan     *fft.Plan
+	spectrum fft.Tile
+}
+
+func newSpectral(c correlation) *spectral { return newSpectralOfShape(c, spectralShape(c)) }
+
+func newSpectralOfShape(c correlation, shape []int) *spectral {
+	block := make([]int, len(shape))
+	for a, n := range shape {
+		block[a] = c.unwrapped(a, n)
+	}
+	return &spectral{tiling: newTiling(c, block, shape)}
+}
+
+// unwrapped returns how many outputs a transform of length n yields along axis a.
+func (c correlation) unwrapped(a, n int) int {
+	ax := c.axes[a]
+	if c.edge == Periodic && n == ax.in {
+		return n
+	}
+	return min(n-ax.taps+1, ax.out)
+}
+
+// spectralShape returns a cheap shape for the transform. From each of a few
+// starts, it improves one axis at a time until none will improve.
+func spectralShape(c correlation) (best []int) {
+	lengths := make([][]int, len(c.axes))
+	for a := range lengths {
+		lengths[a] = c.transformLengths(a)
+	}
+	least := math.Inf(1)
+	for _, ratio := range []int{2, 3, 5, 8} {
+		shape := make([]int, len(c.axes))
+		for a, ax := range c.axes {
+			i, _ := slices.BinarySearch(lengths[a], ratio*(ax.taps-1))
+			shape[a] = lengths[a][min(i, len(lengths[a])-1)]
+		}
+		cycles := c.spectralCycles(shape)
+		for before := math.Inf(1); cycles < before; {
+			before = cycles
+			for a := range shape {
+				kept := shape[a]
+				for _, shape[a] = range lengths[a] {
+					if trial := c.spectralCycles(shape); trial < cycles {
+						kept, cycles = shape[a], trial
+					}
+				}
+				shape[a] = kept
+			}
+		}
+		if cycles < least {
+			best, least = shape, cycles
+		}
+	}
+	return best
+}
+
+// transformLengths lists the lengths worth trying along axis a, in rising order.
+func (c correlation) transformLengths(a int) []int {
+	ax, last := c.axes[a], a == len(c.axes)-1
+	lengths := []int{fft.Length(ax.taps, last)}
+	for n := lengths[0]; n < min(ax.out+ax.taps-1, max(16*ax.taps, 1024)); {
+		n = fft.Length(n+1, last)
+		lengths = append(lengths, n)
+	}
+	return lengths
+}
+
+// spectralCycles is the cost with transforms of the given shape. It counts jobs
+// in pairs, so as not to leave a second core idle, but takes no account of the
+// real number of workers, on which the result would then depend.
+func (c correlation) spectralCycles(shape []int) float64 {
+	tiles, kept := 1, 1.0
+	for a, n := range shape {
+		count := ceilDiv(c.axes[a].out, c.unwrapped(a, n))
+		tiles *= count
+		kept *= float64(c.axes[a].out) / float64(count*n)
+	}
+	job := fft.Cost(shape) + 2*(1+kept)*copyCycles(shape)
+	if tiles <= 2 && job < grainCycles {
+		return job
+	}
+	return float64(2*ceilDiv(tiles, 4)) * job
+}
+
+func (s *spectral) name() string { return "fft-tiles" }
+
+func (s *spectral) cycles() float64 { return s.spectralCycles(s.buffer) }
+
+func (s *spectral) jobs() int { return ceilDiv(s.tiles, 2) }
+
+func (s *spectral) prepare() {
+	s.plan, s.spectrum = fft.NewPlan(s.buffer), fft.NewTile(Size(s.buffer))
+	for k, offset := range offsets(s.tapShape(), s.pitch) {
+		s.spectrum.Re[offset] = s.taps[k]
+	}
+	s.plan.Transform(s.spectrum)
+}
+
+func (s *spectral) newWorker() *worker {
+	return &worker{tiles: [2]tile{s.newTile(), s.newTile()}, buffers: fft.NewTile(Size(s.buffer))}
+}
+
+func (s *spectral) do(job int, dst, src []float64, w *worker) {
+	planes, tiles := [2][]float64{w.buffers.Re, w.buffers.Im}, w.tiles[:min(2, s.tiles-2*job)]
+	var offset [2]int
+	for i, at := range tiles {
+		offset[i] = s.locate(at, 2*job+i)
+		s.gather(planes[i], src, at, 0, true)
+	}
+	if len(tiles) == 1 {
+		clear(planes[1])
+	}
+	s.plan.FilterAdjoint(w.buffers, s.spectrum)
+	for i, at := range tiles {
+		s.scatter(dst[offset[i]:], planes[i], at, 0)
+	}
+}

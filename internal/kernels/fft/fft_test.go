@@ -1,0 +1,101 @@
+package fft
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/testutil"
+)
+
+func randomTile(n int, seed uint64) Tile { return Tile{vec.Normal(n, seed), vec.Normal(n, seed+100)} }
+
+func sameTile(t *testing.T, what string, got, want Tile) {
+	t.Helper()
+	testutil.Close(t, what, slices.Concat(got.Re, got.Im), slices.Concat(want.Re, want.Im), 1e-14)
+}
+
+// shifted returns the flat index of i + sign·k on a periodic array.
+func shifted(shape []int, i, k, sign int) (j int) {
+	stride := 1
+	for _, n := range slices.Backward(shape) {
+		j += (i/stride%n + sign*(k/stride%n) + n) % n * stride
+		stride *= n
+	}
+	return j
+}
+
+func TestFilterIsPeriodicConvolution(t *testing.T) {
+	for _, shape := range [][]int{{16}, {32}, {48}, {80}, {1920}, {1, 64}, {30, 16}, {64, 96}, {25, 144}, {3, 8, 5, 32}} {
+		p := NewPlan(shape)
+		spectrum, taps := NewTile(p.size), map[int]complex128{0: 1, 1: -2i, p.size / 3: 3 + 1i, p.size - 3: 0.5}
+		for k, h := range taps {
+			spectrum.set(k, h)
+		}
+		p.Transform(spectrum)
+		for sign, filter := range map[int]func(t, spectrum Tile){-1: p.Filter, 1: p.FilterAdjoint} {
+			x, want := randomTile(p.size, 1), NewTile(p.size)
+			for k, h := range taps {
+				h = complex(real(h), -float64(sign)*imag(h))
+				for i := range p.size {
+					want.set(i, want.at(i)+h*x.at(shifted(shape, i, k, sign)))
+				}
+			}
+			filter(x, spectrum)
+			sameTile(t, fmt.Sprint(shape, sign), x, want)
+			if n := testing.AllocsPerRun(1, func() { filter(x, spectrum) }); n != 0 {
+				t.Errorf("%v: %v allocations", shape, n)
+			}
+		}
+	}
+}
+
+func TestAssemblyMatchesGo(t *testing.T) {
+	if !cpu.AVX2 {
+		t.Skip("no assembly runs here")
+	}
+	got, want := randomTile(960, 1), randomTile(960, 1)
+	for radix := 2; radix <= 5; radix++ {
+		for _, p := range []pass{newPass(radix, 8*radix, 1), newPass(radix, 2*radix, 8)} {
+			p.split(got)
+			p.sweepGo(want, false)
+			sameTile(t, fmt.Sprint("split ", radix), got, want)
+			p.merge(got)
+			p.sweepGo(want, true)
+			sameTile(t, fmt.Sprint("merge ", radix), got, want)
+		}
+	}
+	core(got, randomTile(960, 2), 2, -3)
+	coreGo(want, randomTile(960, 2), 2, -3)
+	sameTile(t, "core", got, want)
+}
+
+func TestLength(t *testing.T) {
+	for n, want := range map[int][2]int{0: {1, 16}, 1: {1, 16}, 7: {8, 16}, 97: {100, 128}, 241: {243, 256}, 1025: {1080, 1152}} {
+		if got := [2]int{Length(n, false), Length(n, true)}; got != want {
+			t.Errorf("Length(%d) = %v, want %v", n, got, want)
+		}
+	}
+}
+
+func BenchmarkFilter(b *testing.B) {
+	for _, shape := range [][]int{
+		{16}, {256}, {512}, {768}, {1024}, {4, 256}, {5, 80}, {9, 48}, {64, 64}, {64, 256}, {128, 128}, {96, 192}, {100, 320},
+		{128, 256}, {192, 192}, {256, 256}, {320, 320}, {512, 512}, {1024, 1024}, {32, 32, 64}, {64, 64, 64},
+	} {
+		b.Run(fmt.Sprint(shape), func(b *testing.B) {
+			p := NewPlan(shape)
+			x, identity := NewTile(p.size), NewTile(p.size)
+			vec.Uniform(x.Re, 1)
+			vec.Fill(identity.Re, 1)
+			for b.Loop() {
+				p.Filter(x, identity)
+			}
+			ns := float64(b.Elapsed().Nanoseconds()) / float64(b.N)
+			b.ReportMetric(ns/float64(p.size), "ns/element")
+			b.ReportMetric(Cost(shape)/ns, "estimated-cycles/ns")
+		})
+	}
+}
