@@ -1,0 +1,134 @@
+package figure
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/palette"
+	"gonum.org/v1/plot/palette/moreland"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A HeatMap shows a grid of values in colour, with axes and a colour bar.
+type HeatMap struct {
+	Title, XLabel, YLabel string
+	Unit                  string // labels the colour bar
+
+	// Data is row-major with the top row first. A NaN cell is left blank.
+	Rows, Cols int
+	Data       []float64
+
+	// The coordinates of the grid's outer edges; Top < Bottom runs the axis
+	// downward, as for depth. An equal pair counts cells.
+	Left, Right, Top, Bottom float64
+
+	// Min and Max are the ends of the colour scale. If equal, they are the data's.
+	Min, Max float64
+
+	// Diverging runs from blue through grey to red, for departures from a
+	// reference in the middle of the scale.
+	Diverging bool
+}
+
+const barWidth = 62 // points, with its labels
+
+func (h HeatMap) draw(c draw.Canvas) error {
+	if h.Rows < 1 || h.Cols < 1 || len(h.Data) != h.Rows*h.Cols {
+		return fmt.Errorf("%d values do not make a %d×%d grid", len(h.Data), h.Rows, h.Cols)
+	}
+	if h.Left == h.Right {
+		h.Left, h.Right = 0, float64(h.Cols)
+	}
+	if h.Top == h.Bottom {
+		h.Top, h.Bottom = 0, float64(h.Rows)
+	}
+	if h.Min == h.Max {
+		h.Min, h.Max = span(h.Data)
+	}
+	shades, err := h.shades()
+	if err != nil {
+		return err
+	}
+	cells := image.NewNRGBA(image.Rect(0, 0, h.Cols, h.Rows))
+	for i, v := range h.Data {
+		if !math.IsNaN(v) {
+			cells.Set(i%h.Cols, i/h.Cols, shades[int(fraction(v, h.Min, h.Max)*float64(len(shades)-1))])
+		}
+	}
+	scale := image.NewNRGBA(image.Rect(0, 0, 1, len(shades)))
+	for i, shade := range shades {
+		scale.Set(0, len(shades)-1-i, shade)
+	}
+
+	grid, bar := newPlot(h.XLabel, h.YLabel), newPlot("", h.Unit)
+	grid.Add(raster{cells})
+	setAxis(&grid.X, h.Left, h.Right)
+	setAxis(&grid.Y, h.Bottom, h.Top)
+	bar.Add(raster{scale})
+	bar.HideX()
+	setAxis(&bar.Y, h.Min, h.Max)
+
+	c = drawTitle(c, h.Title)
+	left := draw.Crop(c, 0, -barWidth-gap, 0, 0)
+	grid.Draw(left)
+	// The bar is 10 points wide and level with the grid, whatever its labels take.
+	right := draw.Crop(c, c.Size().X-barWidth, 0, 0, 0)
+	want, have := grid.DataCanvas(left), bar.DataCanvas(right)
+	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
+	return nil
+}
+
+// shades returns the colour scale, lowest first.
+func (h HeatMap) shades() ([]color.Color, error) {
+	var colours palette.ColorMap = moreland.SmoothBlueRed()
+	if !h.Diverging {
+		var err error
+		colours, err = moreland.NewLuminance([]color.Color{rgb(0x23104f), rgb(0x2b5c8f), rgb(0x1f9e8b), rgb(0x8fd250), rgb(0xfcf08a)})
+		if err != nil {
+			return nil, err
+		}
+	}
+	shades := make([]color.Color, 256)
+	colours.SetMin(0)
+	colours.SetMax(float64(len(shades)))
+	for i := range shades {
+		var err error
+		if shades[i], err = colours.At(float64(i) + 0.5); err != nil {
+			return nil, err
+		}
+	}
+	return shades, nil
+}
+
+// span returns a range of some width that holds the finite values.
+func span(values []float64) (lo, hi float64) {
+	lo, hi = math.Inf(1), math.Inf(-1)
+	for _, v := range values {
+		if finite(v) {
+			lo, hi = min(lo, v), max(hi, v)
+		}
+	}
+	switch {
+	case lo > hi:
+		return 0, 1
+	case lo == hi:
+		margin := max(1, math.Abs(lo)/10)
+		return lo - margin, hi + margin
+	}
+	return lo, hi
+}
+
+func setAxis(axis *plot.Axis, from, to float64) {
+	axis.Min, axis.Max, axis.Tick.Marker = min(from, to), max(from, to), plot.TickerFunc(roundTicks)
+	if from > to {
+		axis.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
+	}
+}
+
+// A raster fills the whole of a plot's axes.
+type raster struct{ image.Image }
+
+func (r raster) Plot(c draw.Canvas, _ *plot.Plot) { drawRaster(c, c.Rectangle, r.Image) }
