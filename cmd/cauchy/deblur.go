@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/recon/deblur"
+)
+
+const deblurIterations = 1000
+
+var (
+	priors     = named(func(p deblur.Prior) string { return string(p) }, deblur.PriorNone)
+	boundaries = named(operators.Boundary.String,
+		operators.BoundaryUnknown, operators.BoundaryPeriodic, operators.BoundaryReflect, operators.BoundaryZero)
+)
+
+type deblurFlags struct {
+	solverFlags
+	psf      string
+	prior    deblur.Prior
+	boundary operators.Boundary
+}
+
+func deblurCommand() *cobra.Command {
+	var f deblurFlags
+	cmd := &cobra.Command{
+		Use:   "deblur IMAGE --psf PSF -o OUT",
+		Short: "Restore a blurred picture, signal or volume",
+		Long: `Deblur undoes a known blur in a PNG, JPEG or .npy file, grey or colour.
+
+The point-spread function (PSF) is the image of one bright point. In pixels:
+  FILE                   a picture or an array, centred at index size/2
+  gaussian:σ             or one σ for each axis, as in gaussian:3,1,1
+  disk:r                 a lens out of focus
+  motion:length,degrees  anticlockwise from the horizontal
+
+Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
+		Example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
+  cauchy deblur stars.npy --psf star.npy --noise 0.01 -o sharp.npy --plot report.pdf`,
+		Args: arguments(1, 1),
+		RunE: f.run,
+	}
+	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
+	priors.addFlag(cmd, &f.prior, "prior", "none", "what is assumed of the sharp picture")
+	boundaries.addFlag(cmd, &f.boundary, "boundary", "unknown", "what lies outside the frame")
+	f.addTo(cmd, solverDefaults{maxIterations: deblurIterations, noise: "estimated"})
+	return cmd
+}
+
+func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
+	source, err := parsePSF(f.psf)
+	if err != nil {
+		return err
+	}
+	job, err := f.start(cmd, append(source.files(), args[0])...)
+	if err != nil {
+		return err
+	}
+	file, err := formats.Read(args[0])
+	if err != nil {
+		return err
+	}
+	if file.Array == nil {
+		return fmt.Errorf("%s holds a sparse matrix, not a picture", args[0])
+	}
+	blurred, psf, err := source.pair(file)
+	if err != nil {
+		return err
+	}
+	if err := checkFits(f.output, file.Array.Shape); err != nil {
+		return err
+	}
+
+	options := deblur.Options{Prior: f.prior, Boundary: f.boundary}
+	if cmd.Flags().Changed("noise") {
+		options.Noise = zeroIsOff(f.noise)
+	}
+	res, err := job.restore(blurred, psf, options)
+	if err != nil {
+		return err
+	}
+	return job.finish(outcome{
+		solve:  res.Solve,
+		result: &formats.File{Array: &formats.Array{Shape: file.Array.Shape, Data: res.Image.Data}, Picture: file.Picture},
+		facts:  []fact{{"noise", "noise", res.Noise}},
+		panels: func() []figure.Panel {
+			black, white := 0.0, 1.0
+			if file.Picture == nil {
+				black, white = slices.Min(blurred.Data), slices.Max(blurred.Data)
+			}
+			return []figure.Panel{
+				imagePanel("Blurred", blurred, black, white),
+				imagePanel("Restored", res.Image, black, white),
+				figure.Convergence(res.Solve, res.Noise, len(blurred.Data)),
+			}
+		},
+	})
+}
+
+// restore deblurs an image with the job's settings.
+func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (res deblur.Result, err error) {
+	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+		options.Settings = settings
+		res, err = deblur.Restore(ctx, blurred, psf, options)
+		return err
+	})
+	return res, err
+}
+
+// imagePanel shows a signal as a curve, and a volume by its middle slice.
+func imagePanel(title string, m deblur.Image, black, white float64) figure.Panel {
+	axes := len(m.Shape)
+	if axes == 1 {
+		return figure.Chart{Title: title, XLabel: "sample", Curves: []figure.Curve{{Y: m.Data}}}
+	}
+	rows, cols := m.Shape[axes-2], m.Shape[axes-1]
+	middle := 0
+	for _, n := range m.Shape[:axes-2] {
+		middle = middle*n + n/2
+	}
+	size := rows * cols * max(m.Channels, 1)
+	return figure.Picture{Title: title, Rows: rows, Cols: cols, Data: m.Data[middle*size:][:size], Black: black, White: white}
+}

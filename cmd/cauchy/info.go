@@ -1,0 +1,93 @@
+package main
+
+import (
+	"math"
+	"runtime"
+	"strings"
+
+	"github.com/klauspost/cpuid/v2"
+	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/kernels"
+)
+
+func infoCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "info [FILE]",
+		Short: "Describe a file, or how cauchy runs on this machine",
+		Example: `  cauchy info
+  cauchy info A.mtx --json`,
+		Args: arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return printFacts(cmd.OutOrStdout(), asJSON, machineFacts())
+			}
+			file, err := formats.Read(args[0])
+			if err != nil {
+				return err
+			}
+			return printFacts(cmd.OutOrStdout(), asJSON, fileFacts(file))
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+func machineFacts() []fact {
+	return []fact{
+		{"cpu", "processor", strings.TrimSpace(cpuid.CPU.BrandName)},
+		{"platform", "platform", runtime.GOOS + "/" + runtime.GOARCH},
+		{"kernel", "kernels", kernels.Name()},
+		{"workers", "workers", kernels.Workers()},
+		{"methods", "methods", methods.names()},
+	}
+}
+
+func fileFacts(file *formats.File) []fact {
+	facts := []fact{{"format", "format", file.Format}}
+	add := func(key, label string, value any) { facts = append(facts, fact{key, label, value}) }
+	if matrix := file.Sparse; matrix != nil {
+		rows, cols := matrix.Dims()
+		add("kind", "kind", "sparse")
+		add("shape", "shape", []int{rows, cols})
+		add("nonzeros", "non-zeros", matrix.NNZ())
+		return append(facts, rangeFacts(matrix.RawMatrix().Data)...)
+	}
+	kind := "array"
+	if file.Picture != nil {
+		kind = "picture"
+	}
+	add("kind", "kind", kind)
+	add("shape", "shape", file.Array.Shape)
+	if picture := file.Picture; picture != nil {
+		add("channels", "channels", picture.Channels)
+		add("depth", "bits", picture.Depth)
+		add("alpha", "alpha", picture.Alpha != nil)
+	}
+	if file.Table != nil && file.Table.Names != nil {
+		add("columns", "columns", file.Table.Names)
+	}
+	return append(facts, rangeFacts(file.Array.Data)...)
+}
+
+// rangeFacts gives the range of the finite values, and counts any others.
+func rangeFacts(values []float64) []fact {
+	lo, hi, others := math.Inf(1), math.Inf(-1), 0
+	for _, v := range values {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			others++
+		} else {
+			lo, hi = min(lo, v), max(hi, v)
+		}
+	}
+	var facts []fact
+	if lo <= hi {
+		facts = []fact{{"min", "min", lo}, {"max", "max", hi}}
+	}
+	if others > 0 {
+		facts = append(facts, fact{"nonfinite", "NaN or Inf", others})
+	}
+	return facts
+}

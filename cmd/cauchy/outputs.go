@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/atomicfile"
+	"github.com/cauchy/cauchy/internal/figure"
+)
+
+// checkOutputs checks that the result and any plot can be written, and would
+// replace neither each other nor an input.
+func checkOutputs(result, plot string, inputs []string) error {
+	if err := formats.CheckOutput(result, inputs...); err != nil || plot == "" {
+		return err
+	}
+	if err := figure.CheckFormat(plot); err != nil {
+		return wrongCall{err}
+	}
+	if samePlace(plot, result) {
+		return wrongCallf("--plot and -o both name %s", plot)
+	}
+	for _, input := range inputs {
+		if samePlace(plot, input) {
+			return fmt.Errorf("%s: the plot would overwrite an input", plot)
+		}
+	}
+	return atomicfile.Check(plot)
+}
+
+// samePlace reports whether two paths name one file, which need not exist yet.
+func samePlace(a, b string) bool {
+	return sameFile(a, b) || filepath.Base(a) == filepath.Base(b) && sameFile(filepath.Dir(a), filepath.Dir(b))
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// checkFits checks that path's format can hold an array of some shape, by
+// writing a miniature of it elsewhere.
+func checkFits(path string, shape []int) error {
+	folder, err := os.MkdirTemp("", "cauchy")
+	if err != nil {
+		return nil // no reason to refuse: the real write will tell
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	miniature, size := &formats.Array{}, 1
+	for _, n := range shape {
+		n = min(n, 5) // too many to pass for colour channels
+		miniature.Shape, size = append(miniature.Shape, n), size*n
+	}
+	miniature.Data = make([]float64, size)
+	err = formats.Write(filepath.Join(folder, filepath.Base(path)), &formats.File{Array: miniature})
+	if err != nil && !errors.As(err, new(*fs.PathError)) {
+		return fmt.Errorf("%s: this format cannot hold a result of shape %s, but .npy can", path, formatShape(shape))
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/cauchy/cauchy/lsq"
+)
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// progress shows the iterations against their limit. A terminal that cannot be
+// written to is no reason to stop a solve, so its errors are dropped.
+type progress struct {
+	bar  *progressbar.ProgressBar
+	next time.Time
+}
+
+func newProgress(terminal io.Writer, maxIterations int) *progress {
+	return &progress{bar: progressbar.NewOptions(maxIterations,
+		progressbar.OptionSetWriter(terminal),
+		progressbar.OptionSetWidth(20),
+		progressbar.OptionShowCount(),
+		progressbar.OptionSetPredictTime(false), // most solves end well before the limit
+		progressbar.OptionClearOnFinish(),
+	)}
+}
+
+func (p *progress) observe(state lsq.Progress) {
+	if now := time.Now(); now.After(p.next) {
+		p.next = now.Add(100 * time.Millisecond)
+		p.bar.Describe(fmt.Sprintf("residual %.4e", state.ResidualNorm))
+		_ = p.bar.Set(state.Iteration)
+	}
+}
+
+func (p *progress) clear() { _ = p.bar.Clear() }

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/lsq"
+)
+
+// A fact is one thing reported, to programs under key and to people under label.
+// An empty key or label leaves it out of that form.
+type fact struct {
+	key, label string
+	value      any
+}
+
+// printFacts writes one JSON object, or an aligned line for each fact.
+func printFacts(w io.Writer, asJSON bool, facts []fact) error {
+	if asJSON {
+		object := map[string]any{}
+		for _, f := range facts {
+			object[f.key] = f.value
+		}
+		delete(object, "")
+		return json.NewEncoder(w).Encode(object)
+	}
+	var lines strings.Builder
+	for _, f := range facts {
+		if f.label != "" {
+			fmt.Fprintf(&lines, "%s\t%s\n", f.label, formatValue(f.value))
+		}
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if _, err := io.WriteString(table, lines.String()); err != nil {
+		return err
+	}
+	return table.Flush()
+}
+
+func formatValue(value any) string {
+	switch v := value.(type) {
+	case float64:
+		return strconv.FormatFloat(v, 'g', 6, 64)
+	case []int:
+		return formatShape(v)
+	case []string:
+		return strings.Join(v, ", ")
+	}
+	return fmt.Sprint(value)
+}
+
+func formatShape(shape []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × ")
+}
+
+// An outcome is what a command made of its solve.
+type outcome struct {
+	solve  lsq.Result
+	result *formats.File
+	panels func() []figure.Panel // called only if there is a plot
+	facts  []fact                // beyond those of every solve
+}
+
+// finish writes the result and any plot, and reports on the solve.
+func (j *job) finish(o outcome) error {
+	if err := formats.Write(j.output, o.result); err != nil {
+		return err
+	}
+	written := []string{j.output}
+	if j.plot != "" {
+		panels := o.panels()
+		if err := figure.Write(j.plot, columnsFor(len(panels)), panels...); err != nil {
+			return fmt.Errorf("%s was written, but not the plot: %w", j.output, err)
+		}
+		written = append(written, j.plot)
+	}
+
+	res := o.solve
+	facts := slices.Concat([]fact{
+		{"status", "", res.Status.String()},
+		{"", "status", strings.ReplaceAll(res.Status.String(), "_", " ")},
+		{"method", "method", res.Method},
+		{"kernel", "", res.Kernel},
+		{"iterations", "iterations", res.Iterations},
+		{"residual_norm", "residual norm", res.ResidualNorm},
+	}, o.facts, []fact{
+		{"solve_seconds", "", res.SolveTime.Seconds()},
+		{"setup_seconds", "", (j.elapsed - res.SolveTime).Seconds()},
+		{"", "time", fmt.Sprintf("%.3g s on %s kernels", j.elapsed.Seconds(), res.Kernel)},
+		{"", "wrote", written},
+	})
+	warning := res.Warning
+	if res.Status == lsq.Cancelled {
+		warning = fmt.Sprintf("interrupted after %d iterations; %s holds the best result so far", res.Iterations, j.output)
+	}
+	if warning != "" {
+		j.cmd.PrintErrln("cauchy: warning:", warning)
+		facts = append(facts, fact{"warning", "", warning})
+	}
+	if j.quiet && !j.json {
+		return nil
+	}
+	return printFacts(j.cmd.OutOrStdout(), j.json, facts)
+}
+
+// columnsFor puts up to three panels in a row, and more in pairs.
+func columnsFor(panels int) int {
+	if panels <= 3 {
+		return panels
+	}
+	return 2
+}

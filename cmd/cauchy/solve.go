@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+type solveFlags struct {
+	solverFlags
+	min, max, damp float64
+}
+
+func solveCommand() *cobra.Command {
+	var f solveFlags
+	cmd := &cobra.Command{
+		Use:   "solve A [b] -o x.npy",
+		Short: "Solve a least-squares problem given as files",
+		Long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖², within any bounds.
+
+A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
+.npz, or columns of text.`,
+		Example: `  cauchy solve A.mtx b.txt -o x.npy
+  cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png`,
+		Args: arguments(1, 2),
+		RunE: f.run,
+	}
+	cmd.Flags().Float64Var(&f.min, "min", 0, "keep every unknown at or above `V`")
+	cmd.Flags().Float64Var(&f.max, "max", 0, "keep every unknown at or below `V`")
+	cmd.Flags().Float64Var(&f.damp, "damp", 0, "the damping `LAMBDA`")
+	f.addTo(cmd, solverDefaults{maxIterations: 10_000, noise: "0"})
+	return cmd
+}
+
+func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
+	if err := checkSize("--damp", f.damp); err != nil {
+		return err
+	}
+	bounds, err := f.bounds(cmd)
+	if err != nil {
+		return err
+	}
+	job, err := f.start(cmd, args...)
+	if err != nil {
+		return err
+	}
+	a, b, err := readSystem(args)
+	if err != nil {
+		return err
+	}
+	_, unknowns := a.Dims()
+	if err := checkFits(f.output, []int{unknowns}); err != nil {
+		return err
+	}
+
+	var res lsq.Result
+	err = job.solve(func(ctx context.Context, settings lsq.Settings) (err error) {
+		if f.noise > 0 {
+			settings.Stop = regularize.Discrepancy{Sigma: f.noise}
+		}
+		res, err = lsq.Solve(ctx, lsq.Problem{A: a, B: b, Damp: f.damp, Constraint: bounds}, settings)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return job.finish(outcome{
+		solve:  res,
+		result: &formats.File{Array: &formats.Array{Shape: []int{unknowns}, Data: res.X}},
+		panels: func() []figure.Panel {
+			return []figure.Panel{
+				figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: res.X}}},
+				figure.Convergence(res, f.noise, len(b)),
+			}
+		},
+	})
+}
+
+// bounds returns the constraint of --min and --max, or nil if there is none.
+func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
+	lower, upper := math.Inf(-1), math.Inf(1)
+	if cmd.Flags().Changed("min") {
+		lower = f.min
+	}
+	if cmd.Flags().Changed("max") {
+		upper = f.max
+	}
+	switch {
+	case math.IsInf(lower, -1) && math.IsInf(upper, 1):
+		return nil, nil
+	case !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1):
+		return nil, wrongCallf("no value lies between --min %v and --max %v", lower, upper)
+	case f.method != nil && f.method.Handles()&lsq.Constraints == 0:
+		return nil, wrongCallf("--method %s cannot keep to --min or --max; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Constraints))
+	}
+	return regularize.Box{Min: lower, Max: upper}, nil
+}
+
+// readSystem reads A and b from the files named.
+func readSystem(paths []string) (operators.Operator, []float64, error) {
+	matrix, err := formats.Read(paths[0])
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(paths) < 2 {
+		return nil, nil, wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
+	}
+	vector, err := formats.Read(paths[1])
+	if err != nil {
+		return nil, nil, err
+	}
+	b, err := vector.Vector()
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", paths[1], err)
+	}
+	a, err := asOperator(matrix)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", paths[0], err)
+	}
+	if rows, _ := a.Dims(); rows != len(b) {
+		return nil, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], rows, paths[1], len(b))
+	}
+	return a, b, nil
+}
+
+// asOperator returns the matrix in a file. A vector counts as one column.
+func asOperator(file *formats.File) (operators.Operator, error) {
+	if file.Sparse != nil {
+		return operators.Matrix(file.Sparse)
+	}
+	shape, data := file.Array.Shape, file.Array.Data
+	if len(shape) == 0 || len(shape) > 2 || len(data) == 0 {
+		return nil, fmt.Errorf("an array of shape %v is not a matrix", shape)
+	}
+	return operators.Matrix(mat.NewDense(shape[0], len(data)/shape[0], data))
+}
