@@ -37,43 +37,25 @@ func (g *gradient) Adjoint(dst, y []float64) error {
 	return nil
 }
 
-func forwardDifferences(l lattice, dst, x []float64, lo, hi int) {
+func forwardDifferences(l lattice, dst, x, _ []float64, lo, hi int) {
 	for k, axis := range l.axes {
-		out, s, done := dst[k*l.size:], axis.stride, lo
-		// One long subtraction beats a short one for each run, even though it
-		// also fills the last places, which then have to be cleared.
-		if end := min(hi, l.size-s); lo < end {
-			vec.Combine(out[lo:end], 1, x[lo+s:end+s], -1, x[lo:end])
-		}
-		for from, to := range axis.runs(lo, hi) {
-			clear(out[done:from])
-			done = to
-		}
-		clear(out[done:hi])
+		axis.differences(dst[k*l.size:][lo:hi], x, lo)
 	}
 }
 
-func negativeDivergence(l lattice, dst, y []float64, lo, hi int) {
+func negativeDivergence(l lattice, dst, y, work []float64, lo, hi int) {
 	clear(dst[lo:hi])
 	for k, axis := range l.axes {
-		in, s := y[k*l.size:], axis.stride
-		for from, to := range axis.runs(lo, hi) {
-			addRun(dst[from:to], -1, in[from:to])
+		add := func(dst []float64, sign float64, from int) {
+			t := work[:len(dst)]
+			copy(t, y[k*l.size+from:])
+			axis.clearLast(t, from)
+			vec.AddScaled(dst, sign, t)
 		}
-		for from, to := range axis.runs(lo-s, hi-s) {
-			addRun(dst[from+s:to+s], 1, in[from:to])
+		add(dst[lo:hi], -1, lo)
+		if start := max(lo, axis.stride); start < hi {
+			add(dst[start:hi], 1, start-axis.stride)
 		}
-	}
-}
-
-// addRun adds sign·x to dst, sparing short runs the cost of a kernel call.
-func addRun(dst []float64, sign float64, x []float64) {
-	if len(x) >= 16 {
-		vec.AddScaled(dst, sign, x)
-		return
-	}
-	for i, v := range x {
-		dst[i] += sign * v
 	}
 }
 
@@ -83,8 +65,8 @@ func (g *gradient) SquaredColumnNorms(dst, weights []float64) error {
 	}
 	clear(dst)
 	for k, axis := range g.lattice.axes {
-		for from, to := range axis.runs(0, g.cols) {
-			for i := from; i < to; i++ {
+		for start := 0; start < g.cols; start += axis.period {
+			for i := start; i < start+axis.period-axis.stride; i++ {
 				w := squaredWeight(weights, k*g.cols+i)
 				dst[i] += w
 				dst[i+axis.stride] += w

@@ -1,5 +1,7 @@
 package operators
 
+import "github.com/cauchy/cauchy/internal/kernels/vec"
+
 // Laplacian returns the sum of an array's second differences along its axes,
 // with reflecting borders:
 //
@@ -35,24 +37,16 @@ func (a *laplacian) Adjoint(dst, y []float64) error {
 	return nil
 }
 
-func secondDifferences(l lattice, dst, x []float64, lo, hi int) {
+// secondDifferences subtracts before it adds, so that a large mean costs no accuracy.
+func secondDifferences(l lattice, dst, x, work []float64, lo, hi int) {
 	clear(dst[lo:hi])
 	for _, axis := range l.axes {
-		s := axis.stride
-		for from, to := range axis.runs(lo, hi) {
-			addDifference(dst[from:to], x[from+s:], x[from:])
+		axis.differences(work, x, lo)
+		vec.AddScaled(dst[lo:hi], 1, work)
+		if start := max(lo, axis.stride); start < hi {
+			axis.differences(work[:hi-start], x, start-axis.stride)
+			vec.AddScaled(dst[start:hi], -1, work[:hi-start])
 		}
-		for from, to := range axis.runs(lo-s, hi-s) {
-			addDifference(dst[from+s:to+s], x[from:], x[from+s:])
-		}
-	}
-}
-
-// addDifference subtracts before it adds, so that a large mean costs no accuracy.
-func addDifference(dst, neighbour, centre []float64) {
-	neighbour, centre = neighbour[:len(dst)], centre[:len(dst)]
-	for i := range dst {
-		dst[i] += neighbour[i] - centre[i]
 	}
 }
 

@@ -2,11 +2,12 @@ package operators
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/pool"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/scratch"
 )
 
 // A lattice is the shape of a row-major array, as finite differences walk it.
@@ -37,20 +38,34 @@ func newLattice(name string, shape []int) (lattice, error) {
 	return l, nil
 }
 
-// runs yields the ranges within lo..hi of the elements that have a successor.
-func (a latticeAxis) runs(lo, hi int) iter.Seq2[int, int] {
-	return func(yield func(from, to int) bool) {
-		for start := max(lo, 0) / a.period * a.period; start < hi; start += a.period {
-			from, to := max(start, lo), min(start+a.period-a.stride, hi)
-			if from < to && !yield(from, to) {
-				return
-			}
+// clearLast zeroes the elements without a successor in t, which starts at element lo.
+func (a latticeAxis) clearLast(t []float64, lo int) {
+	first := a.period - a.stride - lo%a.period
+	if a.stride > 8 {
+		for from := first; from < len(t); from += a.period {
+			clear(t[max(from, 0):min(from+a.stride, len(t))])
+		}
+		return
+	}
+	for i := first; i < first+a.stride; i++ {
+		for j := (i + a.period) % a.period; j < len(t); j += a.period {
+			t[j] = 0
 		}
 	}
 }
 
-// A stencil computes the results that belong to elements lo to hi-1.
-type stencil func(l lattice, dst, x []float64, lo, hi int)
+// differences sets t to the forward differences of x from element lo on. One
+// long subtraction, corrected afterwards, beats a short one for each run.
+func (a latticeAxis) differences(t, x []float64, lo int) {
+	if n := min(len(t), len(x)-a.stride-lo); n > 0 {
+		vec.Combine(t[:n], 1, x[lo+a.stride:][:n], -1, x[lo:][:n])
+	}
+	a.clearLast(t, lo)
+}
+
+// A stencil computes the results that belong to elements lo to hi-1, with work
+// space of that length.
+type stencil func(l lattice, dst, x, work []float64, lo, hi int)
 
 // run applies a stencil in parallel, in tiles that stay in cache for all axes.
 func (l lattice) run(s stencil, dst, x []float64) {
@@ -64,10 +79,15 @@ type stencilJob struct {
 	dst, x  []float64
 }
 
+var stencilWork scratch.Vectors
+
 var stencilLoop = pool.NewLoop(func(job stencilJob, part pool.Part) float64 {
-	const tile = 2048
-	for lo, hi := part.Range(job.lattice.size); lo < hi; lo += tile {
-		job.stencil(job.lattice, job.dst, job.x, lo, min(lo+tile, hi))
+	const tile = 1024
+	work := stencilWork.Get(tile)
+	defer stencilWork.Put(work)
+	for lo, end := part.Range(job.lattice.size); lo < end; lo += tile {
+		hi := min(lo+tile, end)
+		job.stencil(job.lattice, job.dst, job.x, (*work)[:hi-lo], lo, hi)
 	}
 	return 0
 })

@@ -13,8 +13,8 @@ import (
 //
 // A preconditioner needs the nearest point in its own metric, which an inner
 // iteration finds. That takes two calls for a set that limits each unknown on its
-// own, but otherwise up to about 20 times the ratio of the longest column of A to
-// the shortest. To avoid that cost, implement [lsq.Constraint].
+// own, but otherwise tens to thousands, growing with the ratio of A's longest column
+// to its shortest. To avoid that cost, implement [lsq.Constraint].
 type Projection func(x []float64) error
 
 // Projector implements [lsq.Constraint].
