@@ -6,6 +6,9 @@ package vec
 func dotAVX2(x []float64, y []float64) float64
 
 //go:noescape
+func weightedSquaresAVX2(x []float64, w []float64) float64
+
+//go:noescape
 func combineAVX2(dst []float64, a float64, x []float64, b float64, y []float64) float64
 
 //go:noescape

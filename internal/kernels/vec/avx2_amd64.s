@@ -39,6 +39,47 @@ loop_test:
 	MOVSD        X0, ret+48(FP)
 	RET
 
+// func weightedSquaresAVX2(x []float64, w []float64) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·weightedSquaresAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), DX
+	XORQ   BX, BX
+	JMP    loop_test
+
+loop:
+	VMOVUPD     (AX)(BX*8), Y4
+	VMULPD      (CX)(BX*8), Y4, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     32(AX)(BX*8), Y4
+	VMULPD      32(CX)(BX*8), Y4, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     64(AX)(BX*8), Y4
+	VMULPD      64(CX)(BX*8), Y4, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     96(AX)(BX*8), Y4
+	VMULPD      96(CX)(BX*8), Y4, Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $0x10, BX
+
+loop_test:
+	CMPQ         BX, DX
+	JLT          loop
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+48(FP)
+	RET
+
 // func combineAVX2(dst []float64, a float64, x []float64, b float64, y []float64) float64
 // Requires: AVX, FMA3, SSE2
 TEXT ·combineAVX2(SB), NOSPLIT, $0-96

@@ -15,6 +15,14 @@ func dotGo(x, y []float64) float64 {
 	return (s0 + s1) + (s2 + s3)
 }
 
+func weightedSquaresGo(x, w []float64) (sum float64) {
+	w = w[:len(x)]
+	for i, v := range x {
+		sum += w[i] * v * v
+	}
+	return sum
+}
+
 func combineGo(dst []float64, a float64, x []float64, b float64, y []float64) (squares float64) {
 	dst, y = dst[:len(x)], y[:len(x)]
 	for i := range x {

@@ -46,19 +46,53 @@ var dotLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 	return sum
 })
 
+// WeightedSquares returns Σ w[i]·x[i]².
+func WeightedSquares(x, w []float64) float64 { return run(weightedLoop, operands{x: x, y: w}) }
+
+var weightedLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
+	lo, mid, hi := split(len(o.x), part)
+	sum := weightedSquaresGo(o.x[mid:hi], o.y[mid:hi])
+	if mid > lo {
+		sum += weightedSquaresAVX2(o.x[lo:mid], o.y[lo:mid])
+	}
+	return sum
+})
+
 // Combine sets dst to a·x + b·y and returns ‖dst‖².
 func Combine(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
 	return run(combineLoop, operands{dst, x, y, a, b})
 }
 
 var combineLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
-	lo, mid, hi := split(len(o.x), part)
-	sum := combineGo(o.dst[mid:hi], o.a, o.x[mid:hi], o.b, o.y[mid:hi])
-	if mid > lo {
-		sum += combineAVX2(o.dst[lo:mid], o.a, o.x[lo:mid], o.b, o.y[lo:mid])
+	lo, _, hi := split(len(o.x), part)
+	return CombineHere(o.dst[lo:hi], o.a, o.x[lo:hi], o.b, o.y[lo:hi])
+})
+
+// CombineHere is Combine on the calling goroutine, for use inside a parallel loop.
+func CombineHere(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
+	_, mid, hi := split(len(x), pool.Part{})
+	sum := combineGo(dst[mid:hi], a, x[mid:], b, y[mid:hi])
+	if mid > 0 {
+		sum += combineAVX2(dst[:mid], a, x[:mid], b, y[:mid])
 	}
 	return sum
-})
+}
+
+// SweepRows is the middle of a fused sweep, for a few rows: it sets u to
+// weights·product + βu, and returns weights·u and ‖u‖². It overwrites product.
+// Nil weights are ones, and β = 0 ignores what u held.
+func SweepRows(u, product []float64, beta float64, weights []float64) (weighted []float64, squares float64) {
+	if beta == 0 {
+		clear(u)
+	}
+	if weights == nil {
+		return u, CombineHere(u, 1, product, beta, u)
+	}
+	Mul(product, product, weights)
+	squares = CombineHere(u, 1, product, beta, u)
+	Mul(product, u, weights)
+	return product, squares
+}
 
 // AddScaled adds a·x to dst and returns ‖dst‖².
 func AddScaled(dst []float64, a float64, x []float64) float64 { return Combine(dst, 1, dst, a, x) }

@@ -17,6 +17,7 @@ func TestKernelsMatchTheirGoTwins(t *testing.T) {
 
 		testutil.Near(t, "dotGo", dotGo(x, y), floats.Dot(x, y), 1e-11)
 		testutil.Near(t, "Dot", Dot(x, y), dotGo(x, y), 1e-11)
+		testutil.Near(t, "WeightedSquares", WeightedSquares(x, y), weightedSquaresGo(x, y), 1e-11)
 
 		testutil.Near(t, "Combine's norm", Combine(got, 2, x, -3, y), combineGo(want, 2, x, -3, y), 1e-12)
 		testutil.Close(t, "Combine", got, want, 1e-15)

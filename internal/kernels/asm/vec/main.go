@@ -16,6 +16,7 @@ const unroll = 4
 
 func main() {
 	dot()
+	weightedSquares()
 	combine()
 	mul()
 	clamp()
@@ -45,6 +46,17 @@ func dot() {
 	x, y, sums := emit.Base("x"), emit.Base("y"), emit.Zeros(unroll)
 	sweep(func(at elements, k int) {
 		build.VFMADD231PD(at(y), emit.Fetch(at(x)), sums[k])
+	})
+	emit.Return(emit.Total(sums...))
+}
+
+func weightedSquares() {
+	emit.Func("weightedSquaresAVX2", "func(x, w []float64) float64")
+	x, w, sums := emit.Base("x"), emit.Base("w"), emit.Zeros(unroll)
+	sweep(func(at elements, k int) {
+		v, weighted := emit.Fetch(at(x)), build.YMM()
+		build.VMULPD(at(w), v, weighted)
+		build.VFMADD231PD(weighted, v, sums[k])
 	})
 	emit.Return(emit.Total(sums...))
 }

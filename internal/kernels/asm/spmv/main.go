@@ -1,0 +1,91 @@
+// Command spmv writes the assembly of the sparse kernels.
+//
+// Elements of x are fetched by scalar loads: the gather instruction is slower on
+// AMD cores, and on Intel cores with current microcode.
+package main
+
+//go:generate go run . -out ../../spmv/avx2_amd64.s -stubs ../../spmv/avx2_amd64.go -pkg spmv
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
+)
+
+func main() {
+	for _, precision := range emit.Precisions {
+		for _, gapBytes := range []int{2, 4} {
+			k := compressed{precision: precision, gapBytes: gapBytes}
+			k.rowsForward()
+			k.rowsAdjoint()
+			k.slicesForward()
+			k.slicesAdjoint()
+		}
+		diagonals(precision, true)
+		diagonals(precision, false)
+	}
+	build.Generate()
+}
+
+// A prefetcher walks through the next panel, which starts where this one's
+// values end. The forward product fetches its first half and the adjoint its
+// second, so memory stays busy while the adjoint works from cache.
+type prefetcher struct {
+	next       reg.Register
+	entryBytes int
+}
+
+func newPrefetcher(precision emit.Precision, entryBytes int, forward bool) prefetcher {
+	next, entries := emit.Base("values"), emit.Len("values")
+	skip := int(precision)
+	if !forward {
+		skip += entryBytes / 2
+	}
+	build.IMUL3Q(operand.U8(skip), entries, entries)
+	build.ADDQ(entries, next)
+	return prefetcher{next, entryBytes}
+}
+
+// keepUp is emitted for every so many entries used.
+func (p prefetcher) keepUp(entries int) {
+	build.PREFETCHT1(operand.Mem{Base: p.next})
+	build.ADDQ(operand.U8(entries*p.entryBytes/2), p.next)
+}
+
+func zero() reg.GPVirtual {
+	r := build.GP64()
+	build.XORL(r.As32(), r.As32())
+	return r
+}
+
+// element addresses vector[index].
+func element(vector, index reg.Register) operand.Mem {
+	return operand.Mem{Base: vector, Index: index, Scale: 8}
+}
+
+// forEachUint32 emits a loop over the []uint32 argument of the given name.
+func forEachUint32(name string, body func(value reg.GPVirtual)) {
+	at, last, end := emit.Base(name), emit.Len(name), build.AllocLocal(8)
+	build.LEAQ(operand.Mem{Base: at, Index: last, Scale: 4}, last)
+	build.MOVQ(last, end)
+	emit.While(name, at, end, func() {
+		value := build.GP64()
+		build.MOVL(operand.Mem{Base: at}, value.As32())
+		build.ADDQ(operand.U8(4), at)
+		body(value)
+	})
+}
+
+// countDown emits a loop that takes step off n for as long as that much is left.
+func countDown(label string, n reg.Register, step int, body func()) {
+	build.CMPQ(n, operand.U8(step))
+	build.JLT(operand.LabelRef(label + "_done"))
+	build.Label(label)
+	body()
+	build.SUBQ(operand.U8(step), n)
+	build.CMPQ(n, operand.U8(step))
+	build.JGE(operand.LabelRef(label))
+	build.Label(label + "_done")
+}

@@ -1,0 +1,19 @@
+// Package mem allocates the large arrays that kernels stream through.
+package mem
+
+import "unsafe"
+
+const hugePage = 2 << 20
+
+// Make is make([]T, n) for an array that is read again and again. A large one
+// asks for huge pages, which spare the address translations that otherwise
+// interrupt the hardware prefetcher every 4 KiB.
+func Make[T float32 | float64 | int32 | int64 | uint16 | uint32](n int) []T {
+	s := make([]T, n)
+	if size := n * int(unsafe.Sizeof(T(0))); size >= 2*hugePage {
+		start := unsafe.Pointer(unsafe.SliceData(s))
+		skip := int(-uintptr(start) % hugePage)
+		adviseHuge(unsafe.Slice((*byte)(start), size)[skip:][:(size-skip)&^(hugePage-1)])
+	}
+	return s
+}

@@ -1,0 +1,32 @@
+package spmv
+
+// gapKernels is the kernels for one width of gaps and of values.
+type gapKernels[G gap, V value] struct{ rows, slices kernelPair[G, V] }
+
+// A kernelSet is every kernel for one width of values.
+type kernelSet[V value] struct {
+	short     gapKernels[uint16, V]
+	long      gapKernels[uint32, V]
+	diagonals diagonalPair[V]
+}
+
+// The kernels in use. Assembly replaces them where the processor allows.
+var (
+	doubleKernels = portableKernels[float64]()
+	singleKernels = portableKernels[float32]()
+)
+
+func portableKernels[V value]() *kernelSet[V] {
+	return &kernelSet[V]{
+		short:     portableGapKernels[uint16, V](),
+		long:      portableGapKernels[uint32, V](),
+		diagonals: diagonalPair[V]{diagonalsForwardGo[V], diagonalsAdjointGo[V]},
+	}
+}
+
+func portableGapKernels[G gap, V value]() gapKernels[G, V] {
+	return gapKernels[G, V]{
+		rows:   kernelPair[G, V]{rowsForwardGo[G, V], rowsAdjointGo[G, V]},
+		slices: kernelPair[G, V]{slicesForwardGo[G, V], slicesAdjointGo[G, V]},
+	}
+}

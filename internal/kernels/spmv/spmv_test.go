@@ -1,0 +1,206 @@
+package spmv
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/cauchy/cauchy/internal/kernels/pool"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/testutil"
+)
+
+// A pattern gives each row's columns. It is built to land in one layout.
+type pattern struct {
+	name, layout string
+	rows, cols   int
+	row          func(i int, rng *rand.Rand) []int
+}
+
+func scattered(least, most, cols int) func(int, *rand.Rand) []int {
+	return func(_ int, rng *rand.Rand) []int {
+		row := make([]int, least+rng.IntN(most-least+1))
+		for k := range row {
+			row[k] = rng.IntN(cols)
+		}
+		return row
+	}
+}
+
+func band(i int, _ *rand.Rand) []int {
+	return slices.DeleteFunc([]int{i - 90, i - 1, i, i + 1, i + 90}, func(j int) bool { return j < 0 || j >= 16_001 || j%50 == 7 })
+}
+
+var patterns = []pattern{
+	{"no rows", "csr16", 0, 3, nil},
+	{"no entries", "", 9, 3, scattered(0, 0, 3)},
+	{"short rows", "sell16", 9001, 700, scattered(0, 9, 700)},
+	{"long rows", "csr16", 301, 1500, scattered(100, 300, 1500)},
+	{"staged short rows", "sell16", 9000, 2100, scattered(8, 12, 2100)},
+	{"staged long rows", "csr16", 700, 2500, scattered(100, 200, 2500)},
+	{"bridged gaps", "sell16", 2000, 150_000, scattered(6, 9, 150_000)},
+	{"long gaps", "sell32", 3000, 400_000, scattered(1, 2, 400_000)},
+	{"long gaps in ragged rows", "csr32", 7, 400_000, scattered(1, 2, 400_000)},
+	{"band", "diagonals", 16_001, 16_001, band},
+	{"band with a full row", "diagonals", 16_001, 16_001, func(i int, rng *rand.Rand) []int {
+		if i == 5000 {
+			return rng.Perm(16_001)
+		}
+		return band(i, rng)
+	}},
+	{"few entries in a column", "", 30_000, 45_000, scattered(2, 2, 45_000)},
+}
+
+func (p pattern) source() Source {
+	rng := rand.New(rand.NewPCG(1, 2))
+	start, index := []int{0}, []int(nil)
+	for i := range p.rows {
+		index = append(index, p.row(i, rng)...)
+		start = append(start, len(index))
+	}
+	// Eighths are exact in float32, and so are sums of a few of them.
+	values := make([]float64, len(index))
+	for k := range values {
+		values[k] = float64(rng.IntN(99)-49) / 8
+	}
+	return testutil.Must(FromCSR(p.rows, p.cols, start, index, values))
+}
+
+// products multiplies straight from the source.
+func products(src Source, x, y []float64) (ax, aty []float64) {
+	ax, aty = make([]float64, src.Rows), make([]float64, src.Cols)
+	for i := range src.Rows {
+		cols, values := src.Entries(src.Start[i], src.Start[i+1])
+		for k, j := range cols {
+			ax[i] += values[k] * x[j]
+			aty[j] += values[k] * y[i]
+		}
+	}
+	return ax, aty
+}
+
+func garbage(n int) []float64 { return vec.Fill(make([]float64, n), math.NaN()) }
+
+func checkProducts(t *testing.T, m *Matrix, src Source) {
+	x, y, w := vec.Normal(src.Cols, 1), vec.Normal(src.Rows, 2), vec.Normal(src.Rows, 3)
+	ax, aty := products(src, x, y)
+	u, v := garbage(src.Rows), garbage(src.Cols)
+	m.Apply(u, x)
+	testutil.Close(t, "A x", u, ax, 1e-13)
+	m.Adjoint(v, y)
+	testutil.Close(t, "Aᵀy", v, aty, 1e-13)
+
+	u = garbage(src.Rows)
+	m.Sweep(u, v, x, 0, nil)
+	_, want := products(src, x, ax)
+	testutil.Close(t, "the plain sweep's v", v, want, 1e-13)
+
+	copy(u, y)
+	squares := m.Sweep(u, v, x, -2, w)
+	for i := range ax {
+		ax[i] = w[i]*ax[i] - 2*y[i]
+		y[i] = w[i] * ax[i]
+	}
+	_, want = products(src, x, y)
+	testutil.Close(t, "the weighted sweep's u", u, ax, 1e-13)
+	testutil.Close(t, "the weighted sweep's v", v, want, 1e-13)
+	testutil.Near(t, "‖u‖²", squares, vec.Dot(ax, ax), 1e-13)
+}
+
+func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
+	defer pool.SetWorkers(0)
+	for _, p := range patterns {
+		src := p.source()
+		for workers, options := range map[int]Options{1: {}, 2: {Float32: true}, 3: {}, 4: {Lean: true}} {
+			t.Run(fmt.Sprintf("%s/%d workers/%+v", p.name, workers, options), func(t *testing.T) {
+				pool.SetWorkers(workers)
+				m := testutil.Must(New(src, options))
+				if workers == 1 && (!strings.Contains(m.Kernel(), p.layout) || m.staged != strings.HasPrefix(p.name, "staged")) {
+					t.Errorf("layout %q, staged %v: the pattern no longer tests %s", m.Kernel(), m.staged, p.layout)
+				}
+				if workers == 3 && p.name == "few entries in a column" && m.transpose == nil {
+					t.Error("the pattern no longer tests the stored transpose")
+				}
+				checkProducts(t, m, src)
+				checkProducts(t, testutil.Must(m.Slice(0, p.rows, 0, p.cols)), src)
+			})
+		}
+	}
+}
+
+func TestAssemblyMatchesItsGoTwins(t *testing.T) {
+	double, single := doubleKernels, singleKernels
+	defer func() { doubleKernels, singleKernels = double, single }()
+	for _, p := range patterns {
+		for _, options := range []Options{{}, {Float32: true}} {
+			sweep := func() []float64 {
+				out := make([]float64, p.rows+p.cols)
+				testutil.Must(New(p.source(), options)).Sweep(out[:p.rows], out[p.rows:], vec.Normal(p.cols, 1), 0, nil)
+				return out
+			}
+			doubleKernels, singleKernels = portableKernels[float64](), portableKernels[float32]()
+			want := sweep()
+			doubleKernels, singleKernels = double, single
+			testutil.Close(t, p.name, sweep(), want, 1e-13)
+		}
+	}
+}
+
+func TestStorageStaysWithinItsBounds(t *testing.T) {
+	for _, p := range patterns {
+		src := p.source()
+		if src.size() < max(10_000, 4*src.Cols) {
+			continue // Headers and work space outweigh so few entries.
+		}
+		csr := float64(12*src.size() + 4*src.Rows)
+		for bound, options := range map[float64]Options{2: {}, 1.01: {Lean: true}} {
+			if got := float64(testutil.Must(New(src, options)).Bytes()) / csr; got > bound {
+				t.Errorf("%s, %+v: %.2f times the bytes of CSR", p.name, options, got)
+			}
+		}
+	}
+}
+
+func TestSharedMatrixRepeatsBitForBitWithoutAllocating(t *testing.T) {
+	p := patterns[4]
+	m, x := testutil.Must(New(p.source(), Options{})), vec.Normal(p.cols, 1)
+	u, want := make([]float64, p.rows), make([]float64, p.cols)
+	if allocs := testing.AllocsPerRun(5, func() { m.Sweep(u, want, x, 0, nil) }); allocs != 0 {
+		t.Errorf("%v allocations a sweep", allocs)
+	}
+	var callers sync.WaitGroup
+	for range 4 {
+		callers.Go(func() {
+			u, v := make([]float64, p.rows), make([]float64, p.cols)
+			for range 10 {
+				m.Sweep(u, v, x, 0, nil)
+				testutil.Close(t, "v", v, want, 0)
+			}
+		})
+	}
+	callers.Wait()
+}
+
+func TestMoreThanTwoBillionEntries(t *testing.T) {
+	if os.Getenv("CAUCHY_HUGE") == "" {
+		t.Skip("needs 13 GB; set CAUCHY_HUGE=1")
+	}
+	const width, rows = 1 << 12, 1<<19 + 64
+	start, cols, values := make([]int, rows+1), make([]int, rowGroup*width), make([]float64, rowGroup*width)
+	for i := range start {
+		start[i] = i * width
+	}
+	for k := range cols {
+		cols[k], values[k] = k%width, float64(1+k/width)
+	}
+	src := Source{rows, width, start, func(lo, hi int) ([]int, []float64) { return cols[:hi-lo], values[:hi-lo] }}
+	u, v := make([]float64, rows), make([]float64, width)
+	testutil.Must(New(src, Options{Lean: true, Float32: true})).Sweep(u, v, vec.Fill(make([]float64, width), 1), 0, nil)
+	testutil.Near(t, "the last row", u[rows-1], rowGroup*width, 0)
+	testutil.Near(t, "the last column", v[width-1], rows/rowGroup*width*(1+4+9+16+25+36+49+64), 0)
+}
