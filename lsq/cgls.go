@@ -1,0 +1,42 @@
+package lsq
+
+import "github.com/cauchy/cauchy/internal/kernels/vec"
+
+// CGLS is conjugate gradients on the normal equations: its iterate k has the
+// least residual in the span of the first k gradients.
+//
+// It takes the same path as [LSQR] in exact arithmetic, and about κ(A)
+// iterations. Pick it to compare with other toolkits' CGLS.
+type CGLS struct{}
+
+// Name returns "cgls".
+func (CGLS) Name() string { return "cgls" }
+
+// Handles returns no features.
+func (CGLS) Handles() Feature { return 0 }
+
+// Start implements [Method].
+func (CGLS) Start(sys *System) (Iteration, error) {
+	c := &cgls{descent: newDescent(sys), p: sys.ModelVector(), q: sys.DataVector()}
+	copy(c.p, c.z)
+	return c, nil
+}
+
+type cgls struct {
+	descent
+	p, q []float64 // The direction, and A times it.
+}
+
+func (c *cgls) Step() error {
+	c.sys.Apply(c.q, c.p)
+	// The textbook has gᵀz for gᵀp. They are equal until rounding takes over,
+	// and then only this one keeps the iteration from diverging.
+	step := ratio(vec.Dot(c.g, c.p), c.sys.DataDot(c.q, c.q))
+	c.sys.Advance(step, c.p)
+	vec.AddScaled(c.r, -step, c.q)
+
+	previous := c.gz
+	c.lookDownhill()
+	vec.Combine(c.p, 1, c.z, c.gz/previous, c.p)
+	return nil
+}

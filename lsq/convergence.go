@@ -1,0 +1,70 @@
+package lsq
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+const (
+	epsilon          = 0x1p-52
+	defaultTolerance = 1e-10
+)
+
+// A judge decides when an iteration has converged or stalled.
+type judge struct {
+	sys       *System
+	tolerance float64
+	dataSize  float64 // ‖b‖
+
+	firstResidual              float64
+	bestResidual, bestGradient float64
+	steps, lastGain            float64 // Counts of iterations.
+}
+
+// reset starts a fresh record, for an iteration that starts with this residual.
+func (j *judge) reset(residual float64) {
+	j.firstResidual, j.steps, j.lastGain = residual, 0, 0
+	j.bestResidual, j.bestGradient = math.Inf(1), math.Inf(1)
+}
+
+// optimality is the smaller of the two figures that the tolerance bounds.
+func (j *judge) optimality(residual, gradient float64) float64 {
+	if residual == 0 || gradient == 0 {
+		return 0
+	}
+	size := j.dataSize
+	if size == 0 {
+		size = j.firstResidual
+	}
+	return min(residual/size, gradient/(j.sys.norm*residual))
+}
+
+// verdict reports whether the iteration should end at this iterate, and why.
+func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
+	optimality := j.optimality(residual, gradient)
+	if optimality <= max(j.tolerance, 0) {
+		return Converged, true
+	}
+	j.steps++
+	if residual < j.bestResidual*(1-8*epsilon) || gradient < j.bestGradient {
+		j.bestResidual, j.bestGradient = min(j.bestResidual, residual), min(j.bestGradient, gradient)
+		j.lastGain = j.steps
+	}
+	// Past this point a Krylov method starts to fit its own rounding errors.
+	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual
+	// A long plateau alone is normal on an ill-conditioned problem.
+	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
+	return Stalled, exhausted || stuck
+}
+
+// gradientNoise is the size of the rounding error in a computed gradient.
+func (j *judge) gradientNoise() float64 {
+	return 64 * epsilon * j.sys.norm * (j.sys.plainNorm*vec.Norm(j.sys.X) + j.firstResidual + j.dataSize)
+}
+
+// startedFar reports whether the start was so far off that its rounding errors
+// still show in the result, which a second run from there removes.
+func (j *judge) startedFar(residual float64) bool {
+	return j.dataSize > 0 && j.firstResidual > 1e3*(j.dataSize+residual)
+}

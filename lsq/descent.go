@@ -1,0 +1,66 @@
+package lsq
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// descent is the state that gradient methods share: the residual at X, and the
+// way downhill from there.
+type descent struct {
+	norms
+	sys *System
+	r   []float64 // b − A x
+	g   []float64 // Aᵀr, the negative gradient
+	z   []float64 // M⁻¹g
+	gz  float64   // gᵀz
+}
+
+func newDescent(sys *System) descent {
+	d := descent{sys: sys, r: sys.DataVector(), g: sys.ModelVector()}
+	d.z = sys.preconditioned(d.g)
+	sys.Residual(d.r, sys.X)
+	d.lookDownhill()
+	return d
+}
+
+// lookDownhill brings everything else up to date with r, for one Adjoint.
+func (d *descent) lookDownhill() {
+	d.sys.Adjoint(d.g, d.r)
+	d.gz = d.sys.Precondition(d.z, d.g)
+	d.residual, d.gradient = d.sys.dataNorm(d.r), math.Sqrt(d.gz)
+	if d.sys.project != nil {
+		d.gradient = d.sys.GradientNorm(d.g, d.z)
+	}
+}
+
+// ratio is a/b, or 0 where a direction is so short that b has underflowed.
+func ratio(a, b float64) float64 {
+	if b == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// aim sets y to the projection of x + reach·z, and dir to y − x. It returns the
+// rate gᵀdir at which the objective falls along dir, and dirᵀM dir.
+func (d *descent) aim(dir, y []float64, reach float64) (slope, length float64) {
+	size := vec.Combine(y, 1, d.sys.X, reach, d.z)
+	d.sys.Project(y)
+	vec.Combine(dir, 1, y, -1, d.sys.X)
+	length = d.sys.squaredLength(dir)
+	// Near a constrained minimum g is large across the boundary, and rounding
+	// swamps gᵀdir. A projection guarantees at least length/reach.
+	noise := 8 * epsilon * math.Sqrt(size) * vec.Norm(d.g)
+	return max(vec.Dot(d.g, dir)-noise, length/reach), length
+}
+
+// nextReach returns the step that suits the curvature ‖A d‖² just met along a
+// direction d of the given squared length.
+func (s *System) nextReach(length, curvature float64) float64 {
+	if length == 0 {
+		return s.safeStep()
+	}
+	return min(length/curvature, 1e12*s.safeStep())
+}

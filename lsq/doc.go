@@ -1,0 +1,9 @@
+// Package lsq solves linear least-squares problems by iteration.
+//
+// A [Problem] says what is minimised, [Settings] say how, and [Solve] returns a
+// [Result]. The zero Settings pick a method that suits the problem.
+//
+// One loop owns validation, stopping, cancellation, history and failure. A
+// [Method] is only its state and its step, written against a [System], and
+// users can add their own.
+package lsq

@@ -1,0 +1,60 @@
+package lsq
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// LSQR is the method of Paige and Saunders (1982): its iterate k has the least
+// residual in the Krylov space of k steps.
+//
+// It is the default without a constraint. It needs about κ(A) iterations, is
+// stable on ill-conditioned problems, and reads a stored matrix once in each.
+type LSQR struct{}
+
+// Name returns "lsqr".
+func (LSQR) Name() string { return "lsqr" }
+
+// Handles returns no features.
+func (LSQR) Handles() Feature { return 0 }
+
+// Start implements [Method].
+func (LSQR) Start(sys *System) (Iteration, error) {
+	l := &lsqr{bidiagonal: newBidiagonal(sys), w: sys.ModelVector()}
+	l.rhoBar, l.phiBar = l.alpha, l.beta
+	return l, nil
+}
+
+type lsqr struct {
+	bidiagonal
+	w              []float64 // The direction.
+	rhoBar, phiBar float64
+	carry          float64 // The multiple of w that goes into the next w.
+}
+
+func (l *lsqr) Norms() (residual, gradient float64) { return l.phiBar, l.phiBar * math.Abs(l.rhoBar) }
+
+func (l *lsqr) Step() error {
+	if l.nextU(); l.sys.err != nil {
+		return nil
+	}
+	cos, sin, rho := rotation(l.rhoBar, l.beta)
+	step := ratio(cos*l.phiBar, rho)
+
+	if l.sys.inverse == nil && vec.Finite(step) {
+		// The three updates below, in one pass over memory.
+		update := vec.LSQRUpdate{X: l.sys.X, W: l.w, V: l.v, T: l.t, WV: 1 / l.alpha, WW: l.carry, XW: step}
+		update.VT, update.VV = l.vRecurrence()
+		l.alpha = math.Sqrt(update.Run())
+	} else {
+		vec.Combine(l.w, 1/l.alpha, l.v, l.carry, l.w)
+		l.sys.Advance(step, l.w)
+		l.nextV()
+	}
+
+	l.carry = -ratio(sin*l.alpha, rho)
+	l.rhoBar = -cos * l.alpha
+	l.phiBar *= sin
+	return nil
+}

@@ -1,0 +1,86 @@
+package lsq
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// A monitor shows each iterate, in the user's terms, to the history, the
+// observer and the stopping rule.
+type monitor struct {
+	sys      *System
+	observer func(Progress)
+	watcher  func(Progress) (bool, error)
+	data     int
+	history  []Record // Nil unless asked for.
+	last     Record
+
+	x, residual []float64 // Work space, made when first needed.
+}
+
+func newMonitor(sys *System, settings Settings) (m monitor, err error) {
+	m = monitor{sys: sys, observer: settings.Observer, data: sys.dataCount()}
+	if settings.History {
+		m.history = make([]Record, 0, min(cmp.Or(settings.MaxIterations, math.MaxInt), defaultMaxIterations)+1)
+	}
+	if settings.Stop != nil {
+		m.watcher, err = settings.Stop.Watcher(m.data)
+	}
+	return m, err
+}
+
+// show reports an iterate whose whole residual, penalty rows and all, has the given norm.
+func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, err error) {
+	unit := m.sys.units.b
+	m.last = Record{iteration, unit * residual, (unit * residual) * (unit * residual) / 2, optimality}
+	if m.history == nil && m.observer == nil && m.watcher == nil {
+		return false, nil
+	}
+	m.last.ResidualNorm = unit * m.misfit(residual)
+	if m.sys.err != nil {
+		return false, m.sys.err
+	}
+	progress := Progress{Record: m.last, X: m.sys.X}
+	if m.sys.units.x != 1 {
+		progress.X = sized(&m.x, len(m.sys.X))
+		vec.Scale(progress.X, m.sys.units.x, m.sys.X)
+	}
+	if m.history != nil {
+		m.history = append(m.history, m.last)
+	}
+	if m.observer != nil {
+		m.observer(progress)
+	}
+	if m.watcher != nil {
+		return m.watcher(progress)
+	}
+	return false, nil
+}
+
+// misfit returns the data rows' share of the residual. Taking the penalty rows
+// away is cheaper than another product with A, as long as enough digits remain.
+func (m *monitor) misfit(residual float64) float64 {
+	sys := m.sys
+	if len(sys.stack.blocks) == 1 {
+		return residual
+	}
+	r, squares := sized(&m.residual, sys.stack.rows), residual*residual
+	for i := 1; i < len(sys.stack.blocks); i++ {
+		b := &sys.stack.blocks[i]
+		sys.blockResidual(b, r, sys.X)
+		squares -= vec.Dot(r[b.lo:b.hi], r[b.lo:b.hi])
+	}
+	if squares < 1e-6*residual*residual {
+		squares = sys.squaredMisfit(r)
+	}
+	return math.Sqrt(squares)
+}
+
+// squaredMisfit puts the data rows' residual at X into r, and returns its sum of squares.
+func (s *System) squaredMisfit(r []float64) float64 {
+	data := s.stack.data()
+	s.blockResidual(data, r, s.X)
+	return s.sum(vec.Dot(r[:data.hi], r[:data.hi]))
+}

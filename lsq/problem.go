@@ -1,0 +1,83 @@
+package lsq
+
+import (
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
+)
+
+// A Problem says what is minimised:
+//
+//	½‖W(A x − b)‖² + ½ Damp²‖x‖²,  over the x that meet Constraint.
+//
+// Only A and B are required, and Solve changes none of it.
+type Problem struct {
+	A operators.Operator
+	B []float64
+
+	// Weights is the diagonal of W, usually 1/σᵢ for a datum with standard
+	// deviation σᵢ. A datum with weight 0 is left out, and may be NaN.
+	Weights []float64
+
+	// Damp pulls x towards zero, whatever the start.
+	Damp float64
+
+	// Constraint is the set that x must lie in. Package regularize has the usual ones.
+	Constraint Constraint
+}
+
+// Settings says how a problem is solved. The zero value works.
+type Settings struct {
+	// Method is the iteration. If nil, Solve picks the best for the problem.
+	Method Method
+
+	// Preconditioner speeds the iteration up. If nil, there is none.
+	Preconditioner precond.Preconditioner
+
+	// Start is the first iterate, after projection onto the constraint. If nil, it is zero.
+	Start []float64
+
+	// Stop ends the iteration before it fits the noise.
+	Stop StopRule
+
+	// Tolerance says when the solve has converged: when ‖r‖ ≤ Tolerance·‖b‖, or
+	// ‖Aᵀr‖ ≤ Tolerance·‖A‖‖r‖, for the residual r. Zero means 1e-10, and a
+	// negative value turns both tests off.
+	Tolerance float64
+
+	// MaxIterations limits the number of iterations. Zero means 10,000.
+	MaxIterations int
+
+	// Observer is called with the start and after each iteration.
+	Observer func(Progress)
+
+	// History asks for Result.History.
+	History bool
+
+	// InexactAdjoint allows an operator whose Adjoint only approximates Aᵀ.
+	// Otherwise Solve refuses one that fails a quick dot test.
+	InexactAdjoint bool
+}
+
+// A Constraint is a closed convex set.
+type Constraint interface {
+	// Projector is called once for a solve with n unknowns. The function that it
+	// returns replaces x by the point y of the set with the least
+	// Σ metric[j]·(y[j] − x[j])². The metric is the preconditioner's positive
+	// diagonal, or nil for ones.
+	Projector(n int, metric []float64) (func(x []float64) error, error)
+}
+
+// A Bounded constraint limits each unknown on its own, which faster methods exploit.
+type Bounded interface {
+	Constraint
+	// Limits returns n lower and n upper limits, which may be infinite.
+	Limits(n int) (lower, upper []float64, err error)
+}
+
+// A StopRule ends a solve when further iterations would fit only noise.
+type StopRule interface {
+	// Watcher is called once for a solve with the given number of data, not
+	// counting those of weight 0. The function that it returns sees the start
+	// and each iterate, and reports whether to stop there.
+	Watcher(data int) (func(Progress) (stop bool, err error), error)
+}

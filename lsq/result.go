@@ -1,0 +1,71 @@
+package lsq
+
+import (
+	"fmt"
+	"time"
+)
+
+// A Result is the outcome of a solve.
+type Result struct {
+	X          []float64
+	Status     Status
+	Iterations int
+
+	// ResidualNorm is ‖W(A x − b)‖, computed afresh from X.
+	ResidualNorm float64
+
+	// Warning, unless empty, says why X may not be what was asked for and what
+	// would help: the noise level was out of reach, or the iterations ran out.
+	Warning string
+
+	// Method and Kernel name what ran, such as "lsqr" and "avx2".
+	Method, Kernel string
+
+	// History holds the start and then each iteration, if Settings asked for it.
+	History []Record
+
+	// SetupTime is spent before the first iteration, SolveTime in the iterations.
+	SetupTime, SolveTime time.Duration
+}
+
+// A Record measures one iterate.
+type Record struct {
+	Iteration int
+
+	// ResidualNorm is ‖W(A x − b)‖ and Objective is what the Problem minimises,
+	// both as the method tracks them.
+	ResidualNorm, Objective float64
+
+	// Optimality is the figure that Settings.Tolerance bounds.
+	Optimality float64
+}
+
+// Progress shows an iterate to an observer or a stopping rule.
+type Progress struct {
+	Record
+
+	// X belongs to the solver: copy it to keep it, and do not change it.
+	X []float64
+}
+
+// A Status says why a solve ended.
+type Status int
+
+// The reasons for a solve to end.
+const (
+	Failed         Status = iota // Solve returned an error that says why.
+	Converged                    // The tolerance was met.
+	NoiseLevel                   // The stopping rule ended it.
+	IterationLimit               // The iterations ran out.
+	Stalled                      // Rounding error prevents further progress.
+	Cancelled                    // The context ended.
+)
+
+// String returns the status as the command's JSON spells it.
+func (s Status) String() string {
+	names := [...]string{"failed", "converged", "noise_level", "iteration_limit", "stalled", "cancelled"}
+	if s < 0 || int(s) >= len(names) {
+		return fmt.Sprintf("Status(%d)", int(s))
+	}
+	return names[s]
+}

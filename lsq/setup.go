@@ -1,0 +1,184 @@
+package lsq
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/mem"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// units holds what 1 in a system stands for in the user's problem. They are
+// powers of two, so rescaling is exact, and all 1 unless magnitudes are extreme.
+type units struct{ a, b, x, inverse float64 }
+
+// unitFor returns the unit in which to measure something of the given size.
+func unitFor(size float64) float64 {
+	if size == 0 || size > 0x1p-50 && size < 0x1p50 {
+		return 1
+	}
+	return math.Ldexp(1, math.Ilogb(size))
+}
+
+func rescale(x []float64, factor float64) {
+	if factor != 1 {
+		vec.Scale(x, factor, x)
+	}
+}
+
+func newSystem(p Problem, settings Settings) (*System, error) {
+	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}}
+	s.model.length, s.data.length = s.stack.cols, s.stack.rows
+	s.sweeper, _ = p.A.(operators.Sweeper)
+	if r, ok := p.A.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
+		s.reducer = r
+	}
+	s.X = mem.Make[float64](s.stack.cols)
+	copy(s.X, settings.Start)
+
+	if err := s.setPreconditioner(settings); err != nil {
+		return nil, err
+	}
+	if err := s.setConstraint(p.Constraint); err != nil {
+		return nil, err
+	}
+	s.Project(s.X)
+	s.probe(settings.InexactAdjoint)
+	s.scaleData()
+	s.reclaim()
+	return s, s.err
+}
+
+func (s *System) setPreconditioner(settings Settings) error {
+	if settings.Preconditioner == nil {
+		return nil
+	}
+	inverse, err := settings.Preconditioner.Inverse(s.stack)
+	if err != nil {
+		return err
+	}
+	if inverse == nil {
+		return errors.New("the preconditioner returned no operator")
+	}
+	n := s.stack.cols
+	if rows, cols := inverse.Dims(); rows != n || cols != n {
+		return fmt.Errorf("the preconditioner is %d×%d, but there are %d unknowns", rows, cols, n)
+	}
+	s.inverse = inverse
+	z, y := s.ModelVector(), s.ModelVector()
+	defer s.reclaim()
+	vec.Uniform(z, 1)
+	if s.Precondition(y, z); s.err != nil {
+		return s.err
+	}
+	s.units.inverse = unitFor(vec.Norm(y) / vec.Norm(z))
+	if s.units.inverse != 1 {
+		s.inverse = operators.Scale(1/s.units.inverse, inverse)
+	}
+	if diagonal, ok := inverse.(operators.Diagonal); ok {
+		s.metric = make([]float64, n)
+		for j, d := range diagonal {
+			if d <= 0 {
+				return fmt.Errorf("the preconditioner's diagonal is %v at index %d, but must be positive", d, j)
+			}
+			s.metric[j] = s.units.inverse / d
+		}
+	}
+	return nil
+}
+
+func (s *System) setConstraint(c Constraint) (err error) {
+	if c == nil {
+		return nil
+	}
+	if s.inverse != nil && s.metric == nil {
+		return errors.New("a constraint needs a diagonal preconditioner, such as precond.Jacobi, or none")
+	}
+	s.project, err = c.Projector(s.stack.cols, s.metric)
+	return err
+}
+
+// probe makes one random product and its adjoint. They give the size of A, and
+// a dot test for free.
+func (s *System) probe(inexactAdjoint bool) {
+	defer s.reclaim()
+	z, g, y := s.ModelVector(), s.ModelVector(), s.DataVector()
+	vec.Uniform(z, 2)
+	for j, m := range s.metric {
+		z[j] /= math.Sqrt(m)
+	}
+	s.Apply(y, z)
+	s.units.a = unitFor(s.roughNorm(y) / vec.Norm(z))
+	for i := range s.stack.blocks {
+		s.stack.blocks[i].factor /= s.units.a
+	}
+	rescale(y, 1/s.units.a)
+	s.Adjoint(g, y)
+
+	forward, backward := s.DataDot(y, y), vec.Dot(z, g)
+	if !inexactAdjoint && math.Abs(forward-backward) > 1e-4*forward {
+		s.fail(fmt.Errorf("the operator's Adjoint is not the transpose of its Apply: for y = A x, xᵀ(Aᵀy) is %.5g times yᵀy. "+
+			"operators.DotTest finds the cause; set InexactAdjoint if this is intended", backward/forward))
+	}
+	s.plainNorm = vec.Norm(g) / math.Sqrt(forward)
+	s.norm = math.Sqrt(s.Precondition(z, g) / forward)
+	if forward == 0 || s.norm == 0 {
+		s.plainNorm, s.norm = 1, 1
+	}
+}
+
+// roughNorm returns the size of a data vector without squaring it. Over several
+// processes it is too large by at most the root of their number.
+func (s *System) roughNorm(y []float64) float64 {
+	n := s.stack.data().hi
+	return math.Hypot(s.sum(vec.Norm(y[:n])), vec.Norm(y[n:]))
+}
+
+// scaleData chooses the units of b and x, once that of A is known.
+func (s *System) scaleData() {
+	size := s.sum(vec.Norm(s.stack.data().target))
+	for _, b := range s.stack.blocks[1:] {
+		size = math.Hypot(size, vec.Norm(b.target))
+	}
+	size = max(size, s.units.a*s.plainNorm*vec.Norm(s.X))
+	s.units.b = unitFor(size)
+	s.units.x = s.units.b / s.units.a
+	if s.units.x == 0 || !vec.Finite(size+s.units.x+1/s.units.x) {
+		s.fail(errors.New("the sizes of A and b put x outside the range of float64"))
+		return
+	}
+	rescale(s.X, 1/s.units.x)
+	if s.units.b == 1 {
+		return
+	}
+	for i := range s.stack.blocks {
+		b := &s.stack.blocks[i]
+		b.target = slices.Clone(b.target)
+		rescale(b.target, 1/s.units.b)
+	}
+}
+
+// targetNorm returns ‖b‖.
+func (s *System) targetNorm() float64 {
+	b := s.stack.data().target
+	squares := s.sum(vec.Dot(b, b))
+	for _, penalty := range s.stack.blocks[1:] {
+		squares += vec.Dot(penalty.target, penalty.target)
+	}
+	return math.Sqrt(squares)
+}
+
+// dataCount returns the number of data whose weight is not 0.
+func (s *System) dataCount() int {
+	data := s.stack.data()
+	count := data.hi
+	for _, w := range data.weights {
+		if w == 0 {
+			count--
+		}
+	}
+	return int(s.sum(float64(count)))
+}

@@ -1,0 +1,137 @@
+package lsq
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/kernels"
+)
+
+const defaultMaxIterations = 10_000
+
+// Solve minimises the problem's objective.
+//
+// Running out of iterations and being cancelled are not errors: the result
+// holds the last iterate, and its Status says why. After an error that arose
+// while iterating, the result's X is the last good iterate.
+func Solve(ctx context.Context, problem Problem, settings Settings) (Result, error) {
+	began := time.Now()
+	s, err := newSolver(problem, settings)
+	if err != nil {
+		return Result{}, fmt.Errorf("lsq: %w", err)
+	}
+	s.result.SetupTime = time.Since(began)
+
+	began = time.Now()
+	s.result.Status, err = s.iterate(ctx)
+	s.result.SolveTime = time.Since(began)
+
+	if err = cmp.Or(err, s.finish()); err != nil {
+		s.result.Status = Failed
+		return s.result, fmt.Errorf("lsq: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
+	}
+	return s.result, nil
+}
+
+// A solver is the one loop that every method runs on.
+type solver struct {
+	Settings
+	sys       *System
+	iteration Iteration
+	judge     judge
+	monitor   monitor
+	result    Result
+}
+
+func newSolver(p Problem, settings Settings) (s *solver, err error) {
+	if p.A == nil {
+		return nil, errors.New("the problem has no operator A")
+	}
+	_, unknowns := p.A.Dims()
+	if err := cmp.Or(p.validate(), settings.validate(unknowns)); err != nil {
+		return nil, err
+	}
+	s = &solver{Settings: settings}
+	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
+	if s.Method, err = chooseMethod(p, s.Method); err != nil {
+		return nil, err
+	}
+	if s.sys, err = newSystem(p, settings); err != nil {
+		return nil, err
+	}
+	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
+		return nil, err
+	}
+	s.judge = judge{sys: s.sys, tolerance: cmp.Or(s.Tolerance, defaultTolerance), dataSize: s.sys.targetNorm()}
+	s.result = Result{Method: s.Method.Name(), Kernel: kernels.Name()}
+	if named, ok := p.A.(interface{ Kernel() string }); ok {
+		s.result.Kernel = cmp.Or(named.Kernel(), s.result.Kernel)
+	}
+	return s, s.start()
+}
+
+// start sets the method up at the current iterate.
+func (s *solver) start() (err error) {
+	s.sys.reclaim()
+	s.iteration, err = s.Method.Start(s.sys)
+	if err = cmp.Or(s.sys.err, err); err != nil {
+		return err
+	}
+	residual, _ := s.iteration.Norms()
+	s.judge.reset(residual)
+	return nil
+}
+
+func (s *solver) iterate(ctx context.Context) (Status, error) {
+	for {
+		residual, gradient := s.iteration.Norms()
+		if !vec.Finite(residual + gradient) {
+			return Failed, fmt.Errorf("the iteration broke down: the residual's norm is %v and the gradient's %v", residual, gradient)
+		}
+		stop, err := s.monitor.show(s.result.Iterations, residual, s.judge.optimality(residual, gradient))
+		if stop || err != nil {
+			return NoiseLevel, err
+		}
+		if status, over := s.judge.verdict(residual, gradient); over {
+			if !s.judge.startedFar(residual) {
+				return status, nil
+			}
+			if err := s.start(); err != nil {
+				return Failed, err
+			}
+			if residual, gradient = s.iteration.Norms(); residual == 0 || gradient == 0 {
+				return Converged, nil
+			}
+		}
+		if s.result.Iterations >= s.MaxIterations {
+			return IterationLimit, nil
+		}
+		if ctx.Err() != nil {
+			return Cancelled, nil
+		}
+		if err := s.iteration.Step(); s.sys.fail(err) {
+			return Failed, s.sys.err
+		}
+		s.result.Iterations++
+	}
+}
+
+// finish fills in the result, in the user's units.
+func (s *solver) finish() error {
+	sys := s.sys
+	sys.reclaim()
+	s.result.ResidualNorm = s.monitor.last.ResidualNorm
+	if sys.err == nil {
+		s.result.ResidualNorm = sys.units.b * math.Sqrt(sys.squaredMisfit(sys.DataVector()))
+	}
+	s.result.History = s.monitor.history
+	s.result.Warning = s.warning()
+	rescale(sys.X, sys.units.x)
+	s.result.X = sys.X
+	return cmp.Or(sys.err, checkFinite("the solution", sys.X))
+}

@@ -1,0 +1,164 @@
+package lsq
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// A stack is the operator of the whole quadratic objective: the weighted data
+// rows, with a block of rows below them for each quadratic term. Folding those
+// terms in here is what frees the methods from knowing about them.
+type stack struct {
+	blocks     []block // The first holds the data.
+	rows, cols int
+
+	weighted, partial []float64 // Work space, made when first needed.
+}
+
+// A block adds ½‖target − factor·diag(weights)·op·x‖² to the objective.
+type block struct {
+	name    string
+	op      operators.Operator // Nil is the identity.
+	factor  float64
+	weights []float64 // Nil is ones.
+	target  []float64 // Nil is zero.
+	lo, hi  int       // Its rows in the stack.
+}
+
+func newStack(p Problem) *stack {
+	rows, cols := p.A.Dims()
+	s := &stack{cols: cols}
+	data := block{name: "the operator", op: p.A, factor: 1, weights: p.Weights, target: p.B}
+	if p.Weights != nil {
+		data.target = make([]float64, rows)
+		for i, w := range p.Weights {
+			if w != 0 {
+				data.target[i] = w * p.B[i]
+			}
+		}
+	}
+	s.add(data, rows)
+	if p.Damp != 0 {
+		s.add(block{name: "the damping", factor: p.Damp}, cols)
+	}
+	return s
+}
+
+func (s *stack) add(b block, rows int) {
+	b.lo, b.hi = s.rows, s.rows+rows
+	s.blocks = append(s.blocks, b)
+	s.rows = b.hi
+}
+
+func (s *stack) data() *block { return &s.blocks[0] }
+
+func (s *stack) Dims() (rows, cols int) { return s.rows, s.cols }
+
+func (s *stack) Apply(dst, x []float64) error {
+	for i := range s.blocks {
+		if err := s.blocks[i].apply(dst, x); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *stack) Adjoint(dst, y []float64) error {
+	if err := s.blockAdjoint(s.data(), dst, y); err != nil {
+		return err
+	}
+	return s.addPenaltyAdjoints(dst, y)
+}
+
+// apply sets the block's rows of dst.
+func (b *block) apply(dst, x []float64) error {
+	dst = dst[b.lo:b.hi]
+	if b.op == nil {
+		vec.Scale(dst, b.factor, x)
+		return nil
+	}
+	if err := b.checked("Apply", dst, b.op.Apply(dst, x)); err != nil {
+		return err
+	}
+	if b.weights != nil {
+		vec.Mul(dst, dst, b.weights)
+	}
+	if b.factor != 1 {
+		vec.Scale(dst, b.factor, dst)
+	}
+	return nil
+}
+
+// blockAdjoint overwrites dst with the adjoint of one block, applied to its rows of y.
+func (s *stack) blockAdjoint(b *block, dst, y []float64) error {
+	y = y[b.lo:b.hi]
+	if b.weights != nil {
+		vec.Mul(sized(&s.weighted, len(y)), y, b.weights)
+		y = s.weighted
+	}
+	if err := b.checked("Adjoint", dst, b.op.Adjoint(dst, y)); err != nil {
+		return err
+	}
+	if b.factor != 1 {
+		vec.Scale(dst, b.factor, dst)
+	}
+	return nil
+}
+
+func (s *stack) addPenaltyAdjoints(dst, y []float64) error {
+	for i := 1; i < len(s.blocks); i++ {
+		b := &s.blocks[i]
+		if b.op == nil {
+			vec.AddScaled(dst, b.factor, y[b.lo:b.hi])
+			continue
+		}
+		if err := s.blockAdjoint(b, sized(&s.partial, s.cols), y); err != nil {
+			return err
+		}
+		vec.AddScaled(dst, 1, s.partial)
+	}
+	return nil
+}
+
+// checked says where a product went wrong, if it did.
+func (b *block) checked(product string, result []float64, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s of %s: %w", product, b.name, err)
+	}
+	if i := vec.FirstNonFinite(result); i >= 0 {
+		return fmt.Errorf("%s of %s gave %v at index %d", product, b.name, result[i], i)
+	}
+	return nil
+}
+
+// SquaredColumnNorms lets a preconditioner use what each block knows exactly.
+func (s *stack) SquaredColumnNorms(dst, weights []float64) error {
+	if weights != nil {
+		return errors.ErrUnsupported
+	}
+	clear(dst)
+	for _, b := range s.blocks {
+		op := b.op
+		if op == nil {
+			op = operators.Identity(s.cols)
+		}
+		squares, err := operators.SquaredColumnNorms(op, b.weights)
+		if err != nil {
+			return err
+		}
+		vec.AddScaled(dst, b.factor*b.factor, squares)
+	}
+	return nil
+}
+
+// sized returns the work vector *v with length n, growing it if it must.
+func sized(v *[]float64, n int) []float64 {
+	if cap(*v) < n {
+		*v = make([]float64, n)
+	}
+	*v = (*v)[:n]
+	return *v
+}

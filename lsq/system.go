@@ -1,0 +1,238 @@
+package lsq
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// A System is a problem as a [Method] sees it: minimise ½‖b − A x‖². Weights
+// and damping are already part of its A and b, and a problem of extreme
+// magnitude has been rescaled so that no inner product overflows.
+//
+// Its operations return no errors. The first failure is kept, later operations
+// do nothing, and Solve reports it when the step ends.
+type System struct {
+	// X is the current iterate, which a method updates in place.
+	X []float64
+
+	stack   *stack
+	sweeper operators.Sweeper // Nil unless the data's operator fuses its products.
+	reducer operators.Reducer // Nil unless its rows are spread over processes.
+
+	inverse operators.Operator // M⁻¹, or nil.
+	metric  []float64          // The diagonal of M, if that is all of it.
+	project func(x []float64) error
+
+	units     units
+	norm      float64 // Roughly ‖A‖, in the preconditioner's metric.
+	plainNorm float64 // Roughly ‖A‖.
+
+	model, data workspace
+	product     []float64 // For Sweep, where it is not fused.
+	trial       []float64 // For GradientNorm.
+	total       [1]float64
+	err         error
+}
+
+// Err returns the first failure of an operation, if there has been one.
+func (s *System) Err() error { return s.err }
+
+// fail keeps the first error, and reports whether there is one.
+func (s *System) fail(err error) bool {
+	if s.err == nil {
+		s.err = err
+	}
+	return s.err != nil
+}
+
+// ModelVector returns a zero vector as long as x.
+func (s *System) ModelVector() []float64 { return s.model.take() }
+
+// DataVector returns a zero vector as long as b.
+func (s *System) DataVector() []float64 { return s.data.take() }
+
+// Apply sets dst to A x.
+func (s *System) Apply(dst, x []float64) {
+	if s.err == nil {
+		s.fail(s.stack.Apply(dst, x))
+	}
+}
+
+// Adjoint sets dst to Aᵀy.
+func (s *System) Adjoint(dst, y []float64) {
+	if s.err == nil {
+		s.fail(s.stack.Adjoint(dst, y))
+	}
+}
+
+// Residual sets dst to b − A x.
+func (s *System) Residual(dst, x []float64) {
+	for i := range s.stack.blocks {
+		s.blockResidual(&s.stack.blocks[i], dst, x)
+	}
+}
+
+func (s *System) blockResidual(b *block, dst, x []float64) {
+	if s.err != nil || s.fail(b.apply(dst, x)) {
+		return
+	}
+	if dst = dst[b.lo:b.hi]; b.target == nil {
+		vec.Scale(dst, -1, dst)
+	} else {
+		vec.Combine(dst, 1, b.target, -1, dst)
+	}
+}
+
+// Sweep sets u to A x + βu and then v to Aᵀu, and returns ‖u‖². It costs one
+// pass over the data where the operator is an [operators.Sweeper].
+func (s *System) Sweep(u, v, x []float64, beta float64) float64 {
+	squares := s.sweepData(u, v, x, beta)
+	for i := 1; i < len(s.stack.blocks); i++ {
+		squares += s.accumulate(&s.stack.blocks[i], u, x, beta)
+	}
+	if s.err != nil || s.fail(s.stack.addPenaltyAdjoints(v, u)) {
+		return math.NaN()
+	}
+	return squares
+}
+
+func (s *System) sweepData(u, v, x []float64, beta float64) float64 {
+	data := s.stack.data()
+	if s.err == nil && s.sweeper != nil && data.factor == 1 {
+		squares, err := s.sweeper.Sweep(u[:data.hi], v, x, beta, data.weights)
+		if !errors.Is(err, errors.ErrUnsupported) {
+			if err != nil || !vec.Finite(squares) {
+				s.fail(data.checked("Sweep", u[:data.hi], err))
+			}
+			return squares
+		}
+		s.sweeper = nil
+	}
+	squares := s.sum(s.accumulate(data, u, x, beta))
+	if s.err == nil {
+		s.fail(s.stack.blockAdjoint(data, v, u))
+	}
+	return squares
+}
+
+// accumulate sets a block's rows of u to those of A x + βu, and returns their sum of squares.
+func (s *System) accumulate(b *block, u, x []float64, beta float64) float64 {
+	u = u[b.lo:b.hi]
+	if b.op == nil {
+		return vec.Combine(u, b.factor, x, beta, u)
+	}
+	product := sized(&s.product, s.stack.rows)
+	if s.err != nil || s.fail(b.apply(product, x)) {
+		return math.NaN()
+	}
+	return vec.Combine(u, 1, product[b.lo:b.hi], beta, u)
+}
+
+// DataDot returns uᵀv for two data vectors. They may be spread over several
+// processes, so a method must form their inner products in no other way.
+func (s *System) DataDot(u, v []float64) float64 {
+	n := s.stack.data().hi
+	return s.sum(vec.Dot(u[:n], v[:n])) + vec.Dot(u[n:], v[n:])
+}
+
+func (s *System) dataNorm(u []float64) float64 { return math.Sqrt(s.DataDot(u, u)) }
+
+// sum returns the total of a sum over the data that each process has its part of.
+func (s *System) sum(partial float64) float64 {
+	s.total[0] = partial
+	if s.err != nil || s.reducer != nil && s.fail(s.reducer.Reduce(s.total[:])) {
+		return math.NaN()
+	}
+	return s.total[0]
+}
+
+// Precondition sets dst to M⁻¹g and returns gᵀM⁻¹g. Without a preconditioner M
+// is the identity.
+func (s *System) Precondition(dst, g []float64) float64 {
+	switch {
+	case s.err != nil:
+		return math.NaN()
+	case s.inverse == nil && &dst[0] == &g[0]:
+		return vec.Dot(g, g)
+	case s.inverse == nil:
+		return vec.Scale(dst, 1, g)
+	}
+	if err := s.inverse.Apply(dst, g); err != nil {
+		s.fail(fmt.Errorf("the preconditioner: %w", err))
+	}
+	squares := vec.Dot(g, dst)
+	if squares < 0 {
+		s.fail(errors.New("the preconditioner is not positive definite"))
+	} else if !vec.Finite(squares) {
+		s.fail(checkFinite("the preconditioner's result", dst))
+	}
+	return squares
+}
+
+// preconditioned returns a vector to hold M⁻¹g: g itself if M is the identity.
+func (s *System) preconditioned(g []float64) []float64 {
+	if s.inverse == nil {
+		return g
+	}
+	return s.ModelVector()
+}
+
+// Project moves x to the nearest point, in the preconditioner's metric, that
+// meets the constraint. Without a constraint it does nothing.
+func (s *System) Project(x []float64) {
+	if s.project == nil || s.err != nil {
+		return
+	}
+	rescale(x, s.units.x)
+	err := s.project(x)
+	if err == nil {
+		err = checkFinite("the projection", x)
+	}
+	if err != nil {
+		s.fail(fmt.Errorf("the constraint: %w", err))
+	}
+	rescale(x, 1/s.units.x)
+}
+
+// GradientNorm measures how far X is from optimal, given the downhill direction
+// g = Aᵀr and z = M⁻¹g. It is √(gᵀz), less whatever the constraint blocks.
+func (s *System) GradientNorm(g, z []float64) float64 {
+	if s.project == nil {
+		return math.Sqrt(vec.Dot(g, z))
+	}
+	step, trial := s.safeStep(), sized(&s.trial, len(s.X))
+	vec.Combine(trial, 1, s.X, step, z)
+	s.Project(trial)
+	vec.AddScaled(trial, -1, s.X)
+	return math.Sqrt(s.squaredLength(trial)) / step
+}
+
+// safeStep is a gradient step of about the right size for the stiffest direction.
+func (s *System) safeStep() float64 { return 1 / (s.norm * s.norm) }
+
+// squaredLength returns dᵀM d, for a diagonal preconditioner or none.
+func (s *System) squaredLength(d []float64) float64 {
+	if s.metric == nil {
+		return vec.Dot(d, d)
+	}
+	return vec.WeightedSquares(d, s.metric)
+}
+
+// Advance adds step·d to X, unless something has failed: X always stays the
+// last good iterate.
+func (s *System) Advance(step float64, d []float64) {
+	if s.err == nil && vec.Finite(step) {
+		vec.AddScaled(s.X, step, d)
+	}
+}
+
+// moveTo sets X to x, unless something has failed.
+func (s *System) moveTo(x []float64) {
+	if s.err == nil {
+		copy(s.X, x)
+	}
+}

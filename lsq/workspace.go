@@ -1,0 +1,24 @@
+package lsq
+
+import "github.com/cauchy/cauchy/internal/kernels/mem"
+
+// A workspace hands out vectors of one length. The set-up, the method and the
+// final residual use the same ones in turn, so the method's are the peak.
+type workspace struct {
+	length  int
+	vectors [][]float64
+	taken   int
+}
+
+func (w *workspace) take() []float64 {
+	if w.taken == len(w.vectors) {
+		w.vectors = append(w.vectors, mem.Make[float64](w.length))
+	}
+	v := w.vectors[w.taken]
+	w.taken++
+	clear(v)
+	return v
+}
+
+// reclaim takes back all the system's work vectors.
+func (s *System) reclaim() { s.model.taken, s.data.taken = 0, 0 }
