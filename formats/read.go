@@ -20,7 +20,8 @@ type Limits struct {
 	// MaxBytes is the most memory that the result may take. The default is 64 GiB.
 	MaxBytes int64
 	// MaxExpansion is how many times its own size a file may unpack to, once
-	// that is over 64 MiB. The default is 250.
+	// that is over 64 MiB. The default is 200, a little under what the
+	// fastest gzip makes of nothing but zeros.
 	MaxExpansion int
 }
 
@@ -61,7 +62,7 @@ func (l Limits) decode(r io.Reader, size int64, path, member string) (*File, err
 	if l.MaxBytes < 0 || l.MaxExpansion < 0 {
 		return nil, fmt.Errorf("negative limits %+v", l)
 	}
-	src, err := source.New(r, size, source.Limits{MaxBytes: cmp.Or(l.MaxBytes, 64<<30), MaxExpansion: cmp.Or(l.MaxExpansion, 250)})
+	src, err := source.New(r, size, source.Limits{MaxBytes: cmp.Or(l.MaxBytes, 64<<30), MaxExpansion: cmp.Or(l.MaxExpansion, 200)})
 	if err != nil {
 		return nil, err
 	}

@@ -83,7 +83,7 @@ func divide(block []byte, shares []share) {
 func (s *share) parse(h *header, limit int) {
 	// Locals, because neighbouring shares have a cache line in common.
 	entries, lines, err := s.entries[:0], 0, error(nil)
-	for line := range strings.Lines(string(s.text)) {
+	for line := range strings.Lines(text.String(s.text)) {
 		if entries, err = h.appendLine(entries, line); err == nil && len(entries) > limit {
 			err = errSurplus
 		}

@@ -100,5 +100,8 @@ func Write(w io.Writer, f *content.File) error {
 	if err != nil {
 		return err
 	}
+	if len(alpha) == len(f.Array.Data) {
+		return encodeGreyAlpha(w, img)
+	}
 	return png.Encode(w, img)
 }

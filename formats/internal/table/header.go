@@ -10,13 +10,23 @@ import (
 )
 
 var (
-	unit    = regexp.MustCompile(`^(|[-%°1]|\(.*\)|\[.*\]|(?i:units?|deg|sec|ft|mgal|[µu]gal|ohm.?m)|[kcmµun]?(m|s|g|Hz|V|T|Pa)|\w+/\w+[\^²³\d]*)$`)
-	wideGap = regexp.MustCompile(`\s*\t\s*|\s{2,}`)
+	unit     = regexp.MustCompile(`^(|[-%°1]|\(.*\)|\[.*\]|(?i:units?|deg|sec|ft|mgal|[µu]gal|ohm.?m)|[kcmµun]?(m|s|g|Hz|V|T|Pa)|\w+/\w+[\^²³\d]*)$`)
+	fraction = regexp.MustCompile(`\d[.,]\d`)
+	wideGap  = regexp.MustCompile(`\s*\t\s*|\s{2,}`)
 )
 
 // areNames tells a header from a row of data with something wrong in it.
 func areNames(cells []string) bool {
 	return !slices.ContainsFunc(cells, looksNumeric) && !all(cells, func(cell string) bool { return cell == "" || looksLikeValue(cell) })
+}
+
+// areUnits recognises the row of units below a header. A lone cell needs
+// brackets, since it could as well be a name or a missing value.
+func areUnits(cells []string) bool {
+	if len(cells) == 1 && !strings.ContainsAny(cells[0], "([") {
+		return false
+	}
+	return all(cells, unit.MatchString) && !all(cells, looksLikeValue)
 }
 
 // splitWords splits at blanks, but keeps "depth (m)" as one name.
@@ -71,7 +81,9 @@ func (d *dialect) findNames(preamble []line) ([]string, error) {
 		names := d.namesIn(l)
 		switch {
 		case separatorLine.MatchString(l.text):
-		case l.number == headerLine+1 && headerLine > 0 && all(split(nil, l.text, d.separator), unit.MatchString):
+		case l.number == headerLine+1 && headerLine > 0 && areUnits(split(nil, l.text, d.separator)):
+		case header != nil && d.columns == 1 && l.number == headerLine+1 && !l.comment && fraction.MatchString(l.text):
+			damaged = d.explainSkip(l) // Under a header, "about 0.5" is more likely a row.
 		case names != nil && l.comment:
 			commented, headerLine = names, l.number
 		case names != nil:
@@ -98,6 +110,11 @@ func (d *dialect) checkTitle(l line) error {
 	if values == 0 || len(cells) != d.columns && (!looksLikeValue(cells[0]) || 2*values < len(cells)) {
 		return nil
 	}
+	return d.explainSkip(l)
+}
+
+// explainSkip says why l, which may be data, cannot be the first row.
+func (d *dialect) explainSkip(l line) error {
 	if _, err := d.parseRow(nil, l); err != nil {
 		return fmt.Errorf("%w (if the line is a heading, start it with #)", err)
 	}

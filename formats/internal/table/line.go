@@ -22,6 +22,7 @@ type line struct {
 // spreadsheetError matches cells such as #N/A, which must not pass for comments.
 var spreadsheetError = regexp.MustCompile(`^#(N/[AD]\b|NV\b|[\p{Lu}/0]+[!?])`)
 
+// nextLine returns a line whose text is valid until the next call.
 func nextLine(lines *text.Reader) (line, error) {
 	for {
 		raw, err := lines.Line()

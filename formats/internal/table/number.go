@@ -105,7 +105,10 @@ func (n notation) parse(cell string) (float64, error) {
 			return 0, fmt.Errorf("%s does not fit the table's decimal mark %q; use one mark throughout", text.Quote(cell), mark)
 		}
 	}
-	v, err := text.ParseFloat(strings.Replace(s, mark, ".", 1))
+	if whole, fraction, found := strings.Cut(s, ","); found && n.decimalComma {
+		s = whole + "." + fraction
+	}
+	v, err := text.ParseFloat(s)
 	if err != nil && !looksNumeric(cell) { // Show the cell as it was typed.
 		return 0, fmt.Errorf("%s is not a number", text.Quote(cell))
 	}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/source"
@@ -69,6 +70,7 @@ func readStart(lines *text.Reader) (preamble, sample []line, err error) {
 		if err == io.EOF {
 			break
 		}
+		l.text = strings.Clone(l.text)
 		switch {
 		case err != nil:
 			return nil, nil, err

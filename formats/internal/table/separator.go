@@ -49,14 +49,17 @@ func detectSeparator(preamble, rows []line) (byte, error) {
 // resolveLoneComma decides whether rows like 12,5 are one column or two.
 func resolveLoneComma(preamble, rows []line) (byte, error) {
 	const oneColumn, twoColumns = ';', ','
-	if len(preamble) > 0 {
-		above := preamble[len(preamble)-1]
+	for _, above := range slices.Backward(preamble) {
+		if !above.comment && slices.ContainsFunc(split(nil, above.text, ','), looksNumeric) {
+			continue // A damaged row, which is reported once the separator is known.
+		}
 		if cells := split(nil, above.text, ','); len(cells) == 2 && areNames(cells) && (!above.comment || !strings.Contains(cells[0], " ")) {
 			return twoColumns, nil
 		}
 		if !above.comment && above.number == rows[0].number-1 && len(splitWords(above.text)) == 1 {
 			return oneColumn, nil
 		}
+		break
 	}
 	// A last row without a comma proves nothing, as it may have been cut short.
 	hasWhole := slices.ContainsFunc(rows[:len(rows)-1], func(l line) bool { return !strings.Contains(l.data(), ",") })

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -67,9 +68,12 @@ func Detect(head []byte) bool {
 
 // String decodes a line as UTF-8 or, failing that, as Windows-1252. Code pages
 // agree on digits and separators, so the guess can only affect words.
+//
+// The result shares the line's memory and must be cloned to outlive it. Copying
+// every line would make garbage enough to double the peak memory of a read.
 func String(line []byte) string {
 	if !utf8.Valid(line) {
 		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // Every byte has a meaning.
 	}
-	return string(line)
+	return unsafe.String(unsafe.SliceData(line), len(line))
 }
