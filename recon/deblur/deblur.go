@@ -51,7 +51,7 @@ type Result struct {
 	// Image has the shape, channels and units of the input.
 	Image Image
 
-	// Noise is the level that was given or estimated, or 0 if there is none.
+	// Noise is the level that was given or estimated, or 0 if none was used.
 	Noise float64
 
 	// Solve is the solver's report. Its X holds one channel after another, each
@@ -93,16 +93,21 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 	if takesConstraints(settings.Method) && !signed(blurred.Data, noise) {
 		problem.Constraint = regularize.NonNegative{}
 	}
-	if options.Noise < 0 {
+	switch {
+	case options.Noise < 0 || settings.Stop != nil:
 		noise = 0
-	}
-	if noise > 0 && settings.Stop == nil {
+	case options.Noise > 0:
 		settings.Stop = regularize.Discrepancy{Sigma: noise}
+	default:
+		settings.Stop = noiseFloor{noise}
 	}
 
 	solve, err := lsq.Solve(ctx, problem, settings)
 	if err != nil {
 		return Result{}, err
+	}
+	if _, estimated := settings.Stop.(noiseFloor); estimated && solve.Status == lsq.NoiseLevel {
+		noise = max(noise, solve.ResidualNorm/math.Sqrt(float64(len(problem.B))))
 	}
 	return Result{Image: frame.crop(solve.X, blurred.Channels), Noise: noise, Solve: solve}, nil
 }

@@ -29,7 +29,7 @@ func TestPointsComeBackInPlace(t *testing.T) {
 	}
 	saved := slices.Concat(data, psf.Data)
 	for boundary := operators.BoundaryUnknown; boundary <= operators.BoundaryZero; boundary++ {
-		res, err := Restore(t.Context(), Image{Shape: shape, Channels: 2, Data: data}, psf, Options{Boundary: boundary, Noise: -1})
+		res, err := Restore(t.Context(), Image{Shape: shape, Channels: 2, Data: data}, psf, Options{Boundary: boundary})
 		testutil.OK(t, err)
 		testutil.Close(t, boundary.String(), res.Image.Data, truth, 1e-2)
 	}
@@ -56,6 +56,15 @@ func TestDefaultsRestoreAPhotograph(t *testing.T) {
 		if gain < 3 || res.Solve.Status != lsq.NoiseLevel {
 			t.Errorf("%s gained %.1f dB and ended with %v", res.Solve.Method, gain, res.Solve.Status)
 		}
+	}
+}
+
+func TestAWrongPSFEndsWhereTheResidualLevelsOff(t *testing.T) {
+	photo := testutil.Must(scene.Photo(48, 64, 0.002))
+	res, err := Restore(t.Context(), Image{Shape: []int{48, 64}, Channels: 3, Data: photo.Blurred}, testutil.Must(Gaussian(3, 3)), Options{})
+	testutil.OK(t, err)
+	if res.Solve.Status != lsq.NoiseLevel || res.Solve.Iterations > 200 || res.Noise < 0.01 {
+		t.Errorf("%v after %d iterations, at a noise of %v", res.Solve.Status, res.Solve.Iterations, res.Noise)
 	}
 }
 
