@@ -12,7 +12,7 @@ import (
 
 // demoDeblur also leaves its inputs in the folder, to try "cauchy deblur" on.
 func demoDeblur(j *job, folder string) (outcome, error) {
-	const rows, cols, noise = 360, 480, 0.005
+	const rows, cols, noise = 360, 480, 0.003
 	photo, err := scene.Photo(rows, cols, noise)
 	if err != nil {
 		return outcome{}, err
