@@ -1,0 +1,10 @@
+version: "2"
+linters:
+  default: standard
+  enable:
+    - errorlint
+    - unconvert
+    - wastedassign
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
