@@ -39,7 +39,7 @@ type peer struct {
 }
 
 func startPeer(ctx context.Context, folder string, c contest) (*peer, error) {
-	args := []string{strconv.Itoa(pool.Workers()), filepath.Join(folder, "wisdom"), strconv.Itoa(len(c.shape))}
+	args := []string{strconv.Itoa(pool.Workers()), strconv.Itoa(len(c.shape))}
 	model, _ := c.boundary.ModelShape(c.shape, c.psfShape)
 	for axis, length := range model {
 		if c.boundary == operators.BoundaryUnknown && c.psfShape[axis] > 1 {
@@ -50,6 +50,9 @@ func startPeer(ctx context.Context, folder string, c contest) (*peer, error) {
 		}
 	}
 	command := exec.CommandContext(ctx, filepath.Join(folder, "fftw"), args...)
+	// OpenMP's threads then poll for about as long as ours. By default they go on
+	// for milliseconds, which slows FFTW many times over on a busy machine.
+	command.Env = append([]string{"GOMP_SPINCOUNT=10000"}, os.Environ()...)
 	command.Stderr = os.Stderr
 	in, inErr := command.StdinPipe()
 	out, outErr := command.StdoutPipe()

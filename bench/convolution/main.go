@@ -11,7 +11,6 @@ import (
 	"log"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -54,21 +53,20 @@ var contests = []contest{
 
 func main() {
 	only := flag.String("only", "", "run only the cases whose row holds this `text`")
-	rounds := flag.Int("rounds", 7, "timings of each side")
+	rounds := flag.Int("rounds", 11, "timings of each side")
 	flag.Parse()
 	if err := run(context.Background(), *only, max(*rounds, 1)); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, only string, rounds int) error {
-	// The folder is kept, as FFTW takes minutes to measure its plans.
-	cache, err := os.UserCacheDir()
+func run(ctx context.Context, only string, rounds int) (err error) {
+	folder, err := os.MkdirTemp("", "cauchy-bench")
 	if err != nil {
 		return err
 	}
-	folder := filepath.Join(cache, "cauchy-bench", "convolution")
-	if err := errors.Join(os.MkdirAll(folder, 0o750), compilePeer(ctx, folder)); err != nil {
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	if err := compilePeer(ctx, folder); err != nil {
 		return err
 	}
 	fmt.Println("| data | PSF | boundary | kernel | cauchy, ms | ns per pixel | FFTW, ms | FFTW ÷ cauchy |")

@@ -1,7 +1,7 @@
 // The FFTW side of the convolution race: real transforms of the whole array,
 // with measured plans, threads and a cached spectrum.
 //
-// Usage: fftw THREADS WISDOM RANK, then for each axis the lengths of the data,
+// Usage: fftw THREADS RANK, then for each axis the lengths of the data,
 // the model, the PSF and the transform. A PSF of length 1 along an axis makes a
 // batch of shorter transforms. The program reads the PSF and x from standard
 // input and writes A x and AᵀA x. Then, for each byte that it reads, it makes
@@ -85,10 +85,10 @@ static long place(int axis, long k) {
 }
 
 int main(int argc, char **argv) {
-	int rank = argc > 3 ? atoi(argv[3]) : 0;
-	if (rank < 1 || rank > 3 || argc != 4 + 4 * rank)
+	int rank = argc > 2 ? atoi(argv[2]) : 0;
+	if (rank < 1 || rank > 3 || argc != 3 + 4 * rank)
 		return 2;
-	char **arg = argv + 4;
+	char **arg = argv + 3;
 	for (int axis = 3 - rank; axis < 3; axis++) {
 		data.n[axis] = atol(*arg++);
 		model.n[axis] = atol(*arg++);
@@ -98,7 +98,6 @@ int main(int argc, char **argv) {
 	omp_set_num_threads(atoi(argv[1]));
 	fftw_init_threads();
 	fftw_plan_with_nthreads(atoi(argv[1]));
-	fftw_import_wisdom_from_filename(argv[2]);
 
 	int first = 0, batch = 1, n[3] = {grid.n[0], grid.n[1], grid.n[2]};
 	while (first < 2 && taps.n[first] == 1)
@@ -115,7 +114,6 @@ int main(int argc, char **argv) {
 	long realPitch = padded ? pitch : grid.n[2], realSize = grid.n[0] * grid.n[1] * realPitch;
 	forward = fftw_plan_many_dft_r2c(3 - first, n + first, batch, real, NULL, 1, realSize / batch, work, NULL, 1, period, FFTW_MEASURE);
 	inverse = fftw_plan_many_dft_c2r(3 - first, n + first, batch, work, NULL, 1, period, real, NULL, 1, realSize / batch, FFTW_MEASURE);
-	fftw_export_wisdom_to_filename(argv[2]);
 
 	double *psf = receive(size(taps)), *x = receive(size(model));
 	memset(real, 0, realSize * sizeof *real);

@@ -27,4 +27,10 @@ func split5AVX2(re []float64, im []float64, twiddles []float64, stride int, run 
 func merge5AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 
 //go:noescape
+func split6AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
+
+//go:noescape
+func merge6AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
+
+//go:noescape
 func coreAVX2(re []float64, im []float64, twiddles []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)

@@ -13,6 +13,7 @@ TEXT ·split2AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R8
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -66,6 +67,7 @@ TEXT ·merge2AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R8
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -119,6 +121,7 @@ TEXT ·split3AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R8
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -204,6 +207,7 @@ TEXT ·merge3AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R8
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -277,6 +281,7 @@ TEXT ·split4AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -362,6 +367,7 @@ TEXT ·merge4AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -447,6 +453,7 @@ TEXT ·split5AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -594,6 +601,7 @@ TEXT ·merge5AVX2(SB), NOSPLIT, $0-88
 	MOVQ run+80(FP), DI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
 	LEAQ (AX)(BX*8), BX
 
 block:
@@ -695,6 +703,266 @@ butterfly:
 	JCS          run
 	LEAQ         (AX)(SI*4), AX
 	LEAQ         (CX)(SI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split6AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split6AVX2(SB), NOSPLIT, $0-88
+	MOVQ re_base+0(FP), AX
+	MOVQ im_base+24(FP), CX
+	MOVQ twiddles_base+48(FP), DX
+	MOVQ re_len+8(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ run+80(FP), DI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
+	LEAQ (AX)(BX*8), BX
+
+block:
+	MOVQ DX, R10
+	LEAQ (AX)(SI*1), R11
+
+run:
+	LEAQ (AX)(DI*8), R12
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(SI*1), Y2
+	VMOVUPD      (CX)(SI*1), Y3
+	VMOVUPD      (AX)(SI*2), Y4
+	VMOVUPD      (CX)(SI*2), Y5
+	VMOVUPD      (AX)(R8*1), Y6
+	VMOVUPD      (CX)(R8*1), Y7
+	VMOVUPD      (AX)(SI*4), Y8
+	VMOVUPD      (CX)(SI*4), Y9
+	VMOVUPD      (AX)(R9*1), Y10
+	VMOVUPD      (CX)(R9*1), Y11
+	VADDPD       Y6, Y0, Y12
+	VSUBPD       Y6, Y0, Y0
+	VADDPD       Y7, Y1, Y6
+	VSUBPD       Y7, Y1, Y1
+	VADDPD       Y10, Y4, Y7
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y11, Y5, Y10
+	VSUBPD       Y11, Y5, Y5
+	VADDPD       Y2, Y8, Y11
+	VSUBPD       Y2, Y8, Y2
+	VADDPD       Y3, Y9, Y8
+	VSUBPD       Y3, Y9, Y3
+	VADDPD       Y11, Y7, Y9
+	VSUBPD       Y11, Y7, Y7
+	VADDPD       Y8, Y10, Y11
+	VSUBPD       Y8, Y10, Y8
+	VADDPD       Y12, Y9, Y10
+	VADDPD       Y6, Y11, Y13
+	VFMADD231PD  constant0<>+0(SB), Y9, Y12
+	VFMADD231PD  constant0<>+0(SB), Y11, Y6
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VMULPD       constant1<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y12, Y9
+	VSUBPD       Y8, Y12, Y8
+	VADDPD       Y7, Y6, Y11
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y2, Y4, Y7
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y3, Y5, Y4
+	VSUBPD       Y3, Y5, Y3
+	VADDPD       Y0, Y7, Y5
+	VADDPD       Y1, Y4, Y12
+	VFMADD231PD  constant0<>+0(SB), Y7, Y0
+	VFMADD231PD  constant0<>+0(SB), Y4, Y1
+	VMULPD       constant1<>+0(SB), Y2, Y2
+	VMULPD       constant1<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y7
+	VMULPD       Y4, Y2, Y14
+	VMULPD       Y4, Y7, Y4
+	VFNMADD231PD Y1, Y7, Y14
+	VFMADD231PD  Y1, Y2, Y4
+	VMOVUPD      64(R10), Y1
+	VMOVUPD      96(R10), Y2
+	VMULPD       Y8, Y1, Y7
+	VMULPD       Y8, Y2, Y8
+	VFNMADD231PD Y11, Y2, Y7
+	VFMADD231PD  Y11, Y1, Y8
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
+	VMULPD       Y5, Y1, Y11
+	VMULPD       Y5, Y2, Y5
+	VFNMADD231PD Y12, Y2, Y11
+	VFMADD231PD  Y12, Y1, Y5
+	VMOVUPD      192(R10), Y1
+	VMOVUPD      224(R10), Y2
+	VMULPD       Y9, Y1, Y12
+	VMULPD       Y9, Y2, Y9
+	VFNMADD231PD Y6, Y2, Y12
+	VFMADD231PD  Y6, Y1, Y9
+	VMOVUPD      256(R10), Y1
+	VMOVUPD      288(R10), Y2
+	VMULPD       Y0, Y1, Y6
+	VMULPD       Y0, Y2, Y0
+	VFNMADD231PD Y3, Y2, Y6
+	VFMADD231PD  Y3, Y1, Y0
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y14, (AX)(SI*1)
+	VMOVUPD      Y4, (CX)(SI*1)
+	VMOVUPD      Y7, (AX)(SI*2)
+	VMOVUPD      Y8, (CX)(SI*2)
+	VMOVUPD      Y11, (AX)(R8*1)
+	VMOVUPD      Y5, (CX)(R8*1)
+	VMOVUPD      Y12, (AX)(SI*4)
+	VMOVUPD      Y9, (CX)(SI*4)
+	VMOVUPD      Y6, (AX)(R9*1)
+	VMOVUPD      Y0, (CX)(R9*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000140, R10
+	CMPQ         AX, R11
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge6AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge6AVX2(SB), NOSPLIT, $0-88
+	MOVQ re_base+0(FP), AX
+	MOVQ im_base+24(FP), CX
+	MOVQ twiddles_base+48(FP), DX
+	MOVQ re_len+8(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ run+80(FP), DI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), R8
+	LEAQ (SI)(SI*4), R9
+	LEAQ (AX)(BX*8), BX
+
+block:
+	MOVQ DX, R10
+	LEAQ (AX)(SI*1), R11
+
+run:
+	LEAQ (AX)(DI*8), R12
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(SI*1), Y2
+	VMOVUPD      (CX)(SI*1), Y3
+	VMOVUPD      (AX)(SI*2), Y4
+	VMOVUPD      (CX)(SI*2), Y5
+	VMOVUPD      (AX)(R8*1), Y6
+	VMOVUPD      (CX)(R8*1), Y7
+	VMOVUPD      (AX)(SI*4), Y8
+	VMOVUPD      (CX)(SI*4), Y9
+	VMOVUPD      (AX)(R9*1), Y10
+	VMOVUPD      (CX)(R9*1), Y11
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VMULPD       Y2, Y12, Y14
+	VMULPD       Y2, Y13, Y2
+	VFNMADD231PD Y3, Y13, Y14
+	VFMADD231PD  Y3, Y12, Y2
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y12
+	VMULPD       Y4, Y3, Y13
+	VMULPD       Y4, Y12, Y4
+	VFNMADD231PD Y5, Y12, Y13
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
+	VMULPD       Y6, Y3, Y12
+	VMULPD       Y6, Y5, Y6
+	VFNMADD231PD Y7, Y5, Y12
+	VFMADD231PD  Y7, Y3, Y6
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y5
+	VMULPD       Y8, Y3, Y7
+	VMULPD       Y8, Y5, Y8
+	VFNMADD231PD Y9, Y5, Y7
+	VFMADD231PD  Y9, Y3, Y8
+	VMOVUPD      256(R10), Y3
+	VMOVUPD      288(R10), Y5
+	VMULPD       Y10, Y3, Y9
+	VMULPD       Y10, Y5, Y10
+	VFNMADD231PD Y11, Y5, Y9
+	VFMADD231PD  Y11, Y3, Y10
+	VADDPD       Y12, Y0, Y3
+	VSUBPD       Y12, Y0, Y0
+	VADDPD       Y6, Y1, Y5
+	VSUBPD       Y6, Y1, Y1
+	VADDPD       Y9, Y13, Y6
+	VSUBPD       Y9, Y13, Y9
+	VADDPD       Y10, Y4, Y11
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y14, Y7, Y10
+	VSUBPD       Y14, Y7, Y7
+	VADDPD       Y2, Y8, Y12
+	VSUBPD       Y2, Y8, Y2
+	VADDPD       Y10, Y6, Y8
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y12, Y11, Y10
+	VSUBPD       Y12, Y11, Y11
+	VADDPD       Y3, Y8, Y12
+	VADDPD       Y5, Y10, Y13
+	VFMADD231PD  constant0<>+0(SB), Y8, Y3
+	VFMADD231PD  constant0<>+0(SB), Y10, Y5
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VMULPD       constant1<>+0(SB), Y11, Y8
+	VADDPD       Y8, Y3, Y10
+	VSUBPD       Y8, Y3, Y3
+	VADDPD       Y6, Y5, Y8
+	VSUBPD       Y6, Y5, Y5
+	VADDPD       Y7, Y9, Y6
+	VSUBPD       Y7, Y9, Y7
+	VADDPD       Y2, Y4, Y9
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y0, Y6, Y4
+	VADDPD       Y1, Y9, Y11
+	VFMADD231PD  constant0<>+0(SB), Y6, Y0
+	VFMADD231PD  constant0<>+0(SB), Y9, Y1
+	VMULPD       constant1<>+0(SB), Y7, Y6
+	VMULPD       constant1<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y7
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y6, Y1, Y2
+	VSUBPD       Y6, Y1, Y1
+	VMOVUPD      Y12, (AX)
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y7, (AX)(SI*1)
+	VMOVUPD      Y1, (CX)(SI*1)
+	VMOVUPD      Y3, (AX)(SI*2)
+	VMOVUPD      Y8, (CX)(SI*2)
+	VMOVUPD      Y4, (AX)(R8*1)
+	VMOVUPD      Y11, (CX)(R8*1)
+	VMOVUPD      Y10, (AX)(SI*4)
+	VMOVUPD      Y5, (CX)(SI*4)
+	VMOVUPD      Y0, (AX)(R9*1)
+	VMOVUPD      Y2, (CX)(R9*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000140, R10
+	CMPQ         AX, R11
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER

@@ -27,7 +27,7 @@ func Cost(shape []int) float64 {
 
 // passCycles is the cost for each element of splitting and merging a block.
 func passCycles(radix, block int) float64 {
-	cycles := [...]float64{2: 1.1, 3: 1.2, 4: 1.3, 5: 1.7}[radix]
+	cycles := [...]float64{2: 1.1, 3: 1.3, 4: 1.3, 5: 2, 6: 1.9}[radix]
 	switch bytes := 16 * block; {
 	case bytes > 16*cpu.L2Bytes():
 		return cycles + 4

@@ -10,6 +10,7 @@ package fft
 
 import (
 	"fmt"
+	"math/bits"
 	"unsafe"
 )
 
@@ -86,8 +87,9 @@ func nextRadix(n int, last bool) int {
 	if last {
 		n /= group
 	}
-	for _, radix := range [...]int{5, 4, 3, 2} {
-		if n%radix == 0 {
+	for _, radix := range [...]int{6, 5, 4, 3, 2} {
+		// 4·3 is cheaper than 6·2.
+		if n%radix == 0 && (radix != 6 || n%9 == 0 || bits.TrailingZeros(uint(n))%2 == 1) {
 			return radix
 		}
 	}

@@ -28,7 +28,7 @@ func shifted(shape []int, i, k, sign int) (j int) {
 }
 
 func TestFilterIsPeriodicConvolution(t *testing.T) {
-	for _, shape := range [][]int{{16}, {32}, {48}, {80}, {1920}, {1, 64}, {30, 16}, {64, 96}, {25, 144}, {3, 8, 5, 32}} {
+	for _, shape := range [][]int{{16}, {32}, {48}, {80}, {1920}, {1, 64}, {30, 16}, {64, 96}, {25, 144}, {36, 288}, {3, 8, 5, 32}} {
 		p := NewPlan(shape)
 		spectrum, taps := NewTile(p.size), map[int]complex128{0: 1, 1: -2i, p.size / 3: 3 + 1i, p.size - 3: 0.5}
 		for k, h := range taps {
@@ -57,7 +57,7 @@ func TestAssemblyMatchesGo(t *testing.T) {
 		t.Skip("no assembly runs here")
 	}
 	got, want := randomTile(960, 1), randomTile(960, 1)
-	for radix := 2; radix <= 5; radix++ {
+	for radix := 2; radix <= 6; radix++ {
 		for _, p := range []pass{newPass(radix, 8*radix, 1), newPass(radix, 2*radix, 8)} {
 			p.split(got)
 			p.sweepGo(want, false)

@@ -73,6 +73,6 @@ type passKernel func(re, im, twiddles []float64, stride, run int)
 
 // The assembly, where there is any. Passes are indexed by radix.
 var (
-	vectorPasses [6]struct{ split, merge passKernel }
+	vectorPasses [7]struct{ split, merge passKernel }
 	vectorCore   func(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)
 )

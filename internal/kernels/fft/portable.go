@@ -10,7 +10,9 @@ func timesI(z complex128) complex128 { return complex(-imag(z), real(z)) }
 
 // sweepGo is the twin of the assembly's split and, with twiddleFirst, merge.
 func (p *pass) sweepGo(t Tile, twiddleFirst bool) {
-	butterflies := [...]func(re, im, w []float64, stride, run int, twiddleFirst bool){2: radix2, 3: radix3, 4: radix4, 5: radix5}[p.radix]
+	butterflies := [...]func(re, im, w []float64, stride, run int, twiddleFirst bool){
+		2: radix2, 3: radix3, 4: radix4, 5: radix5, 6: radix6,
+	}[p.radix]
 	for block := 0; block < len(t.Re); block += p.radix * p.stride {
 		w := p.twiddles
 		for i := block; i < block+p.stride; i += p.run {
@@ -41,8 +43,14 @@ func radix2(re, im, w []float64, s, run int, twiddleFirst bool) {
 	}
 }
 
-func radix3(re, im, w []float64, s, run int, twiddleFirst bool) {
+// dft3 takes the sum and difference of its last two points.
+func dft3(a, sum, difference complex128) (_, _, _ complex128) {
 	const sin = 0.86602540378443864676 // of 120°
+	even, odd := a-scaled(0.5, sum), complex(-sin*imag(difference), sin*real(difference))
+	return a + sum, even - odd, even + odd
+}
+
+func radix3(re, im, w []float64, s, run int, twiddleFirst bool) {
 	im, w = im[:len(re)], w[:4*lanes]
 	for i := range run {
 		j, k := i+s, i+2*s
@@ -50,8 +58,7 @@ func radix3(re, im, w []float64, s, run int, twiddleFirst bool) {
 		if twiddleFirst {
 			b, c = b*twiddle(w, 1, i), c*twiddle(w, 2, i)
 		}
-		even, odd := a-scaled(0.5, b+c), timesI(scaled(sin, b-c))
-		a, b, c = a+(b+c), even-odd, even+odd
+		a, b, c = dft3(a, b+c, b-c)
 		if !twiddleFirst {
 			b, c = b*twiddle(w, 1, i), c*twiddle(w, 2, i)
 		}
@@ -103,6 +110,26 @@ func radix5(re, im, w []float64, s, run int, twiddleFirst bool) {
 		}
 		re[i], re[j], re[k], re[l], re[m] = real(a), real(b), real(c), real(d), real(e)
 		im[i], im[j], im[k], im[l], im[m] = imag(a), imag(b), imag(c), imag(d), imag(e)
+	}
+}
+
+func radix6(re, im, w []float64, s, run int, twiddleFirst bool) {
+	im, w = im[:len(re)], w[:10*lanes]
+	for i := range run {
+		j, k, l, m, n := i+s, i+2*s, i+3*s, i+4*s, i+5*s
+		a, b, c := complex(re[i], im[i]), complex(re[j], im[j]), complex(re[k], im[k])
+		d, e, f := complex(re[l], im[l]), complex(re[m], im[m]), complex(re[n], im[n])
+		if twiddleFirst {
+			b, c, d, e, f = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i), f*twiddle(w, 5, i)
+		}
+		a, d, c, f, e, b = a+d, a-d, c+f, c-f, e+b, e-b
+		a, e, c = dft3(a, c+e, c-e)
+		d, b, f = dft3(d, f+b, f-b)
+		if !twiddleFirst {
+			b, c, d, e, f = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i), f*twiddle(w, 5, i)
+		}
+		re[i], re[j], re[k], re[l], re[m], re[n] = real(a), real(b), real(c), real(d), real(e), real(f)
+		im[i], im[j], im[k], im[l], im[m], im[n] = imag(a), imag(b), imag(c), imag(d), imag(e), imag(f)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 func main() {
-	for radix := 2; radix <= 5; radix++ {
+	for radix := 2; radix <= 6; radix++ {
 		pass(fmt.Sprintf("split%dAVX2", radix), radix, func(z []number, twiddles reg.Register) []number {
 			return twiddle(dft(z), twiddles)
 		})
@@ -33,9 +33,10 @@ func pass(name string, radix int, butterfly func(z []number, twiddles reg.Regist
 	emit.Func(name, "func(re, im, twiddles []float64, stride, run int)")
 	re, im, table, end := emit.Base("re"), emit.Base("im"), emit.Base("twiddles"), emit.Len("re")
 	stride, run := build.Load(build.Param("stride"), build.GP64()), build.Load(build.Param("run"), build.GP64())
-	stride3, twiddles, legEnd, runEnd := build.GP64(), build.GP64(), build.GP64(), build.GP64()
+	stride3, stride5, twiddles, legEnd, runEnd := build.GP64(), build.GP64(), build.GP64(), build.GP64(), build.GP64()
 	build.SHLQ(operand.U8(3), stride)
 	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, stride3)
+	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 4}, stride5)
 	build.LEAQ(operand.Mem{Base: re, Index: end, Scale: 8}, end)
 	leg := func(plane reg.Register, k int) operand.Mem {
 		switch k {
@@ -43,6 +44,8 @@ func pass(name string, radix int, butterfly func(z []number, twiddles reg.Regist
 			return operand.Mem{Base: plane}
 		case 3:
 			return operand.Mem{Base: plane, Index: stride3, Scale: 1}
+		case 5:
+			return operand.Mem{Base: plane, Index: stride5, Scale: 1}
 		}
 		return operand.Mem{Base: plane, Index: stride, Scale: uint8(k)}
 	}

@@ -81,7 +81,7 @@ func constant(c float64) operand.Mem {
 	return constants[c]
 }
 
-// dft emits the discrete Fourier transform of 2 to 5 numbers.
+// dft emits the discrete Fourier transform of 2 to 6 numbers.
 func dft(z []number) []number {
 	out := make([]number, len(z))
 	switch len(z) {
@@ -107,6 +107,14 @@ func dft(z []number) []number {
 		even1, even2 := z[0].addScaled(-0.25, sum).plusMinus(difference.scaled(math.Sqrt(5) / 4))
 		out[1], out[4] = even1.minusPlusI(odd1)
 		out[2], out[3] = even2.minusPlusI(odd2)
+	case 6:
+		// As 2 and 3 have no common factor, no twiddles come between them.
+		even, odd := make([]number, 3), make([]number, 3)
+		for k := range 3 {
+			even[k], odd[k] = z[2*k].plusMinus(z[(2*k+3)%6])
+		}
+		even, odd = dft(even), dft(odd)
+		out = []number{even[0], odd[1], even[2], odd[0], even[1], odd[2]}
 	}
 	return out
 }
