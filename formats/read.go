@@ -20,7 +20,7 @@ type Limits struct {
 	// MaxBytes is the most memory that the result may take. The default is 64 GiB.
 	MaxBytes int64
 	// MaxExpansion is how many times its own size a file may unpack to, once
-	// that is over 64 MiB. The default is 200, a little under what the
+	// that is over 32 MiB. The default is 200, a little under what the
 	// fastest gzip makes of nothing but zeros.
 	MaxExpansion int
 }

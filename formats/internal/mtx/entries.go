@@ -95,7 +95,37 @@ func (s *share) parse(h *header, limit int) {
 	s.entries, s.lines, s.err = entries, lines, err
 }
 
+// parseTidy reads "row column value" with single spaces, as programs write it,
+// in one pass. Anything else, errors included, is left to the general rules.
+func (h *header) parseTidy(line string) (e entry, ok bool) {
+	row, line := cutTidyIndex(line)
+	col, line := cutTidyIndex(line)
+	if row < 1 || row > h.rows || col < 1 || col > h.cols {
+		return e, false
+	}
+	value, err := text.ParseFloat(strings.TrimSpace(line))
+	return entry{row - 1, col - 1, value}, err == nil
+}
+
+// cutTidyIndex returns 0 unless s starts with digits and a space.
+func cutTidyIndex(s string) (index int, rest string) {
+	const maxDigits = 9 // cannot overflow
+	end := 0
+	for ; end < min(len(s), maxDigits) && s[end]-'0' <= 9; end++ {
+		index = 10*index + int(s[end]-'0')
+	}
+	if end == len(s) || s[end] != ' ' {
+		return 0, ""
+	}
+	return index, s[end+1:]
+}
+
 func (h *header) appendLine(entries []entry, line string) ([]entry, error) {
+	if h.coordinate && !h.pattern {
+		if e, ok := h.parseTidy(line); ok {
+			return append(entries, e), nil
+		}
+	}
 	first, rest := cutField(line)
 	if !h.coordinate {
 		for ; first != ""; first, rest = cutField(rest) {

@@ -11,7 +11,7 @@ var ErrLimit = errors.New("over the limit")
 
 // freeExpansion is what a file of any size may unpack to: small files of zeros
 // compress as well as bombs do, and do no harm.
-const freeExpansion = 64 << 20
+const freeExpansion = 32 << 20
 
 // Limits is the twin of formats.Limits, with the defaults filled in. Its checks
 // take sizes as floats, so that products of header fields cannot overflow.
