@@ -32,7 +32,7 @@ func Read(path string) (*File, error) { return Limits{}.Read(path) }
 // Read is the function [Read] within these limits.
 func (l Limits) Read(path string) (*File, error) {
 	f, err := l.readPath(splitMember(path))
-	if pathErr, ok := err.(*fs.PathError); ok {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if err != nil {

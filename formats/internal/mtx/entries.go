@@ -39,7 +39,7 @@ func readEntries(lines *text.Reader, h *header, store func([]entry)) error {
 	for {
 		line := lines.Number()
 		block, err := lines.Block()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {

@@ -44,7 +44,7 @@ func readHeader(lines *text.Reader) (header, error) {
 	var h header
 	for sawBanner := false; ; {
 		line, err := lines.Line()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return h, text.At(lines.Number(), errors.New("the file ends before the matrix's size"))
 		}
 		if err != nil {

@@ -53,7 +53,7 @@ func openArchive(src *source.Source) (*archive, error) {
 	}
 	directory, err := zip.NewReader(whole, whole.Size())
 	if err != nil {
-		return nil, source.At(whole.Size(), fmt.Errorf("the archive's directory is truncated or corrupt: %v", err))
+		return nil, source.At(whole.Size(), fmt.Errorf("the archive's directory is truncated or corrupt: %w", err))
 	}
 	a := &archive{src: src, files: map[string]*zip.File{}}
 	for _, f := range directory.File {

@@ -67,7 +67,7 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	if err == nil {
 		err = u.limits.checkExpansion(float64(u.packed.n), float64(u.unpacked.n))
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%s stream: %w", u.codec.name, At(u.packed.n, err))
 	}
 	u.err = err

@@ -51,7 +51,7 @@ func Read(src *source.Source) (*content.File, error) {
 	}
 	for {
 		row, err := nextLine(lines)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return body.file(names), nil
 		}
 		if err == nil && !row.comment {
@@ -67,7 +67,7 @@ func Read(src *source.Source) (*content.File, error) {
 func readStart(lines *text.Reader) (preamble, sample []line, err error) {
 	for size := 0; len(preamble) < maxPreambleLines && len(sample) < sampleRows && size < sampleBytes; {
 		l, err := nextLine(lines)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		l.text = strings.Clone(l.text)

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 
@@ -65,7 +66,7 @@ func (r *Reader) take(find func([]byte, byte) int) ([]byte, error) {
 		switch {
 		case r.err == nil:
 			r.fill()
-		case r.err != io.EOF:
+		case !errors.Is(r.err, io.EOF):
 			return nil, At(r.number+1, r.err)
 		case len(taken) == 0:
 			return nil, io.EOF
