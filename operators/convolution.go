@@ -17,9 +17,13 @@ import (
 // PSF is copied and used as given, not scaled; it may be even or odd, and larger
 // than the array. Give it length 1 along an axis that it does not blur.
 //
-// The operator is a [ColumnNormer]. It sums directly, axis by axis, or by FFT in
-// tiles, whichever the sizes and the PSF make cheapest; its method
-// Kernel() string tells which.
+// The operator sums directly, axis by axis, or by FFT in tiles, whichever the
+// sizes and the PSF make cheapest; its method Kernel() string tells which. An
+// FFT's rounding error is relative to the largest values in a tile, and one NaN
+// spoils a whole tile, so mark missing data with weights or a mask instead.
+//
+// It is a [ColumnNormer], except with reflecting borders and a PSF of more than
+// about 30,000 elements.
 func Convolution(shape []int, psf []float64, psfShape []int, boundary Boundary) (Operator, error) {
 	if err := checkConvolution(shape, psf, psfShape); err != nil {
 		return nil, fmt.Errorf("operators: Convolution: %w", err)

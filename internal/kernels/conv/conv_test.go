@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
 )
@@ -173,6 +174,8 @@ func TestArraysOfManyTilesMatchTheDefinition(t *testing.T) {
 }
 
 func TestMethodSuitsThePSF(t *testing.T) {
+	defer pool.SetWorkers(pool.Workers())
+	pool.SetWorkers(2)
 	streak, almost := make([]float64, 15*15), outerProduct([]int{9, 9})
 	for k := range 15 {
 		streak[16*k] = 1

@@ -1,12 +1,20 @@
 package conv
 
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
 // Costs are in processor cycles with the vector kernels, as in package fft. The
 // portable kernels of both are slower by a like factor.
 
 // copyCycles is the cost of moving a box between an array and a buffer.
 func copyCycles(shape []int) float64 {
-	const perBox, perRow, perElement = 100, 40, 1.0
-	last := len(shape) - 1
+	const perBox, perRow = 100, 40
+	last, perElement := len(shape)-1, 1.0
+	switch bytes := 8 * Size(shape); {
+	case bytes > 4*cpu.L2Bytes():
+		perElement = 2.5
+	case bytes > cpu.L2Bytes()/2:
+		perElement = 1.3
+	}
 	return perBox + float64(Size(shape[:last]))*(perRow+perElement*float64(shape[last]))
 }
 

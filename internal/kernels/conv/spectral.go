@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/fft"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
 // spectral is overlap-save: it filters a tile as if it were periodic, and keeps
@@ -80,9 +81,8 @@ func (c correlation) transformLengths(a int) []int {
 	return lengths
 }
 
-// spectralCycles is the cost with transforms of the given shape. It counts jobs
-// in pairs, so as not to leave a second core idle, but takes no account of the
-// real number of workers, on which the result would then depend.
+// spectralCycles is the cost with transforms of the given shape. It includes the
+// time that workers stand idle when the jobs do not share out evenly.
 func (c correlation) spectralCycles(shape []int) float64 {
 	tiles, kept := 1, 1.0
 	for a, n := range shape {
@@ -91,10 +91,9 @@ func (c correlation) spectralCycles(shape []int) float64 {
 		kept *= float64(c.axes[a].out) / float64(count*n)
 	}
 	job := fft.Cost(shape) + 2*(1+kept)*copyCycles(shape)
-	if tiles <= 2 && job < grainCycles {
-		return job
-	}
-	return float64(2*ceilDiv(tiles, 4)) * job
+	jobs := ceilDiv(tiles, 2)
+	workers := pool.Parts(int(min(job*float64(jobs), math.MaxInt32)), grainCycles)
+	return float64(workers*ceilDiv(jobs, workers)) * job
 }
 
 func (s *spectral) name() string { return "fft-tiles" }

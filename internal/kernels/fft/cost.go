@@ -30,6 +30,8 @@ func passCycles(radix, block int) float64 {
 	cycles := [...]float64{2: 1.1, 3: 1.3, 4: 1.3, 5: 2, 6: 1.9}[radix]
 	switch bytes := 16 * block; {
 	case bytes > 16*cpu.L2Bytes():
+		return cycles + 6
+	case bytes > 5*cpu.L2Bytes():
 		return cycles + 4
 	case bytes > cpu.L2Bytes()/2:
 		return cycles + 1
