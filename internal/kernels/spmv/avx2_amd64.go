@@ -27,6 +27,12 @@ func slicesForwardG32F64(dst []float64, src []float64, lengths []uint32, order [
 func slicesAdjointG32F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float64)
 
 //go:noescape
+func pairsForwardG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+
+//go:noescape
+func pairsAdjointG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+
+//go:noescape
 func diagonalsForwardF64(dst []float64, src []float64, offsets []uint32, values []float64)
 
 //go:noescape
@@ -55,6 +61,12 @@ func slicesForwardG32F32(dst []float64, src []float64, lengths []uint32, order [
 
 //go:noescape
 func slicesAdjointG32F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float32)
+
+//go:noescape
+func pairsForwardG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+
+//go:noescape
+func pairsAdjointG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func diagonalsForwardF32(dst []float64, src []float64, offsets []uint32, values []float32)

@@ -58,7 +58,7 @@ eights:
 	VINSERTF128 $0x01, X2, Y3, Y3
 	VFMADD231PD 32(BX), Y3, Y1
 	ADDQ        $0x10, DX
-	ADDQ        $0x40, BX
+	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x28, SI
 	SUBQ        $0x08, R8
@@ -79,7 +79,7 @@ ones:
 	VMOVSD      (CX)(R9*8), X1
 	VFMADD231SD (BX), X1, X0
 	ADDQ        $0x02, DX
-	ADDQ        $0x08, BX
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         ones
@@ -162,7 +162,7 @@ by8:
 	VFMADD231SD 56(BX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x10, DX
-	ADDQ        $0x40, BX
+	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x28, SI
 	SUBQ        $0x08, R8
@@ -180,7 +180,7 @@ by1:
 	VFMADD231SD (BX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x02, DX
-	ADDQ        $0x08, BX
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         by1
@@ -237,7 +237,7 @@ steps:
 	VINSERTF128 $0x01, X2, Y1, Y1
 	VFMADD231PD (BX), Y1, Y0
 	ADDQ        $0x08, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x14, SI
 	SUBQ        $0x01, R9
@@ -321,7 +321,7 @@ steps:
 	VFMADD231SD 24(BX), X3, X4
 	VMOVSD      X4, (AX)(R13*8)
 	ADDQ        $0x08, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x14, SI
 	SUBQ        $0x01, R9
@@ -391,7 +391,7 @@ eights:
 	VINSERTF128 $0x01, X2, Y3, Y3
 	VFMADD231PD 32(BX), Y3, Y1
 	ADDQ        $0x20, DX
-	ADDQ        $0x40, BX
+	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x30, SI
 	SUBQ        $0x08, R8
@@ -412,7 +412,7 @@ ones:
 	VMOVSD      (CX)(R9*8), X1
 	VFMADD231SD (BX), X1, X0
 	ADDQ        $0x04, DX
-	ADDQ        $0x08, BX
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         ones
@@ -495,7 +495,7 @@ by8:
 	VFMADD231SD 56(BX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x20, DX
-	ADDQ        $0x40, BX
+	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x30, SI
 	SUBQ        $0x08, R8
@@ -513,7 +513,7 @@ by1:
 	VFMADD231SD (BX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x04, DX
-	ADDQ        $0x08, BX
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         by1
@@ -570,7 +570,7 @@ steps:
 	VINSERTF128 $0x01, X2, Y1, Y1
 	VFMADD231PD (BX), Y1, Y0
 	ADDQ        $0x10, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x18, SI
 	SUBQ        $0x01, R9
@@ -654,7 +654,7 @@ steps:
 	VFMADD231SD 24(BX), X3, X4
 	VMOVSD      X4, (AX)(R13*8)
 	ADDQ        $0x10, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x18, SI
 	SUBQ        $0x01, R9
@@ -664,6 +664,206 @@ steps:
 steps_done:
 lengths_test:
 	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsForwardG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsForwardG16F64(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x08, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   lengths_len+56(FP), R8
+	LEAQ   (DI)(R8*4), R8
+	MOVQ   R8, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (DI), R8
+	ADDQ   $0x04, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	XORL   R9, R9
+	CMPQ   R8, $0x08
+	JLT    by8_done
+
+by8:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD (BX), X4, X0
+	MOVWLZX     2(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 16(BX), X4, X1
+	MOVWLZX     4(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 32(BX), X4, X2
+	MOVWLZX     6(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 48(BX), X4, X3
+	MOVWLZX     8(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 64(BX), X4, X0
+	MOVWLZX     10(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 80(BX), X4, X1
+	MOVWLZX     12(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 96(BX), X4, X2
+	MOVWLZX     14(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD 112(BX), X4, X3
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000080, BX
+	PREFETCHT1  (SI)
+	PREFETCHT1  64(SI)
+	ADDQ        $0x48, SI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VFMADD231PD (BX), X4, X0
+	ADDQ        $0x02, DX
+	ADDQ        $0x00000010, BX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, (AX)
+	ADDQ         $0x08, AX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsAdjointG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsAdjointG16F64(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x0c, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   lengths_len+56(FP), R8
+	LEAQ   (DI)(R8*4), R8
+	MOVQ   R8, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL     (DI), R8
+	ADDQ     $0x04, DI
+	VMOVDDUP (CX), X0
+	ADDQ     $0x08, CX
+	XORL     R9, R9
+	CMPQ     R8, $0x08
+	JLT      by8_done
+
+by8:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD (BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     2(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 16(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     4(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 32(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     6(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 48(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     8(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 64(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     10(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 80(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     12(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 96(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     14(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD 112(BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000080, BX
+	PREFETCHT1  (SI)
+	PREFETCHT1  64(SI)
+	ADDQ        $0x48, SI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VFMADD231PD (BX), X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	ADDQ        $0x02, DX
+	ADDQ        $0x00000010, BX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+lengths_test:
+	CMPQ DI, (SP)
 	JLT  lengths
 	VZEROUPPER
 	RET
@@ -833,7 +1033,7 @@ eights:
 	VCVTPS2PD   16(BX), Y3
 	VFMADD231PD Y3, Y4, Y1
 	ADDQ        $0x10, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x18, SI
 	SUBQ        $0x08, R8
@@ -856,7 +1056,7 @@ ones:
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X1, X0
 	ADDQ        $0x02, DX
-	ADDQ        $0x04, BX
+	ADDQ        $0x00000004, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         ones
@@ -955,7 +1155,7 @@ by8:
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x10, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x18, SI
 	SUBQ        $0x08, R8
@@ -975,7 +1175,7 @@ by1:
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x02, DX
-	ADDQ        $0x04, BX
+	ADDQ        $0x00000004, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         by1
@@ -1033,7 +1233,7 @@ steps:
 	VCVTPS2PD   (BX), Y2
 	VFMADD231PD Y2, Y1, Y0
 	ADDQ        $0x08, DX
-	ADDQ        $0x10, BX
+	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x0c, SI
 	SUBQ        $0x01, R9
@@ -1125,7 +1325,7 @@ steps:
 	VFMADD231SD X5, X3, X4
 	VMOVSD      X4, (AX)(R13*8)
 	ADDQ        $0x08, DX
-	ADDQ        $0x10, BX
+	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x0c, SI
 	SUBQ        $0x01, R9
@@ -1197,7 +1397,7 @@ eights:
 	VCVTPS2PD   16(BX), Y3
 	VFMADD231PD Y3, Y4, Y1
 	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x20, SI
 	SUBQ        $0x08, R8
@@ -1220,7 +1420,7 @@ ones:
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X1, X0
 	ADDQ        $0x04, DX
-	ADDQ        $0x04, BX
+	ADDQ        $0x00000004, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         ones
@@ -1319,7 +1519,7 @@ by8:
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
+	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x20, SI
 	SUBQ        $0x08, R8
@@ -1339,7 +1539,7 @@ by1:
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
 	ADDQ        $0x04, DX
-	ADDQ        $0x04, BX
+	ADDQ        $0x00000004, BX
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
 	JGE         by1
@@ -1397,7 +1597,7 @@ steps:
 	VCVTPS2PD   (BX), Y2
 	VFMADD231PD Y2, Y1, Y0
 	ADDQ        $0x10, DX
-	ADDQ        $0x10, BX
+	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x10, SI
 	SUBQ        $0x01, R9
@@ -1489,7 +1689,7 @@ steps:
 	VFMADD231SD X5, X3, X4
 	VMOVSD      X4, (AX)(R13*8)
 	ADDQ        $0x10, DX
-	ADDQ        $0x10, BX
+	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
 	ADDQ        $0x10, SI
 	SUBQ        $0x01, R9
@@ -1499,6 +1699,222 @@ steps:
 steps_done:
 lengths_test:
 	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsForwardG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsForwardG16F32(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x04, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   lengths_len+56(FP), R8
+	LEAQ   (DI)(R8*4), R8
+	MOVQ   R8, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (DI), R8
+	ADDQ   $0x04, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	XORL   R9, R9
+	CMPQ   R8, $0x08
+	JLT    by8_done
+
+by8:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   (BX), X5
+	VFMADD231PD X5, X4, X0
+	MOVWLZX     2(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   8(BX), X5
+	VFMADD231PD X5, X4, X1
+	MOVWLZX     4(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   16(BX), X5
+	VFMADD231PD X5, X4, X2
+	MOVWLZX     6(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   24(BX), X5
+	VFMADD231PD X5, X4, X3
+	MOVWLZX     8(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   32(BX), X5
+	VFMADD231PD X5, X4, X0
+	MOVWLZX     10(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   40(BX), X5
+	VFMADD231PD X5, X4, X1
+	MOVWLZX     12(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   48(BX), X5
+	VFMADD231PD X5, X4, X2
+	MOVWLZX     14(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   56(BX), X5
+	VFMADD231PD X5, X4, X3
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000040, BX
+	PREFETCHT1  (SI)
+	ADDQ        $0x28, SI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (CX)(R9*8), X4
+	VCVTPS2PD   (BX), X5
+	VFMADD231PD X5, X4, X0
+	ADDQ        $0x02, DX
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, (AX)
+	ADDQ         $0x08, AX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsAdjointG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsAdjointG16F32(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x06, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   lengths_len+56(FP), R8
+	LEAQ   (DI)(R8*4), R8
+	MOVQ   R8, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL     (DI), R8
+	ADDQ     $0x04, DI
+	VMOVDDUP (CX), X0
+	ADDQ     $0x08, CX
+	XORL     R9, R9
+	CMPQ     R8, $0x08
+	JLT      by8_done
+
+by8:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   (BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     2(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   8(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     4(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   16(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     6(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   24(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     8(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   32(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     10(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   40(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     12(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   48(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	MOVWLZX     14(DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   56(BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000040, BX
+	PREFETCHT1  (SI)
+	ADDQ        $0x28, SI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (DX), R10
+	ADDQ        R10, R9
+	VMOVUPD     (AX)(R9*8), X1
+	VCVTPS2PD   (BX), X2
+	VFMADD231PD X2, X0, X1
+	VMOVUPD     X1, (AX)(R9*8)
+	ADDQ        $0x02, DX
+	ADDQ        $0x00000008, BX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+lengths_test:
+	CMPQ DI, (SP)
 	JLT  lengths
 	VZEROUPPER
 	RET

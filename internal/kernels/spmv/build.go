@@ -55,7 +55,9 @@ func New(src Source, options Options) (*Matrix, error) {
 func build(src Source, options Options) (*Matrix, error) {
 	work := src.size() + src.Rows
 	m := &Matrix{rows: src.Rows, cols: src.Cols, options: options, parts: make([]part, pool.Parts(work, grain))}
-	m.staged = !options.Lean && worthStaging(src, len(m.parts))
+	if !options.Lean {
+		m.staging = chooseStaging(src, len(m.parts))
+	}
 
 	firstRow := func(part int) int {
 		return sort.Search(src.Rows, func(i int) bool { return src.Start[i]-src.Start[0]+i >= work*part/len(m.parts) })
@@ -86,7 +88,7 @@ func build(src Source, options Options) (*Matrix, error) {
 }
 
 func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, first, end int) error {
-	e := encoder[V]{kernels: kernels, width: m.cols, staged: m.staged, lean: m.options.Lean}
+	e := encoder[V]{kernels: kernels, width: m.cols, staging: m.staging, lean: m.options.Lean}
 	for first < end {
 		next := first
 		for next < end && next-first < panelRows && src.Start[next]-src.Start[first] < panelEntries {
@@ -115,8 +117,8 @@ func (m *Matrix) assignColumns() {
 	lo, rowsSoFar := 0, 0
 	for i := range m.parts {
 		p := &m.parts[i]
-		if m.staged {
-			p.buffer = slot(m.cols) + 1
+		if m.staging != unstaged {
+			p.buffer = m.staging.length(m.cols)
 			continue
 		}
 		if len(p.panels) > 0 {

@@ -7,6 +7,7 @@ type gapKernels[G gap, V value] struct{ rows, slices kernelPair[G, V] }
 type kernelSet[V value] struct {
 	short     gapKernels[uint16, V]
 	long      gapKernels[uint32, V]
+	pairs     kernelPair[uint16, V]
 	diagonals diagonalPair[V]
 }
 
@@ -20,6 +21,7 @@ func portableKernels[V value]() *kernelSet[V] {
 	return &kernelSet[V]{
 		short:     portableGapKernels[uint16, V](),
 		long:      portableGapKernels[uint32, V](),
+		pairs:     kernelPair[uint16, V]{pairsForwardGo[V], pairsAdjointGo[V]},
 		diagonals: diagonalPair[V]{diagonalsForwardGo[V], diagonalsAdjointGo[V]},
 	}
 }

@@ -2,7 +2,8 @@
 //
 // A matrix is cut into panels: runs of rows small enough to stay in a core's
 // cache. Each panel is stored in the layout that suits it (diagonals, slices of
-// four rows, or plain rows), so a few odd rows do not spoil the rest. A sweep
+// four rows, pairs of columns, or plain rows), so a few odd rows do not spoil the
+// rest. A sweep
 // multiplies by a panel and then by its transpose while it is still in cache,
 // and so reads the matrix from memory once for both products.
 package spmv

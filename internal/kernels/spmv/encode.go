@@ -18,8 +18,8 @@ type encoder[V value] struct {
 	strip
 	arena   arena
 	kernels *kernelSet[V]
-	width   int  // The matrix's columns.
-	staged  bool // Columns are stored as slots of the stage.
+	width   int // The matrix's columns.
+	staging staging
 	lean    bool // Cost is bytes alone, not time.
 
 	slots   []int    // The strip's columns, counted from its first.
@@ -31,18 +31,18 @@ type encoder[V value] struct {
 
 func (e *encoder[V]) encode(first int) panel {
 	p := panel{first: first, end: first + e.rows(), lo: e.lo, hi: e.hi}
-	if !e.staged && e.findDiagonals() {
+	if e.staging == unstaged && e.findDiagonals() {
 		p.lo, p.hi = e.offsets[0], e.offsets[len(e.offsets)-1]+e.rows()
 		p.layout = e.encodeDiagonals()
 		return p
 	}
 	e.slots = slices.Grow(e.slots[:0], len(e.cols))[:len(e.cols)]
+	base := e.staging.slot(e.lo)
 	for k, j := range e.cols {
-		if e.staged {
-			e.slots[k] = slot(j) - slot(e.lo)
-		} else {
-			e.slots[k] = j - e.lo
-		}
+		e.slots[k] = e.staging.slot(j) - base
+	}
+	if p.layout = e.encodePairs(e.staging.slot(e.hi-1) + 1 - base); p.layout != nil {
+		return p
 	}
 	if short := e.measure(math.MaxUint16); short*(2+sizeOf[V]()) <= len(e.cols)*(4+sizeOf[V]()) {
 		p.layout = encodeCompressed(e, &e.kernels.short, short)

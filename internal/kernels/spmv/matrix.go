@@ -8,7 +8,7 @@ type Matrix struct {
 	rows, cols int
 	options    Options
 	parts      []part
-	staged     bool
+	staging    staging
 	transpose  *Matrix // Nil unless Aᵀy is faster from a second copy.
 	kernel     string
 	spaces     scratch.List[workspace]
@@ -41,10 +41,7 @@ func (m *Matrix) Each(first, end, lo, hi int, visit Visitor) {
 				continue
 			}
 			p.each(func(i, at int, value float64) {
-				j := p.lo + at
-				if m.staged {
-					j = column(slot(p.lo) + at)
-				}
+				j := m.staging.column(m.staging.slot(p.lo) + at)
 				if i += p.first; i >= first && i < end && j >= lo && j < hi {
 					visit(i, j, value)
 				}

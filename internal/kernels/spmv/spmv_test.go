@@ -32,6 +32,18 @@ func scattered(least, most, cols int) func(int, *rand.Rand) []int {
 	}
 }
 
+// runs gives rows of short runs, which reach both edges.
+func runs(cols int) func(int, *rand.Rand) []int {
+	return func(_ int, rng *rand.Rand) []int {
+		row := []int{0, cols - 1}
+		for range 30 + rng.IntN(20) {
+			j := rng.IntN(cols - 2)
+			row = append(row, j, j+1, j+2)
+		}
+		return row
+	}
+}
+
 func band(i int, _ *rand.Rand) []int {
 	return slices.DeleteFunc([]int{i - 90, i - 1, i, i + 1, i + 90}, func(j int) bool { return j < 0 || j >= 16_001 || j%50 == 7 })
 }
@@ -43,6 +55,8 @@ var patterns = []pattern{
 	{"long rows", "csr16", 301, 1500, scattered(100, 300, 1500)},
 	{"staged short rows", "sell16", 9000, 2100, scattered(8, 12, 2100)},
 	{"staged long rows", "csr16", 700, 2500, scattered(100, 200, 2500)},
+	{"runs", "pairs", 301, 700, runs(700)},
+	{"staged runs", "pairs", 1001, 2305, runs(2305)},
 	{"bridged gaps", "sell16", 2000, 150_000, scattered(6, 9, 150_000)},
 	{"long gaps", "sell32", 3000, 400_000, scattered(1, 2, 400_000)},
 	{"long gaps in ragged rows", "csr32", 7, 400_000, scattered(1, 2, 400_000)},
@@ -120,8 +134,8 @@ func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 			t.Run(fmt.Sprintf("%s/%d workers/%+v", p.name, workers, options), func(t *testing.T) {
 				pool.SetWorkers(workers)
 				m := testutil.Must(New(src, options))
-				if workers == 1 && (!strings.Contains(m.Kernel(), p.layout) || m.staged != strings.HasPrefix(p.name, "staged")) {
-					t.Errorf("layout %q, staged %v: the pattern no longer tests %s", m.Kernel(), m.staged, p.layout)
+				if workers == 1 && (!strings.Contains(m.Kernel(), p.layout) || (m.staging != unstaged) != strings.HasPrefix(p.name, "staged")) {
+					t.Errorf("layout %q, staged %v: the pattern no longer tests %s", m.Kernel(), m.staging, p.layout)
 				}
 				if workers == 3 && p.name == "few entries in a column" && m.transpose == nil {
 					t.Error("the pattern no longer tests the stored transpose")

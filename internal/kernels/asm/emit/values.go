@@ -29,6 +29,16 @@ func (p Precision) Four(m operand.Mem) operand.Op {
 	return v
 }
 
+// Two returns an operand with the two values at m, as float64.
+func (p Precision) Two(m operand.Mem) operand.Op {
+	if p == 8 {
+		return m
+	}
+	v := build.XMM()
+	build.VCVTPS2PD(m, v)
+	return v
+}
+
 // One returns an operand with the value at m, as float64.
 func (p Precision) One(m operand.Mem) operand.Op {
 	if p == 8 {

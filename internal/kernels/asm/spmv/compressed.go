@@ -14,6 +14,7 @@ import (
 type compressed struct {
 	precision emit.Precision
 	gapBytes  int
+	perGap    int // Values for each gap.
 
 	dst, src, gaps, values reg.Register
 	ahead                  prefetcher
@@ -23,7 +24,7 @@ func (k *compressed) open(name string, forward bool) {
 	emit.Func(fmt.Sprintf("%sG%d%s", name, 8*k.gapBytes, k.precision.Suffix()), fmt.Sprintf(
 		"func(dst, src []float64, lengths []uint32, order []uint16, gaps []uint%d, values []%s)", 8*k.gapBytes, k.precision.Type()))
 	k.dst, k.src, k.gaps, k.values = emit.Base("dst"), emit.Base("src"), emit.Base("gaps"), emit.Base("values")
-	k.ahead = newPrefetcher(k.precision, k.gapBytes+int(k.precision), forward)
+	k.ahead = newPrefetcher(k.precision, k.gapBytes/k.perGap+int(k.precision), forward)
 }
 
 // step moves a column on by the gap of the given entry.
@@ -38,14 +39,14 @@ func (k *compressed) step(col reg.Register, entry int) {
 }
 
 func (k *compressed) value(entry int) operand.Mem {
-	return operand.Mem{Base: k.values, Disp: entry * int(k.precision)}
+	return operand.Mem{Base: k.values, Disp: entry * k.perGap * int(k.precision)}
 }
 
 func (k *compressed) advance(entries int) {
 	build.ADDQ(operand.U8(entries*k.gapBytes), k.gaps)
-	build.ADDQ(operand.U8(entries*int(k.precision)), k.values)
+	build.ADDQ(operand.U32(entries*k.perGap*int(k.precision)), k.values)
 	if entries >= 4 {
-		k.ahead.keepUp(entries)
+		k.ahead.keepUp(entries * k.perGap)
 	}
 }
 

@@ -17,12 +17,14 @@ import (
 func main() {
 	for _, precision := range emit.Precisions {
 		for _, gapBytes := range []int{2, 4} {
-			k := compressed{precision: precision, gapBytes: gapBytes}
+			k := compressed{precision: precision, gapBytes: gapBytes, perGap: 1}
 			k.rowsForward()
 			k.rowsAdjoint()
 			k.slicesForward()
 			k.slicesAdjoint()
 		}
+		pairs(precision, true)
+		pairs(precision, false)
 		diagonals(precision, true)
 		diagonals(precision, false)
 	}
@@ -50,8 +52,11 @@ func newPrefetcher(precision emit.Precision, entryBytes int, forward bool) prefe
 
 // keepUp is emitted for every so many entries used.
 func (p prefetcher) keepUp(entries int) {
-	build.PREFETCHT1(operand.Mem{Base: p.next})
-	build.ADDQ(operand.U8(entries*p.entryBytes/2), p.next)
+	bytes := entries * p.entryBytes / 2
+	for line := 0; line < bytes; line += 64 {
+		build.PREFETCHT1(operand.Mem{Base: p.next, Disp: line})
+	}
+	build.ADDQ(operand.U8(bytes), p.next)
 }
 
 func zero() reg.GPVirtual {
