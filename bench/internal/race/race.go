@@ -29,7 +29,7 @@ type Contestant struct {
 }
 
 // settle lets the last contestant's threads stop spinning.
-const settle = 60 * time.Millisecond
+const settle = 30 * time.Millisecond
 
 // Medians returns each contestant's median time, after one round to warm up. It
 // fails if a check differs from the first contestant's by more than the

@@ -17,3 +17,14 @@ func Make[T float32 | float64 | int32 | int64 | uint16 | uint32](n int) []T {
 	}
 	return s
 }
+
+// MakeScattered is make([]float64, n) for an array that is reached out of order.
+// Unless it is small, it takes up to 4 MiB more so as to lie wholly in huge pages.
+func MakeScattered(n int) []float64 {
+	const perPage = hugePage / 8
+	if n < perPage/2 {
+		return make([]float64, n)
+	}
+	s := Make[float64]((n+perPage-1)/perPage*perPage + perPage)
+	return s[-uintptr(unsafe.Pointer(&s[0]))%hugePage/8:][:n]
+}

@@ -30,10 +30,16 @@ func slicesAdjointG32F64(dst []float64, src []float64, lengths []uint32, order [
 func pairsForwardG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 //go:noescape
-func pairsAdjointG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+func tilesForwardF64(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
 
 //go:noescape
 func diagonalsForwardF64(dst []float64, src []float64, offsets []uint32, values []float64)
+
+//go:noescape
+func pairsAdjointG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+
+//go:noescape
+func tilesAdjointF64(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
 
 //go:noescape
 func diagonalsAdjointF64(dst []float64, src []float64, offsets []uint32, values []float64)
@@ -66,10 +72,16 @@ func slicesAdjointG32F32(dst []float64, src []float64, lengths []uint32, order [
 func pairsForwardG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
-func pairsAdjointG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+func tilesForwardF32(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
 
 //go:noescape
 func diagonalsForwardF32(dst []float64, src []float64, offsets []uint32, values []float32)
+
+//go:noescape
+func pairsAdjointG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+
+//go:noescape
+func tilesAdjointF32(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
 
 //go:noescape
 func diagonalsAdjointF32(dst []float64, src []float64, offsets []uint32, values []float32)

@@ -769,6 +769,180 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func tilesForwardF64(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
+// Requires: AVX, FMA3
+TEXT ·tilesForwardF64(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+120(FP), DX
+	MOVQ   rows_base+72(FP), BX
+	MOVQ   cols_base+96(FP), SI
+	XORL   DI, DI
+	VXORPD Y0, Y0, Y0
+	MOVQ   dst_len+8(FP), R8
+	JMP    clear_test
+
+clear:
+	VMOVSD X0, (AX)(DI*8)
+	INCQ   DI
+
+clear_test:
+	CMPQ DI, R8
+	JLT  clear
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL (DI), R8
+	ADDQ $0x04, DI
+	CMPQ R8, $0x08
+	JLT  by8_done
+
+by8:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	MOVWLZX     2(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 8(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	MOVWLZX     4(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 16(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	MOVWLZX     6(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 24(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	MOVWLZX     8(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 32(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	MOVWLZX     10(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 40(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	MOVWLZX     12(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 48(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	MOVWLZX     14(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 56(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x10, BX
+	ADDQ        $0x10, SI
+	ADDQ        $0x40, DX
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x02, BX
+	ADDQ        $0x02, SI
+	ADDQ        $0x08, DX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	ADDQ $0x00080000, CX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func diagonalsForwardF64(dst []float64, src []float64, offsets []uint32, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·diagonalsForwardF64(SB), NOSPLIT, $8-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+72(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	MOVQ   values_base+72(FP), SI
+	MOVQ   values_len+80(FP), DI
+	IMUL3Q $0x08, DI, DI
+	ADDQ   DI, SI
+	XORL   DI, DI
+	VXORPD Y0, Y0, Y0
+	JMP    clear_test
+
+clear:
+	VMOVUPD Y0, (AX)(DI*8)
+	ADDQ    $0x04, DI
+
+clear_test:
+	CMPQ DI, BX
+	JLT  clear
+	MOVQ offsets_base+48(FP), DI
+	MOVQ offsets_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  offsets_test
+
+offsets:
+	MOVL (DI), R8
+	ADDQ $0x04, DI
+	XORL R9, R9
+	LEAQ (CX)(R8*8), R8
+	JMP  rows_test
+
+rows:
+	VMOVUPD     (AX)(R9*8), Y0
+	VMOVUPD     (R8)(R9*8), Y1
+	VFMADD231PD (DX), Y1, Y0
+	VMOVUPD     Y0, (AX)(R9*8)
+	VMOVUPD     32(AX)(R9*8), Y0
+	VMOVUPD     32(R8)(R9*8), Y1
+	VFMADD231PD 32(DX), Y1, Y0
+	VMOVUPD     Y0, 32(AX)(R9*8)
+	PREFETCHT1  (SI)
+	ADDQ        $0x20, SI
+	ADDQ        $0x40, DX
+	ADDQ        $0x08, R9
+
+rows_test:
+	CMPQ R9, BX
+	JLT  rows
+
+offsets_test:
+	CMPQ DI, (SP)
+	JLT  offsets
+	VZEROUPPER
+	RET
+
 // func pairsAdjointG16F64(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·pairsAdjointG16F64(SB), NOSPLIT, $8-144
@@ -868,62 +1042,106 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func diagonalsForwardF64(dst []float64, src []float64, offsets []uint32, values []float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·diagonalsForwardF64(SB), NOSPLIT, $8-96
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   values_base+72(FP), DX
-	MOVQ   dst_len+8(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x08, DI, DI
-	ADDQ   DI, SI
-	XORL   DI, DI
-	VXORPD Y0, Y0, Y0
-	JMP    clear_test
-
-clear:
-	VMOVUPD Y0, (AX)(DI*8)
-	ADDQ    $0x04, DI
-
-clear_test:
-	CMPQ DI, BX
-	JLT  clear
-	MOVQ offsets_base+48(FP), DI
-	MOVQ offsets_len+56(FP), R8
+// func tilesAdjointF64(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
+// Requires: AVX, FMA3
+TEXT ·tilesAdjointF64(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ values_base+120(FP), DX
+	MOVQ cols_base+96(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
 	LEAQ (DI)(R8*4), R8
 	MOVQ R8, (SP)
-	JMP  offsets_test
+	JMP  lengths_test
 
-offsets:
+lengths:
 	MOVL (DI), R8
 	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (CX)(R8*8), R8
-	JMP  rows_test
+	CMPQ R8, $0x08
+	JLT  by8_done
 
-rows:
-	VMOVUPD     (AX)(R9*8), Y0
-	VMOVUPD     (R8)(R9*8), Y1
-	VFMADD231PD (DX), Y1, Y0
-	VMOVUPD     Y0, (AX)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y0
-	VMOVUPD     32(R8)(R9*8), Y1
-	VFMADD231PD 32(DX), Y1, Y0
-	VMOVUPD     Y0, 32(AX)(R9*8)
-	PREFETCHT1  (SI)
-	ADDQ        $0x20, SI
+by8:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	MOVWLZX     2(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 8(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	MOVWLZX     4(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 16(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	MOVWLZX     6(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 24(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	MOVWLZX     8(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 32(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	MOVWLZX     10(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 40(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	MOVWLZX     12(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 48(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	MOVWLZX     14(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD 56(DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x10, BX
+	ADDQ        $0x10, SI
 	ADDQ        $0x40, DX
-	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
 
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
 
-offsets_test:
+by1:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DX), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x02, BX
+	ADDQ        $0x02, SI
+	ADDQ        $0x08, DX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	ADDQ $0x00080000, AX
+
+lengths_test:
 	CMPQ DI, (SP)
-	JLT  offsets
+	JLT  lengths
 	VZEROUPPER
 	RET
 
@@ -1812,6 +2030,200 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func tilesForwardF32(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
+// Requires: AVX, FMA3
+TEXT ·tilesForwardF32(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+120(FP), DX
+	MOVQ   rows_base+72(FP), BX
+	MOVQ   cols_base+96(FP), SI
+	XORL   DI, DI
+	VXORPD Y0, Y0, Y0
+	MOVQ   dst_len+8(FP), R8
+	JMP    clear_test
+
+clear:
+	VMOVSD X0, (AX)(DI*8)
+	INCQ   DI
+
+clear_test:
+	CMPQ DI, R8
+	JLT  clear
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL (DI), R8
+	ADDQ $0x04, DI
+	CMPQ R8, $0x08
+	JLT  by8_done
+
+by8:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      (DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	MOVWLZX     2(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      4(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	MOVWLZX     4(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      8(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	MOVWLZX     6(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      12(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	MOVWLZX     8(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      16(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	MOVWLZX     10(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      20(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	MOVWLZX     12(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      24(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	MOVWLZX     14(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      28(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x10, BX
+	ADDQ        $0x10, SI
+	ADDQ        $0x20, DX
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
+
+by1:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      (DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x02, BX
+	ADDQ        $0x02, SI
+	ADDQ        $0x04, DX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	ADDQ $0x00080000, CX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func diagonalsForwardF32(dst []float64, src []float64, offsets []uint32, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·diagonalsForwardF32(SB), NOSPLIT, $8-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+72(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	MOVQ   values_base+72(FP), SI
+	MOVQ   values_len+80(FP), DI
+	IMUL3Q $0x04, DI, DI
+	ADDQ   DI, SI
+	XORL   DI, DI
+	VXORPD Y0, Y0, Y0
+	JMP    clear_test
+
+clear:
+	VMOVUPD Y0, (AX)(DI*8)
+	ADDQ    $0x04, DI
+
+clear_test:
+	CMPQ DI, BX
+	JLT  clear
+	MOVQ offsets_base+48(FP), DI
+	MOVQ offsets_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  offsets_test
+
+offsets:
+	MOVL (DI), R8
+	ADDQ $0x04, DI
+	XORL R9, R9
+	LEAQ (CX)(R8*8), R8
+	JMP  rows_test
+
+rows:
+	VMOVUPD     (AX)(R9*8), Y0
+	VMOVUPD     (R8)(R9*8), Y1
+	VCVTPS2PD   (DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, (AX)(R9*8)
+	VMOVUPD     32(AX)(R9*8), Y0
+	VMOVUPD     32(R8)(R9*8), Y1
+	VCVTPS2PD   16(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 32(AX)(R9*8)
+	PREFETCHT1  (SI)
+	ADDQ        $0x10, SI
+	ADDQ        $0x20, DX
+	ADDQ        $0x08, R9
+
+rows_test:
+	CMPQ R9, BX
+	JLT  rows
+
+offsets_test:
+	CMPQ DI, (SP)
+	JLT  offsets
+	VZEROUPPER
+	RET
+
 // func pairsAdjointG16F32(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 // Requires: AVX, FMA3, MMX+
 TEXT ·pairsAdjointG16F32(SB), NOSPLIT, $8-144
@@ -1919,64 +2331,124 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func diagonalsForwardF32(dst []float64, src []float64, offsets []uint32, values []float32)
-// Requires: AVX, FMA3, MMX+
-TEXT ·diagonalsForwardF32(SB), NOSPLIT, $8-96
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   values_base+72(FP), DX
-	MOVQ   dst_len+8(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x04, DI, DI
-	ADDQ   DI, SI
-	XORL   DI, DI
-	VXORPD Y0, Y0, Y0
-	JMP    clear_test
-
-clear:
-	VMOVUPD Y0, (AX)(DI*8)
-	ADDQ    $0x04, DI
-
-clear_test:
-	CMPQ DI, BX
-	JLT  clear
-	MOVQ offsets_base+48(FP), DI
-	MOVQ offsets_len+56(FP), R8
+// func tilesAdjointF32(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
+// Requires: AVX, FMA3
+TEXT ·tilesAdjointF32(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ values_base+120(FP), DX
+	MOVQ cols_base+96(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
 	LEAQ (DI)(R8*4), R8
 	MOVQ R8, (SP)
-	JMP  offsets_test
+	JMP  lengths_test
 
-offsets:
+lengths:
 	MOVL (DI), R8
 	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (CX)(R8*8), R8
-	JMP  rows_test
+	CMPQ R8, $0x08
+	JLT  by8_done
 
-rows:
-	VMOVUPD     (AX)(R9*8), Y0
-	VMOVUPD     (R8)(R9*8), Y1
-	VCVTPS2PD   (DX), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, (AX)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y0
-	VMOVUPD     32(R8)(R9*8), Y1
-	VCVTPS2PD   16(DX), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, 32(AX)(R9*8)
-	PREFETCHT1  (SI)
+by8:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      (DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	MOVWLZX     2(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      4(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	MOVWLZX     4(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      8(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	MOVWLZX     6(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      12(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	MOVWLZX     8(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      16(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	MOVWLZX     10(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      20(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	MOVWLZX     12(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      24(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	MOVWLZX     14(SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      28(DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x10, BX
 	ADDQ        $0x10, SI
 	ADDQ        $0x20, DX
-	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
 
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
+by8_done:
+	CMPQ R8, $0x01
+	JLT  by1_done
 
-offsets_test:
+by1:
+	MOVWLZX     (BX), R9
+	MOVWLZX     (SI), R10
+	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      (AX)(R9*8), X1
+	VMOVSS      (DX), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	ADDQ        $0x02, BX
+	ADDQ        $0x02, SI
+	ADDQ        $0x04, DX
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         by1
+
+by1_done:
+	ADDQ $0x00080000, AX
+
+lengths_test:
 	CMPQ DI, (SP)
-	JLT  offsets
+	JLT  lengths
 	VZEROUPPER
 	RET
 

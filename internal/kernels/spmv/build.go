@@ -55,9 +55,7 @@ func New(src Source, options Options) (*Matrix, error) {
 func build(src Source, options Options) (*Matrix, error) {
 	work := src.size() + src.Rows
 	m := &Matrix{rows: src.Rows, cols: src.Cols, options: options, parts: make([]part, pool.Parts(work, grain))}
-	if !options.Lean {
-		m.staging = chooseStaging(src, len(m.parts))
-	}
+	m.plan = survey(src, len(m.parts), options.Lean)
 
 	firstRow := func(part int) int {
 		return sort.Search(src.Rows, func(i int) bool { return src.Start[i]-src.Start[0]+i >= work*part/len(m.parts) })
@@ -88,12 +86,9 @@ func build(src Source, options Options) (*Matrix, error) {
 }
 
 func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, first, end int) error {
-	e := encoder[V]{kernels: kernels, width: m.cols, staging: m.staging, lean: m.options.Lean}
+	e := encoder[V]{kernels: kernels, width: m.cols, staged: m.staged, lean: m.options.Lean}
 	for first < end {
-		next := first
-		for next < end && next-first < panelRows && src.Start[next]-src.Start[first] < panelEntries {
-			next = min(next+rowGroup, end)
-		}
+		next, tiled := m.cut(src, first, end)
 		if err := e.load(src, first, next); err != nil {
 			return err
 		}
@@ -101,7 +96,8 @@ func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, 
 			return fmt.Errorf("rows %d to %d hold %d entries, too many for so few rows", first, next-1, len(e.cols))
 		}
 		e.arena.remaining = (src.Start[end] - src.Start[first]) * sizeOf[V]()
-		p.panels = append(p.panels, e.encode(first))
+		p.panels = append(p.panels, e.encode(first, tiled))
+		p.tallest = max(p.tallest, next-first)
 		first = next
 	}
 	p.panels = slices.Clone(p.panels) // Sheds the spare capacity.
@@ -117,8 +113,8 @@ func (m *Matrix) assignColumns() {
 	lo, rowsSoFar := 0, 0
 	for i := range m.parts {
 		p := &m.parts[i]
-		if m.staging != unstaged {
-			p.buffer = m.staging.length(m.cols)
+		if m.staged {
+			p.buffer = stageV(m.cols) + slot(m.cols)
 			continue
 		}
 		if len(p.panels) > 0 {

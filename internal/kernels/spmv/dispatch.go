@@ -8,6 +8,7 @@ type kernelSet[V value] struct {
 	short     gapKernels[uint16, V]
 	long      gapKernels[uint32, V]
 	pairs     kernelPair[uint16, V]
+	tiles     kernelPair[uint16, V]
 	diagonals diagonalPair[V]
 }
 
@@ -22,6 +23,7 @@ func portableKernels[V value]() *kernelSet[V] {
 		short:     portableGapKernels[uint16, V](),
 		long:      portableGapKernels[uint32, V](),
 		pairs:     kernelPair[uint16, V]{pairsForwardGo[V], pairsAdjointGo[V]},
+		tiles:     kernelPair[uint16, V]{tilesForwardGo[V], tilesAdjointGo[V]},
 		diagonals: diagonalPair[V]{diagonalsForwardGo[V], diagonalsAdjointGo[V]},
 	}
 }

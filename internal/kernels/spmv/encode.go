@@ -18,8 +18,8 @@ type encoder[V value] struct {
 	strip
 	arena   arena
 	kernels *kernelSet[V]
-	width   int // The matrix's columns.
-	staging staging
+	width   int  // The matrix's columns.
+	staged  bool // Columns are stored as slots of the stage.
 	lean    bool // Cost is bytes alone, not time.
 
 	slots   []int    // The strip's columns, counted from its first.
@@ -29,19 +29,23 @@ type encoder[V value] struct {
 	offsets []int
 }
 
-func (e *encoder[V]) encode(first int) panel {
+func (e *encoder[V]) encode(first int, tiled bool) panel {
 	p := panel{first: first, end: first + e.rows(), lo: e.lo, hi: e.hi}
-	if e.staging == unstaged && e.findDiagonals() {
+	if tiled {
+		p.layout = e.encodeTiles()
+		return p
+	}
+	if !e.staged && e.findDiagonals() {
 		p.lo, p.hi = e.offsets[0], e.offsets[len(e.offsets)-1]+e.rows()
 		p.layout = e.encodeDiagonals()
 		return p
 	}
 	e.slots = slices.Grow(e.slots[:0], len(e.cols))[:len(e.cols)]
-	base := e.staging.slot(e.lo)
+	base := e.slot(e.lo)
 	for k, j := range e.cols {
-		e.slots[k] = e.staging.slot(j) - base
+		e.slots[k] = e.slot(j) - base
 	}
-	if p.layout = e.encodePairs(e.staging.slot(e.hi-1) + 1 - base); p.layout != nil {
+	if p.layout = e.encodePairs(e.slot(e.hi-1) + 1 - base); p.layout != nil {
 		return p
 	}
 	if short := e.measure(math.MaxUint16); short*(2+sizeOf[V]()) <= len(e.cols)*(4+sizeOf[V]()) {
@@ -50,6 +54,13 @@ func (e *encoder[V]) encode(first int) panel {
 		p.layout = encodeCompressed(e, &e.kernels.long, e.measure(math.MaxUint32))
 	}
 	return p
+}
+
+func (e *encoder[V]) slot(j int) int {
+	if e.staged {
+		return slot(j)
+	}
+	return j
 }
 
 // measure sets the rows' lengths for gaps of at most longest, and returns their total.

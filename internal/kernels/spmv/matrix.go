@@ -5,10 +5,10 @@ import "github.com/cauchy/cauchy/internal/scratch"
 // A Matrix is a sparse matrix laid out for fast products. It is safe for
 // concurrent use. Its methods trust their vectors to have the right lengths.
 type Matrix struct {
+	plan
 	rows, cols int
 	options    Options
 	parts      []part
-	staging    staging
 	transpose  *Matrix // Nil unless Aᵀy is faster from a second copy.
 	kernel     string
 	spaces     scratch.List[workspace]
@@ -20,6 +20,7 @@ type part struct {
 	lo, hi  int // The columns that it owns.
 	spills  []spill
 	buffer  int // The length of its own buffer: its spills, or its stage.
+	tallest int // The most rows in a panel.
 	bytes   int
 	largest float64
 }
@@ -41,7 +42,10 @@ func (m *Matrix) Each(first, end, lo, hi int, visit Visitor) {
 				continue
 			}
 			p.each(func(i, at int, value float64) {
-				j := m.staging.column(m.staging.slot(p.lo) + at)
+				j := p.lo + at
+				if m.staged {
+					j = column(slot(p.lo) + at)
+				}
 				if i += p.first; i >= first && i < end && j >= lo && j < hi {
 					visit(i, j, value)
 				}

@@ -55,7 +55,7 @@ type workspace struct {
 }
 
 type partSpace struct {
-	rows   [panelRows]float64
+	rows   []float64
 	buffer []float64
 }
 
@@ -74,10 +74,13 @@ func (m *Matrix) run(p pass) float64 {
 
 var passLoop = pool.NewLoop(func(p pass, share pool.Part) float64 {
 	part, space := &p.m.parts[share.Index], &p.space.parts[share.Index]
-	if space.buffer == nil && (p.adjoint || p.m.staging != unstaged) {
-		space.buffer = mem.Make[float64](part.buffer)
+	if space.rows == nil && p.update {
+		space.rows = make([]float64, part.tallest)
 	}
-	if p.m.staging != unstaged {
+	if space.buffer == nil && (p.adjoint || p.m.staged) {
+		space.buffer = mem.MakeScattered(part.buffer)
+	}
+	if p.m.staged {
 		return p.stagedPart(part, space)
 	}
 	return p.directPart(part, space)
@@ -85,14 +88,15 @@ var passLoop = pool.NewLoop(func(p pass, share pool.Part) float64 {
 
 func (p *pass) stagedPart(part *part, space *partSpace) (squares float64) {
 	if p.forward {
-		p.m.staging.fill(space.buffer, p.x)
-	} else {
-		clear(space.buffer)
+		fillStage(space.buffer, p.x)
+	}
+	if p.adjoint {
+		clear(space.buffer[stageV(p.m.cols):])
 	}
 	for i := range part.panels {
 		panel := &part.panels[i]
-		stage := space.buffer[p.m.staging.slot(panel.lo):]
-		squares += p.multiply(panel, stage, stage[p.m.staging.toV(p.m.cols):], space)
+		stage := space.buffer[slot(panel.lo):]
+		squares += p.multiply(panel, stage, stage[stageV(p.m.cols):], space)
 	}
 	return squares
 }
@@ -148,13 +152,13 @@ func (p *pass) multiply(panel *panel, x, v []float64, space *partSpace) (squares
 // mergeLoop adds the parts' own buffers to the result, always in the same order.
 var mergeLoop = pool.NewLoop(func(p pass, share pool.Part) float64 {
 	lo, hi := share.Range(p.m.cols)
-	if p.m.staging != unstaged {
+	if p.m.staged {
 		clear(p.v[lo:hi])
 	}
 	for i := range p.m.parts {
 		buffer := p.space.parts[i].buffer
-		if p.m.staging != unstaged {
-			p.m.staging.drain(p.v, buffer, lo, hi)
+		if p.m.staged {
+			drainStage(p.v, buffer, lo, hi)
 		}
 		for _, s := range p.m.parts[i].spills {
 			if from, to := max(lo, s.lo), min(hi, s.hi); from < to {

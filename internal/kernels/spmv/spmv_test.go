@@ -32,9 +32,21 @@ func scattered(least, most, cols int) func(int, *rand.Rand) []int {
 	}
 }
 
+// strided gives rows of n evenly spread columns, alike within a group.
+func strided(n, cols int) func(int, *rand.Rand) []int {
+	return func(i int, _ *rand.Rand) []int {
+		row := make([]int, n)
+		for k := range row {
+			row[k] = (i/rowGroup + k*(cols/n)) % cols
+		}
+		return row
+	}
+}
+
 // runs gives rows of short runs, which reach both edges.
 func runs(cols int) func(int, *rand.Rand) []int {
-	return func(_ int, rng *rand.Rand) []int {
+	return func(i int, _ *rand.Rand) []int {
+		rng := rand.New(rand.NewPCG(uint64(i/4), 0)) // Neighbours are alike, as rays are.
 		row := []int{0, cols - 1}
 		for range 30 + rng.IntN(20) {
 			j := rng.IntN(cols - 2)
@@ -53,13 +65,14 @@ var patterns = []pattern{
 	{"no entries", "", 9, 3, scattered(0, 0, 3)},
 	{"short rows", "sell16", 9001, 700, scattered(0, 9, 700)},
 	{"long rows", "csr16", 301, 1500, scattered(100, 300, 1500)},
-	{"staged short rows", "sell16", 9000, 2100, scattered(8, 12, 2100)},
-	{"staged long rows", "csr16", 700, 2500, scattered(100, 200, 2500)},
+	{"staged short rows", "sell16", 9000, 2100, strided(9, 2100)},
+	{"staged long rows", "csr16", 700, 2500, strided(150, 2500)},
+	{"scattered", "tiles", 9001, 140_000, scattered(0, 12, 140_000)},
 	{"runs", "pairs", 301, 700, runs(700)},
 	{"staged runs", "pairs", 1001, 2305, runs(2305)},
-	{"bridged gaps", "sell16", 2000, 150_000, scattered(6, 9, 150_000)},
-	{"long gaps", "sell32", 3000, 400_000, scattered(1, 2, 400_000)},
-	{"long gaps in ragged rows", "csr32", 7, 400_000, scattered(1, 2, 400_000)},
+	{"bridged gaps", "sell16", 2000, 150_000, func(i int, _ *rand.Rand) []int { return append(strided(20, 2000)(i, nil), 140_000) }},
+	{"long gaps", "sell32", 3000, 400_000, strided(2, 400_000)},
+	{"long gaps in ragged rows", "csr32", 7, 400_000, strided(2, 400_000)},
 	{"band", "diagonals", 16_001, 16_001, band},
 	{"band with a full row", "diagonals", 16_001, 16_001, func(i int, rng *rand.Rand) []int {
 		if i == 5000 {
@@ -134,8 +147,8 @@ func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 			t.Run(fmt.Sprintf("%s/%d workers/%+v", p.name, workers, options), func(t *testing.T) {
 				pool.SetWorkers(workers)
 				m := testutil.Must(New(src, options))
-				if workers == 1 && (!strings.Contains(m.Kernel(), p.layout) || (m.staging != unstaged) != strings.HasPrefix(p.name, "staged")) {
-					t.Errorf("layout %q, staged %v: the pattern no longer tests %s", m.Kernel(), m.staging, p.layout)
+				if workers == 1 && (!strings.Contains(m.Kernel(), p.layout) || m.staged != strings.HasPrefix(p.name, "staged")) {
+					t.Errorf("layout %q, staged %v: the pattern no longer tests %s", m.Kernel(), m.staged, p.layout)
 				}
 				if workers == 3 && p.name == "few entries in a column" && m.transpose == nil {
 					t.Error("the pattern no longer tests the stored transpose")

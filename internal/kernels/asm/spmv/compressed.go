@@ -114,11 +114,11 @@ func (k *compressed) rowsAdjoint() {
 	emit.Return()
 }
 
-// laneRow addresses the element of a data vector that belongs to a lane of the current slice.
-func laneRow(vector, order reg.Register, lane int) operand.Mem {
-	row := build.GP64()
-	build.MOVWLZX(operand.Mem{Base: order, Disp: 2 * lane}, row.As32())
-	return element(vector, row)
+// indexed addresses vector[indices[k]], for 16-bit indices.
+func indexed(vector, indices reg.Register, k int) operand.Mem {
+	index := build.GP64()
+	build.MOVWLZX(operand.Mem{Base: indices, Disp: 2 * k}, index.As32())
+	return element(vector, index)
 }
 
 func (k *compressed) slicesForward() {
@@ -132,8 +132,8 @@ func (k *compressed) slicesForward() {
 		})
 		build.VEXTRACTF128(operand.U8(1), sum, high)
 		for i, half := range []reg.Register{sum.AsX(), high} {
-			build.VMOVSD(half, laneRow(k.dst, order, 2*i))
-			build.VMOVHPD(half, laneRow(k.dst, order, 2*i+1))
+			build.VMOVSD(half, indexed(k.dst, order, 2*i))
+			build.VMOVHPD(half, indexed(k.dst, order, 2*i+1))
 		}
 		build.ADDQ(operand.U8(8), order)
 	})
@@ -147,7 +147,7 @@ func (k *compressed) slicesAdjoint() {
 		var ys, cols [4]reg.Register
 		for lane := range ys {
 			ys[lane], cols[lane] = build.XMM(), zero()
-			build.VMOVSD(laneRow(k.src, order, lane), ys[lane])
+			build.VMOVSD(indexed(k.src, order, lane), ys[lane])
 		}
 		build.ADDQ(operand.U8(8), order)
 		countDown("steps", n, 1, func() {

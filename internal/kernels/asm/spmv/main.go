@@ -23,10 +23,11 @@ func main() {
 			k.slicesForward()
 			k.slicesAdjoint()
 		}
-		pairs(precision, true)
-		pairs(precision, false)
-		diagonals(precision, true)
-		diagonals(precision, false)
+		for _, forward := range []bool{true, false} {
+			pairs(precision, forward)
+			tiles(precision, forward)
+			diagonals(precision, forward)
+		}
 	}
 	build.Generate()
 }

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
+)
+
+// tiles writes one product for entries that each have a 16-bit row and column.
+// The two differ only in which index goes with which vector.
+func tiles(precision emit.Precision, forward bool) {
+	const tileBytes = 8 << 16
+	name, toName, fromName := "tilesAdjoint", "cols", "rows"
+	if forward {
+		name, toName, fromName = "tilesForward", "rows", "cols"
+	}
+	emit.Func(name+precision.Suffix(), "func(dst, src []float64, lengths []uint32, rows, cols []uint16, values []"+precision.Type()+")")
+	dst, src, values, to, from := emit.Base("dst"), emit.Base("src"), emit.Base("values"), emit.Base(toName), emit.Base(fromName)
+	model := dst
+	if forward {
+		model = src
+		i, nothing := zero(), emit.Zeros(1)[0]
+		emit.While("clear", i, emit.Len("dst"), func() {
+			build.VMOVSD(nothing.AsX(), element(dst, i))
+			build.INCQ(i)
+		})
+	}
+	forEachUint32("lengths", func(n reg.GPVirtual) {
+		for _, width := range []int{8, 1} {
+			countDown(fmt.Sprint("by", width), n, width, func() {
+				for k := range width {
+					target, factor, sum := indexed(dst, to, k), build.XMM(), build.XMM()
+					build.VMOVSD(indexed(src, from, k), factor)
+					build.VMOVSD(target, sum)
+					build.VFMADD231SD(precision.One(operand.Mem{Base: values, Disp: k * int(precision)}), factor, sum)
+					build.VMOVSD(sum, target)
+				}
+				build.ADDQ(operand.U8(2*width), to)
+				build.ADDQ(operand.U8(2*width), from)
+				build.ADDQ(operand.U8(width*int(precision)), values)
+			})
+		}
+		build.ADDQ(operand.U32(tileBytes), model)
+	})
+	emit.Return()
+}

@@ -1,0 +1,67 @@
+package spmv
+
+import "slices"
+
+// A plan is the choices that hold for a whole matrix.
+type plan struct {
+	staged      bool
+	tileEntries int // The size of a tiled panel, or 0 for no tiles.
+}
+
+// survey makes the plan from a sample of row groups.
+func survey(src Source, parts int, lean bool) (p plan) {
+	const (
+		samples  = 31
+		fitsL1   = 1 << 11 // columns
+		fitsL2   = 1 << 15
+		lineCols = 8
+	)
+	if src.Cols <= fitsL1 || src.Rows == 0 {
+		return p
+	}
+	var wide int
+	var lines, scatteredSpans []int
+	for k := range samples {
+		// The odd offset keeps the samples off the edges of regular blocks.
+		first := (src.Rows*k/samples + 37*k) % src.Rows &^ (rowGroup - 1)
+		cols, _ := src.Entries(src.Start[first], src.Start[min(first+rowGroup, src.Rows)])
+		if len(cols) == 0 || len(cols) > src.Cols/2 {
+			continue
+		}
+		lines = lines[:0]
+		for _, j := range cols {
+			lines = append(lines, j/lineCols)
+		}
+		slices.Sort(lines)
+		lines = slices.Compact(lines)
+		span := lineCols * (lines[len(lines)-1] - lines[0])
+		// Scattered rows share few cache lines of x with their neighbours.
+		if scattered := 2*len(lines) > len(cols); scattered && span > fitsL2 {
+			scatteredSpans = append(scatteredSpans, span)
+		} else if !scattered && span > src.Cols/4 {
+			wide++
+		}
+	}
+	if len(scatteredSpans) > samples/2 {
+		p.tileEntries = 2 * slices.Max(scatteredSpans) // Enough to use each line of x many times.
+	} else {
+		p.staged = !lean && wide > samples/3 && src.size() >= 12*parts*src.Cols
+	}
+	return p
+}
+
+// cut returns where the panel that starts at row first ends, and whether it is tiled.
+func (p plan) cut(src Source, first, end int) (next int, tiled bool) {
+	// Rows this full stream through x by themselves, and in tiles each entry
+	// would wait for the last one's update of u.
+	full := func(i int) bool { return src.Start[min(i+rowGroup, end)]-src.Start[i] > src.Cols/2 }
+	rows, entries := panelRows, panelEntries
+	if tiled = p.tileEntries > 0 && !full(first); tiled {
+		rows, entries = tileRows, p.tileEntries
+	}
+	next = first
+	for next < end && next-first < rows && src.Start[next]-src.Start[first] < entries && (!tiled || !full(next)) {
+		next = min(next+rowGroup, end)
+	}
+	return next, tiled
+}
