@@ -10,7 +10,7 @@ import (
 //
 //	β û ← A v̂ − α û,   α M v̂ ← Aᵀû − β M v̂,
 //
-// started from the residual. The unit vectors are never formed, which saves a
+// started from any u. The unit vectors are never formed, which saves a
 // pass over each: û is u/uNorm and v̂ is v/α.
 type bidiagonal struct {
 	sys                *System
@@ -20,10 +20,9 @@ type bidiagonal struct {
 	alpha, beta, uNorm float64
 }
 
-func newBidiagonal(sys *System) bidiagonal {
-	b := bidiagonal{sys: sys, u: sys.DataVector(), mv: sys.ModelVector(), t: sys.ModelVector()}
+func newBidiagonal(sys *System, u []float64) bidiagonal {
+	b := bidiagonal{sys: sys, u: u, mv: sys.ModelVector(), t: sys.ModelVector()}
 	b.v = sys.preconditioned(b.mv)
-	sys.Residual(b.u, sys.X)
 	sys.Adjoint(b.t, b.u)
 	b.uNorm = sys.dataNorm(b.u)
 	b.beta = b.uNorm

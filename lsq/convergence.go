@@ -30,8 +30,11 @@ func (j *judge) reset(residual float64) {
 
 // optimality is the smaller of the two figures that the tolerance bounds.
 func (j *judge) optimality(residual, gradient float64) float64 {
-	if residual == 0 || gradient == 0 {
+	if gradient == 0 {
 		return 0
+	}
+	if len(j.sys.terms) > 0 { // Then a perfect fit need not be the minimum.
+		return gradient / (j.sys.norm * max(residual, epsilon*j.dataSize))
 	}
 	size := j.dataSize
 	if size == 0 {
@@ -52,7 +55,7 @@ func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
 		j.lastGain = j.steps
 	}
 	// Past this point a Krylov method starts to fit its own rounding errors.
-	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual
+	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && len(j.sys.terms) == 0
 	// A long plateau alone is normal on an ill-conditioned problem.
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
 	return Stalled, exhausted || stuck

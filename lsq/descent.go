@@ -18,9 +18,8 @@ type descent struct {
 }
 
 func newDescent(sys *System) descent {
-	d := descent{sys: sys, r: sys.DataVector(), g: sys.ModelVector()}
+	d := descent{sys: sys, r: sys.newResidual(), g: sys.ModelVector()}
 	d.z = sys.preconditioned(d.g)
-	sys.Residual(d.r, sys.X)
 	d.lookDownhill()
 	return d
 }
@@ -28,9 +27,14 @@ func newDescent(sys *System) descent {
 // lookDownhill brings everything else up to date with r, for one Adjoint.
 func (d *descent) lookDownhill() {
 	d.sys.Adjoint(d.g, d.r)
+	d.measure(d.sys.DataDot(d.r, d.r))
+}
+
+// measure brings everything else up to date with g and ‖r‖².
+func (d *descent) measure(squaredResidual float64) {
 	d.gz = d.sys.Precondition(d.z, d.g)
-	d.residual, d.gradient = d.sys.dataNorm(d.r), math.Sqrt(d.gz)
-	if d.sys.project != nil {
+	d.residual, d.gradient = math.Sqrt(squaredResidual), math.Sqrt(d.gz)
+	if !d.sys.smooth() {
 		d.gradient = d.sys.GradientNorm(d.g, d.z)
 	}
 }
@@ -47,6 +51,10 @@ func ratio(a, b float64) float64 {
 // rate gᵀdir at which the objective falls along dir, and dirᵀM dir.
 func (d *descent) aim(dir, y []float64, reach float64) (slope, length float64) {
 	size := vec.Combine(y, 1, d.sys.X, reach, d.z)
+	if d.sys.project == nil {
+		vec.Scale(dir, reach, d.z)
+		return reach * d.gz, reach * reach * d.gz
+	}
 	d.sys.Project(y)
 	vec.Combine(dir, 1, y, -1, d.sys.X)
 	length = d.sys.squaredLength(dir)

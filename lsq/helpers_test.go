@@ -11,7 +11,10 @@ import (
 )
 
 // methods lists those that converge on any least-squares problem.
-var methods = []lsq.Method{lsq.SteepestDescent{}, lsq.CGLS{}, lsq.LSQR{}, lsq.LSMR{}}
+var methods = []lsq.Method{
+	lsq.SteepestDescent{}, lsq.CGLS{}, lsq.LSQR{}, lsq.LSMR{}, lsq.Landweber{}, lsq.BarzilaiBorwein{}, lsq.Momentum{},
+	lsq.Nesterov{}, lsq.ISTA{}, lsq.FISTA{}, lsq.BlockCoordinate{Blocks: 3}, lsq.Stochastic{Batches: 3}, lsq.ProjectedCG{},
+}
 
 func eachMethod(t *testing.T, test func(t *testing.T, method lsq.Method)) {
 	for _, method := range methods {

@@ -2,6 +2,7 @@ package lsq_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -141,4 +142,44 @@ func TestStepsFromTheWorstStart(t *testing.T) {
 	// One digit of the error's energy norm is two of the objective.
 	steps := stepsToShrink(t, quadratic(t, 1, 0, 1000), descendFrom(2000, 1000, 1), 100)
 	testutil.Near(t, "steps a digit at κ = 1000", float64(steps), 1150, 0.005)
+}
+
+// withCondition returns a diagonal problem whose Hessian has condition kappa,
+// with eigenvalues at the Chebyshev points, which no polynomial method can dodge.
+func withCondition(kappa float64) lsq.Problem {
+	const n = 2000
+	a := make(operators.Diagonal, n)
+	for j := range a {
+		a[j] = math.Sqrt((kappa+1)/2 - (kappa-1)/2*math.Cos(math.Pi*float64(j)/(n-1)))
+	}
+	return lsq.Problem{A: a, B: vec.Fill(make([]float64, n), 1)}
+}
+
+func TestCGAndMomentumTendTo37StepsADigit(t *testing.T) {
+	root := math.Sqrt(1000)
+	best := lsq.Momentum{Step: 4 / ((root + 1) * (root + 1)), Beta: math.Pow((root-1)/(root+1), 2)}
+	for _, method := range []lsq.Method{lsq.CGLS{}, lsq.LSQR{}, best} {
+		s := lsq.Settings{Method: method, Tolerance: -1, History: true}
+		steps := stepsToShrink(t, withCondition(1000), s, 1e24) - stepsToShrink(t, withCondition(1000), s, 1e12)
+		testutil.Near(t, method.Name()+"'s steps a digit", float64(steps)/6, 37, 0.06)
+	}
+}
+
+func TestFixedStepIterates(t *testing.T) {
+	// ½(2x − 6)² is 2(x − 3)².
+	p := lsq.Problem{A: operators.Diagonal{2}, B: []float64{6}}
+	path := iterates(t, p, lsq.Settings{Method: lsq.Landweber{Step: 0.4}, Start: []float64{5}, MaxIterations: 3})
+	testutil.Close(t, "the iterates", slices.Concat(path...), []float64{5, 1.8, 3.72, 2.568}, 1e-14)
+}
+
+func TestFixedStepConvergesJustUnderItsLimit(t *testing.T) {
+	p := quadratic(t, 10, 4, 4) // 5x² + 2y² + 4xy
+	for seed := range uint64(5) {
+		s := lsq.Settings{Method: lsq.Landweber{Step: 0.166}, Start: vec.Normal(2, seed)}
+		wantStatus(t, solve(t, p, s), lsq.Converged)
+		for _, s.Method = range []lsq.Method{lsq.Landweber{Step: 0.167}, lsq.ISTA{Step: 1e9}, lsq.Momentum{Step: 0.167}} {
+			_, err := lsq.Solve(t.Context(), p, s)
+			testutil.ErrorSays(t, err, "diverges", "under about 0.1667")
+		}
+	}
 }

@@ -21,7 +21,7 @@ func (LSMR) Handles() Feature { return 0 }
 
 // Start implements [Method].
 func (LSMR) Start(sys *System) (Iteration, error) {
-	l := &lsmr{bidiagonal: newBidiagonal(sys), h: sys.ModelVector(), hBar: sys.ModelVector()}
+	l := &lsmr{bidiagonal: newBidiagonal(sys, sys.newResidual()), h: sys.ModelVector(), hBar: sys.ModelVector()}
 	l.alphaBar, l.zetaBar = l.alpha, l.alpha*l.beta
 	l.rho, l.rhoBar, l.cosBar = 1, 1, 1
 	l.estimate = lsmrResidual{norm: l.beta, betaDDot: l.beta, rhoDot: 1}

@@ -21,7 +21,7 @@ func (LSQR) Handles() Feature { return 0 }
 
 // Start implements [Method].
 func (LSQR) Start(sys *System) (Iteration, error) {
-	l := &lsqr{bidiagonal: newBidiagonal(sys), w: sys.ModelVector()}
+	l := &lsqr{bidiagonal: newBidiagonal(sys, sys.newResidual()), w: sys.ModelVector()}
 	l.rhoBar, l.phiBar = l.alpha, l.beta
 	return l, nil
 }

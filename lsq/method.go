@@ -1,13 +1,16 @@
 package lsq
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // A Method is a way of iterating towards the minimum.
 type Method interface {
 	// Name is the short name that results and errors use.
 	Name() string
-	// Handles lists what the method supports beyond weights, damping and a
-	// preconditioner. Solve refuses a problem that needs more.
+	// Handles lists what the method supports beyond weights, damping and
+	// quadratic penalties. Solve refuses a problem that needs more.
 	Handles() Feature
 	// Start sets up an iteration from sys.X.
 	Start(sys *System) (Iteration, error)
@@ -27,7 +30,15 @@ type Feature uint
 
 // The features.
 const (
-	Constraints Feature = 1 << iota // any Constraint
+	// Bounds is a [Bounded] constraint.
+	Bounds Feature = 1 << iota
+	otherConstraints
+	// Proximal is one non-quadratic penalty on x itself, met by [System.Prox].
+	Proximal
+	splitting
+
+	// Constraints is any constraint, met by [System.Project].
+	Constraints = Bounds | otherConstraints
 )
 
 // norms is embedded by iterations for their Norms method.
@@ -35,18 +46,56 @@ type norms struct{ residual, gradient float64 }
 
 func (n *norms) Norms() (residual, gradient float64) { return n.residual, n.gradient }
 
-// chooseMethod returns the requested method if it fits the problem, or the best
+// needs returns what the system asks of a method.
+func (s *System) needs() (f Feature) {
+	if s.bounded != nil {
+		f = Bounds
+	} else if s.project != nil {
+		f = Constraints
+	}
+	if len(s.terms) == 0 {
+		return f
+	}
+	// One proximal map must be able to stand for the penalty and the constraint together.
+	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (f == 0 || f == Bounds && t.Separable) {
+		return f | Proximal
+	}
+	return f | splitting
+}
+
+func bestMethod(needs Feature) Method {
+	switch needs {
+	case 0:
+		return LSQR{}
+	case Bounds:
+		return ProjectedCG{}
+	case Constraints:
+		return Nesterov{}
+	}
+	return FISTA{}
+}
+
+// chooseMethod returns the requested method if it fits the system, or the best
 // one if none was requested.
-func chooseMethod(p Problem, requested Method) (Method, error) {
-	var best Method = LSQR{}
-	if p.Constraint != nil {
-		best = SteepestDescent{}
+func chooseMethod(sys *System, requested Method) (Method, error) {
+	needs := sys.needs()
+	best := bestMethod(needs)
+	if needs&splitting != 0 {
+		return nil, errors.New("no method handles this combination of penalties and constraint")
 	}
 	if requested == nil {
 		return best, nil
 	}
-	if p.Constraint != nil && requested.Handles()&Constraints == 0 {
-		return nil, fmt.Errorf("method %s cannot keep to a constraint; use %s", requested.Name(), best.Name())
+	lacks, cannot := needs&^requested.Handles(), ""
+	switch {
+	case lacks == 0:
+		return requested, nil
+	case lacks&Proximal != 0:
+		cannot = "minimise a penalty that is not quadratic"
+	case lacks&Bounds != 0:
+		cannot = "keep to a constraint"
+	default:
+		cannot = "keep to a constraint other than bounds"
 	}
-	return requested, nil
+	return nil, fmt.Errorf("method %s cannot %s; use %s", requested.Name(), cannot, best.Name())
 }

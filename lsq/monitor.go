@@ -39,14 +39,16 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 		return false, nil
 	}
 	m.last.ResidualNorm = unit * m.misfit(residual)
+	x := m.sys.X
+	if m.sys.units.x != 1 {
+		x = sized(&m.x, len(x))
+		vec.Scale(x, m.sys.units.x, m.sys.X)
+	}
+	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
 	if m.sys.err != nil {
 		return false, m.sys.err
 	}
-	progress := Progress{Record: m.last, X: m.sys.X}
-	if m.sys.units.x != 1 {
-		progress.X = sized(&m.x, len(m.sys.X))
-		vec.Scale(progress.X, m.sys.units.x, m.sys.X)
-	}
+	progress := Progress{Record: m.last, X: x}
 	if m.history != nil {
 		m.history = append(m.history, m.last)
 	}

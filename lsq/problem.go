@@ -7,7 +7,7 @@ import (
 
 // A Problem says what is minimised:
 //
-//	½‖W(A x − b)‖² + ½ Damp²‖x‖²,  over the x that meet Constraint.
+//	½‖W(A x − b)‖² + ½ Damp²‖x‖² + Σ Penalties,  over the x that meet Constraint.
 //
 // Only A and B are required, and Solve changes none of it.
 type Problem struct {
@@ -20,6 +20,9 @@ type Problem struct {
 
 	// Damp pulls x towards zero, whatever the start.
 	Damp float64
+
+	// Penalties say which x are likely. Package regularize has the usual ones.
+	Penalties []Penalty
 
 	// Constraint is the set that x must lie in. Package regularize has the usual ones.
 	Constraint Constraint

@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -30,7 +31,14 @@ func rescale(x []float64, factor float64) {
 }
 
 func newSystem(p Problem, settings Settings) (*System, error) {
+	_, unknowns := p.A.Dims()
+	if err := cmp.Or(p.validate(), settings.validate(unknowns)); err != nil {
+		return nil, err
+	}
 	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}}
+	if err := s.addPenalties(p.Penalties); err != nil {
+		return nil, err
+	}
 	s.model.length, s.data.length = s.stack.cols, s.stack.rows
 	s.sweeper, _ = p.A.(operators.Sweeper)
 	if r, ok := p.A.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
@@ -97,6 +105,7 @@ func (s *System) setConstraint(c Constraint) (err error) {
 	if s.inverse != nil && s.metric == nil {
 		return errors.New("a constraint needs a diagonal preconditioner, such as precond.Jacobi, or none")
 	}
+	s.bounded, _ = c.(Bounded)
 	s.project, err = c.Projector(s.stack.cols, s.metric)
 	return err
 }

@@ -46,22 +46,20 @@ type solver struct {
 	judge     judge
 	monitor   monitor
 	result    Result
+
+	halfwayGradient float64 // The best when half of the iterations were spent.
 }
 
 func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if p.A == nil {
 		return nil, errors.New("the problem has no operator A")
 	}
-	_, unknowns := p.A.Dims()
-	if err := cmp.Or(p.validate(), settings.validate(unknowns)); err != nil {
-		return nil, err
-	}
 	s = &solver{Settings: settings}
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
-	if s.Method, err = chooseMethod(p, s.Method); err != nil {
+	if s.sys, err = newSystem(p, settings); err != nil {
 		return nil, err
 	}
-	if s.sys, err = newSystem(p, settings); err != nil {
+	if s.Method, err = chooseMethod(s.sys, s.Method); err != nil {
 		return nil, err
 	}
 	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
@@ -104,14 +102,17 @@ func (s *solver) iterate(ctx context.Context) (Status, error) {
 			if err := s.start(); err != nil {
 				return Failed, err
 			}
-			if residual, gradient = s.iteration.Norms(); residual == 0 || gradient == 0 {
+			if residual, gradient = s.iteration.Norms(); gradient == 0 {
 				return Converged, nil
 			}
+		}
+		if s.result.Iterations == s.MaxIterations/2 {
+			s.halfwayGradient = s.judge.bestGradient
 		}
 		if s.result.Iterations >= s.MaxIterations {
 			return IterationLimit, nil
 		}
-		if ctx.Err() != nil {
+		if s.sys.cancelled(ctx) {
 			return Cancelled, nil
 		}
 		if err := s.iteration.Step(); s.sys.fail(err) {

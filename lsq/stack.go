@@ -15,8 +15,11 @@ type stack struct {
 	blocks     []block // The first holds the data.
 	rows, cols int
 
-	weighted, partial []float64 // Work space, made when first needed.
+	work *stackWork // Shared with the stack's slices.
 }
+
+// stackWork is work space, made when first needed.
+type stackWork struct{ weighted, partial []float64 }
 
 // A block adds ½‖target − factor·diag(weights)·op·x‖² to the objective.
 type block struct {
@@ -30,7 +33,7 @@ type block struct {
 
 func newStack(p Problem) *stack {
 	rows, cols := p.A.Dims()
-	s := &stack{cols: cols}
+	s := &stack{cols: cols, work: new(stackWork)}
 	data := block{name: "the operator", op: p.A, factor: 1, weights: p.Weights, target: p.B}
 	if p.Weights != nil {
 		data.target = make([]float64, rows)
@@ -96,8 +99,8 @@ func (b *block) apply(dst, x []float64) error {
 func (s *stack) blockAdjoint(b *block, dst, y []float64) error {
 	y = y[b.lo:b.hi]
 	if b.weights != nil {
-		vec.Mul(sized(&s.weighted, len(y)), y, b.weights)
-		y = s.weighted
+		vec.Mul(sized(&s.work.weighted, len(y)), y, b.weights)
+		y = s.work.weighted
 	}
 	if err := b.checked("Adjoint", dst, b.op.Adjoint(dst, y)); err != nil {
 		return err
@@ -115,10 +118,10 @@ func (s *stack) addPenaltyAdjoints(dst, y []float64) error {
 			vec.AddScaled(dst, b.factor, y[b.lo:b.hi])
 			continue
 		}
-		if err := s.blockAdjoint(b, sized(&s.partial, s.cols), y); err != nil {
+		if err := s.blockAdjoint(b, sized(&s.work.partial, s.cols), y); err != nil {
 			return err
 		}
-		vec.AddScaled(dst, 1, s.partial)
+		vec.AddScaled(dst, 1, s.work.partial)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,8 +10,8 @@ import (
 	"github.com/cauchy/cauchy/operators"
 )
 
-// A System is a problem as a [Method] sees it: minimise ½‖b − A x‖². Weights
-// and damping are already part of its A and b, and a problem of extreme
+// A System is a problem as a [Method] sees it: minimise ½‖b − A x‖². Weights,
+// damping and quadratic penalties are already part of its A and b, and a problem of extreme
 // magnitude has been rescaled so that no inner product overflows.
 //
 // Its operations return no errors. The first failure is kept, later operations
@@ -26,6 +27,8 @@ type System struct {
 	inverse operators.Operator // M⁻¹, or nil.
 	metric  []float64          // The diagonal of M, if that is all of it.
 	project func(x []float64) error
+	bounded Bounded // The constraint, if it is bounds.
+	terms   []Term  // The penalties that are not quadratic.
 
 	units     units
 	norm      float64 // Roughly ‖A‖, in the preconditioner's metric.
@@ -74,6 +77,12 @@ func (s *System) Residual(dst, x []float64) {
 	for i := range s.stack.blocks {
 		s.blockResidual(&s.stack.blocks[i], dst, x)
 	}
+}
+
+func (s *System) newResidual() []float64 {
+	r := s.DataVector()
+	s.Residual(r, s.X)
+	return r
 }
 
 func (s *System) blockResidual(b *block, dst, x []float64) {
@@ -199,16 +208,33 @@ func (s *System) Project(x []float64) {
 }
 
 // GradientNorm measures how far X is from optimal, given the downhill direction
-// g = Aᵀr and z = M⁻¹g. It is √(gᵀz), less whatever the constraint blocks.
+// g = Aᵀr and z = M⁻¹g. It is √(gᵀz), less whatever the constraint and the
+// penalty balance.
 func (s *System) GradientNorm(g, z []float64) float64 {
-	if s.project == nil {
+	if s.smooth() {
 		return math.Sqrt(vec.Dot(g, z))
 	}
 	step, trial := s.safeStep(), sized(&s.trial, len(s.X))
 	vec.Combine(trial, 1, s.X, step, z)
-	s.Project(trial)
+	s.Prox(trial, step)
 	vec.AddScaled(trial, -1, s.X)
 	return math.Sqrt(s.squaredLength(trial)) / step
+}
+
+// smooth reports whether the objective is a plain quadratic, with no constraint.
+func (s *System) smooth() bool { return s.project == nil && len(s.terms) == 0 }
+
+// StepUnit converts a gradient step's length from the user's problem to the
+// system, by multiplication. It is 1 unless the problem has been rescaled.
+func (s *System) StepUnit() float64 { return s.units.a * s.units.inverse * s.units.a }
+
+// cancelled reports whether the context has ended, in any process.
+func (s *System) cancelled(ctx context.Context) bool {
+	var ended float64
+	if ctx.Err() != nil {
+		ended = 1
+	}
+	return s.sum(ended) > 0
 }
 
 // safeStep is a gradient step of about the right size for the stiffest direction.

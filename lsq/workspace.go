@@ -20,5 +20,8 @@ func (w *workspace) take() []float64 {
 	return v
 }
 
-// reclaim takes back all the system's work vectors.
-func (s *System) reclaim() { s.model.taken, s.data.taken = 0, 0 }
+// giveBack takes back all the system's work vectors but the first few of each kind.
+func (s *System) giveBack(models, data int) { s.model.taken, s.data.taken = models, data }
+
+// reclaim takes back all of them.
+func (s *System) reclaim() { s.giveBack(0, 0) }

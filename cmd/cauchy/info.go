@@ -16,7 +16,7 @@ func infoCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "info [FILE]",
-		Short: "Describe a file, or how cauchy runs on this machine",
+		Short: "Describe a file and diagnose a matrix, or tell how cauchy runs on this machine",
 		Example: `  cauchy info
   cauchy info A.mtx --json`,
 		Args: arguments(0, 1),
@@ -28,7 +28,7 @@ func infoCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return printFacts(cmd.OutOrStdout(), asJSON, fileFacts(file))
+			return printFacts(cmd.OutOrStdout(), asJSON, append(fileFacts(file), diagnosisFacts(cmd.Context(), file)...))
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")

@@ -8,15 +8,36 @@ import (
 // methods are the values of --method, for every command.
 var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.SteepestDescent{},
+	lsq.Landweber{},
+	lsq.SIRT{},
+	lsq.BarzilaiBorwein{},
+	lsq.Momentum{},
+	lsq.Nesterov{},
 	lsq.CGLS{},
 	lsq.LSQR{},
 	lsq.LSMR{},
+	lsq.ProjectedCG{},
+	lsq.ISTA{},
+	lsq.FISTA{},
+	lsq.BlockCoordinate{},
+	lsq.Stochastic{},
 )
 
 // preconditioners are the values of --precond.
 var preconditioners = choices[precond.Preconditioner]{
 	{"jacobi", precond.Jacobi{}},
 	{"none", nil},
+}
+
+// withStep returns the method with the fixed step of --step.
+func withStep(method lsq.Method, step float64) (lsq.Method, error) {
+	switch method.(type) {
+	case lsq.Landweber:
+		return lsq.Landweber{Step: step}, nil
+	case lsq.ISTA:
+		return lsq.ISTA{Step: step}, nil
+	}
+	return nil, wrongCallf("--step needs --method landweber or ista")
 }
 
 // methodsFor returns the methods that support a feature.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,7 +18,7 @@ import (
 
 type solveFlags struct {
 	solverFlags
-	min, max, damp float64
+	min, max, damp, l1, step float64
 }
 
 func solveCommand() *cobra.Command {
@@ -25,7 +26,7 @@ func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve A [b] -o x.npy",
 		Short: "Solve a least-squares problem given as files",
-		Long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖², within any bounds.
+		Long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖² + 2μ‖x‖₁, within any bounds.
 
 A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
 .npz, or columns of text.`,
@@ -37,15 +38,14 @@ A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's spars
 	cmd.Flags().Float64Var(&f.min, "min", 0, "keep every unknown at or above `V`")
 	cmd.Flags().Float64Var(&f.max, "max", 0, "keep every unknown at or below `V`")
 	cmd.Flags().Float64Var(&f.damp, "damp", 0, "the damping `LAMBDA`")
+	cmd.Flags().Float64Var(&f.l1, "l1", 0, "the weight `MU` of the penalty that makes x sparse")
+	cmd.Flags().Float64Var(&f.step, "step", 0, "the fixed step `H` of landweber and ista (default: from the norm of A)")
 	f.addTo(cmd, solverDefaults{maxIterations: 10_000, noise: "0"})
 	return cmd
 }
 
 func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
-	if err := checkSize("--damp", f.damp); err != nil {
-		return err
-	}
-	bounds, err := f.bounds(cmd)
+	problem, err := f.objective(cmd)
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,8 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 		if f.noise > 0 {
 			settings.Stop = regularize.Discrepancy{Sigma: f.noise}
 		}
-		res, err = lsq.Solve(ctx, lsq.Problem{A: a, B: b, Damp: f.damp, Constraint: bounds}, settings)
+		problem.A, problem.B = a, b
+		res, err = lsq.Solve(ctx, problem, settings)
 		return err
 	})
 	if err != nil {
@@ -85,6 +86,27 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	})
 }
 
+// objective returns the problem that the flags describe, less its A and b.
+func (f *solveFlags) objective(cmd *cobra.Command) (p lsq.Problem, err error) {
+	if err := cmp.Or(checkSize("--damp", f.damp), checkSize("--l1", f.l1), checkSize("--step", f.step)); err != nil {
+		return p, err
+	}
+	if f.step > 0 {
+		if f.method, err = withStep(f.method, f.step); err != nil {
+			return p, err
+		}
+	}
+	if f.l1 > 0 {
+		if f.method != nil && f.method.Handles()&lsq.Proximal == 0 {
+			return p, wrongCallf("--method %s cannot minimise --l1; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Proximal))
+		}
+		p.Penalties = []lsq.Penalty{regularize.L1{Weight: f.l1}}
+	}
+	p.Damp = f.damp
+	p.Constraint, err = f.bounds(cmd)
+	return p, err
+}
+
 // bounds returns the constraint of --min and --max, or nil if there is none.
 func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
 	lower, upper := math.Inf(-1), math.Inf(1)
@@ -99,8 +121,8 @@ func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
 		return nil, nil
 	case !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1):
 		return nil, wrongCallf("no value lies between --min %v and --max %v", lower, upper)
-	case f.method != nil && f.method.Handles()&lsq.Constraints == 0:
-		return nil, wrongCallf("--method %s cannot keep to --min or --max; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Constraints))
+	case f.method != nil && f.method.Handles()&lsq.Bounds == 0:
+		return nil, wrongCallf("--method %s cannot keep to --min or --max; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Bounds))
 	}
 	return regularize.Box{Min: lower, Max: upper}, nil
 }

@@ -13,6 +13,9 @@ func TestSolveWithEveryMethod(t *testing.T) {
 	workspace(t)
 	for _, method := range methods.names() {
 		for _, line := range []string{"solve A.mtx b.txt", "solve A.txt b.txt --precond jacobi --workers 1"} {
+			if method == "sirt" { // It has its own scaling.
+				line = strings.Replace(line, "jacobi", "none", 1)
+			}
 			got := report(t, line+" -o x.npy --method "+method)
 			testutil.Close(t, method, read("x.npy").Data, []float64{1, -2, 3}, 1e-7)
 			if got["status"] != "converged" || got["method"] != method || got["warning"] != nil {
@@ -31,8 +34,10 @@ func TestSolveBoundsAndDamping(t *testing.T) {
 	workspace(t)
 	testutil.OK(t, os.WriteFile("I.txt", []byte("1 0\n0 1\n"), 0o600))
 	for flags, want := range map[string][]float64{
-		"--damp 2":            {0.2, 0.4},
-		"--min 1.5":           {1.5, 2},
+		"--damp 2":  {0.2, 0.4},
+		"--min 1.5": {1.5, 2},
+		"--l1 1.25": {0, 0.75},
+		"--method landweber --step 0.25 --max-iter 1": {0.25, 0.5},
 		"--max 0":             {0, 0},
 		"--min 1.2 --max 1.4": {1.2, 1.4},
 	} {
@@ -72,4 +77,13 @@ func TestSolveSurveyingProblem(t *testing.T) {
 	out := t.TempDir() + "/x.npy"
 	report(t, "solve", name+".mtx", name+".b.txt", "-o", out)
 	testutil.Close(t, "x", read(out).Data, reference, 1e-6)
+}
+
+func TestInfoDiagnosesAMatrix(t *testing.T) {
+	workspace(t)
+	testutil.OK(t, os.WriteFile("D.txt", []byte("10 0\n0 1\n"), 0o600))
+	got := report(t, "info D.txt")
+	for key, want := range map[string]float64{"sigma_max": 10, "sigma_min": 1, "condition": 10, "max_step": 0.02, "scaled_condition": 1} {
+		testutil.Near(t, key, got[key].(float64), want, 1e-9)
+	}
 }

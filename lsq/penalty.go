@@ -1,0 +1,142 @@
+package lsq
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// A Penalty adds to the objective a cost for being an unlikely x. Package
+// regularize has the usual ones.
+type Penalty interface {
+	// Term is called once for a solve with n unknowns.
+	Term(n int) (Term, error)
+}
+
+// A Term is a penalty in the form that methods use. With v = L x − Target, it
+// adds Weight·g(v) to the objective for a convex function g, or, if it has no
+// Prox, the quadratic ½ Weight²‖v‖².
+type Term struct {
+	L      operators.Operator // Nil is the identity.
+	Target []float64          // Nil is zero.
+	Weight float64
+
+	// Prox replaces v by the y with the least step·g(y) + ½ Σ metric[i]·(y[i] − v[i])².
+	// The metric is nil, for ones, unless Separable is set.
+	Prox func(v []float64, step float64, metric []float64) error
+
+	// Value returns g(v). If it is nil, the reported objective leaves g out.
+	Value func(v []float64) float64
+
+	// Separable says that g is a sum of functions of one element each.
+	Separable bool
+}
+
+// addPenalties stacks the quadratic penalties under A, and keeps the others.
+func (s *System) addPenalties(penalties []Penalty) error {
+	for i, penalty := range penalties {
+		name := fmt.Sprintf("penalty %d", i)
+		if penalty == nil {
+			return fmt.Errorf("%s is nil", name)
+		}
+		t, err := penalty.Term(s.stack.cols)
+		if err == nil {
+			err = t.validate(s.stack.cols)
+		}
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", name, err)
+		case t.Weight == 0:
+		case t.Prox != nil:
+			s.terms = append(s.terms, t)
+		default:
+			b := block{name: name, op: t.L, factor: t.Weight}
+			if t.Target != nil {
+				b.target = make([]float64, len(t.Target))
+				vec.Scale(b.target, t.Weight, t.Target)
+			}
+			s.stack.add(b, t.rows(s.stack.cols))
+		}
+	}
+	return nil
+}
+
+// rows returns the length of v, for n unknowns.
+func (t Term) rows(n int) int {
+	if t.L != nil {
+		n, _ = t.L.Dims()
+	}
+	return n
+}
+
+func (t Term) validate(n int) error {
+	if t.L != nil {
+		if _, cols := t.L.Dims(); cols != n {
+			return fmt.Errorf("its operator has %d columns, but there are %d unknowns", cols, n)
+		}
+	}
+	if t.Weight < 0 || !vec.Finite(t.Weight) {
+		return fmt.Errorf("its weight is %v, but must be finite and not negative", t.Weight)
+	}
+	if t.Target != nil && len(t.Target) != t.rows(n) {
+		return fmt.Errorf("its target has %d values, but needs %d", len(t.Target), t.rows(n))
+	}
+	return checkFinite("its target", t.Target)
+}
+
+// Prox ends a gradient step of the given length, for a method that handles
+// [Proximal]: it applies the penalty's proximal map to x, and then the constraint.
+func (s *System) Prox(x []float64, step float64) {
+	if len(s.terms) > 0 {
+		if t := s.terms[0]; s.inverse == nil || t.Separable && s.metric != nil {
+			s.termProx(t, x, step, s.metric)
+		} else {
+			s.fail(errors.New("a proximal map takes a preconditioner only if that is diagonal and the penalty separable; use none"))
+		}
+	}
+	s.Project(x)
+}
+
+// termProx applies a term's proximal map to v = L x, in the system's units.
+func (s *System) termProx(t Term, v []float64, step float64, metric []float64) {
+	if s.err != nil {
+		return
+	}
+	rescale(v, s.units.x)
+	t.shift(v, -1)
+	err := t.Prox(v, step/s.units.a*(t.Weight/s.units.a), metric)
+	if err == nil {
+		err = checkFinite("its result", v)
+	}
+	if err != nil {
+		s.fail(fmt.Errorf("a penalty's proximal map: %w", err))
+	}
+	t.shift(v, 1)
+	rescale(v, 1/s.units.x)
+}
+
+func (t Term) shift(v []float64, sign float64) {
+	if t.Target != nil {
+		vec.AddScaled(v, sign, t.Target)
+	}
+}
+
+// penaltyValue returns the non-quadratic penalties' sum at x, all in the user's units.
+func (s *System) penaltyValue(x []float64, work *[]float64) (sum float64) {
+	for _, t := range s.terms {
+		if t.Value == nil {
+			continue
+		}
+		v := sized(work, t.rows(len(x)))
+		if t.L == nil {
+			copy(v, x)
+		} else if s.fail(t.L.Apply(v, x)) {
+			break
+		}
+		t.shift(v, -1)
+		sum += t.Weight * t.Value(v)
+	}
+	return sum
+}
