@@ -54,7 +54,8 @@ func run() error {
 	if err != nil {
 		return err
 	}
-	heavyBall := lsq.Momentum{Step: 4 / ((root + 1) * (root + 1)), Beta: math.Pow((root-1)/(root+1), 2)}
+	rate := (root - 1) / (root + 1)
+	heavyBall := lsq.Momentum{Step: (1 - rate) * (1 - rate), Beta: rate * rate}
 	routes := []route{
 		{name: "Steepest descent", ink: rgb(0xd1, 0x3b, 0x40), settings: lsq.Settings{Method: lsq.SteepestDescent{}}},
 		{name: "With diagonal scaling", ink: rgb(0xd9, 0x77, 0x06), settings: lsq.Settings{Method: lsq.SteepestDescent{}, Preconditioner: precond.Jacobi{}}},
