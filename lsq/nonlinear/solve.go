@@ -1,0 +1,166 @@
+package nonlinear
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+)
+
+const (
+	epsilon              = 0x1p-52
+	defaultTolerance     = 1e-10
+	defaultMaxIterations = 1000
+)
+
+// Solve finds a local minimum of the problem's objective. The objective falls at
+// every iteration, and the model is never called twice at one point.
+//
+// Running out of iterations and being cancelled are not errors: the result
+// holds the last iterate, and its Status says why. After an error that arose
+// while iterating, the result's X is the last good iterate.
+func Solve(ctx context.Context, problem Problem, settings Settings) (Result, error) {
+	s, err := newSolver(ctx, problem, settings)
+	if err != nil {
+		return Result{}, fmt.Errorf("nonlinear: %w", err)
+	}
+	status, err := s.iterate()
+	if err != nil && errors.Is(err, ctx.Err()) { // A model may pass the context's end on.
+		status, err = lsq.Cancelled, nil
+	}
+	s.finish(status)
+	if err != nil {
+		return s.result, fmt.Errorf("nonlinear: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
+	}
+	return s.result, nil
+}
+
+// A solver is the one loop that every method runs on.
+type solver struct {
+	Settings
+	ctx        context.Context
+	objective  *objective
+	here       *linearization
+	visited    visited
+	watcher    func(lsq.Progress) (bool, error)
+	noiseLevel float64 // The residual norm that Stop aims for, if it tells.
+	forcing    float64 // The relative accuracy asked of a large linear solve.
+	result     Result
+}
+
+func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, err error) {
+	if err := settings.validate(); err != nil {
+		return nil, err
+	}
+	s = &solver{Settings: settings, ctx: ctx, visited: visited{}, forcing: 0.01}
+	s.Tolerance = max(cmp.Or(s.Tolerance, defaultTolerance), 0)
+	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
+	if s.Method == nil {
+		s.Method = LevenbergMarquardt{}
+	}
+	s.result.Method = s.Method.Name()
+	if s.objective, err = newObjective(p, len(s.Start)); err != nil {
+		return nil, err
+	}
+	s.Start = slices.Clone(s.Start)
+	s.objective.clamp(s.Start)
+	s.visited.add(s.Start)
+	first, err := s.objective.evaluate(s.Start)
+	if err == nil {
+		s.here, err = s.linearize(first)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("at the start: %w", err)
+	}
+	if s.Stop != nil {
+		s.watcher, err = s.Stop.Watcher(s.objective.dataCount())
+	}
+	if rule, ok := s.Stop.(interface{ Target(data int) float64 }); ok {
+		s.noiseLevel = rule.Target(s.objective.dataCount())
+	}
+	return s, err
+}
+
+func (s *solver) iterate() (lsq.Status, error) {
+	method := s.Method.start(s.here)
+	for ; ; s.result.Iterations++ {
+		switch stop, err := s.show(); {
+		case err != nil:
+			return lsq.Failed, err
+		case stop:
+			return lsq.NoiseLevel, nil
+		case s.here.optimality <= s.Tolerance:
+			return lsq.Converged, nil
+		case s.result.Iterations >= s.MaxIterations:
+			return lsq.IterationLimit, nil
+		}
+		switch moved, err := s.advance(method); {
+		case err != nil:
+			return lsq.Failed, err
+		case !moved && s.here.optimality <= math.Sqrt(s.Tolerance):
+			return lsq.Converged, nil
+		case !moved:
+			return lsq.Stalled, nil
+		}
+	}
+}
+
+// advance tries steps until one is accepted, or they are too short to tell from rounding error.
+func (s *solver) advance(method stepper) (moved bool, err error) {
+	l := s.here
+	for s.ctx.Err() == nil {
+		step, err := method.propose(l)
+		if err = cmp.Or(err, s.ctx.Err()); err != nil {
+			return false, err
+		}
+		if err := checkFinite("the step", step); err != nil {
+			return false, err
+		}
+		x := make([]float64, len(step))
+		vec.Combine(x, 1, l.x, 1, step)
+		if slices.Equal(x, l.x) || math.Abs(vec.Dot(l.downhill, step)) <= epsilon*l.norm*l.norm {
+			return false, nil
+		}
+		s.objective.clamp(x)
+		t, err := s.try(x)
+		if err != nil && !errors.As(err, new(undefinedError)) {
+			return false, err
+		}
+		t.length = l.length(step)
+		if method.learn(t); t.accepted {
+			s.forcing = min(max(0.1*math.Abs(1-t.gain), 1e-3), 0.03)
+			return true, nil
+		}
+	}
+	return false, s.ctx.Err()
+}
+
+// try moves to x if the objective falls by a share of what the linearization promises.
+func (s *solver) try(x []float64) (trial, error) {
+	l, step := s.here, make([]float64, len(x))
+	vec.Combine(step, 1, x, -1, l.x)
+	t := trial{slope: vec.Dot(l.downhill, step), fall: math.Inf(-1)}
+	response, err := l.response(step)
+	promised := t.slope - response*response/2
+	if err != nil || !(promised > 0) || !s.visited.add(x) {
+		return t, err
+	}
+	p, err := s.objective.evaluate(x)
+	if err != nil {
+		return t, err
+	}
+	t.fall = (l.norm - p.norm) * (l.norm + p.norm) / 2
+	if t.gain = t.fall / promised; t.gain < 1e-4 {
+		return t, nil
+	}
+	next, err := s.linearize(p)
+	if err == nil {
+		s.here, t.accepted = next, true
+	}
+	return t, err
+}
