@@ -3,7 +3,6 @@ package nonlinear
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -98,7 +97,7 @@ func (o *objective) evaluate(x []float64) (*point, error) {
 		p.residual = append(p.residual, v...)
 	}
 	if p.norm = vec.Norm(p.residual); !vec.Finite(p.norm * p.norm) {
-		return nil, undefinedError{fmt.Errorf("the objective is %v", math.Pow(p.norm, 2))}
+		return nil, undefinedError{fmt.Errorf("the objective is %v", p.norm*p.norm)}
 	}
 	return p, checkJacobian(jacobian, o.rows, len(x))
 }
