@@ -57,7 +57,7 @@ func (m Stochastic) Start(sys *System) (Iteration, error) {
 	}
 	s.order, s.descent = make([]int, count), newDescent(sys)
 	s.q, s.y, s.d, s.h = sys.DataVector(), sys.ModelVector(), sys.ModelVector(), sys.ModelVector()
-	s.step = 0.5 / cmp.Or(stiffest, 1)
+	s.step = 1 / cmp.Or(stiffest, 1)
 	return s, nil
 }
 

@@ -1,6 +1,6 @@
 # SciPy's lsq_linear with x >= 0: bounds.py STEM. It runs with whichever solver
 # and tolerance reach the reference's residual norm to 1e-8 soonest.
-import sys, time
+import signal, sys, time
 import numpy as np
 from scipy.io import mmread
 from scipy.optimize import lsq_linear
@@ -16,14 +16,23 @@ def lap(matrix, options):
     return time.perf_counter() - start, np.linalg.norm(a @ x - b)
 
 
-entries = []
-for matrix, solver in [(a, {}), (a, {"lsmr_tol": "auto"}), (a.toarray(), {"method": "bvls"})]:
+def give_up(*_):
+    raise TimeoutError
+
+
+signal.signal(signal.SIGALRM, give_up)
+soonest, winner = 120, None
+for matrix, solver in [(a.toarray(), {"method": "bvls"}), (a, {}), (a, {"lsmr_tol": "auto"}), (a.toarray(), {})]:
     for tol in (1e-6, 1e-8, 1e-10):
-        options = dict(solver, tol=tol)
-        seconds, residual = lap(matrix, options)
-        if abs(residual - best) <= 1e-8 * best:
-            entries.append((seconds, matrix, options))
+        try:
+            signal.setitimer(signal.ITIMER_REAL, soonest)
+            seconds, residual = lap(matrix, dict(solver, tol=tol))
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        except TimeoutError:
             break
-_, matrix, options = min(entries, key=lambda entry: entry[0])
+        if abs(residual - best) <= 1e-8 * best:
+            soonest, winner = seconds, (matrix, dict(solver, tol=tol))
+            break
+matrix, options = winner
 for _ in sys.stdin:
     print(*lap(matrix, options), flush=True)
