@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -9,6 +10,9 @@ import (
 const (
 	epsilon          = 0x1p-52
 	defaultTolerance = 1e-10
+
+	// splittingTolerance is looser because ADMM's last digits come slowly.
+	splittingTolerance = 1e-5
 )
 
 // A judge decides when an iteration has converged or stalled.
@@ -33,12 +37,9 @@ func (j *judge) optimality(residual, gradient float64) float64 {
 	if gradient == 0 {
 		return 0
 	}
-	if len(j.sys.terms) > 0 { // Then a perfect fit need not be the minimum.
-		return gradient / (j.sys.norm * max(residual, epsilon*j.dataSize))
-	}
-	size := j.dataSize
-	if size == 0 {
-		size = j.firstResidual
+	size := cmp.Or(j.dataSize, j.firstResidual, 1)
+	if !j.sys.quadratic() { // Then a perfect fit need not be the minimum.
+		return gradient / (j.sys.norm * max(residual, 1e-4*size))
 	}
 	return min(residual/size, gradient/(j.sys.norm*residual))
 }
@@ -55,7 +56,7 @@ func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
 		j.lastGain = j.steps
 	}
 	// Past this point a Krylov method starts to fit its own rounding errors.
-	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && len(j.sys.terms) == 0
+	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && j.sys.quadratic()
 	// A long plateau alone is normal on an ill-conditioned problem.
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
 	return Stalled, exhausted || stuck

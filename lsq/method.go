@@ -1,9 +1,6 @@
 package lsq
 
-import (
-	"errors"
-	"fmt"
-)
+import "fmt"
 
 // A Method is a way of iterating towards the minimum.
 type Method interface {
@@ -35,7 +32,8 @@ const (
 	otherConstraints
 	// Proximal is one non-quadratic penalty on x itself, met by [System.Prox].
 	Proximal
-	splitting
+	// Splitting is everything else. Only [ADMM] has it.
+	Splitting
 
 	// Constraints is any constraint, met by [System.Project].
 	Constraints = Bounds | otherConstraints
@@ -53,14 +51,18 @@ func (s *System) needs() (f Feature) {
 	} else if s.project != nil {
 		f = Constraints
 	}
+	// Projections and proximal maps can follow a diagonal metric at most.
+	if s.misfit != nil || !s.smooth() && s.inverse != nil && s.metric == nil {
+		return f | Splitting
+	}
 	if len(s.terms) == 0 {
 		return f
 	}
-	// One proximal map must be able to stand for the penalty and the constraint together.
-	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (f == 0 || f == Bounds && t.Separable) {
+	// One map must stand for the penalty and the constraint together.
+	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (t.Separable && f != Constraints || f == 0 && s.inverse == nil) {
 		return f | Proximal
 	}
-	return f | splitting
+	return f | Splitting
 }
 
 func bestMethod(needs Feature) Method {
@@ -71,8 +73,10 @@ func bestMethod(needs Feature) Method {
 		return ProjectedCG{}
 	case Constraints:
 		return Nesterov{}
+	case Proximal, Proximal | Bounds:
+		return FISTA{}
 	}
-	return FISTA{}
+	return ADMM{}
 }
 
 // chooseMethod returns the requested method if it fits the system, or the best
@@ -80,9 +84,6 @@ func bestMethod(needs Feature) Method {
 func chooseMethod(sys *System, requested Method) (Method, error) {
 	needs := sys.needs()
 	best := bestMethod(needs)
-	if needs&splitting != 0 {
-		return nil, errors.New("no method handles this combination of penalties and constraint")
-	}
 	if requested == nil {
 		return best, nil
 	}
@@ -90,6 +91,12 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 	switch {
 	case lacks == 0:
 		return requested, nil
+	case lacks&Splitting != 0 && sys.misfit != nil:
+		cannot = "minimise a misfit that is not quadratic"
+	case lacks&Splitting != 0 && len(sys.terms) == 0:
+		cannot = "keep to a constraint unless the preconditioner is diagonal"
+	case lacks&Splitting != 0:
+		cannot = "minimise this mix of penalties, constraint and preconditioner"
 	case lacks&Proximal != 0:
 		cannot = "minimise a penalty that is not quadratic"
 	case lacks&Bounds != 0:

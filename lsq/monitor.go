@@ -45,6 +45,9 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 		vec.Scale(x, m.sys.units.x, m.sys.X)
 	}
 	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
+	if m.sys.misfit != nil {
+		m.last.Objective += m.misfitValue() - m.last.ResidualNorm*m.last.ResidualNorm/2
+	}
 	if m.sys.err != nil {
 		return false, m.sys.err
 	}
@@ -78,6 +81,19 @@ func (m *monitor) misfit(residual float64) float64 {
 		squares = sys.squaredMisfit(r)
 	}
 	return math.Sqrt(squares)
+}
+
+// misfitValue returns the value of a misfit that is not quadratic.
+func (m *monitor) misfitValue() float64 {
+	sys, data := m.sys, m.sys.stack.data()
+	if sys.misfit.Value == nil {
+		return 0
+	}
+	v := sized(&m.residual, data.hi)
+	sys.blockResidual(data, v, sys.X)
+	vec.Scale(v, -sys.units.b, v)
+	sys.misfit.shift(v, -1)
+	return sys.misfit.Weight * sys.sum(sys.misfit.Value(v))
 }
 
 // squaredMisfit puts the data rows' residual at X into r, and returns its sum of squares.

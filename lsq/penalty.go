@@ -15,6 +15,14 @@ type Penalty interface {
 	Term(n int) (Term, error)
 }
 
+// A Misfit replaces ½‖W(A x − b)‖² in the objective, for noise that is not
+// Gaussian. Package regularize has the usual ones.
+type Misfit interface {
+	// Term is called once for a solve, with the problem's B and Weights. The term
+	// that it returns has a Prox and no L, and its v is W(A x − b).
+	Term(b, weights []float64) (Term, error)
+}
+
 // A Term is a penalty in the form that methods use. With v = L x − Target, it
 // adds Weight·g(v) to the objective for a convex function g, or, if it has no
 // Prox, the quadratic ½ Weight²‖v‖².
@@ -63,6 +71,21 @@ func (s *System) addPenalties(penalties []Penalty) error {
 	return nil
 }
 
+func (s *System) setMisfit(p Problem) error {
+	if p.Misfit == nil {
+		return nil
+	}
+	t, err := p.Misfit.Term(p.B, p.Weights)
+	if err != nil {
+		return err
+	}
+	if t.Prox == nil || t.L != nil || t.Weight == 0 {
+		return errors.New("a misfit's term needs a Prox and a Weight, and no L")
+	}
+	s.misfit = &t
+	return t.validate(len(p.B))
+}
+
 // rows returns the length of v, for n unknowns.
 func (t Term) rows(n int) int {
 	if t.L != nil {
@@ -90,31 +113,28 @@ func (t Term) validate(n int) error {
 // [Proximal]: it applies the penalty's proximal map to x, and then the constraint.
 func (s *System) Prox(x []float64, step float64) {
 	if len(s.terms) > 0 {
-		if t := s.terms[0]; s.inverse == nil || t.Separable && s.metric != nil {
-			s.termProx(t, x, step, s.metric)
-		} else {
-			s.fail(errors.New("a proximal map takes a preconditioner only if that is diagonal and the penalty separable; use none"))
-		}
+		s.termProx(s.terms[0], x, s.units.x, step, s.metric)
 	}
 	s.Project(x)
 }
 
-// termProx applies a term's proximal map to v = L x, in the system's units.
-func (s *System) termProx(t Term, v []float64, step float64, metric []float64) {
+// termProx applies a term's proximal map to v, where 1 stands for unit and the step
+// is the system's.
+func (s *System) termProx(t Term, v []float64, unit, step float64, metric []float64) {
 	if s.err != nil {
 		return
 	}
-	rescale(v, s.units.x)
+	rescale(v, unit)
 	t.shift(v, -1)
-	err := t.Prox(v, step/s.units.a*(t.Weight/s.units.a), metric)
+	err := t.Prox(v, step*(unit/s.units.b)*(t.Weight*(unit/s.units.b)), metric)
 	if err == nil {
 		err = checkFinite("its result", v)
 	}
 	if err != nil {
-		s.fail(fmt.Errorf("a penalty's proximal map: %w", err))
+		s.fail(fmt.Errorf("a proximal map: %w", err))
 	}
 	t.shift(v, 1)
-	rescale(v, 1/s.units.x)
+	rescale(v, 1/unit)
 }
 
 func (t Term) shift(v []float64, sign float64) {

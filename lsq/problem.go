@@ -18,6 +18,9 @@ type Problem struct {
 	// deviation σᵢ. A datum with weight 0 is left out, and may be NaN.
 	Weights []float64
 
+	// Misfit, unless nil, replaces the first term.
+	Misfit Misfit
+
 	// Damp pulls x towards zero, whatever the start.
 	Damp float64
 
@@ -43,8 +46,8 @@ type Settings struct {
 	Stop StopRule
 
 	// Tolerance says when the solve has converged: when ‖r‖ ≤ Tolerance·‖b‖, or
-	// ‖Aᵀr‖ ≤ Tolerance·‖A‖‖r‖, for the residual r. Zero means 1e-10, and a
-	// negative value turns both tests off.
+	// ‖Aᵀr‖ ≤ Tolerance·‖A‖‖r‖, for the residual r. Zero means 1e-10, or
+	// 1e-5 for [ADMM], and a negative value turns both tests off.
 	Tolerance float64
 
 	// MaxIterations limits the number of iterations. Zero means 10,000.

@@ -10,6 +10,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/mem"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
 )
 
 // units holds what 1 in a system stands for in the user's problem. They are
@@ -36,7 +37,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 		return nil, err
 	}
 	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}}
-	if err := s.addPenalties(p.Penalties); err != nil {
+	if err := cmp.Or(s.addPenalties(p.Penalties), s.setMisfit(p)); err != nil {
 		return nil, err
 	}
 	s.model.length, s.data.length = s.stack.cols, s.stack.rows
@@ -47,7 +48,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	s.X = mem.Make[float64](s.stack.cols)
 	copy(s.X, settings.Start)
 
-	if err := s.setPreconditioner(settings); err != nil {
+	if err := s.setPreconditioner(settings.Preconditioner); err != nil {
 		return nil, err
 	}
 	if err := s.setConstraint(p.Constraint); err != nil {
@@ -60,11 +61,11 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	return s, s.err
 }
 
-func (s *System) setPreconditioner(settings Settings) error {
-	if settings.Preconditioner == nil {
+func (s *System) setPreconditioner(p precond.Preconditioner) error {
+	if s.preconditioner = p; p == nil {
 		return nil
 	}
-	inverse, err := settings.Preconditioner.Inverse(s.stack)
+	inverse, err := p.Inverse(s.stack)
 	if err != nil {
 		return err
 	}
@@ -76,8 +77,8 @@ func (s *System) setPreconditioner(settings Settings) error {
 		return fmt.Errorf("the preconditioner is %d×%d, but there are %d unknowns", rows, cols, n)
 	}
 	s.inverse = inverse
+	defer s.giveBack(s.model.taken, s.data.taken)
 	z, y := s.ModelVector(), s.ModelVector()
-	defer s.reclaim()
 	vec.Uniform(z, 1)
 	if s.Precondition(y, z); s.err != nil {
 		return s.err
@@ -102,9 +103,7 @@ func (s *System) setConstraint(c Constraint) (err error) {
 	if c == nil {
 		return nil
 	}
-	if s.inverse != nil && s.metric == nil {
-		return errors.New("a constraint needs a diagonal preconditioner, such as precond.Jacobi, or none")
-	}
+	s.constraint = c
 	s.bounded, _ = c.(Bounded)
 	s.project, err = c.Projector(s.stack.cols, s.metric)
 	return err

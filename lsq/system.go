@@ -8,6 +8,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
 )
 
 // A System is a problem as a [Method] sees it: minimise ½‖b − A x‖². Weights,
@@ -24,11 +25,15 @@ type System struct {
 	sweeper operators.Sweeper // Nil unless the data's operator fuses its products.
 	reducer operators.Reducer // Nil unless its rows are spread over processes.
 
-	inverse operators.Operator // M⁻¹, or nil.
-	metric  []float64          // The diagonal of M, if that is all of it.
-	project func(x []float64) error
-	bounded Bounded // The constraint, if it is bounds.
-	terms   []Term  // The penalties that are not quadratic.
+	preconditioner precond.Preconditioner
+	inverse        operators.Operator // M⁻¹, or nil.
+	metric         []float64          // The diagonal of M, if that is all of it.
+
+	constraint Constraint
+	project    func(x []float64) error
+	bounded    Bounded // The constraint, if it is bounds.
+	terms      []Term  // The penalties that are not quadratic.
+	misfit     *Term   // Nil unless it is not quadratic either.
 
 	units     units
 	norm      float64 // Roughly ‖A‖, in the preconditioner's metric.
@@ -222,7 +227,9 @@ func (s *System) GradientNorm(g, z []float64) float64 {
 }
 
 // smooth reports whether the objective is a plain quadratic, with no constraint.
-func (s *System) smooth() bool { return s.project == nil && len(s.terms) == 0 }
+func (s *System) smooth() bool { return s.project == nil && s.quadratic() }
+
+func (s *System) quadratic() bool { return len(s.terms) == 0 && s.misfit == nil }
 
 // StepUnit converts a gradient step's length from the user's problem to the
 // system, by multiplication. It is 1 unless the problem has been rescaled.

@@ -12,7 +12,7 @@ import "github.com/cauchy/cauchy/operators"
 type Preconditioner interface {
 	// Inverse is called once for a solve. Its argument is the whole operator of
 	// the least-squares problem: weighted, with any damping and quadratic
-	// penalties stacked below. Constraints work only with a result that is an
-	// [operators.Diagonal].
+	// penalties stacked below. Unless the result is an [operators.Diagonal], a
+	// constraint needs the slower splitting method.
 	Inverse(a operators.Operator) (operators.Operator, error)
 }

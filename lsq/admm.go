@@ -1,0 +1,106 @@
+package lsq
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// ADMM is the alternating direction method of multipliers. Each part of the
+// objective that is not quadratic gets its own copy of L x, which its proximal
+// map moves; a few conjugate-gradient steps then draw x towards all the copies.
+//
+// It is the default for whatever no other method handles: total variation, L1 of
+// a transform, several penalties, a penalty with a constraint, or a [Misfit]. It
+// scales its own steps. A preconditioner is made anew whenever they change, which
+// is the only time that it allocates.
+type ADMM struct{}
+
+// Name returns "admm".
+func (ADMM) Name() string { return "admm" }
+
+// Handles returns every feature.
+func (ADMM) Handles() Feature { return Constraints | Proximal | Splitting }
+
+// Start implements [Method].
+func (ADMM) Start(sys *System) (Iteration, error) {
+	inner, splits, err := sys.split()
+	if err != nil {
+		return nil, err
+	}
+	a := &admm{sys: sys, splits: splits, nextBalance: 2}
+	if err := inner.setPreconditioner(sys.preconditioner); err != nil {
+		return nil, err
+	}
+	a.cg = cgls{descent: newDescent(inner), p: inner.ModelVector(), q: inner.DataVector()}
+	for i := range splits {
+		splits[i].begin(a.cg.r)
+	}
+	return a, a.moveCopies()
+}
+
+type admm struct {
+	norms
+	sys                *System
+	splits             []split
+	cg                 cgls // On the system with a block of rows for each split.
+	steps, nextBalance float64
+}
+
+func (a *admm) Step() error {
+	const mostSteps, reduction = 20, 0.25
+	copy(a.cg.p, a.cg.z)
+	enough := reduction * a.cg.gradient
+	for k := 0; k < mostSteps && a.cg.gradient > enough; k++ {
+		if err := a.cg.Step(); err != nil {
+			return err
+		}
+	}
+	a.steps++
+	if err := a.moveCopies(); err != nil {
+		return err
+	}
+	// The inner x meets the constraint only in the limit, but its copy always does.
+	if last := len(a.splits) - 1; a.sys.project != nil {
+		a.sys.moveTo(a.splits[last].z)
+	} else {
+		a.sys.moveTo(a.cg.sys.X)
+	}
+	return nil
+}
+
+// moveCopies updates every split, and sets the inner system up for the next step.
+func (a *admm) moveCopies() error {
+	inner, r := a.cg.sys, a.cg.r
+	if inner.err != nil {
+		return inner.err
+	}
+	// Ever rarer changes of step keep the proof of convergence, in effect.
+	balance, changed := a.steps >= a.nextBalance, false
+	if balance {
+		a.nextBalance = a.steps + 2 + math.Floor(a.steps/8)
+	}
+	var disagreement float64
+	for i := range a.splits {
+		s := &a.splits[i]
+		gap, rescaled := s.update(a.sys, r, balance)
+		disagreement, changed = disagreement+gap, changed || rescaled
+	}
+	if changed && a.sys.preconditioner != nil {
+		inner.fail(inner.setPreconditioner(a.sys.preconditioner))
+	}
+	a.cg.lookDownhill()
+	a.residual = a.quadraticResidual()
+	a.gradient = math.Hypot(vec.Norm(a.cg.g)/a.sys.plainNorm, math.Sqrt(disagreement)) * a.sys.norm
+	return inner.err
+}
+
+// quadraticResidual returns ‖b − A x‖ over the outer system's rows.
+func (a *admm) quadraticResidual() float64 {
+	data, r := a.sys.stack.data(), a.cg.r
+	misfit, penalties := r[:data.hi], r[data.hi:a.sys.stack.rows]
+	if a.sys.misfit != nil {
+		misfit = a.splits[0].v
+	}
+	return math.Sqrt(a.sys.sum(vec.Dot(misfit, misfit)) + vec.Dot(penalties, penalties))
+}
