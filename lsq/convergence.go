@@ -21,6 +21,10 @@ type judge struct {
 	tolerance float64
 	dataSize  float64 // ‖b‖
 
+	// fitSuffices says that a zero residual is the minimum. It is not with a
+	// penalty, nor under ADMM, whose residual is that of an infeasible point.
+	fitSuffices bool
+
 	firstResidual              float64
 	bestResidual, bestGradient float64
 	steps, lastGain            float64 // Counts of iterations.
@@ -38,7 +42,7 @@ func (j *judge) optimality(residual, gradient float64) float64 {
 		return 0
 	}
 	size := cmp.Or(j.dataSize, j.firstResidual, 1)
-	if !j.sys.quadratic() { // Then a perfect fit need not be the minimum.
+	if !j.fitSuffices {
 		return gradient / (j.sys.norm * max(residual, 1e-4*size))
 	}
 	return min(residual/size, gradient/(j.sys.norm*residual))
@@ -56,7 +60,7 @@ func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
 		j.lastGain = j.steps
 	}
 	// Past this point a Krylov method starts to fit its own rounding errors.
-	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && j.sys.quadratic()
+	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && j.fitSuffices
 	// A long plateau alone is normal on an ill-conditioned problem.
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
 	return Stalled, exhausted || stuck

@@ -65,10 +65,11 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
 		return nil, err
 	}
-	if _, splits := s.Method.(ADMM); splits {
+	_, splits := s.Method.(ADMM)
+	if splits {
 		s.Tolerance = cmp.Or(s.Tolerance, splittingTolerance)
 	}
-	s.judge = judge{sys: s.sys, tolerance: cmp.Or(s.Tolerance, defaultTolerance), dataSize: s.sys.targetNorm()}
+	s.judge = judge{sys: s.sys, tolerance: cmp.Or(s.Tolerance, defaultTolerance), dataSize: s.sys.targetNorm(), fitSuffices: s.sys.quadratic() && !splits}
 	s.result = Result{Method: s.Method.Name(), Kernel: kernels.Name()}
 	if named, ok := p.A.(interface{ Kernel() string }); ok {
 		s.result.Kernel = cmp.Or(named.Kernel(), s.result.Kernel)
