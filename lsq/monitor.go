@@ -51,7 +51,7 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 	if m.sys.err != nil {
 		return false, m.sys.err
 	}
-	progress := Progress{Record: m.last, X: x}
+	progress := Progress{Record: m.last, X: x, monitor: m}
 	if m.history != nil {
 		m.history = append(m.history, m.last)
 	}
@@ -85,15 +85,22 @@ func (m *monitor) misfit(residual float64) float64 {
 
 // misfitValue returns the value of a misfit that is not quadratic.
 func (m *monitor) misfitValue() float64 {
-	sys, data := m.sys, m.sys.stack.data()
+	sys := m.sys
 	if sys.misfit.Value == nil {
 		return 0
 	}
-	v := sized(&m.residual, data.hi)
-	sys.blockResidual(data, v, sys.X)
-	vec.Scale(v, -sys.units.b, v)
+	v := m.dataResidual()
 	sys.misfit.shift(v, -1)
 	return sys.misfit.Weight * sys.sum(sys.misfit.Value(v))
+}
+
+// dataResidual returns W(A x − b) in the user's units.
+func (m *monitor) dataResidual() []float64 {
+	sys, data := m.sys, m.sys.stack.data()
+	r := sized(&m.residual, data.hi)
+	sys.blockResidual(data, r, sys.X)
+	vec.Scale(r, -sys.units.b, r)
+	return r
 }
 
 // squaredMisfit puts the data rows' residual at X into r, and returns its sum of squares.

@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"errors"
 	"fmt"
 	"time"
 )
@@ -46,6 +47,18 @@ type Progress struct {
 
 	// X belongs to the solver: copy it to keep it, and do not change it.
 	X []float64
+
+	monitor *monitor
+}
+
+// Residual returns W(A X − b), or this process's rows of it, at the cost of one
+// product with A. Call it only while the Progress is being shown. Like X, the
+// slice belongs to the solver.
+func (p Progress) Residual() ([]float64, error) {
+	if p.monitor == nil {
+		return nil, errors.New("only lsq.Solve shows the residual of its iterates")
+	}
+	return p.monitor.dataResidual(), p.monitor.sys.err
 }
 
 // A Status says why a solve ended.

@@ -1,0 +1,150 @@
+package tune
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// data is the weighted operator W A and the sums over its rows, which may be
+// spread over processes. It keeps the first error.
+type data struct {
+	a       operators.Operator
+	weights []float64
+	reducer operators.Reducer
+	rows    int // In this process.
+	count   int // In all processes, without those of weight 0.
+	seed    uint64
+	work    []float64
+	err     error
+}
+
+// ReducerOf returns a's Reducer, or nil if its rows are all in this process.
+func ReducerOf(a operators.Operator) operators.Reducer {
+	if r, ok := a.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
+		return r
+	}
+	return nil
+}
+
+func newData(p lsq.Problem) data {
+	d := data{a: p.A, weights: p.Weights, reducer: ReducerOf(p.A), rows: len(p.B)}
+	for i, b := range p.B {
+		if d.weightOf(i) == 0 {
+			continue
+		}
+		// Processes need different probes, and only their data tell them apart.
+		if d.count++; d.reducer != nil {
+			d.seed = 31*d.seed + math.Float64bits(b)
+		}
+	}
+	d.count = int(d.sum(float64(d.count)))
+	if d.weights != nil {
+		d.work = make([]float64, d.rows)
+	}
+	return d
+}
+
+func (d *data) fail(err error) { d.err = cmp.Or(d.err, err) }
+
+func (d *data) weightOf(i int) float64 {
+	if d.weights == nil {
+		return 1
+	}
+	return d.weights[i]
+}
+
+func (d *data) sum(partial float64) float64 {
+	if d.reducer == nil {
+		return partial
+	}
+	total := []float64{partial}
+	d.fail(d.reducer.Reduce(total))
+	return total[0]
+}
+
+// norm returns a data vector's length, even where its square would overflow.
+func (d *data) norm(r []float64) float64 {
+	local := vec.Norm(r)
+	rough := d.sum(local)
+	if !vec.Finite(rough) {
+		d.fail(errors.New("the operator gave a value that is not finite"))
+	}
+	if rough == 0 {
+		return 0
+	}
+	return rough * math.Sqrt(d.sum((local/rough)*(local/rough)))
+}
+
+// normalize scales a data vector to unit length, and returns the length that it had.
+func (d *data) normalize(r []float64) float64 { return divide(r, d.norm(r)) }
+
+// normalize does the same for a vector that every process has whole.
+func normalize(x []float64) float64 { return divide(x, vec.Norm(x)) }
+
+func divide(x []float64, length float64) float64 {
+	if length > 0 {
+		vec.Scale(x, 1/length, x)
+	}
+	return length
+}
+
+func (d *data) apply(dst, x []float64) {
+	if d.fail(d.a.Apply(dst, x)); d.weights != nil {
+		vec.Mul(dst, dst, d.weights)
+	}
+}
+
+func (d *data) adjoint(dst, y []float64) {
+	if d.weights != nil {
+		vec.Mul(d.work, y, d.weights)
+		y = d.work
+	}
+	d.fail(d.a.Adjoint(dst, y))
+}
+
+// residual returns W(A x − b) in a new vector.
+func (d *data) residual(b, x []float64) []float64 {
+	r := make([]float64, d.rows)
+	d.apply(r, x)
+	for i := range r {
+		if w := d.weightOf(i); w != 0 {
+			r[i] -= w * b[i]
+		}
+	}
+	return r
+}
+
+// probes returns vectors z for which the mean of zᵀH z estimates the trace of H.
+// Random signs average out over many data, so then one vector is enough; for very
+// few data the unit vectors give the trace exactly.
+func (d *data) probes() [][]float64 {
+	const enoughSigns, few = 512, 24
+	var probes [][]float64
+	if d.count <= few && d.reducer == nil {
+		for i := range d.rows {
+			if d.weightOf(i) != 0 {
+				z := make([]float64, d.rows)
+				z[i] = math.Sqrt(float64(d.count))
+				probes = append(probes, z)
+			}
+		}
+		return probes
+	}
+	random := rand.New(rand.NewPCG(d.seed, 1))
+	for range (enoughSigns + d.count - 1) / d.count {
+		z := make([]float64, d.rows)
+		for i := range z {
+			if d.weightOf(i) != 0 {
+				z[i] = float64(2*random.IntN(2) - 1)
+			}
+		}
+		probes = append(probes, z)
+	}
+	return probes
+}

@@ -1,0 +1,132 @@
+package tune
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// hybrid is the curve of plain Tikhonov. Golub-Kahan bidiagonalisation is the same
+// for every weight, and the small projected problem has the norms of the large one
+// (Golub and von Matt, 1997). Those converge twice as fast as the solution, and
+// need no basis to be kept.
+type hybrid struct {
+	*tuner
+	fit        *bidiagonal
+	traces     []*bidiagonal
+	product, g []float64
+}
+
+// A bidiagonal is the projection of W A, in units of the tuner's origin, on the
+// Krylov space of one right-hand side.
+type bidiagonal struct {
+	length      float64   // Of the right-hand side.
+	alpha, beta []float64 // The diagonal, one step ahead, and what lies below it.
+	u, v        []float64
+}
+
+func newHybrid(t *tuner) *hybrid {
+	h := &hybrid{tuner: t, product: make([]float64, t.rows), g: make([]float64, len(t.result.X))}
+	reference := t.term.Target
+	if reference == nil {
+		reference = h.g
+	}
+	h.fit = h.begin(t.residual(t.Problem.B, reference))
+	return h
+}
+
+func (h *hybrid) step() float64 { return math.Log(1.2) }
+
+func (h *hybrid) start(float64) []float64 { return h.Settings.Start }
+
+func (h *hybrid) at(position float64, withSlack bool) point {
+	damp := math.Exp(position)
+	misfit, size, settled := h.converge(h.fit, damp, 3e-4)
+	p := point{misfit: h.fit.length * misfit, size: h.fit.length * size / h.origin}
+	if withSlack {
+		if h.traces == nil {
+			for _, z := range h.probes() {
+				h.traces = append(h.traces, h.begin(z))
+			}
+		}
+		for _, b := range h.traces {
+			// The least value of the objective is zᵀ(I − H)z.
+			misfit, size, ok := h.converge(b, damp, 5e-3)
+			p.slack += (misfit*misfit + damp*size*damp*size) / float64(len(h.traces))
+			settled = settled && ok
+		}
+	}
+	p.final = !settled || h.err != nil
+	return p
+}
+
+func (h *hybrid) begin(u []float64) *bidiagonal {
+	b := &bidiagonal{length: h.normalize(u), u: u, v: make([]float64, len(h.g))}
+	h.adjoint(b.v, u)
+	b.alpha = []float64{normalize(b.v) / h.origin}
+	return b
+}
+
+func (h *hybrid) extend(b *bidiagonal) {
+	h.apply(h.product, b.v)
+	vec.Combine(b.u, 1, h.product, -h.origin*b.alpha[len(b.beta)], b.u)
+	beta := h.normalize(b.u)
+	h.adjoint(h.g, b.u)
+	vec.Combine(b.v, 1, h.g, -beta, b.v)
+	b.alpha, b.beta = append(b.alpha, normalize(b.v)/h.origin), append(b.beta, beta/h.origin)
+
+	var ended float64
+	if h.ctx.Err() != nil {
+		ended = 1
+	}
+	if h.sum(ended) > 0 {
+		h.fail(errCancelled)
+	}
+}
+
+// converge extends b until both parts of the objective are known to the tolerance.
+func (h *hybrid) converge(b *bidiagonal, damp, tolerance float64) (misfit, size float64, settled bool) {
+	limit := cmp.Or(h.Settings.MaxIterations, 10_000)
+	for {
+		misfit, size, gradient := b.solve(damp)
+		// The objective is within (gradient/damp)² of its least.
+		if gradient/damp <= math.Sqrt(tolerance)*min(misfit, damp*size) {
+			return misfit, size, true
+		}
+		if h.err != nil || len(b.beta) >= limit {
+			return misfit, size, false
+		}
+		for more := 1 + len(b.beta)/32; more > 0 && h.err == nil; more-- {
+			h.extend(b)
+		}
+	}
+}
+
+// solve minimises ‖B y − e₁‖² + damp²‖y‖² by rotations. It returns ‖B y − e₁‖, ‖y‖
+// and the length of the full problem's gradient there.
+func (b *bidiagonal) solve(damp float64) (misfit, size, gradient float64) {
+	k := len(b.beta)
+	if k == 0 {
+		return 1, 0, b.alpha[0]
+	}
+	y, above := make([]float64, k+1), make([]float64, k)
+	pivot, rest := b.alpha[0], 1.0
+	for i, beta := range b.beta {
+		damped := math.Hypot(pivot, damp)
+		rest *= pivot / damped
+		diagonal := math.Hypot(damped, beta)
+		cos, sin := damped/diagonal, beta/diagonal
+		y[i], above[i] = cos*rest/diagonal, sin*b.alpha[i+1]/diagonal
+		pivot, rest = -cos*b.alpha[i+1], sin*rest
+	}
+	for i := k - 1; i >= 0; i-- {
+		y[i] -= above[i] * y[i+1]
+	}
+	misfit = (b.alpha[0]*y[0] - 1) * (b.alpha[0]*y[0] - 1)
+	for i, beta := range b.beta {
+		r := beta*y[i] + b.alpha[i+1]*y[i+1]
+		misfit += r * r
+	}
+	return math.Sqrt(misfit), vec.Norm(y), math.Abs(b.alpha[k] * b.beta[k-1] * y[k-1])
+}

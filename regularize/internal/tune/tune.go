@@ -1,0 +1,252 @@
+// Package tune chooses a penalty's weight from the data.
+//
+// A [Criterion] walks along a curve of solutions, one for each weight. Plain
+// Tikhonov's curve is read off a bidiagonalisation; any other is traced by short,
+// warm-started solves. Only the solve at the chosen weight runs to convergence.
+package tune
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// A Task is a problem and the penalty whose weight is sought.
+type Task struct {
+	Problem  lsq.Problem
+	Settings lsq.Settings
+	Penalty  lsq.Penalty
+	Counts   bool // The data cannot be negative.
+}
+
+// A Penalty is a ready-made term.
+type Penalty lsq.Term
+
+// Term implements [lsq.Penalty].
+func (p Penalty) Term(int) (lsq.Term, error) { return lsq.Term(p), nil }
+
+// Check validates a problem as a solve would, and returns the first iterate.
+func Check(p lsq.Problem, s lsq.Settings) ([]float64, error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	res, err := lsq.Solve(ctx, p, lsq.Settings{Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
+	return res.X, err
+}
+
+var errCancelled = errors.New("cancelled")
+
+// A tuner holds what the curves and criteria share. It keeps the first error,
+// after which every point is final, so that a walk ends by itself.
+type tuner struct {
+	Task
+	data
+	ctx        context.Context
+	term       lsq.Term
+	misfitTerm lsq.Term // Zero for least squares.
+
+	// The weight at position t is origin·exp(power·t). A quadratic term's weight is
+	// squared, so the power makes a step mean the same for every penalty.
+	origin, power float64
+
+	result lsq.Result // The latest solve, with the iterations and history of all.
+	weight float64    // Its weight.
+}
+
+// Run solves the task at the weight that the criterion picks.
+func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float64, error) {
+	began := time.Now()
+	t, err := newTuner(ctx, task)
+	if err != nil {
+		return lsq.Result{}, 0, err
+	}
+	setup := time.Since(began)
+
+	var c curve = &trials{tuner: t}
+	if t.linear() && t.term.L == nil && len(t.Problem.Penalties) == 0 && t.Problem.Damp == 0 && t.Settings.Preconditioner == nil {
+		c = newHybrid(t)
+	}
+	position, warning := criterion.choose(t, c)
+	t.finish(position, c.start(position))
+
+	// A short solve can misjudge an ill-conditioned problem; here that shows.
+	if d, ok := criterion.(Discrepancy); ok && warning == "" && t.err == nil && t.result.Status == lsq.Converged &&
+		math.Abs(t.misfit(t.residual(t.Problem.B, t.result.X))/d.Target(t.count)-1) > 2e-3 {
+		t.origin, c = t.weight, &trials{tuner: t, exact: true}
+		position, warning = criterion.choose(t, c)
+		t.finish(position, c.start(position))
+	}
+
+	t.result.SetupTime, t.result.SolveTime = setup, time.Since(began)-setup
+	switch {
+	case errors.Is(t.err, errCancelled):
+		t.result.Status, t.result.Warning, t.err = lsq.Cancelled, "cancelled before the weight and its solution were final", nil
+	case t.err != nil:
+		t.result.Status = lsq.Failed
+	case warning != "":
+		t.result.Warning = strings.TrimSuffix(warning+". Also, "+t.result.Warning, ". Also, ")
+	}
+	return t.result, t.weight, t.err
+}
+
+func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
+	p := task.Problem
+	if p.A == nil {
+		return nil, errors.New("the problem has no operator A")
+	}
+	t = &tuner{Task: task, ctx: ctx, power: 1}
+	_, n := p.A.Dims()
+	if t.term, err = task.Penalty.Term(n); err != nil {
+		return nil, err
+	}
+	if t.result.X, err = Check(t.problemAt(0), task.Settings); err != nil {
+		return nil, err
+	}
+	if p.Misfit != nil {
+		if t.misfitTerm, err = p.Misfit.Term(p.B, p.Weights); err != nil {
+			return nil, err
+		}
+	}
+	if t.data = newData(p); t.count == 0 && t.err == nil {
+		return nil, errors.New("there are no data to choose a weight from")
+	}
+	if t.term.Prox != nil {
+		t.power = 2
+	}
+	t.origin = t.naturalWeight()
+	t.weight = t.origin
+	return t, t.err
+}
+
+func (t *tuner) weightAt(position float64) float64 { return t.origin * math.Exp(t.power*position) }
+
+func (t *tuner) problemAt(weight float64) lsq.Problem {
+	p, term := t.Problem, t.term
+	term.Weight = weight
+	p.Penalties = append(slices.Clip(p.Penalties), Penalty(term))
+	return p
+}
+
+// linear reports whether the solution is surely an affine function of the data.
+func (t *tuner) linear() bool {
+	return t.term.Prox == nil && t.Problem.Constraint == nil && t.Problem.Misfit == nil &&
+		!slices.ContainsFunc(t.Problem.Penalties, func(p lsq.Penalty) bool {
+			term, err := p.Term(len(t.result.X))
+			return err != nil || term.Prox != nil
+		})
+}
+
+// naturalWeight returns a weight, in the problem's units, at which the penalty's rows
+// weigh a fraction of the data's. Solves are quickest near there.
+func (t *tuner) naturalWeight() float64 {
+	g := make([]float64, len(t.result.X))
+	r := t.residual(t.Problem.B, g)
+	size := t.normalize(r)
+	t.adjoint(g, r)
+	slope := normalize(g)
+	if slope == 0 {
+		vec.Uniform(g, 1)
+		size, slope = 1, normalize(g)
+	}
+	t.apply(r, g)
+	gain, v := t.norm(r), t.transform(g)
+	roughness := normalize(v)
+	vec.Uniform(g, 2)
+	weight := gain * vec.Norm(g) / vec.Norm(t.transform(g)) / 3
+	if t.term.Prox != nil {
+		length := (size / gain) * (slope / gain) * roughness // Of L times the step.
+		weight = (weight * length) * (weight * length)
+		if vec.Scale(v, length, v); t.term.Value != nil {
+			weight /= t.term.Value(v)
+		} else {
+			weight /= float64(len(v))
+		}
+	}
+	if !(weight > 0) || !vec.Finite(weight) {
+		return cmp.Or(gain, 1)
+	}
+	return weight
+}
+
+// transform returns L x in a new vector.
+func (t *tuner) transform(x []float64) []float64 {
+	l := t.term.L
+	if l == nil {
+		l = operators.Identity(len(x))
+	}
+	rows, _ := l.Dims()
+	v := make([]float64, rows)
+	t.fail(l.Apply(v, x))
+	return v
+}
+
+// size returns the unweighted penalty at x: for a quadratic one, its norm.
+func (t *tuner) size(x []float64) float64 {
+	v := t.transform(x)
+	if t.term.Target != nil {
+		vec.AddScaled(v, -1, t.term.Target)
+	}
+	if t.term.Prox == nil || t.term.Value == nil {
+		return vec.Norm(v)
+	}
+	return t.term.Value(v)
+}
+
+// misfit returns the norm of a residual, or what stands for it under a Misfit.
+func (t *tuner) misfit(r []float64) float64 {
+	m := t.misfitTerm
+	if m.Value == nil {
+		return t.norm(r)
+	}
+	if m.Target != nil {
+		r = slices.Clone(r)
+		vec.AddScaled(r, -1, m.Target)
+	}
+	return math.Sqrt(2 * m.Weight * max(0, t.sum(m.Value(r))))
+}
+
+// solve runs one of the solves that the user sees, as a part of one long run.
+func (t *tuner) solve(position float64, start []float64, stop lsq.StopRule) {
+	s, before, history := t.Settings, t.result.Iterations, t.result.History
+	s.Start, s.Stop, s.History = start, stop, false
+	if first := t.result.Method == ""; t.Settings.Observer != nil || t.Settings.History {
+		s.Observer = func(p lsq.Progress) {
+			if p.Iteration == 0 && !first {
+				return
+			}
+			if p.Iteration += before; t.Settings.History {
+				history = append(history, p.Record)
+			}
+			if t.Settings.Observer != nil {
+				t.Settings.Observer(p)
+			}
+		}
+	}
+	res, err := lsq.Solve(t.ctx, t.problemAt(t.weightAt(position)), s)
+	if t.note(res, err); res.X != nil {
+		res.Iterations, res.History = before+res.Iterations, history
+		t.result, t.weight = res, t.weightAt(position)
+	}
+}
+
+// note keeps a solve's failure or cancellation.
+func (t *tuner) note(res lsq.Result, err error) {
+	if t.fail(err); res.Status == lsq.Cancelled {
+		t.fail(errCancelled)
+	}
+}
+
+// finish runs the solve at the chosen position. After a cancellation it runs only
+// if there is no result yet, and then ends at its start.
+func (t *tuner) finish(position float64, start []float64) {
+	if t.err == nil || errors.Is(t.err, errCancelled) && t.result.Method == "" {
+		t.solve(position, start, nil)
+	}
+}

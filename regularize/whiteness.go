@@ -1,0 +1,99 @@
+package regularize
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+)
+
+// Whiteness stops once the residual looks most like white noise, and so needs no
+// noise level. Before that, neighbouring residuals share signal that is not yet
+// fitted; after it, they share the imprint of fitting the noise.
+//
+// The data must lie on a grid, a hundred or more of them, and their noise must be
+// uncorrelated. The rule costs one product with A in each iteration.
+type Whiteness struct {
+	// Shape is that of the data, such as angles × detectors. Nil is one axis.
+	Shape []int
+}
+
+// Watcher implements [lsq.StopRule].
+func (w Whiteness) Watcher(data int) (func(lsq.Progress) (stop bool, err error), error) {
+	type look struct{ colour, norm float64 }
+	var (
+		unit   []float64
+		smooth bool
+		// Descent zigzags, so an iterate is compared with the one before last.
+		last, beforeLast = look{math.Inf(1), math.Inf(1)}, look{math.Inf(1), math.Inf(1)}
+	)
+	return func(p lsq.Progress) (bool, error) {
+		r, err := p.Residual()
+		if err != nil {
+			return false, fmt.Errorf("regularize: Whiteness: %w", err)
+		}
+		if unit == nil {
+			if len(w.Shape) == 0 {
+				w.Shape = []int{len(r)}
+			}
+			if err := w.check(len(r), data); err != nil {
+				return false, err
+			}
+			unit = make([]float64, len(r))
+		}
+		norm := vec.Norm(r)
+		if norm == 0 {
+			return false, nil
+		}
+		vec.Scale(unit, 1/norm, r)
+		least, most, colour := correlations(unit, w.Shape)
+		chance := 1 / math.Sqrt(float64(data))
+		smooth = smooth || p.Iteration == 0 && least > 3*chance
+		// Smooth data leave a residual that alternates only when noise is being fitted.
+		overfitted := smooth && most < -3*chance && colour >= last.colour
+		// Colour also comes and goes while there is plainly signal left.
+		signalLeft := least > chance || norm < 0.9*beforeLast.norm
+		stop := overfitted || !signalLeft && colour >= beforeLast.colour
+		last, beforeLast = look{colour, norm}, last
+		return stop, nil
+	}, nil
+}
+
+func (w Whiteness) check(rows, data int) error {
+	if data > rows {
+		return errors.New("regularize: Whiteness cannot follow data that are spread over processes; use Discrepancy, or Tune")
+	}
+	size := 1.0
+	for _, length := range w.Shape {
+		size *= float64(max(length, 0))
+	}
+	if size != float64(rows) {
+		return fmt.Errorf("regularize: Whiteness has shape %v, but there are %d data", w.Shape, rows)
+	}
+	return nil
+}
+
+// correlations returns a unit vector's least and greatest autocorrelation between
+// neighbours along a long axis, and its sum of squares over short lags.
+func correlations(r []float64, shape []int) (least, most, colour float64) {
+	const lags = 8
+	least, most = 1, -1
+	block := len(r)
+	for _, length := range shape {
+		stride := block / length
+		for lag := 1; lag <= min(lags, length-1); lag++ {
+			var c float64
+			for lo, shift := 0, lag*stride; lo < len(r); lo += block {
+				c += vec.Dot(r[lo:lo+block-shift], r[lo+shift:lo+block])
+			}
+			if colour += c * c; lag == 1 && length >= min(lags, slices.Max(shape)) {
+				least, most = min(least, c), max(most, c)
+			}
+		}
+		block = stride
+	}
+	return least, most, colour
+}
