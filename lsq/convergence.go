@@ -12,7 +12,7 @@ const (
 	defaultTolerance = 1e-10
 
 	// splittingTolerance is looser because ADMM's last digits come slowly.
-	splittingTolerance = 1e-5
+	splittingTolerance = 1e-4
 )
 
 // A judge decides when an iteration has converged or stalled.

@@ -87,8 +87,8 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 	if requested == nil {
 		return best, nil
 	}
-	lacks, cannot := needs&^requested.Handles(), ""
-	switch {
+	var cannot string
+	switch lacks := needs &^ requested.Handles(); {
 	case lacks == 0:
 		return requested, nil
 	case lacks&Splitting != 0 && sys.misfit != nil:

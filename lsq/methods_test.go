@@ -190,8 +190,8 @@ func TestWideBoundedProblemsAreFitExactly(t *testing.T) {
 	for seed := range uint64(10) {
 		a := testutil.RandomDense(2, 15, seed)
 		p := lsq.Problem{A: matrix(a), B: testutil.Times(a, vec.Fill(make([]float64, 15), 1)), Constraint: regularize.Box{Max: 1}}
-		for _, method := range []lsq.Method{lsq.ProjectedCG{}, lsq.ADMM{}} {
-			if result := solve(t, p, lsq.Settings{Method: method, Preconditioner: precond.Jacobi{}}); result.ResidualNorm > 1e-7 {
+		for method, tolerance := range map[lsq.Method]float64{lsq.ProjectedCG{}: 0, lsq.ADMM{}: 1e-5} {
+			if result := solve(t, p, lsq.Settings{Method: method, Preconditioner: precond.Jacobi{}, Tolerance: tolerance}); result.ResidualNorm > 1e-7 {
 				t.Errorf("%s, seed %d: %v at a residual of %v", method.Name(), seed, result.Status, result.ResidualNorm)
 			}
 		}

@@ -31,7 +31,7 @@ func (m Momentum) Start(sys *System) (Iteration, error) {
 		return nil, fmt.Errorf("the momentum is %v, but must be at least 0 and under 1", m.Beta)
 	}
 	// The best step is at the edge of stability, hence the margin.
-	f, err := newFixedStep(sys, m.Step, 0.98*math.Pow(1+math.Sqrt(m.Beta), 2))
+	f, err := newFixedStep(sys, m.Step, 0.98*(1+2*math.Sqrt(m.Beta)+m.Beta))
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,8 @@ func (h *heavyBall) Step() error {
 	if seen := curvature / h.length; seen < h.lowest && seen > 0 && h.gradient > 1e-12*h.firstGradient {
 		h.lowest = seen
 		high, low := math.Sqrt(h.highest), math.Sqrt(seen)
-		h.step, h.beta = 4/((high+low)*(high+low)), math.Pow((high-low)/(high+low), 2)
+		rate := (high - low) / (high + low)
+		h.step, h.beta = 4/((high+low)*(high+low)), rate*rate
 	}
 	return nil
 }

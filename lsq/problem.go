@@ -47,7 +47,7 @@ type Settings struct {
 
 	// Tolerance says when the solve has converged: when ‖r‖ ≤ Tolerance·‖b‖, or
 	// ‖Aᵀr‖ ≤ Tolerance·‖A‖‖r‖, for the residual r. Zero means 1e-10, or
-	// 1e-5 for [ADMM], and a negative value turns both tests off.
+	// 1e-4 for [ADMM], and a negative value turns both tests off.
 	Tolerance float64
 
 	// MaxIterations limits the number of iterations. Zero means 10,000.

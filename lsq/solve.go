@@ -106,7 +106,7 @@ func (s *solver) iterate(ctx context.Context) (Status, error) {
 			if err := s.start(); err != nil {
 				return Failed, err
 			}
-			if residual, gradient = s.iteration.Norms(); gradient == 0 {
+			if _, gradient = s.iteration.Norms(); gradient == 0 {
 				return Converged, nil
 			}
 		}
