@@ -10,9 +10,9 @@ import "github.com/cauchy/cauchy/operators"
 
 // A Preconditioner supplies M⁻¹ for a symmetric positive-definite M ≈ AᵀA.
 type Preconditioner interface {
-	// Inverse is called once for a solve. Its argument is the whole operator of
-	// the least-squares problem: weighted, with any damping and quadratic
-	// penalties stacked below. Unless the result is an [operators.Diagonal], a
-	// constraint needs the slower splitting method.
+	// Inverse is called at the start of a solve, and by ADMM whenever its steps
+	// change. Its argument is the whole operator of the least-squares problem:
+	// weighted, with any damping and quadratic penalties stacked below. Unless the
+	// result is an [operators.Diagonal], a constraint needs ADMM.
 	Inverse(a operators.Operator) (operators.Operator, error)
 }
