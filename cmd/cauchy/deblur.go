@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -14,10 +15,13 @@ import (
 	"github.com/cauchy/cauchy/recon/deblur"
 )
 
-const deblurIterations = 1000
+const (
+	deblurIterations = 1000
+	deblurGCPercent  = 20
+)
 
 var (
-	priors     = named(func(p deblur.Prior) string { return string(p) }, deblur.PriorNone)
+	priors     = named(func(p deblur.Prior) string { return string(p) }, deblur.PriorTV, deblur.PriorPatch, deblur.PriorNone)
 	boundaries = named(operators.Boundary.String,
 		operators.BoundaryUnknown, operators.BoundaryPeriodic, operators.BoundaryReflect, operators.BoundaryZero)
 )
@@ -25,6 +29,8 @@ var (
 type deblurFlags struct {
 	solverFlags
 	psf      string
+	mask     string
+	strength float64
 	prior    deblur.Prior
 	boundary operators.Boundary
 }
@@ -34,7 +40,8 @@ func deblurCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "deblur IMAGE --psf PSF -o OUT",
 		Short: "Restore a blurred picture, signal or volume",
-		Long: `Deblur undoes a known blur in a PNG, JPEG or .npy file, grey or colour.
+		Long: `Deblur undoes a known blur in a picture, grey or colour, or in an array or stack.
+It measures the noise and weighs its prior itself.
 
 The point-spread function (PSF) is the image of one bright point. In pixels:
   FILE                   a picture or an array, centred at index size/2
@@ -42,16 +49,29 @@ The point-spread function (PSF) is the image of one bright point. In pixels:
   disk:r                 a lens out of focus
   motion:length,degrees  anticlockwise from the horizontal
 
+The prior is what is assumed of the sharp picture:
+  tv     smooth regions and sharp edges
+  patch  small patches recur: slower, and the best for photographs
+  none   nothing: it stops at the noise level. --method and --precond imply it
+
+Masked, fully transparent, NaN and clipped pixels are filled in from the rest.
 Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
 		Example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
+  cauchy deblur scan.png --psf disk:4 --prior patch --mask scratches.png -o sharp.png
   cauchy deblur stars.npy --psf star.npy --noise 0.01 -o sharp.npy --plot report.pdf`,
 		Args: arguments(1, 1),
 		RunE: f.run,
 	}
 	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
-	priors.addFlag(cmd, &f.prior, "prior", "none", "what is assumed of the sharp picture")
+	priors.addFlag(cmd, &f.prior, "prior", "tv", "what is assumed of the sharp picture")
+	cmd.Flags().Float64Var(&f.strength, "strength", 1, "scale the prior's automatic weight by `S`; more is smoother")
+	cmd.Flags().StringVar(&f.mask, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
 	boundaries.addFlag(cmd, &f.boundary, "boundary", "unknown", "what lies outside the frame")
 	f.addTo(cmd, solverDefaults{maxIterations: deblurIterations, noise: "estimated"})
+	cmd.Flag("noise").Usage = "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)"
+	tolerance := cmd.Flag("tol")
+	tolerance.Usage, tolerance.DefValue = tolerance.Usage+" (default: to suit the noise)", "0"
+	cmd.Flag("method").Usage = "the iteration for --prior none (default: sd): " + methods.String()
 	return cmd
 }
 
@@ -60,10 +80,20 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	job, err := f.start(cmd, append(source.files(), args[0])...)
+	inputs := append(source.files(), args[0])
+	if f.mask != "" {
+		inputs = append(inputs, f.mask)
+	}
+	job, err := f.start(cmd, inputs...)
 	if err != nil {
 		return err
 	}
+	options, err := f.options(cmd)
+	if err != nil {
+		return err
+	}
+	// The heap is a few large arrays: quick to collect, and costly to let double.
+	defer debug.SetGCPercent(debug.SetGCPercent(deblurGCPercent))
 	file, err := formats.Read(args[0])
 	if err != nil {
 		return err
@@ -78,11 +108,10 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	if err := checkFits(f.output, file.Array.Shape); err != nil {
 		return err
 	}
-
-	options := deblur.Options{Prior: f.prior, Boundary: f.boundary}
-	if cmd.Flags().Changed("noise") {
-		options.Noise = zeroIsOff(f.noise)
+	if err := markUnusable(&blurred, file.Picture, f.mask); err != nil {
+		return err
 	}
+
 	res, err := job.restore(blurred, psf, options)
 	if err != nil {
 		return err
@@ -90,11 +119,11 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	return job.finish(outcome{
 		solve:  res.Solve,
 		result: &formats.File{Array: &formats.Array{Shape: file.Array.Shape, Data: res.Image.Data}, Picture: file.Picture},
-		facts:  []fact{{"noise", "noise", res.Noise}},
+		facts:  []fact{{"noise", "noise", res.Noise}, {"weight", "", res.Weight}},
 		panels: func() []figure.Panel {
 			black, white := 0.0, 1.0
 			if file.Picture == nil {
-				black, white = slices.Min(blurred.Data), slices.Max(blurred.Data)
+				black, white = slices.Min(res.Image.Data), slices.Max(res.Image.Data)
 			}
 			return []figure.Panel{
 				imagePanel("Blurred", blurred, black, white),
@@ -105,9 +134,32 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	})
 }
 
+// options returns what the flags ask for, leaving the rest to the library.
+func (f *deblurFlags) options(cmd *cobra.Command) (deblur.Options, error) {
+	options := deblur.Options{Boundary: f.boundary, Settings: lsq.Settings{Method: f.method, Preconditioner: f.preconditioner}}
+	if cmd.Flags().Changed("prior") {
+		options.Prior = f.prior
+	}
+	if cmd.Flags().Changed("noise") {
+		options.Noise = zeroIsOff(f.noise)
+	}
+	if cmd.Flags().Changed("strength") {
+		if options.Strength = f.strength; !(f.strength > 0) {
+			return options, wrongCallf("--strength must be positive, not %v; --prior none uses no prior", f.strength)
+		}
+	}
+	if err := options.Check(); err != nil {
+		return options, wrongCallf("%w", err)
+	}
+	return options, nil
+}
+
 // restore deblurs an image with the job's settings.
 func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (res deblur.Result, err error) {
 	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+		if !j.cmd.Flags().Changed("tol") {
+			settings.Tolerance = 0
+		}
 		options.Settings = settings
 		res, err = deblur.Restore(ctx, blurred, psf, options)
 		return err

@@ -41,6 +41,32 @@ func TestDeblurKeepsTheFormOfItsInput(t *testing.T) {
 	}
 }
 
+func TestDeblurLeavesOutMaskedAndTransparentPixels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	photo := testutil.Must(scene.Photo(48, 64, 0.005))
+	alpha, mask := slices.Repeat([]float64{1}, 48*64), make([]float64, 48*64)
+	for x := range 64 {
+		alpha[10*64+x], mask[30*64+x] = 0, 1
+		photo.Blurred[3*(10*64+x)], photo.Blurred[3*(30*64+x)] = 0.01, 0.99
+	}
+	write := func(name string, picture *formats.Picture, data []float64, shape ...int) {
+		testutil.OK(t, formats.Write(name, &formats.File{Array: &formats.Array{Shape: shape, Data: data}, Picture: picture}))
+	}
+	write("in.png", &formats.Picture{Depth: 16, Alpha: alpha}, photo.Blurred, 48, 64, 3)
+	write("mask.png", &formats.Picture{Depth: 8}, mask, 48, 64)
+	write("psf.npy", nil, photo.PSF, photo.PSFShape...)
+	for prior, least := range map[string]float64{"tv": 6, "none": 3} {
+		report(t, "deblur in.png --psf psf.npy --mask mask.png -o out.png --prior "+prior)
+		clean := testutil.Must(scene.Photo(48, 64, 0.005)).Blurred
+		if gain := scene.PSNR(read("out.png").Data, photo.Truth) - scene.PSNR(clean, photo.Truth); gain < least {
+			t.Errorf("%s gained %.1f dB", prior, gain)
+		}
+	}
+	if depth := testutil.Must(formats.Read("out.png")).Picture.Depth; depth != 16 {
+		t.Errorf("%d bits, want 16", depth)
+	}
+}
+
 func TestDemo(t *testing.T) {
 	if testing.Short() {
 		t.Skip("restores a whole picture")
@@ -60,12 +86,17 @@ func TestDeblurRealPictures(t *testing.T) {
 	if testing.Short() {
 		t.Skip("restores eight pictures")
 	}
+	t.Run("none", func(t *testing.T) { deblurRealPictures(t, "--prior none", 25.5) })
+	t.Run("default", func(t *testing.T) { deblurRealPictures(t, "", 28.7) })
+}
+
+func deblurRealPictures(t *testing.T, flags string, least float64) {
 	table := testutil.Must(os.ReadFile(testutil.Data(t, "deblur/cases.csv")))
 	cases := testutil.Must(csv.NewReader(strings.NewReader(string(table))).ReadAll())[1:]
 	out, mean := filepath.Join(t.TempDir(), "out.png"), 0.0
 	for _, c := range cases {
 		name := testutil.Data(t, "deblur/"+c[0])
-		got := report(t, "deblur --prior none --method sd --noise "+c[1], name+".png", "--psf", name+".psf.npy", "-o", out)
+		got := report(t, "deblur "+flags, name+".png", "--psf", name+".psf.npy", "-o", out)
 		restored, truth := read(out), read(name+".truth.png")
 		whole, border := scene.PSNR(restored.Data, truth.Data), scene.PSNR(rim(restored), rim(truth))
 		t.Logf("%-10s %.2f dB, %.2f dB at the border, in %v iterations", c[0], whole, border, got["iterations"])
@@ -75,8 +106,8 @@ func TestDeblurRealPictures(t *testing.T) {
 		mean += whole / float64(len(cases))
 	}
 	t.Logf("mean %.2f dB", mean)
-	if mean < 25.5 {
-		t.Errorf("mean %.2f dB, want at least 25.5", mean)
+	if mean < least {
+		t.Errorf("mean %.2f dB, want at least %v", mean, least)
 	}
 }
 

@@ -31,7 +31,7 @@ func demoDeblur(j *job, folder string) (outcome, error) {
 	}
 
 	blurred := deblur.Image{Shape: []int{rows, cols}, Channels: 3, Data: photo.Blurred}
-	res, err := j.restore(blurred, deblur.PSF{Shape: photo.PSFShape, Data: photo.PSF}, deblur.Options{Noise: noise})
+	res, err := j.restore(blurred, deblur.PSF{Shape: photo.PSFShape, Data: photo.PSF}, deblur.Options{})
 	if err != nil {
 		return outcome{}, err
 	}

@@ -2,8 +2,9 @@
 // point-spread function has blurred.
 //
 // [Restore] needs only an [Image] and a [PSF], measured or made by [Gaussian],
-// [Disk] or [Motion]. By default it assumes nothing about the scene outside the
-// frame but solves for that too, so the borders do not ring.
+// [Disk] or [Motion]. It measures the noise and weighs its [Prior] itself. By
+// default it assumes nothing about the scene outside the frame but solves for
+// that too, so the borders do not ring.
 package deblur
 
 import (
@@ -11,152 +12,154 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/regularize"
 )
 
-// A Prior is what is assumed of the sharp image.
+// A Prior is what is assumed of the sharp image. Each keeps it non-negative,
+// unless the data are signed.
 type Prior string
 
-// PriorNone fits the data down to the noise level and no further. It keeps the
-// image non-negative, unless the data are signed or the method takes no
-// constraints.
-const PriorNone Prior = "none"
+const (
+	// PriorTV is total variation: smooth regions with sharp edges, which the
+	// channels share.
+	PriorTV Prior = "tv"
+
+	// PriorPatch assumes that small patches recur. It is slower than PriorTV,
+	// from which it starts, and gives the best photographs.
+	PriorPatch Prior = "patch"
+
+	// PriorNone fits the data down to the noise level and no further, by
+	// steepest descent or any other method.
+	PriorNone Prior = "none"
+)
 
 // Options adjusts a restoration. The zero value works.
 type Options struct {
-	// Prior, if empty, is the package's choice for general use.
+	// Prior, if empty, is PriorTV, or PriorNone if Settings need that.
 	Prior Prior
+
+	// Strength scales the prior's automatic weight: more is smoother. Zero means 1.
+	Strength float64
 
 	// Boundary says what lies outside the frame. It is unknown by default.
 	Boundary operators.Boundary
 
 	// Noise is the standard deviation of one value of the image. Zero has it
-	// estimated, and a negative value turns off the stop at the noise level.
+	// estimated, and a negative value has the data fitted as if they were exact.
 	Noise float64
 
-	// Settings goes to the solver, with a default of 1000 iterations. Its Start
-	// must be nil, and a Stop replaces the stop at the noise level.
+	// Settings steer the solver, with a default of 1000 iterations. Start must
+	// be nil. A Preconditioner, a Method other than ADMM, or a Stop in place of
+	// the one at the noise level needs PriorNone. With the other priors, the
+	// limit and the tolerance hold for each tile, a zero Tolerance is chosen to
+	// suit the noise, and the Observer and History get no X or Objective.
 	Settings lsq.Settings
 }
 
-const defaultIterations = 1000
+const (
+	defaultIterations = 1000
+	maxStrength       = 1e6
+)
 
 // A Result is a restored image and an account of the solve.
 type Result struct {
-	// Image has the shape, channels and units of the input.
+	// Image has the shape, channels and units of the input, and nothing missing.
 	Image Image
 
 	// Noise is the level that was given or estimated, or 0 if none was used.
 	Noise float64
 
-	// Solve is the solver's report. Its X holds one channel after another, each
-	// with any margin outside the frame.
+	// Weight is the λ of ½‖A x − b‖² + λ·TV(x), or 0 with PriorNone.
+	Weight float64
+
+	// Solve is the solver's report. Only with PriorNone does it have an X, which
+	// holds one channel after another, each with any margin outside the frame.
 	Solve lsq.Result
+}
+
+// A problem is Restore's arguments, checked and with the defaults filled in.
+type problem struct {
+	Options
+	levels
+	image *Image
+	psf   PSF
+	unit  float64 // of the values in tiles and samples
 }
 
 // Restore undoes the blur of an image, and changes neither argument. If ctx ends
 // first, it returns the best image so far, with the status [lsq.Cancelled].
 func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Result, error) {
-	if err := cmp.Or(options.check(), blurred.check()); err != nil {
-		return Result{}, err
-	}
-	psf, err := psf.fitted(blurred.Shape)
+	p, err := newProblem(&blurred, psf, options)
 	if err != nil {
 		return Result{}, err
 	}
-	blur, err := operators.Convolution(blurred.Shape, psf.Data, psf.Shape, options.Boundary)
-	if err != nil {
-		return Result{}, err
+	if p.Prior == PriorNone {
+		return p.descend(ctx)
 	}
-	problem := lsq.Problem{A: blur, B: blurred.planes()}
-	if blurred.Channels > 1 {
-		if problem.A, err = operators.BlockDiagonal(slices.Repeat([]operators.Operator{blur}, blurred.Channels)...); err != nil {
-			return Result{}, err
-		}
-	}
-
-	settings := options.Settings
-	settings.MaxIterations = cmp.Or(settings.MaxIterations, defaultIterations)
-	frame := newFrame(blurred.Shape, psf.Shape, options.Boundary)
-	if settings.Start, err = firstGuess(blur, frame, problem.B); err != nil {
-		return Result{}, err
-	}
-	noise := options.Noise
-	if noise <= 0 {
-		noise = estimateNoise(blurred)
-	}
-	if takesConstraints(settings.Method) && !signed(blurred.Data, noise) {
-		problem.Constraint = regularize.NonNegative{}
-	}
-	switch {
-	case options.Noise < 0 || settings.Stop != nil:
-		noise = 0
-	case options.Noise > 0:
-		settings.Stop = regularize.Discrepancy{Sigma: noise}
-	default:
-		settings.Stop = noiseFloor{noise}
-	}
-
-	solve, err := lsq.Solve(ctx, problem, settings)
-	if err != nil {
-		return Result{}, err
-	}
-	if _, estimated := settings.Stop.(noiseFloor); estimated && solve.Status == lsq.NoiseLevel {
-		noise = max(noise, solve.ResidualNorm/math.Sqrt(float64(len(problem.B))))
-	}
-	return Result{Image: frame.crop(solve.X, blurred.Channels), Noise: noise, Solve: solve}, nil
+	return p.restoreTiles(ctx)
 }
 
-func (o Options) check() error {
+func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) {
+	if err := cmp.Or(options.Check(), image.check()); err != nil {
+		return nil, err
+	}
+	p = &problem{Options: options, image: image}
+	if p.psf, err = psf.fitted(image.Shape); err != nil {
+		return nil, err
+	}
+	if p.levels, err = image.levels(); err != nil {
+		return nil, err
+	}
+	p.unit = p.levels.unit()
+	p.Prior, p.Strength = options.prior(), cmp.Or(p.Strength, 1)
+	p.Settings.MaxIterations = cmp.Or(p.Settings.MaxIterations, defaultIterations)
+	return p, nil
+}
+
+// Check returns the error that [Restore] would give for these options, whatever the image.
+func (o Options) Check() error {
+	prior, s := o.prior(), o.Settings
 	switch {
-	case o.Prior != "" && o.Prior != PriorNone:
-		return fmt.Errorf("deblur: unknown prior %q; the choices are: %s", o.Prior, PriorNone)
-	case math.IsNaN(o.Noise) || math.IsInf(o.Noise, 0):
+	case prior != PriorTV && prior != PriorPatch && prior != PriorNone:
+		return fmt.Errorf("deblur: unknown prior %q; the choices are: %s, %s, %s", prior, PriorTV, PriorPatch, PriorNone)
+	case o.Boundary < operators.BoundaryUnknown || o.Boundary > operators.BoundaryZero:
+		return fmt.Errorf("deblur: there is no %v", o.Boundary)
+	case !vec.Finite(o.Noise):
 		return fmt.Errorf("deblur: the noise level is %v", o.Noise)
-	case o.Settings.Start != nil:
+	case o.Strength != 0 && !(o.Strength >= 1/maxStrength && o.Strength <= maxStrength):
+		return fmt.Errorf("deblur: the strength must be from %g to %g, not %v", 1/maxStrength, maxStrength, o.Strength)
+	case o.Strength != 0 && prior == PriorNone:
+		return errors.New("deblur: the prior none has no weight for a strength to scale; a higher noise level makes it smoother")
+	case s.Start != nil:
 		return errors.New("deblur: Settings.Start must be nil: the start is made from the image")
+	case s.MaxIterations < 0 || !vec.Finite(s.Tolerance):
+		return fmt.Errorf("deblur: the iteration limit is %d and the tolerance %v", s.MaxIterations, s.Tolerance)
+	case prior != PriorNone && o.generalSolver() != "":
+		return fmt.Errorf("deblur: %s needs the prior none; the prior %s runs its own admm", o.generalSolver(), prior)
 	}
 	return nil
 }
 
-func takesConstraints(method lsq.Method) bool {
-	return method == nil || method.Handles()&lsq.Constraints != 0
+func (o Options) prior() Prior {
+	if o.generalSolver() != "" {
+		return cmp.Or(o.Prior, PriorNone)
+	}
+	return cmp.Or(o.Prior, PriorTV)
 }
 
-// signed reports whether the data go further below zero than noise would take them.
-func signed(data []float64, noise float64) bool {
-	return slices.Min(data) < -6*noise-1e-9*slices.Max(data)
-}
-
-// firstGuess gives each unknown the mean of the pixels that its light fell on,
-// or the nearest pixel if there are none. A descent stopped early keeps much of
-// its start: the data themselves would leave their noise in the result, and
-// zero a dark, ringing margin.
-func firstGuess(blur operators.Operator, f frame, planes []float64) ([]float64, error) {
-	pixels, unknowns := blur.Dims()
-	seen, gathered := make([]float64, unknowns), make([]float64, unknowns)
-	if err := blur.Adjoint(seen, slices.Repeat([]float64{1}, pixels)); err != nil {
-		return nil, err
+// generalSolver names a setting that only [lsq.Solve] can follow, if there is one.
+func (o Options) generalSolver() string {
+	_, splits := o.Settings.Method.(lsq.ADMM)
+	switch s := o.Settings; {
+	case s.Method != nil && !splits:
+		return "the method " + s.Method.Name()
+	case s.Preconditioner != nil:
+		return "a preconditioner"
+	case s.Stop != nil:
+		return "a stopping rule"
 	}
-	guess := make([]float64, len(planes)/pixels*unknowns)
-	for c := range len(planes) / pixels {
-		plane, model := planes[c*pixels:][:pixels], guess[c*unknowns:][:unknowns]
-		if err := blur.Adjoint(gathered, plane); err != nil {
-			return nil, err
-		}
-		f.extend(model, plane)
-		lo, hi := slices.Min(plane), slices.Max(plane)
-		for j, share := range seen {
-			if share > 1e-6 {
-				// A PSF with negative lobes could take the mean out of range.
-				model[j] = min(max(gathered[j]/share, lo), hi)
-			}
-		}
-	}
-	return guess, nil
+	return ""
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
 	"github.com/cauchy/cauchy/lsq"
@@ -29,27 +28,29 @@ func TestPointsComeBackInPlace(t *testing.T) {
 	}
 	saved := slices.Concat(data, psf.Data)
 	for boundary := operators.BoundaryUnknown; boundary <= operators.BoundaryZero; boundary++ {
-		res, err := Restore(t.Context(), Image{Shape: shape, Channels: 2, Data: data}, psf, Options{Boundary: boundary})
-		testutil.OK(t, err)
-		testutil.Close(t, boundary.String(), res.Image.Data, truth, 1e-2)
+		for _, prior := range []Prior{PriorTV, PriorNone} {
+			res, err := Restore(t.Context(), Image{Shape: shape, Channels: 2, Data: data}, psf, Options{Prior: prior, Boundary: boundary})
+			testutil.OK(t, err)
+			testutil.Close(t, string(prior)+", "+boundary.String(), res.Image.Data, truth, 1e-2)
+		}
 	}
 	testutil.Close(t, "inputs", slices.Concat(data, psf.Data), saved, 0)
 }
 
 func TestFlatImagesStayFlat(t *testing.T) {
-	for _, level := range []float64{0, 0.7, -3} {
+	for _, level := range []float64{0, 0.7, 1, -3} {
 		flat := slices.Repeat([]float64{level}, 2*20*20)
-		res, err := Restore(t.Context(), Image{Shape: []int{2, 20, 20}, Data: flat}, testutil.Must(Motion(9, 40)), Options{})
+		res, err := Restore(t.Context(), Image{Shape: []int{2, 20, 20}, Data: flat, White: float64(int(max(level, 0)))}, testutil.Must(Motion(9, 40)), Options{})
 		testutil.OK(t, err)
 		testutil.Close(t, "image", res.Image.Data, flat, 1e-9)
 	}
 }
 
-func TestDefaultsRestoreAPhotograph(t *testing.T) {
+func TestNoPriorStopsAtTheNoiseLevel(t *testing.T) {
 	photo := testutil.Must(scene.Photo(96, 128, 0.01))
 	blurred := Image{Shape: []int{96, 128}, Channels: 3, Data: photo.Blurred}
 	for _, method := range []lsq.Method{nil, lsq.LSQR{}} {
-		res, err := Restore(t.Context(), blurred, PSF{photo.PSFShape, photo.PSF}, Options{Settings: lsq.Settings{Method: method}})
+		res, err := Restore(t.Context(), blurred, PSF{photo.PSFShape, photo.PSF}, Options{Prior: PriorNone, Settings: lsq.Settings{Method: method}})
 		testutil.OK(t, err)
 		testutil.Near(t, "noise", res.Noise, 0.01, 0.2)
 		gain := scene.PSNR(res.Image.Data, photo.Truth) - scene.PSNR(photo.Blurred, photo.Truth)
@@ -61,24 +62,11 @@ func TestDefaultsRestoreAPhotograph(t *testing.T) {
 
 func TestAWrongPSFEndsWhereTheResidualLevelsOff(t *testing.T) {
 	photo := testutil.Must(scene.Photo(48, 64, 0.002))
-	res, err := Restore(t.Context(), Image{Shape: []int{48, 64}, Channels: 3, Data: photo.Blurred}, testutil.Must(Gaussian(3, 3)), Options{})
+	res, err := Restore(t.Context(), Image{Shape: []int{48, 64}, Channels: 3, Data: photo.Blurred}, testutil.Must(Gaussian(3, 3)), Options{Prior: PriorNone})
 	testutil.OK(t, err)
 	if res.Solve.Status != lsq.NoiseLevel || res.Solve.Iterations > 200 || res.Noise < 0.01 {
 		t.Errorf("%v after %d iterations, at a noise of %v", res.Solve.Status, res.Solve.Iterations, res.Noise)
 	}
-}
-
-func TestNoiseEstimateIgnoresEdgesAndClippedAreas(t *testing.T) {
-	data := vec.Normal(200*200, 3)
-	for i := range data {
-		switch y, x := i/200, i%200; {
-		case y < 60:
-			data[i] = 0
-		case x > y:
-			data[i] += 500
-		}
-	}
-	testutil.Near(t, "σ", estimateNoise(Image{Shape: []int{200, 200}, Data: data}), 1, 0.03)
 }
 
 func TestCancellationKeepsAnImage(t *testing.T) {
@@ -98,14 +86,20 @@ func TestBadInput(t *testing.T) {
 		PSF
 		Options
 	}{
-		"NaN at [1 0]":  {Image{Shape: []int{2, 2}, Data: []float64{1, 2, math.NaN(), 4}}, point, Options{}},
-		"needs 12":      {Image{Shape: []int{2, 2}, Channels: 3, Data: image.Data}, point, Options{}},
-		"PSF is empty":  {image, PSF{}, Options{}},
-		"sums to zero":  {image, PSF{[]int{2}, []float64{0, 0}}, Options{}},
-		"larger than":   {image, PSF{[]int{3}, []float64{1, 1, 1}}, Options{}},
-		"more axes":     {image, PSF{[]int{2, 1, 1}, []float64{1, 1}}, Options{}},
-		"unknown prior": {image, point, Options{Prior: "sharp"}},
-		"noise level":   {image, point, Options{Noise: math.NaN()}},
+		"Inf at [1 0]":    {Image{Shape: []int{2, 2}, Data: []float64{1, 2, math.Inf(1), 4}}, point, Options{}},
+		"every pixel":     {Image{Shape: []int{2}, Data: []float64{1, math.NaN()}, Missing: []bool{true, false}}, point, Options{}},
+		"has 4 pixels":    {Image{Shape: []int{4}, Data: image.Data, Missing: []bool{true}}, point, Options{}},
+		"PSF holds NaN":   {image, PSF{[]int{1}, []float64{math.NaN()}}, Options{}},
+		"strength must":   {image, point, Options{Strength: -1}},
+		"has no weight":   {image, point, Options{Prior: PriorNone, Strength: 2}},
+		"method sd needs": {image, point, Options{Prior: PriorTV, Settings: lsq.Settings{Method: lsq.SteepestDescent{}}}},
+		"needs 12":        {Image{Shape: []int{2, 2}, Channels: 3, Data: image.Data}, point, Options{}},
+		"PSF is empty":    {image, PSF{}, Options{}},
+		"sums to zero":    {image, PSF{[]int{2}, []float64{0, 0}}, Options{}},
+		"larger than":     {image, PSF{[]int{3}, []float64{1, 1, 1}}, Options{}},
+		"more axes":       {image, PSF{[]int{2, 1, 1}, []float64{1, 1}}, Options{}},
+		"unknown prior":   {image, point, Options{Prior: "sharp"}},
+		"noise level":     {image, point, Options{Noise: math.NaN()}},
 	} {
 		_, err := Restore(t.Context(), c.Image, c.PSF, c.Options)
 		testutil.ErrorSays(t, err, says)

@@ -25,7 +25,7 @@ func (t *tile) fit(z [][]float64, pull float64) {
 	gaps := make([][]int, len(z))
 	for c, plane := range residual {
 		for i, v := range t.blurred[c] {
-			if b := t.data[c][i]; t.readings[c][i].binds(v, b) {
+			if b := t.data[c][i]; binds(t.readings[c][i], v, b) {
 				v = b
 			} else {
 				gaps[c] = append(gaps[c], i)
@@ -45,11 +45,6 @@ func (t *tile) fit(z [][]float64, pull float64) {
 		vec.CombineHere(t.x[c], 1, t.x[c], 1, residual[c])
 	}
 	t.filter(t.blurred, t.x, t.transfer)
-}
-
-// binds reports whether a datum b counts against the prediction v.
-func (r reading) binds(v, b float64) bool {
-	return r == known || r == atLeast && v < b || r == atMost && v > b
 }
 
 // fillGaps lowers rᵀK r by changing r in the gaps, for the K of that spectrum.

@@ -1,6 +1,7 @@
 package deblur
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -13,21 +14,91 @@ type Image struct {
 	// Channels is the number of values in a pixel, 3 for colour. Zero means 1.
 	Channels int
 
-	// Data is row-major, with the channels fastest.
+	// Data is row-major, with the channels fastest. NaN marks a missing value.
 	Data []float64
+
+	// Missing, unless nil, has an entry for each pixel, true where it is unusable.
+	Missing []bool
+
+	// Black and White, unless equal, are the levels at which the sensor clips. A
+	// value there says only that the scene was at least as dark, or as bright.
+	Black, White float64
 }
 
-func (m Image) channels() int { return max(m.Channels, 1) }
+func (m *Image) channels() int { return max(m.Channels, 1) }
 
-func (m Image) check() error {
+func (m *Image) check() error {
 	if m.Channels < 0 {
 		return fmt.Errorf("deblur: the image has %d channels", m.Channels)
 	}
-	return checkArray("image", m.Shape, m.channels(), m.Data)
+	if err := checkShape("image", m.Shape, m.channels(), m.Data); err != nil {
+		return err
+	}
+	if m.Missing != nil && len(m.Missing) != size(m.Shape) {
+		return fmt.Errorf("deblur: Missing has %d entries, but the image has %d pixels", len(m.Missing), size(m.Shape))
+	}
+	if !(m.Black <= m.White) {
+		return fmt.Errorf("deblur: the image's Black, %v, must lie below its White, %v", m.Black, m.White)
+	}
+	return nil
 }
 
-// checkArray checks that data is finite and fills the shape.
-func checkArray(name string, shape []int, channels int, data []float64) error {
+// read returns a pixel's value in one channel, and what that tells.
+func (m *Image) read(pixel, channel int) (float64, reading) {
+	v := m.Data[pixel*m.channels()+channel]
+	switch {
+	case math.IsNaN(v) || m.Missing != nil && m.Missing[pixel]:
+		return math.NaN(), missing
+	case m.Black < m.White && v >= m.White:
+		return v, atLeast
+	case m.Black < m.White && v <= m.Black:
+		return v, atMost
+	}
+	return v, known
+}
+
+// levels sums up the values that are not missing.
+type levels struct {
+	least, most   float64
+	count, whites int
+}
+
+func (m *Image) levels() (levels, error) {
+	l := levels{least: math.Inf(1), most: math.Inf(-1)}
+	for pixel := range size(m.Shape) {
+		for c := range m.channels() {
+			v, r := m.read(pixel, c)
+			if r == missing {
+				continue
+			}
+			if math.IsInf(v, 0) {
+				return l, fmt.Errorf("deblur: the image holds %v at %v; NaN marks a missing value", v, position(pixel, m.Shape))
+			}
+			if v < l.least || v > l.most {
+				l.least, l.most = min(l.least, v), max(l.most, v)
+			}
+			if l.count++; r == atLeast {
+				l.whites++
+			}
+		}
+	}
+	if l.count == 0 {
+		return l, errors.New("deblur: every pixel of the image is missing")
+	}
+	return l, nil
+}
+
+// unit returns the power of two just above the largest magnitude.
+func (l levels) unit() float64 {
+	_, exponent := math.Frexp(max(-l.least, l.most))
+	return math.Ldexp(1, min(max(exponent, -1000), 1000))
+}
+
+// signed reports whether the data go further below zero than noise would take them.
+func (l levels) signed(noise float64) bool { return l.least < -6*noise-1e-9*l.most }
+
+// checkShape checks that data fills the shape.
+func checkShape(name string, shape []int, channels int, data []float64) error {
 	count := float64(channels) // cannot overflow
 	for _, n := range shape {
 		count *= float64(max(n, 0))
@@ -38,26 +109,7 @@ func checkArray(name string, shape []int, channels int, data []float64) error {
 	if count != float64(len(data)) {
 		return fmt.Errorf("deblur: the %s has %d values, but its shape %v needs %.0f", name, len(data), shape, count)
 	}
-	for i, v := range data {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return fmt.Errorf("deblur: the %s holds %v at %v", name, v, position(i/channels, shape))
-		}
-	}
 	return nil
-}
-
-// planes returns the data one channel after another, as the solver wants it.
-func (m Image) planes() []float64 {
-	channels := m.channels()
-	if channels == 1 {
-		return m.Data
-	}
-	pixels := len(m.Data) / channels
-	planes := make([]float64, len(m.Data))
-	for i, v := range m.Data {
-		planes[i%channels*pixels+i/channels] = v
-	}
-	return planes
 }
 
 func size(shape []int) int {

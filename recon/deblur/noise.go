@@ -1,79 +1,94 @@
 package deblur
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
-	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/regularize"
 )
 
-// estimateNoise returns the standard deviation of white noise in m. Second
-// differences along every axis remove nearly all of a blurred scene, and the
-// largest of what remains, at edges, is left out of the mean.
-func estimateNoise(m Image) float64 {
-	rough, gain := slices.Clone(m.Data), 1.0
-	inner := m.channels()
-	for _, n := range slices.Backward(m.Shape) {
-		if n < 3 {
-			inner *= n
-			continue
+// samples returns windows spread evenly over the image, on one grid, so that
+// measuring a large image costs little.
+func (p *problem) samples() []*tile {
+	shape := p.image.Shape
+	long := max(len(p.axes()), 1)
+	side, most := int(math.Pow(1<<16, 1/float64(long))+0.5), max(2, 6-long)
+	l := layout{grid: make([]int, len(shape)), spans: make([][]span, len(shape))}
+	for axis, n := range shape {
+		width := min(n, max(side, (6-min(long, 4))*p.psf.Shape[axis]))
+		l.grid[axis] = fft.Length(width, axis == len(shape)-1)
+		// A taper hides each window's rim, so they may overlap by half.
+		count := min((2*n+width/2)/width-1, most)
+		for i := range count {
+			l.spans[axis] = append(l.spans[axis], span{origin: (n - width) * i / max(count-1, 1), data: interval{0, width}})
 		}
-		kept := rough[:0]
-		for block := range slices.Chunk(rough, n*inner) {
-			for i := range (n - 2) * inner {
-				kept = append(kept, block[i]-2*block[i+inner]+block[i+2*inner])
-			}
-		}
-		rough, inner, gain = kept, inner*(n-2), gain*math.Sqrt(6)
 	}
-	// Exactly flat areas, clipped or padded, say nothing of the noise elsewhere.
-	// If they are most of the image, though, it is clean and the rest is scene.
-	all := len(rough)
-	rough = slices.DeleteFunc(rough, func(v float64) bool { return v == 0 })
-	if gain == 1 || len(rough) < all/2 {
-		return 0
+	o := newOptics(l.grid, p.psf)
+	samples := make([]*tile, size(l.counts()))
+	for i := range samples {
+		samples[i] = p.cut(o, l.place(i))
 	}
-	// For a unit normal, the mean of the |v| below 3 is 0.7912.
-	sigma := math.Inf(1)
-	for range 6 {
-		sum, count := 0.0, 0.0
-		for _, v := range rough {
-			if v = math.Abs(v); v < 3*sigma {
-				sum, count = sum+v, count+1
-			}
-		}
-		if count == 0 {
-			return 0
-		}
-		sigma = sum / count / 0.7912
-	}
-	return sigma / gain
+	return samples
 }
 
-// A noiseFloor stops at an estimated noise level, or where the residual levels
-// off above it: the estimate sees neither errors in the PSF nor compression,
-// and fitting those only adds grain.
-type noiseFloor struct{ sigma float64 }
-
-func (n noiseFloor) Watcher(data int) (func(lsq.Progress) (bool, error), error) {
-	const window, leastGain = 10, 0.03 // iterations, and the fraction that they must take off
-	reached := func(lsq.Progress) (bool, error) { return false, nil }
-	if n.sigma > 0 {
-		var err error
-		if reached, err = (regularize.Discrepancy{Sigma: n.sigma}).Watcher(data); err != nil {
-			return nil, err
+// pixelNoise returns the median of the samples' white noise, from their
+// roughness. Fine detail that the blur lets through makes it too high.
+func pixelNoise(samples []*tile) float64 {
+	var levels []float64
+	values := make([]float64, samples[0].size)
+	for _, t := range samples {
+		for c, plane := range t.data {
+			for i, v := range plane {
+				if values[i] = v; t.readings[c][i] == missing {
+					values[i] = math.NaN()
+				}
+			}
+			// A sample that is empty or flat says nothing of the noise elsewhere.
+			if level, err := regularize.EstimateNoise(values, t.shape...); err == nil && level > 0 {
+				levels = append(levels, level)
+			}
 		}
 	}
-	best, earlier := math.Inf(1), math.Inf(1)
-	return func(p lsq.Progress) (bool, error) {
-		best = min(best, p.ResidualNorm)
-		if p.Iteration%window == 0 {
-			if best > (1-leastGain)*earlier {
-				return true, nil
-			}
-			earlier = best
+	if levels == nil {
+		return 0
+	}
+	slices.Sort(levels)
+	return levels[len(levels)/2]
+}
+
+// knownShare returns the share of the samples' data that is neither missing nor clipped.
+func knownShare(samples []*tile) float64 {
+	count, all := 0, 0
+	for _, t := range samples {
+		window := len(t.readings)
+		for _, s := range t.spans {
+			window *= s.data.hi
 		}
-		return reached(p)
-	}, nil
+		all += window
+		for _, readings := range t.readings {
+			count += bytes.Count(readings, []reading{known})
+		}
+	}
+	return float64(count) / float64(all)
+}
+
+// rounding returns the error of storing the image in 8-bit steps between Black
+// and White, or 0 if it is finer. In smooth areas no roughness shows that error.
+func (p *problem) rounding(samples []*tile) float64 {
+	step := (p.image.White - p.image.Black) / p.unit / 255
+	if step == 0 {
+		return 0
+	}
+	for _, t := range samples {
+		for c, plane := range t.data {
+			for i, v := range plane {
+				if level := (v - p.image.Black/p.unit) / step; t.readings[c][i] == known && math.Abs(level-math.Round(level)) > 1e-3 {
+					return 0
+				}
+			}
+		}
+	}
+	return step / math.Sqrt(12)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
 // A PSF is a point-spread function: the image of one bright point, which lies at
@@ -99,8 +101,11 @@ func sample(radii []float64, weight func(offset []float64) float64) (PSF, error)
 
 // fitted returns a copy that sums to 1 and has an axis for each of the image's.
 func (p PSF) fitted(image []int) (PSF, error) {
-	if err := checkArray("PSF", p.Shape, 1, p.Data); err != nil {
+	if err := checkShape("PSF", p.Shape, 1, p.Data); err != nil {
 		return PSF{}, err
+	}
+	if i := vec.FirstNonFinite(p.Data); i >= 0 {
+		return PSF{}, fmt.Errorf("deblur: the PSF holds %v at %v", p.Data[i], position(i, p.Shape))
 	}
 	shape := p.Shape
 	for len(shape) > len(image) && shape[0] == 1 {

@@ -1,14 +1,24 @@
 package deblur
 
+import (
+	"github.com/cauchy/cauchy/internal/kernels/fft"
+	"github.com/cauchy/cauchy/internal/kernels/tv"
+)
+
 // A reading says what a datum tells about the blurred scene.
-type reading uint8
+type reading = uint8
 
 const (
-	missing reading = iota // nothing
-	known                  // its value, but for noise
-	atLeast                // a lower limit: it was clipped at white
-	atMost                 // an upper limit: it was clipped at black
+	missing reading = 0                // nothing
+	atLeast reading = tv.FromBelow     // a lower limit: it was clipped at white
+	atMost  reading = tv.FromAbove     // an upper limit: it was clipped at black
+	known   reading = atLeast | atMost // its value, but for noise
 )
+
+// binds reports whether a datum b counts against the prediction v.
+func binds(r reading, v, b float64) bool {
+	return r == known || r == atLeast && v < b || r == atMost && v > b
+}
 
 // A tile is one piece of the problem, on the periodic grid of its [optics]. What
 // lies beyond its data is padding, where readings are missing. Each array has
@@ -16,6 +26,7 @@ const (
 // magnitude about 1.
 type tile struct {
 	*optics
+	spans    []span // where it lies along each axis
 	data     [][]float64
 	readings [][]reading
 
@@ -31,6 +42,8 @@ type tile struct {
 
 	// x is the sharp image so far, and blurred is x seen through the PSF.
 	x, blurred [][]float64
+
+	lent []*fft.Tile // memory that release hands back
 }
 
 // A tie makes a set of pixels equal, or zero.
@@ -53,6 +66,24 @@ func (t *tile) planes() [][]float64 {
 		planes[c] = make([]float64, t.size)
 	}
 	return planes
+}
+
+// planePairs returns two arrays in the form of x, with arbitrary contents. They
+// last until release, so that a large image leaves no garbage behind its tiles.
+func (t *tile) planePairs(count int) (first, second [][]float64) {
+	for range count {
+		pair := t.borrow()
+		t.lent = append(t.lent, pair)
+		first, second = append(first, pair.Re), append(second, pair.Im)
+	}
+	return first, second
+}
+
+func (t *tile) release() {
+	for _, pair := range t.lent {
+		t.spare.Put(pair)
+	}
+	t.lent = nil
 }
 
 // tieUp moves one plane to the nearest that meets the boundary condition.

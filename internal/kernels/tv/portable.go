@@ -1,0 +1,49 @@
+package tv
+
+import "math"
+
+func differenceGo(v, keep, x, next, squares []float64, relaxation float64) (moved float64) {
+	for i := range v {
+		gap := next[i] - x[i] - keep[i]*v[i]
+		v[i] += relaxation * gap
+		squares[i] += v[i] * v[i]
+		moved += gap * gap
+	}
+	return moved
+}
+
+func shrinkGo(squares []float64, threshold float64) {
+	for i, s := range squares {
+		squares[i] = max(1-threshold/math.Sqrt(s), 0)
+	}
+}
+
+func gatherGo(sum, before, keepBefore, after, keepAfter []float64) {
+	for i := range sum {
+		sum[i] += (2*keepBefore[i]-1)*before[i] - (2*keepAfter[i]-1)*after[i]
+	}
+}
+
+func dataGo(v, prediction, data []float64, sides []uint8, share, relaxation float64) (moved float64) {
+	for i := range v {
+		gap := prediction[i] - v[i] - share*pull(data[i]-v[i], sides[i])
+		v[i] += relaxation * gap
+		prediction[i] = v[i] + 2*share*pull(data[i]-v[i], sides[i])
+		moved += gap * gap
+	}
+	return moved
+}
+
+func pull(shortfall float64, sides uint8) float64 {
+	if sides == FromBelow|FromAbove || sides == FromBelow && shortfall > 0 || sides == FromAbove && shortfall < 0 {
+		return shortfall
+	}
+	return 0
+}
+
+func boundGo(v, x []float64, floor, scale, relaxation float64) {
+	for i := range v {
+		v[i] += relaxation * (x[i] - max(v[i], floor))
+		x[i] = scale * (2*max(v[i], floor) - v[i])
+	}
+}

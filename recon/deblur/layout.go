@@ -1,0 +1,140 @@
+package deblur
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/fft"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// An interval is the indices from lo up to, but not including, hi.
+type interval struct{ lo, hi int }
+
+func (v interval) has(i int) bool { return v.lo <= i && i < v.hi }
+
+// A span places a tile along one axis. Its intervals are indices of the grid.
+type span struct {
+	origin int      // the image's index at the grid's index 0
+	data   interval // where the grid holds data
+	scene  interval // the pixels that the prior joins; hi passes the grid's end if they wrap
+	lit    interval // the pixels whose light reaches the data
+	own    interval // the tile's share of the image
+
+	// The tile fades into its neighbours within this distance of own's ends.
+	fadeIn, fadeOut int
+}
+
+// opacity returns the tile's weight at index i. With its neighbours' it sums to 1.
+func (s span) opacity(i int) float64 {
+	ramp := func(inside, fade int) float64 {
+		if fade == 0 {
+			return 1
+		}
+		return min((float64(inside+fade)+0.5)/float64(2*fade), 1)
+	}
+	return ramp(i-s.own.lo, s.fadeIn) * ramp(s.own.hi-1-i, s.fadeOut)
+}
+
+// A layout cuts an image into overlapping tiles, all on grids of one shape.
+type layout struct {
+	grid  []int
+	spans [][]span // for each axis
+}
+
+// tileSides are the usual limits on a grid's side, by the number of long axes.
+var tileSides = [...]int{1 << 18, 1 << 18, 640, 128, 48}
+
+func newLayout(shape, psfShape []int, boundary operators.Boundary) (l layout) {
+	long := 0
+	for _, n := range shape {
+		if n > 16 {
+			long++
+		}
+	}
+	for axis, n := range shape {
+		k := psfShape[axis]
+		// A tile's errors at its rim die away within about a PSF's width.
+		overlap := k + 24
+		if long > 2 {
+			overlap = k/2 + 8
+		}
+		limit := max(tileSides[min(long, len(tileSides)-1)], 3*(k+2*overlap))
+		length, spans := cutAxis(n, k, overlap, limit, axis == len(shape)-1, boundary)
+		l.grid, l.spans = append(l.grid, length), append(l.spans, spans)
+	}
+	return l
+}
+
+// cutAxis cuts n pixels, under a PSF of k, into the fewest spans within the limit.
+func cutAxis(n, k, overlap, limit int, last bool, boundary operators.Boundary) (length int, spans []span) {
+	wraps := boundary == operators.BoundaryPeriodic && n > 1
+	if whole := (interval{0, n}); wraps && n <= limit && fft.Length(n, last) == n {
+		return n, []span{{data: whole, scene: interval{0, n + 1}, lit: whole, own: whole}}
+	}
+	// Neighbours share 2·overlap pixels. A periodic image is its own neighbour.
+	outer := 0
+	if wraps {
+		outer = overlap
+	}
+	total := n + 2*outer
+	count := max(1, int(math.Ceil(float64(total-2*overlap)/float64(limit-(k-1)-2*overlap))))
+	width := (total + (count-1)*2*overlap + count - 1) / count
+	start := func(i int) int { return i*(total-width)/max(count-1, 1) - outer }
+	seam := func(i int) int { return (start(i-1) + width + start(i)) / 2 }
+	margin := (k - 1) / 2
+	for i := range count {
+		s := span{origin: start(i) - margin, data: interval{margin, margin + width}, lit: interval{0, width + k - 1}}
+		frame := interval{-s.origin, n - s.origin}
+		s.own, s.scene = frame, s.lit
+		if i > 0 {
+			s.own.lo, s.fadeIn = seam(i)-s.origin, overlap/3
+		}
+		if i < count-1 {
+			s.own.hi, s.fadeOut = seam(i+1)-s.origin, overlap/3
+		}
+		if boundary == operators.BoundaryReflect || boundary == operators.BoundaryZero {
+			s.scene = interval{max(s.lit.lo, frame.lo), min(s.lit.hi, frame.hi)}
+		}
+		spans = append(spans, s)
+	}
+	return fft.Length(width+k-1, last), spans
+}
+
+func (l layout) counts() []int {
+	counts := make([]int, len(l.spans))
+	for axis, spans := range l.spans {
+		counts[axis] = len(spans)
+	}
+	return counts
+}
+
+// place returns the spans of one tile.
+func (l layout) place(index int) []span {
+	spans := make([]span, len(l.spans))
+	for axis, i := range position(index, l.counts()) {
+		spans[axis] = l.spans[axis][i]
+	}
+	return spans
+}
+
+// lines yields the start and the position of each line along an array's last
+// axis. The position leaves that axis out, and is overwritten for the next line.
+func lines(shape []int) iter.Seq2[int, []int] {
+	return func(yield func(int, []int) bool) {
+		last := len(shape) - 1
+		at := make([]int, last)
+		for line := range size(shape[:last]) {
+			if !yield(line*shape[last], at) {
+				return
+			}
+			for axis := range slices.Backward(at) {
+				if at[axis]++; at[axis] < shape[axis] {
+					break
+				}
+				at[axis] = 0
+			}
+		}
+	}
+}
