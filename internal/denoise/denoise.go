@@ -1,0 +1,85 @@
+// Package denoise removes noise by non-local collaborative filtering, the idea
+// of BM3D (Dabov, Foi, Katkovnik and Egiazarian, 2007). Patches that look alike
+// are stacked, the stack is shrunk in a transform where it is sparse, and each
+// pixel becomes a weighted mean of the patches that cover it.
+//
+// Finding the groups and filtering them are separate steps, so an iteration can
+// keep its groups for a while. No result depends on the number of workers.
+package denoise
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/patch"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
+)
+
+// A Filter denoises finite arrays of one shape, held as one row-major plane for
+// each channel. It is not safe for concurrent use.
+type Filter struct {
+	layout
+	palette palette
+	bands   [][]patch.Corners
+
+	noisy, pilot, sum, weights [][]float32
+}
+
+// New returns a filter for arrays with any number of axes, none of them empty.
+// The last two axes that are longer than 1 make a picture, and any before them a
+// stack of pictures that are filtered one by one.
+func New(shape []int, channels int) *Filter {
+	f := &Filter{layout: newLayout(shape)}
+	f.bands = make([][]patch.Corners, f.pages*f.bandsPerPage())
+	for range channels {
+		f.noisy, f.pilot = append(f.noisy, f.plane()), append(f.pilot, f.plane())
+		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, f.plane())
+	}
+	return f
+}
+
+// Shrink sets dst to noisy without the coefficients that, in pilot, are smaller
+// than about their thresholds. The pilot is a guess at the truth, if only noisy
+// itself, for which 2.5 standard deviations of the noise make a good threshold.
+// dst may be either input. [Filter.Match] must have been called.
+func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
+	var levels patch.Block
+	for i, threshold := range thresholds {
+		// Within these limits float32 neither overflows nor divides 0 by 0.
+		levels[i] = float32(math.Pow(min(max(threshold/f.palette.unit, 1e-7), 1e3), 4))
+	}
+	f.load(f.noisy, noisy)
+	f.load(f.pilot, pilot)
+	channels := len(noisy)
+	for c := range channels {
+		clear(f.sum[c])
+		clear(f.weights[c])
+	}
+	// Bands that are not neighbours write to different rows.
+	for parity := range 2 {
+		pool.Do((len(f.bands)+1-parity)/2*channels, func(part pool.Part) {
+			band, c := f.bands[part.Index/channels*2+parity], part.Index%channels
+			var g, guess patch.Group
+			var window patch.Block
+			for i := range band {
+				g.Analyse(f.noisy[c], f.stride, &band[i])
+				guess.Analyse(f.pilot[c], f.stride, &band[i])
+				// The fewer coefficients a group keeps, the less noise it carries.
+				trust := float32(1 / math.Sqrt(float64(max(g.Shrink(&guess, &levels), 1))))
+				for j, w := range &taper {
+					window[j] = trust * w
+				}
+				g.Synthesise(f.sum[c], f.weights[c], f.stride, &band[i], &window)
+			}
+		})
+	}
+	f.store(dst)
+}
+
+// taper plays down the rim of a patch, where its estimate is worst.
+var taper = func() (window patch.Block) {
+	bell := func(i int) float64 { return math.Sin(math.Pi * (float64(i) + 1) / (patch.Side + 1)) }
+	for i := range window {
+		window[i] = float32(bell(i/patch.Side) * bell(i%patch.Side))
+	}
+	return window
+}()

@@ -1,0 +1,58 @@
+package denoise
+
+import (
+	"gonum.org/v1/gonum/mat"
+)
+
+// pedestal is added to every work plane. It keeps the mean of a group far above
+// the noise, so that shrinking leaves it alone.
+const pedestal = 4
+
+// A palette maps the caller's channels to work planes of about unit range whose
+// details are uncorrelated. In a photograph, these are the luminance and two
+// opponent colours. The map is a rotation, so white noise stays white.
+type palette struct {
+	centre []float64
+	unit   float64
+	axes   *mat.Dense // a column for each component, the strongest first
+}
+
+// newPalette takes the principal components of the differences between pixels.
+func newPalette(guide [][]float64) palette {
+	n := len(guide)
+	p := palette{centre: make([]float64, n), axes: mat.NewDense(n, n, nil)}
+	for c, plane := range guide {
+		lo, hi := plane[0], plane[0]
+		for _, v := range plane {
+			if v < lo {
+				lo = v
+			} else if v > hi {
+				hi = v
+			}
+		}
+		p.centre[c], p.unit = lo/2+hi/2, max(p.unit, hi/2-lo/2)
+		p.axes.Set(c, c, 1)
+	}
+	if p.unit < 1e-300 {
+		p.unit = 1
+	}
+	if n == 1 {
+		return p
+	}
+	const lag = 2 // looks past the finest noise
+	scatter, scale := mat.NewSymDense(n, nil), 1/p.unit
+	for c, a := range guide {
+		for d, b := range guide[:c+1] {
+			sum := 0.0
+			for i := lag; i < len(a); i++ {
+				sum += (a[i] - a[i-lag]) * scale * ((b[i] - b[i-lag]) * scale)
+			}
+			scatter.SetSym(c, d, -sum) // eigenvalues come in rising order
+		}
+	}
+	var eigen mat.EigenSym
+	if eigen.Factorize(scatter, true) {
+		eigen.VectorsTo(p.axes)
+	}
+	return p
+}

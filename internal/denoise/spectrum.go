@@ -1,0 +1,41 @@
+package denoise
+
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/patch"
+)
+
+// A Spectrum has a value for each frequency of a patch.
+type Spectrum [patch.Side * patch.Side]float64
+
+// Variances returns the variance at each frequency of stationary noise. Its
+// autocovariance has the filter's shape, with lag 0 at index 0 and wrapped around.
+func (f *Filter) Variances(autocovariance []float64) (variances Spectrum) {
+	const side = patch.Side
+	for dy := 1 - side; dy < side; dy++ {
+		for dx := 1 - side; dx < side; dx++ {
+			c := autocovariance[(dy+side*f.rows)%f.rows*f.cols+(dx+side*f.cols)%f.cols]
+			for i := range variances {
+				variances[i] += c * overlaps[i%side][max(dy, -dy)] * overlaps[i/side][max(dx, -dx)]
+			}
+		}
+	}
+	for i, v := range variances {
+		variances[i] = max(v, 0)
+	}
+	return variances
+}
+
+// overlaps holds the autocorrelation of each of the DCT's basis vectors, by lag.
+var overlaps = func() (table [patch.Side][patch.Side]float64) {
+	for k := range table {
+		wave := func(i int) float64 { return math.Cos(math.Pi * float64(k) * (float64(i) + 0.5) / patch.Side) }
+		for lag := range patch.Side {
+			for i := lag; i < patch.Side; i++ {
+				table[k][lag] += wave(i) * wave(i-lag) * float64(min(k+1, 2)) / patch.Side
+			}
+		}
+	}
+	return table
+}()
