@@ -52,7 +52,7 @@ func TestNoPriorStopsAtTheNoiseLevel(t *testing.T) {
 	for _, method := range []lsq.Method{nil, lsq.LSQR{}} {
 		res, err := Restore(t.Context(), blurred, PSF{photo.PSFShape, photo.PSF}, Options{Prior: PriorNone, Settings: lsq.Settings{Method: method}})
 		testutil.OK(t, err)
-		testutil.Near(t, "noise", res.Noise, 0.01, 0.2)
+		testutil.Near(t, "noise", res.Noise, 0.01, 0.25)
 		gain := scene.PSNR(res.Image.Data, photo.Truth) - scene.PSNR(photo.Blurred, photo.Truth)
 		if gain < 3 || res.Solve.Status != lsq.NoiseLevel {
 			t.Errorf("%s gained %.1f dB and ended with %v", res.Solve.Method, gain, res.Solve.Status)

@@ -9,6 +9,9 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
+// fewGaps is the share of missing data that leaves a spectrum as it was.
+const fewGaps = 0.002
+
 // samples returns windows spread evenly over the image, on one grid, so that
 // measuring a large image costs little.
 func (p *problem) samples() []*tile {
@@ -30,22 +33,33 @@ func (p *problem) samples() []*tile {
 	for i := range samples {
 		samples[i] = p.cut(o, l.place(i))
 	}
+	// Those with next to no gaps are the better witnesses, unless they are few.
+	whole := slices.DeleteFunc(slices.Clone(samples), func(t *tile) bool { return share([]*tile{t}, missing) > fewGaps })
+	if 4*len(whole) > len(samples) {
+		return whole
+	}
 	return samples
 }
 
 // pixelNoise returns the median of the samples' white noise, from their
-// roughness. Fine detail that the blur lets through makes it too high.
+// roughness. Fine detail makes it too high, and compression too low.
 func pixelNoise(samples []*tile) float64 {
 	var levels []float64
 	values := make([]float64, samples[0].size)
 	for _, t := range samples {
 		for c, plane := range t.data {
+			present, changes := 0, 0
 			for i, v := range plane {
 				if values[i] = v; t.readings[c][i] == missing {
 					values[i] = math.NaN()
+				} else if present++; i > 0 && v != plane[i-1] {
+					changes++
 				}
 			}
-			// A sample that is empty or flat says nothing of the noise elsewhere.
+			// In a sample that is nearly all flat, what little changes is the scene.
+			if changes < present/10 {
+				continue
+			}
 			if level, err := regularize.EstimateNoise(values, t.shape...); err == nil && level > 0 {
 				levels = append(levels, level)
 			}
@@ -58,17 +72,17 @@ func pixelNoise(samples []*tile) float64 {
 	return levels[len(levels)/2]
 }
 
-// knownShare returns the share of the samples' data that is neither missing nor clipped.
-func knownShare(samples []*tile) float64 {
+// share returns how much of the samples' windows has one kind of reading.
+func share(samples []*tile, kind reading) float64 {
 	count, all := 0, 0
 	for _, t := range samples {
-		window := len(t.readings)
-		for _, s := range t.spans {
-			window *= s.data.hi
-		}
-		all += window
-		for _, readings := range t.readings {
-			count += bytes.Count(readings, []reading{known})
+		width := t.spans[len(t.spans)-1].data.hi
+		for start, at := range lines(t.shape) {
+			if t.within(at, func(s span) interval { return s.data }) {
+				for _, readings := range t.readings {
+					count, all = count+bytes.Count(readings[start:][:width], []reading{kind}), all+width
+				}
+			}
 		}
 	}
 	return float64(count) / float64(all)

@@ -29,12 +29,13 @@ type splitting struct {
 func (p *problem) newSplitting(o *optics, s statistics) *splitting {
 	a := &splitting{axes: p.axes(), edge: s.edge, tolerance: p.Settings.Tolerance, solve: fft.NewTile(o.size)}
 	// These steps only set the speed, which is best with a threshold somewhat under an edge's height.
-	a.threshold = 0.3 * s.edge * math.Sqrt(float64(p.image.channels()))
-	a.onEdges = p.Strength * s.weight / a.threshold
+	weight := p.Strength * s.weight
+	a.threshold = max(0.3*s.edge*math.Sqrt(float64(p.image.channels())), weight/20)
+	a.onEdges = weight / a.threshold
 	a.onData = min(1, math.Sqrt(a.onEdges))
 	a.onBound = 0.03 * a.onEdges
 	if p.Boundary == operators.BoundaryReflect || p.Boundary == operators.BoundaryZero {
-		a.onBound = a.onEdges // ties bind far more pixels than the floor
+		a.onBound = min(a.onEdges, 1) // ties bind far more pixels than the floor
 	}
 	if a.tolerance == 0 || a.tolerance < 0 && p.Prior == PriorPatch {
 		a.tolerance = 0.01 * min(max(math.Sqrt(s.noise/s.edge), 0.1), 1)

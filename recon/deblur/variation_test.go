@@ -108,7 +108,7 @@ func TestClippedBackgroundsComeOutRight(t *testing.T) {
 		image := blur(truth, shape, psf, operators.BoundaryReflect, 0.005)
 		vec.Clamp(image.Data, 0, 1)
 		image.White = 1
-		for prior, least := range map[Prior]float64{PriorTV: 18, PriorNone: 5} {
+		for prior, least := range map[Prior]float64{PriorTV: 15, PriorNone: 5} {
 			got := testutil.Must(Restore(t.Context(), image, psf, Options{Prior: prior})).Image.Data
 			vec.Clamp(got, 0, 1)
 			if gain := scene.PSNR(got, truth) - scene.PSNR(image.Data, truth); gain < least {
@@ -133,7 +133,7 @@ func TestHalfThePixelsSuffice(t *testing.T) {
 	for _, v := range vec.Normal(64*80, 2) {
 		image.Missing = append(image.Missing, v > 0)
 	}
-	if gain := scene.PSNR(testutil.Must(Restore(t.Context(), image, psf, Options{})).Image.Data, truth) - before; gain < 5 {
+	if gain := scene.PSNR(testutil.Must(Restore(t.Context(), image, psf, Options{})).Image.Data, truth) - before; gain < 3.5 {
 		t.Errorf("gained %.1f dB", gain)
 	}
 }

@@ -10,9 +10,15 @@ type statistics struct {
 	weight     float64 // of total variation, at a strength of 1
 }
 
-// ghostFactor is how much more a PSF's error harms than noise of the same power:
-// it draws echoes of edges, which a prior takes for real ones.
-const ghostFactor = 6
+const (
+	// ghostFactor is how much more a PSF's error harms than noise of the same
+	// power: it draws echoes of edges, which a prior takes for real ones.
+	ghostFactor = 6
+	// maxFlaw is the most that is believed; beyond it, the scene defies the model.
+	maxFlaw = 0.15 * 0.15
+	// maxExcess limits the noise to this multiple of what roughness shows.
+	maxExcess = 4
+)
 
 // measure fits a model to the image's spectrum, and takes the weight from it.
 //
@@ -27,16 +33,18 @@ func (p *problem) measure() (s statistics) {
 	var m model
 	m, s.pixelNoise = p.explain(samples, bands, 1e-7*contrast)
 
+	s.noise = min(max(m.recovery(bands).noise, s.pixelNoise), maxExcess*s.pixelNoise)
+	m.flaw, m.noise = 0, s.noise*s.noise
 	r := m.recovery(bands)
 	s.edge = max(r.edge, 1e-4*contrast)
-	s.noise = max(s.pixelNoise, r.noise)
 	if p.Noise <= 0 {
 		// Even exact data need a weight, to settle what they leave open.
 		s.noise = max(s.noise, 1e-3*s.edge)
 	}
 	smoothness := math.Exp(0.8 * (min(max(m.slope, 0.5), 2.5) - naturalSlope))
 	channels := math.Pow(float64(p.image.channels()), 0.15)
-	s.weight = 2.8 * smoothness * channels * max(r.share, 1e-3) * s.noise * s.noise / s.edge
+	determined := max(r.share*(1-share(samples, missing)), 1e-3)
+	s.weight = 2.8 * smoothness * channels * determined * s.noise * s.noise / s.edge
 	return s
 }
 
@@ -48,26 +56,30 @@ func (p *problem) explain(samples []*tile, bands []band, least float64) (m model
 	}
 	rough = max(rough, least)
 	m, misfit := fitModel(bands, rough*rough, false)
+	flawed, rest := fitModel(bands, rough*rough, true)
+	// A scene's own streaks explain up to a twentieth of the misfit as a flaw.
+	belief := min((0.95-rest/misfit)/0.05, 1)
 
-	// Bridged gaps and clipped areas hold less noise than the rest, and do not
-	// follow the PSF, so with many of them the spectrum cannot tell either.
-	reliable := knownShare(samples) > 0.8
-	if reliable && p.Noise >= 0 {
-		// A scene's own streaks explain up to a twentieth of the misfit as a flaw.
-		flawed, rest := fitModel(bands, rough*rough, true)
-		if belief := min((0.95-rest/misfit)/0.05, 1); belief > 0 {
-			m = flawed
-			m.flaw *= belief * ghostFactor
-			reliable = false // it may have taken the noise for its own
-		}
+	fitted := false // whether the model's noise is better than the roughness's
+	switch {
+	case share(samples, missing) > fewGaps:
+		m = flawed
+		m.flaw = 0 // it is the error of the bridges
+	case share(samples, known) < 0.8:
+		// Clipped areas hold less noise than the rest, and do not follow the PSF.
+	case belief > 0 && flawed.flaw < maxFlaw:
+		m = flawed
+		m.flaw *= belief * ghostFactor
+	default:
+		fitted = true
 	}
 	switch {
 	case p.Noise < 0:
 		noise = least
-	case p.Noise > 0 || !reliable:
+	case p.Noise > 0 || !fitted:
 		noise = rough
 	default:
-		noise = max(min(math.Sqrt(m.noise), rough), least)
+		noise = max(min(math.Sqrt(m.noise), maxExcess*rough), least)
 	}
 	if p.Noise == 0 {
 		noise = max(noise, p.rounding(samples))

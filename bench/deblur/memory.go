@@ -1,0 +1,51 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+
+	"github.com/cauchy/cauchy/bench/internal/race"
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/scene"
+)
+
+// peakMemory runs a command, and prints its peak resident memory in GB.
+const peakMemory = `import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+unit = 1 if sys.platform == "darwin" else 1024
+print("%.2f" % (resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e9), end="")`
+
+// memory runs the command on a 24-megapixel colour JPEG, a mosaic of 5 × 5 photographs.
+func memory(stage *race.Stage) error {
+	const rows, cols = 4000, 6000
+	photo, err := scene.Photo(rows/5, cols/5, 0.01)
+	if err != nil {
+		return err
+	}
+	data := make([]float64, 0, rows*cols*3)
+	for y := range rows {
+		for range 5 {
+			data = append(data, photo.Blurred[y%(rows/5)*(cols/5)*3:][:cols/5*3]...)
+		}
+	}
+	command, input, psf := stage.Path("cauchy"), stage.Path("large.jpg"), stage.Path("psf.npy")
+	if err := errors.Join(
+		formats.Write(input, &formats.File{Array: &formats.Array{Shape: []int{rows, cols, 3}, Data: data}, Picture: &formats.Picture{Depth: 8}}),
+		formats.Write(psf, &formats.File{Array: &formats.Array{Shape: photo.PSFShape, Data: photo.PSF}}),
+		exec.Command("go", "build", "-o", command, "github.com/cauchy/cauchy/cmd/cauchy").Run(),
+	); err != nil {
+		return err
+	}
+	run := exec.Command(race.Python(), "-c", peakMemory, command, "deblur", input, "--psf", psf, "--quiet", "-o", stage.Path("sharp.jpg"))
+	run.Stderr = os.Stderr
+	var peak []byte
+	seconds := race.Seconds(func() { peak, err = run.Output() })
+	if err != nil {
+		return err
+	}
+	race.Header("Deblurring 24 megapixels in colour, from file to file", "prior", "seconds", "peak memory, GB")
+	race.Row("tv", fmt.Sprintf("%.0f", seconds), string(peak))
+	return nil
+}
