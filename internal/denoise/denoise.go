@@ -42,6 +42,7 @@ func New(shape []int, channels int) *Filter {
 // itself, for which 2.5 standard deviations of the noise make a good threshold.
 // dst may be either input. [Filter.Match] must have been called.
 func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
+	f.palette.span(noisy, pilot)
 	var levels patch.Block
 	for i, threshold := range thresholds {
 		// Within these limits float32 neither overflows nor divides 0 by 0.
@@ -55,7 +56,7 @@ func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
 		clear(f.weights[c])
 	}
 	// Bands that are not neighbours write to different rows.
-	for parity := range 2 {
+	for parity := range min(2, len(f.bands)) {
 		pool.Do((len(f.bands)+1-parity)/2*channels, func(part pool.Part) {
 			band, c := f.bands[part.Index/channels*2+parity], part.Index%channels
 			var g, guess patch.Group

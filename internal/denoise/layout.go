@@ -8,7 +8,7 @@ import (
 )
 
 // A layout places a stack of pictures in a work plane. A picture too small for
-// a group of distinct patches is extended by its mirror images.
+// a group of distinct patches is repeated.
 type layout struct {
 	pages, rows, cols int // of the array
 	height, width     int // of a page in the plane
@@ -30,11 +30,6 @@ func newLayout(shape []int) layout {
 // plane returns a work plane, with slack for a span that passes the last patch.
 func (l layout) plane() []float32 { return make([]float32, l.pages*l.height*l.stride+patch.Span) }
 
-func mirror(i, n int) int {
-	i %= 2 * n
-	return min(i, 2*n-1-i)
-}
-
 // eachLine calls visit, in parallel, for the lines 0..n.
 func (l layout) eachLine(n int, visit func(line int)) {
 	const grain = 1 << 14
@@ -48,7 +43,7 @@ func (l layout) eachLine(n int, visit func(line int)) {
 // load fills work planes with the first of the palette's components of src.
 func (f *Filter) load(dst [][]float32, src [][]float64) {
 	f.eachLine(f.pages*f.height, func(line int) {
-		from := (line/f.height*f.rows + mirror(line%f.height, f.rows)) * f.cols
+		from := (line/f.height*f.rows + line%f.height%f.rows) * f.cols
 		for k, plane := range dst {
 			row := plane[line*f.stride:][:f.width]
 			for j := range row {
@@ -61,7 +56,7 @@ func (f *Filter) load(dst [][]float32, src [][]float64) {
 				}
 			}
 			for j := f.cols; j < f.width; j++ {
-				row[j] = row[mirror(j, f.cols)]
+				row[j] = row[j-f.cols]
 			}
 		}
 	})

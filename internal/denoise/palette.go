@@ -1,6 +1,8 @@
 package denoise
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -17,24 +19,32 @@ type palette struct {
 	axes   *mat.Dense // a column for each component, the strongest first
 }
 
+// span sets the centre and unit so that the pictures lie within ±1.
+func (p *palette) span(pictures ...[][]float64) {
+	p.unit = 1e-300
+	for c := range p.centre {
+		lo, hi := math.Inf(1), math.Inf(-1)
+		for _, picture := range pictures {
+			for _, v := range picture[c] {
+				if v < lo {
+					lo = v
+				}
+				if v > hi {
+					hi = v
+				}
+			}
+		}
+		p.centre[c], p.unit = lo/2+hi/2, max(p.unit, hi/2-lo/2)
+	}
+}
+
 // newPalette takes the principal components of the differences between pixels.
 func newPalette(guide [][]float64) palette {
 	n := len(guide)
 	p := palette{centre: make([]float64, n), axes: mat.NewDense(n, n, nil)}
-	for c, plane := range guide {
-		lo, hi := plane[0], plane[0]
-		for _, v := range plane {
-			if v < lo {
-				lo = v
-			} else if v > hi {
-				hi = v
-			}
-		}
-		p.centre[c], p.unit = lo/2+hi/2, max(p.unit, hi/2-lo/2)
+	p.span(guide)
+	for c := range n {
 		p.axes.Set(c, c, 1)
-	}
-	if p.unit < 1e-300 {
-		p.unit = 1
 	}
 	if n == 1 {
 		return p

@@ -53,7 +53,7 @@ func (g *Group) Analyse(plane []float32, stride int, corners *Corners) {
 // adds window to weights at the same places, and leaves g undefined.
 func (g *Group) Synthesise(sum, weights []float32, stride int, corners *Corners, window *Block) {
 	if !cpu.AVX2 {
-		synthesise(sum, weights, stride, corners, g, window)
+		synthesise(g, sum, weights, stride, corners, window)
 		return
 	}
 	corners.mustFit(min(len(sum), len(weights)), stride)

@@ -30,7 +30,7 @@ func analyse(g *Group, plane []float32, stride int, corners *Corners) {
 	}
 }
 
-func synthesise(sum, weights []float32, stride int, corners *Corners, g *Group, window *Block) {
+func synthesise(g *Group, sum, weights []float32, stride int, corners *Corners, window *Block) {
 	for gap := Depth / 2; gap >= 1; gap /= 2 {
 		g.haar(gap)
 	}
