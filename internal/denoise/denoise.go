@@ -43,6 +43,12 @@ func New(shape []int, channels int) *Filter {
 // dst may be either input. [Filter.Match] must have been called.
 func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
 	f.palette.span(noisy, pilot)
+	if f.palette.unit == flat {
+		for c := range dst {
+			copy(dst[c], noisy[c])
+		}
+		return
+	}
 	var levels patch.Block
 	for i, threshold := range thresholds {
 		// Within these limits float32 neither overflows nor divides 0 by 0.

@@ -10,6 +10,9 @@ import (
 // the noise, so that shrinking leaves it alone.
 const pedestal = 4
 
+// flat is the least unit, that of a picture with no detail to filter.
+const flat = 1e-300
+
 // A palette maps the caller's channels to work planes of about unit range whose
 // details are uncorrelated. In a photograph, these are the luminance and two
 // opponent colours. The map is a rotation, so white noise stays white.
@@ -21,7 +24,7 @@ type palette struct {
 
 // span sets the centre and unit so that the pictures lie within ±1.
 func (p *palette) span(pictures ...[][]float64) {
-	p.unit = 1e-300
+	p.unit = flat
 	for c := range p.centre {
 		lo, hi := math.Inf(1), math.Inf(-1)
 		for _, picture := range pictures {
