@@ -92,6 +92,9 @@ func (v *variation) step(k int) (last bool) {
 	t := v.t
 	moved := v.moveDifferences()
 	for c, x := range t.x {
+		if k == 0 {
+			copy(t.blurred[c], t.data[c]) // aim at the data, not at the start's blur
+		}
 		moved += v.onData / v.onEdges * tv.Data(v.prediction[c], t.blurred[c], t.data[c], t.readings[c], 1/(1+v.onData))
 		v.moveBound(v.bound[c], x)
 		v.gatherDifferences(c)
