@@ -8,7 +8,6 @@ import (
 
 	"github.com/cauchy/cauchy/bench/internal/race"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/scene"
 )
 
 // peakMemory runs a command, and prints its peak resident memory in GB.
@@ -20,20 +19,21 @@ print("%.2f" % (resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 
 // memory runs the command on a 24-megapixel colour JPEG, a mosaic of 5 × 5 photographs.
 func memory(stage *race.Stage) error {
 	const rows, cols = 4000, 6000
-	photo, err := scene.Photo(rows/5, cols/5, 0.01)
+	planes, shake, err := shaken(rows/5, cols/5)
 	if err != nil {
 		return err
 	}
 	data := make([]float64, 0, rows*cols*3)
 	for y := range rows {
-		for range 5 {
-			data = append(data, photo.Blurred[y%(rows/5)*(cols/5)*3:][:cols/5*3]...)
+		for x := range cols {
+			i := y%(rows/5)*(cols/5) + x%(cols/5)
+			data = append(data, planes[0][i], planes[1][i], planes[2][i])
 		}
 	}
 	command, input, psf := stage.Path("cauchy"), stage.Path("large.jpg"), stage.Path("psf.npy")
 	if err := errors.Join(
 		formats.Write(input, &formats.File{Array: &formats.Array{Shape: []int{rows, cols, 3}, Data: data}, Picture: &formats.Picture{Depth: 8}}),
-		formats.Write(psf, &formats.File{Array: &formats.Array{Shape: photo.PSFShape, Data: photo.PSF}}),
+		formats.Write(psf, &formats.File{Array: &formats.Array{Shape: shake.Shape, Data: shake.Data}}),
 		exec.Command("go", "build", "-o", command, "github.com/cauchy/cauchy/cmd/cauchy").Run(),
 	); err != nil {
 		return err

@@ -7,7 +7,6 @@ import (
 
 	"github.com/cauchy/cauchy/bench/internal/race"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/recon/deblur"
 )
 
@@ -16,15 +15,12 @@ var lucy string
 
 // speed times whole restorations of a grey picture, from arrays to arrays.
 func speed(stage *race.Stage) error {
-	const side, noise = 1024, 0.01
-	photo, err := scene.Photo(side, side, noise)
+	const side = 1024
+	planes, psf, err := shaken(side, side)
 	if err != nil {
 		return err
 	}
-	image, psf := deblur.Image{Shape: []int{side, side}}, deblur.PSF{Shape: photo.PSFShape, Data: photo.PSF}
-	for i := range side * side {
-		image.Data = append(image.Data, max(photo.Blurred[3*i+1], 0))
-	}
+	image := deblur.Image{Shape: []int{side, side}, Data: planes[0], White: 1}
 	imagePath, psfPath := stage.Path("image.npy"), stage.Path("psf.npy")
 	if err := errors.Join(
 		formats.Write(imagePath, &formats.File{Array: &formats.Array{Shape: image.Shape, Data: image.Data}}),
