@@ -12,7 +12,7 @@ import (
 
 // A File is the content of a file. Exactly one of Array and Sparse is set.
 type File struct {
-	// Format is what Read found: "mtx", "npy", "npz", "text", "png" or "jpeg".
+	// Format is what Read found: "mtx", "npy", "text", "png", "segy" and so on.
 	// Write ignores it.
 	Format string
 	Array  *Array
@@ -22,6 +22,10 @@ type File struct {
 	Picture *Picture
 	// Table is nil unless Array came from a text table.
 	Table *Table
+	// Seismic is nil unless Array came from SEG-Y or SU.
+	Seismic *Seismic
+	// RHS is the right-hand side that a Harwell-Boeing file may hold beside its matrix.
+	RHS []float64
 }
 
 // An Array is dense and row-major: the last index varies fastest.
@@ -123,9 +127,11 @@ func validateSparse(a *sparse.CSR) error {
 }
 
 func fromContent(format string, c *content.File) *File {
-	return &File{Format: format, Array: (*Array)(c.Array), Sparse: c.Sparse, Picture: (*Picture)(c.Picture), Table: (*Table)(c.Table)}
+	return &File{Format: format, Array: (*Array)(c.Array), Sparse: c.Sparse, Picture: (*Picture)(c.Picture), Table: (*Table)(c.Table),
+		Seismic: (*Seismic)(c.Seismic), RHS: c.RHS}
 }
 
 func (f *File) toContent() *content.File {
-	return &content.File{Array: (*content.Array)(f.Array), Sparse: f.Sparse, Picture: (*content.Picture)(f.Picture), Table: (*content.Table)(f.Table)}
+	return &content.File{Array: (*content.Array)(f.Array), Sparse: f.Sparse, Picture: (*content.Picture)(f.Picture), Table: (*content.Table)(f.Table),
+		Seismic: (*content.Seismic)(f.Seismic), RHS: f.RHS}
 }

@@ -8,13 +8,7 @@ import (
 	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
-	"github.com/cauchy/cauchy/formats/internal/jpeg"
-	"github.com/cauchy/cauchy/formats/internal/mtx"
-	"github.com/cauchy/cauchy/formats/internal/npy"
-	"github.com/cauchy/cauchy/formats/internal/npz"
-	"github.com/cauchy/cauchy/formats/internal/png"
 	"github.com/cauchy/cauchy/formats/internal/source"
-	"github.com/cauchy/cauchy/formats/internal/table"
 	"github.com/cauchy/cauchy/formats/internal/text"
 )
 
@@ -32,17 +26,9 @@ type format struct {
 	isText      bool
 }
 
-// registry lists the formats in the order of detection.
-var registry = []format{
-	{name: "npy", extensions: []string{".npy"}, detect: npy.Detect, read: npy.Read, write: npy.Write},
-	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
-	{name: "png", extensions: []string{".png"}, detect: png.Detect, read: png.Read, write: png.Write},
-	{name: "jpeg", extensions: []string{".jpg", ".jpeg"}, detect: jpeg.Detect, read: jpeg.Read, write: jpeg.Write},
-	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},
-	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
-	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
-	{name: "text", extensions: []string{".tsv"}, read: table.Read, write: table.Writer('\t'), isText: true},
-}
+// registry lists the formats in the order of detection: those with the surest
+// signatures first.
+var registry = slices.Concat(pictureFormats, arrayFormats, seismicFormats)
 
 func formatToRead(head []byte, path string) (*format, error) {
 	for i, f := range registry {

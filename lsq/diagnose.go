@@ -67,7 +67,7 @@ func conditioning(ctx context.Context, p Problem, m precond.Preconditioner) (c C
 	}
 	const settled = 1e-3
 	low, high := sys.extremes(func(steps int, low, high ritz) bool {
-		return steps >= diagnosisSteps || sys.cancelled(ctx) || steps >= 12 && low.within(settled) && high.within(settled)
+		return steps >= diagnosisSteps || sys.anywhere(ctx.Err() != nil) || steps >= 12 && low.within(settled) && high.within(settled)
 	})
 	if err := cmp.Or(sys.err, ctx.Err()); err != nil {
 		return c, 0, err

@@ -79,9 +79,9 @@ func TestEachStepMeetsTheKantorovichBound(t *testing.T) {
 	for n := 2; n < 8; n++ {
 		a := testutil.RandomDense(n, n, uint64(n))
 		kappa := square(mat.Cond(a, 2))
-		bound := square((kappa-1)/(kappa+1))
+		bound := square((kappa - 1) / (kappa + 1))
 		if e2 := 1 - 1/kappa; n == 2 {
-			bound = square(e2/(2-e2)) // The same, by the level sets' eccentricity.
+			bound = square(e2 / (2 - e2)) // The same, by the level sets' eccentricity.
 		}
 		history := solve(t, lsq.Problem{A: matrix(a), B: vec.Normal(n, 1)}, descendFrom(10)).History
 		for k := 1; k < len(history); k++ {
@@ -159,7 +159,7 @@ func withCondition(kappa float64) lsq.Problem {
 
 func TestCGAndMomentumTendTo37StepsADigit(t *testing.T) {
 	root := math.Sqrt(1000)
-	best := lsq.Momentum{Step: 4 / ((root + 1) * (root + 1)), Beta: square((root-1)/(root+1))}
+	best := lsq.Momentum{Step: 4 / ((root + 1) * (root + 1)), Beta: square((root - 1) / (root + 1))}
 	for _, method := range []lsq.Method{lsq.CGLS{}, lsq.LSQR{}, best} {
 		s := lsq.Settings{Method: method, Tolerance: -1, History: true}
 		steps := stepsToShrink(t, withCondition(1000), s, 1e24) - stepsToShrink(t, withCondition(1000), s, 1e12)

@@ -16,6 +16,7 @@ type monitor struct {
 	data     int
 	history  []Record // Nil unless asked for.
 	last     Record
+	notes    notes
 
 	x, residual []float64 // Work space, made when first needed.
 }

@@ -59,6 +59,12 @@ type Settings struct {
 	// History asks for Result.History.
 	History bool
 
+	// Checkpoint, unless empty, names a file in which the state is saved every
+	// few seconds and at the end. A solve that finds it goes on from there, to
+	// the result of an unbroken run. Only Stop, Tolerance and MaxIterations may
+	// change in between; another problem's file is refused.
+	Checkpoint string
+
 	// InexactAdjoint allows an operator whose Adjoint only approximates Aᵀ.
 	// Otherwise Solve refuses one that fails a quick dot test.
 	InexactAdjoint bool

@@ -61,6 +61,18 @@ func (p Progress) Residual() ([]float64, error) {
 	return p.monitor.dataResidual(), p.monitor.sys.err
 }
 
+type notes = [8]float64
+
+// Notes returns eight numbers, at first zero, that are the stopping rule's own.
+// A rule that keeps there what it remembers of earlier iterates also resumes
+// from a checkpoint. Outside [Solve] there are none, and the result is nil.
+func (p Progress) Notes() *[8]float64 {
+	if p.monitor == nil {
+		return nil
+	}
+	return &p.monitor.notes
+}
+
 // A Status says why a solve ended.
 type Status int
 

@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/kernels"
 )
@@ -48,6 +49,9 @@ type solver struct {
 	result    Result
 
 	halfwayGradient float64 // The best when half of the iterations were spent.
+
+	file   *checkpoint.File // Nil without a checkpoint.
+	ledger ledger
 }
 
 func newSolver(p Problem, settings Settings) (s *solver, err error) {
@@ -74,7 +78,16 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if named, ok := p.A.(interface{ Kernel() string }); ok {
 		s.result.Kernel = cmp.Or(named.Kernel(), s.result.Kernel)
 	}
-	return s, s.start()
+	if s.Checkpoint == "" {
+		return s, s.start()
+	}
+	if err := s.openCheckpoint(); err != nil {
+		return nil, err
+	}
+	if err := s.start(); err != nil {
+		return nil, err
+	}
+	return s, s.resume()
 }
 
 // start sets the method up at the current iterate.
@@ -91,39 +104,49 @@ func (s *solver) start() (err error) {
 
 func (s *solver) iterate(ctx context.Context) (Status, error) {
 	for {
-		residual, gradient := s.iteration.Norms()
-		if !vec.Finite(residual + gradient) {
-			return Failed, fmt.Errorf("the iteration broke down: the residual's norm is %v and the gradient's %v", residual, gradient)
+		s.takeLedger()
+		status, over, err := s.look(ctx)
+		if err == nil {
+			err = s.saveIfDue(over)
 		}
-		stop, err := s.monitor.show(s.result.Iterations, residual, s.judge.optimality(residual, gradient))
-		if stop || err != nil {
-			return NoiseLevel, err
-		}
-		if status, over := s.judge.verdict(residual, gradient); over {
-			if !s.judge.startedFar(residual) {
-				return status, nil
-			}
-			if err := s.start(); err != nil {
-				return Failed, err
-			}
-			if _, gradient = s.iteration.Norms(); gradient == 0 {
-				return Converged, nil
-			}
-		}
-		if s.result.Iterations == s.MaxIterations/2 {
-			s.halfwayGradient = s.judge.bestGradient
-		}
-		if s.result.Iterations >= s.MaxIterations {
-			return IterationLimit, nil
-		}
-		if s.sys.cancelled(ctx) {
-			return Cancelled, nil
+		if over || err != nil {
+			return status, err
 		}
 		if err := s.iteration.Step(); s.sys.fail(err) {
 			return Failed, s.sys.err
 		}
 		s.result.Iterations++
 	}
+}
+
+// look reports the current iterate, and decides whether it is the last.
+func (s *solver) look(ctx context.Context) (status Status, over bool, err error) {
+	residual, gradient := s.iteration.Norms()
+	if !vec.Finite(residual + gradient) {
+		return Failed, true, fmt.Errorf("the iteration broke down: the residual's norm is %v and the gradient's %v", residual, gradient)
+	}
+	stop, err := s.monitor.show(s.result.Iterations, residual, s.judge.optimality(residual, gradient))
+	if stop || err != nil {
+		return NoiseLevel, true, err
+	}
+	if status, over = s.judge.verdict(residual, gradient); over && s.judge.startedFar(residual) {
+		if err := s.start(); err != nil {
+			return Failed, true, err
+		}
+		s.takeLedger()
+		_, gradient = s.iteration.Norms()
+		status, over = Converged, gradient == 0
+	}
+	if s.result.Iterations == s.MaxIterations/2 {
+		s.halfwayGradient = s.judge.bestGradient
+	}
+	switch {
+	case over:
+		return status, true, nil
+	case s.result.Iterations >= s.MaxIterations:
+		return IterationLimit, true, nil
+	}
+	return Cancelled, s.sys.anywhere(ctx.Err() != nil), s.sys.err
 }
 
 // finish fills in the result, in the user's units.

@@ -1,11 +1,11 @@
 package lsq
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
 
+	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
@@ -235,14 +235,15 @@ func (s *System) quadratic() bool { return len(s.terms) == 0 && s.misfit == nil 
 // system, by multiplication. It is 1 unless the problem has been rescaled.
 func (s *System) StepUnit() float64 { return s.units.a * s.units.inverse * s.units.a }
 
-// cancelled reports whether the context has ended, in any process.
-func (s *System) cancelled(ctx context.Context) bool {
-	var ended float64
-	if ctx.Err() != nil {
-		ended = 1
+// anywhere reports whether something is so in any process, so that all take the same branch.
+func (s *System) anywhere(so bool) bool {
+	if so {
+		return s.sum(1) > 0
 	}
-	return s.sum(ended) > 0
+	return s.sum(0) > 0
 }
+
+func (s *System) group() checkpoint.Group { return nil }
 
 // safeStep is a gradient step of about the right size for the stiffest direction.
 func (s *System) safeStep() float64 { return 1 / (s.norm * s.norm) }

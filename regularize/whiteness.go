@@ -23,13 +23,7 @@ type Whiteness struct {
 
 // Watcher implements [lsq.StopRule].
 func (w Whiteness) Watcher(data int) (func(lsq.Progress) (stop bool, err error), error) {
-	type look struct{ colour, norm float64 }
-	var (
-		unit   []float64
-		smooth bool
-		// Descent zigzags, so an iterate is compared with the one before last.
-		last, beforeLast = look{math.Inf(1), math.Inf(1)}, look{math.Inf(1), math.Inf(1)}
-	)
+	var unit []float64
 	return func(p lsq.Progress) (bool, error) {
 		r, err := p.Residual()
 		if err != nil {
@@ -51,13 +45,19 @@ func (w Whiteness) Watcher(data int) (func(lsq.Progress) (stop bool, err error),
 		vec.Scale(unit, 1/norm, r)
 		least, most, colour := correlations(unit, w.Shape)
 		chance := 1 / math.Sqrt(float64(data))
-		smooth = smooth || p.Iteration == 0 && least > 3*chance
+		// Descent zigzags, so an iterate is compared with the one before last.
+		notes := p.Notes()
+		smooth, colours, norms := &notes[0], notes[1:3], notes[3:5]
+		if p.Iteration == 0 {
+			*smooth = least / chance
+			vec.Fill(notes[1:5], math.Inf(1))
+		}
 		// Smooth data leave a residual that alternates only when noise is being fitted.
-		overfitted := smooth && most < -3*chance && colour >= last.colour
+		overfitted := *smooth > 3 && most < -3*chance && colour >= colours[0]
 		// Colour also comes and goes while there is plainly signal left.
-		signalLeft := least > chance || norm < 0.9*beforeLast.norm
-		stop := overfitted || !signalLeft && colour >= beforeLast.colour
-		last, beforeLast = look{colour, norm}, last
+		signalLeft := least > chance || norm < 0.9*norms[1]
+		stop := overfitted || !signalLeft && colour >= colours[1]
+		colours[0], colours[1], norms[0], norms[1] = colour, colours[0], norm, norms[0]
 		return stop, nil
 	}, nil
 }

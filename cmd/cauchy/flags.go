@@ -16,7 +16,7 @@ const (
 
 // solverFlags are the flags of every command that solves a problem.
 type solverFlags struct {
-	output, plot string
+	output, plot, checkpoint string
 
 	method         lsq.Method
 	preconditioner precond.Preconditioner
@@ -43,6 +43,7 @@ func (f *solverFlags) addTo(cmd *cobra.Command, defaults solverDefaults) {
 	flags.Float64Var(&f.tolerance, "tol", defaultTolerance, "stop at the relative tolerance `T`; 0 never does")
 	flags.IntVar(&f.maxIterations, "max-iter", defaults.maxIterations, "stop after `N` iterations")
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")
+	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the state in `FILE` every few seconds, and go on from it if it exists")
 	f.addRunFlags(cmd)
 }
 

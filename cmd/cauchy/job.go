@@ -49,6 +49,7 @@ func (j *job) solve(body func(context.Context, lsq.Settings) error) error {
 		Preconditioner: j.preconditioner,
 		Tolerance:      zeroIsOff(j.tolerance),
 		MaxIterations:  j.maxIterations,
+		Checkpoint:     j.checkpoint,
 		History:        j.plot != "",
 	}
 	if stderr := j.cmd.ErrOrStderr(); !j.quiet && isTerminal(stderr) {

@@ -10,6 +10,8 @@ type File struct {
 	Sparse  *sparse.CSR
 	Picture *Picture
 	Table   *Table
+	Seismic *Seismic
+	RHS     []float64
 }
 
 // An Array is dense and row-major.
