@@ -69,8 +69,6 @@ Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
 	boundaries.addFlag(cmd, &f.boundary, "boundary", "unknown", "what lies outside the frame")
 	f.addTo(cmd, solverDefaults{maxIterations: deblurIterations, noise: "estimated"})
 	cmd.Flag("noise").Usage = "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)"
-	tolerance := cmd.Flag("tol")
-	tolerance.Usage, tolerance.DefValue = tolerance.Usage+" (default: to suit the noise)", "0"
 	cmd.Flag("method").Usage = "the iteration for --prior none (default: sd): " + methods.String()
 	return cmd
 }
@@ -94,7 +92,7 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	// The heap is a few large arrays: quick to collect, and costly to let double.
 	defer debug.SetGCPercent(debug.SetGCPercent(deblurGCPercent))
-	file, err := formats.Read(args[0])
+	file, err := limits.Read(args[0])
 	if err != nil {
 		return err
 	}
@@ -157,9 +155,6 @@ func (f *deblurFlags) options(cmd *cobra.Command) (deblur.Options, error) {
 // restore deblurs an image with the job's settings.
 func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (res deblur.Result, err error) {
 	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
-		if !j.cmd.Flags().Changed("tol") {
-			settings.Tolerance = 0
-		}
 		options.Settings = settings
 		res, err = deblur.Restore(ctx, blurred, psf, options)
 		return err

@@ -36,7 +36,7 @@ func markUnusable(image *deblur.Image, picture *formats.Picture, maskPath string
 // readMask returns where an array is not zero, or a picture is nearer to white
 // than to black. A mask with fewer axes than the image holds for every page.
 func readMask(path string, shape []int) ([]bool, error) {
-	file, err := formats.Read(path)
+	file, err := limits.Read(path)
 	if err != nil {
 		return nil, err
 	}

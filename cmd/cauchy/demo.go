@@ -54,7 +54,7 @@ func demoCommand() *cobra.Command {
 
 func runDemo(cmd *cobra.Command, f solverFlags, d choice[demo], folder string) error {
 	f.output, f.plot = filepath.Join(folder, d.value.result), filepath.Join(folder, d.name+".png")
-	f.maxIterations, f.tolerance = d.value.maxIterations, defaultTolerance
+	f.maxIterations = d.value.maxIterations
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 
 // diagnosisFacts says how hard a file's matrix is to solve with, if it holds one.
 func diagnosisFacts(ctx context.Context, file *formats.File) []fact {
-	if file.Picture != nil || file.Array != nil && len(file.Array.Shape) != 2 {
+	if file.Picture != nil || file.Seismic != nil || file.Array != nil && len(file.Array.Shape) != 2 {
 		return nil
 	}
 	a, err := asOperator(file)

@@ -9,10 +9,7 @@ import (
 	"github.com/cauchy/cauchy/precond"
 )
 
-const (
-	defaultTolerance = 1e-10
-	maxWorkers       = 4096
-)
+const maxWorkers = 4096
 
 // solverFlags are the flags of every command that solves a problem.
 type solverFlags struct {
@@ -40,7 +37,7 @@ func (f *solverFlags) addTo(cmd *cobra.Command, defaults solverDefaults) {
 	methods.addFlag(cmd, &f.method, "method", "", "the iteration (default: the best for the problem)")
 	preconditioners.addFlag(cmd, &f.preconditioner, "precond", "none", "the preconditioner")
 	flags.Float64Var(&f.noise, "noise", 0, "stop at this standard deviation `SIGMA` of one datum; 0 never does (default: "+defaults.noise+")")
-	flags.Float64Var(&f.tolerance, "tol", defaultTolerance, "stop at the relative tolerance `T`; 0 never does")
+	flags.Float64Var(&f.tolerance, "tol", 0, "stop at the relative tolerance `T`; 0 never does (default: to suit the method)")
 	flags.IntVar(&f.maxIterations, "max-iter", defaults.maxIterations, "stop after `N` iterations")
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the state in `FILE` every few seconds, and go on from it if it exists")

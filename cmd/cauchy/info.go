@@ -24,7 +24,7 @@ func infoCommand() *cobra.Command {
 			if len(args) == 0 {
 				return printFacts(cmd.OutOrStdout(), asJSON, machineFacts())
 			}
-			file, err := formats.Read(args[0])
+			file, err := limits.Read(args[0])
 			if err != nil {
 				return err
 			}
@@ -53,6 +53,9 @@ func fileFacts(file *formats.File) []fact {
 		add("kind", "kind", "sparse")
 		add("shape", "shape", []int{rows, cols})
 		add("nonzeros", "non-zeros", matrix.NNZ())
+		if file.RHS != nil {
+			add("rhs", "right-hand side", true)
+		}
 		return append(facts, rangeFacts(matrix.RawMatrix().Data)...)
 	}
 	kind := "array"

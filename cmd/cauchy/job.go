@@ -29,7 +29,7 @@ func (f *solverFlags) start(cmd *cobra.Command, inputs ...string) (*job, error) 
 	if err := f.check(); err != nil {
 		return nil, err
 	}
-	if err := checkOutputs(f.output, f.plot, inputs); err != nil {
+	if err := f.checkOutputs(inputs); err != nil {
 		return nil, err
 	}
 	kernels.SetWorkers(f.workers)
@@ -47,10 +47,12 @@ func (j *job) solve(body func(context.Context, lsq.Settings) error) error {
 	settings := lsq.Settings{
 		Method:         j.method,
 		Preconditioner: j.preconditioner,
-		Tolerance:      zeroIsOff(j.tolerance),
 		MaxIterations:  j.maxIterations,
 		Checkpoint:     j.checkpoint,
 		History:        j.plot != "",
+	}
+	if j.cmd.Flags().Changed("tol") {
+		settings.Tolerance = zeroIsOff(j.tolerance)
 	}
 	if stderr := j.cmd.ErrOrStderr(); !j.quiet && isTerminal(stderr) {
 		bar := newProgress(stderr, j.maxIterations)

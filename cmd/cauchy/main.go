@@ -37,7 +37,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 	}
-	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(), infoCommand())
+	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(), convertCommand(), infoCommand())
+	addLimitFlags(root)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}
@@ -49,7 +50,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return exitOK
 	}
-	root.PrintErrln("cauchy:", err)
+	root.PrintErrln("cauchy:", withLimitAdvice(err))
 	if started && !errors.As(err, new(wrongCall)) {
 		return exitFailure
 	}

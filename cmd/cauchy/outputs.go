@@ -6,30 +6,42 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/atomicfile"
 	"github.com/cauchy/cauchy/internal/figure"
 )
 
-// checkOutputs checks that the result and any plot can be written, and would
-// replace neither each other nor an input.
-func checkOutputs(result, plot string, inputs []string) error {
-	if err := formats.CheckOutput(result, inputs...); err != nil || plot == "" {
+// checkOutputs checks that the result, any plot and any checkpoint can be
+// written, and would replace neither each other nor an input.
+func (f *solverFlags) checkOutputs(inputs []string) error {
+	if err := formats.CheckOutput(f.output, inputs...); err != nil {
 		return err
 	}
-	if err := figure.CheckFormat(plot); err != nil {
-		return wrongCall{err}
-	}
-	if samePlace(plot, result) {
-		return wrongCallf("--plot and -o both name %s", plot)
-	}
-	for _, input := range inputs {
-		if samePlace(plot, input) {
-			return fmt.Errorf("%s: the plot would overwrite an input", plot)
+	if f.plot != "" {
+		if err := figure.CheckFormat(f.plot); err != nil {
+			return wrongCall{err}
 		}
 	}
-	return atomicfile.Check(plot)
+	outputs := []string{f.output}
+	for _, path := range []string{f.plot, f.checkpoint} {
+		if path == "" {
+			continue
+		}
+		clashes := func(other string) bool { return samePlace(path, other) }
+		if slices.ContainsFunc(outputs, clashes) {
+			return wrongCallf("two outputs both name %s", path)
+		}
+		if slices.ContainsFunc(inputs, clashes) {
+			return fmt.Errorf("cannot write %s: it would overwrite an input", path)
+		}
+		if err := atomicfile.Check(path); err != nil {
+			return err
+		}
+		outputs = append(outputs, path)
+	}
+	return nil
 }
 
 // samePlace reports whether two paths name one file, which need not exist yet.

@@ -73,6 +73,7 @@ func (j *job) finish(o outcome) error {
 	if err := formats.Write(j.output, o.result); err != nil {
 		return err
 	}
+	warnOfClipping(j.cmd, j.output, o.result)
 	written := []string{j.output}
 	if j.plot != "" {
 		panels := o.panels()

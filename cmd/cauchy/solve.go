@@ -29,7 +29,7 @@ func solveCommand() *cobra.Command {
 		Long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖² + 2μ‖x‖₁, within any bounds.
 
 A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
-.npz, or columns of text.`,
+.npz, FILE.mat:NAME, or columns of text. A Harwell-Boeing file may hold both.`,
 		Example: `  cauchy solve A.mtx b.txt -o x.npy
   cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png`,
 		Args: arguments(1, 2),
@@ -129,29 +129,38 @@ func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
 
 // readSystem reads A and b from the files named.
 func readSystem(paths []string) (operators.Operator, []float64, error) {
-	matrix, err := formats.Read(paths[0])
+	matrix, err := limits.Read(paths[0])
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(paths) < 2 {
+	b := matrix.RHS
+	if len(paths) > 1 {
+		if b, err = readVector(paths[1]); err != nil {
+			return nil, nil, err
+		}
+	} else if b == nil {
 		return nil, nil, wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
-	}
-	vector, err := formats.Read(paths[1])
-	if err != nil {
-		return nil, nil, err
-	}
-	b, err := vector.Vector()
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", paths[1], err)
 	}
 	a, err := asOperator(matrix)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", paths[0], err)
 	}
 	if rows, _ := a.Dims(); rows != len(b) {
-		return nil, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], rows, paths[1], len(b))
+		return nil, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], rows, paths[len(paths)-1], len(b))
 	}
 	return a, b, nil
+}
+
+func readVector(path string) ([]float64, error) {
+	file, err := limits.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	vector, err := file.Vector()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return vector, nil
 }
 
 // asOperator returns the matrix in a file. A vector counts as one column.
