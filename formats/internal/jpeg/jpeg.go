@@ -51,7 +51,7 @@ func Read(src *source.Source) (*content.File, error) {
 
 // Write writes 8 bits a sample and drops any alpha.
 func Write(w io.Writer, f *content.File) error {
-	img, err := picture.ToImage(f.Array, nil, 8)
+	img, err := picture.ToImage(f, nil, 8)
 	if err != nil {
 		return err
 	}

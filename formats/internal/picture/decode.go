@@ -37,13 +37,13 @@ func (c Claim) Check(src *source.Source) error {
 // FromImage returns the first 1 or 3 channels of img, turned upright.
 func FromImage(img image.Image, channels, depth int, orientation Orientation) *content.File {
 	bounds := img.Bounds()
-	layout := orientation.layout(bounds.Dx(), bounds.Dy())
-	pixels := layout.width * layout.height
+	layout := orientation.Layout(bounds.Dx(), bounds.Dy())
+	pixels := layout.Width * layout.Height
 	data, alpha := make([]float64, pixels*channels), []float64(nil)
 	sample := sampler(img)
 	for y := range bounds.Dy() {
 		for x := range bounds.Dx() {
-			c, at := sample(bounds.Min.X+x, bounds.Min.Y+y), layout.index(x, y)
+			c, at := sample(bounds.Min.X+x, bounds.Min.Y+y), layout.Index(x, y)
 			data[at*channels] = float64(c.R) / opaque
 			if channels == 3 {
 				data[at*3+1], data[at*3+2] = float64(c.G)/opaque, float64(c.B)/opaque
@@ -56,7 +56,7 @@ func FromImage(img image.Image, channels, depth int, orientation Orientation) *c
 			}
 		}
 	}
-	f := content.Dense(data, layout.height, layout.width)
+	f := content.Dense(data, layout.Height, layout.Width)
 	if channels == 3 {
 		f.Array.Shape = append(f.Array.Shape, 3)
 	}
@@ -95,4 +95,14 @@ func sampler(img image.Image) func(x, y int) color.NRGBA64 {
 func widen(c color.NRGBA) color.NRGBA64 {
 	const scale = opaque / 0xff
 	return color.NRGBA64{R: uint16(c.R) * scale, G: uint16(c.G) * scale, B: uint16(c.B) * scale, A: uint16(c.A) * scale}
+}
+
+// UsesColour reports whether any pixel is other than grey.
+func UsesColour(img *image.Paletted) bool {
+	var coloured [256]bool
+	for i, c := range img.Palette[:min(len(img.Palette), len(coloured))] {
+		r, g, b, _ := c.RGBA()
+		coloured[i] = r != g || g != b
+	}
+	return slices.ContainsFunc(img.Pix, func(index byte) bool { return coloured[index] })
 }

@@ -8,8 +8,12 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/content"
 )
 
-// ToImage clips a to 0..1 and rounds it to 8 or 16 bits. Alpha may be nil.
-func ToImage(a *content.Array, alpha []float64, depth int) (image.Image, error) {
+// ToImage clips f to 0..1 and rounds it to 8 or 16 bits. Alpha may be nil.
+func ToImage(f *content.File, alpha []float64, depth int) (image.Image, error) {
+	a := f.Array
+	if g, err := GeometryOf(f); err == nil && g.Pages > 1 && g.Width > 1 {
+		return nil, fmt.Errorf("a picture is height × width or height × width × 3, but the array is a stack of shape %v; use .tif, .fits or .npy", a.Shape)
+	}
 	channels := 1
 	if len(a.Shape) == 3 {
 		channels = a.Shape[2]
@@ -32,17 +36,17 @@ func ToImage(a *content.Array, alpha []float64, depth int) (image.Image, error) 
 	pix = pix[:0]
 	for i := range pixels {
 		if grey {
-			pix = appendSample(pix, a.Data[i], depth)
+			pix = appendLevel(pix, a.Data[i], depth)
 			continue
 		}
 		for c := range 3 {
-			pix = appendSample(pix, a.Data[i*channels+c%channels], depth)
+			pix = appendLevel(pix, a.Data[i*channels+c%channels], depth)
 		}
 		opacity := 1.0
 		if alpha != nil {
 			opacity = alpha[i]
 		}
-		pix = appendSample(pix, opacity, depth)
+		pix = appendLevel(pix, opacity, depth)
 	}
 	return img, nil
 }
@@ -63,7 +67,7 @@ func newImage(bounds image.Rectangle, grey bool, depth int) (_ image.Image, pix 
 	return img, img.Pix
 }
 
-func appendSample(pix []byte, v float64, depth int) []byte {
+func appendLevel(pix []byte, v float64, depth int) []byte {
 	v = min(max(v, 0), 1)
 	if depth == 8 {
 		return append(pix, byte(math.Round(v*0xff)))

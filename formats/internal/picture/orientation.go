@@ -8,18 +8,20 @@ type Orientation int
 // Upright is for pixels that are stored as they are seen.
 const Upright Orientation = 1
 
-// A layout maps stored pixels to their places in the upright picture.
-type layout struct {
-	width, height        int
+// A Layout maps stored pixels to their places in the upright picture.
+type Layout struct {
+	Width, Height        int
 	origin, xStep, yStep int
 }
 
-func (l layout) index(x, y int) int { return l.origin + x*l.xStep + y*l.yStep }
+// Index returns the place of the stored pixel x, y.
+func (l Layout) Index(x, y int) int { return l.origin + x*l.xStep + y*l.yStep }
 
-func (o Orientation) layout(storedWidth, storedHeight int) layout {
-	l := layout{width: storedWidth, height: storedHeight, xStep: 1, yStep: storedWidth}
+// Layout returns the layout of a picture stored in this orientation.
+func (o Orientation) Layout(storedWidth, storedHeight int) Layout {
+	l := Layout{Width: storedWidth, Height: storedHeight, xStep: 1, yStep: storedWidth}
 	if 5 <= o && o <= 8 {
-		l = layout{width: storedHeight, height: storedWidth, xStep: storedHeight, yStep: 1}
+		l = Layout{Width: storedHeight, Height: storedWidth, xStep: storedHeight, yStep: 1}
 	}
 	if o == 2 || o == 3 || o == 7 || o == 8 {
 		l.origin += (storedWidth - 1) * l.xStep

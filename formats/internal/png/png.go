@@ -8,7 +8,6 @@ import (
 	"image"
 	"image/png"
 	"io"
-	"slices"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/picture"
@@ -72,19 +71,10 @@ func Read(src *source.Source) (*content.File, error) {
 		}
 		return nil, src.Locate(err)
 	}
-	if paletted, ok := img.(*image.Paletted); ok && !usesColour(paletted) {
+	if paletted, ok := img.(*image.Paletted); ok && !picture.UsesColour(paletted) {
 		channels = 1
 	}
 	return picture.FromImage(img, channels, max(bits, 8), picture.Upright), nil
-}
-
-func usesColour(img *image.Paletted) bool {
-	var coloured [256]bool
-	for i, c := range img.Palette {
-		r, g, b, _ := c.RGBA()
-		coloured[i] = r != g || g != b
-	}
-	return slices.ContainsFunc(img.Pix, func(index byte) bool { return coloured[index] })
 }
 
 // Write writes 16 bits a sample, unless f came from a picture of 8.
@@ -96,7 +86,7 @@ func Write(w io.Writer, f *content.File) error {
 			depth = 8
 		}
 	}
-	img, err := picture.ToImage(f.Array, alpha, depth)
+	img, err := picture.ToImage(f, alpha, depth)
 	if err != nil {
 		return err
 	}
