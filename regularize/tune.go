@@ -45,6 +45,9 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 // solve. The observer, History and Iterations cover the trial solves and the last
 // one as a single run. Once cancelled, Tune returns the weight that it was trying.
 //
+// A Checkpoint holds the search for the weight, and resumes only with the same rule
+// and settings. The solve that was under way, and the last one, are made again.
+//
 // With a Misfit, the rules take twice its value for ‖r‖². For [Poisson] that is
 // the deviance, and Discrepancy's Sigma is 1.
 func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {

@@ -45,7 +45,7 @@ type Posterior struct {
 // and penalties as a Gaussian prior. The answer does not depend on B, which may be nil.
 //
 // The settings serve each solve, except for Start and Stop; a zero Tolerance means
-// 1e-8. If the context ends, its error is returned.
+// 1e-8, and a Checkpoint is refused. If the context ends, its error is returned.
 func Uncertainty(ctx context.Context, problem lsq.Problem, sampling Sampling, settings lsq.Settings) (Posterior, error) {
 	s, err := newSampler(problem, settings, sampling)
 	if err != nil {
@@ -78,6 +78,8 @@ func newSampler(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*sampl
 		return nil, errors.New("the problem must be quadratic, but has a Misfit; use Weights instead")
 	case tune.ReducerOf(p.A) != nil:
 		return nil, errors.New("the operator's rows must not be spread over processes")
+	case settings.Checkpoint != "":
+		return nil, errors.New("the sampling cannot be saved, so leave Checkpoint empty; to split a long run, average the variances from several seeds")
 	case sampling.Samples < 0:
 		return nil, fmt.Errorf("the number of samples is %d, but must not be negative", sampling.Samples)
 	case sampling.Sigma < 0 || !vec.Finite(sampling.Sigma):

@@ -28,6 +28,10 @@ type State struct {
 	Vectors [][]float64
 	Spread  [][]float64 // Vectors of which each process has its own part.
 	Log     *[]float64  // Nil, or a vector that grows.
+
+	// Walk, unless nil, visits vectors whose number and lengths vary. They follow
+	// Vectors, and each is restored before the next is visited.
+	Walk func(Visitor)
 }
 
 // A Group is the processes of a distributed run. The first alone touches the file.
@@ -82,6 +86,9 @@ func (f *File) Save(s State) error {
 		for _, v := range s.Vectors {
 			w.section(v)
 		}
+		if s.Walk != nil {
+			s.Walk(func(v *[]float64) { w.section(*v) })
+		}
 		for _, v := range s.Spread {
 			w.spread(v)
 		}
@@ -132,6 +139,9 @@ func (f *File) Restore(s State) (found bool, err error) {
 	}
 	for _, v := range s.Vectors {
 		r.section(v)
+	}
+	if s.Walk != nil {
+		s.Walk(r.resized)
 	}
 	for _, v := range s.Spread {
 		r.spread(v)

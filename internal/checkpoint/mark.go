@@ -61,3 +61,24 @@ func Digest(x []float64, first int) []float64 {
 	// Mixing them keeps a sum that is all rounding error from being compared alone.
 	return []float64{sums[0] - 2*sums[1], 2*sums[0] - sums[1]}
 }
+
+// DigestLimits is a digest of bounds, which tells an open side from any number.
+func DigestLimits(lower, upper []float64) []float64 {
+	limits := slices.Concat(lower, upper)
+	open := make([]float64, len(limits))
+	for j, v := range limits {
+		if !vec.Finite(v) {
+			limits[j], open[j] = 0, 1
+		}
+	}
+	return append(Digest(limits, 0), Digest(open, 0)...)
+}
+
+// Probe returns n fixed, irregular values of both signs and about the given size.
+func Probe(n int, size float64) []float64 {
+	x := make([]float64, n)
+	for j := range x {
+		x[j] = size * (Pattern(j+n) - 1.5)
+	}
+	return x
+}

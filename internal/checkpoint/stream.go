@@ -57,6 +57,7 @@ func eachChunk(part []float64, first, total int, visit func(chunk, inChunk, inPa
 type writer struct {
 	to    io.Writer
 	sum   hash.Hash32
+	bytes []byte // Reused, since garbage the size of the state would raise the peak memory.
 	group Group
 	err   error
 }
@@ -70,7 +71,10 @@ func newWriter(to io.Writer, group Group) *writer {
 
 func (w *writer) write(data any) {
 	if w.err == nil {
-		w.err = binary.Write(w.to, binary.LittleEndian, data)
+		w.bytes, w.err = binary.Append(w.bytes[:0], binary.LittleEndian, data)
+	}
+	if w.err == nil {
+		_, w.err = w.to.Write(w.bytes)
 	}
 }
 
@@ -106,6 +110,7 @@ func (w *writer) close() error {
 type reader struct {
 	file  *os.File // Nil except in the first process.
 	from  io.Reader
+	bytes []byte
 	words float64 // Left in the body.
 	group Group
 	err   error
@@ -160,7 +165,10 @@ func (r *reader) share(v []float64) {
 func (r *reader) read(v []float64) {
 	for chunk := range slices.Chunk(v, chunkWords) {
 		if r.from != nil && r.err == nil {
-			r.err = binary.Read(r.from, binary.LittleEndian, chunk)
+			r.bytes = slices.Grow(r.bytes[:0], 8*len(chunk))[:8*len(chunk)]
+			if _, r.err = io.ReadFull(r.from, r.bytes); r.err == nil {
+				_, r.err = binary.Decode(r.bytes, binary.LittleEndian, chunk)
+			}
 		}
 		r.share(chunk)
 	}
@@ -186,6 +194,15 @@ func (r *reader) anySection() []float64 {
 	v := make([]float64, r.length(-1))
 	r.read(v)
 	return v
+}
+
+// resized reads a section into v, or into a new vector if its length differs.
+func (r *reader) resized(v *[]float64) {
+	n := r.length(-1)
+	if r.err == nil && n != len(*v) {
+		*v = make([]float64, n)
+	}
+	r.read((*v)[:n])
 }
 
 func (r *reader) spread(part []float64) {

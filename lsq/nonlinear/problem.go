@@ -76,6 +76,12 @@ type Settings struct {
 	// History asks for Result.History.
 	History bool
 
+	// Checkpoint, unless empty, names a file in which the state is saved between
+	// iterations, every few seconds, and at the end. A solve that finds it goes on
+	// to the result of an unbroken run, if Model and Stop remember nothing of
+	// earlier calls. Another problem's file is refused.
+	Checkpoint string
+
 	// InexactAdjoint allows a Jacobian whose Adjoint only approximates Jᵀ.
 	InexactAdjoint bool
 }

@@ -33,6 +33,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 	if err != nil && errors.Is(err, ctx.Err()) { // A model may pass the context's end on.
 		status, err = lsq.Cancelled, nil
 	}
+	if err == nil {
+		err = s.save(true)
+	}
 	s.finish(status)
 	if err != nil {
 		return s.result, fmt.Errorf("nonlinear: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
@@ -51,13 +54,15 @@ type solver struct {
 	noiseLevel float64 // The residual norm that Stop aims for, if it tells.
 	forcing    float64 // The relative accuracy asked of a large linear solve.
 	result     Result
+	stepper    stepper
+	saving
 }
 
 func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, err error) {
 	if err := settings.validate(); err != nil {
 		return nil, err
 	}
-	s = &solver{Settings: settings, ctx: ctx, visited: visited{}, forcing: 0.01}
+	s = &solver{Settings: settings, ctx: ctx, forcing: 0.01}
 	s.Tolerance = max(cmp.Or(s.Tolerance, defaultTolerance), 0)
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	if s.Method == nil {
@@ -83,12 +88,19 @@ func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, er
 	if rule, ok := s.Stop.(interface{ Target(data int) float64 }); ok {
 		s.noiseLevel = rule.Target(s.objective.dataCount())
 	}
-	return s, err
+	if err != nil {
+		return nil, err
+	}
+	s.stepper = s.Method.start(s.here)
+	return s, s.resume()
 }
 
 func (s *solver) iterate() (lsq.Status, error) {
-	method := s.Method.start(s.here)
 	for ; ; s.result.Iterations++ {
+		s.takeLedger()
+		if err := s.save(false); err != nil {
+			return lsq.Failed, err
+		}
 		switch stop, err := s.show(); {
 		case err != nil:
 			return lsq.Failed, err
@@ -99,7 +111,7 @@ func (s *solver) iterate() (lsq.Status, error) {
 		case s.result.Iterations >= s.MaxIterations:
 			return lsq.IterationLimit, nil
 		}
-		switch moved, err := s.advance(method); {
+		switch moved, err := s.advance(s.stepper); {
 		case err != nil:
 			return lsq.Failed, err
 		case !moved && s.here.optimality <= math.Sqrt(s.Tolerance):

@@ -56,6 +56,7 @@ type Options struct {
 	// the one at the noise level needs PriorNone. With the other priors, the
 	// limit and the tolerance hold for each tile, a zero Tolerance is chosen to
 	// suit the noise, and the Observer and History get no X or Objective.
+	// A Checkpoint of theirs resumes only with the same limit and tolerance.
 	Settings lsq.Settings
 }
 

@@ -1,6 +1,7 @@
 package deblur
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -128,14 +129,14 @@ func (n noiseFloor) Watcher(data int) (func(lsq.Progress) (bool, error), error) 
 			return nil, err
 		}
 	}
-	best, earlier := math.Inf(1), math.Inf(1)
 	return func(p lsq.Progress) (bool, error) {
-		best = min(best, p.ResidualNorm)
+		best, earlier := &p.Notes()[0], &p.Notes()[1] // zero until they are set
+		*best = min(cmp.Or(*best, math.Inf(1)), p.ResidualNorm)
 		if p.Iteration%window == 0 {
-			if best > (1-leastGain)*earlier {
+			if *earlier > 0 && *best > (1-leastGain)**earlier {
 				return true, nil
 			}
-			earlier = best
+			*earlier = *best
 		}
 		return reached(p)
 	}, nil

@@ -34,11 +34,12 @@ type patchStage struct {
 	contrast float64     // the standard deviation of the image
 	clean    [][]float64 // the denoiser's last output
 	dual     [][]float64
+	guide    [][]float64 // what the groups were matched on, if a checkpoint needs it
 }
 
 // newPatchStage returns the stage that refines a tile whose x is the total
 // variation solution.
-func newPatchStage(t *tile) (stage, error) {
+func newPatchStage(t *tile, resumable bool) *patchStage {
 	s := &patchStage{tile: t, denoiser: denoise.New(t.shape, len(t.x)), clean: t.planes(), dual: t.planes()}
 	variance := 0.0
 	for c, plane := range t.x {
@@ -46,7 +47,10 @@ func newPatchStage(t *tile) (stage, error) {
 		variance += stat.PopVariance(plane, nil) / float64(len(t.x))
 	}
 	s.contrast = math.Sqrt(max(variance, t.noise*t.noise))
-	return s, nil
+	if resumable {
+		s.guide = t.planes()
+	}
+	return s
 }
 
 func (s *patchStage) step(k int) (last bool) {
@@ -54,6 +58,9 @@ func (s *patchStage) step(k int) (last bool) {
 	leeway := math.Sqrt(noise*s.contrast) * firstLeeway * math.Pow(lastLeeway/firstLeeway, float64(k)/(patchSteps-1))
 	pull := (noise / leeway) * (noise / leeway)
 	if k%patchRematch == 0 {
+		for c, plane := range s.guide {
+			copy(plane, s.clean[c])
+		}
 		s.denoiser.Match(s.clean, k/patchRematch)
 	}
 

@@ -1,7 +1,6 @@
 package deblur
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -28,6 +28,7 @@ type run struct {
 	tiles     int
 	optics    *optics
 	splitting *splitting
+	file      *checkpoint.File // nil if nothing is to be saved
 	state
 }
 
@@ -59,6 +60,9 @@ func (t *task) running() bool { return t.status == lsq.Failed }
 func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 	began := time.Now()
 	r := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary))
+	if err := r.resume(); err != nil {
+		return Result{}, fmt.Errorf("deblur: %w", err)
+	}
 	return r.complete(ctx, time.Since(began))
 }
 
@@ -85,6 +89,9 @@ func (r *run) complete(ctx context.Context, setup time.Duration) (Result, error)
 	if vec.FirstNonFinite(r.restored.Data) >= 0 {
 		return Result{}, errors.New("deblur: the restored image overflows; scale the data down")
 	}
+	if err := r.save(true); err != nil {
+		return Result{}, err
+	}
 	res := Result{Image: r.restored, Noise: max(r.Noise, 0), Weight: r.Strength * r.weight * r.unit, Solve: r.report()}
 	if r.Noise == 0 {
 		res.Noise = r.pixelNoise * r.unit
@@ -99,10 +106,14 @@ func (r *run) startWave() {
 	fitting := max(2, waveValues/(r.optics.size*r.image.channels()))
 	r.inProgress = make([]*task, min(pool.Workers(), fitting, r.tiles-len(r.finished)))
 	pool.Do(len(r.inProgress), func(part pool.Part) {
-		t := r.newTile(len(r.finished) + part.Index)
-		r.inProgress[part.Index] = &task{tile: t, stage: newVariation(t, r.splitting), tally: tally{optimality: 1, misfits: []float64{t.misfit()}}}
+		r.inProgress[part.Index] = r.newTask(len(r.finished) + part.Index)
 	})
 	r.observe()
+}
+
+func (r *run) newTask(index int) *task {
+	t := r.newTile(index)
+	return &task{tile: t, stage: newVariation(t, r.splitting), tally: tally{optimality: 1, misfits: []float64{t.misfit()}}}
 }
 
 // newTile returns a tile that starts from its data.
@@ -124,19 +135,23 @@ func (r *run) newTile(index int) *tile {
 // iterate makes one iteration on each tile that is still running.
 func (r *run) iterate(ctx context.Context) error {
 	running := slices.DeleteFunc(slices.Clone(r.inProgress), func(t *task) bool { return !t.running() })
-	if ctx.Err() != nil {
+	cancelled := ctx.Err() != nil
+	if err := r.save(cancelled); err != nil {
+		return err
+	}
+	if cancelled {
+		r.file = nil // the tiles that are now cut short must not be saved as finished
 		for _, t := range running {
 			t.status = lsq.Cancelled
 		}
 		return nil
 	}
-	failures := make([]error, len(running))
-	pool.Do(len(running), func(part pool.Part) { failures[part.Index] = r.advance(running[part.Index]) })
+	pool.Do(len(running), func(part pool.Part) { r.advance(running[part.Index]) })
 	r.observe()
-	return cmp.Or(failures...)
+	return nil
 }
 
-func (r *run) advance(t *task) (err error) {
+func (r *run) advance(t *task) {
 	last := t.stage.step(t.steps)
 	t.steps++
 	t.iterations++
@@ -146,7 +161,7 @@ func (r *run) advance(t *task) (err error) {
 	if v, first := t.stage.(*variation); first {
 		t.optimality = v.optimality
 		if r.Prior == PriorPatch && (last || t.iterations >= r.Settings.MaxIterations/2) {
-			t.stage, err = newPatchStage(t.tile)
+			t.stage = newPatchStage(t.tile, r.file != nil)
 			t.steps, last = 0, false
 		}
 	}
@@ -155,7 +170,6 @@ func (r *run) advance(t *task) (err error) {
 	} else if t.iterations >= r.Settings.MaxIterations {
 		t.status = lsq.IterationLimit
 	}
-	return err
 }
 
 func (r *run) finishWave() {

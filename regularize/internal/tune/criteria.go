@@ -6,6 +6,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/cauchy/cauchy/internal/checkpoint"
 )
 
 // reach is how far a walk may go from position 0: eight decades of a quadratic weight.
@@ -18,6 +20,8 @@ type curve interface {
 	step() float64
 	// start returns the best first iterate for a solve at the position.
 	start(position float64) []float64
+	// walk visits what the curve remembers, for a checkpoint.
+	walk(visit checkpoint.Visitor)
 }
 
 type point struct {

@@ -100,6 +100,7 @@ func (h *hybrid) converge(b *bidiagonal, damp, tolerance float64) (misfit, size 
 		for more := 1 + len(b.beta)/32; more > 0 && h.err == nil; more-- {
 			h.extend(b)
 		}
+		h.journal.save(false)
 	}
 }
 

@@ -58,11 +58,15 @@ type tuner struct {
 
 	result lsq.Result // The latest solve, with the iterations and history of all.
 	weight float64    // Its weight.
+
+	journal *journal
 }
 
 // Run solves the task at the weight that the criterion picks.
 func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float64, error) {
 	began := time.Now()
+	path := task.Settings.Checkpoint
+	task.Settings.Checkpoint = "" // The file is the search's, not any one solve's.
 	t, err := newTuner(ctx, task)
 	if err != nil {
 		return lsq.Result{}, 0, err
@@ -73,7 +77,11 @@ func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float
 	if t.linear() && t.term.L == nil && len(t.Problem.Penalties) == 0 && t.Problem.Damp == 0 && t.Settings.Preconditioner == nil {
 		c = newHybrid(t)
 	}
-	position, warning := criterion.choose(t, c)
+	if t.journal, err = openJournal(path, t, c, criterion); err != nil {
+		return lsq.Result{}, 0, err
+	}
+	position, warning := criterion.choose(t, t.journal)
+	t.journal.save(true)
 	t.finish(position, c.start(position))
 
 	// A short solve can misjudge an ill-conditioned problem; here that shows.
@@ -216,7 +224,7 @@ func (t *tuner) misfit(r []float64) float64 {
 func (t *tuner) solve(position float64, start []float64, stop lsq.StopRule) {
 	s, before, history := t.Settings, t.result.Iterations, t.result.History
 	s.Start, s.Stop, s.History = start, stop, false
-	if first := t.result.Method == ""; t.Settings.Observer != nil || t.Settings.History {
+	if first := t.result.Method == "" && before == 0 && len(history) == 0; t.Settings.Observer != nil || t.Settings.History {
 		s.Observer = func(p lsq.Progress) {
 			if p.Iteration == 0 && !first {
 				return

@@ -1,0 +1,127 @@
+package regularize_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/cauchy/cauchy/internal/checkpoint"
+	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+var interruptions = map[string]int{"hybrid": 2, "trials": 40}
+
+// storedRun is the problem of the checkpoints in testdata, so it must not change.
+func storedRun(ctx context.Context, name, path string, change float64, observer func(lsq.Progress)) ([]float64, []lsq.Record, error) {
+	a, b := make(operators.Diagonal, 40), checkpoint.Probe(40, 0.1)
+	for i := range a {
+		a[i] = 1 / float64(1+i*i)
+		b[i] += a[i]
+	}
+	b[0] += change
+	p := lsq.Problem{A: a, B: b}
+	if name == "trials" {
+		p.Damp = 1e-3
+	}
+	res, err := regularize.Tune(ctx, p, regularize.Tikhonov{}, nil, lsq.Settings{Checkpoint: path, Observer: observer, History: true})
+	return append(res.X, res.Weight), res.History, err
+}
+
+// mortal fails once it has made a number of products.
+type mortal struct {
+	operators.Operator
+	left *int
+}
+
+func (m mortal) Apply(dst, x []float64) error {
+	if *m.left--; *m.left < 0 {
+		return errors.New("killed")
+	}
+	return m.Operator.Apply(dst, x)
+}
+
+func TestTheHybridSearchResumesWithinAPoint(t *testing.T) {
+	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)
+	checkpoint.Interval = 0
+	a, b := make(operators.Diagonal, 300), checkpoint.Probe(300, 0.1)
+	for i := range a {
+		a[i] = 1 / float64(1+i)
+		b[i] += a[i]
+	}
+	run := func(path string, life int) (res regularize.Tuned, products int, err error) {
+		left := life
+		res, err = regularize.Tune(t.Context(), lsq.Problem{A: mortal{a, &left}, B: b}, regularize.Tikhonov{}, nil, lsq.Settings{Checkpoint: path})
+		return res, life - left, err
+	}
+	want, all, err := run("", 1e6)
+	testutil.OK(t, err)
+	for _, life := range []int{all / 3, all / 2, all - 3} {
+		path := filepath.Join(t.TempDir(), "state")
+		_, _, err := run(path, life)
+		testutil.ErrorSays(t, err, "killed")
+		got, products, err := run(path, 1e6)
+		if err != nil || !slices.Equal(got.X, want.X) || products >= all {
+			t.Errorf("killed after %d of %d products, it took %d more to the weight %v, not %v: %v", life, all, products, got.Weight, want.Weight, err)
+		}
+	}
+}
+
+func TestUncertaintyRefusesACheckpoint(t *testing.T) {
+	_, err := regularize.Uncertainty(t.Context(), lsq.Problem{A: operators.Identity(2)}, regularize.Sampling{}, lsq.Settings{Checkpoint: filepath.Join(t.TempDir(), "state")})
+	testutil.ErrorSays(t, err, "leave Checkpoint empty")
+}
+
+// interrupt cancels a run once it has shown its progress that many times.
+func interrupt(t *testing.T, name, path string, after int) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	_, _, err := storedRun(ctx, name, path, 0, func(lsq.Progress) {
+		if after--; after == 0 {
+			cancel()
+		}
+	})
+	testutil.OK(t, err)
+}
+
+func TestAnInterruptedRunEndsAsAnUnbrokenOne(t *testing.T) {
+	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)
+	checkpoint.Interval = 0
+	for name, after := range interruptions {
+		path, shown := filepath.Join(t.TempDir(), "state"), 0
+		count := func(lsq.Progress) { shown++ }
+		want, history, err := storedRun(t.Context(), name, "", 0, count)
+		testutil.OK(t, err)
+		unbroken := shown
+		interrupt(t, name, path, after)
+		for range 2 {
+			shown = 0
+			got, gotHistory, err := storedRun(t.Context(), name, path, 0, count)
+			testutil.OK(t, err)
+			if !slices.Equal(got, want) || !slices.Equal(gotHistory, history) || shown > unbroken || shown == unbroken && name != "hybrid" {
+				t.Errorf("%s: the resumed run differs, or began anew: %d steps of %d", name, shown, unbroken)
+			}
+		}
+		_, _, err = storedRun(t.Context(), name, path, 1e-3, nil)
+		testutil.ErrorSays(t, err, path, "different problem")
+	}
+}
+
+func TestVersion1CheckpointsStillResume(t *testing.T) {
+	for name := range interruptions {
+		path := filepath.Join(t.TempDir(), "state")
+		stored := testutil.Must(os.ReadFile("../testdata/checkpoint/v1/tune-" + name + ".ckpt"))
+		testutil.OK(t, os.WriteFile(path, stored, 0o600))
+		want, _, err := storedRun(t.Context(), name, "", 0, nil)
+		testutil.OK(t, err)
+		got, _, err := storedRun(t.Context(), name, path, 0, nil)
+		testutil.OK(t, err)
+		testutil.Close(t, name, got, want, 1e-4)
+	}
+}
