@@ -1,6 +1,8 @@
 package formats
 
 import (
+	"github.com/cauchy/cauchy/formats/internal/hb"
+	"github.com/cauchy/cauchy/formats/internal/mat"
 	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
 	"github.com/cauchy/cauchy/formats/internal/npz"
@@ -11,6 +13,8 @@ var arrayFormats = []format{
 	{name: "npy", extensions: []string{".npy"}, detect: npy.Detect, read: npy.Read, write: npy.Write},
 	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
 	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},
+	{name: "mat", extensions: []string{".mat"}, detect: mat.Detect, read: mat.Read, hasMembers: true},
+	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
 	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
 	{name: "text", extensions: []string{".tsv"}, read: table.Read, write: table.Writer('\t'), isText: true},

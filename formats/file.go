@@ -53,6 +53,11 @@ type Table struct {
 	Names []string
 	// Lines has the line number of each row, from 1. Write ignores it.
 	Lines []int
+	// Labels has the columns of words, such as station names or dates, each with a
+	// cell for every row. They are no part of the Array or of Names.
+	Labels [][]string
+	// LabelNames has a name for each of Labels, or is nil if there is no header.
+	LabelNames []string
 }
 
 // Vector returns the values of a file that holds one row or one column. A dense

@@ -29,8 +29,10 @@ type Picture struct {
 
 // A Table says how an Array was stored as text.
 type Table struct {
-	Names []string
-	Lines []int
+	Names      []string
+	Lines      []int
+	Labels     [][]string
+	LabelNames []string
 }
 
 // Dense returns the File that holds just an array.
@@ -49,4 +51,34 @@ func Count(shape []int) float64 {
 		count *= float64(n)
 	}
 	return count
+}
+
+// A ColumnMajor steps through a row-major array with the first index varying fastest.
+type ColumnMajor struct {
+	shape, index, strides []int
+	at                    int
+}
+
+// NewColumnMajor starts at the first element.
+func NewColumnMajor(shape []int) *ColumnMajor {
+	c := &ColumnMajor{shape: shape, index: make([]int, len(shape)), strides: make([]int, len(shape))}
+	for axis, stride := len(shape)-1, 1; axis >= 0; axis-- {
+		c.strides[axis] = stride
+		stride *= shape[axis]
+	}
+	return c
+}
+
+// Next returns the position of the next element.
+func (c *ColumnMajor) Next() int {
+	at := c.at
+	for axis, n := range c.shape {
+		c.at += c.strides[axis]
+		if c.index[axis]++; c.index[axis] < n {
+			break
+		}
+		c.index[axis] = 0
+		c.at -= n * c.strides[axis]
+	}
+	return at
 }

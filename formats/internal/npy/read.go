@@ -116,21 +116,9 @@ func (d *Decoder) Array(limits source.Limits) (*content.File, error) {
 
 // readColumnMajor puts each value straight in its place, to spare a second copy.
 func (d *Decoder) readColumnMajor(data []float64) {
-	index, strides := make([]int, len(d.Shape)), make([]int, len(d.Shape))
-	for axis, stride := len(d.Shape)-1, 1; axis >= 0; axis-- {
-		strides[axis] = stride
-		stride *= d.Shape[axis]
-	}
-	for done, at := 0, 0; done < len(data) && d.err == nil; done++ {
-		data[at] = d.Next()
-		for axis, n := range d.Shape {
-			at += strides[axis]
-			if index[axis]++; index[axis] < n {
-				break
-			}
-			index[axis] = 0
-			at -= n * strides[axis]
-		}
+	order := content.NewColumnMajor(d.Shape)
+	for done := 0; done < len(data) && d.err == nil; done++ {
+		data[order.Next()] = d.Next()
 	}
 }
 

@@ -13,16 +13,25 @@ type dialect struct {
 	separator byte
 	used      []bool // which cells of a row hold values; spreadsheets leave others empty
 	columns   int    // how many do
+	labels    []bool // which cells hold words; nil if none do
 	firstLine int
 	cells     []string // reused from row to row
 }
 
 // detectDialect studies the first rows. The very first is known to be numeric.
-func detectDialect(preamble, rows []line) (*dialect, error) {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(l line) bool { return !l.isNumeric() })
+func detectDialect(preamble, rows []line, labels *labelling) (*dialect, error) {
+	rows = slices.Clone(rows)
+	if labels != nil {
+		for i := range rows {
+			rows[i], _ = labels.blank(rows[i])
+		}
+	}
+	rows = slices.DeleteFunc(rows, func(l line) bool { return !l.isNumeric() })
 	d := &dialect{firstLine: rows[0].number}
 	var err error
-	if d.separator, err = detectSeparator(preamble, rows); err != nil {
+	if labels != nil {
+		d.separator, d.labels = labels.separator, labels.isLabel
+	} else if d.separator, err = detectSeparator(preamble, rows); err != nil {
 		return nil, err
 	}
 	if d.notation, err = detectNotation(rows, d.separator); err != nil {
@@ -46,8 +55,14 @@ func (d *dialect) isUsed(cell int) bool { return cell < len(d.used) && d.used[ce
 // parseRow appends the row's values.
 func (d *dialect) parseRow(values []float64, row line) ([]float64, error) {
 	d.cells = split(d.cells[:0], row.data(), d.separator)
+	if err := d.checkLength(row); err != nil {
+		return nil, err
+	}
 	found, misplaced := 0, false
 	for i, cell := range d.cells {
+		if d.isLabel(i) {
+			continue
+		}
 		if cell == "" {
 			if d.isUsed(i) {
 				return nil, fmt.Errorf("line %d, column %d: the value is missing", row.number, i+1)

@@ -17,6 +17,8 @@ type line struct {
 	number  int
 	text    string // without the mark that starts a comment
 	comment bool
+	// blank and empty are the numbers of a blank line and of a lone "" just above, or 0.
+	blank, empty int
 }
 
 // spreadsheetError matches cells such as #N/A, which must not pass for comments.
@@ -24,20 +26,25 @@ var spreadsheetError = regexp.MustCompile(`^#(N/[AD]\b|NV\b|[\p{Lu}/0]+[!?])`)
 
 // nextLine returns a line whose text is valid until the next call.
 func nextLine(lines *text.Reader) (line, error) {
+	var l line
 	for {
 		raw, err := lines.Line()
 		if err != nil {
-			return line{}, err
+			return l, err
 		}
 		s := strings.TrimRight(text.String(raw), string(text.EndOfFile))
 		body := strings.TrimSpace(s)
 		if strings.TrimLeft(body, anySeparator+`"`) == "" {
+			if l.blank = lines.Number(); body == `""` {
+				l.empty = l.blank
+			}
 			continue
 		}
 		if startsComment(body) {
-			return line{lines.Number(), strings.TrimSpace(strings.TrimLeft(body, "#%!/")), true}, nil
+			return line{number: lines.Number(), text: strings.TrimSpace(strings.TrimLeft(body, "#%!/")), comment: true}, nil
 		}
-		return line{number: lines.Number(), text: s}, nil
+		l.number, l.text = lines.Number(), s
+		return l, nil
 	}
 }
 
@@ -45,7 +52,7 @@ func startsComment(s string) bool {
 	if s[0] == '#' {
 		return !spreadsheetError.MatchString(s)
 	}
-	return s[0] == '%' || s[0] == '!' || strings.HasPrefix(s, "//")
+	return s[0] == '%' || s[0] == '!' || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "```")
 }
 
 // data returns the line without any comment at its end.
@@ -99,6 +106,8 @@ func quotedLength(s string) int {
 	}
 	return end
 }
+
+func quote(cell string) string { return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"` }
 
 func unquote(cell string) string {
 	if len(cell) < 2 || cell[0] != '"' || cell[len(cell)-1] != '"' {

@@ -31,19 +31,35 @@ func Read(src *source.Source) (*content.File, error) {
 		return nil, source.At(0, errors.New("binary data where a text table was expected"))
 	}
 	lines := text.NewReader(src)
-	preamble, sample, err := readStart(lines)
+	start, err := readStart(lines)
 	if err != nil {
 		return nil, err
 	}
-	d, err := detectDialect(preamble, sample)
+	if i := slices.IndexFunc(start, func(l line) bool { return l.comment && strings.HasPrefix(l.text, "type: sparse") }); i >= 0 {
+		return nil, text.At(start[i].number, errors.New("this is a sparse matrix in Octave's text format; save it with save -v7"))
+	}
+	labels, isRow := detectLabels(start), line.isNumeric
+	if labels != nil {
+		isRow = labels.isRow
+	}
+	first := slices.IndexFunc(start, isRow)
+	if first < 0 {
+		return nil, explainNoRows(start)
+	}
+	preamble, sample := start[:first], slices.DeleteFunc(start[first:], func(l line) bool { return l.comment })
+	d, err := detectDialect(preamble, sample, labels)
 	if err != nil {
 		return nil, err
 	}
-	names, err := d.findNames(preamble)
+	body := newBody(d, src.Limits)
+	if labels != nil {
+		body.names, body.labelNames, err = d.findLabelledNames(preamble)
+	} else {
+		body.names, err = d.findNames(preamble)
+	}
 	if err != nil {
 		return nil, err
 	}
-	body := body{dialect: d, limits: src.Limits}
 	for _, row := range sample {
 		if err := body.add(row); err != nil {
 			return nil, err
@@ -52,7 +68,7 @@ func Read(src *source.Source) (*content.File, error) {
 	for {
 		row, err := nextLine(lines)
 		if errors.Is(err, io.EOF) {
-			return body.file(names), nil
+			return body.file()
 		}
 		if err == nil && !row.comment {
 			err = body.add(row)
@@ -63,28 +79,30 @@ func Read(src *source.Source) (*content.File, error) {
 	}
 }
 
-// readStart returns what stands above the first numeric row, and the first rows.
-func readStart(lines *text.Reader) (preamble, sample []line, err error) {
-	for size := 0; len(preamble) < maxPreambleLines && len(sample) < sampleRows && size < sampleBytes; {
+// readStart returns the lines up to the first row and a sample of those after it.
+func readStart(lines *text.Reader) ([]line, error) {
+	var start []line
+	for above, rows, size := 0, 0, 0; above < maxPreambleLines && rows < sampleRows && size < sampleBytes; {
 		l, err := nextLine(lines)
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		l.text = strings.Clone(l.text)
+		if err != nil {
+			return nil, err
+		}
 		switch {
-		case err != nil:
-			return nil, nil, err
-		case sample == nil && !l.isNumeric():
-			preamble = append(preamble, l)
-		case !l.comment:
-			sample = append(sample, l)
+		case rows == 0 && !l.isNumeric():
+			above++
+		case l.comment:
+			continue
+		default:
+			rows++
 			size += len(l.text)
 		}
+		l.text = strings.Clone(l.text)
+		start = append(start, l)
 	}
-	if sample == nil {
-		return nil, nil, explainNoRows(preamble)
-	}
-	return preamble, sample, nil
+	return start, nil
 }
 
 // explainNoRows points at the word that spoils the likeliest row.

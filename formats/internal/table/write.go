@@ -3,8 +3,10 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
@@ -27,15 +29,21 @@ func write(w *bufio.Writer, f *content.File, separator byte) error {
 	if err := content.RequireFinite(f.Array.Data); err != nil {
 		return err
 	}
-	if f.Table != nil && len(f.Table.Names) > 0 {
-		if len(f.Table.Names) != columns {
-			return fmt.Errorf("%d names for %d columns", len(f.Table.Names), columns)
-		}
-		if _, err := w.WriteString(headerLine(f.Table.Names, separator)); err != nil {
+	table := cmp.Or(f.Table, &content.Table{})
+	if err := checkTable(table, len(f.Array.Data)/columns, columns); err != nil {
+		return err
+	}
+	if len(table.Names) > 0 {
+		if _, err := w.WriteString(headerLine(slices.Concat(table.LabelNames, table.Names), separator)); err != nil {
 			return err
 		}
 	}
 	for k, v := range f.Array.Data {
+		for i := 0; i < len(table.Labels) && k%columns == 0; i++ {
+			if _, err := w.WriteString(wordCell(table.Labels[i][k/columns], separator) + string(separator)); err != nil {
+				return err
+			}
+		}
 		cell, end := text.AppendFloat(w.AvailableBuffer(), v), separator
 		if k == 0 && separator == ',' && columns == 2 && !bytes.ContainsAny(cell, ".e") {
 			cell = append(cell, ".0"...) // Or 1,5 could be taken for a decimal comma.
@@ -53,11 +61,7 @@ func write(w *bufio.Writer, f *content.File, separator byte) error {
 func headerLine(names []string, separator byte) string {
 	cells := make([]string, len(names))
 	for i, name := range names {
-		name = strings.Join(strings.Fields(name), " ")
-		if name == "" || startsComment(name) || strings.ContainsAny(name, `"`+string(separator)) {
-			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-		}
-		cells[i] = name
+		cells[i] = wordCell(name, separator)
 	}
 	header := strings.Join(cells, string(separator)) + "\n"
 	// numpy.loadtxt skips only comments, and numeric names would be read as a row.
@@ -65,4 +69,24 @@ func headerLine(names []string, separator byte) string {
 		return "# " + header
 	}
 	return header
+}
+
+func wordCell(word string, separator byte) string {
+	word = strings.Join(strings.Fields(word), " ")
+	if word == "" || startsComment(word) || strings.ContainsAny(word, `"`+string(separator)) {
+		return quote(word)
+	}
+	return word
+}
+
+func checkTable(t *content.Table, rows, columns int) error {
+	if len(t.Names) > 0 && (len(t.Names) != columns || len(t.LabelNames) != len(t.Labels)) {
+		return fmt.Errorf("%d names for %d columns, and %d for %d of labels", len(t.Names), columns, len(t.LabelNames), len(t.Labels))
+	}
+	for _, labels := range t.Labels {
+		if len(labels) != rows {
+			return fmt.Errorf("%d labels for %d rows", len(labels), rows)
+		}
+	}
+	return nil
 }

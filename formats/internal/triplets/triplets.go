@@ -52,6 +52,19 @@ func (l *List) Add(i, j int, v float64) {
 	l.value = append(l.value, v)
 }
 
+// Values returns the values added so far, for a format that stores them after
+// all the indices to fill in.
+func (l *List) Values() []float64 { return l.value }
+
+// Mirror adds sign times the transpose of the entries off the diagonal.
+func (l *List) Mirror(sign float64) {
+	for k, i := range l.row {
+		if j := l.col[k]; j != int(i) {
+			l.Add(j, int(i), sign*l.value[k])
+		}
+	}
+}
+
 // CSR returns the matrix with sorted indices and duplicates summed. It takes
 // over the List's storage.
 func (l *List) CSR() *sparse.CSR {
