@@ -68,7 +68,11 @@ func (s psfSource) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
 	image := asImage(file, s.axes)
 	psf, err := s.build(len(image.Shape))
 	if err != nil {
-		err = wrongCallf("--psf: %w", err)
+		return image, psf, wrongCallf("--psf: %w", err)
+	}
+	if len(image.Shape) == 3 && len(psf.Shape) == 3 && psf.Shape[0] > image.Shape[0] {
+		err = wrongCallf("--psf spans %d pages but the stack has %d: give gaussian:σ,σ to restore each page alone, or gaussian:σz,σ,σ with a smaller σz",
+			psf.Shape[0], image.Shape[0])
 	}
 	return image, psf, err
 }
