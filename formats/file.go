@@ -35,11 +35,13 @@ type Array struct {
 }
 
 // A Picture describes an Array of height × width grey values or height × width × 3
-// red, green and blue ones. Integer samples are scaled to 0..1.
+// red, green and blue ones. A stack has its pages as a first axis.
 type Picture struct {
-	// Channels is 1 or 3. Write goes by the Array's shape instead.
+	// Channels is 1 or 3, and tells a grey stack from colour. If it is 0, Write
+	// takes a last axis of 3 for colour.
 	Channels int
-	// Depth is the bits per stored sample: 8, 16, or 32 for floating point.
+	// Depth is 8 or 16 for samples scaled to 0..1, and 32 or 64 for those that
+	// keep their values.
 	Depth int
 	// Alpha is each pixel's opacity in 0..1, or nil for an opaque picture.
 	// Colours are not multiplied by it.
