@@ -26,6 +26,7 @@ type Curve struct {
 	Name   string    // for the legend, unless empty
 	X, Y   []float64 // a nil X counts from 0
 	Dashed bool
+	Points bool // markers and no line, as for measurements
 }
 
 // inks can be told apart with any kind of colour blindness.
@@ -72,9 +73,16 @@ func (ch Chart) draw(c draw.Canvas) error {
 		if curve.Dashed {
 			line.Dashes = []vg.Length{5, 3}
 		}
-		p.Add(line)
+		var mark interface {
+			plot.Plotter
+			plot.Thumbnailer
+		} = line
+		if curve.Points {
+			mark = &plotter.Scatter{XYs: line.XYs, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 1.6, Shape: draw.CircleGlyph{}}}
+		}
+		p.Add(mark)
 		if curve.Name != "" {
-			p.Legend.Add(curve.Name, line)
+			p.Legend.Add(curve.Name, mark)
 		}
 	}
 	switch {
@@ -91,11 +99,14 @@ func (ch Chart) draw(c draw.Canvas) error {
 	return nil
 }
 
-// points returns what can be drawn of the curve. A long one is thinned to the
+// points returns what can be drawn of the curve. A long line is thinned to the
 // extremes of each short run, which looks the same.
 func (c Curve) points(positive bool) plotter.XYs {
 	var points plotter.XYs
 	run := 1 + len(c.Y)/2000
+	if c.Points { // in any order, so neighbours cannot stand for each other
+		run = 1
+	}
 	for start := 0; start < len(c.Y); start += run {
 		low, high := -1, -1
 		for i := start; i < min(start+run, len(c.Y)); i++ {
