@@ -108,8 +108,8 @@ func (s *solver) openCheckpoint() (err error) {
 		digest := checkpoint.Digest(v, first)
 		return []float64{sys.sum(digest[0]), sys.sum(digest[1])}
 	}
-	x, y := sys.ModelVector(), sys.DataVector()
-	sys.Apply(y, pattern(x, 1))
+	x, y := checkpoint.Probe(len(sys.X), 1), sys.DataVector()
+	sys.Apply(y, x)
 	var penalties []float64
 	for _, b := range sys.stack.blocks[1:] {
 		penalties = append(append(penalties, checkpoint.Digest(y[b.lo:b.hi], 0)...), checkpoint.Digest(b.target, 0)...)
@@ -121,27 +121,19 @@ func (s *solver) openCheckpoint() (err error) {
 		checkpoint.Numbers("b", append(dataDigest(data.target), sys.units.b)...),
 		checkpoint.Numbers("the damping or a penalty", append(penalties, sys.termDigests(x)...)...),
 		checkpoint.Numbers("the misfit", sys.misfitDigest(y[:data.hi])...),
-		checkpoint.Numbers("the constraint", sys.constraintDigest(x)...),
+		checkpoint.Numbers("the constraint", sys.constraintDigest()...),
 		checkpoint.Numbers("the start", checkpoint.Digest(sys.X, 0)...),
-		checkpoint.Numbers("the preconditioner", sys.Precondition(sys.ModelVector(), pattern(x, 1))),
+		checkpoint.Numbers("the preconditioner", sys.Precondition(sys.ModelVector(), x)),
 		checkpoint.Text("the method", s.Method.Name()),
 	}
 	s.file, err = checkpoint.New(s.Checkpoint, sys.group(), marks...)
 	return cmp.Or(sys.err, err)
 }
 
-// pattern fills x with fixed, irregular values of both signs and about the given size.
-func pattern(x []float64, size float64) []float64 {
-	for j := range x {
-		x[j] = size * (checkpoint.Pattern(j+len(x)) - 1.5)
-	}
-	return x
-}
-
 func (s *System) termDigests(x []float64) (digests []float64) {
 	for _, t := range s.terms {
 		v := make([]float64, t.rows(len(x)))
-		if pattern(x, 1); t.L == nil {
+		if t.L == nil {
 			copy(v, x)
 		} else if err := t.L.Apply(v, x); err != nil {
 			s.fail(fmt.Errorf("a penalty's operator: %w", err))
@@ -162,7 +154,7 @@ func (s *System) misfitDigest(v []float64) (values []float64) {
 	return values
 }
 
-func (s *System) constraintDigest(x []float64) (digests []float64) {
+func (s *System) constraintDigest() (digests []float64) {
 	if s.project == nil {
 		return nil
 	}
@@ -171,7 +163,8 @@ func (s *System) constraintDigest(x []float64) (digests []float64) {
 		if s.bounded == nil && size != 1 {
 			size /= 1e27
 		}
-		s.Project(pattern(x, size))
+		x := checkpoint.Probe(len(s.X), size)
+		s.Project(x)
 		for j, v := range x {
 			if v > 1e20 || v < -1e20 { // It has no bound on this side.
 				x[j] = 0
