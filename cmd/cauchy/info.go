@@ -69,6 +69,9 @@ func fileFacts(file *formats.File) []fact {
 		add("depth", "bits", picture.Depth)
 		add("alpha", "alpha", picture.Alpha != nil)
 	}
+	if file.Seismic != nil {
+		add("interval_seconds", "sample interval, s", file.Seismic.Interval)
+	}
 	if file.Table != nil && file.Table.Names != nil {
 		add("columns", "columns", file.Table.Names)
 	}

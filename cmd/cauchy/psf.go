@@ -92,7 +92,7 @@ func asImage(file *formats.File, psfAxes int) deblur.Image {
 
 // readPSF reads an array, or a picture, whose channels it adds up.
 func readPSF(path string) (deblur.PSF, error) {
-	file, err := formats.Read(path)
+	file, err := limits.Read(path)
 	if err != nil {
 		return deblur.PSF{}, err
 	}
