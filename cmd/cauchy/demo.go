@@ -19,6 +19,10 @@ type demo struct {
 // demos lists the default first.
 var demos = choices[demo]{
 	{"deblur", demo{"restore a shaken photograph of a harbour at dusk", "restored.png", deblurIterations, demoDeblur}},
+	{"traveltime", traveltimeDemo},
+	{"gravity", gravityDemo},
+	{"impedance", impedanceDemo},
+	{"interpolate", interpolateDemo},
 }
 
 func demoCommand() *cobra.Command {

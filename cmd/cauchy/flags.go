@@ -1,9 +1,11 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/precond"
@@ -23,12 +25,15 @@ type solverFlags struct {
 	workers        int
 
 	json, quiet bool
+	hasGrid     bool // The result comes with its coordinates.
 }
 
 // solverDefaults are what differs between commands.
 type solverDefaults struct {
 	maxIterations int
 	noise         string // what happens without --noise
+	hasGrid       bool
+	without       []string // flags that do not apply
 }
 
 func (f *solverFlags) addTo(cmd *cobra.Command, defaults solverDefaults) {
@@ -42,7 +47,20 @@ func (f *solverFlags) addTo(cmd *cobra.Command, defaults solverDefaults) {
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the state in `FILE` every few seconds, and go on from it if it exists")
 	f.addRunFlags(cmd)
+	f.hasGrid = defaults.hasGrid
+	for _, name := range defaults.without {
+		flag := flags.Lookup(name)
+		flag.Hidden, flag.Value = true, inapplicable{flag.Value, cmd.Name()}
+	}
 }
+
+// inapplicable is a flag that a command refuses by name.
+type inapplicable struct {
+	pflag.Value
+	command string
+}
+
+func (f inapplicable) Set(string) error { return fmt.Errorf("it does not apply to %s", f.command) }
 
 // addRunFlags adds the flags that leave the problem and the method alone.
 func (f *solverFlags) addRunFlags(cmd *cobra.Command) {

@@ -37,7 +37,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 	}
-	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(), convertCommand(), infoCommand())
+	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(),
+		traveltimeCommand(), gravityCommand(), impedanceCommand(), interpolateCommand(), convertCommand(), infoCommand())
 	addLimitFlags(root)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false

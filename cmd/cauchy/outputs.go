@@ -25,7 +25,12 @@ func (f *solverFlags) checkOutputs(inputs []string) error {
 		}
 	}
 	outputs := []string{f.output}
-	for _, path := range []string{f.plot, f.checkpoint} {
+	others := []string{f.plot, f.checkpoint}
+	if f.hasGrid {
+		centres, paraView := besideModel(f.output)
+		others = append(others, centres, paraView)
+	}
+	for _, path := range others {
 		if path == "" {
 			continue
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/lsq"
 )
 
@@ -64,6 +65,7 @@ func formatShape(shape []int) string {
 type outcome struct {
 	solve  lsq.Result
 	result *formats.File
+	grid   *vtk.Grid             // for a model with coordinates, or nil
 	panels func() []figure.Panel // called only if there is a plot
 	facts  []fact                // beyond those of every solve
 }
@@ -75,6 +77,13 @@ func (j *job) finish(o outcome) error {
 	}
 	warnOfClipping(j.cmd, j.output, o.result)
 	written := []string{j.output}
+	if o.grid != nil {
+		beside, err := writeBesideModel(j.output, *o.grid)
+		if err != nil {
+			return fmt.Errorf("%s was written, but not its coordinates: %w", j.output, err)
+		}
+		written = append(written, beside...)
+	}
 	if j.plot != "" {
 		panels := o.panels()
 		if err := figure.Write(j.plot, columnsFor(len(panels)), panels...); err != nil {
