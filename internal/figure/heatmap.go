@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/palette"
 	"gonum.org/v1/plot/palette/moreland"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -31,6 +32,12 @@ type HeatMap struct {
 	// Diverging runs from blue through grey to red, for departures from a
 	// reference in the middle of the scale.
 	Diverging bool
+
+	// Fade, unless nil, pales each cell: from 0 for full colour to 1 for nearly none.
+	Fade []float64
+
+	// Overlays are drawn in black within the grid, as for topography or, with Points, stations.
+	Overlays []Curve
 }
 
 const barWidth = 62 // points, with its labels
@@ -38,6 +45,9 @@ const barWidth = 62 // points, with its labels
 func (h HeatMap) draw(c draw.Canvas) error {
 	if h.Rows < 1 || h.Cols < 1 || len(h.Data) != h.Rows*h.Cols {
 		return fmt.Errorf("%d values do not make a %d×%d grid", len(h.Data), h.Rows, h.Cols)
+	}
+	if h.Fade != nil && len(h.Fade) != len(h.Data) {
+		return fmt.Errorf("%d values fade %d cells", len(h.Fade), len(h.Data))
 	}
 	if h.Left == h.Right {
 		h.Left, h.Right = 0, float64(h.Cols)
@@ -54,9 +64,14 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	}
 	cells := image.NewNRGBA(image.Rect(0, 0, h.Cols, h.Rows))
 	for i, v := range h.Data {
-		if !math.IsNaN(v) {
-			cells.Set(i%h.Cols, i/h.Cols, shades[int(fraction(v, h.Min, h.Max)*float64(len(shades)-1))])
+		if math.IsNaN(v) {
+			continue
 		}
+		shade := shades[int(fraction(v, h.Min, h.Max)*float64(len(shades)-1))]
+		if h.Fade != nil {
+			shade = pale(shade, 0.75*fraction(h.Fade[i], 0, 1))
+		}
+		cells.Set(i%h.Cols, i/h.Cols, shade)
 	}
 	scale := image.NewNRGBA(image.Rect(0, 0, 1, len(shades)))
 	for i, shade := range shades {
@@ -65,6 +80,12 @@ func (h HeatMap) draw(c draw.Canvas) error {
 
 	grid, bar := newPlot(h.XLabel, h.YLabel), newPlot("", h.Unit)
 	grid.Add(raster{cells})
+	for _, curve := range h.Overlays {
+		if curve.X != nil && len(curve.X) != len(curve.Y) {
+			return fmt.Errorf("an overlay has %d x values and %d y values", len(curve.X), len(curve.Y))
+		}
+		grid.Add(overlay(curve))
+	}
 	setAxis(&grid.X, h.Left, h.Right)
 	setAxis(&grid.Y, h.Bottom, h.Top)
 	bar.Add(raster{scale})
@@ -79,6 +100,33 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	want, have := grid.DataCanvas(left), bar.DataCanvas(right)
 	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
 	return nil
+}
+
+// pale mixes a share of white into a colour.
+func pale(c color.Color, share float64) color.Color {
+	r, g, b, _ := c.RGBA()
+	mix := func(v uint32) uint16 { return uint16(float64(v) + share*float64(math.MaxUint16-v)) }
+	return color.RGBA64{R: mix(r), G: mix(g), B: mix(b), A: math.MaxUint16}
+}
+
+// An overlay is a curve that leaves the axes as they are.
+type overlay Curve
+
+func (o overlay) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	var points []vg.Point
+	for _, xy := range Curve(o).points(false) {
+		points = append(points, vg.Point{X: x(xy.X), Y: y(xy.Y)})
+	}
+	if !o.Points {
+		c.StrokeLines(draw.LineStyle{Color: color.Black, Width: 0.8}, c.ClipLinesXY(points)...)
+		return
+	}
+	for _, point := range points {
+		// The white rim shows it on dark cells.
+		c.DrawGlyph(draw.GlyphStyle{Color: color.White, Radius: 1.8, Shape: draw.CircleGlyph{}}, point)
+		c.DrawGlyph(draw.GlyphStyle{Color: color.Black, Radius: 1.2, Shape: draw.CircleGlyph{}}, point)
+	}
 }
 
 // shades returns the colour scale, lowest first.
