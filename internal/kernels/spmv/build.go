@@ -95,7 +95,11 @@ func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, 
 		if len(e.cols) > math.MaxInt32 {
 			return fmt.Errorf("rows %d to %d hold %d entries, too many for so few rows", first, next-1, len(e.cols))
 		}
-		e.arena.remaining = (src.Start[end] - src.Start[first]) * sizeOf[V]()
+		entryBytes := sizeOf[V]()
+		if tiled {
+			entryBytes += 4
+		}
+		e.arena.remaining = (src.Start[end] - src.Start[first]) * entryBytes
 		p.panels = append(p.panels, e.encode(first, tiled))
 		p.tallest = max(p.tallest, next-first)
 		first = next

@@ -35,11 +35,11 @@ type panel struct {
 // a kernel knows where to prefetch the next panel from.
 type arena struct {
 	free      []float64
-	remaining int // At least this many bytes are still to be asked for.
+	remaining int // About this many bytes, or more, are still to be asked for.
 	bytes     int // Allocated so far.
 }
 
-const arenaChunk = 64 << 20
+const arenaChunk = 1 << 30
 
 func alloc[T gap | value](a *arena, n int) []T {
 	words := (n*int(unsafe.Sizeof(T(0))) + 7) / 8
