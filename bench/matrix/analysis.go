@@ -18,7 +18,7 @@ type analysed struct {
 func analyse(m mat.Matrix, options []operators.MatrixOption) (a analysed, err error) {
 	rows, cols := m.Dims()
 	u, v, x := make([]float64, rows), make([]float64, cols), make([]float64, cols)
-	before, times := liveBytes(), make([]float64, 3)
+	before, times := liveBytes(), make([]float64, min(51, 3+100_000/rows))
 	for i := range times {
 		times[i] = race.Seconds(func() { a.operator, err = operators.Matrix(m, options...) })
 		if err != nil {

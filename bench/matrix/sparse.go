@@ -37,13 +37,13 @@ type sparseCase struct {
 type sparseRace struct {
 	title      string
 	iterations int
-	tolerance  float64
+	repeats    int  // Of the whole solve, in each lap.
 	slowPeers  bool // Also race the peers that run on one core.
 	cases      []sparseCase
 }
 
 func sparseKinds(stage *race.Stage) error {
-	return sparseRace{"One LSQR iteration", 10, 1e-8, true, []sparseCase{
+	return sparseRace{"One LSQR iteration", 10, 1, true, []sparseCase{
 		{"rays, 256², 360 angles", func() *sparse.CSR { return matrices.Rays(256, 360) }},
 		{"random, 1M × 100k, 16 a row", func() *sparse.CSR { return matrices.Random(1e6, 1e5, 16, 0) }},
 		{"stencil, 128³", func() *sparse.CSR { return matrices.Stencil(128) }},
@@ -51,7 +51,7 @@ func sparseKinds(stage *race.Stage) error {
 }
 
 func sparseSizes(stage *race.Stage) error {
-	return sparseRace{"Other sizes", 10, 1e-8, false, []sparseCase{
+	return sparseRace{"Other sizes", 10, 1, false, []sparseCase{
 		{"rays, 100², 90 angles", func() *sparse.CSR { return matrices.Rays(100, 90) }},
 		{"rays, 512², 90 angles", func() *sparse.CSR { return matrices.Rays(512, 90) }},
 		{"random, 100k × 10k, 16 a row", func() *sparse.CSR { return matrices.Random(1e5, 1e4, 16, 0) }},
@@ -64,8 +64,7 @@ func sparseSizes(stage *race.Stage) error {
 }
 
 func sparseSmall(stage *race.Stage) error {
-	// Rounding errors grow over so many iterations, whoever makes them.
-	table := sparseRace{"Small problems", 300, 2e-2, false, nil}
+	table := sparseRace{"Small problems", 10, 100, false, nil}
 	for _, name := range []string{"illc1033", "well1850"} {
 		file, err := formats.Read(filepath.Join(os.Getenv("CAUCHY_DATA"), "lsq", name+".mtx"))
 		if err != nil {
@@ -115,8 +114,8 @@ func (r sparseRace) runCase(stage *race.Stage, program string, c sparseCase) (sp
 	}
 	contestants := []race.Contestant{
 		r.solver("cauchy", ours[0].operator, b), r.solver("lean", ours[1].operator, b), r.solver("float32", ours[2].operator, b),
-		stage.Peer("Eigen", program, "eigen", problem, iterations),
-		stage.Peer("librsb", program, "librsb", problem, iterations),
+		stage.Peer("Eigen", program, "eigen", problem, iterations, strconv.Itoa(r.repeats)),
+		stage.Peer("librsb", program, "librsb", problem, iterations, strconv.Itoa(r.repeats)),
 	}
 	contestants[2].Inexact = true
 	if r.slowPeers {
@@ -127,7 +126,7 @@ func (r sparseRace) runCase(stage *race.Stage, program string, c sparseCase) (sp
 			stage.Peer("SciPy", race.Python(), "-c", matrices.PythonLoader+sciPyLSQR, problem, iterations),
 			r.solver("james-bowman", operators.Func(rows, cols, product(false), product(true)), b))
 	}
-	times, err := race.Medians(rounds, r.tolerance, contestants...)
+	times, err := race.Medians(rounds, 1e-8, contestants...)
 	if err != nil {
 		return 0, err
 	}
@@ -143,9 +142,16 @@ func (r sparseRace) runCase(stage *race.Stage, program string, c sparseCase) (sp
 }
 
 func (r sparseRace) solver(name string, a operators.Operator, b []float64) race.Contestant {
-	return race.Contestant{Name: name, Run: func() (race.Lap, error) {
-		result, err := lsq.Solve(context.Background(), lsq.Problem{A: a, B: b},
-			lsq.Settings{Method: lsq.LSQR{}, MaxIterations: r.iterations, Tolerance: -1})
-		return race.Lap{Seconds: result.SolveTime.Seconds() / float64(result.Iterations), Check: floats.Norm(result.X, 1)}, err
+	return race.Contestant{Name: name, Run: func() (lap race.Lap, err error) {
+		for range r.repeats {
+			result, err := lsq.Solve(context.Background(), lsq.Problem{A: a, B: b},
+				lsq.Settings{Method: lsq.LSQR{}, MaxIterations: r.iterations, Tolerance: -1})
+			if err != nil {
+				return lap, err
+			}
+			lap.Seconds += result.SolveTime.Seconds() / float64(result.Iterations*r.repeats)
+			lap.Check = floats.Norm(result.X, 1)
+		}
+		return lap, nil
 	}}
 }

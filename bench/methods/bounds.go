@@ -17,6 +17,9 @@ import (
 //go:embed peer/bounds.py
 var sciPyBounds string
 
+// patience is the seconds that each of SciPy's settings is given.
+const patience = 10
+
 // bounds times the surveying problems with x ≥ 0, to 1e-8 in the residual's
 // norm. Our time includes the matrix's analysis, and goes on to full accuracy.
 func bounds(stage *race.Stage) error {
@@ -42,11 +45,15 @@ func bounds(stage *race.Stage) error {
 			lap.Seconds = race.Seconds(func() { lap.Check, err = nonNegative(a, b) })
 			return lap, err
 		}}
-		times, err := race.Medians(3, 1e-8, ours, stage.Peer("SciPy", race.Python(), "-c", sciPyBounds, stem))
+		times, err := race.Medians(3, 1e-8, ours, stage.Peer("SciPy", race.Python(), "-c", sciPyBounds, stem, fmt.Sprint(patience)))
 		if err != nil {
 			return err
 		}
-		race.Row(name, race.Ms(times[0]), race.Ms(times[1]), race.Times(times[1]/times[0]))
+		over := ""
+		if times[1] == patience {
+			over = "over "
+		}
+		race.Row(name, race.Ms(times[0]), over+race.Ms(times[1]), over+race.Times(times[1]/times[0]))
 	}
 	return nil
 }

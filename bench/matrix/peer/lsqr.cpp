@@ -1,4 +1,4 @@
-// LSQR on Eigen's or librsb's sparse products: lsqr eigen|librsb PROBLEM ITERATIONS.
+// LSQR on Eigen's or librsb's sparse products: lsqr eigen|librsb PROBLEM ITERATIONS REPEATS.
 // Both have a stored transpose, and the vector updates are fused and parallel.
 #include <Eigen/Sparse>
 #include <omp.h>
@@ -36,11 +36,11 @@ template <class Body> double sum(long n, Body body) {
 
 // The unit vectors are u/beta and v/alpha; they are never formed.
 template <class Apply, class Adjoint>
-void serve(const Vector &b, long n, int iterations, Apply apply, Adjoint adjoint) {
+void serve(const Vector &b, long n, int iterations, int repeats, Apply apply, Adjoint adjoint) {
   const long m = b.size();
   Vector u(m), av(m), v(n), atu(n), w(n), x(n);
   double *U = u.data(), *AV = av.data(), *V = v.data(), *ATU = atu.data(), *W = w.data(), *X = x.data();
-  for (std::string line; std::getline(std::cin, line);) {
+  auto solve = [&] {
     u = b, x.setZero(), w.setZero();
     double beta = u.norm();
     adjoint(v, u), v /= beta;
@@ -62,8 +62,12 @@ void serve(const Vector &b, long n, int iterations, Apply apply, Adjoint adjoint
       }));
       carry = -s * alpha / rho, rhoBar = -c * alpha, phiBar *= s;
     }
-    const double seconds = omp_get_wtime() - start;
-    std::printf("%.9g %.17g\n", seconds / iterations, x.lpNorm<1>());
+    return omp_get_wtime() - start;
+  };
+  for (std::string line; std::getline(std::cin, line);) {
+    double seconds = 0;
+    for (int k = 0; k < repeats; k++) seconds += solve();
+    std::printf("%.9g %.17g\n", seconds / iterations / repeats, x.lpNorm<1>());
     std::fflush(stdout);
   }
 }
@@ -85,10 +89,10 @@ int main(int, char **argv) {
   const Sparse a = Eigen::Map<Sparse>(size[0], size[1], size[2], start.data(), index.data(), values.data());
   const Sparse at = a.transpose();
   const Vector b = Eigen::Map<Vector>(data.data(), size[0]);
-  const int iterations = std::stoi(argv[3]);
+  const int iterations = std::stoi(argv[3]), repeats = std::stoi(argv[4]);
 
   if (std::string(argv[1]) == "eigen") {
-    serve(b, size[1], iterations, [&](Vector &y, const Vector &x) { y.noalias() = a * x; },
+    serve(b, size[1], iterations, repeats, [&](Vector &y, const Vector &x) { y.noalias() = a * x; },
         [&](Vector &y, const Vector &x) { y.noalias() = at * x; });
     return 0;
   }
@@ -99,5 +103,5 @@ int main(int, char **argv) {
       rsb_spmv(RSB_TRANSPOSITION_N, &one, m, x.data(), 1, &zero, y.data(), 1);
     };
   };
-  serve(b, size[1], iterations, product(tuned(a)), product(tuned(at)));
+  serve(b, size[1], iterations, repeats, product(tuned(a)), product(tuned(at)));
 }
