@@ -108,7 +108,7 @@ func (s *KirchhoffSurvey) validate() error {
 	top, bottom := s.Z0, s.Z0+float64(s.NZ-1)*s.DZ
 	for i, t := range s.Traces {
 		if vec.FirstNonFinite([]float64{t.SourceX, t.SourceZ, t.ReceiverX, t.ReceiverZ}) >= 0 {
-			return fmt.Errorf("Traces[%d] is %+v, but must be finite", i, t)
+			return fmt.Errorf("the stations of Traces[%d] are %+v, but must be finite", i, t)
 		}
 		top, bottom = min(top, t.SourceZ, t.ReceiverZ), max(bottom, t.SourceZ, t.ReceiverZ)
 	}
