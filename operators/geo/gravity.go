@@ -1,0 +1,138 @@
+package geo
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/dense"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// Prisms is a grid of rectangular cells, and the stations that feel their pull.
+// The model is layers × y × x, or layers × x for a section, with the top layer first.
+type Prisms struct {
+	// X and Y are the cells' edges, ascending. A nil Y makes a section, whose
+	// cells have no end along y.
+	X, Y []float64
+
+	// Z is the elevations of the layers' edges, descending.
+	Z []float64
+
+	// Stations holds x, y and elevation. They may lie anywhere, even within a cell.
+	Stations [][3]float64
+
+	// MaxBytes is the most that a stored matrix may take. Zero means 1 GiB, and a
+	// negative value stores none.
+	MaxBytes int64
+}
+
+// Gravity returns the operator from the cells' densities, in kg/m³, to their
+// downward attraction at the stations, in mGal:
+//
+//	(A ρ)ᵢ = G Σⱼ ρⱼ ∫ⱼ (zᵢ − z)/r³ dV,  in closed form.
+//
+// It works by FFT if the cells are evenly spaced along x and y, and the stations
+// are level and a whole number of cells apart, to a thousandth of a cell. They may
+// come in any order, with gaps and repeats. Otherwise it stores its matrix, in
+// float32 if float64 would take over a quarter of MaxBytes, or failing that
+// computes the entries in every product. Its method Kernel() string tells which.
+func Gravity(p Prisms) (operators.Operator, error) {
+	if err := p.check(); err != nil {
+		return nil, fmt.Errorf("geo: gravity: %w", err)
+	}
+	p.X, p.Y, p.Z, p.Stations = slices.Clone(p.X), slices.Clone(p.Y), slices.Clone(p.Z), slices.Clone(p.Stations)
+	a := &gravity{rows: len(p.Stations), cols: p.layers() * p.layerSize()}
+	entries, budget := float64(a.rows)*float64(a.cols), float64(cmp.Or(p.MaxBytes, 1<<30))
+
+	var err error
+	direct := &gravityDirect{Prisms: p}
+	switch gridded := newGravityFFT(p); {
+	case gridded != nil:
+		a.gravityKernel = gridded
+	case 8*entries <= budget/4:
+		a.gravityKernel, err = dense.New[float64](a.rows, a.cols, direct.row)
+	case 4*entries <= budget:
+		a.gravityKernel, err = dense.New[float32](a.rows, a.cols, direct.row)
+	default:
+		a.gravityKernel = direct
+	}
+	if err != nil {
+		return nil, fmt.Errorf("geo: gravity: %w", err)
+	}
+	return a, nil
+}
+
+// gravityReach is the largest coordinate, in metres: beyond any survey, and safe to cube.
+const gravityReach = 1e15
+
+func (p Prisms) check() error {
+	for _, axis := range []struct {
+		name, order string
+		edges       []float64
+		sign        float64
+	}{{"X", "ascend", p.X, 1}, {"Y", "ascend", p.Y, 1}, {"Z", "descend", p.Z, -1}} {
+		if len(axis.edges) < 2 && (axis.name != "Y" || axis.edges != nil) {
+			return fmt.Errorf("%s needs at least 2 edges, and has %d", axis.name, len(axis.edges))
+		}
+		for i, edge := range axis.edges {
+			if !(max(edge, -edge) <= gravityReach) {
+				return fmt.Errorf("edge %d of %s is %v", i, axis.name, edge)
+			}
+			if i > 0 && axis.sign*(edge-axis.edges[i-1]) <= 0 {
+				return fmt.Errorf("%s must %s, but edge %d is %v after %v", axis.name, axis.order, i, edge, axis.edges[i-1])
+			}
+		}
+	}
+	if len(p.Stations) == 0 {
+		return errors.New("there are no stations")
+	}
+	for i, station := range p.Stations {
+		if !(vec.Norm(station[:]) <= gravityReach) {
+			return fmt.Errorf("station %d is at %v", i, station)
+		}
+	}
+	return nil
+}
+
+func (p Prisms) layers() int    { return len(p.Z) - 1 }
+func (p Prisms) layerSize() int { return (len(p.X) - 1) * max(len(p.Y)-1, 1) }
+
+// A gravityKernel makes the products, and trusts its vectors' lengths.
+type gravityKernel interface {
+	Kernel() string
+	Apply(dst, x []float64)
+	Adjoint(dst, y []float64)
+}
+
+type gravity struct {
+	gravityKernel
+	rows, cols int
+}
+
+func (a *gravity) Dims() (rows, cols int) { return a.rows, a.cols }
+
+func (a *gravity) Apply(dst, x []float64) error {
+	err := a.checkLengths(dst, x)
+	if err == nil {
+		a.gravityKernel.Apply(dst, x)
+	}
+	return err
+}
+
+func (a *gravity) Adjoint(dst, y []float64) error {
+	err := a.checkLengths(y, dst)
+	if err == nil {
+		a.gravityKernel.Adjoint(dst, y)
+	}
+	return err
+}
+
+func (a *gravity) checkLengths(data, model []float64) error {
+	if len(data) != a.rows || len(model) != a.cols {
+		return fmt.Errorf("geo: gravity has %d stations and %d cells, but the vectors have lengths %d and %d", a.rows, a.cols, len(data), len(model))
+	}
+	return nil
+}

@@ -1,0 +1,192 @@
+// Package gravity recovers density from a gravity anomaly, as a section under a
+// profile or a volume under a map.
+//
+// Gravity alone does not fix the density. [Invert] returns the smallest model,
+// weighted so that it does not cling to the surface, that fits the anomaly to
+// within its noise; bounds and [Options.Compact] add what else is known. Lengths
+// are in metres, anomalies in mGal, and densities are contrasts in kg/m³.
+package gravity
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+// Options says what is known beyond the survey. The zero value works.
+type Options struct {
+	// Noise is the standard deviation of one datum. Zero estimates it, and a
+	// negative value fits as closely as the cells allow.
+	Noise float64
+
+	// Bounds, unless nil, limits the density contrast.
+	Bounds *regularize.Box
+
+	// Compact asks for few bodies with sharp edges, not a smooth model. It does
+	// best with Bounds at the contrast that is expected.
+	Compact bool
+
+	// Trend is the regional field, which is fitted together with the model.
+	Trend Trend
+
+	// DepthWeight is the β in the penalty ∫ ρ²/depth^β dV: more puts the mass
+	// deeper. Zero means 1.5 for a section and 2 for a volume; negative, none.
+	DepthWeight float64
+
+	// Height is that of the stations above the ground, as in an airborne survey.
+	Height float64
+
+	// Cell is the cells' width, Depth how far they reach below the lowest ground,
+	// and Layers their number in depth. Each is chosen from the stations if zero.
+	Cell, Depth float64
+	Layers      int
+
+	// Settings may have an Observer, which is shown no X, and History,
+	// MaxIterations and Tolerance. That is the error left in the predicted
+	// anomaly, relative to the misfit; zero means 0.03.
+	Settings lsq.Settings
+}
+
+// A Result is a density model and its fit.
+type Result struct {
+	// Density has the Shape layers × x, or layers × y × x, with the top layer first.
+	// It is 0 where Air says that a cell is above the ground.
+	Density []float64
+	Shape   []int
+	Air     []bool
+
+	// Prisms has the cells' edges and the stations. If those lie on one line of a
+	// map, the model is a section, and x runs along that line.
+	Prisms geo.Prisms
+
+	// Predicted is the model's anomaly at each station, with Regional added.
+	Predicted, Regional []float64
+
+	// RMS is the misfit, and Noise the level that was given or estimated.
+	RMS, Noise float64
+
+	Solve lsq.Result
+}
+
+// Invert finds a density model for the survey. If the context ends, the result
+// is the model so far.
+func Invert(ctx context.Context, survey Survey, options Options) (Result, error) {
+	res, err := invert(ctx, survey, options)
+	if err != nil {
+		return Result{}, fmt.Errorf("gravity: %w", err)
+	}
+	return res, nil
+}
+
+func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
+	began := time.Now()
+	if err := cmp.Or(o.Check(), survey.check()); err != nil {
+		return Result{}, err
+	}
+	mesh, err := newMesh(survey, o)
+	if err != nil {
+		return Result{}, err
+	}
+	regional, err := newTrendBasis(mesh.Stations, o.Trend)
+	if err != nil {
+		return Result{}, err
+	}
+	attraction, err := geo.Gravity(mesh.Prisms)
+	if err != nil {
+		return Result{}, err
+	}
+	res := Result{Shape: mesh.shape(), Air: mesh.air(), Prisms: mesh.Prisms, Noise: max(o.Noise, 0)}
+	if o.Noise == 0 {
+		res.Noise = estimateNoise(mesh.Stations, survey.Anomaly)
+	}
+	root := math.Sqrt(float64(len(survey.Anomaly)))
+	s := newSolver(newForward(attraction, mesh, regional, !o.Compact), newPrior(mesh, o), survey.Anomaly, res.Noise*root, o.Settings)
+	setup := time.Since(began)
+	res.Solve = s.solve(ctx, o.Compact)
+	res.Solve.SetupTime, res.Solve.SolveTime = setup, time.Since(began)-setup
+
+	res.Density = s.density(s.source)
+	for j, air := range res.Air {
+		if !air { // Smoothing keeps the bounds only to rounding error.
+			res.Density[j] = min(max(res.Density[j], s.lower), s.upper)
+		}
+	}
+	res.Predicted, res.Regional = make([]float64, len(survey.Anomaly)), make([]float64, len(survey.Anomaly))
+	if err := cmp.Or(s.err, attraction.Apply(res.Predicted, res.Density)); err != nil {
+		return Result{}, err
+	}
+	residual := s.residual
+	vec.Combine(residual, 1, survey.Anomaly, -1, res.Predicted)
+	copy(res.Regional, residual)
+	regional.remove(residual)
+	vec.AddScaled(res.Regional, -1, residual)
+	vec.AddScaled(res.Predicted, 1, res.Regional)
+	res.Solve.X, res.Solve.ResidualNorm = res.Density, vec.Norm(residual)
+	if res.RMS = res.Solve.ResidualNorm / root; !vec.Finite(res.RMS) {
+		return Result{}, errors.New("the model overflows; check that lengths are in metres and the anomaly in mGal")
+	}
+	if named, ok := attraction.(interface{ Kernel() string }); ok {
+		res.Solve.Kernel = named.Kernel()
+	}
+	res.Solve.Warning = res.warning()
+	return res, nil
+}
+
+// rockContrast is more than any two rocks differ by, in kg/m³.
+const rockContrast = 5000
+
+func (r Result) warning() string {
+	largest := 0.0
+	for _, v := range r.Density {
+		largest = max(largest, math.Abs(v))
+	}
+	switch {
+	case r.Solve.Status == lsq.IterationLimit:
+		return fmt.Sprintf("stopped at the limit of %d iterations with a misfit of %.3g mGal, for noise of %.3g; raise the limit or the noise level",
+			r.Solve.Iterations, r.RMS, r.Noise)
+	case r.Noise > 0 && r.RMS > 1.1*r.Noise:
+		return fmt.Sprintf("the misfit stops at %.3g mGal, above the noise level of %.3g: the noise is larger, the bounds too tight or the cells too wide",
+			r.RMS, r.Noise)
+	case r.Solve.Status == lsq.Stalled:
+		return "the model fits but had not settled; wider bounds or a higher noise level would help"
+	case r.Solve.Iterations == 0 && largest == 0:
+		return fmt.Sprintf("the model is empty: the trend and noise of %.3g mGal explain the whole anomaly; if the noise is less, state it", r.Noise)
+	case largest > rockContrast:
+		return fmt.Sprintf("the density contrast reaches %.3g kg/m³, more than rocks have: "+
+			"set bounds, and check the noise level and that lengths are in metres and the anomaly in mGal", largest)
+	}
+	return ""
+}
+
+// Check reports what Invert would refuse in the options, whatever the survey.
+func (o Options) Check() error {
+	for _, size := range []struct {
+		name  string
+		value float64
+	}{{"cell width", o.Cell}, {"depth", o.Depth}, {"height", o.Height}, {"number of layers", float64(o.Layers)}, {"iteration limit", float64(o.Settings.MaxIterations)}} {
+		if !(size.value >= 0 && size.value <= largestValue) {
+			return fmt.Errorf("the %s must be from 0 to %g, not %v", size.name, largestValue, size.value)
+		}
+	}
+	switch s, b := o.Settings, o.Bounds; {
+	case !vec.Finite(o.Noise) || !vec.Finite(s.Tolerance):
+		return fmt.Errorf("the noise level and the tolerance must be finite, not %v and %v", o.Noise, s.Tolerance)
+	case !(o.DepthWeight <= 6):
+		return fmt.Errorf("the depth weight must be at most 6, not %v", o.DepthWeight)
+	case b != nil && !(b.Min < b.Max):
+		return fmt.Errorf("the least density, %v, must be under the greatest, %v", b.Min, b.Max)
+	case o.Trend < TrendLinear || o.Trend > TrendQuadratic:
+		return fmt.Errorf("there is no trend %d", o.Trend)
+	case s.Method != nil || s.Preconditioner != nil || s.Start != nil || s.Stop != nil || s.Checkpoint != "":
+		return errors.New("the inversion has its own iteration, which takes no method, preconditioner, start, stopping rule or checkpoint")
+	}
+	return nil
+}

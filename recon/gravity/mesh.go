@@ -1,0 +1,210 @@
+package gravity
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/cauchy/cauchy/internal/kernels/pool"
+	"github.com/cauchy/cauchy/operators/geo"
+)
+
+const (
+	margin        = 0.1     // of the survey's length: how far the cells reach past it
+	thickening    = 1.1     // from one layer to the next
+	reliefLayers  = 24      // the most that are spent on topography
+	mostColumns   = 500     // along a survey whose matrix must be stored
+	storedEntries = 1 << 28 // of the largest matrix that geo.Gravity stores
+	mostCells     = 1 << 26
+)
+
+// A mesh is the cells under a survey.
+type mesh struct {
+	geo.Prisms
+	ground []float64 // the elevation of each column of cells
+}
+
+func newMesh(survey Survey, o Options) (*mesh, error) {
+	stations, profile := survey.stations()
+	places := len(distinct(stations))
+	if places < fewestStations {
+		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %d", fewestStations, places)
+	}
+	x, y, z := newSpan(stations, 0), newSpan(stations, 1), newSpan(stations, 2)
+	length := max(x.length, y.length)
+	if length < 1e-3 {
+		return nil, fmt.Errorf("the stations span only %g m", length)
+	}
+	width := min(x.length/float64(places-1), length/80)
+	if !profile {
+		width = min(math.Sqrt(x.length*y.length/float64(places)), length/32)
+	}
+	width = cmp.Or(o.Cell, width)
+	gridded := z.length == 0 && x.nodes()*y.nodes() <= 8*float64(places) && (o.Cell == 0 || o.Cell <= 1.01*max(x.step, y.step))
+	if !gridded {
+		x.step, y.step = 0, 0
+		width = cmp.Or(o.Cell, max(width, length/mostColumns))
+	}
+	depth := cmp.Or(o.Depth, length/3)
+	for {
+		columns := x.cells(width, length) * y.cells(width, length)
+		if columns*float64(max(o.Layers, 8)) > mostCells {
+			return nil, fmt.Errorf("cells %g m wide would number over %d; make them wider or the layers fewer", width, mostCells)
+		}
+		m := &mesh{Prisms: geo.Prisms{Stations: stations, Z: layerEdges(z.first+z.length-o.Height, z.length, depth, width/2, o.Layers)}}
+		if gridded || o.Cell > 0 || columns <= 256 || columns*float64(len(m.Z)-1)*float64(len(stations)) <= storedEntries {
+			if m.X = x.edges(width, length); !profile {
+				m.Y = y.edges(width, length)
+			}
+			m.findGround(o.Height, z.length == 0)
+			return m, nil
+		}
+		width *= 1.05 // until the matrix can be stored
+	}
+}
+
+// A span is the stations' extent along an axis.
+type span struct {
+	first, length float64
+	step          float64 // of the lattice that they lie on, or 0
+}
+
+func newSpan(stations [][3]float64, axis int) span {
+	values := coordinate(stations, axis)
+	slices.Sort(values)
+	s := span{first: values[0], length: values[len(values)-1] - values[0]}
+	least := s.length
+	for i, v := range values[1:] {
+		if gap := v - values[i]; gap > 1e-6*s.length {
+			least = min(least, gap)
+		}
+	}
+	steps := 0.0 // counted gap by gap, as the least one may be rounded
+	for i, v := range values[1:] {
+		steps += math.Round((v - values[i]) / least)
+	}
+	step := s.length / steps
+	if s.length > 0 && !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(math.Remainder(v-s.first, step)) > 1e-3*step }) {
+		s.step = step
+	}
+	return s
+}
+
+// nodes counts the lattice's nodes, which are endless if there is none.
+func (s span) nodes() float64 {
+	if s.length == 0 {
+		return 1
+	}
+	return 1 + s.length/s.step
+}
+
+// fit returns the nearest width that divides the lattice's step.
+func (s span) fit(width float64) float64 {
+	if s.step == 0 {
+		return width
+	}
+	return s.step / max(1, math.Round(s.step/width))
+}
+
+// cells counts the cells of about the given width under a survey of the given length.
+func (s span) cells(width, length float64) float64 {
+	if s.length == 0 {
+		return 1
+	}
+	width = s.fit(width)
+	return 1 + math.Round(s.length/width) + 2*math.Ceil(margin*length/width-1e-9)
+}
+
+func (s span) edges(width, length float64) []float64 {
+	cells, middle := s.cells(width, length), s.first+s.length/2
+	half := cells * s.fit(width) / 2
+	return floats.Span(make([]float64, int(cells)+1), middle-half, middle+half)
+}
+
+// layerEdges runs from the top through the relief in even layers, and on to the
+// depth in layers that thicken. A count of 0 leaves their number open.
+func layerEdges(top, relief, depth, thinnest float64, count int) []float64 {
+	thinnest = min(thinnest, depth/12)
+	even := int(min(math.Round(relief/thinnest), reliefLayers))
+	if count > 0 {
+		even = min(even, count/2)
+	} else {
+		count = even + int(math.Ceil(math.Log1p(depth/thinnest*(thickening-1))/math.Log(thickening)))
+	}
+	edges := []float64{top}
+	for k := range even {
+		edges = append(edges, top-relief*float64(k+1)/float64(even))
+	}
+	start, n := edges[even], float64(count-even)
+	rest := start - (top - relief - depth)
+	reach := func(ratio, layers float64) float64 { return (math.Pow(ratio, layers) - 1) / (ratio - 1) }
+	ratio := bisect(1, 2, func(ratio float64) bool { return thinnest*reach(ratio, n) < rest })
+	for k := 1.0; k <= n; k++ {
+		edges = append(edges, start-rest*reach(ratio, k)/reach(ratio, n))
+	}
+	return edges
+}
+
+// bisect returns the point in lo..hi at which below turns false, to 1e-7 of that range.
+func bisect(lo, hi float64, below func(float64) bool) float64 {
+	for range 24 {
+		if middle := (lo + hi) / 2; below(middle) {
+			lo = middle
+		} else {
+			hi = middle
+		}
+	}
+	return hi
+}
+
+// findGround interpolates between the stations by inverse distance.
+func (m *mesh) findGround(height float64, level bool) {
+	shape := m.shape()
+	nx := len(m.X) - 1
+	m.ground = slices.Repeat([]float64{m.Z[0]}, nx*max(len(m.Y)-1, 1))
+	if level {
+		return
+	}
+	pool.Do(pool.Parts(len(m.ground), 64), func(part pool.Part) {
+		for j, end := part.Range(len(m.ground)); j < end; j++ {
+			centre := [3]float64{middle(m.X, j%nx)}
+			if len(shape) == 3 {
+				centre[1] = middle(m.Y, j/nx)
+			}
+			var sum, weights float64
+			for _, s := range m.Stations {
+				d := squaredDistance(s, centre) + 1e-12
+				sum, weights = sum+s[2]/(d*d), weights+1/(d*d)
+			}
+			// Every column keeps its lowest cell.
+			m.ground[j] = max(sum/weights-height, middle(m.Z, shape[0]-1))
+		}
+	})
+}
+
+func middle(edges []float64, i int) float64 { return (edges[i] + edges[i+1]) / 2 }
+
+func (m *mesh) shape() []int {
+	if m.Y == nil {
+		return []int{len(m.Z) - 1, len(m.X) - 1}
+	}
+	return []int{len(m.Z) - 1, len(m.Y) - 1, len(m.X) - 1}
+}
+
+func (m *mesh) cells() int { return (len(m.Z) - 1) * len(m.ground) }
+
+// depth returns how far a cell's centre is below the ground.
+func (m *mesh) depth(cell int) float64 {
+	return m.ground[cell%len(m.ground)] - middle(m.Z, cell/len(m.ground))
+}
+
+func (m *mesh) air() []bool {
+	air := make([]bool, m.cells())
+	for j := range air {
+		air[j] = m.depth(j) < 0
+	}
+	return air
+}

@@ -1,0 +1,97 @@
+package gravity
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	fewestStations = 5
+	largestValue   = 1e9 // of a length or an anomaly
+)
+
+// A Survey has an element of each slice for each station, in any order. A
+// station may be repeated.
+type Survey struct {
+	X, Y    []float64 // Y is nil for a profile.
+	Z       []float64 // The elevation; nil is 0.
+	Anomaly []float64 // The Bouguer anomaly, positive over excess mass.
+}
+
+func (s Survey) check() error {
+	for i, column := range [][]float64{s.X, s.Y, s.Z, s.Anomaly} {
+		name := [...]string{"X", "Y", "Z", "Anomaly"}[i]
+		if len(column) != len(s.Anomaly) && (column != nil || i == 0) {
+			return fmt.Errorf("there are %d anomalies, but %s has length %d", len(s.Anomaly), name, len(column))
+		}
+		for j, v := range column {
+			if !(math.Abs(v) <= largestValue) {
+				return fmt.Errorf("%s[%d] is %v", name, j, v)
+			}
+		}
+	}
+	return nil
+}
+
+// stations returns the positions. Those of a profile have y = 0.
+func (s Survey) stations() (stations [][3]float64, profile bool) {
+	x, y := s.X, s.Y
+	if y != nil && len(y) > 1 {
+		if along, straight := alongLine(x, y); straight {
+			x, y = along, nil
+		}
+	}
+	stations = make([][3]float64, len(x))
+	for axis, column := range [][]float64{x, y, s.Z} {
+		for i, v := range column {
+			stations[i][axis] = v
+		}
+	}
+	return stations, y == nil
+}
+
+// alongLine returns the places along the best line through the points, and
+// whether they keep close to it. A line along an axis keeps that coordinate;
+// any other is measured from its western end.
+func alongLine(x, y []float64) (along []float64, straight bool) {
+	switch {
+	case floats.Min(y) == floats.Max(y):
+		return x, true
+	case floats.Min(x) == floats.Max(x):
+		return y, true
+	}
+	sin, cos := math.Sincos(math.Atan2(2*stat.Covariance(x, y, nil), stat.Variance(x, nil)-stat.Variance(y, nil)) / 2)
+	along, across := make([]float64, len(x)), make([]float64, len(x))
+	for i := range x {
+		along[i], across[i] = cos*x[i]+sin*y[i], cos*y[i]-sin*x[i]
+	}
+	floats.AddConst(-floats.Min(along), along)
+	return along, stat.StdDev(across, nil) < 0.03*stat.StdDev(along, nil)
+}
+
+// distinct returns the index of the first station at each place on the map.
+func distinct(stations [][3]float64) []int {
+	var firsts []int
+	seen := map[[2]float64]bool{}
+	for i, s := range stations {
+		if place := [2]float64{s[0], s[1]}; !seen[place] {
+			seen[place], firsts = true, append(firsts, i)
+		}
+	}
+	return firsts
+}
+
+func coordinate(stations [][3]float64, axis int) []float64 {
+	values := make([]float64, len(stations))
+	for i, s := range stations {
+		values[i] = s[axis]
+	}
+	return values
+}
+
+func squaredDistance(a, b [3]float64) float64 {
+	return (a[0]-b[0])*(a[0]-b[0]) + (a[1]-b[1])*(a[1]-b[1])
+}
