@@ -1,0 +1,201 @@
+// Package impedance recovers acoustic impedance from stacked seismic traces.
+//
+// The traces are modelled by [geo.PostStack]. They say nothing of the frequencies
+// under the wavelet's band, so [Invert] takes those from a background model. It
+// measures the noise and the earth's continuity from trace to trace, and weighs
+// its [Prior] by them.
+package impedance
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+)
+
+// Seismic is a stacked trace, section or volume.
+type Seismic struct {
+	// Shape is samples, traces × samples, or inlines × crosslines × samples.
+	Shape []int
+
+	// Data is row-major. A NaN is missing, and so is a trace of nothing but zeros.
+	Data []float64
+
+	// Wavelet is sampled as the traces are, with time zero at index len/2.
+	Wavelet []float64
+}
+
+// A Prior is what is assumed of the earth.
+type Prior string
+
+const (
+	// PriorSmooth keeps the departure from the background smooth.
+	PriorSmooth Prior = "smooth"
+
+	// PriorBlocky favours uniform layers with sharp boundaries, by total variation.
+	PriorBlocky Prior = "blocky"
+)
+
+// Options adjusts an inversion. The zero value works.
+type Options struct {
+	// Prior, if empty, is PriorSmooth.
+	Prior Prior
+
+	// Strength scales the prior's automatic weights: more is smoother, and nearer
+	// to the background. Zero means 1.
+	Strength float64
+
+	// Noise is the standard deviation of one sample. Zero has it estimated.
+	Noise float64
+
+	// Gain multiplies the wavelet, to bring it to the data's units; a negative one
+	// reverses the polarity. Zero means 1, unless the data would then imply an RMS
+	// reflectivity outside 0.0001 to 0.25. They are then taken to be in arbitrary
+	// units, and the gain is one that gives the model at most about 0.04.
+	Gain float64
+
+	// Settings steer the solver. Start, Preconditioner and Stop must be nil. A zero
+	// Tolerance is chosen to suit the prior. The solver's X is
+	// ln(impedance/background), with a margin at both ends of each trace.
+	Settings lsq.Settings
+}
+
+// A Result is an impedance model and an account of the solve.
+type Result struct {
+	// Impedance has the data's shape and the background's units.
+	Impedance []float64
+
+	// Predicted is the data that it would give.
+	Predicted []float64
+
+	// Noise and Gain are those that were given or chosen.
+	Noise, Gain float64
+
+	// Solve has a Warning if the gain was guessed.
+	Solve lsq.Result
+}
+
+// Invert returns the impedance that explains the seismic data. The background is
+// positive impedance in any units: one value, one trace, or a value for each
+// datum. If ctx ends first, the result is the best model so far, with the status
+// [lsq.Cancelled].
+func Invert(ctx context.Context, seismic Seismic, background []float64, options Options) (Result, error) {
+	res, err := invert(ctx, seismic, background, options)
+	if err != nil {
+		return Result{}, fmt.Errorf("impedance: %w", err)
+	}
+	return res, nil
+}
+
+func invert(ctx context.Context, seismic Seismic, background []float64, options Options) (Result, error) {
+	if err := cmp.Or(options.check(), seismic.check()); err != nil {
+		return Result{}, err
+	}
+	s, stats, err := calibrate(seismic, background, options)
+	if err != nil {
+		return Result{}, err
+	}
+	problem, settings, err := s.pose(stats, options)
+	if err != nil {
+		return Result{}, err
+	}
+	if observe := settings.Observer; observe != nil {
+		settings.Observer = func(p lsq.Progress) {
+			p.Record = s.inDataUnits(p.Record)
+			observe(p)
+		}
+	}
+	solve, err := lsq.Solve(ctx, problem, settings)
+	if err != nil {
+		return Result{}, err
+	}
+	return s.result(solve, cmp.Or(options.Noise, stats.noise*s.unit))
+}
+
+// calibrate returns the survey and its statistics. A gain that was guessed from the
+// amplitudes alone is corrected by the reflectivity that the spectrum implies, which
+// is larger where the data outreach the wavelet's band.
+func calibrate(seismic Seismic, background []float64, o Options) (*survey, statistics, error) {
+	s, err := newSurvey(seismic, background, o.Gain)
+	if err != nil {
+		return nil, statistics{}, err
+	}
+	stats, err := s.measure(o.Noise / s.unit)
+	if err != nil || !s.uncalibrated || stats.reflectivity <= typicalReflectivity {
+		return s, stats, err
+	}
+	if s, err = newSurvey(seismic, background, s.gain*stats.reflectivity/typicalReflectivity); err != nil {
+		return nil, statistics{}, err
+	}
+	s.uncalibrated = true
+	stats, err = s.measure(o.Noise / s.unit)
+	return s, stats, err
+}
+
+func (o Options) check() error {
+	const maxStrength = 1e6
+	switch {
+	case o.Prior != "" && o.Prior != PriorSmooth && o.Prior != PriorBlocky:
+		return fmt.Errorf("unknown prior %q; the choices are: %s, %s", o.Prior, PriorSmooth, PriorBlocky)
+	case o.Strength != 0 && !(o.Strength >= 1/maxStrength && o.Strength <= maxStrength):
+		return fmt.Errorf("the strength must be from %g to %g, not %v", 1/maxStrength, maxStrength, o.Strength)
+	case o.Noise < 0 || !vec.Finite(o.Noise):
+		return fmt.Errorf("the noise level must be positive, or 0 to have it estimated, not %v", o.Noise)
+	case !vec.Finite(o.Gain):
+		return fmt.Errorf("the gain is %v", o.Gain)
+	case o.Settings.Start != nil || o.Settings.Preconditioner != nil || o.Settings.Stop != nil:
+		return errors.New("the start, preconditioner and stopping rule are the inversion's own, and must be nil in Settings")
+	}
+	return nil
+}
+
+func (s *survey) inDataUnits(r lsq.Record) lsq.Record {
+	r.ResidualNorm *= s.unit
+	r.Objective *= s.unit * s.unit
+	return r
+}
+
+func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
+	// Departures in ln impedance. No two rocks differ by a factor of e³.
+	const implausible, impossible = 3, 30
+	const advice = "the wavelet or its gain does not suit the data, or the noise level is too low"
+	departure := max(slices.Max(solve.X), -slices.Min(solve.X))
+
+	model, predicted := make([]float64, len(solve.X)), make([]float64, len(solve.X))
+	vec.Combine(model, 1, s.background, 1, solve.X)
+	if err := s.forward.Apply(predicted, model); err != nil {
+		return Result{}, err
+	}
+	model, predicted = s.crop(model), s.crop(predicted)
+	vec.Scale(predicted, s.unit, predicted)
+	for i, m := range model {
+		model[i] = math.Exp(m)
+	}
+	if departure > impossible || vec.FirstNonFinite(model) >= 0 {
+		return Result{}, fmt.Errorf("ln impedance departs from the background by %.3g: %s", departure, advice)
+	}
+
+	solve.ResidualNorm *= s.unit
+	for i, record := range solve.History {
+		solve.History[i] = s.inDataUnits(record)
+	}
+	warn := func(format string, args ...any) {
+		if solve.Warning != "" {
+			solve.Warning += "; "
+		}
+		solve.Warning += fmt.Sprintf(format, args...)
+	}
+	if s.uncalibrated {
+		warn("the amplitudes are not in the wavelet's units, so it was given a gain of %.4g, for an RMS reflectivity of at most about %g: "+
+			"the contrasts are relative until a gain from a well tie is given", s.gain, typicalReflectivity)
+	}
+	if departure > implausible {
+		warn("the impedance departs from the background by a factor of %.3g: %s", math.Exp(departure), advice)
+	}
+	return Result{Impedance: model, Predicted: predicted, Noise: noise, Gain: s.gain, Solve: solve}, nil
+}
