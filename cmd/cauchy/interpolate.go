@@ -1,5 +1,155 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"fmt"
+	"slices"
 
-func interpolateCommand() *cobra.Command { return &cobra.Command{Use: "interpolate"} }
+	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/recon/interpolate"
+)
+
+const interpolateIterations = 12
+
+func interpolateCommand() *cobra.Command {
+	var f solverFlags
+	cmd := &cobra.Command{
+		Use:   "interpolate GATHER -o OUT",
+		Short: "Fill the dead traces of a seismic gather or cube",
+		Long: `Interpolate predicts dead traces from the live ones, following dipping and crossing
+events. It chooses its settings by hiding live traces, and reports how well it
+restored them. Live traces and SEG-Y headers are kept as they are.
+
+GATHER is SEG-Y, SU, or an array of traces × samples or inlines × crosslines × samples.
+Traces must be evenly spaced and in order, with a dead one in each place to fill.
+A trace is dead if it is all zero or constant, has a NaN, or is marked so in its header.`,
+		Example: `  cauchy interpolate shot.sgy -o filled.sgy
+  cauchy interpolate gather.npy -o filled.npy --plot report.pdf`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error { return runInterpolate(cmd, &f, args[0]) },
+	}
+	f.addTo(cmd, solverDefaults{
+		maxIterations: interpolateIterations, hasGrid: true, without: []string{"method", "precond", "tol", "checkpoint"},
+	})
+	cmd.Flag("noise").Usage = "assume noise of at least this standard deviation `SIGMA` (default: estimated in each window)"
+	cmd.Flag("max-iter").Usage = "reweight the slope spectra up to `N` times; more suits clean, sparse events"
+	cmd.Flag("plot").Usage = "draw the gather before and after in `FILE`.png, .svg or .pdf"
+	return cmd
+}
+
+func runInterpolate(cmd *cobra.Command, f *solverFlags, path string) error {
+	job, err := f.start(cmd, path)
+	if err != nil {
+		return err
+	}
+	file, err := limits.Read(path)
+	if err != nil {
+		return err
+	}
+	if file.Array == nil {
+		return fmt.Errorf("%s holds a sparse matrix, not seismic traces", path)
+	}
+	if err := checkFits(f.output, file.Array.Shape); err != nil {
+		return err
+	}
+	o, _, err := job.fillTraces(file)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return job.finish(o)
+}
+
+// fillTraces fills a file's dead traces, and marks them live in its headers.
+func (j *job) fillTraces(file *formats.File) (o outcome, res interpolate.Result, err error) {
+	gather, view := gatherIn(file)
+	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+		res, err = interpolate.Fill(ctx, gather, interpolate.Options{Noise: j.noise, Settings: settings})
+		return err
+	})
+	if err != nil {
+		return o, res, err
+	}
+	if file.Seismic != nil {
+		for _, i := range res.Filled {
+			file.Seismic.Revive(i)
+		}
+	}
+	traces := len(res.Data) / view.samples()
+	facts := []fact{
+		{"traces", "", traces},
+		{"filled", "", append([]int{}, res.Filled...)},
+		{"unfilled", "", append([]int{}, res.Unfilled...)},
+		{"", "filled", fmt.Sprintf("%d of %d traces", len(res.Filled), traces)},
+		{"held_out", "", res.HeldOut},
+	}
+	if res.HeldOut > 0 {
+		facts = append(facts, fact{"validation_snr", "", res.ValidationSNR},
+			fact{"", "validation", fmt.Sprintf("%.1f dB on %d hidden live traces", res.ValidationSNR, res.HeldOut)})
+	}
+	return outcome{
+		solve:  res.Solve,
+		result: &formats.File{Array: &formats.Array{Shape: file.Array.Shape, Data: res.Data}, Seismic: file.Seismic, Picture: file.Picture},
+		grid:   view.grid(res.Data),
+		facts:  facts,
+		panels: func() []figure.Panel { return view.beforeAndAfter(res) },
+	}, res, nil
+}
+
+// gatherIn returns a file's traces, and where they lie.
+func gatherIn(file *formats.File) (interpolate.Gather, gatherView) {
+	gather, view := interpolate.Gather{Shape: file.Array.Shape, Data: file.Array.Data}, gatherView{step: 1, unit: "samples"}
+	if seismic := file.Seismic; seismic != nil {
+		headers := make([]formats.Trace, gather.Shape[0])
+		for i := range headers {
+			headers[i] = seismic.Trace(i)
+			gather.Dead = append(gather.Dead, headers[i].Dead)
+		}
+		if n := tracesPerLine(headers); n > 0 {
+			gather.Shape = []int{len(headers) / n, n, gather.Shape[1]}
+		}
+		if seismic.Interval > 0 {
+			view = gatherView{start: 1000 * seismic.Trace(0).Delay, step: 1000 * seismic.Interval, unit: "ms"}
+		}
+	}
+	view.shape = gather.Shape
+	return gather, view
+}
+
+// tracesPerLine returns the length of the lines if the headers number a whole cube,
+// by inline or by crossline, and otherwise 0. Dead traces often have no numbers.
+func tracesPerLine(headers []formats.Trace) int {
+	for n := 2; n <= len(headers)/2; n++ {
+		if len(headers)%n == 0 && (numbersCube(headers, n, false) || numbersCube(headers, n, true)) {
+			return n
+		}
+	}
+	return 0
+}
+
+// numbersCube reports whether, in lines of n traces, each line has a number of its
+// own and so has each place in a line.
+func numbersCube(headers []formats.Trace, n int, byCrossline bool) bool {
+	numberOf, placeOf := [2]map[int]int{{}, {}}, [2]map[int]int{{}, {}}
+	for i, h := range headers {
+		numbers := [2]int{h.Inline, h.Crossline}
+		if numbers == [2]int{} {
+			continue
+		}
+		if byCrossline {
+			slices.Reverse(numbers[:])
+		}
+		for axis, place := range [2]int{i / n, i % n} {
+			knownNumber, placeSeen := numberOf[axis][place]
+			_, numberSeen := placeOf[axis][numbers[axis]]
+			if placeSeen != numberSeen || placeSeen && knownNumber != numbers[axis] {
+				return false
+			}
+			numberOf[axis][place], placeOf[axis][numbers[axis]] = numbers[axis], place
+		}
+	}
+	return len(numberOf[0]) > 1 && len(numberOf[1]) > 1
+}

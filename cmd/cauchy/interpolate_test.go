@@ -1,0 +1,67 @@
+package main
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/scene"
+	"github.com/cauchy/cauchy/internal/testutil"
+)
+
+func TestInterpolateRevivesFlaggedTraces(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const traces, samples, flagged = 12, 48, 5
+	truth := scene.EventGather(traces, samples, 8, []scene.Event{{Time: 24, Slope: 1.5, Amplitude: 1}})
+	testutil.OK(t, formats.Write("in.sgy", &formats.File{
+		Array: &formats.Array{Shape: []int{traces, samples}, Data: truth}, Seismic: &formats.Seismic{Interval: 0.002},
+	}))
+	in := testutil.Must(formats.Read("in.sgy"))
+	in.Seismic.TraceHeaders[flagged][29] = 2 // the code for dead
+	in.Seismic.TraceHeaders[0][235] = 77
+	in.Array.Data[flagged*samples] = 1000
+	testutil.OK(t, formats.Write("in.sgy", in))
+
+	facts := report(t, "interpolate in.sgy -o out.sgy --plot out.png")
+	if filled := facts["filled"].([]any); len(filled) != 1 || filled[0] != float64(flagged) {
+		t.Errorf("filled %v", filled)
+	}
+	out := testutil.Must(formats.Read("out.sgy"))
+	if snr := scene.TraceSNR(out.Array.Data, truth, samples, []int{flagged}); snr < 20 || out.Seismic.Trace(flagged).Dead {
+		t.Errorf("the trace has %.1f dB and the header %+v", snr, out.Seismic.Trace(flagged))
+	}
+	if !slices.Equal(out.Array.Data[:flagged*samples], in.Array.Data[:flagged*samples]) ||
+		!bytes.Equal(out.Seismic.TraceHeaders[0], in.Seismic.TraceHeaders[0]) {
+		t.Error("a live trace changed")
+	}
+	if centres := read("out.coords.npy").Data; !slices.Equal(centres[2*(samples+3):][:2], []float64{1, -6}) {
+		t.Errorf("sample 3 of trace 1 lies at %v", centres[2*(samples+3):][:2])
+	}
+	if status, _, stderr := call(t.Context(), strings.Fields("interpolate in.sgy -o x.npy --checkpoint c")...); status != 2 {
+		t.Errorf("--checkpoint gave exit status %d: %s", status, stderr)
+	}
+}
+
+func TestInterpolateFindsCubes(t *testing.T) {
+	for name, c := range map[string]struct {
+		header func(i int) formats.Trace
+		want   int
+	}{
+		"by inline":    {func(i int) formats.Trace { return formats.Trace{Inline: 10 + i/6, Crossline: 2 * (i % 6)} }, 6},
+		"by crossline": {func(i int) formats.Trace { return formats.Trace{Inline: 1 + i%4, Crossline: i / 4} }, 4},
+		"one line":     {func(i int) formats.Trace { return formats.Trace{Inline: 1, Crossline: i} }, 0},
+		"ragged":       {func(i int) formats.Trace { return formats.Trace{Inline: 1 + i/7, Crossline: i % 7} }, 0},
+		"no numbers":   {func(int) formats.Trace { return formats.Trace{} }, 0},
+	} {
+		headers := make([]formats.Trace, 24)
+		for i := range headers {
+			headers[i] = c.header(i)
+		}
+		headers[9] = formats.Trace{}
+		if got := tracesPerLine(headers); got != c.want {
+			t.Errorf("%s: %d traces a line, want %d", name, got, c.want)
+		}
+	}
+}
