@@ -163,7 +163,7 @@ func (s *survey) inDataUnits(r lsq.Record) lsq.Record {
 func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
 	// Departures in ln impedance. No two rocks differ by a factor of e³.
 	const implausible, impossible = 3, 30
-	const advice = "the wavelet or its gain does not suit the data, or the noise level is too low"
+	const advice = "the wavelet or its gain does not suit the data, or the noise level or the strength is too low"
 	departure := max(slices.Max(solve.X), -slices.Min(solve.X))
 
 	model, predicted := make([]float64, len(solve.X)), make([]float64, len(solve.X))

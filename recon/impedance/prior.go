@@ -14,7 +14,7 @@ import (
 // variation invents low frequencies of its own, and so needs a firmer hold.
 const smoothHandover, blockyHandover = 0.15, 0.3
 
-const smoothTolerance, blockyTolerance = 1e-5, 5e-3
+const smoothTolerance, blockyTolerance = 1e-5, 1e-3
 
 // pose returns the problem for x = ln(impedance/background), and how to solve it.
 func (s *survey) pose(stats statistics, o Options) (lsq.Problem, lsq.Settings, error) {
@@ -40,7 +40,8 @@ func (s *survey) pose(stats statistics, o Options) (lsq.Problem, lsq.Settings, e
 		reference := make([]float64, len(s.background))
 		vec.Scale(reference, -1, s.background)
 		penalty = regularize.L1{Weight: 1, L: differences, Reference: reference}
-		handover, tolerance = blockyHandover, blockyTolerance
+		// The solver's tolerance is relative to the residual, and this one to the data.
+		handover, tolerance = blockyHandover, blockyTolerance*min(max(s.amplitude/stats.noise, 3), 1/leastNoise)
 	}
 	pull := variance * stats.pull(handover)
 	problem := lsq.Problem{A: s.forward, B: s.residual, Weights: s.weights, Damp: math.Sqrt(pull), Penalties: []lsq.Penalty{penalty}}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/recon/impedance"
+)
+
+// panels shows the data, the model and the fit, of a volume along its middle line.
+func (s *stack) panels(data []float64, res impedance.Result) []figure.Panel {
+	observed, model, misfit := s.seismicSection("Seismic", data), s.impedanceSection("Impedance", res.Impedance), s.misfitSection(data, res)
+	if len(s.cells) == 1 {
+		return []figure.Panel{
+			s.traceChart("Impedance", "impedance", figure.Curve{Y: res.Impedance}),
+			s.traceChart("Data fit", "amplitude", figure.Curve{Name: "observed", Y: data}, figure.Curve{Name: "predicted", Y: res.Predicted, Dashed: true}),
+		}
+	}
+	if len(s.axes) == 2 {
+		return []figure.Panel{observed, model, misfit, s.timeSlice(res.Impedance)}
+	}
+	middle := len(s.cells) / 2
+	return []figure.Panel{observed, model, misfit, s.traceChart(fmt.Sprintf("Data fit at trace %d", middle+1), "amplitude",
+		figure.Curve{Name: "observed", Y: s.trace(data, middle)},
+		figure.Curve{Name: "predicted", Y: s.trace(res.Predicted, middle), Dashed: true})}
+}
+
+func (s *stack) timeLabel() string {
+	if s.interval == 0 {
+		return "sample"
+	}
+	return "two-way time (ms)"
+}
+
+func (s *stack) traceChart(title, unit string, curves ...figure.Curve) figure.Chart {
+	times := make([]float64, s.samples)
+	for t := range times {
+		times[t] = s.time(float64(t))
+	}
+	for i := range curves {
+		curves[i].X = times
+	}
+	return figure.Chart{Title: title, XLabel: s.timeLabel(), YLabel: unit, Curves: curves}
+}
+
+func (s *stack) section(title, unit string, values []float64) figure.HeatMap {
+	along, first := s.axes[len(s.axes)-1], 0
+	if len(s.axes) == 2 {
+		line := s.axes[0].count / 2
+		title, first = fmt.Sprintf("%s, %s %.0f", title, s.axes[0].name, s.axes[0].at(float64(line))), line*along.count
+	}
+	cells := make([]float64, s.samples*along.count)
+	for i := range along.count {
+		for t, v := range s.trace(values, first+i) {
+			cells[t*along.count+i] = v
+		}
+	}
+	return figure.HeatMap{
+		Title: title, XLabel: along.name, YLabel: s.timeLabel(), Unit: unit,
+		Rows: s.samples, Cols: along.count, Data: cells,
+		Left: along.at(-0.5), Right: along.at(float64(along.count) - 0.5), Top: s.time(-0.5), Bottom: s.time(float64(s.samples) - 0.5),
+	}
+}
+
+func (s *stack) impedanceSection(title string, model []float64) figure.HeatMap {
+	return s.section(title, "impedance", model)
+}
+
+// seismicSection clips the strongest hundredth of the amplitudes, to show the rest.
+func (s *stack) seismicSection(title string, data []float64) figure.HeatMap {
+	h := s.section(title, "amplitude", data)
+	sizes := []float64{0}
+	for _, v := range h.Data {
+		if math.Abs(v) > 0 {
+			sizes = append(sizes, math.Abs(v))
+		}
+	}
+	slices.Sort(sizes)
+	clip := sizes[len(sizes)*99/100]
+	h.Min, h.Max, h.Diverging = -clip, clip, true
+	return h
+}
+
+// misfitSection is on the data's colour scale.
+func (s *stack) misfitSection(data []float64, res impedance.Result) figure.HeatMap {
+	h, predicted := s.seismicSection("Observed − predicted", data), s.section("", "", res.Predicted)
+	for i, v := range predicted.Data {
+		h.Data[i] -= v
+	}
+	return h
+}
+
+func (s *stack) timeSlice(model []float64) figure.HeatMap {
+	t, slow, fast := s.samples/2, s.axes[0], s.axes[1]
+	cells := make([]float64, slow.count*fast.count)
+	for i := range cells {
+		cells[i] = s.trace(model, i)[t]
+	}
+	title := fmt.Sprintf("Impedance at %.6g ms", s.time(float64(t)))
+	if s.interval == 0 {
+		title = fmt.Sprintf("Impedance at sample %d", t)
+	}
+	return figure.HeatMap{
+		Title: title, XLabel: fast.name, YLabel: slow.name, Unit: "impedance",
+		Rows: slow.count, Cols: fast.count, Data: cells,
+		Left: fast.at(-0.5), Right: fast.at(float64(fast.count) - 0.5), Top: slow.at(-0.5), Bottom: slow.at(float64(slow.count) - 0.5),
+	}
+}
