@@ -6,6 +6,7 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
 	"github.com/cauchy/cauchy/formats/internal/npz"
+	"github.com/cauchy/cauchy/formats/internal/sgt"
 	"github.com/cauchy/cauchy/formats/internal/table"
 )
 
@@ -15,6 +16,7 @@ var arrayFormats = []format{
 	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},
 	{name: "mat", extensions: []string{".mat"}, detect: mat.Detect, read: mat.Read, hasMembers: true},
 	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
+	{name: "sgt", extensions: []string{".sgt"}, detect: sgt.Detect, read: sgt.Read, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
 	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
 	{name: "text", extensions: []string{".tsv"}, read: table.Read, write: table.Writer('\t'), isText: true},

@@ -1,5 +1,155 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
 
-func traveltimeCommand() *cobra.Command { return &cobra.Command{Use: "traveltime"} }
+	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/internal/vtk"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/recon/traveltime"
+)
+
+const traveltimeIterations = 60
+
+var (
+	rayKinds    = named(func(r traveltime.Rays) string { return string(r) }, traveltime.Curved, traveltime.Straight)
+	surveyKinds = named(func(s traveltime.Survey) string { return string(s) }, traveltime.Refraction, traveltime.Crosshole)
+)
+
+type traveltimeFlags struct {
+	solverFlags
+	options  traveltime.Options
+	timeUnit float64
+}
+
+func traveltimeCommand() *cobra.Command {
+	var f traveltimeFlags
+	cmd := &cobra.Command{
+		Use:   "traveltime PICKS -o OUT",
+		Short: "Find the ground's velocity from first arrivals",
+		Long: `Traveltime finds the smoothest velocities, in m/s, that fit first-arrival picks to
+within their error. It tells a refraction line from a crosshole survey by the
+stations, and lays its own grid.
+
+PICKS is a pyGIMLi .sgt file, or a table in metres and seconds, with z up:
+  sx gx t                 a level line: the source, the geophone and the time
+  sx sz gx gz t           a section
+  sx sy sz gx gy gz t     a volume, for straight rays
+A further column, err, is each pick's error. Under a header the columns may come in
+any order, sdepth and gdepth may stand for sz and gz, and t_ms gives the unit.
+
+The model is depth × x, top layer first. Its cells' centres go in OUT's name with
+.coords.npy, and the whole for ParaView in .vtk.`,
+		Example: `  cauchy traveltime line.sgt --error 0.0006 -o velocity.npy --plot report.pdf
+  cauchy traveltime holes.csv --time-unit ms --rays straight --min 1400 -o velocity.npy`,
+		Args: arguments(1, 1),
+		RunE: f.run,
+	}
+	flags, o := cmd.Flags(), &f.options
+	flags.Float64Var(&o.Noise, "error", 0, "the standard deviation of every pick, in `SECONDS` (default: the file's, or else estimated)")
+	timeUnits.addFlag(cmd, &f.timeUnit, "time-unit", "", "the unit of the file's times and errors (default: the header's, or else s)")
+	rayKinds.addFlag(cmd, &o.Rays, "rays", "", "the paths (default: curved, but straight in a volume)")
+	surveyKinds.addFlag(cmd, &o.Survey, "survey", "", "the layout (default: recognised from the stations)")
+	flags.Float64Var(&o.MinVelocity, "min", 0, "keep the velocity at or above `V` m/s")
+	flags.Float64Var(&o.MaxVelocity, "max", 0, "keep the velocity at or below `V` m/s")
+	flags.Float64Var(&o.Strength, "strength", 1, "scale the automatic weight of smoothness by `S`; more is smoother")
+	flags.Float64Var(&o.Anisotropy, "anisotropy", 0, "smooth `R` times farther sideways than downward (default: 3 for refraction, 1 for crosshole)")
+	flags.Float64Var(&o.Cell, "cell", 0, "make cells about `METRES` wide (default: to suit the stations)")
+	flags.Float64Var(&o.Depth, "depth", 0, "model `METRES` under a refraction line (default: a third of the longest offset)")
+	f.addTo(cmd, solverDefaults{maxIterations: traveltimeIterations, hasGrid: true, without: []string{"method", "precond", "tol"}})
+	cmd.Flag("noise").Usage = "the same as --error `SECONDS`"
+	cmd.Flag("plot").Usage = "draw the model, the rays' coverage and the fit in `FILE`.png, .svg or .pdf"
+	return cmd
+}
+
+func (f *traveltimeFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.checkOptions(cmd); err != nil {
+		return err
+	}
+	job, err := f.start(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	table, err := readPicks(args[0], f.timeUnit)
+	if err != nil {
+		return err
+	}
+	if err := checkFits(f.output, []int{5, 5}); err != nil {
+		return err
+	}
+	res, err := job.invertPicks(table.picks, f.options)
+	if fault, ok := errors.AsType[*traveltime.PickError](err); ok {
+		return table.fault(fault.Index, fault.Reason)
+	}
+	if err != nil {
+		return err
+	}
+	if err := checkFits(f.output, res.Grid.Shape()); err != nil {
+		return err
+	}
+	return job.finish(traveltimeOutcome(res))
+}
+
+func (f *traveltimeFlags) checkOptions(cmd *cobra.Command) error {
+	for _, name := range []string{"error", "noise", "strength", "anisotropy", "cell", "depth", "max"} {
+		if v, _ := cmd.Flags().GetFloat64(name); cmd.Flags().Changed(name) && !(v > 0) {
+			return wrongCallf("--%s must be positive, not %v", name, v)
+		}
+	}
+	if f.noise > 0 && f.options.Noise > 0 {
+		return wrongCallf("--noise and --error are the same thing; give one")
+	}
+	f.options.Noise = cmp.Or(f.options.Noise, f.noise)
+	if err := f.options.Check(); err != nil {
+		return wrongCall{err}
+	}
+	return nil
+}
+
+func (j *job) invertPicks(picks []traveltime.Pick, options traveltime.Options) (res traveltime.Result, err error) {
+	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+		options.Settings = settings
+		res, err = traveltime.Invert(ctx, picks, options)
+		return err
+	})
+	return res, err
+}
+
+func traveltimeOutcome(res traveltime.Result) outcome {
+	slowest, fastest := coveredRange(res)
+	return outcome{
+		solve:  res.Solve,
+		result: &formats.File{Array: &formats.Array{Shape: res.Grid.Shape(), Data: res.Velocity}},
+		grid: &vtk.Grid{
+			Shape: res.Grid.Shape(),
+			Corner: func(index []int) [3]float64 {
+				p := res.Grid.Corner(index...)
+				return [3]float64{p.X, p.Y, p.Z}
+			},
+			Fields: []vtk.Field{{Name: "velocity", Values: res.Velocity}, {Name: "coverage", Values: res.Coverage}},
+		},
+		facts: []fact{
+			{"survey", "survey", res.Survey},
+			{"rays", "rays", res.Rays},
+			{"picks", "picks", len(res.Picks)},
+			{"shape", "cells", res.Grid.Shape()},
+			{"rms_seconds", "", res.RMS},
+			{"noise", "", res.Noise},
+			{"chi_squared", "", res.ChiSquared},
+			{"", "misfit", fmt.Sprintf("%.3g ms RMS, for an error of %.3g ms (χ² %.2f)", 1e3*res.RMS, 1e3*res.Noise, res.ChiSquared)},
+			{"weight", "", res.Weight},
+			{"velocity_min", "", slowest},
+			{"velocity_max", "", fastest},
+			{"", "velocity", fmt.Sprintf("%.0f to %.0f m/s where there are rays", slowest, fastest)},
+		},
+		panels: func() []figure.Panel {
+			return []figure.Panel{velocityPanel(res), coveragePanel(res), arrivalsPanel(res), pickMisfitPanel(res)}
+		},
+	}
+}

@@ -2,8 +2,12 @@ package geo
 
 import "math"
 
-// rayFan is the number of steps into which nodes cut the side of a square cell.
-const rayFan = 5
+// The numbers of steps into which nodes cut the top and the side of a square
+// cell. The top has more, since rays refract there and a kink cannot be straightened.
+const (
+	rayTopSteps  = 6
+	raySideSteps = 4
+)
 
 // A rayGraph has nodes on the edges of a section's cells and at the stations.
 // Any two nodes of one cell are joined by a straight line.
@@ -28,8 +32,8 @@ func newRayGraph(grid RayGrid) *rayGraph {
 		return min(edges[before]-edges[before-1], edges[after]-edges[after-1])
 	}
 	// The nodes of a side are spaced to look equally close from across the cell.
-	side := func(a, b RayPoint, across float64, k0, k1, i0, i1 int) {
-		steps := min(max(math.Round(rayFan*a.Distance(b)/across), 2), 8*rayFan)
+	side := func(a, b RayPoint, perSquare, across float64, k0, k1, i0, i1 int) {
+		steps := min(max(math.Round(perSquare*a.Distance(b)/across), 2), 8*perSquare)
 		for step := 1.0; step < steps; step++ {
 			g.add(RayPoint{X: a.X + (b.X-a.X)*step/steps, Z: a.Z + (b.Z-a.Z)*step/steps}, k0, k1, i0, i1)
 		}
@@ -39,10 +43,10 @@ func newRayGraph(grid RayGrid) *rayGraph {
 			corner := grid.Corner(k, i)
 			g.add(corner, k-1, k, i-1, i)
 			if i < cols {
-				side(corner, grid.Corner(k, i+1), narrowest(grid.Depth, k), k-1, k, i, i)
+				side(corner, grid.Corner(k, i+1), rayTopSteps, narrowest(grid.Depth, k), k-1, k, i, i)
 			}
 			if k < rows {
-				side(corner, grid.Corner(k+1, i), narrowest(grid.X, i), k, k, i-1, i)
+				side(corner, grid.Corner(k+1, i), raySideSteps, narrowest(grid.X, i), k, k, i-1, i)
 			}
 		}
 	}

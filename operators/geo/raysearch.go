@@ -41,10 +41,15 @@ func (s *raySearch) spread(g *rayGraph, slowness []float64, source int32) {
 			if cell < 0 || cell == s.steps[from].cell {
 				continue
 			}
-			pace := slowness[cell]
+			pace, speed := slowness[cell], 1/slowness[cell]
 			for _, to := range g.members[cell] {
 				x, z := nodes[to].x-here.x, nodes[to].z-here.z
-				if t := now + pace*math.Sqrt(x*x+z*z); t < times[to] {
+				// Most nodes are reached sooner already, and squares show that without a root.
+				square, lead := x*x+z*z, (times[to]-now)*speed
+				if square >= lead*math.Abs(lead) {
+					continue
+				}
+				if t := now + pace*math.Sqrt(square); t < times[to] {
 					times[to], s.steps[to] = t, rayStep{from, cell}
 					s.front.lower(to, t)
 				}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/traveltime"
+)
+
+// coveredRange returns the least and greatest velocity of the cells with rays.
+func coveredRange(res traveltime.Result) (slowest, fastest float64) {
+	slowest = math.Inf(1)
+	for cell, v := range res.Velocity {
+		if res.Coverage[cell] > 0 {
+			slowest, fastest = min(slowest, v), max(fastest, v)
+		}
+	}
+	return slowest, fastest
+}
+
+// raySection draws a section, or the middle one of a volume, with its stations.
+// At each pixel, sample gives the value and how much it fades.
+func raySection(res traveltime.Result, title, unit string, sample func(p geo.RayPoint, cell int) (value, fade float64)) figure.HeatMap {
+	const rows, cols = 360, 440
+	g := res.Grid
+	top, bottom, y := -g.Depth[0], -g.Depth[len(g.Depth)-1], 0.0
+	if g.Surface != nil {
+		top, bottom = top+slices.Max(g.Surface), bottom+slices.Min(g.Surface)
+	}
+	if g.Y != nil {
+		y = (g.Y[len(g.Y)/2-1] + g.Y[len(g.Y)/2]) / 2
+		title += fmt.Sprintf(" at y = %.6g m", y)
+	}
+	label, sign := "elevation (m)", 1.0
+	if top <= 0 {
+		label, sign = "depth (m)", -1
+	}
+	left, right := g.X[0], g.X[len(g.X)-1]
+	left, right, top = left-(right-left)/80, right+(right-left)/80, top+(top-bottom)/40 // room for the stations
+	m := figure.HeatMap{
+		Title: title, Unit: unit, XLabel: "distance (m)", YLabel: label,
+		Rows: rows, Cols: cols, Data: slices.Repeat([]float64{math.NaN()}, rows*cols), Fade: make([]float64, rows*cols),
+		Left: left, Right: right, Top: sign * top, Bottom: sign * bottom,
+	}
+	for i := range m.Data {
+		p := geo.RayPoint{X: left + (right-left)*(float64(i%cols)+0.5)/cols, Y: y, Z: top + (bottom-top)*(float64(i/cols)+0.5)/rows}
+		if cell, inside := g.Cell(p); inside {
+			m.Data[i], m.Fade[i] = sample(p, cell)
+		}
+	}
+	var ground figure.Curve
+	for i, z := range g.Surface {
+		ground.X, ground.Y = append(ground.X, g.X[i]), append(ground.Y, sign*z)
+	}
+	stations, seen := figure.Curve{Points: true}, map[geo.RayPoint]bool{}
+	for _, pick := range res.Picks {
+		for _, p := range []geo.RayPoint{pick.Source, pick.Receiver} {
+			if !seen[p] {
+				seen[p], stations.X, stations.Y = true, append(stations.X, p.X), append(stations.Y, sign*p.Z)
+			}
+		}
+	}
+	m.Overlays = []figure.Curve{ground, stations}
+	return m
+}
+
+// velocityPanel fades the cells without rays: only a little where rays pass both above and below.
+func velocityPanel(res traveltime.Result) figure.HeatMap {
+	layer := res.Grid.Cells() / res.Grid.Shape()[0]
+	first, last := slices.Repeat([]int{math.MaxInt}, layer), make([]int, layer)
+	for cell, length := range res.Coverage {
+		if length > 0 {
+			first[cell%layer], last[cell%layer] = min(first[cell%layer], cell), cell
+		}
+	}
+	m := raySection(res, "Velocity", "velocity (m/s)", func(_ geo.RayPoint, cell int) (value, fade float64) {
+		switch {
+		case res.Coverage[cell] > 0:
+		case first[cell%layer] < cell && cell < last[cell%layer]:
+			fade = 0.15
+		default:
+			fade = 1
+		}
+		return res.Velocity[cell], fade
+	})
+	m.Min, m.Max = coveredRange(res)
+	return m
+}
+
+func coveragePanel(res traveltime.Result) figure.Panel {
+	return raySection(res, "Ray coverage", "log10 of ray length in a cell (m)", func(_ geo.RayPoint, cell int) (value, fade float64) {
+		if res.Coverage[cell] == 0 {
+			return math.NaN(), 0
+		}
+		return math.Log10(max(res.Coverage[cell], (res.Grid.X[1]-res.Grid.X[0])/10)), 0
+	})
+}
+
+// arrivalsPanel draws the time curves of up to 16 shots.
+func arrivalsPanel(res traveltime.Result) figure.Panel {
+	chart := figure.Fits{Title: "Picks (points) and the model's times (lines)", XLabel: "receiver's distance (m)", YLabel: "time (ms)"}
+	position := func(i int) float64 { return res.Picks[i].Receiver.X }
+	switch {
+	case res.Grid.Y != nil:
+		chart.XLabel, position = "offset (m)", func(i int) float64 { return res.Picks[i].Offset() }
+	case res.Survey == traveltime.Crosshole:
+		chart.XLabel, position = "receiver's elevation (m)", func(i int) float64 { return res.Picks[i].Receiver.Z }
+	}
+	var sources []geo.RayPoint
+	shots := map[geo.RayPoint][]int{}
+	for i, p := range res.Picks {
+		if shots[p.Source] == nil {
+			sources = append(sources, p.Source)
+		}
+		shots[p.Source] = append(shots[p.Source], i)
+	}
+	for n := 0; n < len(sources); n += (len(sources) + 15) / 16 {
+		var fit figure.Fit
+		for _, i := range slices.SortedFunc(slices.Values(shots[sources[n]]), func(a, b int) int { return cmp.Compare(position(a), position(b)) }) {
+			fit.X, fit.Measured, fit.Predicted = append(fit.X, position(i)), append(fit.Measured, 1e3*res.Picks[i].Time), append(fit.Predicted, 1e3*res.Predicted[i])
+		}
+		chart.Series = append(chart.Series, fit)
+	}
+	return chart
+}
+
+func pickMisfitPanel(res traveltime.Result) figure.Panel {
+	misfits := figure.Curve{Points: true}
+	for i, p := range res.Picks {
+		misfits.X, misfits.Y = append(misfits.X, p.Offset()), append(misfits.Y, 1e3*(p.Time-res.Predicted[i]))
+	}
+	near, far, e := slices.Min(misfits.X), slices.Max(misfits.X), 1e3*res.Noise
+	return figure.Chart{
+		Title: fmt.Sprintf("Misfit: %.3g ms RMS", 1e3*res.RMS), XLabel: "offset (m)", YLabel: "picked − modelled (ms)",
+		Curves: []figure.Curve{
+			misfits,
+			{Name: "+ error", Dashed: true, X: []float64{near, far}, Y: []float64{e, e}},
+			{Name: "− error", Dashed: true, X: []float64{near, far}, Y: []float64{-e, -e}},
+		},
+	}
+}
