@@ -103,7 +103,7 @@ type beamPass struct {
 }
 
 // beamBlock columns are read or written together, to use whole cache lines.
-const beamBlock = 8
+const beamBlock = 32
 
 var (
 	beamTotalImage  = pool.NewLoop(beamPass.totalImage)

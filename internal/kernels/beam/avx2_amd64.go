@@ -3,4 +3,4 @@
 package beam
 
 //go:noescape
-func resampleAVX2(sums []float64, table []float64, start float64, step float64, end float64)
+func walkAVX2(sums []float64, table []float64, cell uint64, fraction uint64, cellStep uint64, fractionStep uint64)

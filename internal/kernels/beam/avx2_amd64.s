@@ -2,53 +2,59 @@
 
 #include "textflag.h"
 
-DATA lanes<>+0(SB)/8, $(0.0)
-DATA lanes<>+8(SB)/8, $(1.0)
-DATA lanes<>+16(SB)/8, $(2.0)
-DATA lanes<>+24(SB)/8, $(3.0)
-DATA lanes<>+32(SB)/8, $(4.0)
-GLOBL lanes<>(SB), RODATA|NOPTR, $40
+DATA one<>+0(SB)/8, $(1.0)
+GLOBL one<>(SB), RODATA|NOPTR, $8
 
-// func resampleAVX2(sums []float64, table []float64, start float64, step float64, end float64)
-// Requires: AVX, FMA3
-TEXT ·resampleAVX2(SB), NOSPLIT, $0-72
+// func walkAVX2(sums []float64, table []float64, cell uint64, fraction uint64, cellStep uint64, fractionStep uint64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·walkAVX2(SB), NOSPLIT, $40-80
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         sums_len+8(FP), CX
 	MOVQ         table_base+24(FP), DX
-	VBROADCASTSD start+48(FP), Y0
-	VBROADCASTSD step+56(FP), Y1
-	VBROADCASTSD end+64(FP), Y2
-	VXORPD       Y3, Y3, Y3
-	VMOVUPD      lanes<>+0(SB), Y4
-	VBROADCASTSD lanes<>+32(SB), Y5
+	MOVQ         cell+48(FP), SI
+	MOVQ         fraction+56(FP), DI
+	MOVQ         cellStep+64(FP), R8
+	MOVQ         fractionStep+72(FP), R9
+	MOVQ         DI, BX
+	MOVQ         BX, (SP)
+	ADDQ         R9, BX
+	MOVQ         BX, 8(SP)
+	ADDQ         R9, BX
+	MOVQ         BX, 16(SP)
+	ADDQ         R9, BX
+	MOVQ         BX, 24(SP)
+	ADDQ         R9, BX
+	SUBQ         DI, BX
+	MOVQ         BX, 32(SP)
+	VMOVDQU      (SP), Y0
+	VPBROADCASTQ 32(SP), Y1
+	VBROADCASTSD one<>+0(SB), Y2
 	XORQ         BX, BX
 	JMP          loop_test
 
 loop:
-	VMOVAPD     Y0, Y6
-	VFMADD231PD Y4, Y1, Y6
-	VADDPD      Y5, Y4, Y4
-	VMAXPD      Y3, Y6, Y6
-	VMINPD      Y2, Y6, Y6
-	VCVTTPD2DQY Y6, X8
-	VROUNDPD    $0x0b, Y6, Y7
-	VSUBPD      Y7, Y6, Y6
-	VMOVQ       X8, DI
-	MOVL        DI, SI
-	SHRQ        $0x20, DI
-	VPEXTRQ     $0x01, X8, R9
-	MOVL        R9, R8
-	SHRQ        $0x20, R9
-	VMOVUPD     (DX)(SI*8), X8
-	VMOVUPD     (DX)(DI*8), X9
-	VINSERTF128 $0x01, (DX)(R8*8), Y8, Y8
-	VINSERTF128 $0x01, (DX)(R9*8), Y9, Y9
-	VUNPCKLPD   Y9, Y8, Y7
-	VUNPCKHPD   Y9, Y8, Y10
-	VSUBPD      Y7, Y10, Y10
-	VFMADD231PD Y6, Y10, Y7
-	VADDPD      (AX)(BX*8), Y7, Y7
-	VMOVUPD     Y7, (AX)(BX*8)
+	VMOVUPD     (DX)(SI*8), X3
+	ADDQ        R9, DI
+	ADCQ        R8, SI
+	VMOVUPD     (DX)(SI*8), X4
+	ADDQ        R9, DI
+	ADCQ        R8, SI
+	VINSERTF128 $0x01, (DX)(SI*8), Y3, Y3
+	ADDQ        R9, DI
+	ADCQ        R8, SI
+	VINSERTF128 $0x01, (DX)(SI*8), Y4, Y4
+	ADDQ        R9, DI
+	ADCQ        R8, SI
+	VUNPCKLPD   Y4, Y3, Y5
+	VUNPCKHPD   Y4, Y3, Y6
+	VSUBPD      Y5, Y6, Y6
+	VPSRLQ      $0x0c, Y0, Y7
+	VPADDQ      Y1, Y0, Y0
+	VPOR        Y2, Y7, Y7
+	VSUBPD      Y2, Y7, Y7
+	VFMADD231PD Y7, Y6, Y5
+	VADDPD      (AX)(BX*8), Y5, Y5
+	VMOVUPD     Y5, (AX)(BX*8)
 	ADDQ        $0x04, BX
 
 loop_test:

@@ -3,4 +3,4 @@
 package beam
 
 // This name must exist everywhere, though only amd64 reaches it.
-var resampleAVX2 = resampleGo
+var walkAVX2 = walkGo

@@ -13,63 +13,58 @@ import (
 )
 
 func main() {
-	lanes := build.GLOBL("lanes", build.RODATA|build.NOPTR)
-	for k := range 5 {
-		build.DATA(8*k, operand.F64(k))
-	}
-
-	emit.Func("resampleAVX2", "func(sums, table []float64, start, step, end float64)")
+	one := build.ConstData("one", operand.F64(1))
+	emit.Func("walkAVX2", "func(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)")
 	sums, n, table, i := emit.Base("sums"), emit.Len("sums"), emit.Base("table"), build.GP64()
-	start, step, end := emit.Broadcast("start"), emit.Broadcast("step"), emit.Broadcast("end")
-	zero, k, four := emit.Zeros(1)[0], emit.Fetch(lanes), build.YMM()
-	build.VBROADCASTSD(lanes.Offset(32), four)
+	load := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
+	cell, fraction, cellStep, fractionStep := load("cell"), load("fraction"), load("cellStep"), load("fractionStep")
+
+	// The fractions are kept twice: in a vector for the weights, and in an integer
+	// register whose carries give the addresses, so that no load waits for a vector.
+	lanes, next := build.AllocLocal(40), build.GP64()
+	build.MOVQ(fraction, next)
+	for k := range 4 {
+		build.MOVQ(next, lanes.Offset(8*k))
+		build.ADDQ(fractionStep, next)
+	}
+	build.SUBQ(fraction, next)
+	build.MOVQ(next, lanes.Offset(32))
+	fractions, stride, ones := build.YMM(), build.YMM(), build.YMM()
+	build.VMOVDQU(lanes, fractions)
+	build.VPBROADCASTQ(lanes.Offset(32), stride)
+	build.VBROADCASTSD(one, ones)
+
 	build.XORQ(i, i)
 	emit.While("loop", i, n, func() {
-		place, whole, cells := build.YMM(), build.YMM(), build.XMM()
-		build.VMOVAPD(start, place)
-		build.VFMADD231PD(k, step, place)
-		build.VADDPD(four, k, k)
-		build.VMAXPD(zero, place, place) // A NaN becomes 0, so no load can stray.
-		build.VMINPD(end, place, place)
-		build.VCVTTPD2DQY(place, cells)
-		build.VROUNDPD(operand.U8(0b1011), place, whole) // Towards zero.
-		build.VSUBPD(whole, place, place)
+		// Four loads of a pair of neighbours are cheaper than two gathers.
+		pairs := [2]reg.VecVirtual{build.YMM(), build.YMM()}
+		for k := range 4 {
+			at, pair := operand.Mem{Base: table, Index: cell, Scale: 8}, pairs[k%2]
+			if k < 2 {
+				build.VMOVUPD(at, pair.AsX())
+			} else {
+				build.VINSERTF128(operand.U8(1), at, pair, pair)
+			}
+			build.ADDQ(fractionStep, fraction)
+			build.ADCQ(cellStep, cell)
+		}
+		left, rise, weight := build.YMM(), build.YMM(), build.YMM()
+		build.VUNPCKLPD(pairs[1], pairs[0], left)
+		build.VUNPCKHPD(pairs[1], pairs[0], rise)
+		build.VSUBPD(left, rise, rise)
 
-		left, right := neighbours(table, cells)
+		// A fraction's top 52 bits are the mantissa of 1 + its value.
+		build.VPSRLQ(operand.U8(12), fractions, weight)
+		build.VPADDQ(stride, fractions, fractions)
+		build.VPOR(ones, weight, weight)
+		build.VSUBPD(ones, weight, weight)
+
 		sum := operand.Mem{Base: sums, Index: i, Scale: 8}
-		build.VSUBPD(left, right, right)
-		build.VFMADD231PD(place, right, left)
+		build.VFMADD231PD(weight, rise, left)
 		build.VADDPD(sum, left, left)
 		build.VMOVUPD(left, sum)
 		build.ADDQ(operand.U8(4), i)
 	})
 	emit.Return()
 	build.Generate()
-}
-
-// neighbours loads table[c] and table[c+1] for four 32-bit indices c. Four
-// loads of a pair each are cheaper than two gathers.
-func neighbours(table, cells reg.Register) (left, right reg.VecVirtual) {
-	var pair [4]operand.Mem
-	for half := range 2 {
-		low, high := build.GP64(), build.GP64()
-		if half == 0 {
-			build.VMOVQ(cells, high)
-		} else {
-			build.VPEXTRQ(operand.U8(1), cells, high)
-		}
-		build.MOVL(high.As32(), low.As32())
-		build.SHRQ(operand.U8(32), high)
-		pair[2*half] = operand.Mem{Base: table, Index: low, Scale: 8}
-		pair[2*half+1] = operand.Mem{Base: table, Index: high, Scale: 8}
-	}
-	even, odd := build.YMM(), build.YMM()
-	build.VMOVUPD(pair[0], even.AsX())
-	build.VMOVUPD(pair[1], odd.AsX())
-	build.VINSERTF128(operand.U8(1), pair[2], even, even)
-	build.VINSERTF128(operand.U8(1), pair[3], odd, odd)
-	left, right = build.YMM(), build.YMM()
-	build.VUNPCKLPD(odd, even, left)
-	build.VUNPCKHPD(odd, even, right)
-	return left, right
 }
