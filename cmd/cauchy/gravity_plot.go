@@ -87,6 +87,13 @@ func gravitySection(title string, res gravity.Result, row int) figure.HeatMap {
 	if top == 0 && !slices.Contains(res.Air, true) {
 		m.YLabel, m.Bottom = "depth, m", -bottom
 	}
+	if p.Y == nil && slices.Contains(res.Air, true) {
+		stations := figure.Curve{Points: true}
+		for _, s := range p.Stations {
+			stations.X, stations.Y = append(stations.X, s[0]), append(stations.Y, s[2])
+		}
+		m.Overlays = []figure.Curve{stations}
+	}
 	for i := range rows {
 		z := top + (bottom-top)*(float64(i)+0.5)/rows
 		layer := sort.Search(len(p.Z), func(k int) bool { return p.Z[k] < z }) - 1

@@ -25,7 +25,7 @@ func GravityProfile(stations int, noise float64) GravitySurvey {
 	s := GravitySurvey{Balls: []Ball{{[3]float64{650, 0, -170}, 100, 500}, {[3]float64{1400, 0, -110}, 70, -500}}}
 	for i := range stations {
 		x := 2000 * (float64(i) + 0.3*math.Sin(float64(i*i))) / float64(stations-1)
-		s.X, s.Z = append(s.X, x), append(s.Z, 45*math.Exp(-math.Pow((x-1000)/450, 2)))
+		s.X, s.Z = append(s.X, x), append(s.Z, 45*math.Exp(-(x-1000)*(x-1000)/(450*450)))
 	}
 	s.Measure(noise)
 	return s
@@ -53,7 +53,7 @@ func (s *GravitySurvey) Measure(noise float64) {
 			z := s.Z[i] - b.Centre[2]
 			r := math.Hypot(x-b.Centre[0], z)
 			if s.Y == nil {
-				s.Anomaly[i] += 2 * math.Pi * g * b.Density * z * math.Pow(b.Radius/r, 2)
+				s.Anomaly[i] += 2 * math.Pi * g * b.Density * z * b.Radius * b.Radius / (r * r)
 			} else {
 				s.Anomaly[i] += 4 * math.Pi / 3 * g * b.Density * z * math.Pow(b.Radius/math.Hypot(r, s.Y[i]-b.Centre[1]), 3)
 			}

@@ -51,7 +51,7 @@ type Options struct {
 
 	// Settings may have an Observer, which is shown no X, and History,
 	// MaxIterations and Tolerance. That is the error left in the predicted
-	// anomaly, relative to the misfit; zero means 0.03.
+	// anomaly, relative to the misfit. Zero means 0.03, and it is kept within 0.0001 to 0.3.
 	Settings lsq.Settings
 }
 

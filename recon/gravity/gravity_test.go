@@ -77,7 +77,7 @@ func TestFindsBuriedBodies(t *testing.T) {
 func TestAgreesWithThePrimalProblem(t *testing.T) {
 	survey := surveyOf(scene.GravityProfile(25, 0.02))
 	for _, bounds := range []regularize.Box{{Min: math.Inf(-1), Max: math.Inf(1)}, {Min: -150, Max: 170}} {
-		o := Options{Cell: 100, Layers: 8, Bounds: &bounds, Settings: lsq.Settings{Tolerance: 1e-5}}
+		o := Options{Cell: 100, Layers: 8, Bounds: &bounds, Settings: lsq.Settings{Tolerance: 1e-4}}
 		m := testutil.Must(newMesh(survey, o))
 		f := newForward(testutil.Must(geo.Gravity(m.Prisms)), m, testutil.Must(newTrendBasis(m.Stations, TrendLinear)), true)
 		b := operators.Func(25, m.cells(), func(dst, x []float64) error { f.apply(dst, x); return nil },
@@ -118,6 +118,7 @@ func TestEndsWithAModelAndAReason(t *testing.T) {
 	s := surveyOf(scene.GravityProfile(40, 0.02))
 	for says, o := range map[string]Options{
 		"bounds too tight": {Noise: 0.02, Bounds: &regularize.Box{Min: 5, Max: 20}},
+		"stops at 0.":      {Noise: 0.02, Cell: 5000},
 		"limit of 3":       {Noise: 0.02, Settings: lsq.Settings{MaxIterations: 3}},
 	} {
 		if res := testutil.Must(Invert(t.Context(), s, o)); !strings.Contains(res.Solve.Warning, says) {

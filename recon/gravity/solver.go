@@ -47,7 +47,7 @@ type solver struct {
 
 func newSolver(f *forward, p *prior, anomaly []float64, target float64, settings lsq.Settings) *solver {
 	s := &solver{forward: f, prior: p, Settings: settings, data: slices.Clone(anomaly)}
-	s.Tolerance = min(max(cmp.Or(s.Tolerance, defaultTolerance), 1e-6), 0.3)
+	s.Tolerance = min(max(cmp.Or(s.Tolerance, defaultTolerance), 1e-4), 0.3)
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultIterations)
 	s.regional.remove(s.data)
 	s.target = max(target, 1e-6*vec.Norm(s.data), 1e-12*vec.Norm(anomaly))
@@ -114,6 +114,8 @@ func (s *solver) settle(ctx context.Context) lsq.Status {
 			return lsq.Stalled
 		case exhausted:
 			s.target = max(s.target, 1.03*misfit)
+		case s.quadratic() && gap > 2*s.Tolerance && len(misfits) > 0: // Only rounding error can spoil a linear step.
+			s.target = 1.03 * max(s.target, slices.Min(misfits))
 		case lambda == s.floor && gap <= 0.5:
 			misfits = append(misfits, misfit)
 			if n := len(misfits); n > mostDecades || n > 3 && misfit > 0.98*misfits[n-4] {

@@ -39,7 +39,7 @@ func (s Survey) check() error {
 // stations returns the positions. Those of a profile have y = 0.
 func (s Survey) stations() (stations [][3]float64, profile bool) {
 	x, y := s.X, s.Y
-	if y != nil && len(y) > 1 {
+	if len(y) > 1 {
 		if along, straight := alongLine(x, y); straight {
 			x, y = along, nil
 		}
