@@ -8,11 +8,12 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 )
 
-// windowSizes has an all-rounder, one to follow curved events, and one to bridge wide gaps.
+// windowSizes has an all-rounder, and one each for curved events, wide gaps and very steep events.
 var windowSizes = []struct {
-	traces  int     // live
-	periods float64 // dominant
-}{{14, 8}, {8, 4}, {22, 14}}
+	traces   int     // live
+	periods  float64 // dominant
+	steepest float64 // periods per trace; aliasing begins at 0.5
+}{{14, 8, 0.75}, {8, 4, 0.75}, {22, 14, 0.75}, {10, 16, 1.6}}
 
 // A blend is a weighted mean of predictors.
 type blend struct {
@@ -31,7 +32,7 @@ func newBlend(s *survey, iterations int, noise float64) blend {
 		}
 		for _, size := range windowSizes {
 			length := 2 * fft.Length(min(int(size.periods*b.period/2), s.samples), false)
-			b.predictors = append(b.predictors, predictor{across, &planeWaves{size.traces, length, b.period, noise, stages}, []float64{1, 1}})
+			b.predictors = append(b.predictors, predictor{across, &planeWaves{size.traces, length, b.period, size.steepest, noise, stages}, []float64{1, 1}})
 		}
 		b.predictors = append(b.predictors, predictor{across, nil, []float64{0}})
 	}

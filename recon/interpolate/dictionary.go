@@ -7,10 +7,9 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/dense"
 )
 
-const (
-	steepest     = 0.75 // slope, in dominant periods per trace; aliasing begins at 0.5
-	slopesPerLag = 2    // on each side of flat: enough to resolve the highest frequencies
-)
+// slopeDensity times the lags is the number of slopes for each dominant period per
+// trace: enough to resolve the highest frequencies.
+const slopeDensity = 8.0 / 3
 
 // driftLengths are the distances, in traces, over which flat events change. The
 // first is none: noise.
@@ -18,11 +17,12 @@ var driftLengths = [...]float64{0, 2, 8, 32}
 
 // planeWaves are the settings of one predictor.
 type planeWaves struct {
-	traces int     // live ones in a window
-	length int     // of a patch in samples; even
-	period float64 // the dominant one, in samples
-	noise  float64
-	stages []int // the increasing numbers of reweightings after which it predicts
+	traces   int     // live ones in a window
+	length   int     // of a patch in samples; even
+	period   float64 // the dominant one, in samples
+	steepest float64 // slope, in dominant periods per trace
+	noise    float64
+	stages   []int // the increasing numbers of reweightings after which it predicts
 }
 
 // A dictionary has a matrix for each frequency. Its rows are the correlations between
@@ -31,7 +31,7 @@ type planeWaves struct {
 type dictionary []*dense.Matrix[float32]
 
 func newDictionary(p planeWaves, lags int) (dictionary, error) {
-	side := slopesPerLag * lags
+	side := int(math.Round(slopeDensity * p.steepest * float64(lags)))
 	d := make(dictionary, p.length/2+1)
 	for f := range d {
 		var err error
@@ -40,7 +40,7 @@ func newDictionary(p planeWaves, lags int) (dictionary, error) {
 			if atom < len(driftLengths) {
 				step = complex(math.Exp(-1/driftLengths[atom]), 0)
 			} else {
-				slope := steepest * p.period * float64(atom-len(driftLengths)-side) / float64(side)
+				slope := p.steepest * p.period * float64(atom-len(driftLengths)-side) / float64(side)
 				step = cmplx.Rect(1, 2*math.Pi*slope*float64(f)/float64(p.length))
 			}
 			c := complex(1, 0)

@@ -92,6 +92,15 @@ func TestCrossingEventsBeatLinearBy10dB(t *testing.T) {
 	}
 }
 
+func TestEventAliasedAtItsPeak(t *testing.T) {
+	const traces, samples = 16, 110
+	truth := scene.EventGather(traces, samples, 5, []scene.Event{{Time: 55, Slope: 5.5, Amplitude: 1}})
+	res := fill(t, Gather{Shape: []int{traces, samples}, Data: scene.KillTraces(truth, samples, func(x int) bool { return x%5 == 3 })})
+	if snr := scene.TraceSNR(res.Data, truth, samples, res.Filled); !(snr > 15) {
+		t.Errorf("%.1f dB", snr)
+	}
+}
+
 func TestMobil(t *testing.T) {
 	skipIfSlow(t)
 	truth := testutil.Must(formats.Read(testutil.Data(t, "geophysics/mobil.npy"))).Array
