@@ -85,7 +85,8 @@ func slowness(n int) []float64 {
 func velocityError(found []float64) float64 {
 	sum := 0.0
 	for i, s := range slowness(side) {
-		sum += math.Pow(1/found[i]-1/s, 2)
+		d := 1/found[i] - 1/s
+		sum += d * d
 	}
 	return math.Sqrt(sum) / side
 }

@@ -10,7 +10,7 @@ import (
 // soil on bedrock, into which a buried channel is cut.
 func Hillside(p geo.RayPoint) float64 {
 	depth := hillsideHeight(p.X) - p.Z
-	bedrock := 5 + 5*math.Exp(-math.Pow((p.X-56)/12, 2))
+	bedrock := 5 + 5*math.Exp(-(p.X-56)*(p.X-56)/144)
 	soil, rock := 600+50*depth, 2200+30*depth
 	return soil + (rock-soil)/(1+math.Exp(bedrock-depth))
 }

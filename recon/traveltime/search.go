@@ -193,7 +193,8 @@ func (s *search) match(misfit float64, atRest bool) {
 	} else {
 		s.pull = min(1.4*s.pull, maxPull)
 	}
-	s.change = min(max(-s.pull*excess, -math.Ln2), math.Ln2)
+	// The misfit climbs ever more steeply with the weight, so a rise is made with more care.
+	s.change = min(max(-s.pull*excess, -math.Ln2), -min(s.pull, maxPull/2)*min(excess, 0), math.Ln2)
 	s.weight *= math.Exp(s.change)
 }
 

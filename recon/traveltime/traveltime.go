@@ -105,7 +105,8 @@ type Result struct {
 	// that does not run along x, whose X is the distance along it.
 	Picks []Pick
 
-	// Predicted is the model's time for each pick, and RMS the misfit in seconds.
+	// Predicted is the model's time for each pick, and RMS the misfit in seconds
+	// of those with an offset.
 	Predicted []float64
 	RMS       float64
 
@@ -162,7 +163,7 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 		unit = cmp.Or(s.level, s.misfit, 1)
 		result.Noise = unit * p.typicalTime
 	}
-	result.ChiSquared, result.Weight = math.Pow(s.misfit/unit, 2), s.weight/unit
+	result.ChiSquared, result.Weight = s.misfit*s.misfit/(unit*unit), s.weight/unit
 	for j, x := range solve.X {
 		result.Velocity[j] = min(max(math.Exp(-x), p.slowest), p.fastest)
 	}

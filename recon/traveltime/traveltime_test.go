@@ -65,7 +65,8 @@ func holes(step float64, places ...[2]float64) []traveltime.Pick {
 		}
 	}
 	slowness := func(p geo.RayPoint) float64 { return 1 / lens(p) }
-	times, err := make([]float64, len(s.Sources)), error(nil)
+	times := make([]float64, len(s.Sources))
+	var err error
 	if len(places) > 2 {
 		s.Grid.Y = s.Grid.X
 		err = testutil.Must(geo.StraightRays(s)).Apply(times, scene.OnRayGrid(s.Grid, slowness))
