@@ -154,6 +154,8 @@ func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 					t.Error("the pattern no longer tests the stored transpose")
 				}
 				checkProducts(t, m, src)
+				m.twoSweeps = true // Only far larger matrices choose this.
+				checkProducts(t, m, src)
 				checkProducts(t, testutil.Must(m.Slice(0, p.rows, 0, p.cols)), src)
 			})
 		}

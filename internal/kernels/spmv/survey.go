@@ -5,7 +5,8 @@ import "slices"
 // A plan is the choices that hold for a whole matrix.
 type plan struct {
 	staged      bool
-	tileEntries int // The size of a tiled panel, or 0 for no tiles.
+	twoSweeps   bool // x and v would crowd each other out of the cache.
+	tileEntries int  // The size of a tiled panel, or 0 for no tiles.
 }
 
 // survey makes the plan from a sample of row groups.
@@ -46,6 +47,7 @@ func survey(src Source, parts int, lean bool) (p plan) {
 		p.tileEntries = 2 * slices.Max(scatteredSpans) // Enough to use each line of x many times.
 	} else {
 		p.staged = !lean && wide > samples/3 && src.size() >= 12*parts*src.Cols
+		p.twoSweeps = p.staged && src.Cols > 6*fitsL2
 	}
 	return p
 }
