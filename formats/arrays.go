@@ -6,11 +6,13 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
 	"github.com/cauchy/cauchy/formats/internal/npz"
+	"github.com/cauchy/cauchy/formats/internal/packed"
 	"github.com/cauchy/cauchy/formats/internal/sgt"
 	"github.com/cauchy/cauchy/formats/internal/table"
 )
 
 var arrayFormats = []format{
+	{name: "cauchy", extensions: []string{".cauchy"}, detect: packed.Detect, read: packed.Read, write: packed.Write, holdsSparse: true},
 	{name: "npy", extensions: []string{".npy"}, detect: npy.Detect, read: npy.Read, write: npy.Write},
 	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
 	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},

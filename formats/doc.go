@@ -5,7 +5,8 @@
 // (SEG-Y, SU). [Read] recognises a file by its content, looks through gzip and
 // bzip2, and checks sizes against [Limits] before it allocates. [Write] goes by
 // the extension and replaces a file in one step; call [CheckOutput] before a long
-// computation to learn early that it would fail.
+// computation to learn early that it would fail. [Pack] and [OpenPacked] serve
+// matrices larger than memory.
 //
 // docs/formats.md lists the accepted forms of each format.
 package formats

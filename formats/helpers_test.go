@@ -48,7 +48,7 @@ func mustRead(t testing.TB, path string) *File {
 
 // decode reads data as if from a file of the given name.
 func decode[T string | []byte](name string, data T) (*File, error) {
-	return Limits{}.decode(bytes.NewReader([]byte(data)), int64(len(data)), name, "")
+	return Limits{}.decode(bytes.NewReader([]byte(data)), int64(len(data)), name, "", parseWhole)
 }
 
 func gzipped(t testing.TB, data []byte) []byte {

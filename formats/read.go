@@ -9,7 +9,9 @@ import (
 	"os"
 	"strings"
 
+	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/internal/memlimit"
 )
 
 // ErrLimit is wrapped by the errors that larger [Limits] would avoid.
@@ -17,7 +19,8 @@ var ErrLimit = source.ErrLimit
 
 // Limits bounds what a file may cost to read. A zero field has its default.
 type Limits struct {
-	// MaxBytes is the most memory that the result may take. The default is 64 GiB.
+	// MaxBytes is the most memory that the result may take. The default is what the
+	// process may use, by GOMEMLIMIT and the system's limits.
 	MaxBytes int64
 	// MaxExpansion is how many times its own size a file may unpack to, once
 	// that is over 32 MiB. The default is 200, a little under what the
@@ -30,8 +33,16 @@ type Limits struct {
 func Read(path string) (*File, error) { return Limits{}.Read(path) }
 
 // Read is the function [Read] within these limits.
-func (l Limits) Read(path string) (*File, error) {
-	f, err := l.readPath(splitMember(path))
+func (l Limits) Read(path string) (*File, error) { return l.readWith(path, parseWhole) }
+
+// A parser consumes a source whose format is known.
+type parser func(*format, *source.Source) (*content.File, error)
+
+func parseWhole(f *format, src *source.Source) (*content.File, error) { return f.read(src) }
+
+func (l Limits) readWith(path string, parse parser) (*File, error) {
+	name, member := splitMember(path)
+	f, err := l.readPath(name, member, parse)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
@@ -41,7 +52,7 @@ func (l Limits) Read(path string) (*File, error) {
 	return f, nil
 }
 
-func (l Limits) readPath(path, member string) (*File, error) {
+func (l Limits) readPath(path, member string, parse parser) (*File, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -55,14 +66,14 @@ func (l Limits) readPath(path, member string) (*File, error) {
 	if !info.Mode().IsRegular() {
 		size = source.UnknownSize
 	}
-	return l.decode(file, size, path, member)
+	return l.decode(file, size, path, member, parse)
 }
 
-func (l Limits) decode(r io.Reader, size int64, path, member string) (*File, error) {
+func (l Limits) decode(r io.Reader, size int64, path, member string, parse parser) (*File, error) {
 	if l.MaxBytes < 0 || l.MaxExpansion < 0 {
 		return nil, fmt.Errorf("negative limits %+v", l)
 	}
-	src, err := source.New(r, size, source.Limits{MaxBytes: cmp.Or(l.MaxBytes, 64<<30), MaxExpansion: cmp.Or(l.MaxExpansion, 200)})
+	src, err := source.New(r, size, source.Limits{MaxBytes: cmp.Or(l.MaxBytes, memlimit.Bytes()), MaxExpansion: cmp.Or(l.MaxExpansion, 200)})
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +88,7 @@ func (l Limits) decode(r io.Reader, size int64, path, member string) (*File, err
 		return nil, fmt.Errorf("a %s file has no named arrays; leave out :%s", format.name, member)
 	}
 	src.Member = member
-	parsed, err := format.read(src)
+	parsed, err := parse(format, src)
 	if err != nil {
 		return nil, err
 	}

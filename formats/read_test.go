@@ -23,7 +23,7 @@ func TestMatrixSamples(t *testing.T) {
 			wantArray(t, mustRead(t, path), sampleMatrix, 0)
 			data := bytesOf(t, path)
 
-			f, err := Limits{}.decode(iotest.OneByteReader(bytes.NewReader(data)), source.UnknownSize, "pipe", "")
+			f, err := Limits{}.decode(iotest.OneByteReader(bytes.NewReader(data)), source.UnknownSize, "pipe", "", parseWhole)
 			check(t, err)
 			wantArray(t, f, sampleMatrix, 0)
 
@@ -145,7 +145,7 @@ func TestLimitsAreAdjustable(t *testing.T) {
 	if _, err := decode("", wide); !errors.Is(err, ErrLimit) {
 		t.Errorf("got %v, want ErrLimit", err)
 	}
-	_, err := Limits{MaxExpansion: 1e7}.decode(strings.NewReader(wide), int64(len(wide)), "", "")
+	_, err := Limits{MaxExpansion: 1e7}.decode(strings.NewReader(wide), int64(len(wide)), "", "", parseWhole)
 	check(t, err)
 }
 

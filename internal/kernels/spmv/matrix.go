@@ -57,12 +57,17 @@ func (m *Matrix) Each(first, end, lo, hi int, visit Visitor) {
 // SquaredColumnNorms sets dst[j] to Σᵢ (weights[i]·Aᵢⱼ)². Nil weights are ones.
 func (m *Matrix) SquaredColumnNorms(dst, weights []float64) {
 	clear(dst)
-	m.Each(0, m.rows, 0, m.cols, func(i, j int, value float64) {
+	m.Each(0, m.rows, 0, m.cols, AddSquares(dst, weights))
+}
+
+// AddSquares returns the visitor that adds (weights[i]·Aᵢⱼ)² to dst[j]. Nil weights are ones.
+func AddSquares(dst, weights []float64) Visitor {
+	return func(i, j int, value float64) {
 		if weights != nil {
 			value *= weights[i]
 		}
 		dst[j] += value * value
-	})
+	}
 }
 
 // Slice returns a copy of rows first to end-1 and columns lo to hi-1.
