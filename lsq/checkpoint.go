@@ -100,7 +100,7 @@ func (s *solver) openCheckpoint() (err error) {
 	sys := s.sys
 	defer sys.reclaim()
 	data := sys.stack.data()
-	first, rows, err := checkpoint.Place(sys.group(), data.hi)
+	first, rows, err := checkpoint.Place(sys.group, data.hi)
 	if err != nil {
 		return err
 	}
@@ -126,7 +126,7 @@ func (s *solver) openCheckpoint() (err error) {
 		checkpoint.Numbers("the preconditioner", sys.Precondition(sys.ModelVector(), x)),
 		checkpoint.Text("the method", s.Method.Name()),
 	}
-	s.file, err = checkpoint.New(s.Checkpoint, sys.group(), marks...)
+	s.file, err = checkpoint.New(s.Checkpoint, sys.group, marks...)
 	return cmp.Or(sys.err, err)
 }
 

@@ -43,6 +43,7 @@ const diagnosisSteps = 48
 // Diagnose estimates why a solve is slow and whether diagonal scaling would
 // help, from a few dozen products. The problem's B may be nil.
 func Diagnose(ctx context.Context, p Problem) (d Diagnosis, err error) {
+	defer func() { abortOthers(p, err) }()
 	if p.A == nil {
 		return d, errors.New("lsq: the problem has no operator A")
 	}

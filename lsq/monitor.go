@@ -13,6 +13,7 @@ type monitor struct {
 	sys      *System
 	observer func(Progress)
 	watcher  func(Progress) (bool, error)
+	watched  bool // In any process: the figures take sums that all must join.
 	data     int
 	history  []Record // Nil unless asked for.
 	last     Record
@@ -26,6 +27,7 @@ func newMonitor(sys *System, settings Settings) (m monitor, err error) {
 	if settings.History {
 		m.history = make([]Record, 0, min(cmp.Or(settings.MaxIterations, math.MaxInt), defaultMaxIterations)+1)
 	}
+	m.watched = sys.anywhere(settings.History || settings.Observer != nil || settings.Stop != nil)
 	if settings.Stop != nil {
 		m.watcher, err = settings.Stop.Watcher(m.data)
 	}
@@ -36,7 +38,7 @@ func newMonitor(sys *System, settings Settings) (m monitor, err error) {
 func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, err error) {
 	unit := m.sys.units.b
 	m.last = Record{iteration, unit * residual, (unit * residual) * (unit * residual) / 2, optimality}
-	if m.history == nil && m.observer == nil && m.watcher == nil {
+	if !m.watched {
 		return false, nil
 	}
 	m.last.ResidualNorm = unit * m.misfit(residual)
@@ -60,9 +62,12 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 		m.observer(progress)
 	}
 	if m.watcher != nil {
-		return m.watcher(progress)
+		if stop, err = m.watcher(progress); err != nil {
+			return false, err
+		}
 	}
-	return false, nil
+	stop = m.sys.anywhere(stop)
+	return stop, m.sys.err
 }
 
 // misfit returns the data rows' share of the residual. Taking the penalty rows

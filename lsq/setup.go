@@ -42,9 +42,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	}
 	s.model.length, s.data.length = s.stack.cols, s.stack.rows
 	s.sweeper, _ = p.A.(operators.Sweeper)
-	if r, ok := p.A.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
-		s.reducer = r
-	}
+	s.group = operators.GroupOf(p.A)
 	s.X = mem.Make[float64](s.stack.cols)
 	copy(s.X, settings.Start)
 

@@ -11,6 +11,7 @@ import (
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/kernels"
+	"github.com/cauchy/cauchy/operators"
 )
 
 const defaultMaxIterations = 10_000
@@ -20,7 +21,8 @@ const defaultMaxIterations = 10_000
 // Running out of iterations and being cancelled are not errors: the result
 // holds the last iterate, and its Status says why. After an error that arose
 // while iterating, the result's X is the last good iterate.
-func Solve(ctx context.Context, problem Problem, settings Settings) (Result, error) {
+func Solve(ctx context.Context, problem Problem, settings Settings) (_ Result, err error) {
+	defer func() { abortOthers(problem, err) }()
 	began := time.Now()
 	s, err := newSolver(problem, settings)
 	if err != nil {
@@ -37,6 +39,13 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 		return s.result, fmt.Errorf("lsq: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
 	}
 	return s.result, nil
+}
+
+// abortOthers keeps the other processes of a distributed problem from waiting for one that has failed.
+func abortOthers(p Problem, err error) {
+	if group := operators.GroupOf(p.A); err != nil && group != nil {
+		group.Abort(err)
+	}
 }
 
 // A solver is the one loop that every method runs on.
@@ -146,7 +155,8 @@ func (s *solver) look(ctx context.Context) (status Status, over bool, err error)
 	case s.result.Iterations >= s.MaxIterations:
 		return IterationLimit, true, nil
 	}
-	return Cancelled, s.sys.anywhere(ctx.Err() != nil), s.sys.err
+	over = s.sys.anywhere(ctx.Err() != nil)
+	return Cancelled, over, s.sys.err
 }
 
 // finish fills in the result, in the user's units.

@@ -15,7 +15,7 @@ type split struct {
 	block  *block // Its rows, whose factor is √ρ·scale.
 	scale  float64
 	prox   func(z []float64, step float64)
-	spread bool // Its rows are the data's, so sums over them go through the reducer.
+	spread bool // Its rows are the data's, so sums over them span the processes.
 
 	rho, firstRho float64
 	v, z, u, oldZ []float64
@@ -26,7 +26,7 @@ type split struct {
 func (s *System) split() (inner *System, splits []split, err error) {
 	stack := *s.stack
 	stack.blocks = slices.Grow(slices.Clone(stack.blocks), len(s.terms)+1) // Splits point into it.
-	inner = &System{stack: &stack, reducer: s.reducer, X: s.ModelVector(), units: units{1, 1, 1, 1}}
+	inner = &System{stack: &stack, group: s.group, X: s.ModelVector(), units: units{1, 1, 1, 1}}
 	copy(inner.X, s.X)
 
 	if s.misfit != nil {

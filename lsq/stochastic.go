@@ -36,7 +36,7 @@ func (m Stochastic) Start(sys *System) (Iteration, error) {
 	if m.Batches < 0 {
 		return nil, fmt.Errorf("the number of batches is %d", m.Batches)
 	}
-	if sys.reducer != nil {
+	if sys.group != nil {
 		return nil, errors.New("method sgd cannot be distributed; use landweber")
 	}
 	s := &stochastic{seed: m.Seed}

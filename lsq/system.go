@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
@@ -23,7 +22,7 @@ type System struct {
 
 	stack   *stack
 	sweeper operators.Sweeper // Nil unless the data's operator fuses its products.
-	reducer operators.Reducer // Nil unless its rows are spread over processes.
+	group   operators.Group   // Nil unless its rows are spread over processes.
 
 	preconditioner precond.Preconditioner
 	inverse        operators.Operator // M⁻¹, or nil.
@@ -158,7 +157,7 @@ func (s *System) dataNorm(u []float64) float64 { return math.Sqrt(s.DataDot(u, u
 // sum returns the total of a sum over the data that each process has its part of.
 func (s *System) sum(partial float64) float64 {
 	s.total[0] = partial
-	if s.err != nil || s.reducer != nil && s.fail(s.reducer.Reduce(s.total[:])) {
+	if s.err != nil || s.group != nil && s.fail(s.group.Sum(s.total[:])) {
 		return math.NaN()
 	}
 	return s.total[0]
@@ -242,8 +241,6 @@ func (s *System) anywhere(so bool) bool {
 	}
 	return s.sum(0) > 0
 }
-
-func (s *System) group() checkpoint.Group { return nil }
 
 // safeStep is a gradient step of about the right size for the stiffest direction.
 func (s *System) safeStep() float64 { return 1 / (s.norm * s.norm) }

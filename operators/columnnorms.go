@@ -60,11 +60,10 @@ func findColumnNorms(a Operator, dst, weights []float64) error {
 	case small || cols <= normProbes:
 		return normsByColumn(a, dst, weights)
 	}
-	seed, twins, err := processSeed(a, weights)
-	if err != nil {
-		return err
+	seed, size := uint64(1), 1/math.Sqrt(normProbes)
+	if group := GroupOf(a); group != nil {
+		seed += uint64(group.Rank()) << 32 // Shared probes would correlate the processes' rows.
 	}
-	size := 1 / math.Sqrt(normProbes*twins)
 	return sumSquaredAdjoints(a, dst, weights, normProbes, func(z []float64, k int) {
 		vec.Uniform(z, mixBits(seed, uint64(k)))
 		for i, v := range z {
@@ -108,34 +107,6 @@ func normsByColumn(a Operator, dst, weights []float64) error {
 		dst[j] = vec.Dot(column, column)
 	}
 	return totalOver(a, dst)
-}
-
-// processSeed gives each process of a spread operator its own random numbers,
-// without which the probes would correlate the processes' rows. A Reducer has
-// no rank, so the seed is a hash of the rows. Processes with identical rows
-// share it, and twins counts them: their probes add up coherently.
-func processSeed(a Operator, weights []float64) (seed uint64, twins float64, err error) {
-	if !isSpread(a) {
-		return 1, 1, nil
-	}
-	rows, cols := a.Dims()
-	sample := make([]float64, rows)
-	if err := a.Apply(sample, vec.Normal(cols, 1)); err != nil {
-		return 0, 0, err
-	}
-	if weights != nil {
-		vec.Mul(sample, weights, sample)
-	}
-	for _, v := range sample {
-		seed = mixBits(seed, math.Float64bits(v))
-	}
-	// Strangers may share one bucket, but hardly two.
-	const buckets = 1 << 12
-	counts := make([]float64, 2*buckets)
-	first, second := seed%buckets, buckets+seed/buckets%buckets
-	counts[first], counts[second] = 1, 1
-	err = totalOver(a, counts)
-	return seed, min(counts[first], counts[second]), err
 }
 
 // mixBits folds v into a hash.

@@ -15,7 +15,7 @@ import "fmt"
 // may change its input, and dst never overlaps that input.
 //
 // An operator may also be a [ColumnNormer], [Sweeper], [RowSlicer],
-// [ColumnSlicer] or [Reducer]. A method of those interfaces may return
+// [ColumnSlicer] or [Distributed]. A method of the first four may return
 // [errors.ErrUnsupported], before it has changed anything, to say that it does
 // not apply after all; that is how the algebra passes on what its parts can do.
 type Operator interface {
@@ -52,15 +52,6 @@ type RowSlicer interface {
 type ColumnSlicer interface {
 	// SliceColumns returns the operator made of columns lo to hi-1.
 	SliceColumns(lo, hi int) (Operator, error)
-}
-
-// A Reducer is one process's rows of an operator that is spread over several.
-// Its Adjoint, Sweep and SquaredColumnNorms return totals over all of them, and
-// any other sum over data space must go through Reduce.
-type Reducer interface {
-	// Reduce replaces each partial sum by its total over all processes. An
-	// empty slice needs no communication.
-	Reduce(sums []float64) error
 }
 
 // dims is embedded by operators for their Dims method and length checks.

@@ -56,21 +56,12 @@ func dimsOf(a Operator) dims {
 	return dims{rows, cols}
 }
 
-func isSpread(a Operator) bool {
-	return !errors.Is(tryReduce(a, nil), errors.ErrUnsupported)
-}
-
-func tryReduce(a Operator, sums []float64) error {
-	if r, ok := a.(Reducer); ok {
-		return r.Reduce(sums)
-	}
-	return errors.ErrUnsupported
-}
+func isSpread(a Operator) bool { return GroupOf(a) != nil }
 
 // totalOver turns sums over this process's rows of a into sums over all rows.
 func totalOver(a Operator, sums []float64) error {
-	if err := tryReduce(a, sums); !errors.Is(err, errors.ErrUnsupported) {
-		return err
+	if group := GroupOf(a); group != nil {
+		return group.Sum(sums)
 	}
 	return nil
 }

@@ -145,5 +145,5 @@ func (p *chained) SliceColumns(lo, hi int) (Operator, error) {
 	return Product(p.left, right)
 }
 
-func (p *chained) Reduce(sums []float64) error { return tryReduce(p.left, sums) }
-func (p *chained) Kernel() string              { return kernelOfParts(p.left, p.right) }
+func (p *chained) Group() Group   { return GroupOf(p.left) }
+func (p *chained) Kernel() string { return kernelOfParts(p.left, p.right) }

@@ -81,5 +81,5 @@ func (r *rowScaled) SliceColumns(lo, hi int) (Operator, error) {
 	return Product(r.d, a)
 }
 
-func (r *rowScaled) Reduce(sums []float64) error { return tryReduce(r.a, sums) }
-func (r *rowScaled) Kernel() string              { return kernelOfParts(r.a) }
+func (r *rowScaled) Group() Group   { return GroupOf(r.a) }
+func (r *rowScaled) Kernel() string { return kernelOfParts(r.a) }

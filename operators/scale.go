@@ -89,5 +89,5 @@ func (s *scaled) SliceColumns(lo, hi int) (Operator, error) {
 	return Scale(s.c, a), nil
 }
 
-func (s *scaled) Reduce(sums []float64) error { return tryReduce(s.a, sums) }
-func (s *scaled) Kernel() string              { return kernelOfParts(s.a) }
+func (s *scaled) Group() Group   { return GroupOf(s.a) }
+func (s *scaled) Kernel() string { return kernelOfParts(s.a) }

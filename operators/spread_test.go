@@ -1,40 +1,21 @@
 package operators_test
 
 import (
-	"errors"
-	"slices"
 	"sync"
 	"testing"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/testgroup"
 	"github.com/cauchy/cauchy/operators"
 )
 
-// half is one of two goroutines' rows of an operator.
-type half struct {
-	operators.Operator
-	send, receive chan []float64
-}
-
-func (h half) Reduce(sums []float64) error {
-	if len(sums) > 0 {
-		h.send <- slices.Clone(sums)
-		vec.AddScaled(sums, 1, <-h.receive)
-	}
-	return nil
-}
-
-func (h half) Adjoint(dst, y []float64) error {
-	return errors.Join(h.Operator.Adjoint(dst, y), h.Reduce(dst))
-}
-
 // onHalves runs f on both halves of the stack of top and bottom.
 func onHalves[T any](top, bottom operators.Operator, f func(a operators.Operator) T) (results [2]T) {
-	up, down := make(chan []float64, 1), make(chan []float64, 1)
+	halves := testgroup.Pair(top, bottom)
 	var group sync.WaitGroup
-	group.Go(func() { results[0] = f(half{top, down, up}) })
-	group.Go(func() { results[1] = f(half{bottom, up, down}) })
+	group.Go(func() { results[0] = f(halves[0]) })
+	group.Go(func() { results[1] = f(halves[1]) })
 	group.Wait()
 	return results
 }
@@ -73,7 +54,7 @@ func TestToolsOnSpreadOperators(t *testing.T) {
 
 func TestAlgebraRefusesToMisuseSpreadOperators(t *testing.T) {
 	local := randomTable(3, 3, 1)
-	spread := operators.Scale(2, half{Operator: local})
+	spread := operators.Scale(2, testgroup.Pair(local, local)[0])
 	failure := func(_ operators.Operator, err error) error { return err }
 	for _, err := range []error{
 		failure(operators.VStack(spread, local)),
@@ -86,7 +67,7 @@ func TestAlgebraRefusesToMisuseSpreadOperators(t *testing.T) {
 	} {
 		testutil.ErrorSays(t, err, "spread over processes")
 	}
-	if err := operators.Scale(2, local).(operators.Reducer).Reduce(nil); !errors.Is(err, errors.ErrUnsupported) {
-		t.Errorf("Reduce of a local operator gave %v", err)
+	if operators.GroupOf(operators.Scale(2, local)) != nil {
+		t.Error("a local operator has a group")
 	}
 }

@@ -249,5 +249,5 @@ func (s *stacked) slice(cut func(a Operator, lo, hi int) (Operator, error), plac
 	return s.of(parts)
 }
 
-func (s *stacked) Reduce(sums []float64) error { return tryReduce(s.parts[0], sums) }
-func (s *stacked) Kernel() string              { return kernelOfParts(s.parts...) }
+func (s *stacked) Group() Group   { return GroupOf(s.parts[0]) }
+func (s *stacked) Kernel() string { return kernelOfParts(s.parts...) }

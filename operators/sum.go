@@ -77,5 +77,5 @@ func (s *summed) slice(cut func(a Operator, lo, hi int) (Operator, error), lo, h
 	return Sum(terms...)
 }
 
-func (s *summed) Reduce(sums []float64) error { return tryReduce(s.terms[0], sums) }
-func (s *summed) Kernel() string              { return kernelOfParts(s.terms...) }
+func (s *summed) Group() Group   { return GroupOf(s.terms[0]) }
+func (s *summed) Kernel() string { return kernelOfParts(s.terms...) }

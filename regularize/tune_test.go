@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 	"testing"
 
@@ -13,6 +12,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/testgroup"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
@@ -299,36 +299,15 @@ func TestTuneRefusesBadInput(t *testing.T) {
 	refused(s.problem(), plain, nil, regularize.Whiteness{}, "Stop")
 }
 
-// A half is one of two processes' rows.
-type half struct {
-	operators.Operator
-	send, receive chan []float64
-}
-
-func (h half) Reduce(sums []float64) error {
-	if len(sums) > 0 {
-		h.send <- slices.Clone(sums)
-		floats.Add(sums, <-h.receive)
-	}
-	return nil
-}
-
-func (h half) Adjoint(dst, y []float64) error {
-	if err := h.Operator.Adjoint(dst, y); err != nil {
-		return err
-	}
-	return h.Reduce(dst)
-}
-
 func TestTuneOverTwoProcesses(t *testing.T) {
 	s := blurSurvey(0.03, 100)
-	m, links := testutil.Must(operators.ToDense(s.a)), [2]chan []float64{make(chan []float64, 1), make(chan []float64, 1)}
+	m := testutil.Must(operators.ToDense(s.a))
+	halves := testgroup.Pair(testutil.Must(operators.Matrix(m.Slice(0, 50, 0, 100))), testutil.Must(operators.Matrix(m.Slice(50, 100, 0, 100))))
 	for _, l := range []operators.Operator{nil, s.gradient()} {
 		for k, rule := range s.rules() {
 			var got [2]regularize.Tuned
 			var group sync.WaitGroup
-			for i := range got {
-				a := half{testutil.Must(operators.Matrix(m.Slice(50*i, 50*i+50, 0, 100))), links[i], links[1-i]}
+			for i, a := range halves {
 				group.Go(func() { got[i] = tuned(t, lsq.Problem{A: a, B: s.b[50*i:][:50]}, regularize.Tikhonov{L: l}, rule) })
 			}
 			group.Wait()

@@ -76,7 +76,7 @@ func newSampler(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*sampl
 		return nil, errors.New("the problem must be quadratic, but has a constraint; without it the figures err on the large side")
 	case p.Misfit != nil:
 		return nil, errors.New("the problem must be quadratic, but has a Misfit; use Weights instead")
-	case tune.ReducerOf(p.A) != nil:
+	case operators.GroupOf(p.A) != nil:
 		return nil, errors.New("the operator's rows must not be spread over processes")
 	case settings.Checkpoint != "":
 		return nil, errors.New("the sampling cannot be saved, so leave Checkpoint empty; to split a long run, average the variances from several seeds")

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/testgroup"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
@@ -48,7 +49,7 @@ func TestUncertaintySaysWhatItCannotDo(t *testing.T) {
 		"constraint": {A: a, Constraint: regularize.NonNegative{}},
 		"Misfit":     {A: a, Misfit: regularize.Huber{Threshold: 1}},
 		"penalty 0":  {A: a, Penalties: []lsq.Penalty{regularize.L1{Weight: 1}}},
-		"processes":  {A: half{Operator: a}},
+		"processes":  {A: testgroup.Pair(a, nil)[0]},
 		"1 weights":  {A: a, Weights: []float64{1}},
 	} {
 		_, err := regularize.Uncertainty(t.Context(), p, regularize.Sampling{}, lsq.Settings{})

@@ -5,9 +5,7 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"runtime"
-	"slices"
 
 	"github.com/klauspost/cpuid/v2"
 
@@ -23,18 +21,7 @@ func main() {
 	race.Main(func(stage *race.Stage) error {
 		fmt.Printf("%s, %d workers, %s kernels, %s; memory reads at %.1f GB/s\n",
 			cpuid.CPU.BrandName, kernels.Workers(), kernels.Name(), runtime.Version(), bandwidth()/1e9)
-		for _, table := range []struct {
-			name string
-			run  func(*race.Stage) error
-		}{{"sparse", sparseKinds}, {"sizes", sparseSizes}, {"small", sparseSmall}, {"dense", dense}} {
-			if len(os.Args) > 1 && !slices.Contains(os.Args[1:], table.name) {
-				continue
-			}
-			if err := table.run(stage); err != nil {
-				return err
-			}
-		}
-		return nil
+		return stage.Tables([]string{"sparse", "sizes", "small", "dense"}, sparseKinds, sparseSizes, sparseSmall, dense)
 	})
 }
 

@@ -15,14 +15,20 @@ func convertCommand() *cobra.Command {
 		Use:   "convert IN OUT",
 		Short: "Write a file's content in another format",
 		Long: `Convert reads IN, whose format it finds from the content, and writes it in the
-format that OUT's extension names. IN may be FILE.mat:NAME or FILE.npz:NAME.`,
+format that OUT's extension names. IN may be FILE.mat:NAME or FILE.npz:NAME.
+
+A .cauchy file is a packed matrix, which may be larger than memory.`,
 		Example: `  cauchy convert survey.mat:A A.mtx
-  cauchy convert line.sgy traces.npy`,
+  cauchy convert line.sgy traces.npy
+  cauchy convert A.mtx A.cauchy`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			in, out := args[0], args[1]
 			if err := formats.CheckOutput(out, in); err != nil {
 				return err
+			}
+			if strings.EqualFold(filepath.Ext(out), ".cauchy") {
+				return limits.Pack(in, out)
 			}
 			file, err := limits.Read(in)
 			if err != nil {

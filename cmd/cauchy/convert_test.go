@@ -10,7 +10,7 @@ import (
 
 func TestConvertKeepsTheValues(t *testing.T) {
 	workspace(t)
-	chain := []string{"A.mtx", "A.NPZ", "A.csv.gz", "A.npy", "B.mtx", "B.txt"}
+	chain := []string{"A.mtx", "A.NPZ", "A.csv.gz", "A.cauchy", "A.npy", "B.mtx", "B.txt"}
 	for i, out := range chain[1:] {
 		if status, stdout, stderr := call(t.Context(), "convert", chain[i], out); status != exitOK || stdout+stderr != "" {
 			t.Fatalf("to %s: exit status %d with %q", out, status, stdout+stderr)
@@ -45,4 +45,18 @@ func TestSolveGoesOnFromItsCheckpoint(t *testing.T) {
 	}
 	report(t, line+"-o x.npy --checkpoint state")
 	testutil.Close(t, "x", read("x.npy").Data, read("unbroken.npy").Data, 0)
+}
+
+func TestSolveWithAPackedMatrix(t *testing.T) {
+	workspace(t)
+	call(t.Context(), "convert", "A.mtx", "A.cauchy")
+	for flags, mapped := range map[string]bool{"": false, "--max-memory 100 --precond jacobi": true} {
+		got := report(t, "solve A.cauchy b.txt -o x.npy "+flags)
+		if testutil.Close(t, "x", read("x.npy").Data, []float64{1, -2, 3}, 1e-9); strings.Contains(got["kernel"].(string), "mapped") != mapped {
+			t.Errorf("with %q the kernel is %v", flags, got["kernel"])
+		}
+	}
+	if got := report(t, "info A.cauchy --max-memory 100"); got["nonzeros"] != 7.0 || got["condition"] == nil {
+		t.Errorf("info: %v", got)
+	}
 }

@@ -6,20 +6,27 @@ import (
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
 )
 
-// diagnosisFacts says how hard a file's matrix is to solve with, if it holds one.
-func diagnosisFacts(ctx context.Context, file *formats.File) []fact {
+// fileDiagnosis says how hard a file's matrix is to solve with, if it holds one.
+func fileDiagnosis(ctx context.Context, file *formats.File) []fact {
 	if file.Picture != nil || file.Seismic != nil || file.Array != nil && len(file.Array.Shape) != 2 {
 		return nil
 	}
-	a, err := asOperator(file)
-	var d lsq.Diagnosis
-	if err == nil {
-		d, err = lsq.Diagnose(ctx, lsq.Problem{A: a})
-	}
+	whole, err := fileShare(file, alone)
 	if err != nil {
-		return []fact{{"warning", "no diagnosis", err.Error()}}
+		return noDiagnosis(err)
+	}
+	return diagnosisFacts(ctx, whole.a)
+}
+
+func noDiagnosis(err error) []fact { return []fact{{"warning", "no diagnosis", err.Error()}} }
+
+func diagnosisFacts(ctx context.Context, a operators.Operator) []fact {
+	d, err := lsq.Diagnose(ctx, lsq.Problem{A: a})
+	if err != nil {
+		return noDiagnosis(err)
 	}
 	atLeast, atMost := "", ""
 	if d.Plain.LowerBound {

@@ -25,6 +25,7 @@ type solverFlags struct {
 	workers        int
 
 	json, quiet bool
+	silent      bool // It is a rank that writes nothing.
 	hasGrid     bool // The result comes with its coordinates.
 }
 

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"math"
 	"runtime"
 	"strings"
@@ -24,11 +26,14 @@ func infoCommand() *cobra.Command {
 			if len(args) == 0 {
 				return printFacts(cmd.OutOrStdout(), asJSON, machineFacts())
 			}
+			if packed, err := formats.OpenPacked(args[0]); err == nil {
+				return errors.Join(printFacts(cmd.OutOrStdout(), asJSON, packedFacts(cmd.Context(), packed)), packed.Close())
+			}
 			file, err := limits.Read(args[0])
 			if err != nil {
 				return err
 			}
-			return printFacts(cmd.OutOrStdout(), asJSON, append(fileFacts(file), diagnosisFacts(cmd.Context(), file)...))
+			return printFacts(cmd.OutOrStdout(), asJSON, append(fileFacts(file), fileDiagnosis(cmd.Context(), file)...))
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
@@ -43,6 +48,14 @@ func machineFacts() []fact {
 		{"workers", "workers", kernels.Workers()},
 		{"methods", "methods", methods.names()},
 	}
+}
+
+func packedFacts(ctx context.Context, packed *formats.Packed) []fact {
+	rows, cols := packed.Dims()
+	return append([]fact{
+		{"format", "format", "cauchy"}, {"kind", "kind", "sparse"},
+		{"shape", "shape", []int{rows, cols}}, {"nonzeros", "non-zeros", packed.NonZeros()},
+	}, diagnosisFacts(ctx, packed)...)
 }
 
 func fileFacts(file *formats.File) []fact {

@@ -18,7 +18,7 @@ var limits formats.Limits
 func addLimitFlags(root *cobra.Command) {
 	limits = formats.Limits{}
 	flags := root.PersistentFlags()
-	flags.Var((*byteSize)(&limits.MaxBytes), "max-memory", "refuse a file whose content takes more than `SIZE`, such as 500M or 8G (default: 64G)")
+	flags.Var((*byteSize)(&limits.MaxBytes), "max-memory", "refuse a file whose content takes more than `SIZE`, such as 500M or 8G (default: what the process may use)")
 	flags.IntVar(&limits.MaxExpansion, "max-expansion", 0, "refuse a compressed file that unpacks to over `N` times its size (default: 200)")
 }
 

@@ -9,8 +9,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/internal/memlimit"
 )
 
 // The exit statuses.
@@ -21,6 +24,8 @@ const (
 )
 
 func main() {
+	// Near a limit the collector should work harder, not let the heap double.
+	debug.SetMemoryLimit(memlimit.Bytes() / 4 * 3)
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -16,6 +16,9 @@ import (
 // checkOutputs checks that the result, any plot and any checkpoint can be
 // written, and would replace neither each other nor an input.
 func (f *solverFlags) checkOutputs(inputs []string) error {
+	if f.silent {
+		return nil
+	}
 	if err := formats.CheckOutput(f.output, inputs...); err != nil {
 		return err
 	}

@@ -3,22 +3,20 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/lsq"
-	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
 )
 
 type solveFlags struct {
 	solverFlags
 	min, max, damp, l1, step float64
+	mpi                      bool
 }
 
 func solveCommand() *cobra.Command {
@@ -33,18 +31,22 @@ A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's spars
 		Example: `  cauchy solve A.mtx b.txt -o x.npy
   cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png`,
 		Args: arguments(1, 2),
-		RunE: f.run,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return onRanks(cmd, f.mpi, func(r ranks) error { return f.run(cmd, args, r) })
+		},
 	}
 	cmd.Flags().Float64Var(&f.min, "min", 0, "keep every unknown at or above `V`")
 	cmd.Flags().Float64Var(&f.max, "max", 0, "keep every unknown at or below `V`")
 	cmd.Flags().Float64Var(&f.damp, "damp", 0, "the damping `LAMBDA`")
 	cmd.Flags().Float64Var(&f.l1, "l1", 0, "the weight `MU` of the penalty that makes x sparse")
 	cmd.Flags().Float64Var(&f.step, "step", 0, "the fixed step `H` of landweber and ista (default: from the norm of A)")
+	cmd.Flags().BoolVar(&f.mpi, "mpi", false, "share the rows among the ranks of an MPI job")
 	f.addTo(cmd, solverDefaults{maxIterations: 10_000, noise: "0"})
 	return cmd
 }
 
-func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
+func (f *solveFlags) run(cmd *cobra.Command, args []string, r ranks) error {
+	f.silent = r.rank > 0
 	problem, err := f.objective(cmd)
 	if err != nil {
 		return err
@@ -53,11 +55,15 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	a, b, err := readSystem(args)
+	mine, b, err := readSystem(args, r)
 	if err != nil {
 		return err
 	}
-	_, unknowns := a.Dims()
+	if problem.A, err = r.distribute(mine.a); err != nil {
+		return err
+	}
+	problem.B = b
+	_, unknowns := problem.A.Dims()
 	if err := checkFits(f.output, []int{unknowns}); err != nil {
 		return err
 	}
@@ -67,11 +73,10 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 		if f.noise > 0 {
 			settings.Stop = regularize.Discrepancy{Sigma: f.noise}
 		}
-		problem.A, problem.B = a, b
 		res, err = lsq.Solve(ctx, problem, settings)
 		return err
 	})
-	if err != nil {
+	if err != nil || f.silent {
 		return err
 	}
 	return job.finish(outcome{
@@ -80,7 +85,7 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 		panels: func() []figure.Panel {
 			return []figure.Panel{
 				figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: res.X}}},
-				figure.Convergence(res, f.noise, len(b)),
+				figure.Convergence(res, f.noise, mine.rows),
 			}
 		},
 	})
@@ -125,52 +130,4 @@ func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
 		return nil, wrongCallf("--method %s cannot keep to --min or --max; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Bounds))
 	}
 	return regularize.Box{Min: lower, Max: upper}, nil
-}
-
-// readSystem reads A and b from the files named.
-func readSystem(paths []string) (operators.Operator, []float64, error) {
-	matrix, err := limits.Read(paths[0])
-	if err != nil {
-		return nil, nil, err
-	}
-	b := matrix.RHS
-	if len(paths) > 1 {
-		if b, err = readVector(paths[1]); err != nil {
-			return nil, nil, err
-		}
-	} else if b == nil {
-		return nil, nil, wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
-	}
-	a, err := asOperator(matrix)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", paths[0], err)
-	}
-	if rows, _ := a.Dims(); rows != len(b) {
-		return nil, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], rows, paths[len(paths)-1], len(b))
-	}
-	return a, b, nil
-}
-
-func readVector(path string) ([]float64, error) {
-	file, err := limits.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	vector, err := file.Vector()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return vector, nil
-}
-
-// asOperator returns the matrix in a file. A vector counts as one column.
-func asOperator(file *formats.File) (operators.Operator, error) {
-	if file.Sparse != nil {
-		return operators.Matrix(file.Sparse)
-	}
-	shape, data := file.Array.Shape, file.Array.Data
-	if len(shape) == 0 || len(shape) > 2 || len(data) == 0 {
-		return nil, fmt.Errorf("an array of shape %v is not a matrix", shape)
-	}
-	return operators.Matrix(mat.NewDense(shape[0], len(data)/shape[0], data))
 }

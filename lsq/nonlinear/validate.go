@@ -111,7 +111,7 @@ func checkJacobian(j operators.Operator, data, unknowns int) error {
 	if rows, cols := j.Dims(); rows != data || cols != unknowns {
 		return fmt.Errorf("the Jacobian is %d×%d, but there are %d data and %d unknowns", rows, cols, data, unknowns)
 	}
-	if r, ok := j.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
+	if operators.GroupOf(j) != nil {
 		return errors.New("a Jacobian that is spread over processes is not supported")
 	}
 	return nil

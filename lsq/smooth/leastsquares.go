@@ -178,8 +178,8 @@ func (q *quadratic) apply(x []float64, targets bool) error {
 			sum[0] += r * r
 			s.pull[i] = w * r
 		}
-		if spread, ok := s.op.(operators.Reducer); ok {
-			if err := spread.Reduce(sum[:]); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		if group := operators.GroupOf(s.op); group != nil {
+			if err := group.Sum(sum[:]); err != nil {
 				return err
 			}
 		}

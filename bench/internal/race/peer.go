@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 )
 
 // A Stage is a temporary folder, and the peers that run in it as other processes.
@@ -102,4 +103,17 @@ func Main(run func(*Stage) error) {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
+}
+
+// Tables runs those of the named tables that the command line asks for, or all of them.
+func (s *Stage) Tables(names []string, tables ...func(*Stage) error) error {
+	for i, table := range tables {
+		if len(os.Args) > 1 && !slices.Contains(os.Args[1:], names[i]) {
+			continue
+		}
+		if err := table(s); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -70,8 +70,17 @@ var combineLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 
 // CombineHere is Combine on the calling goroutine, for use inside a parallel loop.
 func CombineHere(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
+	if !cpu.AVX2 {
+		return combineGo(dst, a, x, b, y)
+	}
+	var sum float64
 	_, mid, hi := split(len(x), pool.Part{})
-	sum := combineGo(dst[mid:hi], a, x[mid:], b, y[mid:hi])
+	// The tail rounds as the assembly does. Under MPI the penalty rows of a data
+	// vector start at a different place in each process, and must still agree.
+	for i := mid; i < hi; i++ {
+		dst[i] = math.FMA(b, y[i], a*x[i])
+		sum += dst[i] * dst[i]
+	}
 	if mid > 0 {
 		sum += combineAVX2(dst[:mid], a, x[:mid], b, y[:mid])
 	}

@@ -38,6 +38,15 @@ func TestKernelsMatchTheirGoTwins(t *testing.T) {
 	}
 }
 
+func TestCombineDoesNotDependOnWhereAVectorStarts(t *testing.T) {
+	x, y, whole, part := Normal(100, 1), Normal(100, 2), make([]float64, 100), make([]float64, 100)
+	Combine(whole, 0.3, x, 0.7, y)
+	for lo := range 20 {
+		Combine(part[lo:], 0.3, x[lo:], 0.7, y[lo:])
+		testutil.Close(t, "the same elements", part[lo:], whole[lo:], 0)
+	}
+}
+
 func TestNormOfExtremeVectors(t *testing.T) {
 	for _, scale := range []float64{0, 1e-300, 1, 1e300} {
 		testutil.Near(t, "Norm", Norm([]float64{3 * scale, -4 * scale}), 5*scale, 1e-15)

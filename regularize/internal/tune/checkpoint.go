@@ -25,7 +25,7 @@ func openJournal(path string, t *tuner, c curve, criterion Criterion) (j *journa
 	if path == "" {
 		return j, nil
 	}
-	if t.reducer != nil {
+	if t.group != nil {
 		return nil, errors.New("a search that is spread over processes cannot be saved; leave out the checkpoint, or give the weight")
 	}
 	marks := t.marks(criterion)

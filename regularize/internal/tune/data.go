@@ -16,7 +16,7 @@ import (
 type data struct {
 	a       operators.Operator
 	weights []float64
-	reducer operators.Reducer
+	group   operators.Group
 	rows    int // In this process.
 	count   int // In all processes, without those of weight 0.
 	seed    uint64
@@ -24,24 +24,15 @@ type data struct {
 	err     error
 }
 
-// ReducerOf returns a's Reducer, or nil if its rows are all in this process.
-func ReducerOf(a operators.Operator) operators.Reducer {
-	if r, ok := a.(operators.Reducer); ok && !errors.Is(r.Reduce(nil), errors.ErrUnsupported) {
-		return r
-	}
-	return nil
-}
-
 func newData(p lsq.Problem) data {
-	d := data{a: p.A, weights: p.Weights, reducer: ReducerOf(p.A), rows: len(p.B)}
-	for i, b := range p.B {
-		if d.weightOf(i) == 0 {
-			continue
+	d := data{a: p.A, weights: p.Weights, group: operators.GroupOf(p.A), rows: len(p.B)}
+	for i := range p.B {
+		if d.weightOf(i) != 0 {
+			d.count++
 		}
-		// Processes need different probes, and only their data tell them apart.
-		if d.count++; d.reducer != nil {
-			d.seed = 31*d.seed + math.Float64bits(b)
-		}
+	}
+	if d.group != nil {
+		d.seed = uint64(d.group.Rank()) // Processes need different probes.
 	}
 	d.count = int(d.sum(float64(d.count)))
 	if d.weights != nil {
@@ -60,11 +51,11 @@ func (d *data) weightOf(i int) float64 {
 }
 
 func (d *data) sum(partial float64) float64 {
-	if d.reducer == nil {
+	if d.group == nil {
 		return partial
 	}
 	total := []float64{partial}
-	d.fail(d.reducer.Reduce(total))
+	d.fail(d.group.Sum(total))
 	return total[0]
 }
 
@@ -126,7 +117,7 @@ func (d *data) residual(b, x []float64) []float64 {
 func (d *data) probes() [][]float64 {
 	const enoughSigns, few = 512, 24
 	var probes [][]float64
-	if d.count <= few && d.reducer == nil {
+	if d.count <= few && d.group == nil {
 		for i := range d.rows {
 			if d.weightOf(i) != 0 {
 				z := make([]float64, d.rows)

@@ -1,0 +1,12 @@
+// Command geo measures the geophysical inversions and the CT projector. Its
+// arguments pick the tables to print. With none it prints all.
+package main
+
+import "github.com/cauchy/cauchy/bench/internal/race"
+
+func main() {
+	race.Main(func(stage *race.Stage) error {
+		return stage.Tables([]string{"traveltime", "gravity", "impedance", "interpolate", "imaging"},
+			traveltime, gravity, impedance, interpolate, imaging)
+	})
+}
