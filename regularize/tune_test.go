@@ -304,7 +304,7 @@ func TestTuneOverTwoProcesses(t *testing.T) {
 	m := testutil.Must(operators.ToDense(s.a))
 	halves := testgroup.Pair(testutil.Must(operators.Matrix(m.Slice(0, 50, 0, 100))), testutil.Must(operators.Matrix(m.Slice(50, 100, 0, 100))))
 	for _, l := range []operators.Operator{nil, s.gradient()} {
-		for k, rule := range s.rules() {
+		for _, rule := range s.rules() {
 			var got [2]regularize.Tuned
 			var group sync.WaitGroup
 			for i, a := range halves {
@@ -312,7 +312,7 @@ func TestTuneOverTwoProcesses(t *testing.T) {
 			}
 			group.Wait()
 			testutil.Close(t, "the other's x", got[1].X, got[0].X, 0)
-			testutil.Near(t, "weight", got[0].Weight, tuned(t, s.problem(), regularize.Tikhonov{L: l}, rule).Weight, []float64{0.01, 0.3, 0.01}[k])
+			testutil.Near(t, "weight", got[0].Weight, tuned(t, s.problem(), regularize.Tikhonov{L: l}, rule).Weight, 0.01)
 		}
 	}
 }

@@ -170,7 +170,9 @@ func (GCV) choose(_ *tuner, c curve) (float64, string) {
 			return g.position(i), unsettled
 		}
 		level := direction > 0 && p.slack > leastSlack && math.Abs(value(i)-value(i-1)) < 1e-7*c.step()
-		ended := moved && still || level || direction < 0 && p.slack < leastSlack || math.Abs(g.position(i)) > reach
+		// A misfit this small is the solver's own error, whose dips mean nothing.
+		fitted := p.slack < leastSlack || p.misfit < 1e-8*g.point(0).misfit
+		ended := moved && still || level || direction < 0 && fitted || math.Abs(g.position(i)) > reach
 		if best != i && (ended || math.Abs(g.position(i-best)) >= 0.5) {
 			break
 		}

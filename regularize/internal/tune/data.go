@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
@@ -19,7 +20,7 @@ type data struct {
 	group   operators.Group
 	rows    int // In this process.
 	count   int // In all processes, without those of weight 0.
-	seed    uint64
+	before  int // Of those, how many are in earlier processes.
 	work    []float64
 	err     error
 }
@@ -31,10 +32,7 @@ func newData(p lsq.Problem) data {
 			d.count++
 		}
 	}
-	if d.group != nil {
-		d.seed = uint64(d.group.Rank()) // Processes need different probes.
-	}
-	d.count = int(d.sum(float64(d.count)))
+	d.before, d.count, d.err = checkpoint.Place(d.group, d.count)
 	if d.weights != nil {
 		d.work = make([]float64, d.rows)
 	}
@@ -127,12 +125,18 @@ func (d *data) probes() [][]float64 {
 		}
 		return probes
 	}
-	random := rand.New(rand.NewPCG(d.seed, 1))
+	random := rand.New(rand.NewPCG(0, 1))
 	for range (enoughSigns + d.count - 1) / d.count {
-		z := make([]float64, d.rows)
-		for i := range z {
-			if d.weightOf(i) != 0 {
-				z[i] = float64(2*random.IntN(2) - 1)
+		// Every process draws all the signs, so that the weight does not depend on how the rows are spread.
+		z, i := make([]float64, d.rows), 0
+		for k := range d.count {
+			sign := float64(2*random.IntN(2) - 1)
+			for i < d.rows && d.weightOf(i) == 0 {
+				i++
+			}
+			if k >= d.before && i < d.rows {
+				z[i] = sign
+				i++
 			}
 		}
 		probes = append(probes, z)
