@@ -33,3 +33,14 @@ func Example() {
 	}
 	// Output: [x g] [2 2] [0 1.25 33.5 0.75]
 }
+
+func ExampleOpenPacked() {
+	a, err := formats.OpenPacked("../testdata/packed/v1.cauchy") // From formats.Pack.
+	if err != nil {
+		log.Fatal(err)
+	}
+	// It is an operator, ready for lsq.Solve, however large the file.
+	sums := make([]float64, 5)
+	fmt.Println(a.Apply(sums, []float64{1, 1, 1}), sums, a.Close())
+	// Output: <nil> [3 3 0 9 13.5] <nil>
+}

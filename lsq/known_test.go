@@ -179,7 +179,7 @@ func TestFixedStepConvergesJustUnderItsLimit(t *testing.T) {
 	for seed := range uint64(5) {
 		s := lsq.Settings{Method: lsq.Landweber{Step: 0.166}, Start: vec.Normal(2, seed)}
 		wantStatus(t, solve(t, p, s), lsq.Converged)
-		for _, s.Method = range []lsq.Method{lsq.Landweber{Step: 0.167}, lsq.ISTA{Step: 1e9}, lsq.Momentum{Step: 0.167}} {
+		for _, s.Method = range []lsq.Method{lsq.Landweber{Step: 0.167}, lsq.ISTA{Step: 1e9}, lsq.Momentum{Step: 0.167, Beta: 1e-6}} {
 			_, err := lsq.Solve(t.Context(), p, s)
 			testutil.ErrorSays(t, err, "diverges", "under about 0.1667")
 		}

@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -15,7 +16,8 @@ import (
 type Momentum struct {
 	// Step must be under 2(1 + Beta)/‖A‖². Zero means the best for Beta.
 	Step float64
-	// Beta lies in 0..1, and short of 1. If Step is zero too, zero means the best.
+	// Beta lies in 0..1, and short of 1. Zero means the best if Step is zero too,
+	// and otherwise 0.9.
 	Beta float64
 }
 
@@ -29,6 +31,9 @@ func (Momentum) Handles() Feature { return 0 }
 func (m Momentum) Start(sys *System) (Iteration, error) {
 	if !(m.Beta >= 0 && m.Beta < 1) {
 		return nil, fmt.Errorf("the momentum is %v, but must be at least 0 and under 1", m.Beta)
+	}
+	if m.Step != 0 {
+		m.Beta = cmp.Or(m.Beta, 0.9)
 	}
 	// The best step is at the edge of stability, hence the margin.
 	f, err := newFixedStep(sys, m.Step, 0.98*(1+2*math.Sqrt(m.Beta)+m.Beta))

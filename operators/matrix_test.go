@@ -1,6 +1,8 @@
 package operators_test
 
 import (
+	"fmt"
+	"log"
 	"math"
 	"testing"
 
@@ -56,4 +58,15 @@ func TestMatrixNamesWhatIsWrong(t *testing.T) {
 	}
 	a := testutil.Must(operators.Matrix(mat.NewDense(2, 3, nil)))
 	testutil.ErrorSays(t, a.Apply(make([]float64, 2), make([]float64, 2)), "2×3", "x of length 2")
+}
+
+func ExampleMatrix() {
+	triplets := sparse.NewCOO(2, 3, []int{0, 1, 1}, []int{0, 2, 2}, []float64{1, 2, 3})
+	a, err := operators.Matrix(triplets) // The two entries at (1, 2) are summed.
+	if err != nil {
+		log.Fatal(err)
+	}
+	y := make([]float64, 2)
+	fmt.Println(a.Apply(y, []float64{1, 1, 1}), y)
+	// Output: <nil> [1 5]
 }

@@ -30,7 +30,7 @@ func demoGravity(j *job, folder string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	compact, err := j.invertGravity(survey, gravity.Options{Compact: true, Bounds: &regularize.Box{Min: -500, Max: 500}})
+	compact, err := j.invertGravity(survey, gravity.Options{Prior: gravity.PriorCompact, Bounds: &regularize.Box{Min: -500, Max: 500}})
 	if err != nil {
 		return outcome{}, err
 	}

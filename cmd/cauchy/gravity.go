@@ -19,7 +19,7 @@ import (
 const gravityIterations = 20_000
 
 var (
-	gravityPriors = choices[bool]{{"smooth", false}, {"compact", true}}
+	gravityPriors = named(func(p gravity.Prior) string { return string(p) }, gravity.PriorSmooth, gravity.PriorCompact)
 	gravityTrends = named(gravity.Trend.String, gravity.TrendNone, gravity.TrendConstant, gravity.TrendLinear, gravity.TrendQuadratic)
 )
 
@@ -51,7 +51,7 @@ The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`
 		RunE: f.run,
 	}
 	flags, o := cmd.Flags(), &f.options
-	gravityPriors.addFlag(cmd, &o.Compact, "prior", "smooth", "what is assumed of the density")
+	gravityPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the density")
 	gravityTrends.addFlag(cmd, &o.Trend, "trend", "linear", "the regional field")
 	flags.Float64Var(&f.bounds.Min, "min", 0, "keep the density contrast at or above `V` kg/m³")
 	flags.Float64Var(&f.bounds.Max, "max", 0, "keep the density contrast at or below `V` kg/m³")

@@ -42,6 +42,7 @@ func infoCommand() *cobra.Command {
 
 func machineFacts() []fact {
 	return []fact{
+		{"version", "version", version},
 		{"cpu", "processor", strings.TrimSpace(cpuid.CPU.BrandName)},
 		{"platform", "platform", runtime.GOOS + "/" + runtime.GOARCH},
 		{"kernel", "kernels", kernels.Name()},

@@ -33,8 +33,9 @@ func main() {
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	started := false // cobra's own errors all come before a command starts
 	root := &cobra.Command{
-		Use:   "cauchy",
-		Short: "Recover x from noisy data b ≈ A x",
+		Use:     "cauchy",
+		Version: version,
+		Short:   "Recover x from noisy data b ≈ A x",
 		Example: `  cauchy demo
   cauchy solve A.mtx b.txt -o x.npy
   cauchy deblur photo.png --psf disk:4 -o sharp.png`,

@@ -45,6 +45,19 @@ func report(t *testing.T, line string, more ...string) map[string]any {
 
 func read(path string) *formats.Array { return testutil.Must(formats.Read(path)).Array }
 
+func TestVersionCompletionAndHelp(t *testing.T) {
+	for line, says := range map[string]string{"--version": version, "completion bash": "__start_cauchy", "__complete solve --method l": "lsmr"} {
+		if status, stdout, _ := call(t.Context(), strings.Fields(line)...); status != exitOK || !strings.Contains(stdout, says) {
+			t.Errorf("%s: exit status %d with %q", line, status, stdout)
+		}
+	}
+	for command := range strings.FieldsSeq("demo solve deblur traveltime gravity impedance interpolate convert info") {
+		if _, stdout, _ := call(t.Context(), command, "--help"); !strings.Contains(stdout, "Examples:\n  cauchy "+command) {
+			t.Errorf("the help of %s has no example:\n%s", command, stdout)
+		}
+	}
+}
+
 func TestFailuresAndWrongCalls(t *testing.T) {
 	workspace(t)
 	testutil.OK(t, formats.Write("p.png", &formats.File{Array: read("A.txt")}))

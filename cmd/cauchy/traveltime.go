@@ -19,7 +19,7 @@ const traveltimeIterations = 60
 
 var (
 	rayKinds    = named(func(r traveltime.Rays) string { return string(r) }, traveltime.Curved, traveltime.Straight)
-	surveyKinds = named(func(s traveltime.Survey) string { return string(s) }, traveltime.Refraction, traveltime.Crosshole)
+	surveyKinds = named(func(s traveltime.SurveyKind) string { return string(s) }, traveltime.Refraction, traveltime.Crosshole)
 )
 
 type traveltimeFlags struct {
@@ -144,8 +144,8 @@ func traveltimeOutcome(res traveltime.Result) outcome {
 			{"chi_squared", "", res.ChiSquared},
 			{"", "misfit", fmt.Sprintf("%.3g ms RMS, for an error of %.3g ms (χ² %.2f)", 1e3*res.RMS, 1e3*res.Noise, res.ChiSquared)},
 			{"weight", "", res.Weight},
-			{"velocity_min", "", slowest},
-			{"velocity_max", "", fastest},
+			{"min_velocity", "", slowest},
+			{"max_velocity", "", fastest},
 			{"", "velocity", fmt.Sprintf("%.0f to %.0f m/s where there are rays", slowest, fastest)},
 		},
 		panels: func() []figure.Panel {

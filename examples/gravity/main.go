@@ -29,7 +29,7 @@ func main() {
 		}
 	}
 
-	res, err := gravity.Invert(context.Background(), survey, gravity.Options{Compact: true, Bounds: &regularize.Box{Max: contrast}})
+	res, err := gravity.Invert(context.Background(), survey, gravity.Options{Prior: gravity.PriorCompact, Bounds: &regularize.Box{Max: contrast}})
 	if err != nil {
 		log.Fatal(err)
 	}

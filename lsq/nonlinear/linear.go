@@ -7,7 +7,6 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
-	"github.com/cauchy/cauchy/regularize"
 )
 
 // newtonStep returns the step to the linearization's minimum within the bounds.
@@ -32,9 +31,9 @@ func (l *linearization) dampedStep(damp float64) ([]float64, error) {
 	}
 	p.Penalties = append(p.Penalties, quadratic{L: operators.Diagonal(l.metric), Weight: damp})
 	if o.Constraint != nil {
-		room := regularize.Bounds{Lower: make([]float64, len(l.x)), Upper: make([]float64, len(l.x))}
+		room := stepLimits{make([]float64, len(l.x)), make([]float64, len(l.x))}
 		for j, x := range l.x {
-			room.Lower[j], room.Upper[j] = o.lower[j]-x, o.upper[j]-x
+			room.lower[j], room.upper[j] = o.lower[j]-x, o.upper[j]-x
 		}
 		p.Constraint = room
 	}
@@ -80,4 +79,18 @@ type stopFunc func(lsq.Progress) bool
 
 func (f stopFunc) Watcher(int) (func(lsq.Progress) (bool, error), error) {
 	return func(p lsq.Progress) (bool, error) { return f(p), nil }, nil
+}
+
+// stepLimits keeps a step within the problem's bounds.
+type stepLimits struct{ lower, upper []float64 }
+
+func (l stepLimits) Limits(int) (lower, upper []float64, err error) { return l.lower, l.upper, nil }
+
+func (l stepLimits) Projector(int, []float64) (func(step []float64) error, error) {
+	return func(step []float64) error {
+		for j, v := range step {
+			step[j] = min(max(v, l.lower[j]), l.upper[j])
+		}
+		return nil
+	}, nil
 }

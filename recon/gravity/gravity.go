@@ -3,7 +3,7 @@
 //
 // Gravity alone does not fix the density. [Invert] returns the smallest model,
 // weighted so that it does not cling to the surface, that fits the anomaly to
-// within its noise; bounds and [Options.Compact] add what else is known. Lengths
+// within its noise; bounds and [PriorCompact] add what else is known. Lengths
 // are in metres, anomalies in mGal, and densities are contrasts in kg/m³.
 package gravity
 
@@ -21,6 +21,16 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
+// A Prior is what is assumed of the density.
+type Prior string
+
+const (
+	// PriorSmooth lets the density vary gently.
+	PriorSmooth Prior = "smooth"
+	// PriorCompact asks for few bodies with sharp edges. It does best with bounds.
+	PriorCompact Prior = "compact"
+)
+
 // Options says what is known beyond the survey. The zero value works.
 type Options struct {
 	// Noise is the standard deviation of one datum. Zero estimates it, and a
@@ -30,9 +40,8 @@ type Options struct {
 	// Bounds, unless nil, limits the density contrast.
 	Bounds *regularize.Box
 
-	// Compact asks for few bodies with sharp edges, not a smooth model. It does
-	// best with Bounds at the contrast that is expected.
-	Compact bool
+	// Prior, if empty, is PriorSmooth.
+	Prior Prior
 
 	// Trend is the regional field, which is fitted together with the model.
 	Trend Trend
@@ -108,9 +117,9 @@ func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
 		res.Noise = estimateNoise(mesh.Stations, survey.Anomaly)
 	}
 	root := math.Sqrt(float64(len(survey.Anomaly)))
-	s := newSolver(newForward(attraction, mesh, regional, !o.Compact), newPrior(mesh, o), survey.Anomaly, res.Noise*root, o.Settings)
+	s := newSolver(newForward(attraction, mesh, regional, o.Prior != PriorCompact), newPrior(mesh, o), survey.Anomaly, res.Noise*root, o.Settings)
 	setup := time.Since(began)
-	res.Solve = s.solve(ctx, o.Compact)
+	res.Solve = s.solve(ctx, o.Prior == PriorCompact)
 	res.Solve.SetupTime, res.Solve.SolveTime = setup, time.Since(began)-setup
 
 	res.Density = s.density(s.source)
@@ -179,6 +188,8 @@ func (o Options) Check() error {
 	switch s, b := o.Settings, o.Bounds; {
 	case !vec.Finite(o.Noise) || !vec.Finite(s.Tolerance):
 		return fmt.Errorf("the noise level and the tolerance must be finite, not %v and %v", o.Noise, s.Tolerance)
+	case o.Prior != "" && o.Prior != PriorSmooth && o.Prior != PriorCompact:
+		return fmt.Errorf("the prior is %s or %s, not %q", PriorSmooth, PriorCompact, o.Prior)
 	case !(o.DepthWeight <= 6):
 		return fmt.Errorf("the depth weight must be at most 6, not %v", o.DepthWeight)
 	case b != nil && !(b.Min < b.Max):

@@ -48,7 +48,7 @@ func TestFindsBuriedBodies(t *testing.T) {
 		}
 		smooth := testutil.Must(Invert(t.Context(), surveyOf(c.survey), Options{}))
 		testutil.Near(t, "the noise", smooth.Noise, c.noise, 0.15)
-		compact := testutil.Must(Invert(t.Context(), surveyOf(c.survey), Options{Noise: c.noise, Compact: true, Bounds: &regularize.Box{Min: -500, Max: 500}}))
+		compact := testutil.Must(Invert(t.Context(), surveyOf(c.survey), Options{Noise: c.noise, Prior: PriorCompact, Bounds: &regularize.Box{Min: -500, Max: 500}}))
 		for i, res := range []Result{smooth, compact} {
 			testutil.Near(t, "the misfit", res.RMS, res.Noise, 0.02)
 			if res.Solve.Status != lsq.NoiseLevel || res.Solve.Warning != "" {
@@ -137,7 +137,7 @@ func TestEndsWithAModelAndAReason(t *testing.T) {
 	}
 	for _, level := range []float64{0, 3} {
 		vec.Fill(s.Anomaly, level)
-		if res := testutil.Must(Invert(t.Context(), s, Options{Compact: true})); vec.Norm(res.Density) != 0 || !strings.Contains(res.Solve.Warning, "empty") {
+		if res := testutil.Must(Invert(t.Context(), s, Options{Prior: PriorCompact})); vec.Norm(res.Density) != 0 || !strings.Contains(res.Solve.Warning, "empty") {
 			t.Errorf("a flat anomaly gives a model of norm %v and %q", vec.Norm(res.Density), res.Solve.Warning)
 		}
 	}

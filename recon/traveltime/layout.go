@@ -23,7 +23,7 @@ const (
 type layout struct {
 	picks  []Pick
 	grid   geo.RayGrid
-	survey Survey
+	survey SurveyKind
 	rays   Rays
 }
 

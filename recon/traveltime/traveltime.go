@@ -26,14 +26,14 @@ const (
 	Straight Rays = "straight"
 )
 
-// A Survey is a way of laying out stations.
-type Survey string
+// A SurveyKind is a way of laying out stations.
+type SurveyKind string
 
 // Refraction has its stations on the ground, above the model. Crosshole has
 // them around it, as in boreholes.
 const (
-	Refraction Survey = "refraction"
-	Crosshole  Survey = "crosshole"
+	Refraction SurveyKind = "refraction"
+	Crosshole  SurveyKind = "crosshole"
 )
 
 // Options says how to invert. The zero value works.
@@ -58,7 +58,7 @@ type Options struct {
 	Cell, Depth float64
 
 	// Survey, if empty, is recognised from the stations.
-	Survey Survey
+	Survey SurveyKind
 
 	// Rays, if empty, are curved in a section and straight in a volume.
 	Rays Rays
@@ -117,7 +117,7 @@ type Result struct {
 	// Weight that of smoothness against misfits measured in errors.
 	Noise, Weight float64
 
-	Survey Survey
+	Survey SurveyKind
 	Rays   Rays
 	Solve  lsq.Result
 }

@@ -55,7 +55,8 @@ func toIBM(v float64) uint64 {
 	fraction := uint64(math.Round(math.Ldexp(math.Abs(v), 24-4*power)))
 	if fraction == 0 {
 		return 0
-	} else if fraction == 1<<24 {
+	}
+	if fraction == 1<<24 { // Rounding carried into the next digit.
 		fraction, power = 1<<20, power+1
 	}
 	return math.Float64bits(v)>>63<<31 | uint64(power+64)&0x7f<<24 | fraction
