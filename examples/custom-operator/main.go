@@ -6,10 +6,13 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math/rand/v2"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/figure"
-	"github.com/cauchy/cauchy/internal/scene"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
+
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
@@ -54,7 +57,10 @@ func main() {
 	if err := a.Apply(readings, pulses); err != nil {
 		log.Fatal(err)
 	}
-	scene.AddNoise(readings, noise)
+	random := rand.New(rand.NewPCG(1, 2))
+	for i := range readings {
+		readings[i] += noise * random.NormFloat64()
+	}
 
 	// Knowing that no pulse is negative keeps most of the noise out.
 	problem := lsq.Problem{A: a, B: readings, Constraint: regularize.NonNegative{}}
@@ -64,12 +70,22 @@ func main() {
 	}
 
 	fmt.Printf("%s after %d iterations; the pulse of 1.2 reads %.2f\n", res.Status, res.Iterations, res.X[130])
-	err = figure.Write("custom-operator.png", 2,
-		figure.Chart{Title: "Readings", XLabel: "sample", Curves: []figure.Curve{{Y: readings}}},
-		figure.Chart{Title: "Pulses", XLabel: "sample", Curves: []figure.Curve{
-			{Name: "recovered", Y: res.X}, {Name: "truth", Y: pulses, Dashed: true},
-		}})
-	if err != nil {
+	if err := draw(readings, res.X); err != nil {
 		log.Fatal(err)
 	}
+}
+
+func draw(readings, pulses []float64) error {
+	curve := func(y []float64) (points plotter.XYs) {
+		for i, v := range y {
+			points = append(points, plotter.XY{X: float64(i), Y: v})
+		}
+		return points
+	}
+	p := plot.New()
+	p.X.Label.Text, p.Legend.Top = "sample", true
+	if err := plotutil.AddLines(p, "recovered pulses", curve(pulses), "readings", curve(readings)); err != nil {
+		return err
+	}
+	return p.Save(480, 200, "custom-operator.png")
 }

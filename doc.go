@@ -1,0 +1,13 @@
+// Package cauchy is a toolkit for large inverse problems: recovering x from
+// noisy data b ≈ A x, where A may exist only as code.
+//
+// This package is empty. The toolkit is in those below it:
+//
+//   - operators describes A: matrices, convolutions, transforms, or your own code.
+//   - lsq solves for x. Start with lsq.Solve.
+//   - regularize states what is known about x and the noise, and chooses weights.
+//   - precond speeds solves up.
+//   - recon has ready-made reconstructions, such as recon/deblur.
+//   - formats reads and writes files.
+//   - kernels reports and limits the use of the processor.
+package cauchy
