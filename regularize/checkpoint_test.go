@@ -3,7 +3,6 @@ package regularize_test
 import (
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
@@ -78,50 +78,18 @@ func TestUncertaintyRefusesACheckpoint(t *testing.T) {
 	testutil.ErrorSays(t, err, "leave Checkpoint empty")
 }
 
-// interrupt cancels a run once it has shown its progress that many times.
-func interrupt(t *testing.T, name, path string, after int) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	_, _, err := storedRun(ctx, name, path, 0, func(lsq.Progress) {
-		if after--; after == 0 {
-			cancel()
-		}
-	})
-	testutil.OK(t, err)
-}
-
 func TestAnInterruptedRunEndsAsAnUnbrokenOne(t *testing.T) {
-	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)
-	checkpoint.Interval = 0
 	for name, after := range interruptions {
-		path, shown := filepath.Join(t.TempDir(), "state"), 0
-		count := func(lsq.Progress) { shown++ }
-		want, history, err := storedRun(t.Context(), name, "", 0, count)
-		testutil.OK(t, err)
-		unbroken := shown
-		interrupt(t, name, path, after)
-		for range 2 {
-			shown = 0
-			got, gotHistory, err := storedRun(t.Context(), name, path, 0, count)
-			testutil.OK(t, err)
-			if !slices.Equal(got, want) || !slices.Equal(gotHistory, history) || shown > unbroken || shown == unbroken && name != "hybrid" {
-				t.Errorf("%s: the resumed run differs, or began anew: %d steps of %d", name, shown, unbroken)
-			}
+		spared := 1
+		if name == "hybrid" { // Its search shows no steps, so there are none to spare.
+			spared = 0
 		}
-		_, _, err = storedRun(t.Context(), name, path, 1e-3, nil)
-		testutil.ErrorSays(t, err, path, "different problem")
+		resume.Run(storedRun).EndsAsUnbroken(t, name, after, spared, 0)
 	}
 }
 
 func TestVersion1CheckpointsStillResume(t *testing.T) {
 	for name := range interruptions {
-		path := filepath.Join(t.TempDir(), "state")
-		stored := testutil.Must(os.ReadFile("../testdata/checkpoint/v1/tune-" + name + ".ckpt"))
-		testutil.OK(t, os.WriteFile(path, stored, 0o600))
-		want, _, err := storedRun(t.Context(), name, "", 0, nil)
-		testutil.OK(t, err)
-		got, _, err := storedRun(t.Context(), name, path, 0, nil)
-		testutil.OK(t, err)
-		testutil.Close(t, name, got, want, 1e-4)
+		resume.Run(storedRun).FromSample(t, name, "../testdata/checkpoint/v1/tune-"+name+".ckpt")
 	}
 }

@@ -2,14 +2,10 @@ package nonlinear_test
 
 import (
 	"context"
-	"os"
-	"path/filepath"
-	"slices"
 	"testing"
 	"time"
 
-	"github.com/cauchy/cauchy/internal/checkpoint"
-	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/lsq/nonlinear"
 	"github.com/cauchy/cauchy/operators"
@@ -32,50 +28,14 @@ func storedRun(ctx context.Context, name, path string, change float64, observer 
 	return res.X, res.History, err
 }
 
-// interrupt cancels a run once it has shown its progress that many times.
-func interrupt(t *testing.T, name, path string, after int) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	_, _, err := storedRun(ctx, name, path, 0, func(lsq.Progress) {
-		if after--; after == 0 {
-			cancel()
-		}
-	})
-	testutil.OK(t, err)
-}
-
 func TestAnInterruptedRunEndsAsAnUnbrokenOne(t *testing.T) {
-	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)
-	checkpoint.Interval = time.Hour
 	for name, after := range interruptions {
-		path, shown := filepath.Join(t.TempDir(), "state"), 0
-		count := func(lsq.Progress) { shown++ }
-		want, history, err := storedRun(t.Context(), name, "", 0, count)
-		testutil.OK(t, err)
-		unbroken := shown
-		interrupt(t, name, path, after)
-		for range 2 {
-			shown = 0
-			got, gotHistory, err := storedRun(t.Context(), name, path, 0, count)
-			testutil.OK(t, err)
-			if !slices.Equal(got, want) || !slices.Equal(gotHistory, history) || shown >= unbroken {
-				t.Errorf("%s: the resumed run differs, or began anew: %d steps of %d", name, shown, unbroken)
-			}
-		}
-		_, _, err = storedRun(t.Context(), name, path, 1e-3, nil)
-		testutil.ErrorSays(t, err, path, "different problem")
+		resume.Run(storedRun).EndsAsUnbroken(t, name, after, 1, time.Hour)
 	}
 }
 
 func TestVersion1CheckpointsStillResume(t *testing.T) {
 	for name := range interruptions {
-		path := filepath.Join(t.TempDir(), "state")
-		stored := testutil.Must(os.ReadFile("../../testdata/checkpoint/v1/nonlinear-" + name + ".ckpt"))
-		testutil.OK(t, os.WriteFile(path, stored, 0o600))
-		want, _, err := storedRun(t.Context(), name, "", 0, nil)
-		testutil.OK(t, err)
-		got, _, err := storedRun(t.Context(), name, path, 0, nil)
-		testutil.OK(t, err)
-		testutil.Close(t, name, got, want, 1e-4)
+		resume.Run(storedRun).FromSample(t, name, "../../testdata/checkpoint/v1/nonlinear-"+name+".ckpt")
 	}
 }
