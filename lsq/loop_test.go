@@ -31,7 +31,7 @@ func TestAnIterationDoesNotAllocate(t *testing.T) {
 			return testing.AllocsPerRun(3, func() { solve(t, p, s) })
 		}
 		// The slack is for the warning's formatting, whose buffers come from a sync.Pool.
-		if few, many := allocations(5), allocations(45); many > few+8 {
+		if few, many := allocations(5), allocations(45); many > few+8 && !testutil.Race() {
 			t.Errorf("%v allocations in 5 iterations, %v in 45", few, many)
 		}
 	})

@@ -90,7 +90,7 @@ func TestPenaltiesCombineWithEachOtherAndConstraints(t *testing.T) {
 	allocations := func(n int) float64 {
 		return testing.AllocsPerRun(2, func() { testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{MaxIterations: n, Tolerance: -1})) })
 	}
-	if few, many := allocations(5), allocations(45); many > few+8 {
+	if few, many := allocations(5), allocations(45); many > few+8 && !testutil.Race() {
 		t.Errorf("%v allocations in 5 iterations, %v in 45", few, many)
 	}
 }

@@ -119,7 +119,7 @@ func TestProjectedDescentAllocatesNothingPerIteration(t *testing.T) {
 				})
 			}
 			// Work vectors and the warning's text may come at any iteration, but only once.
-			if few, many := allocations(2), allocations(30); many > few+5 {
+			if few, many := allocations(2), allocations(30); many > few+5 && !testutil.Race() {
 				t.Errorf("%s/%T: %v allocations in 2 iterations, %v in 30", s.name, p, few, many)
 			}
 		}
