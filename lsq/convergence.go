@@ -25,6 +25,10 @@ type judge struct {
 	// penalty, nor under ADMM, whose residual is that of an infeasible point.
 	fitSuffices bool
 
+	// bidiagonal gives the tolerance the meaning that it has in other LSQR and LSMR
+	// codes. Their ‖A‖ is the Frobenius norm of the bidiagonal so far, about √k‖A‖₂.
+	bidiagonal bool
+
 	firstResidual              float64
 	bestResidual, bestGradient float64
 	steps, lastGain            float64 // Counts of iterations.
@@ -45,7 +49,11 @@ func (j *judge) optimality(residual, gradient float64) float64 {
 	if !j.fitSuffices {
 		return gradient / (j.sys.norm * max(residual, 1e-4*size))
 	}
-	return min(residual/size, gradient/(j.sys.norm*residual))
+	norm := j.sys.norm
+	if j.bidiagonal {
+		norm *= math.Sqrt(max(j.steps, 1))
+	}
+	return min(residual/size, gradient/(norm*residual))
 }
 
 // verdict reports whether the iteration should end at this iterate, and why.

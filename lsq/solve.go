@@ -83,6 +83,10 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 		s.Tolerance = cmp.Or(s.Tolerance, splittingTolerance)
 	}
 	s.judge = judge{sys: s.sys, tolerance: cmp.Or(s.Tolerance, defaultTolerance), dataSize: s.sys.targetNorm(), fitSuffices: s.sys.quadratic() && !splits}
+	switch s.Method.(type) {
+	case LSQR, LSMR:
+		s.judge.bidiagonal = true
+	}
 	s.result = Result{Method: s.Method.Name(), Kernel: kernels.Name()}
 	if named, ok := p.A.(interface{ Kernel() string }); ok {
 		s.result.Kernel = cmp.Or(named.Kernel(), s.result.Kernel)
