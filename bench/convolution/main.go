@@ -11,12 +11,12 @@ import (
 	"log"
 	"math"
 	"os"
-	"slices"
 	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/cauchy/cauchy/bench/internal/race"
 	"github.com/cauchy/cauchy/internal/kernels/conv"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
@@ -69,8 +69,7 @@ func run(ctx context.Context, only string, rounds int) (err error) {
 	if err := compilePeer(ctx, folder); err != nil {
 		return err
 	}
-	fmt.Println("| data | PSF | boundary | kernel | cauchy, ms | ns per pixel | FFTW, ms | FFTW ÷ cauchy |")
-	fmt.Println("|---|---|---|---|--:|--:|--:|--:|")
+	race.Header("Convolution and its adjoint, ms", "data", "PSF", "boundary", "kernel", "cauchy", "ns a pixel", "FFTW", "speed-up")
 	for _, c := range contests {
 		if !strings.Contains(c.String(), only) {
 			continue
@@ -131,12 +130,12 @@ func (c contest) race(ctx context.Context, folder string, rounds int) (err error
 	if e := max(relativeError(y, peerY), relativeError(back, peerBack)); e > 1e-12 || math.IsNaN(e) {
 		return fmt.Errorf("the results differ by %.3g", e)
 	}
-	seconds, err := medians(rounds, ours, fftw.time)
+	seconds, err := race.Medians(rounds, 0, warmed("cauchy", ours), warmed("FFTW", fftw.time))
 	if err != nil {
 		return err
 	}
-	fmt.Printf("| %v | %s | %.2f | %.1f | %.2f | %.1f |\n", c, a.(interface{ Kernel() string }).Kernel(),
-		seconds[0]*1e3, seconds[0]*1e9/float64(rows), seconds[1]*1e3, seconds[1]/seconds[0])
+	race.Row(c.String(), a.(interface{ Kernel() string }).Kernel(), race.Ms(seconds[0]),
+		fmt.Sprintf("%.1f", seconds[0]*1e9/float64(rows)), race.Ms(seconds[1]), race.Times(seconds[1]/seconds[0]))
 	return nil
 }
 
@@ -144,25 +143,11 @@ func relativeError(got, want []float64) float64 {
 	return floats.Distance(got, want, 2) / floats.Norm(want, 2)
 }
 
-// medians lets the sides take turns. A turn opens with a pause, in which the
-// other side's threads stop spinning, and a run that warms the caches.
-func medians(rounds int, sides ...func() (float64, error)) ([]float64, error) {
-	times := make([][]float64, len(sides))
-	for range rounds {
-		for i, side := range sides {
-			time.Sleep(20 * time.Millisecond)
-			_, warmErr := side()
-			seconds, err := side()
-			if err := errors.Join(warmErr, err); err != nil {
-				return nil, err
-			}
-			times[i] = append(times[i], seconds)
-		}
-	}
-	middle := make([]float64, len(sides))
-	for i, t := range times {
-		slices.Sort(t)
-		middle[i] = t[rounds/2]
-	}
-	return middle, nil
+// warmed times the second of two runs, so that neither side starts with cold caches.
+func warmed(name string, run func() (float64, error)) race.Contestant {
+	return race.Contestant{Name: name, Run: func() (race.Lap, error) {
+		_, warmErr := run()
+		seconds, err := run()
+		return race.Lap{Seconds: seconds}, errors.Join(warmErr, err)
+	}}
 }

@@ -82,7 +82,8 @@ func (c correlation) transformLengths(a int) []int {
 }
 
 // spectralCycles is the cost with transforms of the given shape. It includes the
-// time that workers stand idle when the jobs do not share out evenly.
+// time that workers stand idle at the end: for the jobs that do not share out
+// evenly, and never less than half a job, as no two cores keep the same pace.
 func (c correlation) spectralCycles(shape []int) float64 {
 	tiles, kept := 1, 1.0
 	for a, n := range shape {
@@ -93,7 +94,8 @@ func (c correlation) spectralCycles(shape []int) float64 {
 	job := fft.Cost(shape) + 2*(1+kept)*copyCycles(shape)
 	jobs := ceilDiv(tiles, 2)
 	workers := pool.Parts(int(min(job*float64(jobs), math.MaxInt32)), grainCycles)
-	return float64(workers*ceilDiv(jobs, workers)) * job
+	idle := max(float64(workers*ceilDiv(jobs, workers)-jobs), float64(workers-1)/2)
+	return (float64(jobs) + idle) * job
 }
 
 func (s *spectral) name() string { return "fft-tiles" }
