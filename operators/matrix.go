@@ -16,7 +16,7 @@ type MatrixOption int
 
 const (
 	// Lean stores a sparse matrix in the fewest bytes, at some cost in speed:
-	// about those of CSR with 32-bit indices, or fewer. The default takes up to twice that.
+	// those of CSR with 32-bit indices, or fewer. The default takes up to twice that.
 	Lean MatrixOption = iota + 1
 
 	// Float32 rounds the entries to float32. Products are still summed in float64.

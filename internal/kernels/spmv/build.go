@@ -33,7 +33,7 @@ type Options struct {
 
 // New analyses a matrix and stores a copy of it.
 func New(src Source, options Options) (*Matrix, error) {
-	m, err := build(src, options)
+	m, err := build(src, options, survey)
 	if err != nil {
 		return nil, err
 	}
@@ -44,18 +44,34 @@ func New(src Source, options Options) (*Matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		if m.transpose, err = build(flipped, Options{Lean: true, Float32: options.Float32}); err != nil {
+		if m.transpose, err = build(flipped, Options{Lean: true, Float32: options.Float32}, survey); err != nil {
 			return nil, err
 		}
 		m.kernel += " with transpose"
 	}
+	if m.spilled() > 0 && m.Bytes() > options.budget(src) {
+		return build(src, options, byColumnsPlan)
+	}
 	return m, nil
 }
 
-func build(src Source, options Options) (*Matrix, error) {
+// budget returns the bytes that a matrix may hold: twice those of compressed
+// rows with 32-bit indices, or once if lean.
+func (o Options) budget(src Source) int {
+	csr := 12*src.size() + 4*src.Rows
+	if o.Float32 {
+		csr -= 4 * src.size()
+	}
+	if o.Lean {
+		return csr
+	}
+	return 2 * csr
+}
+
+func build(src Source, options Options, choose func(src Source, parts int, lean bool) plan) (*Matrix, error) {
 	work := src.size() + src.Rows
 	m := &Matrix{rows: src.Rows, cols: src.Cols, options: options, parts: make([]part, pool.Parts(work, grain))}
-	m.plan = survey(src, len(m.parts), options.Lean)
+	m.plan = choose(src, len(m.parts), options.Lean)
 
 	firstRow := func(part int) int {
 		return sort.Search(src.Rows, func(i int) bool { return src.Start[i]-src.Start[0]+i >= work*part/len(m.parts) })
@@ -72,7 +88,9 @@ func build(src Source, options Options) (*Matrix, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
-	m.assignColumns()
+	if !m.byColumns {
+		m.assignColumns()
+	}
 	m.kernel = cpu.Name() + " " + m.commonestLayout()
 
 	var largest float64
@@ -95,11 +113,11 @@ func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, 
 		if len(e.cols) > math.MaxInt32 {
 			return fmt.Errorf("rows %d to %d hold %d entries, too many for so few rows", first, next-1, len(e.cols))
 		}
-		entryBytes := sizeOf[V]()
-		if tiled {
-			entryBytes += 4
+		entries := src.Start[end] - src.Start[first]
+		if e.arena.remaining = entries * sizeOf[V](); tiled {
+			// A chunk that fell just short would waste a large array, so allow for the lengths.
+			e.arena.remaining += 4*entries + entries/256 + 1024
 		}
-		e.arena.remaining = (src.Start[end] - src.Start[first]) * entryBytes
 		p.panels = append(p.panels, e.encode(first, tiled))
 		p.tallest = max(p.tallest, next-first)
 		first = next

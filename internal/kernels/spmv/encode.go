@@ -32,7 +32,8 @@ type encoder[V value] struct {
 func (e *encoder[V]) encode(first int, tiled bool) panel {
 	p := panel{first: first, end: first + e.rows(), lo: e.lo, hi: e.hi}
 	if tiled {
-		p.layout = e.encodeTiles()
+		e.lo -= e.lo % bucketWidth // All panels' buckets line up.
+		p.lo, p.layout = e.lo, e.encodeTiles()
 		return p
 	}
 	if !e.staged && e.findDiagonals() {
@@ -65,7 +66,7 @@ func (e *encoder[V]) slot(j int) int {
 
 // measure sets the rows' lengths for gaps of at most longest, and returns their total.
 func (e *encoder[V]) measure(longest uint) (total int) {
-	e.lengths = e.lengths[:0]
+	e.lengths = slices.Grow(e.lengths[:0], e.rows())
 	for i := range e.rows() {
 		slots := e.slots[e.start[i]:e.start[i+1]]
 		n, previous := len(slots), 0
@@ -85,7 +86,7 @@ func (e *encoder[V]) measure(longest uint) (total int) {
 
 // sortRows orders the rows by length, and returns their total once padded into slices.
 func (e *encoder[V]) sortRows() (padded int) {
-	e.keys, e.order = e.keys[:0], e.order[:0]
+	e.keys, e.order = slices.Grow(e.keys[:0], e.rows()), slices.Grow(e.order[:0], e.rows())
 	for i, n := range e.lengths {
 		e.keys = append(e.keys, uint64(n)<<16|uint64(i))
 	}

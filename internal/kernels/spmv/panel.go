@@ -39,12 +39,20 @@ type arena struct {
 	bytes     int // Allocated so far.
 }
 
-const arenaChunk = 1 << 30
+const (
+	arenaChunk = 1 << 30
+	// So few bytes stay in cache: they need no prefetching, and get no spare room.
+	cachedBytes = 256 << 10
+)
 
 func alloc[T gap | value](a *arena, n int) []T {
 	words := (n*int(unsafe.Sizeof(T(0))) + 7) / 8
 	if words > len(a.free) {
-		a.free = mem.Make[float64](max(words, min(a.remaining, arenaChunk)/8))
+		chunk := words
+		if a.remaining > cachedBytes {
+			chunk = max(words, min(a.remaining, arenaChunk)/8)
+		}
+		a.free = mem.Make[float64](chunk)
 		a.bytes += 8 * len(a.free)
 	}
 	s := unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(a.free[:words:words]))), n)

@@ -57,6 +57,7 @@ type workspace struct {
 type partSpace struct {
 	rows   []float64
 	buffer []float64
+	count  [1]uint32
 }
 
 func (m *Matrix) run(p pass) float64 {
@@ -64,7 +65,11 @@ func (m *Matrix) run(p pass) float64 {
 	if p.space.parts == nil {
 		p.space.parts = make([]partSpace, len(m.parts))
 	}
-	squares := passLoop.Run(len(m.parts), p)
+	loop := passLoop
+	if p.adjoint && m.byColumns {
+		loop = columnsLoop
+	}
+	squares := loop.Run(len(m.parts), p)
 	if spilled := m.spilled(); p.adjoint && spilled > 0 {
 		mergeLoop.Run(pool.Parts(spilled, grain), p)
 	}
@@ -78,7 +83,11 @@ var passLoop = pool.NewLoop(func(p pass, share pool.Part) float64 {
 		space.rows = make([]float64, part.tallest)
 	}
 	if space.buffer == nil && (p.adjoint || p.m.staged) {
-		space.buffer = mem.MakeScattered(part.buffer)
+		if p.m.options.Lean {
+			space.buffer = mem.Make[float64](part.buffer)
+		} else {
+			space.buffer = mem.MakeScattered(part.buffer)
+		}
 	}
 	if p.m.staged {
 		return p.stagedPart(part, space)

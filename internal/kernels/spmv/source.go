@@ -98,7 +98,7 @@ func (s *strip) row(i int) ([]int, []float64) {
 // load makes s rows first to end-1 of src.
 func (s *strip) load(src Source, first, end int) error {
 	s.cols, s.values = src.Entries(src.Start[first], src.Start[end])
-	s.start = s.start[:0]
+	s.start = slices.Grow(s.start[:0], end-first+1)
 	for _, k := range src.Start[first : end+1] {
 		s.start = append(s.start, k-src.Start[first])
 	}

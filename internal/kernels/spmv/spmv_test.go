@@ -181,17 +181,32 @@ func TestAssemblyMatchesItsGoTwins(t *testing.T) {
 }
 
 func TestStorageStaysWithinItsBounds(t *testing.T) {
-	for _, p := range patterns {
+	defer pool.SetWorkers(0)
+	for _, p := range append(slices.Clone(patterns), pattern{"large", "", 100_000, 20_000, scattered(4, 12, 20_000)}) {
 		src := p.source()
-		if src.size() < max(10_000, 4*src.Cols) {
-			continue // Headers and work space outweigh so few entries.
+		if src.size() < 10_000 {
+			continue // Headers outweigh so few entries.
 		}
 		csr := float64(12*src.size() + 4*src.Rows)
-		for bound, options := range map[float64]Options{2: {}, 1.01: {Lean: true}} {
-			if got := float64(testutil.Must(New(src, options)).Bytes()) / csr; got > bound {
-				t.Errorf("%s, %+v: %.2f times the bytes of CSR", p.name, options, got)
+		for _, workers := range []int{1, 2, 32} {
+			pool.SetWorkers(workers)
+			for bound, options := range map[float64]Options{2: {}, 1: {Lean: true}} {
+				if got := float64(testutil.Must(New(src, options)).Bytes()) / csr; got > bound {
+					t.Errorf("%s, %d workers, %+v: %.3f times the bytes of CSR", p.name, workers, options, got)
+				}
 			}
 		}
+	}
+}
+
+func TestAnyMatrixCanBeSharedOutByColumns(t *testing.T) {
+	defer pool.SetWorkers(0)
+	pool.SetWorkers(3)
+	for _, p := range patterns {
+		t.Run(p.name, func(t *testing.T) {
+			src := p.source()
+			checkProducts(t, testutil.Must(build(src, Options{Lean: true}, byColumnsPlan)), src)
+		})
 	}
 }
 

@@ -6,7 +6,9 @@ import "slices"
 type plan struct {
 	staged      bool
 	twoSweeps   bool // x and v would crowd each other out of the cache.
+	byColumns   bool // Workers share Aᵀy out by columns, not by rows.
 	tileEntries int  // The size of a tiled panel, or 0 for no tiles.
+	tileRows    int  // The most rows in one.
 }
 
 // survey makes the plan from a sample of row groups.
@@ -44,7 +46,8 @@ func survey(src Source, parts int, lean bool) (p plan) {
 		}
 	}
 	if len(scatteredSpans) > samples/2 {
-		p.tileEntries = 2 * slices.Max(scatteredSpans) // Enough to use each line of x many times.
+		// Enough entries to use each line of x many times.
+		p.tileEntries, p.tileRows = 2*slices.Max(scatteredSpans), maxTileRows
 	} else {
 		p.staged = !lean && wide > samples/3 && src.size() >= 12*parts*src.Cols
 		p.twoSweeps = p.staged && src.Cols > 6*fitsL2
@@ -56,10 +59,12 @@ func survey(src Source, parts int, lean bool) (p plan) {
 func (p plan) cut(src Source, first, end int) (next int, tiled bool) {
 	// Rows this full stream through x by themselves, and in tiles each entry
 	// would wait for the last one's update of u.
-	full := func(i int) bool { return src.Start[min(i+rowGroup, end)]-src.Start[i] > src.Cols/2 }
+	full := func(i int) bool {
+		return !p.byColumns && src.Start[min(i+rowGroup, end)]-src.Start[i] > src.Cols/2
+	}
 	rows, entries := panelRows, panelEntries
 	if tiled = p.tileEntries > 0 && !full(first); tiled {
-		rows, entries = tileRows, p.tileEntries
+		rows, entries = p.tileRows, p.tileEntries
 	}
 	next = first
 	for next < end && next-first < rows && src.Start[next]-src.Start[first] < entries && (!tiled || !full(next)) {

@@ -3,8 +3,8 @@ package spmv
 import "slices"
 
 const (
-	tileWidth = 1 << 16
-	tileRows  = 1 << 15 // Their share of u fits the L2 cache.
+	tileWidth   = 1 << 16
+	maxTileRows = 1 << 15 // Their share of u fits the L2 cache.
 
 	// bucketWidth is how nearly entries are sorted by column. A full sort would
 	// make successive entries wait for each other's update of v.
