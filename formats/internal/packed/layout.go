@@ -36,6 +36,10 @@ const (
 
 	// maxSize bounds the rows and the columns.
 	maxSize = math.MaxUint32
+
+	// The file is written and mapped in whole huge pages. On some virtual machines
+	// the first touch of a small page takes longer than multiplying by it.
+	hugePage = 2 << 20
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

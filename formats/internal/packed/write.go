@@ -1,6 +1,8 @@
 package packed
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -21,7 +23,7 @@ func Write(w io.Writer, f *content.File) error {
 
 // A writer takes entries in order and keeps its first error.
 type writer struct {
-	to     io.Writer
+	to     *bufio.Writer
 	err    error
 	header []byte
 	index  []byte
@@ -31,7 +33,7 @@ type writer struct {
 }
 
 func newWriter(to io.Writer, rows, cols int) *writer {
-	w := &writer{to: to, header: appendWords([]byte(magic), version, rows, cols)}
+	w := &writer{to: bufio.NewWriterSize(to, 2*hugePage), header: appendWords([]byte(magic), version, rows, cols)}
 	w.values, w.gaps = make([]byte, 0, blockBytes), make([]byte, 0, blockBytes/2)
 	w.write(w.header)
 	return w
@@ -89,5 +91,5 @@ func (w *writer) close(rows int) error {
 	}
 	end := appendWords(w.index, len(w.index)/recordBytes)
 	w.write(appendWords(end, int(crc32.Update(crc32.Checksum(w.header, castagnoli), castagnoli, end))))
-	return w.err
+	return cmp.Or(w.err, w.to.Flush())
 }
