@@ -16,7 +16,7 @@ import (
 // A Matrix Market coordinate file of any size and order is packed in at most
 // about 400 MB of memory, and less where the process has less; its entries then
 // wait in a temporary file beside out, at 16 bytes each. A file of any other
-// format is read whole.
+// format is read whole, and any right-hand side in it is left behind.
 func Pack(in, out string) error { return Limits{}.Pack(in, out) }
 
 // Pack is the function [Pack] within these limits.
