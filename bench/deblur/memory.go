@@ -38,14 +38,16 @@ func memory(stage *race.Stage) error {
 	); err != nil {
 		return err
 	}
-	run := exec.Command(race.Python(), "-c", peakMemory, command, "deblur", input, "--psf", psf, "--quiet", "-o", stage.Path("sharp.jpg"))
-	run.Stderr = os.Stderr
-	var peak []byte
-	seconds := race.Seconds(func() { peak, err = run.Output() })
-	if err != nil {
-		return err
-	}
 	race.Header("Deblurring 24 megapixels in colour, from file to file", "prior", "seconds", "peak memory, GB")
-	race.Row("tv", fmt.Sprintf("%.0f", seconds), string(peak))
+	for _, prior := range []string{"tv", "patch"} {
+		run := exec.Command(race.Python(), "-c", peakMemory, command, "deblur", input, "--psf", psf, "--prior", prior, "--quiet", "-o", stage.Path("sharp.jpg"))
+		run.Stderr = os.Stderr
+		var peak []byte
+		seconds := race.Seconds(func() { peak, err = run.Output() })
+		if err != nil {
+			return err
+		}
+		race.Row(prior, fmt.Sprintf("%.0f", seconds), string(peak))
+	}
 	return nil
 }

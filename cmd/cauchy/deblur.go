@@ -31,6 +31,7 @@ type deblurFlags struct {
 	psf      string
 	mask     string
 	strength float64
+	gamma    float64
 	prior    deblur.Prior
 	boundary operators.Boundary
 }
@@ -65,6 +66,7 @@ Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
 	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
 	priors.addFlag(cmd, &f.prior, "prior", "tv", "what is assumed of the sharp picture")
 	cmd.Flags().Float64Var(&f.strength, "strength", 1, "scale the prior's automatic weight by `S`; more is smoother")
+	cmd.Flags().Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
 	cmd.Flags().StringVar(&f.mask, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
 	boundaries.addFlag(cmd, &f.boundary, "boundary", "unknown", "what lies outside the frame")
 	f.addTo(cmd, solverDefaults{maxIterations: deblurIterations, noise: "estimated"})
@@ -109,6 +111,7 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 	if err := markUnusable(&blurred, file.Picture, f.mask); err != nil {
 		return err
 	}
+	blurred.Gamma = f.gamma
 
 	res, err := job.restore(blurred, psf, options)
 	if err != nil {
@@ -145,6 +148,9 @@ func (f *deblurFlags) options(cmd *cobra.Command) (deblur.Options, error) {
 		if options.Strength = f.strength; !(f.strength > 0) {
 			return options, wrongCallf("--strength must be positive, not %v; --prior none uses no prior", f.strength)
 		}
+	}
+	if !(f.gamma >= 0.2 && f.gamma <= 5) {
+		return options, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
 	}
 	if err := options.Check(); err != nil {
 		return options, wrongCallf("%w", err)

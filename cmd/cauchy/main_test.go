@@ -72,6 +72,7 @@ func TestFailuresAndWrongCalls(t *testing.T) {
 		{2, "solve A.mtx b.txt", "-o"},
 		{2, "solve A.mtx -o x.npy", "right-hand side"},
 		{2, solve + "--fast", "--fast"},
+		{2, deblur + "--psf disk:2 --gamma 0", "--gamma"},
 		{2, solve + "--method newton", "cgls"},
 		{2, solve + "--method lsqr --min 0", "use: sd"},
 		{2, solve + "--min 2 --max 1", "no value"},

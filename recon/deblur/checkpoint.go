@@ -20,10 +20,14 @@ func (r *run) resume() (err error) {
 			mask += checkpoint.Pattern(i)
 		}
 	}
+	image := append(checkpoint.Digest(r.image.Data, 0), r.image.Black, r.image.White)
+	if !r.image.linear() {
+		image = append(image, r.image.Gamma)
+	}
 	r.file, err = checkpoint.New(s.Checkpoint, nil,
 		checkpoint.Text("the kind of run", "deblur"),
 		checkpoint.Text("the size", fmt.Sprint(r.image.Shape, r.image.channels(), r.psf.Shape)),
-		checkpoint.Numbers("the image", append(checkpoint.Digest(r.image.Data, 0), r.image.Black, r.image.White)...),
+		checkpoint.Numbers("the image", image...),
 		checkpoint.Numbers("the mask", mask),
 		checkpoint.Numbers("the PSF", checkpoint.Digest(r.psf.Data, 0)...),
 		checkpoint.Text("the prior", string(r.Prior)),

@@ -67,7 +67,7 @@ const (
 
 // A Result is a restored image and an account of the solve.
 type Result struct {
-	// Image has the shape, channels and units of the input, and nothing missing.
+	// Image has the shape, channels, units and gamma of the input, and nothing missing.
 	Image Image
 
 	// Noise is the level that was given or estimated, or 0 if none was used.
@@ -97,10 +97,15 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
+	restore := p.restoreTiles
 	if p.Prior == PriorNone {
-		return p.descend(ctx)
+		restore = p.descend
 	}
-	return p.restoreTiles(ctx)
+	res, err := restore(ctx)
+	if err == nil {
+		res.Image.encode(blurred.Gamma)
+	}
+	return res, err
 }
 
 func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) {

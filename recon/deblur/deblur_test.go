@@ -105,3 +105,26 @@ func TestBadInput(t *testing.T) {
 		testutil.ErrorSays(t, err, says)
 	}
 }
+
+func TestGammaRestoresWhatWasBlurredAsLight(t *testing.T) {
+	const gamma = 2.2
+	photo, psf, truth := photograph(64, 80, 0)
+	for i, light := range photo.Data {
+		photo.Data[i] = math.Pow(light, 1/gamma)
+	}
+	for i, light := range truth {
+		truth[i] = math.Pow(light, 1/gamma)
+	}
+	score := func(gamma float64) float64 {
+		photo.Gamma = gamma
+		res := testutil.Must(Restore(t.Context(), photo, psf, Options{Noise: 0.003}))
+		testutil.Near(t, "the result's gamma", res.Image.Gamma, gamma, 0)
+		return scene.PSNR(res.Image.Data, truth)
+	}
+	if with, without := score(gamma), score(1); with < without+3 {
+		t.Errorf("%.1f dB with the gamma, and %.1f dB without", with, without)
+	}
+	photo.Gamma = -1
+	_, err := Restore(t.Context(), photo, psf, Options{})
+	testutil.ErrorSays(t, err, "gamma")
+}

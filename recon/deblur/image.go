@@ -23,7 +23,14 @@ type Image struct {
 	// Black and White, unless equal, are the levels at which the sensor clips. A
 	// value there says only that the scene was at least as dark, or as bright.
 	Black, White float64
+
+	// Gamma is the power that makes the values proportional to light, which is
+	// what a camera blurs. Zero means 1. Noise levels, residuals and the weight
+	// are then in units of light.
+	Gamma float64
 }
+
+const maxGamma = 5
 
 func (m *Image) channels() int { return max(m.Channels, 1) }
 
@@ -40,22 +47,46 @@ func (m *Image) check() error {
 	if !(m.Black <= m.White) {
 		return fmt.Errorf("deblur: the image's Black, %v, must lie below its White, %v", m.Black, m.White)
 	}
+	if m.Gamma != 0 && !(m.Gamma >= 1.0/maxGamma && m.Gamma <= maxGamma) {
+		return fmt.Errorf("deblur: the gamma must be from %g to %d, not %v", 1.0/maxGamma, maxGamma, m.Gamma)
+	}
 	return nil
 }
 
-// read returns a pixel's value in one channel, and what that tells.
+// read returns a pixel's light in one channel, and what that tells.
 func (m *Image) read(pixel, channel int) (float64, reading) {
 	v := m.Data[pixel*m.channels()+channel]
 	switch {
 	case math.IsNaN(v) || m.Missing != nil && m.Missing[pixel]:
 		return math.NaN(), missing
 	case m.Black < m.White && v >= m.White:
-		return v, atLeast
+		return m.light(v), atLeast
 	case m.Black < m.White && v <= m.Black:
-		return v, atMost
+		return m.light(v), atMost
 	}
-	return v, known
+	return m.light(v), known
 }
+
+func (m *Image) linear() bool { return m.Gamma == 0 || m.Gamma == 1 }
+
+func (m *Image) light(v float64) float64 {
+	if m.linear() {
+		return v
+	}
+	return signedPower(v, m.Gamma)
+}
+
+// encode turns an image of light into one with the given gamma.
+func (m *Image) encode(gamma float64) {
+	if m.Gamma = gamma; m.linear() {
+		return
+	}
+	for i, v := range m.Data {
+		m.Data[i] = signedPower(v, 1/gamma)
+	}
+}
+
+func signedPower(v, power float64) float64 { return math.Copysign(math.Pow(math.Abs(v), power), v) }
 
 // levels sums up the values that are not missing.
 type levels struct {
