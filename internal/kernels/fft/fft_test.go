@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	algofft "github.com/cwbudde/algo-fft"
+
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
@@ -97,5 +99,16 @@ func BenchmarkFilter(b *testing.B) {
 			b.ReportMetric(ns/float64(p.size), "ns/element")
 			b.ReportMetric(Cost(shape)/ns, "estimated-cycles/ns")
 		})
+	}
+}
+
+// BenchmarkFilterByLibrary is the reason for a transform of our own: compare it with the 256² tile above.
+func BenchmarkFilterByLibrary(b *testing.B) {
+	plan := testutil.Must(algofft.NewPlan2D64(256, 256))
+	x, spectrum := make([]complex128, 256*256), make([]complex128, 256*256)
+	x[1] = 1
+	for b.Loop() {
+		testutil.OK(b, plan.Forward(spectrum, x))
+		testutil.OK(b, plan.Inverse(x, spectrum))
 	}
 }
