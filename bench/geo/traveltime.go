@@ -27,7 +27,7 @@ func traveltime(*race.Stage) error {
 	for row := range slices.Chunk(file.Array.Data, file.Array.Shape[1]) {
 		picks = append(picks, tomography.Pick{Source: geo.RayPoint{X: row[0], Z: row[1]}, Receiver: geo.RayPoint{X: row[2], Z: row[3]}, Time: row[4]})
 	}
-	race.Header("Travel-time tomography of koenigsee.sgt", "error (ms)", "steps", "misfit (ms)", "velocity (m/s)", "time (ms)")
+	race.Header("Travel-time tomography of koenigsee.sgt", "error (ms)", "steps", "misfit (ms)", "velocity of all cells (m/s)", "time (ms)")
 	for _, noise := range []float64{0.0006, 0} {
 		var res tomography.Result
 		medians, err := race.Medians(3, 0, race.Contestant{Name: "cauchy", Run: func() (lap race.Lap, err error) {
