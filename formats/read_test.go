@@ -15,6 +15,7 @@ import (
 
 	"github.com/cauchy/cauchy/formats/internal/npy"
 	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/internal/testutil"
 )
 
 func TestMatrixSamples(t *testing.T) {
@@ -151,6 +152,9 @@ func TestLimitsAreAdjustable(t *testing.T) {
 
 // Comparing two sizes leaves out the buffers, which do not grow.
 func TestMemoryIsWithinTwiceTheResult(t *testing.T) {
+	if testutil.Race() {
+		t.Skip("the race detector makes regexp drop and remake its pooled buffers at random")
+	}
 	const extra, slack = 130000, 256 << 10
 	small, large := largeFiles(t, extra), largeFiles(t, 2*extra)
 	for name, bytesPerValue := range map[string]float64{"npy": 8, "csv": 8.8, "mtx": 16.8} {
