@@ -18,6 +18,7 @@ type monitor struct {
 	history  []Record // Nil unless asked for.
 	last     Record
 	notes    notes
+	warning  string // The stopping rule's own.
 
 	x, residual []float64 // Work space, made when first needed.
 }

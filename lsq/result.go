@@ -15,6 +15,16 @@ type Result struct {
 	// ResidualNorm is ‖W(A x − b)‖, computed afresh from X.
 	ResidualNorm float64
 
+	// Objective is what the Problem minimises, at X.
+	Objective float64
+
+	// Optimality is the figure that Settings.Tolerance bounds, at X.
+	Optimality float64
+
+	// Products counts the calls of A's Apply and Adjoint, set-up included. An
+	// iteration makes about two.
+	Products int
+
 	// Warning, unless empty, says why X may not be what was asked for and what
 	// would help: the noise level was out of reach, or the iterations ran out.
 	Warning string
@@ -59,6 +69,14 @@ func (p Progress) Residual() ([]float64, error) {
 		return nil, errors.New("only lsq.Solve shows the residual of its iterates")
 	}
 	return p.monitor.dataResidual(), p.monitor.sys.err
+}
+
+// Warn lets a stopping rule say why the iterate that it stops at may be poor. The
+// text goes into the result's Warning. Outside [Solve] it does nothing.
+func (p Progress) Warn(text string) {
+	if p.monitor != nil {
+		p.monitor.warning = text
+	}
 }
 
 type notes = [8]float64

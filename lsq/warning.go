@@ -12,6 +12,8 @@ import (
 func (s *solver) warning() string {
 	rule, hasTarget := s.Stop.(interface{ Target(data int) float64 })
 	switch status := s.result.Status; {
+	case s.monitor.warning != "":
+		return s.monitor.warning
 	case hasTarget && (status == Converged || status == Stalled):
 		return fmt.Sprintf("the noise level cannot be reached: the residual's norm stops at %.6g, above the target of %.6g. "+
 			"The noise is larger than stated, or the model cannot explain the data; x may fit noise",
