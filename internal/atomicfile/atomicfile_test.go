@@ -76,3 +76,39 @@ func TestRefusals(t *testing.T) {
 	}
 	wantFolder(t, "old", 1)
 }
+
+func TestADanglingLinkIsFollowed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	check(t, os.MkdirAll("deep/er", 0o700))
+	for link, target := range map[string]string{
+		"short": "deep/er", "first": "short/second", "deep/er/second": "../../out", "loop": "loop", "lost": "absent/out",
+	} {
+		if err := os.Symlink(target, link); err != nil {
+			t.Skip(err)
+		}
+	}
+	check(t, Write("first", writeNew))
+	for path, cause := range map[string]string{"loop": "form a loop", "lost": "absent does not exist"} {
+		if err := Write(path, writeNew); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q: got %v, want %q", path, err, cause)
+		}
+	}
+	wantFolder(t, "new", 6)
+	_, err := os.Readlink("first")
+	check(t, err)
+}
+
+func TestTheFolderIsSyncedAfterTheRename(t *testing.T) {
+	t.Chdir(t.TempDir())
+	original, failure := syncFolder, errors.New("failing disk")
+	t.Cleanup(func() { syncFolder = original })
+	syncFolder = func(folder string) error {
+		if wantFolder(t, "new", 1); folder != "." {
+			t.Errorf("%q was synced", folder)
+		}
+		return failure
+	}
+	if err := Write("out", writeNew); !errors.Is(err, failure) {
+		t.Errorf("got %v", err)
+	}
+}
