@@ -13,7 +13,7 @@ import (
 var systemLimit = sync.OnceValue(findLimit)
 
 func findLimit() int64 {
-	limit := uint64(math.MaxInt64)
+	limit := uint64(unknownMemory)
 	var info syscall.Sysinfo_t
 	if syscall.Sysinfo(&info) == nil {
 		limit = uint64(info.Totalram) * uint64(info.Unit) //nolint:unconvert // It is narrower on some platforms.

@@ -14,3 +14,12 @@ func TestTheLeastLimitCounts(t *testing.T) {
 		t.Errorf("under GOMEMLIMIT the limit is %d", bytes)
 	}
 }
+
+func TestPacingTheCollectorLeavesTheLimit(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 26))
+	PaceCollector()
+	PaceCollector()
+	if process, collector := Bytes(), debug.SetMemoryLimit(-1); process != 1<<26 || collector != 3<<24 {
+		t.Errorf("the limit is %d, and the collector's %d", process, collector)
+	}
+}

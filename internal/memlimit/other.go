@@ -1,6 +1,5 @@
-//go:build !linux
+//go:build !(linux || windows || darwin || freebsd || netbsd || openbsd || dragonfly)
 
 package memlimit
 
-// systemLimit is a large workstation's memory.
-func systemLimit() int64 { return 64 << 30 }
+func systemLimit() int64 { return unknownMemory }
