@@ -6,8 +6,8 @@ package mpi
 #cgo pkg-config: ompi-c
 #include <mpi.h>
 
-static int start(int *rank, int *size) {
-	int level, code = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+static int start(int *rank, int *size, int *level) {
+	int code = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, level);
 	if (code != MPI_SUCCESS) return code;
 	MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
@@ -20,6 +20,7 @@ static int broadcast(void *b, int n, int root) { return MPI_Bcast(b, n, MPI_BYTE
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"unsafe"
@@ -29,8 +30,13 @@ import (
 const longestMessage = 1 << 24
 
 func start() (rank, size int, err error) {
-	var r, s C.int
-	err = check(C.start(&r, &s))
+	var r, s, level C.int
+	err = check(C.start(&r, &s, &level))
+	// Goroutines move between threads, so any thread may make the next call.
+	if err == nil && level < C.MPI_THREAD_SERIALIZED {
+		err = errors.Join(fmt.Errorf("mpi: the library grants thread level %d, but MPI_THREAD_SERIALIZED (%d) is needed; use an MPI built with thread support",
+			level, C.MPI_THREAD_SERIALIZED), finalize())
+	}
 	return int(r), int(s), err
 }
 

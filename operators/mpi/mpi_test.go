@@ -71,6 +71,18 @@ func TestTroubleOnOneRankEndsAll(t *testing.T) {
 	expect(t, "return", 2, "no such shot")
 }
 
+func TestAnMPIWithoutThreadsIsRefused(t *testing.T) {
+	const funneled = `#include <mpi.h>
+int MPI_Init_thread(int *argc, char ***argv, int wanted, int *granted) {
+	return PMPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, granted);
+}`
+	library := filepath.Join(t.TempDir(), "funneled.so")
+	compile := exec.Command("mpicc", "-shared", "-fPIC", "-o", library, "-x", "c", "-")
+	compile.Stdin, compile.Stderr = strings.NewReader(funneled), os.Stderr
+	testutil.OK(t, compile.Run())
+	expect(t, "agree", 2, "MPI_THREAD_SERIALIZED", "LD_PRELOAD="+library)
+}
+
 func TestAKilledJobResumes(t *testing.T) {
 	path := "CAUCHY_TEST_CHECKPOINT=" + filepath.Join(t.TempDir(), "state")
 	if output, err := launch(t, "kill", 3, path); err == nil || strings.Contains(output, "passed") {
