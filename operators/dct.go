@@ -30,7 +30,7 @@ type dct struct {
 }
 
 func (a *dct) Apply(dst, x []float64) error {
-	if err := a.checkApply(dst, x); err != nil {
+	if err := a.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	copy(dst, x)
@@ -39,7 +39,7 @@ func (a *dct) Apply(dst, x []float64) error {
 }
 
 func (a *dct) Adjoint(dst, y []float64) error {
-	if err := a.checkAdjoint(dst, y); err != nil {
+	if err := a.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	copy(dst, y)

@@ -1,6 +1,9 @@
 package operators
 
-import "github.com/cauchy/cauchy/internal/kernels/vec"
+import (
+	"github.com/cauchy/cauchy/internal/alias"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
 
 // A Diagonal d is the square operator with (A x)ᵢ = dᵢ xᵢ.
 type Diagonal []float64
@@ -19,13 +22,18 @@ func Mask(keep []bool) Operator {
 
 func (d Diagonal) size() dims { return dims{len(d), len(d)} }
 
+// inPlace reports whether each element is to replace itself, which is safe.
+func (d Diagonal) inPlace(dst, x []float64) bool { return len(x) == len(d) && alias.Same(dst, x) }
+
 // Dims returns len(d) twice.
 func (d Diagonal) Dims() (rows, cols int) { return len(d), len(d) }
 
 // Apply sets dstᵢ to dᵢ xᵢ.
 func (d Diagonal) Apply(dst, x []float64) error {
-	if err := d.size().checkApply(dst, x); err != nil {
-		return err
+	if !d.inPlace(dst, x) {
+		if err := d.size().checkApply(dst, x); err != nil {
+			return err
+		}
 	}
 	vec.Mul(dst, d, x)
 	return nil
@@ -33,8 +41,10 @@ func (d Diagonal) Apply(dst, x []float64) error {
 
 // Adjoint sets dstᵢ to dᵢ yᵢ.
 func (d Diagonal) Adjoint(dst, y []float64) error {
-	if err := d.size().checkAdjoint(dst, y); err != nil {
-		return err
+	if !d.inPlace(dst, y) {
+		if err := d.size().checkAdjoint(dst, y); err != nil {
+			return err
+		}
 	}
 	vec.Mul(dst, d, y)
 	return nil

@@ -14,6 +14,9 @@ import (
 // roundings in float32.
 const testTolerance = 2e-5
 
+// float64Rounding is a mismatch too small to hide a wrong row, at any size.
+const float64Rounding = 1e-11
+
 // DotTest checks on seeded random vectors that a is what an [Operator] promises:
 // that both products overwrite dst, leave their input alone, repeat, are linear,
 // and satisfy ⟨A x, y⟩ = ⟨x, Aᵀy⟩. The error names the fault and its likely fix.
@@ -127,6 +130,8 @@ func (p productTest) overwrites(x, ax []float64) error {
 	switch {
 	case p.processes.anywhere(added):
 		return fmt.Errorf("%s adds to dst instead of overwriting it; start with clear(dst)", p.name)
+	case untouched >= 0 && !slices.ContainsFunc(overOld, func(v float64) bool { return v != old }):
+		return fmt.Errorf("%s never writes dst: every element keeps its old value; fill or copy into dst, since assigning to it does not reach the caller", p.name)
 	case untouched >= 0:
 		return fmt.Errorf("%s does not write all of dst: element %d keeps its old value; start with clear(dst), or check the loop's limits", p.name, untouched)
 	}
@@ -191,8 +196,11 @@ func testAdjointness(forward, backward productTest) error {
 		vec.Combine(difference, factor, left, -1, right)
 		return vec.Norm(difference) / max(math.Abs(factor)*forwardSize, backwardSize)
 	}
-	if forwardSize == 0 && backwardSize == 0 || mismatch(1) <= testTolerance {
+	if forwardSize == 0 && backwardSize == 0 || mismatch(1) <= float64Rounding {
 		return nil
+	}
+	if mismatch(1) <= testTolerance {
+		return findLocalFault(forward, backward)
 	}
 	if forwardSize == 0 || backwardSize == 0 {
 		return errors.New("one of Apply and Adjoint returns only zeros, so Adjoint is not the transpose of Apply; write into dst, since assigning to it does not reach the caller")
@@ -203,8 +211,11 @@ func testAdjointness(forward, backward productTest) error {
 	switch factor := vec.Dot(direction, right) / norm; {
 	case mismatch(-1) <= testTolerance:
 		return errors.New("the sign of Adjoint is wrong: it returns −Aᵀy; the transpose of a derivative is minus the derivative")
-	case mismatch(factor) <= testTolerance:
+	case mismatch(factor) <= min(testTolerance, mismatch(1)/20): // A fitted factor always helps a little.
 		return fmt.Errorf("the scale of Adjoint is off by the constant factor %.6g; divide it by that, and check any FFT normalisation or grid spacing", factor)
+	}
+	if err := findLocalFault(forward, backward); err != nil {
+		return fmt.Errorf("%w (relative error %.1e in all)", err, mismatch(1))
 	}
 	return fmt.Errorf("⟨Ax, y⟩ = %.8g but ⟨x, Aᵀy⟩ = %.8g, so Adjoint is not the transpose of Apply (relative error %.1e); it must take Apply's steps in reverse order, adding where Apply reads, with the same borders", left[0], right[0], mismatch(1))
 }

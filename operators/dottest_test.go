@@ -43,6 +43,7 @@ func TestDotTestNamesTheFault(t *testing.T) {
 			{"adds to dst", each(func(dst, x []float64, i int) { dst[i] += s * x[i] })},
 			{"old contents", each(func(dst, x []float64, i int) { dst[i] = 0*dst[i] + s*x[i] })},
 			{"element 11 keeps", func(dst, x []float64) error { return good(dst[:n-1], x) }},
+			{"never writes dst", func(_, _ []float64) error { return nil }},
 			{"modifies its input", each(func(dst, x []float64, i int) { dst[i], x[i] = s*x[i], 0 })},
 			{"failed: disk", func(_, _ []float64) error { return errors.New("disk") }},
 		} {
@@ -61,6 +62,22 @@ func TestDotTestSeesOneWrongBorderElement(t *testing.T) {
 		dst[n-1] -= y[n-1]
 		return err
 	})), "not the transpose")
+}
+
+func TestDotTestNamesOneSlightlyWrongRowOfAMillion(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a million unknowns")
+	}
+	const n = 1_000_000
+	a := testutil.Must(operators.Laplacian(n))
+	for _, wrong := range []float64{1, 0.01} {
+		testutil.ErrorSays(t, operators.DotTest(operators.Func(n, n, a.Apply, func(dst, y []float64) error {
+			err := a.Adjoint(dst, y)
+			dst[n-2] += wrong * y[n-1]
+			dst[n-1] -= wrong * y[n-1]
+			return err
+		})), "not the transpose", "row 999999", "borders")
+	}
 }
 
 func TestDotTestRaisesNoFalseAlarm(t *testing.T) {

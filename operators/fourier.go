@@ -34,7 +34,7 @@ type fourier struct {
 }
 
 func (a *fourier) Apply(dst, x []float64) error {
-	if err := a.checkApply(dst, x); err != nil {
+	if err := a.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	t := fft.Tile{Re: dst[:a.cols], Im: dst[a.cols:]}
@@ -45,13 +45,13 @@ func (a *fourier) Apply(dst, x []float64) error {
 }
 
 func (a *fourier) Adjoint(dst, y []float64) error {
-	if err := a.checkAdjoint(dst, y); err != nil {
+	if err := a.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	im := a.work.Get(a.cols)
 	defer a.work.Put(im)
-	copy(dst, y)
 	copy(*im, y[a.cols:])
+	copy(dst, y)
 	a.plan.Inverse(fft.Tile{Re: dst, Im: *im})
 	return nil
 }

@@ -17,7 +17,7 @@ func Identity(n int) Operator {
 type identity struct{ dims }
 
 func (a identity) Apply(dst, x []float64) error {
-	if err := a.checkApply(dst, x); err != nil {
+	if err := a.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	copy(dst, x)
@@ -25,7 +25,7 @@ func (a identity) Apply(dst, x []float64) error {
 }
 
 func (a identity) Adjoint(dst, y []float64) error {
-	if err := a.checkAdjoint(dst, y); err != nil {
+	if err := a.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	copy(dst, y)

@@ -33,14 +33,14 @@ type kronecker struct {
 }
 
 func (k *kronecker) Apply(dst, x []float64) error {
-	if err := k.checkApply(dst, x); err != nil {
+	if err := k.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	return k.separably(k.a.Apply, k.b.Apply, dst, x, dims{k.da.rows, k.db.rows}, dims{k.da.cols, k.db.cols})
 }
 
 func (k *kronecker) Adjoint(dst, y []float64) error {
-	if err := k.checkAdjoint(dst, y); err != nil {
+	if err := k.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	return k.separably(k.a.Adjoint, k.b.Adjoint, dst, y, dims{k.da.cols, k.db.cols}, dims{k.da.rows, k.db.rows})

@@ -6,10 +6,16 @@
 // their own. Arrays are flat and row-major, with the last axis fastest.
 //
 // Every operator made here is safe for concurrent use if its parts are, and
-// allocates nothing after its first products.
+// allocates nothing after its first products. Given a dst that overlaps its
+// input, it either gives the right result or returns an error.
 package operators
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/cauchy/cauchy/internal/alias"
+)
 
 // An Operator is a linear map A together with its adjoint Aᵀ. Neither product
 // may change its input, and dst never overlaps that input.
@@ -54,19 +60,29 @@ type ColumnSlicer interface {
 	SliceColumns(lo, hi int) (Operator, error)
 }
 
-// dims is embedded by operators for their Dims method and length checks.
+// dims is embedded by operators for their Dims method and the checks of their vectors.
 type dims struct{ rows, cols int }
 
 func (d dims) Dims() (rows, cols int) { return d.rows, d.cols }
 
 func (d dims) checkApply(dst, x []float64) error {
+	return cmp.Or(d.checkApplyLengths(dst, x), alias.Check("operators: Apply", dst, x))
+}
+
+func (d dims) checkAdjoint(dst, y []float64) error {
+	return cmp.Or(d.checkAdjointLengths(dst, y), alias.Check("operators: Adjoint", dst, y))
+}
+
+// checkApplyLengths is enough for an operator that reads all of x before it writes
+// to dst, or that hands both to another operator.
+func (d dims) checkApplyLengths(dst, x []float64) error {
 	if len(dst) != d.rows || len(x) != d.cols {
 		return fmt.Errorf("operators: Apply of a %d×%d operator got dst of length %d and x of length %d", d.rows, d.cols, len(dst), len(x))
 	}
 	return nil
 }
 
-func (d dims) checkAdjoint(dst, y []float64) error {
+func (d dims) checkAdjointLengths(dst, y []float64) error {
 	if len(dst) != d.cols || len(y) != d.rows {
 		return fmt.Errorf("operators: Adjoint of a %d×%d operator got dst of length %d and y of length %d", d.rows, d.cols, len(dst), len(y))
 	}
@@ -82,10 +98,7 @@ func (d dims) checkWeighted(model, weights []float64) error {
 }
 
 func (d dims) checkSweep(u, v, x, weights []float64) error {
-	if err := d.checkApply(u, x); err != nil {
-		return err
-	}
-	return d.checkWeighted(v, weights)
+	return cmp.Or(d.checkApplyLengths(u, x), d.checkWeighted(v, weights), alias.CheckSweep("operators: Sweep", u, v, x))
 }
 
 // checkSlice checks that lo..hi is a range of n rows or columns.

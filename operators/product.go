@@ -48,7 +48,7 @@ type chained struct {
 func (p *chained) between() *[]float64 { return p.work.Get(dimsOf(p.right).rows) }
 
 func (p *chained) Apply(dst, x []float64) error {
-	if err := p.checkApply(dst, x); err != nil {
+	if err := p.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	t := p.between()
@@ -60,7 +60,7 @@ func (p *chained) Apply(dst, x []float64) error {
 }
 
 func (p *chained) Adjoint(dst, y []float64) error {
-	if err := p.checkAdjoint(dst, y); err != nil {
+	if err := p.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	t := p.between()

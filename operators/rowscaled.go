@@ -15,7 +15,7 @@ type rowScaled struct {
 }
 
 func (r *rowScaled) Apply(dst, x []float64) error {
-	if err := r.checkApply(dst, x); err != nil {
+	if err := r.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	if err := r.a.Apply(dst, x); err != nil {
@@ -26,7 +26,7 @@ func (r *rowScaled) Apply(dst, x []float64) error {
 }
 
 func (r *rowScaled) Adjoint(dst, y []float64) error {
-	if err := r.checkAdjoint(dst, y); err != nil {
+	if err := r.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	dy := r.times(y)

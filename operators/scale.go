@@ -27,7 +27,7 @@ type scaled struct {
 }
 
 func (s *scaled) Apply(dst, x []float64) error {
-	if err := s.checkApply(dst, x); err != nil {
+	if err := s.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	if err := s.a.Apply(dst, x); err != nil {
@@ -38,7 +38,7 @@ func (s *scaled) Apply(dst, x []float64) error {
 }
 
 func (s *scaled) Adjoint(dst, y []float64) error {
-	if err := s.checkAdjoint(dst, y); err != nil {
+	if err := s.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	if err := s.a.Adjoint(dst, y); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/alias"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scratch"
 )
@@ -87,8 +88,10 @@ func (k stacking) of(parts []Operator) (Operator, error) {
 }
 
 func (s *stacked) Apply(dst, x []float64) error {
-	if err := s.checkApply(dst, x); err != nil {
-		return err
+	if !s.inPlace(dst, x) {
+		if err := s.checkApply(dst, x); err != nil {
+			return err
+		}
 	}
 	for i, a := range s.parts {
 		err := s.write(s.data[i].of(dst), s.sharedRows && i > 0, func(out []float64) error {
@@ -102,8 +105,10 @@ func (s *stacked) Apply(dst, x []float64) error {
 }
 
 func (s *stacked) Adjoint(dst, y []float64) error {
-	if err := s.checkAdjoint(dst, y); err != nil {
-		return err
+	if !s.inPlace(dst, y) {
+		if err := s.checkAdjoint(dst, y); err != nil {
+			return err
+		}
 	}
 	for i, a := range s.parts {
 		err := s.write(s.model[i].of(dst), s.sharedColumns && i > 0, func(out []float64) error {
@@ -114,6 +119,12 @@ func (s *stacked) Adjoint(dst, y []float64) error {
 		}
 	}
 	return nil
+}
+
+// inPlace reports whether each part is to replace a stretch of its own, and so can
+// answer for itself.
+func (s *stacked) inPlace(dst, x []float64) bool {
+	return !s.sharedRows && !s.sharedColumns && len(x) == s.cols && alias.Same(dst, x) && slices.Equal(s.data, s.model)
 }
 
 // write overwrites dst with what compute makes, or adds that to it.

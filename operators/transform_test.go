@@ -20,6 +20,7 @@ var transformShapes = [][]int{{1}, {2}, {7}, {64}, {211}, {1, 5, 1}, {6, 35}, {3
 func checkOrthonormal(t *testing.T, a operators.Operator, x []float64) []float64 {
 	t.Helper()
 	testutil.OK(t, operators.DotTest(a))
+	testutil.Overlapping(t, "the product", a)
 	rows, cols := a.Dims()
 	y, back := make([]float64, rows), make([]float64, cols)
 	allocations := testing.AllocsPerRun(3, func() {

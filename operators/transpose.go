@@ -26,14 +26,14 @@ type transposed struct {
 }
 
 func (t *transposed) Apply(dst, x []float64) error {
-	if err := t.checkApply(dst, x); err != nil {
+	if err := t.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	return t.a.Adjoint(dst, x)
 }
 
 func (t *transposed) Adjoint(dst, y []float64) error {
-	if err := t.checkAdjoint(dst, y); err != nil {
+	if err := t.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	return t.a.Apply(dst, y)

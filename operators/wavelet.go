@@ -105,7 +105,7 @@ type waveletStep struct {
 }
 
 func (a *wavelet) Apply(dst, x []float64) error {
-	if err := a.checkApply(dst, x); err != nil {
+	if err := a.checkApplyLengths(dst, x); err != nil {
 		return err
 	}
 	copy(dst, x)
@@ -116,7 +116,7 @@ func (a *wavelet) Apply(dst, x []float64) error {
 }
 
 func (a *wavelet) Adjoint(dst, y []float64) error {
-	if err := a.checkAdjoint(dst, y); err != nil {
+	if err := a.checkAdjointLengths(dst, y); err != nil {
 		return err
 	}
 	copy(dst, y)

@@ -153,6 +153,7 @@ func TestCirculantIsPositiveDefinite(t *testing.T) {
 	} {
 		inverse := testutil.Must(precond.Circulant{Shape: shape}.Inverse(a))
 		testutil.OK(t, operators.DotTest(inverse))
+		testutil.Overlapping(t, "the inverse", inverse)
 		dense := testutil.Must(operators.ToDense(inverse))
 		if !new(mat.Cholesky).Factorize(mat.NewSymDense(dense.RawMatrix().Rows, dense.RawMatrix().Data)) {
 			t.Errorf("%s: not positive definite", name)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/alias"
 	"github.com/cauchy/cauchy/internal/kernels/dense"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
@@ -115,7 +116,7 @@ type gravity struct {
 func (a *gravity) Dims() (rows, cols int) { return a.rows, a.cols }
 
 func (a *gravity) Apply(dst, x []float64) error {
-	err := a.checkLengths(dst, x)
+	err := cmp.Or(a.checkLengths(dst, x), alias.Check("geo: gravity's Apply", dst, x))
 	if err == nil {
 		a.gravityKernel.Apply(dst, x)
 	}
@@ -123,7 +124,7 @@ func (a *gravity) Apply(dst, x []float64) error {
 }
 
 func (a *gravity) Adjoint(dst, y []float64) error {
-	err := a.checkLengths(y, dst)
+	err := cmp.Or(a.checkLengths(y, dst), alias.Check("geo: gravity's Adjoint", dst, y))
 	if err == nil {
 		a.gravityKernel.Adjoint(dst, y)
 	}

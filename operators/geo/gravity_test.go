@@ -85,6 +85,7 @@ func TestGravityKernelsAgree(t *testing.T) {
 				t.Errorf("the kernel is %s, want %s", name, c.kernel)
 			}
 			testutil.OK(t, operators.DotTest(a))
+			testutil.Overlapping(t, "the product", a)
 			got, back := gravityOf(t, c.prisms, x), make([]float64, len(x))
 			testutil.Close(t, c.kernel, got[:40], want, c.tolerance)
 			if n := testing.AllocsPerRun(3, func() { _, _ = a.Apply(got, x), a.Adjoint(back, got) }); n > 0 && !testutil.Race() {

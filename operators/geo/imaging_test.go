@@ -23,6 +23,7 @@ func imagingApply(t *testing.T, a operators.Operator, x []float64) []float64 {
 func imagingCheck(t *testing.T, a operators.Operator) {
 	t.Helper()
 	testutil.OK(t, operators.DotTest(a))
+	testutil.Overlapping(t, "the product", a)
 	rows, cols := a.Dims()
 	x, y, back := vec.Normal(cols, 1), vec.Normal(rows, 2), make([]float64, cols)
 	forward := imagingApply(t, a, x)

@@ -16,6 +16,7 @@ func TestPostStackFollowsItsFormula(t *testing.T) {
 		traces, samples, wavelet := c[0], c[1], vec.Normal(c[2], 1)
 		a := testutil.Must(geo.PostStack(geo.PostStackSurvey{Traces: traces, Samples: samples, Wavelet: wavelet}))
 		testutil.OK(t, operators.DotTest(a))
+		testutil.Overlapping(t, "the product", a)
 		m := vec.Normal(traces*samples, 2)
 		got, want := make([]float64, len(m)), make([]float64, len(m))
 		for i := range want {
