@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 
 	"github.com/cauchy/cauchy/formats/internal/packed"
+	"github.com/cauchy/cauchy/internal/alias"
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/spmv"
@@ -25,6 +26,7 @@ type mapped struct {
 // A mappedSpace is one worker's.
 type mappedSpace struct {
 	window packed.Window
+	footer packed.Footer
 	rows   spmv.SweepSpace
 	v      []float64 // Its share of a sum over rows. The first worker's goes straight to the result.
 	err    error
@@ -96,6 +98,9 @@ func (m *mapped) run(data, model int, p mappedPass) (sum float64, err error) {
 	if rows, cols := m.Dims(); data != rows || model != cols || p.weights != nil && len(p.weights) != rows {
 		return 0, m.named(fmt.Errorf("a %d×%d operator got vectors of lengths %d and %d, and %d weights", rows, cols, data, model, len(p.weights)))
 	}
+	if err := alias.CheckSweep("a product", p.u, p.v, p.x); err != nil {
+		return 0, m.named(err)
+	}
 	spaces := m.spaces.Get()
 	defer m.spaces.Put(spaces)
 	// A worker's own v must not outweigh its share of the matrix.
@@ -103,7 +108,13 @@ func (m *mapped) run(data, model int, p mappedPass) (sum float64, err error) {
 		*spaces = make([]mappedSpace, parts)
 	}
 	p.m, p.spaces = m, *spaces
+	footer := &p.spaces[0].footer
+	if err := m.index.CheckUnchanged(m.file, footer); err != nil {
+		return 0, m.named(err)
+	}
 	sum = mappedLoop.Run(len(p.spaces), p)
+	// What is cut from a mapping's last page reads as zeros, with no fault.
+	err = m.index.CheckUnchanged(m.file, footer)
 	for i := range p.spaces {
 		if err = cmp.Or(err, p.spaces[i].err); i > 0 && p.v != nil {
 			vec.AddScaled(p.v, 1, p.spaces[i].v)

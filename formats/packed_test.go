@@ -112,3 +112,30 @@ func TestAFileCutShortInUseIsAnError(t *testing.T) {
 	testutil.OK(t, os.Truncate(path, 0))
 	testutil.ErrorSays(t, p.Apply(u, x), "cut short")
 }
+
+func TestAFileChangedAtItsEndInUseIsAnError(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be cut")
+	}
+	const n = 150 // Its bytes end mid-page, so that most cuts cause no fault.
+	path := filepath.Join(t.TempDir(), "A.cauchy")
+	write := func(path string, value float64) []byte {
+		entries := sparse.NewDIA(n, n, vec.Fill(make([]float64, n), value))
+		matrix := sparse.NewCOO(n, n, nil, nil, nil)
+		entries.DoNonZero(matrix.Set)
+		testutil.OK(t, formats.Write(path, &formats.File{Sparse: matrix.ToCSR()}))
+		return testutil.Must(os.ReadFile(path))
+	}
+	other, good := write(path, 3), write(path, 2)
+	end := len(good)
+	for _, bad := range [][]byte{good[:end-1], good[:end-1000], slices.Concat(good[:end-1000], make([]byte, 1000)), other} {
+		testutil.OK(t, os.WriteFile(path, good, 0o600))
+		p, u, x := openPacked(t, path), make([]float64, n), vec.Normal(n, 1)
+		testutil.OK(t, p.Apply(u, x))
+		testutil.ErrorSays(t, p.Apply(x, x), "overlaps")
+		testutil.ErrorSays(t, p.Adjoint(x, x), "overlaps")
+		testutil.OK(t, os.WriteFile(path, bad, 0o600))
+		testutil.ErrorSays(t, p.Apply(u, x), path, "cut short or overwritten")
+		testutil.ErrorSays(t, p.Adjoint(u, x), path, "cut short or overwritten")
+	}
+}

@@ -35,7 +35,7 @@ const (
 	footerBytes = 16
 
 	// maxSize bounds the rows and the columns.
-	maxSize = math.MaxUint32
+	maxSize = min(math.MaxUint32, math.MaxInt)
 
 	// The file is written and mapped in whole huge pages. On some virtual machines
 	// the first touch of a small page takes longer than multiplying by it.
@@ -51,7 +51,13 @@ func Detect(head []byte) bool { return bytes.HasPrefix(head, []byte(magic)) }
 type Index struct {
 	Rows, Cols int
 	Blocks     []Block
+
+	footer   Footer
+	footerAt int64
 }
+
+// A Footer is a file's last bytes, which hold the checksum of its checksums.
+type Footer [footerBytes]byte
 
 // A Block is a run of rows.
 type Block struct {
@@ -96,10 +102,10 @@ func ReadIndex(file io.ReaderAt, size int64) (*Index, error) {
 		return nil, err
 	}
 
-	index := &Index{Rows: int(word(header, 2)), Cols: int(word(header, 3))}
+	index := &Index{Rows: int(word(header, 2)), Cols: int(word(header, 3)), footer: Footer(footer), footerAt: size - footerBytes}
 	next := Block{Offset: headerBytes}
 	for ; len(records) > 0; records = records[recordBytes:] {
-		if max(word(records, 0), word(records, 1)) > maxSize || next.Offset > indexAt {
+		if max(word(records, 0), word(records, 1)) > maxSize || next.Offset > indexAt || 12*word(records, 1)+4*word(records, 0) > math.MaxInt-2*hugePage {
 			return nil, damaged
 		}
 		next.Rows, next.Entries, next.checksum = int(word(records, 0)), int(word(records, 1)), uint32(word(records, 2))
@@ -110,6 +116,16 @@ func ReadIndex(file io.ReaderAt, size int64) (*Index, error) {
 		return nil, damaged
 	}
 	return index, nil
+}
+
+// CheckUnchanged returns an error unless the file still ends as it did when the
+// index was read. It reads into space.
+func (x *Index) CheckUnchanged(file io.ReaderAt, space *Footer) error {
+	_, err := file.ReadAt(space[:], x.footerAt)
+	if errors.Is(err, io.EOF) || err == nil && *space != x.footer {
+		return errors.New("the file was cut short or overwritten while in use")
+	}
+	return err
 }
 
 // View returns the rows in a block's bytes, which must be aligned to 8.
@@ -139,7 +155,7 @@ func (b Block) Verify(data []byte, cols int) error {
 	rows := b.View(data)
 	gaps := rows.Gaps
 	for _, length := range rows.Lengths {
-		if int(length) > len(gaps) {
+		if uint64(length) > uint64(len(gaps)) {
 			return damaged("claims more entries than it holds")
 		}
 		var col uint64
