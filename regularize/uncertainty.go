@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
@@ -14,7 +16,7 @@ import (
 	"github.com/cauchy/cauchy/regularize/internal/tune"
 )
 
-// Sampling says how [Uncertainty] samples.
+// Sampling gives [Uncertainty] the noise, and says how it samples a large problem.
 type Sampling struct {
 	// Sigma is the standard deviation of one datum, after weighting. Zero means 1,
 	// which is right when the weights are 1/σᵢ.
@@ -30,45 +32,52 @@ type Sampling struct {
 // A Posterior says how sure each element of a solution is. Below, H is the
 // objective's Hessian: AᵀW²A plus the damping's and the penalties' share.
 type Posterior struct {
-	// StdDev is the root of the diagonal of the covariance Sigma²·H⁻¹.
+	// StdDev is the root of the diagonal of the covariance Sigma²·H⁻¹. It is +Inf
+	// for an element that is found to be undetermined.
 	StdDev []float64
 
 	// Resolution is the diagonal of H⁻¹AᵀW²A: near 1 where the data decide an
 	// element, and near 0 where the penalties do.
 	Resolution []float64
 
-	// Warning, unless empty, says why the figures may be too small.
+	// Warning, unless empty, says why the figures may be wrong, or are infinite.
 	Warning string
 }
 
-// Uncertainty estimates the posterior of a quadratic problem, reading its damping
-// and penalties as a Gaussian prior. The answer does not depend on B, which may be nil.
+// Uncertainty finds the posterior of a quadratic problem, reading its damping and
+// penalties as a Gaussian prior. The answer does not depend on B, which may be nil.
 //
-// The settings serve each solve, except for Start and Stop; a zero Tolerance means
-// 1e-8, and a Checkpoint is refused. If the context ends, its error is returned.
-func Uncertainty(ctx context.Context, problem lsq.Problem, sampling Sampling, settings lsq.Settings) (Posterior, error) {
-	s, err := newSampler(problem, settings, sampling)
+// Up to 1000 unknowns it is exact, unless the rows are too many to factorize.
+// Otherwise it is sampled, and the settings serve each solve, except for Start and
+// Stop. A zero Tolerance then means 1e-8, and no Preconditioner scales the columns
+// to one length. A Checkpoint is refused. If the context ends, its error is returned.
+func Uncertainty(ctx context.Context, problem lsq.Problem, sampling Sampling, settings lsq.Settings) (posterior Posterior, err error) {
+	g, err := newGaussian(problem, settings, sampling)
+	switch {
+	case err != nil:
+	case g.isSmall():
+		posterior, err = g.exactPosterior(ctx)
+	default:
+		posterior, err = g.sampledPosterior(ctx, sampling, settings)
+	}
 	if err != nil {
 		return Posterior{}, fmt.Errorf("regularize: Uncertainty: %w", err)
 	}
-	posterior, err := s.run(ctx, cmp.Or(sampling.Samples, 100), cmp.Or(sampling.Sigma, 1))
-	if err != nil {
-		return Posterior{}, fmt.Errorf("regularize: Uncertainty: %w", err)
-	}
+	floats.Scale(cmp.Or(sampling.Sigma, 1), posterior.StdDev)
 	return posterior, nil
 }
 
-// A sampler solves one problem for many data and penalty targets of its own making.
-type sampler struct {
-	problem  lsq.Problem
-	settings lsq.Settings
-	terms    []lsq.Term
-	random   *rand.Rand
-	unknowns int
-	warning  string
+// A gaussian is a quadratic problem, with its damping and penalties as terms.
+type gaussian struct {
+	a       operators.Operator
+	weights []float64
+	terms   []lsq.Term
+
+	// stack is W A above each term's Weight·L, so that H = stackᵀ·stack.
+	stack operators.Operator
 }
 
-func newSampler(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*sampler, error) {
+func newGaussian(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*gaussian, error) {
 	switch {
 	case p.A == nil:
 		return nil, errors.New("the problem has no operator A")
@@ -90,9 +99,13 @@ func newSampler(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*sampl
 	if _, err := tune.Check(p, lsq.Settings{InexactAdjoint: settings.InexactAdjoint}); err != nil {
 		return nil, err
 	}
-	settings.Start, settings.Stop, settings.Tolerance = nil, nil, cmp.Or(settings.Tolerance, 1e-8)
-	s := &sampler{problem: p, settings: settings, unknowns: cols, random: rand.New(rand.NewPCG(sampling.Seed, 1))}
-	s.problem.Damp, s.problem.Penalties = 0, nil
+	g, blocks := &gaussian{a: p.A, weights: p.Weights}, []operators.Operator{p.A}
+	var err error
+	if p.Weights != nil {
+		if blocks[0], err = operators.Product(operators.Diagonal(p.Weights), p.A); err != nil {
+			return nil, err
+		}
+	}
 	for i, penalty := range append([]lsq.Penalty{Tikhonov{Weight: p.Damp}}, p.Penalties...) {
 		t, err := penalty.Term(cols)
 		switch {
@@ -105,86 +118,30 @@ func newSampler(p lsq.Problem, settings lsq.Settings, sampling Sampling) (*sampl
 		case t.L == nil:
 			t.L = operators.Identity(cols)
 		}
-		length, _ := t.L.Dims()
-		t.Target = make([]float64, length)
-		s.terms, s.problem.Penalties = append(s.terms, t), append(s.problem.Penalties, tune.Penalty(t))
+		g.terms, blocks = append(g.terms, t), append(blocks, operators.Scale(t.Weight, t.L))
 	}
-	return s, nil
+	g.stack, err = operators.VStack(blocks...)
+	return g, err
 }
 
-func (s *sampler) run(ctx context.Context, samples int, sigma float64) (Posterior, error) {
-	if err := s.checkDetermined(ctx); err != nil {
-		return Posterior{}, err
-	}
-	deviation, resolution, signs := make([]float64, s.unknowns), make([]float64, s.unknowns), make([]float64, s.unknowns)
-	for range samples {
-		draw, err := s.draw(ctx)
-		if err != nil {
-			return Posterior{}, err
-		}
-		for j := range signs {
-			signs[j] = float64(2*s.random.IntN(2) - 1)
-		}
-		seen, err := s.resolve(ctx, signs)
-		if err != nil {
-			return Posterior{}, err
-		}
-		for j := range signs {
-			deviation[j] = math.Hypot(deviation[j], draw[j])
-			resolution[j] += signs[j] * seen[j] / float64(samples)
+// posteriorWarning names any elements whose deviation is infinite, ahead of another warning.
+func posteriorWarning(deviations []float64, other string) string {
+	const mostNamed = 8
+	var names []string
+	count := 0
+	for j, d := range deviations {
+		if math.IsInf(d, 1) {
+			if count++; count <= mostNamed {
+				names = append(names, fmt.Sprintf("x[%d]", j))
+			}
 		}
 	}
-	vec.Scale(deviation, sigma/math.Sqrt(float64(samples)), deviation)
-	return Posterior{deviation, resolution, s.warning}, nil
-}
-
-// draw returns a sample of covariance H⁻¹: the solution for unit noise in every
-// row, the penalties' too.
-func (s *sampler) draw(ctx context.Context) ([]float64, error) {
-	for i := range s.problem.B {
-		if s.problem.B[i] = s.random.NormFloat64(); s.problem.Weights != nil {
-			s.problem.B[i] /= cmp.Or(s.problem.Weights[i], 1)
-		}
+	if count == 0 {
+		return other
 	}
-	for _, t := range s.terms {
-		for i := range t.Target {
-			t.Target[i] = s.random.NormFloat64() / t.Weight
-		}
+	list := strings.Join(names, ", ")
+	if count > mostNamed {
+		list += fmt.Sprintf(" and %d more", count-mostNamed)
 	}
-	return s.solve(ctx)
-}
-
-// resolve returns the solution for the exact data of the model x.
-func (s *sampler) resolve(ctx context.Context, x []float64) ([]float64, error) {
-	for _, t := range s.terms {
-		clear(t.Target)
-	}
-	if err := s.problem.A.Apply(s.problem.B, x); err != nil {
-		return nil, err
-	}
-	return s.solve(ctx)
-}
-
-// checkDetermined warns if a model that fits every row exactly is not found again.
-// Samples lack the directions that are lost, whose variance is the largest of all.
-func (s *sampler) checkDetermined(ctx context.Context) error {
-	model := vec.Normal(s.unknowns, s.random.Uint64())
-	err := s.problem.A.Apply(s.problem.B, model)
-	for _, t := range s.terms {
-		err = cmp.Or(err, t.L.Apply(t.Target, model))
-	}
-	if err != nil {
-		return err
-	}
-	found, err := s.solve(ctx)
-	if err == nil && vec.AddScaled(found, -1, model) > 1e-3 {
-		s.warning = "the data and penalties leave part of x undetermined at this tolerance, so the standard deviations are too small; add damping, or tighten the tolerance"
-	}
-	return err
-}
-
-func (s *sampler) solve(ctx context.Context) ([]float64, error) {
-	res, err := lsq.Solve(ctx, s.problem, s.settings)
-	s.warning = cmp.Or(s.warning, res.Warning)
-	return res.X, cmp.Or(err, ctx.Err())
+	return strings.TrimSuffix("the data and penalties leave "+list+" undetermined, with an infinite standard deviation; add damping, or use fewer unknowns; "+other, "; ")
 }
