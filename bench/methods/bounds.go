@@ -27,7 +27,7 @@ func bounds(stage *race.Stage) error {
 		fmt.Println("\nThe race with bounds needs CAUCHY_DATA.")
 		return nil
 	}
-	race.Header("Least squares with x ≥ 0, ms", "problem", "cauchy", "SciPy's best lsq_linear", "speed-up")
+	race.Header("Least squares with x ≥ 0, ms", "problem", "cauchy", "SciPy's nnls", "SciPy's best lsq_linear", "speed-up")
 	for _, name := range []string{"illc1033", "well1850"} {
 		stem, err := filepath.Abs(filepath.Join(os.Getenv("CAUCHY_DATA"), "lsq", name))
 		if err != nil {
@@ -45,15 +45,18 @@ func bounds(stage *race.Stage) error {
 			lap.Seconds = race.Seconds(func() { lap.Check, err = nonNegative(a, b) })
 			return lap, err
 		}}
-		times, err := race.Medians(3, 1e-8, ours, stage.Peer("SciPy", race.Python(), "-c", sciPyBounds, stem, fmt.Sprint(patience)))
+		sciPy := func(solver string) race.Contestant {
+			return stage.Peer(solver, race.Python(), "-c", sciPyBounds, stem, solver, fmt.Sprint(patience))
+		}
+		times, err := race.Medians(3, 1e-8, ours, sciPy("nnls"), sciPy("lsq_linear"))
 		if err != nil {
 			return err
 		}
 		over := ""
-		if times[1] == patience {
+		if times[2] == patience {
 			over = "over "
 		}
-		race.Row(name, race.Ms(times[0]), over+race.Ms(times[1]), over+race.Times(times[1]/times[0]))
+		race.Row(name, race.Ms(times[0]), race.Ms(times[1]), over+race.Ms(times[2]), race.Times(min(times[1], times[2])/times[0]))
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Command methods counts each method's iterations for a digit, and races the
-// method for bounds against SciPy's lsq_linear.
+// method for bounds against SciPy's nnls and lsq_linear.
 package main
 
 import (

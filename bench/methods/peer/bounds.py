@@ -1,14 +1,23 @@
-# SciPy's lsq_linear with x >= 0: bounds.py STEM PATIENCE. It runs with whichever solver
-# and tolerance reach the reference's residual norm to 1e-8 soonest. If none does
-# within PATIENCE seconds, it reports that time.
+# SciPy's least squares with x >= 0: bounds.py STEM nnls|lsq_linear PATIENCE. nnls is given
+# the matrix already dense. lsq_linear runs with whichever solver and tolerance reach the
+# reference's residual norm to 1e-8 soonest. If none does within PATIENCE seconds, it
+# reports that time.
 import signal, sys, time
 import numpy as np
 from scipy.io import mmread
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, nnls
 
 stem = sys.argv[1]
 a, b = mmread(stem + ".mtx").tocsr(), np.loadtxt(stem + ".b.txt")
 best = np.linalg.norm(a @ np.load(stem + ".nonneg.npy") - b)
+
+if sys.argv[2] == "nnls":
+    dense = a.toarray(order="F")
+    for _ in sys.stdin:
+        start = time.perf_counter()
+        x = nnls(dense, b)[0]
+        print(time.perf_counter() - start, np.linalg.norm(a @ x - b), flush=True)
+    sys.exit()
 
 
 def lap(matrix, options):
@@ -22,7 +31,7 @@ def give_up(*_):
 
 
 signal.signal(signal.SIGALRM, give_up)
-soonest, winner = float(sys.argv[2]), None
+soonest, winner = float(sys.argv[3]), None
 for matrix, solver in [(a.toarray(), {"method": "bvls"}), (a.toarray(), {}), (a, {}), (a, {"lsmr_tol": "auto"})]:
     for tol in (1e-6, 1e-8, 1e-10):
         try:
