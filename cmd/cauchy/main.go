@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -24,14 +23,11 @@ const (
 )
 
 func main() {
-	// Near a limit the collector should work harder, not let the heap double.
-	debug.SetMemoryLimit(memlimit.Bytes() / 4 * 3)
+	memlimit.PaceCollector()
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
-// run carries out one command line and returns its exit status.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	started := false // cobra's own errors all come before a command starts
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:     "cauchy",
 		Version: version,
@@ -39,9 +35,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Example: `  cauchy demo
   cauchy solve A.mtx b.txt -o x.npy
   cauchy deblur photo.png --psf disk:4 -o sharp.png`,
-		PersistentPreRun: func(*cobra.Command, []string) { started = true },
-		SilenceErrors:    true,
-		SilenceUsage:     true,
+		SilenceErrors: true,
+		SilenceUsage:  true,
 	}
 	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(),
 		traveltimeCommand(), gravityCommand(), impedanceCommand(), interpolateCommand(), convertCommand(), infoCommand())
@@ -49,6 +44,22 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Args = helpTopic
+	return root
+}
+
+// helpTopic accepts the name of a command.
+func helpTopic(help *cobra.Command, args []string) error {
+	_, _, err := help.Root().Find(args)
+	return err
+}
+
+// run carries out one command line and returns its exit status.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root, started := rootCommand(), false // cobra's own errors all come before a command starts
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -46,7 +46,7 @@ func report(t *testing.T, line string, more ...string) map[string]any {
 func read(path string) *formats.Array { return testutil.Must(formats.Read(path)).Array }
 
 func TestVersionCompletionAndHelp(t *testing.T) {
-	for line, says := range map[string]string{"--version": version, "completion bash": "__start_cauchy", "__complete solve --method l": "lsmr"} {
+	for line, says := range map[string]string{"--version": version, "help": "deblur", "help solve": "--damp", "completion bash": "__start_cauchy", "__complete solve --method l": "lsmr", "__complete solve --method a": "admm"} {
 		if status, stdout, _ := call(t.Context(), strings.Fields(line)...); status != exitOK || !strings.Contains(stdout, says) {
 			t.Errorf("%s: exit status %d with %q", line, status, stdout)
 		}
@@ -68,6 +68,7 @@ func TestFailuresAndWrongCalls(t *testing.T) {
 		line, says string
 	}{
 		{2, "solv", "solve"},
+		{2, "help bogus", `unknown command "bogus"`},
 		{2, "solve", "too few"},
 		{2, "solve A.mtx b.txt", "-o"},
 		{2, "solve A.mtx -o x.npy", "right-hand side"},
