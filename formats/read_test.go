@@ -124,7 +124,7 @@ func TestRefusedBeforeAllocating(t *testing.T) {
 		"png":     {hugePNG, "header calls for"},
 		"jpeg":    {hugeJPEG, "header calls for"},
 		"entries": {[]byte(banner + "9 9 1000000000\n1 1 1\n"), "header calls for"},
-		"rows":    {[]byte(banner + "1000000000 9 1\n1 1 1\n"), "MaxExpansion"},
+		"rows":    {[]byte(banner + "100000000 9 1\n1 1 1\n"), "MaxExpansion"},
 		"bzip2":   {bytesOf(t, samples+"other/bomb.bz2"), "MaxExpansion"},
 		"gzip":    {bytes.Repeat(gzipped(t, bytes.Repeat([]byte("0\n"), 1<<19)), 100), "MaxExpansion"},
 	} {

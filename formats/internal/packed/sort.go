@@ -5,6 +5,7 @@ import (
 	"container/heap"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"unsafe"
@@ -37,7 +38,7 @@ type Sorter struct {
 // Pack writes the matrix whose size and entries fill gives, in any order and with
 // duplicates summed. Entries beyond the given bytes of memory wait in folder.
 func Pack(to io.Writer, folder string, memory int64, fill func(*Sorter) error) error {
-	s := &Sorter{folder: folder, capacity: int(max(memory/entryBytes, 1))}
+	s := &Sorter{folder: folder, capacity: int(max(min(memory, math.MaxInt)/entryBytes, 1))}
 	defer func() {
 		if s.spill != nil {
 			_, _ = s.spill.Close(), os.Remove(s.spill.Name()) // It holds nothing that is still needed.

@@ -39,7 +39,7 @@ func newWriter(to io.Writer, rows, cols int) *writer {
 	return w
 }
 
-func appendWords(b []byte, words ...int) []byte {
+func appendWords[T int | uint32](b []byte, words ...T) []byte {
 	for _, word := range words {
 		b = binary.LittleEndian.AppendUint64(b, uint64(word))
 	}
@@ -81,7 +81,7 @@ func (w *writer) closeBlock() {
 		checksum = crc32.Update(checksum, castagnoli, part)
 		w.write(part)
 	}
-	w.index = appendWords(w.index, len(w.lengths)/4, len(w.values)/8, int(checksum))
+	w.index = appendWords(appendWords(w.index, len(w.lengths)/4, len(w.values)/8), checksum)
 	w.values, w.gaps, w.lengths = w.values[:0], w.gaps[:0], w.lengths[:0]
 }
 
@@ -90,6 +90,6 @@ func (w *writer) close(rows int) error {
 		w.closeBlock()
 	}
 	end := appendWords(w.index, len(w.index)/recordBytes)
-	w.write(appendWords(end, int(crc32.Update(crc32.Checksum(w.header, castagnoli), castagnoli, end))))
+	w.write(appendWords(end, crc32.Update(crc32.Checksum(w.header, castagnoli), castagnoli, end)))
 	return cmp.Or(w.err, w.to.Flush())
 }
