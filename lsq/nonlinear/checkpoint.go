@@ -126,5 +126,8 @@ func (s *solver) marks() (marks []checkpoint.Mark, err error) {
 		checkpoint.Numbers("the scale", checkpoint.Digest(s.Scale, 0)...),
 		checkpoint.Text("the method or its preconditioner", fmt.Sprintf("%s %T", s.Method.Name(), s.Preconditioner)),
 	}
+	if o.Loss != nil {
+		marks = append(marks, checkpoint.Text("the loss", fmt.Sprintf("%T %v", o.Loss, o.Loss.scale())))
+	}
 	return marks, err
 }

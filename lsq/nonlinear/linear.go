@@ -6,7 +6,6 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/precond"
 )
 
 // newtonStep returns the step to the linearization's minimum within the bounds.
@@ -17,48 +16,88 @@ func (l *linearization) newtonStep() (step []float64, err error) {
 	return slices.Clone(l.newton), err
 }
 
-// dampedStep minimises the linearization plus ½ damp²‖D s‖² within the bounds.
-// It hands lsq the parts and not the stack, to keep the Jacobian's fused sweep.
+// dampedStep minimises the linearization plus ½ damp²‖D s‖² within the bounds, as
+// far as a method needs.
 func (l *linearization) dampedStep(damp float64) ([]float64, error) {
-	s, o := l.solver, l.solver.objective
-	p := lsq.Problem{A: l.jacobian, B: l.misfit, Weights: o.Weights}
-	for _, t := range o.terms {
-		target, err := shortfall(t, l.x)
-		if err != nil {
-			return nil, err
-		}
-		p.Penalties = append(p.Penalties, quadratic{L: t.L, Target: target, Weight: t.Weight})
-	}
-	p.Penalties = append(p.Penalties, quadratic{L: operators.Diagonal(l.metric), Weight: damp})
-	if o.Constraint != nil {
-		room := stepLimits{make([]float64, len(l.x)), make([]float64, len(l.x))}
-		for j, x := range l.x {
-			room.lower[j], room.upper[j] = o.lower[j]-x, o.upper[j]-x
-		}
-		p.Constraint = room
-	}
-	settings := lsq.Settings{Preconditioner: s.Preconditioner}
-	if s.Preconditioner == nil && (s.Scale != nil || len(l.x) <= fewUnknowns) {
-		squares := make(precond.Diagonal, len(l.x))
-		vec.Mul(squares, l.metric, l.metric)
-		settings.Preconditioner = squares
+	s := l.solver
+	if s.noiseLevel == 0 && l.triangle != nil {
+		return l.exactStep(damp)
 	}
 	// Aiming just under the noise level crosses it without fitting the noise.
-	return l.solveLinear(p, settings, func(p lsq.Progress) bool { return p.ResidualNorm < 0.98*s.noiseLevel })
+	return l.iteratedStep(damp, s.linearAccuracy(), 0.98*s.noiseLevel)
 }
 
-// solveLinear solves for a step until enough says so. A large problem is solved
-// only about as accurately as the last linearization turned out to be.
-func (l *linearization) solveLinear(p lsq.Problem, settings lsq.Settings, enough func(lsq.Progress) bool) ([]float64, error) {
-	s := l.solver
-	forcing := s.forcing
-	if len(l.x) <= fewUnknowns {
-		forcing = 0
+// exactStep is dampedStep at full accuracy.
+func (l *linearization) exactStep(damp float64) ([]float64, error) {
+	if l.triangle == nil {
+		return l.iteratedStep(damp, 0, 0)
 	}
+	held := make([]bool, len(l.x))
+	for j := range held {
+		held[j] = l.held(j)
+	}
+	return l.triangle.step(damp, l.metric, l.room(), held), nil
+}
+
+// iteratedStep solves for a damped step, in the metric's units unless a
+// preconditioner expects the problem's own. It hands lsq the parts and not the
+// stack, to keep the Jacobian's fused sweep.
+func (l *linearization) iteratedStep(damp, accuracy, residualNorm float64) (step []float64, err error) {
+	s, o := l.solver, l.solver.objective
+	scaled := s.Preconditioner == nil && !isUniform(l.metric)
+	units, metric, room := vec.Fill(make([]float64, len(l.x)), 1), slices.Clone(l.metric), l.room()
+	for j := 0; scaled && j < len(units); j++ {
+		units[j], metric[j] = 1/l.metric[j], 1
+		room.lower[j] *= l.metric[j]
+		room.upper[j] *= l.metric[j]
+	}
+	inUnits := func(a operators.Operator) (operators.Operator, error) {
+		if !scaled {
+			return a, nil
+		}
+		return operators.Product(a, operators.Diagonal(units))
+	}
+	p := lsq.Problem{B: l.misfit, Weights: l.weights}
+	if p.A, err = inUnits(l.jacobian); err != nil {
+		return nil, err
+	}
+	for _, t := range o.terms {
+		if t.Target, err = shortfall(t, l.x); err != nil {
+			return nil, err
+		}
+		if t.L, err = inUnits(t.L); err != nil {
+			return nil, err
+		}
+		p.Penalties = append(p.Penalties, quadratic{L: t.L, Target: t.Target, Weight: t.Weight})
+	}
+	p.Penalties = append(p.Penalties, quadratic{L: operators.Diagonal(metric), Weight: damp})
+	if o.Constraint != nil {
+		p.Constraint = room
+	}
+	res, err := s.solveLinear(p, lsq.Settings{Preconditioner: s.Preconditioner}, accuracy,
+		func(p lsq.Progress) bool { return p.ResidualNorm < residualNorm })
+	if o.products += res.Products; err != nil {
+		return nil, err
+	}
+	vec.Mul(res.X, res.X, units)
+	return res.X, nil
+}
+
+// linearAccuracy returns the relative accuracy that a step needs. A large problem
+// is solved only about as accurately as the last linearization turned out to be.
+func (s *solver) linearAccuracy() float64 {
+	if len(s.Start) <= fewUnknowns {
+		return 0
+	}
+	return s.forcing
+}
+
+// solveLinear iterates until the optimality has fallen by the factor accuracy, or enough says so.
+func (s *solver) solveLinear(p lsq.Problem, settings lsq.Settings, accuracy float64, enough func(lsq.Progress) bool) (lsq.Result, error) {
 	var goal float64
 	settings.Stop = stopFunc(func(p lsq.Progress) bool {
 		if p.Iteration == 0 {
-			goal = forcing * p.Optimality
+			goal = accuracy * p.Optimality
 			return false
 		}
 		return enough(p) || p.Optimality <= goal
@@ -66,7 +105,7 @@ func (l *linearization) solveLinear(p lsq.Problem, settings lsq.Settings, enough
 	settings.Tolerance, settings.MaxIterations, settings.InexactAdjoint = 1e-15, 1000, s.InexactAdjoint
 	res, err := lsq.Solve(s.ctx, p, settings)
 	s.result.LinearIterations += res.Iterations
-	return res.X, err
+	return res, err
 }
 
 // A quadratic is a term that serves as a penalty.
@@ -84,12 +123,22 @@ func (f stopFunc) Watcher(int) (func(lsq.Progress) (bool, error), error) {
 // stepLimits keeps a step within the problem's bounds.
 type stepLimits struct{ lower, upper []float64 }
 
+func (l *linearization) room() stepLimits {
+	o, room := l.solver.objective, stepLimits{make([]float64, len(l.x)), make([]float64, len(l.x))}
+	for j, x := range l.x {
+		room.lower[j], room.upper[j] = o.lower[j]-x, o.upper[j]-x
+	}
+	return room
+}
+
+func (l stepLimits) limit(j int, v float64) float64 { return min(max(v, l.lower[j]), l.upper[j]) }
+
 func (l stepLimits) Limits(int) (lower, upper []float64, err error) { return l.lower, l.upper, nil }
 
 func (l stepLimits) Projector(int, []float64) (func(step []float64) error, error) {
 	return func(step []float64) error {
 		for j, v := range step {
-			step[j] = min(max(v, l.lower[j]), l.upper[j])
+			step[j] = l.limit(j, v)
 		}
 		return nil
 	}, nil

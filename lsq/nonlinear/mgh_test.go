@@ -1,6 +1,7 @@
 package nonlinear_test
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -20,6 +21,10 @@ type standard struct {
 	start  []float64
 	minima []float64                 // The published values of ‖F‖², local ones too.
 	f      func(i int, t z, x []z) z // Residual i, counted from 1; t is i too.
+}
+
+func (p standard) isMinimum(squares float64) bool {
+	return slices.ContainsFunc(p.minima, func(least float64) bool { return math.Abs(squares-least) <= cmp.Or(1e-5*least, 1e-10) })
 }
 
 // model differentiates by the complex step.

@@ -11,6 +11,9 @@ import (
 // tracing. A Jacobian that is costly on its own can wait for its first product:
 // that of a rejected point is not applied.
 //
+// A model may return a nil Jacobian. Differences then stand in, at two or more
+// further calls for each unknown and iteration.
+//
 // The model may keep x but not change it, and may reuse the slice that it
 // returns. Each Jacobian must stay valid through later calls.
 //
@@ -33,6 +36,9 @@ type Problem struct {
 	// out, and it and its prediction may be NaN.
 	Weights []float64
 
+	// Loss, unless nil, replaces the squares in the first term, for data with outliers.
+	Loss Loss
+
 	// Penalties must be quadratic, as regularize.Tikhonov is. They apply to x, not to the steps.
 	Penalties []lsq.Penalty
 
@@ -49,22 +55,22 @@ type Settings struct {
 	Method Method
 
 	// Scale is a typical change of each unknown, the unit in which steps are
-	// measured. If nil, it comes from the Jacobian's column norms for up to 64
-	// unknowns, and is uniform for more, as suits the cells of a grid.
+	// measured. If nil, it comes from the Jacobian's column norms. It is uniform,
+	// as suits the cells of a grid, for more than 64 unknowns whose norms are within
+	// a factor of 100 or that have a Stop. Where steps stall, column norms take over.
 	Scale []float64
 
 	// Preconditioner speeds up the linear solves of [LevenbergMarquardt],
-	// [GaussNewton] and [Dogleg].
+	// [GaussNewton] and [Dogleg]. Small problems are factorized, and need none.
 	Preconditioner precond.Preconditioner
 
 	// Stop ends the iteration before it fits the noise.
 	Stop lsq.StopRule
 
-	// Tolerance says when the solve has converged: when the cosine between the
-	// residual and the change that a gradient step makes to it is this small, or
-	// the residual is this small beside ‖J x‖. Where rounding error hides further
-	// descent first, its square root is enough. Zero means 1e-10, and a negative
-	// value turns the tests off.
+	// Tolerance says when the solve has converged: when the Gauss-Newton step
+	// within the bounds changes no unknown by more than this share of its size.
+	// Where rounding error hides further descent first, its square root is enough.
+	// Zero means 1e-10, and a negative value turns the tests off.
 	Tolerance float64
 
 	// MaxIterations limits the number of accepted steps. Zero means 1,000.
@@ -91,15 +97,24 @@ type Result struct {
 	X      []float64
 	Status lsq.Status
 
-	// Predicted and Jacobian are what the model returned for X.
+	// Predicted and Jacobian are what the model returned for X, or the
+	// Jacobian by differences if it returned none.
 	Predicted []float64
 	Jacobian  operators.Operator
 
 	// ResidualNorm is ‖W(F(x) − b)‖, and Objective is what the Problem minimises.
 	ResidualNorm, Objective float64
 
+	// Optimality is the figure that Settings.Tolerance bounds, at X. A large
+	// problem that neither converged nor stalled has an estimate from its gradient.
+	Optimality float64
+
+	// Products counts the calls of the Jacobians' Apply and Adjoint, since the
+	// checkpoint if the solve resumed from one.
+	Products int
+
 	// Iterations counts accepted steps, Evaluations calls of the model, and
-	// LinearIterations the iterations of all linear solves.
+	// LinearIterations the iterations of the linear solves that iterate.
 	Iterations, Evaluations, LinearIterations int
 
 	// Warning, unless empty, says why X may not be what was asked for.

@@ -19,7 +19,7 @@ const (
 )
 
 // Solve finds a local minimum of the problem's objective. The objective falls at
-// every iteration, and the model is never called twice at one point.
+// every iteration, and a model that gives its Jacobian is never called twice at one point.
 //
 // Running out of iterations and being cancelled are not errors: the result
 // holds the last iterate, and its Status says why. After an error that arose
@@ -46,15 +46,18 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 // A solver is the one loop that every method runs on.
 type solver struct {
 	Settings
-	ctx        context.Context
-	objective  *objective
-	here       *linearization
-	visited    visited
-	watcher    func(lsq.Progress) (bool, error)
-	noiseLevel float64 // The residual norm that Stop aims for, if it tells.
-	forcing    float64 // The relative accuracy asked of a large linear solve.
-	result     Result
-	stepper    stepper
+	ctx         context.Context
+	objective   *objective
+	here        *linearization
+	visited     visited
+	watcher     func(lsq.Progress) (bool, error)
+	noiseLevel  float64 // The residual norm that Stop aims for, if it tells.
+	forcing     float64 // The relative accuracy asked of a large linear solve.
+	dataNorm    float64 // ‖W b‖, or the first residual's if that is 0.
+	homogeneous bool    // Whether b is 0.
+	idle        []int   // The unknowns along which the objective ended level.
+	result      Result
+	stepper     stepper
 	saving
 }
 
@@ -82,6 +85,7 @@ func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, er
 	if err != nil {
 		return nil, fmt.Errorf("at the start: %w", err)
 	}
+	s.measureData()
 	if s.Stop != nil {
 		s.watcher, err = s.Stop.Watcher(s.objective.dataCount())
 	}
@@ -91,8 +95,22 @@ func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, er
 	if err != nil {
 		return nil, err
 	}
+	if s.noiseLevel > 0 && p.Loss != nil {
+		return nil, errors.New("outliers keep the residual above any noise level: with a Loss, regularize by a penalty and not by Stop")
+	}
 	s.stepper = s.Method.start(s.here)
 	return s, s.resume()
+}
+
+func (s *solver) measureData() {
+	o := s.objective
+	for i, b := range o.B {
+		if w := weightAt(s.here.weights, i); w != 0 {
+			s.dataNorm = math.Hypot(s.dataNorm, w*b)
+		}
+	}
+	s.homogeneous = s.dataNorm == 0
+	s.dataNorm = cmp.Or(s.dataNorm, s.here.norm)
 }
 
 func (s *solver) iterate() (lsq.Status, error) {
@@ -101,23 +119,28 @@ func (s *solver) iterate() (lsq.Status, error) {
 		if err := s.save(false); err != nil {
 			return lsq.Failed, err
 		}
+		if l := s.here; l.triangle != nil || l.optimality <= s.Tolerance {
+			if err := l.examine(); err != nil {
+				return lsq.Failed, err
+			}
+		}
 		switch stop, err := s.show(); {
 		case err != nil:
 			return lsq.Failed, err
 		case stop:
 			return lsq.NoiseLevel, nil
-		case s.here.optimality <= s.Tolerance:
+		case s.converged():
 			return lsq.Converged, nil
 		case s.result.Iterations >= s.MaxIterations:
 			return lsq.IterationLimit, nil
 		}
-		switch moved, err := s.advance(s.stepper); {
-		case err != nil:
-			return lsq.Failed, err
-		case !moved && s.here.optimality <= math.Sqrt(s.Tolerance):
-			return lsq.Converged, nil
-		case !moved:
-			return lsq.Stalled, nil
+		moved, err := s.advance(s.stepper)
+		status := lsq.Failed
+		if !moved && err == nil {
+			moved, status, err = s.judgeStall()
+		}
+		if !moved {
+			return status, err
 		}
 	}
 }
@@ -125,22 +148,23 @@ func (s *solver) iterate() (lsq.Status, error) {
 // advance tries steps until one is accepted, or they are too short to tell from rounding error.
 func (s *solver) advance(method stepper) (moved bool, err error) {
 	l := s.here
-	for s.ctx.Err() == nil {
+	leastFall := l.leastFall()
+	for l.stiffness > 0 && s.ctx.Err() == nil {
 		step, err := method.propose(l)
 		if err = cmp.Or(err, s.ctx.Err()); err != nil {
 			return false, err
 		}
-		if err := checkFinite("the step", step); err != nil {
-			return false, err
+		if vec.FirstNonFinite(step) >= 0 { // It overflows on a plateau.
+			return false, nil
 		}
 		x := make([]float64, len(step))
 		vec.Combine(x, 1, l.x, 1, step)
-		if slices.Equal(x, l.x) || math.Abs(vec.Dot(l.downhill, step)) <= epsilon*l.norm*l.norm {
+		if slices.Equal(x, l.x) || math.Abs(vec.Dot(l.downhill, step)) <= leastFall {
 			return false, nil
 		}
 		s.objective.clamp(x)
-		t, err := s.try(x)
-		if err != nil && !errors.As(err, new(undefinedError)) {
+		t, err := s.try(x, 0)
+		if err != nil {
 			return false, err
 		}
 		t.length = l.length(step)
@@ -152,11 +176,17 @@ func (s *solver) advance(method stepper) (moved bool, err error) {
 	return false, s.ctx.Err()
 }
 
-// try moves to x if the objective falls by a share of what the linearization promises.
-func (s *solver) try(x []float64) (trial, error) {
+// try moves to x if the objective falls by a share of what the linearization promises,
+// and by more than least. A point where the model is not defined is only rejected.
+func (s *solver) try(x []float64, least float64) (t trial, err error) {
+	defer func() {
+		if isUndefined(err) {
+			err = nil
+		}
+	}()
 	l, step := s.here, make([]float64, len(x))
 	vec.Combine(step, 1, x, -1, l.x)
-	t := trial{slope: vec.Dot(l.downhill, step), fall: math.Inf(-1)}
+	t = trial{slope: vec.Dot(l.downhill, step), fall: math.Inf(-1)}
 	response, err := l.response(step)
 	promised := t.slope - response*response/2
 	if err != nil || !(promised > 0) || !s.visited.add(x) {
@@ -166,8 +196,8 @@ func (s *solver) try(x []float64) (trial, error) {
 	if err != nil {
 		return t, err
 	}
-	t.fall = (l.norm - p.norm) * (l.norm + p.norm) / 2
-	if t.gain = t.fall / promised; t.gain < 1e-4 {
+	t.fall = s.objective.fall(l.point, p)
+	if t.gain = t.fall / promised; !(t.gain >= 1e-4 && t.fall > least) {
 		return t, nil
 	}
 	next, err := s.linearize(p)

@@ -1,7 +1,6 @@
 package nonlinear_test
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,7 +46,7 @@ func elementwise(f, df func(float64) float64) nonlinear.Model {
 var logarithm = elementwise(math.Log, func(v float64) float64 { return 1 / v })
 
 func TestStandardProblems(t *testing.T) {
-	for k, atLeast := range []int{35, 35, 33, 29} {
+	for k, atLeast := range []int{35, 35, 34, 30, 15, 15} {
 		if testing.Short() && k > 0 {
 			break
 		}
@@ -55,10 +54,7 @@ func TestStandardProblems(t *testing.T) {
 		for _, p := range standards {
 			res, err := nonlinear.Solve(t.Context(), nonlinear.Problem{Model: once(t, p.model())}, nonlinear.Settings{Start: p.start, Method: methods[k]})
 			testutil.OK(t, err)
-			reached := func(least float64) bool {
-				return math.Abs(2*res.Objective-least) <= cmp.Or(1e-5*least, 1e-10)
-			}
-			if res.Status == lsq.Converged && slices.ContainsFunc(p.minima, reached) {
+			if res.Status == lsq.Converged && p.isMinimum(2*res.Objective) {
 				solved, evaluations = solved+1, evaluations+res.Evaluations
 			} else {
 				t.Logf("%s, %s: %v at %g after %d", res.Method, p.name, res.Status, 2*res.Objective, res.Iterations)
@@ -138,9 +134,15 @@ func TestBadInput(t *testing.T) {
 	for phrase, p := range map[string]nonlinear.Problem{
 		"no Model": {},
 		"at the start: the model predicts NaN for datum 1": {Model: logarithm},
-		"b has 1 values": {Model: logarithm, B: list(1)},
-		"weight 0 is -1": {Model: logarithm, Weights: list(-1, 1)},
-		"not quadratic":  {Model: logarithm, Penalties: []lsq.Penalty{regularize.L1{Weight: 1}}},
+		"b has 1 values":           {Model: logarithm, B: list(1)},
+		"weight 0 is -1":           {Model: logarithm, Weights: list(-1, 1)},
+		"every weight is 0":        {Model: logarithm, Weights: list(0, 0)},
+		"Scale is -1":              {Model: logarithm, Loss: nonlinear.Huber{Scale: -1}},
+		"either side of unknown 0": {Model: withoutJacobian(elementwise(func(v float64) float64 { return math.Sqrt(-math.Abs(v*v - 1)) }, math.Abs))},
+		"disagrees with its Adjoint": {Model: func(x []float64) ([]float64, operators.Operator, error) {
+			return x, operators.Func(2, 2, operators.Diagonal{1, 1}.Apply, operators.Diagonal{1, 2}.Apply), nil
+		}},
+		"not quadratic": {Model: logarithm, Penalties: []lsq.Penalty{regularize.L1{Weight: 1}}},
 	} {
 		_, err := nonlinear.Solve(t.Context(), p, nonlinear.Settings{Start: list(1, -1)})
 		testutil.ErrorSays(t, err, phrase)

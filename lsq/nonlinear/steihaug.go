@@ -34,7 +34,7 @@ func steihaugStep(l *linearization, radius float64) ([]float64, error) {
 		return nil, err
 	}
 	inside := make([]float64, len(l.x))
-	step, err := l.solveLinear(lsq.Problem{A: a, B: l.residual}, lsq.Settings{Method: lsq.LSQR{}}, func(p lsq.Progress) bool {
+	res, err := l.solver.solveLinear(lsq.Problem{A: a, B: l.residual}, lsq.Settings{Method: lsq.LSQR{}}, l.solver.linearAccuracy(), func(p lsq.Progress) bool {
 		if vec.Norm(p.X) > radius {
 			return true
 		}
@@ -44,6 +44,7 @@ func steihaugStep(l *linearization, radius float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	step := res.X
 	vec.Mul(step, step, units)
 	if l.length(step) <= radius {
 		return step, nil

@@ -24,16 +24,12 @@ func TaylorTest(model Model, x []float64) error {
 }
 
 func taylorTest(model Model, x []float64) error {
-	if len(x) == 0 {
-		return errors.New("x is empty")
-	}
-	o, err := newObjective(Problem{Model: model}, len(x))
-	if err = cmp.Or(err, checkFinite("x", x)); err != nil {
-		return err
-	}
-	base, err := o.evaluate(slices.Clone(x))
+	o, base, err := evaluateAt(Problem{Model: model}, slices.Clone(x))
 	if err != nil {
 		return err
+	}
+	if base.jacobian == nil {
+		return errors.New("the model returned no Jacobian")
 	}
 	if err := operators.DotTest(base.jacobian); err != nil {
 		return err
@@ -51,7 +47,7 @@ func taylorTest(model Model, x []float64) error {
 		moved := make([]float64, len(x))
 		vec.Combine(moved, 1, x, h, d)
 		p, err := o.evaluate(moved)
-		if errors.As(err, new(undefinedError)) {
+		if isUndefined(err) {
 			continue
 		} else if err != nil {
 			return err

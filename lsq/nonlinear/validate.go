@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
@@ -11,6 +12,14 @@ import (
 )
 
 func (p Problem) validateData() error {
+	if p.Loss != nil {
+		if c := p.Loss.scale(); c < 0 || !vec.Finite(c*c+1/(c*c)) {
+			return fmt.Errorf("the loss's Scale is %v, but must be positive, with a finite square", c)
+		}
+	}
+	if len(p.Weights) > 0 && !slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 0 }) {
+		return errors.New("every weight is 0, which leaves no data")
+	}
 	if p.B != nil && p.Weights != nil && len(p.B) != len(p.Weights) {
 		return fmt.Errorf("there are %d weights for %d data", len(p.Weights), len(p.B))
 	}
@@ -106,7 +115,7 @@ func (o *objective) checkLength(rows int) error {
 
 func checkJacobian(j operators.Operator, data, unknowns int) error {
 	if j == nil {
-		return errors.New("the model returned no Jacobian")
+		return nil
 	}
 	if rows, cols := j.Dims(); rows != data || cols != unknowns {
 		return fmt.Errorf("the Jacobian is %d×%d, but there are %d data and %d unknowns", rows, cols, data, unknowns)
