@@ -1,6 +1,7 @@
 package nonlinear
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -61,12 +62,13 @@ func (l *linearization) examine() error {
 	if err != nil {
 		return err
 	}
+	dataSize := l.dataSize()
 	for j, column := range l.columns {
 		if column == 0 || pulls[j] == 0 {
 			continue
 		}
 		size := math.Abs(l.x[j]) + pulls[j]/column*top/column
-		size += l.sizeOfZero(j)
+		size += l.sizeOfZero(j, dataSize)
 		a.step = max(a.step, math.Abs(step[j])/size)
 		if !l.held(j) {
 			a.cosines[j] = math.Abs(l.downhill[j]) / top / pulls[j]
@@ -83,18 +85,29 @@ func (l *linearization) examine() error {
 	return nil
 }
 
+// dataSize returns ‖W b‖. If b is zero, the start stands in: by its residual, or by
+// what it amounts to in this Jacobian if that is less.
+func (l *linearization) dataSize() float64 {
+	s := l.solver
+	if !s.homogeneous {
+		return s.dataNorm
+	}
+	effects := make([]float64, len(l.x))
+	vec.Mul(effects, l.columns, s.Start)
+	return min(s.dataNorm, cmp.Or(vec.Norm(effects), s.dataNorm))
+}
+
 // sizeOfZero returns a size for unknown j that keeps an exact solution of zero
 // within reach. If there are no data to give one, the start does.
-func (l *linearization) sizeOfZero(j int) float64 {
-	s := l.solver
-	size := epsilon * epsilon * s.dataNorm / l.columns[j]
+func (l *linearization) sizeOfZero(j int, dataSize float64) float64 {
+	s, unit := l.solver, dataSize/l.columns[j]
 	switch {
 	case !s.homogeneous:
-		return size
-	case s.Start[j] == 0 && l.norm <= epsilon*s.dataNorm:
-		return 1e-6 * s.dataNorm / l.columns[j]
+		return epsilon * epsilon * unit
+	case s.Start[j] == 0 && l.norm <= epsilon*dataSize:
+		return 1e-6 * unit
 	}
-	return size + 1e-6*math.Abs(s.Start[j])
+	return 1e-6 * math.Abs(s.Start[j])
 }
 
 // restarted returns l as a solve that began there would see it, with column norms
@@ -155,9 +168,11 @@ func (s *solver) converged() bool {
 	switch {
 	case l.audit == nil:
 		return false
+	case l.norm == 0:
+		return true
 	case l.audit.step > s.Tolerance: // A multiple root is approached ever more slowly.
-		return l.norm <= epsilon*s.Tolerance*s.dataNorm && l.audit.step <= math.Sqrt(s.Tolerance)
+		return l.norm <= epsilon*math.Sqrt(s.Tolerance)*l.dataSize() && l.audit.step <= math.Sqrt(s.Tolerance)
 	}
-	exact := l.norm <= s.Tolerance*s.dataNorm
+	exact := l.norm <= s.Tolerance*l.dataSize()
 	return exact || l.audit.offset <= math.Sqrt(s.Tolerance) && len(l.fadedUnknowns()) == 0
 }

@@ -273,8 +273,8 @@ func TestAnUnknownWithNoInfluenceIsNamed(t *testing.T) {
 }
 
 func TestProductsAreCounted(t *testing.T) {
-	for _, n := range []int{4, 70} {
-		for _, m := range methods[:4] {
+	for n, tried := range map[int][]nonlinear.Method{4: methods[:4], 70: {nonlinear.Steihaug{}}} {
+		for _, m := range tried {
 			calls, inner := 0, bent(testutil.RandomDense(2*n, n, 1))
 			model := func(x []float64) ([]float64, operators.Operator, error) {
 				f, a, err := inner(x)

@@ -19,7 +19,7 @@ type Kind int
 // The kinds of point.
 const (
 	Inconclusive  Kind = iota // A curvature that would decide it is zero, or had not settled.
-	NotStationary             // The gradient exceeds 1e-5·max(1, ‖x‖) times the strongest curvature.
+	NotStationary             // Newton's step is longer than 1e-5·max(1, ‖x‖).
 	Minimum                   // The function curves up in every direction.
 	Saddle                    // It curves up in some and down in others.
 	Maximum                   // It curves down in every direction.
@@ -59,7 +59,7 @@ func Classify(p optimize.Problem, x []float64) (Point, error) {
 		return Point{}, errors.New("smooth: x must be finite and not empty")
 	}
 	h := hessian{problem: p, x: x, spacing: 1e-5 * max(1, floats.Norm(x, math.Inf(1)))}
-	slope := vec.Norm(h.gradient(x))
+	gradient := h.gradient(x)
 	basis, projected := h.project()
 	if h.err != nil {
 		return Point{}, h.err
@@ -81,6 +81,14 @@ func Classify(p optimize.Problem, x []float64) (Point, error) {
 	point := Point{Least: values[0], Greatest: values[last], Direction: direction(0)}
 	strongest := max(-point.Least, point.Greatest)
 
+	// A gentle slope along a weak curvature can still lead far.
+	newton := vec.Norm(gradient) / strongest
+	for k, value := range values {
+		if math.Abs(value) > 1e-9*strongest {
+			newton = max(newton, math.Abs(vec.Dot(gradient, direction(k))/value))
+		}
+	}
+
 	// A curvature that changes with the spacing comes from higher derivatives.
 	h.spacing *= 2
 	sign := func(value float64, d []float64) (sign float64, settled bool) {
@@ -94,7 +102,7 @@ func Classify(p optimize.Problem, x []float64) (Point, error) {
 	least, leastSettled := sign(point.Least, point.Direction)
 	greatest, greatestSettled := sign(point.Greatest, direction(last))
 	switch {
-	case slope > 1e-5*scaleOf(x)*strongest:
+	case newton > 1e-5*scaleOf(x):
 		point.Kind = NotStationary
 	case least < 0 && greatest > 0:
 		point.Kind = Saddle

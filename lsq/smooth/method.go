@@ -47,6 +47,9 @@ func (m *method) run(operation chan<- optimize.Task, result <-chan optimize.Task
 	if err == nil {
 		err = descend(w)
 	}
+	if errors.Is(err, errStalled) {
+		err = w.checkStall()
+	}
 	switch {
 	case errors.Is(err, errStopped):
 	case errors.Is(err, errFlat):

@@ -73,13 +73,14 @@ func (m *Perturbed) trial(w *walk, seed uint64) (escaped bool, err error) {
 	w.mark()
 	direction := vec.Normal(len(w.X), seed)
 	err = w.move(cmp.Or(m.Radius, 1e-3*scaleOf(w.X))/vec.Norm(direction), direction)
+	rise := math.Abs(w.F - rest.F)
 	if err == nil && w.finite() {
 		err = w.settle()
 	}
 	if err != nil {
 		return false, err
 	}
-	if escaped = w.finite() && rest.F-w.F > 1e-13*max(1, math.Abs(rest.F)); !escaped {
+	if escaped = w.finite() && rest.F-w.F > 1e-13*max(rise, math.Abs(rest.F)); !escaped {
 		copyLocation(w.Location, &rest)
 	}
 	return escaped, nil
@@ -88,7 +89,10 @@ func (m *Perturbed) trial(w *walk, seed uint64) (escaped bool, err error) {
 // settle descends without reporting, until it comes to rest or has taken trialSteps.
 func (w *walk) settle() error {
 	var s spectral
-	for s.count < trialSteps && w.steepness() >= flatGradient {
+	for s.count < trialSteps {
+		if flat, err := w.flat(); flat || err != nil {
+			return err
+		}
 		if err := s.advance(w); errors.Is(err, errStalled) {
 			break
 		} else if err != nil {

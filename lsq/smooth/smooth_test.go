@@ -2,6 +2,7 @@ package smooth_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -145,6 +146,7 @@ func TestClassify(t *testing.T) {
 		{twoWells, []float64{0, 0}, smooth.Saddle},
 		{twoWells, []float64{0, -1}, smooth.Minimum},
 		{twoWells, []float64{1, 1}, smooth.NotStationary},
+		{bowl(1, 1e-7, 0), []float64{0, 5}, smooth.NotStationary},
 		{rosenbrock, []float64{1, 1}, smooth.Minimum},
 		{bowl(-1, -1, 0), []float64{0, 0}, smooth.Maximum},
 		{bowl(1, 1, 2), []float64{1, -1}, smooth.Inconclusive},
@@ -160,4 +162,31 @@ func TestClassify(t *testing.T) {
 	}
 	_, err := smooth.Classify(power(1, 0, 0.5), []float64{-1})
 	testutil.ErrorSays(t, err, "NaN")
+}
+
+func TestAStatusIsTrueInAnyUnits(t *testing.T) {
+	for seed := range uint64(16) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		unit := func() float64 { return math.Pow(10, 16*rng.Float64()-8) }
+		u, v, height := unit(), unit(), math.Pow(unit(), 2)
+		if seed%2 == 0 {
+			v = u
+		}
+		p := optimize.Problem{ // Its minimum is at (u, 2v).
+			Func: func(x []float64) float64 { return height * bowl(5, 2, 4).Func([]float64{x[0]/u - 1, x[1]/v - 2}) },
+			Grad: func(g, x []float64) {
+				bowl(5, 2, 4).Grad(g, []float64{x[0]/u - 1, x[1]/v - 2})
+				g[0], g[1] = height*g[0]/u, height*g[1]/v
+			},
+		}
+		for k, m := range zeroValues()[1:] {
+			settings := &optimize.Settings{Converger: optimize.NeverTerminate{}, FuncEvaluations: 1500}
+			result, err := optimize.Minimize(p, []float64{3 * u, -7 * v}, settings, m)
+			claimed := err == nil && !result.Status.Early()
+			miss := math.Hypot(result.X[0]/u-1, result.X[1]/v-2)
+			if claimed && miss > 1e-3 || !claimed && u == v && k < 4 {
+				t.Errorf("seed %d, %T: %v at a distance of %g, %v", seed, m, result.Status, miss, err)
+			}
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package smooth
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,15 +12,13 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
-// flatGradient is the threshold at which gonum's own methods stop.
-const flatGradient = 1e-12
-
 const bothEvaluations = optimize.FuncEvaluation | optimize.GradEvaluation
 
 // A walk hides Minimize's channels, so that a method can be a plain loop.
 type walk struct {
 	*optimize.Location                   // The point last evaluated.
 	from               optimize.Location // Where the current move began.
+	peaks              peaks
 
 	operation chan<- optimize.Task
 	result    <-chan optimize.Task
@@ -47,6 +46,7 @@ func (w *walk) begin(known optimize.Operation) error {
 	if !vec.Finite(w.F) {
 		return fmt.Errorf("the function is %v at the start", w.F)
 	}
+	w.remember()
 	return nil
 }
 
@@ -56,8 +56,8 @@ func (w *walk) report() error {
 		return err
 	}
 	w.mark()
-	if w.steepness() < flatGradient {
-		return errFlat
+	if flat, err := w.flat(); flat || err != nil {
+		return cmp.Or(err, errFlat)
 	}
 	return nil
 }
@@ -87,7 +87,7 @@ func (w *walk) naturalStep() (float64, error) {
 	w.mark()
 	defer copyLocation(w.Location, &w.from)
 	slope := vec.Norm(w.Gradient)
-	step := 1e-6 * scaleOf(w.X) / slope
+	step := 1e-6 * cmp.Or(vec.Norm(w.X), 1) / slope
 	for range 100 {
 		if err := w.move(-step, w.from.Gradient); err != nil {
 			return 0, err
