@@ -30,7 +30,11 @@ func storedRun(ctx context.Context, name, path string, change float64, observer 
 	if name == "trials" {
 		p.Damp = 1e-3
 	}
-	res, err := regularize.Tune(ctx, p, regularize.Tikhonov{}, nil, lsq.Settings{Checkpoint: path, Observer: observer, History: true})
+	var rule regularize.WeightRule
+	if name == "discrepancy" {
+		p.Damp, rule = 1e-3, regularize.Discrepancy{Sigma: 0.025}
+	}
+	res, err := regularize.Tune(ctx, p, regularize.Tikhonov{}, rule, lsq.Settings{Checkpoint: path, Observer: observer, History: true})
 	return append(res.X, res.Weight), res.History, err
 }
 
@@ -89,7 +93,7 @@ func TestAnInterruptedRunEndsAsAnUnbrokenOne(t *testing.T) {
 }
 
 func TestVersion1CheckpointsStillResume(t *testing.T) {
-	for name := range interruptions {
+	for _, name := range []string{"hybrid", "trials", "discrepancy"} {
 		resume.Run(storedRun).FromSample(t, name, "../testdata/checkpoint/v1/tune-"+name+".ckpt")
 	}
 }

@@ -13,6 +13,25 @@ import (
 type Tuned struct {
 	lsq.Result
 	Weight float64
+
+	// Curve holds the weights that were tried, in rising order.
+	Curve []CurvePoint
+}
+
+// A CurvePoint measures the solution at one weight, as closely as the search needed.
+type CurvePoint struct {
+	Weight float64
+
+	// ResidualNorm is ‖W(A x − b)‖, or the root of twice a Misfit's value.
+	ResidualNorm float64
+
+	// PenaltySize is the penalty without its weight: ‖L(x − Reference)‖ for [Tikhonov].
+	PenaltySize float64
+
+	// Score is the rule's figure. For [Discrepancy] it is ResidualNorm over the target.
+	// For [GCV] and the default it is √m‖r‖/(m − tr H), the error in predicting one
+	// datum. For [LCurve] it is the curvature, and 0 at the ends.
+	Score float64
 }
 
 // A WeightRule says which weight the data support: [Discrepancy], [GCV] or [LCurve].
@@ -23,23 +42,38 @@ type WeightRule interface {
 // GCV is generalised cross-validation. It picks the weight that would best predict
 // a datum left out: that with the least ‖r‖/(m − tr H), where H takes the m data to
 // their fit. The noise may be of any level, but must be uncorrelated.
+//
+// Its minimum can be an accident of the noise. With a quadratic penalty, one that looks
+// so is given up for the weight of [Tune]'s default rule, with a warning.
 type GCV struct{}
+
+// robustGCV is the default rule.
+type robustGCV struct{}
 
 // LCurve picks the corner of the curve of log penalty against log misfit. It needs
 // no noise level and tolerates correlated noise, but suits only ill-posed problems.
 type LCurve struct{}
 
-func (GCV) criterion() (tune.Criterion, error)    { return tune.GCV{}, nil }
-func (LCurve) criterion() (tune.Criterion, error) { return tune.LCurve{}, nil }
+func (robustGCV) criterion() (tune.Criterion, error) { return tune.GCV{Robust: true}, nil }
+func (GCV) criterion() (tune.Criterion, error)       { return tune.GCV{}, nil }
+func (LCurve) criterion() (tune.Criterion, error)    { return tune.LCurve{}, nil }
 
 func (d Discrepancy) criterion() (tune.Criterion, error) {
 	_, err := d.Watcher(1)
-	return tune.Discrepancy{Target: d.Target}, err
+	criterion := tune.Discrepancy{Target: d.Target, Sigma: d.Sigma}
+	if d.Tau == 0 {
+		criterion.Ceiling = d.ceiling
+	}
+	return criterion, err
 }
 
 // Tune adds a penalty to the problem, at the weight that the rule picks, and solves
-// it. The penalty's own weight is ignored, and a nil rule means [GCV]. If the rule
-// has no answer, the result's Warning says so.
+// it. The penalty's own weight is ignored. If the rule has no answer, the result's
+// Warning says so.
+//
+// A nil rule means robust GCV (Lukas 2006). It starts at [GCV]'s weight and, for a
+// quadratic penalty, raises it towards the least (0.2 + 0.8 tr H²/m)·GCV, but only
+// while GCV itself is not significantly worse.
 //
 // The settings are those of [lsq.Solve], without a Stop; MaxIterations limits each
 // solve. The observer, History and Iterations cover the trial solves and the last
@@ -58,16 +92,20 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 		return Tuned{}, errors.New("regularize: Tune solves to convergence, so leave Stop nil; a known noise level goes in the rule, as Discrepancy")
 	}
 	if rule == nil {
-		rule = GCV{}
+		rule = robustGCV{}
 	}
 	criterion, err := rule.criterion()
 	if err != nil {
 		return Tuned{}, err
 	}
 	_, counts := problem.Misfit.(Poisson)
-	result, weight, err := tune.Run(ctx, tune.Task{Problem: problem, Settings: settings, Penalty: penalty, Counts: counts}, criterion)
+	outcome, err := tune.Run(ctx, tune.Task{Problem: problem, Settings: settings, Penalty: penalty, Counts: counts}, criterion)
 	if err != nil {
 		err = fmt.Errorf("regularize: Tune: %w", err)
 	}
-	return Tuned{result, weight}, err
+	tuned := Tuned{Result: outcome.Result, Weight: outcome.Weight}
+	for _, p := range outcome.Curve {
+		tuned.Curve = append(tuned.Curve, CurvePoint(p))
+	}
+	return tuned, err
 }

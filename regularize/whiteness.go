@@ -12,7 +12,9 @@ import (
 
 // Whiteness stops once the residual looks most like white noise, and so needs no
 // noise level. Before that, neighbouring residuals share signal that is not yet
-// fitted; after it, they share the imprint of fitting the noise.
+// fitted; after it, they share the imprint of fitting the noise. It also stops at a
+// residual that passes for white once the fit no longer gains steadily, and with a
+// warning if x doubles for next to no gain.
 //
 // The data must lie on a grid, a hundred or more of them, and their noise must be
 // uncorrelated. The rule costs one product with A in each iteration.
@@ -43,11 +45,11 @@ func (w Whiteness) Watcher(data int) (func(lsq.Progress) (stop bool, err error),
 			return false, nil
 		}
 		vec.Scale(unit, 1/norm, r)
-		least, most, colour := correlations(unit, w.Shape)
+		least, most, colour, terms := correlations(unit, w.Shape)
 		chance := 1 / math.Sqrt(float64(data))
 		// Descent zigzags, so an iterate is compared with the one before last.
 		notes := p.Notes()
-		smooth, colours, norms := &notes[0], notes[1:3], notes[3:5]
+		smooth, colours, norms := &notes[0], notes[1:3], (*recentNorms)(notes[3:5])
 		if p.Iteration == 0 {
 			*smooth = least / chance
 			vec.Fill(notes[1:5], math.Inf(1))
@@ -56,8 +58,16 @@ func (w Whiteness) Watcher(data int) (func(lsq.Progress) (stop bool, err error),
 		overfitted := *smooth > 3 && most < -3*chance && colour >= colours[0]
 		// Colour also comes and goes while there is plainly signal left.
 		signalLeft := least > chance || norm < 0.9*norms[1]
-		stop := overfitted || !signalLeft && colour >= colours[1]
-		colours[0], colours[1], norms[0], norms[1] = colour, colours[0], norm, norms[0]
+		// The portmanteau test of Box and Pierce (1970): m·colour is χ² for white noise.
+		white := float64(data)*colour <= terms+3*math.Sqrt(2*terms)
+		spent := *smooth > 3 && white && norms.spent(p, norm*chance)
+		swamped := (*growth)(notes[5:]).swamped(p, data) && *smooth > 3
+		if swamped {
+			p.Warn(swampedWarning + ". The noise may be correlated, or the operator inexact")
+		}
+		stop := spent || swamped || overfitted || !signalLeft && colour >= colours[1]
+		colours[0], colours[1] = colour, colours[0]
+		norms.add(norm)
 		return stop, nil
 	}, nil
 }
@@ -77,8 +87,8 @@ func (w Whiteness) check(rows, data int) error {
 }
 
 // correlations returns a unit vector's least and greatest autocorrelation between
-// neighbours along a long axis, and its sum of squares over short lags.
-func correlations(r []float64, shape []int) (least, most, colour float64) {
+// neighbours along a long axis, and its sum of squares over short lags with their number.
+func correlations(r []float64, shape []int) (least, most, colour, terms float64) {
 	const lags = 8
 	least, most = 1, -1
 	block := len(r)
@@ -89,11 +99,12 @@ func correlations(r []float64, shape []int) (least, most, colour float64) {
 			for lo, shift := 0, lag*stride; lo < len(r); lo += block {
 				c += vec.Dot(r[lo:lo+block-shift], r[lo+shift:lo+block])
 			}
+			terms++
 			if colour += c * c; lag == 1 && length >= min(lags, slices.Max(shape)) {
 				least, most = min(least, c), max(most, c)
 			}
 		}
 		block = stride
 	}
-	return least, most, colour
+	return least, most, colour, terms
 }

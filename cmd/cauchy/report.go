@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,6 +62,14 @@ func formatShape(shape []int) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × ")
 }
 
+// finite returns v, or nil where JSON has no number for it.
+func finite(v float64) any {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
+	}
+	return v
+}
+
 // An outcome is what a command made of its solve.
 type outcome struct {
 	solve  lsq.Result
@@ -100,6 +109,9 @@ func (j *job) finish(o outcome) error {
 		{"kernel", "", res.Kernel},
 		{"iterations", "iterations", res.Iterations},
 		{"residual_norm", "residual norm", res.ResidualNorm},
+		{"objective", "", finite(res.Objective)},
+		{"optimality", "", finite(res.Optimality)},
+		{"products", "", res.Products},
 	}, o.facts, []fact{
 		{"solve_seconds", "", res.SolveTime.Seconds()},
 		{"setup_seconds", "", (j.elapsed - res.SolveTime).Seconds()},

@@ -15,8 +15,9 @@ import (
 
 type solveFlags struct {
 	solverFlags
-	min, max, damp, l1, step float64
-	mpi                      bool
+	min, max, l1, step float64
+	damp               damping
+	mpi                bool
 }
 
 func solveCommand() *cobra.Command {
@@ -29,7 +30,8 @@ func solveCommand() *cobra.Command {
 A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
 .npz, FILE.mat:NAME, or columns of text. A Harwell-Boeing file may hold both.`,
 		Example: `  cauchy solve A.mtx b.txt -o x.npy
-  cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png`,
+  cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png
+  cauchy solve A.mtx b.txt -o x.npy --damp auto --plot curve.png`,
 		Args: arguments(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return onRanks(cmd, f.mpi, func(r ranks) error { return f.run(cmd, args, r) })
@@ -37,7 +39,7 @@ A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's spars
 	}
 	cmd.Flags().Float64Var(&f.min, "min", 0, "keep every unknown at or above `V`")
 	cmd.Flags().Float64Var(&f.max, "max", 0, "keep every unknown at or below `V`")
-	cmd.Flags().Float64Var(&f.damp, "damp", 0, "the damping `LAMBDA`")
+	cmd.Flags().Var(&f.damp, "damp", "the damping `LAMBDA`, or auto to choose it: from --noise if given, or else by cross-validation")
 	cmd.Flags().Float64Var(&f.l1, "l1", 0, "the weight `MU` of the penalty that makes x sparse")
 	cmd.Flags().Float64Var(&f.step, "step", 0, "the fixed step `H` of landweber and ista (default: from the norm of A)")
 	cmd.Flags().BoolVar(&f.mpi, "mpi", false, "share the rows among the ranks of an MPI job")
@@ -68,32 +70,38 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string, r ranks) error {
 		return err
 	}
 
-	var res lsq.Result
+	var res regularize.Tuned
 	err = job.solve(func(ctx context.Context, settings lsq.Settings) (err error) {
+		if f.damp.auto {
+			res, err = regularize.Tune(ctx, problem, regularize.Tikhonov{}, f.weightRule(), settings)
+			return err
+		}
 		if f.noise > 0 {
 			settings.Stop = regularize.Discrepancy{Sigma: f.noise}
 		}
-		res, err = lsq.Solve(ctx, problem, settings)
+		res.Result, err = lsq.Solve(ctx, problem, settings)
 		return err
 	})
 	if err != nil || f.silent {
 		return err
 	}
 	return job.finish(outcome{
-		solve:  res,
+		solve:  res.Result,
+		facts:  f.dampingFacts(res),
 		result: &formats.File{Array: &formats.Array{Shape: []int{unknowns}, Data: res.X}},
 		panels: func() []figure.Panel {
-			return []figure.Panel{
-				figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: res.X}}},
-				figure.Convergence(res, f.noise, mine.rows),
+			solution := figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: res.X}}}
+			if f.damp.auto {
+				return []figure.Panel{solution, f.scoreChart(res), lCurveChart(res)}
 			}
+			return []figure.Panel{solution, figure.Convergence(res.Result, f.noise, mine.rows)}
 		},
 	})
 }
 
 // objective returns the problem that the flags describe, less its A and b.
 func (f *solveFlags) objective(cmd *cobra.Command) (p lsq.Problem, err error) {
-	if err := cmp.Or(checkSize("--damp", f.damp), checkSize("--l1", f.l1), checkSize("--step", f.step)); err != nil {
+	if err := cmp.Or(checkSize("--damp", f.damp.value), checkSize("--l1", f.l1), checkSize("--step", f.step)); err != nil {
 		return p, err
 	}
 	if f.step > 0 {
@@ -107,7 +115,7 @@ func (f *solveFlags) objective(cmd *cobra.Command) (p lsq.Problem, err error) {
 		}
 		p.Penalties = []lsq.Penalty{regularize.L1{Weight: f.l1}}
 	}
-	p.Damp = f.damp
+	p.Damp = f.damp.value
 	p.Constraint, err = f.bounds(cmd)
 	return p, err
 }

@@ -38,9 +38,9 @@ func openJournal(path string, t *tuner, c curve, criterion Criterion) (j *journa
 	return j, err
 }
 
-func (j *journal) at(position float64, withSlack bool) point {
+func (j *journal) at(position float64, withDOF bool) point {
 	if j.served == len(j.points) {
-		p := j.curve.at(position, withSlack)
+		p := j.curve.at(position, withDOF)
 		j.points = append(j.points, p)
 		j.save(false)
 	}
@@ -62,7 +62,7 @@ func (j *journal) walk(visit checkpoint.Visitor) {
 		if p.final {
 			final = 1
 		}
-		visit.Floats(&p.misfit, &p.size, &p.slack, &final)
+		visit.Floats(&p.misfit, &p.size, &p.residualDOF, &final)
 		p.final = final != 0
 	})
 	j.curve.walk(visit)

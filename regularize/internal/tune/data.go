@@ -113,9 +113,8 @@ func (d *data) residual(b, x []float64) []float64 {
 // Random signs average out over many data, so then one vector is enough; for very
 // few data the unit vectors give the trace exactly.
 func (d *data) probes() [][]float64 {
-	const enoughSigns, few = 512, 24
 	var probes [][]float64
-	if d.count <= few && d.group == nil {
+	if d.exactTrace() {
 		for i := range d.rows {
 			if d.weightOf(i) != 0 {
 				z := make([]float64, d.rows)
@@ -126,20 +125,39 @@ func (d *data) probes() [][]float64 {
 		return probes
 	}
 	random := rand.New(rand.NewPCG(0, 1))
-	for range (enoughSigns + d.count - 1) / d.count {
-		// Every process draws all the signs, so that the weight does not depend on how the rows are spread.
-		z, i := make([]float64, d.rows), 0
-		for k := range d.count {
-			sign := float64(2*random.IntN(2) - 1)
-			for i < d.rows && d.weightOf(i) == 0 {
-				i++
-			}
-			if k >= d.before && i < d.rows {
-				z[i] = sign
-				i++
-			}
-		}
-		probes = append(probes, z)
+	for range d.probeCount() {
+		probes = append(probes, d.randomSigns(random))
 	}
 	return probes
+}
+
+func (d *data) exactTrace() bool { return d.count <= 24 && d.group == nil }
+
+func (d *data) probeCount() int {
+	const enoughSigns = 512
+	return (enoughSigns + d.count - 1) / d.count
+}
+
+// randomSigns returns one probe. Every process draws all the signs, so that the weight
+// does not depend on how the rows are spread.
+func (d *data) randomSigns(random *rand.Rand) []float64 {
+	z, i := make([]float64, d.rows), 0
+	for k := range d.count {
+		sign := float64(2*random.IntN(2) - 1)
+		for i < d.rows && d.weightOf(i) == 0 {
+			i++
+		}
+		if k >= d.before && i < d.rows {
+			z[i] = sign
+			i++
+		}
+	}
+	return z
+}
+
+// correlation returns that between neighbours in a data vector, which it normalizes.
+func (d *data) correlation(r []float64) float64 {
+	d.normalize(r)
+	pairs := max(len(r)-1, 0)
+	return d.sum(vec.Dot(r[:pairs], r[len(r)-pairs:]))
 }

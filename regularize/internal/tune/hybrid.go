@@ -3,6 +3,7 @@ package tune
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
@@ -40,25 +41,49 @@ func (h *hybrid) step() float64 { return math.Log(1.2) }
 
 func (h *hybrid) start(float64) []float64 { return h.Settings.Start }
 
-func (h *hybrid) at(position float64, withSlack bool) point {
+func (h *hybrid) at(position float64, withDOF bool) point {
 	damp := math.Exp(position)
 	misfit, size, settled := h.converge(h.fit, damp, 3e-4)
 	p := point{misfit: h.fit.length * misfit, size: h.fit.length * size / h.origin}
-	if withSlack {
+	if withDOF {
 		if h.traces == nil {
 			for _, z := range h.probes() {
 				h.traces = append(h.traces, h.begin(z))
 			}
 		}
 		for _, b := range h.traces {
-			// The least value of the objective is zᵀ(I − H)z.
-			misfit, size, ok := h.converge(b, damp, 5e-3)
-			p.slack += (misfit*misfit + damp*size*damp*size) / float64(len(h.traces))
+			share, ok := h.unfitted(b, damp)
+			p.residualDOF += share / float64(len(h.traces))
 			settled = settled && ok
 		}
 	}
 	p.final = !settled || h.err != nil
 	return p
+}
+
+// unfitted returns zᵀ(I − H)z for b's unit right-hand side z: the objective's least value.
+func (h *hybrid) unfitted(b *bidiagonal, damp float64) (share float64, settled bool) {
+	misfit, size, settled := h.converge(b, damp, 5e-3)
+	return misfit*misfit + damp*size*damp*size, settled
+}
+
+// sharpen spends more probes where few degrees of freedom are fitted. Each then matters,
+// a probe can miss it, and probes are cheap. Their relative error is √(2/(probes·tr H)).
+func (h *hybrid) sharpen(s samples) {
+	const most, enough = 32, 200 // For an error of a tenth.
+	fitted := float64(h.count) * (1 - s[0].residualDOF)
+	wanted := min(most, enough/max(fitted, 1))
+	if h.exactTrace() || s[0].final {
+		return
+	}
+	random := rand.New(rand.NewPCG(0, 2))
+	for k := float64(h.probeCount() + 1); k <= wanted && h.err == nil; k++ {
+		b := h.begin(h.randomSigns(random))
+		for i := range s {
+			share, _ := h.unfitted(b, math.Exp(s[i].position))
+			s[i].residualDOF += (share - s[i].residualDOF) / k
+		}
+	}
 }
 
 func (h *hybrid) begin(u []float64) *bidiagonal {

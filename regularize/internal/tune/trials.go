@@ -21,6 +21,8 @@ type trials struct {
 
 func (c *trials) step() float64 { return math.Ln2 }
 
+func (c *trials) sharpen(samples) {}
+
 func (c *trials) start(position float64) []float64 {
 	if len(c.solutions) == 0 {
 		return c.result.X
@@ -35,7 +37,7 @@ func (c *trials) stop() lsq.StopRule {
 	return settling{splitting: c.term.Prox != nil || c.Problem.Misfit != nil}
 }
 
-func (c *trials) at(position float64, withSlack bool) point {
+func (c *trials) at(position float64, withDOF bool) point {
 	if c.err == nil {
 		c.solve(position, c.start(position), c.stop())
 	}
@@ -46,15 +48,15 @@ func (c *trials) at(position float64, withSlack bool) point {
 	c.solutions.add(position, x)
 	r := c.residual(c.Problem.B, x)
 	p := point{misfit: c.misfit(r), size: c.size(x)}
-	if withSlack {
-		p.slack = c.slack(position, x, r)
+	if withDOF {
+		p.residualDOF = c.residualDOF(position, x, r)
 	}
 	p.final = c.err != nil || c.result.Status == lsq.IterationLimit
 	return p
 }
 
-// slack estimates 1 − tr H/m, from how the residual r at x follows a nudge to the data.
-func (c *trials) slack(position float64, x, r []float64) float64 {
+// residualDOF estimates 1 − tr H/m, from how the residual r at x follows a nudge to the data.
+func (c *trials) residualDOF(position float64, x, r []float64) float64 {
 	if c.signs == nil {
 		c.signs = c.probes()
 		c.responses = make([]path, len(c.signs))

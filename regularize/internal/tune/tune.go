@@ -62,14 +62,24 @@ type tuner struct {
 	journal *journal
 }
 
+// An Outcome is the solution at the chosen weight, and the curve that was searched.
+type Outcome struct {
+	lsq.Result
+	Weight float64
+	Curve  []Point
+}
+
+// A Point is one weight that was tried.
+type Point struct{ Weight, ResidualNorm, PenaltySize, Score float64 }
+
 // Run solves the task at the weight that the criterion picks.
-func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float64, error) {
+func Run(ctx context.Context, task Task, criterion Criterion) (Outcome, error) {
 	began := time.Now()
 	path := task.Settings.Checkpoint
 	task.Settings.Checkpoint = "" // The file is the search's, not any one solve's.
 	t, err := newTuner(ctx, task)
 	if err != nil {
-		return lsq.Result{}, 0, err
+		return Outcome{}, err
 	}
 	setup := time.Since(began)
 
@@ -78,18 +88,16 @@ func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float
 		c = newHybrid(t)
 	}
 	if t.journal, err = openJournal(path, t, c, criterion); err != nil {
-		return lsq.Result{}, 0, err
+		return Outcome{}, err
 	}
-	position, warning := criterion.choose(t, t.journal)
+	searched := &record{curve: t.journal}
+	chosen := t.review(criterion, searched, criterion.choose(t, searched))
 	t.journal.save(true)
-	t.finish(position, c.start(position))
-
-	// A short solve can misjudge an ill-conditioned problem; here that shows.
-	if d, ok := criterion.(Discrepancy); ok && warning == "" && t.err == nil && t.result.Status == lsq.Converged &&
-		math.Abs(t.misfit(t.residual(t.Problem.B, t.result.X))/d.Target(t.count)-1) > 2e-3 {
-		t.origin, c = t.weight, &trials{tuner: t, exact: true}
-		position, warning = criterion.choose(t, c)
-		t.finish(position, c.start(position))
+	t.finish(chosen.position, searched.start(chosen.position))
+	if chosen.warning == "" && t.err == nil && t.result.Status == lsq.Converged {
+		if chosen = criterion.verify(t, searched, chosen); t.weightAt(chosen.position) != t.weight {
+			t.finish(chosen.position, searched.start(chosen.position))
+		}
 	}
 
 	t.result.SetupTime, t.result.SolveTime = setup, time.Since(began)-setup
@@ -98,10 +106,26 @@ func Run(ctx context.Context, task Task, criterion Criterion) (lsq.Result, float
 		t.result.Status, t.result.Warning, t.err = lsq.Cancelled, "cancelled before the weight and its solution were final", nil
 	case t.err != nil:
 		t.result.Status = lsq.Failed
-	case warning != "":
-		t.result.Warning = strings.TrimSuffix(warning+". Also, "+t.result.Warning, ". Also, ")
+	case chosen.warning != "":
+		t.result.Warning = strings.TrimSuffix(chosen.warning+". Also, "+t.result.Warning, ". Also, ")
 	}
-	return t.result, t.weight, t.err
+	return Outcome{t.result, t.weight, t.points(criterion, searched.samples)}, t.err
+}
+
+// review has the criterion review its choice, where the curve is a quadratic penalty's.
+func (t *tuner) review(criterion Criterion, c *record, first choice) choice {
+	if t.term.Prox != nil || t.err != nil || len(c.samples) == 0 {
+		return first
+	}
+	return criterion.review(t, c, first)
+}
+
+func (t *tuner) points(criterion Criterion, s samples) []Point {
+	points := make([]Point, len(s))
+	for i, score := range criterion.scores(t, s) {
+		points[i] = Point{t.weightAt(s[i].position), s[i].misfit, s[i].size, score}
+	}
+	return points
 }
 
 func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
