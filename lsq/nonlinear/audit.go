@@ -7,6 +7,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
 )
 
 // An audit measures how far an iterate is from a minimum, by the full Gauss-Newton
@@ -21,6 +22,33 @@ type audit struct {
 // sizeShare is the share of a prediction that counts as its residual at least. At
 // the default tolerance it leaves an exact fit some 50 units of rounding error.
 const sizeShare = 1e-4
+
+// examineIfClose audits the iterate, unless that is costly and a cheaper sign shows
+// it to be no minimum: its gradient, or a gain in the first iterations of a solve.
+func (s *solver) examineIfClose() error {
+	l := s.here
+	if l.triangle != nil || l.norm == 0 {
+		return l.examine()
+	}
+	if l.optimality > s.Tolerance {
+		return nil
+	}
+	fresh, err := l.restarted()
+	if err != nil {
+		return err
+	}
+	if fresh.triangle == nil && l.norm > s.Tolerance*l.dataSize() {
+		goal, gains := (1-max(s.Tolerance, 1e-8))*l.norm*l.norm/2, false
+		_, err := fresh.thoroughStep(0, func(p lsq.Progress) bool {
+			gains = p.Objective < goal
+			return gains
+		})
+		if gains || err != nil {
+			return err
+		}
+	}
+	return l.examine()
+}
 
 // examine audits l, once, and makes that its optimality.
 //

@@ -47,7 +47,8 @@ func TestLossesMatchASimplexSearch(t *testing.T) {
 		objective := func(x []float64) (sum float64) {
 			f, _, _ := decay(x)
 			for i := range f {
-				sum += c * c / 2 * rho(math.Pow(weight*(f[i]-b[i])/c, 2))
+				r := weight * (f[i] - b[i]) / c
+				sum += c * c / 2 * rho(r*r)
 			}
 			return sum
 		}

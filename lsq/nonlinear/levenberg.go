@@ -2,11 +2,15 @@ package nonlinear
 
 import (
 	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
 // LevenbergMarquardt takes the step s that minimises the linearized objective
 // plus ½μ‖s‖², within the bounds. The damping μ rises when the linearization
-// predicts badly and falls when it predicts well (after Nielsen, 1999).
+// predicts badly and falls when it predicts well (after Nielsen, 1999). A small
+// problem's poorly predicted step is corrected for the bend that it met.
 //
 // It is the default: it copes with poor starts and with singular Jacobians.
 type LevenbergMarquardt struct{}
@@ -26,6 +30,26 @@ type levenberg struct {
 func (m *levenberg) propose(l *linearization) ([]float64, error) {
 	m.damp = max(m.damp, epsilon*l.stiffness)
 	return l.dampedStep(m.damp)
+}
+
+// correct solves again with what the linearization missed at p added to its
+// residual, and so follows a curved valley (Transtrum and Sethna, 2012). A
+// correction of over 3/16 of the step, their limit, is beyond second order.
+func (m *levenberg) correct(l *linearization, p *point) []float64 {
+	if l.triangle == nil || l.solver.noiseLevel > 0 {
+		return nil
+	}
+	step, residual := make([]float64, len(l.x)), slices.Clone(l.residual)
+	vec.Combine(step, 1, p.x, -1, l.x)
+	for i, misfit := range p.misfit {
+		residual[i] = weightAt(l.weights, i)*misfit + vec.Dot(l.matrix.RawRowView(i), step)
+	}
+	x := l.factorizedStep(reduce(l.matrix, residual), m.damp)
+	if vec.AddScaled(step, -1, x); !(l.length(step) <= 3./16*l.length(x)) {
+		return nil
+	}
+	vec.AddScaled(x, 1, l.x)
+	return x
 }
 
 func (m *levenberg) learn(t trial) {

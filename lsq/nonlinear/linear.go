@@ -6,6 +6,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
 )
 
 // newtonStep returns the step to the linearization's minimum within the bounds.
@@ -24,27 +25,40 @@ func (l *linearization) dampedStep(damp float64) ([]float64, error) {
 		return l.exactStep(damp)
 	}
 	// Aiming just under the noise level crosses it without fitting the noise.
-	return l.iteratedStep(damp, s.linearAccuracy(), 0.98*s.noiseLevel)
+	return l.iteratedStep(damp, s.linearAccuracy(), s.Preconditioner, func(p lsq.Progress) bool { return p.ResidualNorm < 0.98*s.noiseLevel })
 }
 
 // exactStep is dampedStep at full accuracy.
 func (l *linearization) exactStep(damp float64) ([]float64, error) {
 	if l.triangle == nil {
-		return l.iteratedStep(damp, 0, 0)
+		return l.thoroughStep(damp, func(lsq.Progress) bool { return false })
 	}
+	return l.factorizedStep(l.triangle, damp), nil
+}
+
+func (l *linearization) factorizedStep(t *triangle, damp float64) []float64 {
 	held := make([]bool, len(l.x))
 	for j := range held {
 		held[j] = l.held(j)
 	}
-	return l.triangle.step(damp, l.metric, l.room(), held), nil
+	return t.step(damp, l.metric, l.room(), held)
+}
+
+// thoroughStep iterates to full accuracy, or until enough says so. Where the
+// units differ, it does not rely on a preconditioner to know that.
+func (l *linearization) thoroughStep(damp float64, enough func(lsq.Progress) bool) ([]float64, error) {
+	if !alike(l.columns) {
+		return l.iteratedStep(damp, 0, nil, enough)
+	}
+	return l.iteratedStep(damp, 0, l.solver.Preconditioner, enough)
 }
 
 // iteratedStep solves for a damped step, in the metric's units unless a
 // preconditioner expects the problem's own. It hands lsq the parts and not the
 // stack, to keep the Jacobian's fused sweep.
-func (l *linearization) iteratedStep(damp, accuracy, residualNorm float64) (step []float64, err error) {
+func (l *linearization) iteratedStep(damp, accuracy float64, preconditioner precond.Preconditioner, enough func(lsq.Progress) bool) (step []float64, err error) {
 	s, o := l.solver, l.solver.objective
-	scaled := s.Preconditioner == nil && !isUniform(l.metric)
+	scaled := preconditioner == nil && !isUniform(l.metric)
 	units, metric, room := vec.Fill(make([]float64, len(l.x)), 1), slices.Clone(l.metric), l.room()
 	for j := 0; scaled && j < len(units); j++ {
 		units[j], metric[j] = 1/l.metric[j], 1
@@ -74,8 +88,7 @@ func (l *linearization) iteratedStep(damp, accuracy, residualNorm float64) (step
 	if o.Constraint != nil {
 		p.Constraint = room
 	}
-	res, err := s.solveLinear(p, lsq.Settings{Preconditioner: s.Preconditioner}, accuracy,
-		func(p lsq.Progress) bool { return p.ResidualNorm < residualNorm })
+	res, err := s.solveLinear(p, lsq.Settings{Preconditioner: preconditioner}, accuracy, enough)
 	if o.products += res.Products; err != nil {
 		return nil, err
 	}

@@ -17,6 +17,15 @@ type stepper interface {
 	learn(t trial)
 }
 
+// A corrector is a stepper that can mend a step, once the model has shown how it bends.
+type corrector interface {
+	// correct returns a point to try in place of p, or nil.
+	correct(l *linearization, p *point) []float64
+}
+
+// goodGain is the gain above which a linearization counts as reliable.
+const goodGain = 0.75
+
 // A trial is the outcome of a step.
 type trial struct {
 	accepted bool

@@ -119,10 +119,8 @@ func (s *solver) iterate() (lsq.Status, error) {
 		if err := s.save(false); err != nil {
 			return lsq.Failed, err
 		}
-		if l := s.here; l.triangle != nil || l.optimality <= s.Tolerance {
-			if err := l.examine(); err != nil {
-				return lsq.Failed, err
-			}
+		if err := s.examineIfClose(); err != nil {
+			return lsq.Failed, err
 		}
 		switch stop, err := s.show(); {
 		case err != nil:
@@ -163,7 +161,8 @@ func (s *solver) advance(method stepper) (moved bool, err error) {
 			return false, nil
 		}
 		s.objective.clamp(x)
-		t, err := s.try(x, 0)
+		bender, _ := method.(corrector)
+		t, err := s.try(x, 0, bender)
 		if err != nil {
 			return false, err
 		}
@@ -178,7 +177,7 @@ func (s *solver) advance(method stepper) (moved bool, err error) {
 
 // try moves to x if the objective falls by a share of what the linearization promises,
 // and by more than least. A point where the model is not defined is only rejected.
-func (s *solver) try(x []float64, least float64) (t trial, err error) {
+func (s *solver) try(x []float64, least float64, bender corrector) (t trial, err error) {
 	defer func() {
 		if isUndefined(err) {
 			err = nil
@@ -197,6 +196,12 @@ func (s *solver) try(x []float64, least float64) (t trial, err error) {
 		return t, err
 	}
 	t.fall = s.objective.fall(l.point, p)
+	if bender != nil && t.fall < goodGain*promised {
+		if p, err = s.betterOf(p, bender); err != nil {
+			return t, err
+		}
+		t.fall = s.objective.fall(l.point, p)
+	}
 	if t.gain = t.fall / promised; !(t.gain >= 1e-4 && t.fall > least) {
 		return t, nil
 	}
@@ -205,4 +210,20 @@ func (s *solver) try(x []float64, least float64) (t trial, err error) {
 		s.here, t.accepted = next, true
 	}
 	return t, err
+}
+
+// betterOf returns a trial point or its correction, whichever is lower.
+func (s *solver) betterOf(p *point, bender corrector) (*point, error) {
+	x := bender.correct(s.here, p)
+	if x == nil {
+		return p, nil
+	}
+	if s.objective.clamp(x); !s.visited.add(x) {
+		return p, nil
+	}
+	q, err := s.objective.evaluate(x)
+	if isUndefined(err) || err == nil && s.objective.fall(p, q) <= 0 {
+		return p, nil
+	}
+	return q, err
 }

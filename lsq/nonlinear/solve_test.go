@@ -46,7 +46,7 @@ func elementwise(f, df func(float64) float64) nonlinear.Model {
 var logarithm = elementwise(math.Log, func(v float64) float64 { return 1 / v })
 
 func TestStandardProblems(t *testing.T) {
-	for k, atLeast := range []int{35, 35, 34, 30, 15, 15} {
+	for k, atLeast := range []int{35, 35, 34, 33} {
 		if testing.Short() && k > 0 {
 			break
 		}

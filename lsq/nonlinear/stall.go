@@ -77,7 +77,7 @@ func (s *solver) restart() (moved bool, err error) {
 			vec.Combine(x, 1, l.x, 1, step)
 			s.objective.clamp(x)
 			var t trial
-			t, err = s.try(x, l.audit.rounding)
+			t, err = s.try(x, l.audit.rounding, nil)
 			moved, longest = t.accepted, length/2
 		}
 	}
@@ -92,11 +92,12 @@ func (s *solver) restart() (moved bool, err error) {
 	return true, nil
 }
 
-// fadedUnknowns lists those, among few, that could change by their whole size with
+// fadedUnknowns lists those that could change by their whole size with
 // next to no effect, if the Jacobian is to be believed. It may describe a plateau.
+// If there are many, they are the unseen cells of a grid, and none is listed.
 func (l *linearization) fadedUnknowns() (faded []int) {
 	s, o := l.solver, l.solver.objective
-	if len(l.x) > fewUnknowns || l.norm*l.norm <= l.audit.rounding {
+	if l.norm*l.norm <= l.audit.rounding {
 		return nil
 	}
 	for j, column := range l.columns {
@@ -104,6 +105,9 @@ func (l *linearization) fadedUnknowns() (faded []int) {
 		if o.lower[j] < o.upper[j] && (column == 0 || size > 0 && column*size <= math.Sqrt(s.Tolerance)*l.norm) {
 			faded = append(faded, j)
 		}
+	}
+	if len(faded) > fewUnknowns {
+		return nil
 	}
 	return faded
 }

@@ -36,7 +36,7 @@ func (r *trustRegion) learn(t trial) {
 	switch {
 	case !t.accepted || t.gain < 0.25:
 		r.radius = t.shrinkage() * t.length
-	case t.gain > 0.75:
+	case t.gain > goodGain:
 		r.radius = max(r.radius, 2*t.length)
 	}
 }

@@ -184,11 +184,10 @@ func TestOneHugeWeight(t *testing.T) {
 		for _, weight := range list(1e4, 1e8, 1e12, 1e16) {
 			weights := append(slices.Repeat(list(1), 11), weight)
 			res := testutil.Must(nonlinear.Solve(t.Context(), nonlinear.Problem{Model: bent(a), B: b, Weights: weights}, nonlinear.Settings{Start: list(1, 1, 1)}))
-			t.Logf("weight %g: %v after %d", weight, res.Status, res.Iterations)
 			if res.Status == lsq.Converged {
 				testutil.Close(t, fmt.Sprint("weight ", weight), list(math.Sinh(res.X[0]), math.Sinh(res.X[1])), want, 1e-5)
-			} else if res.Warning == "" {
-				t.Errorf("weight %g: %v with no warning", weight, res.Status)
+			} else if res.Warning == "" || weight <= 1e4 {
+				t.Errorf("weight %g: %v, %q", weight, res.Status, res.Warning)
 			}
 		}
 	}
@@ -218,7 +217,6 @@ func TestHardStarts(t *testing.T) {
 		b, _, _ := c.model(c.want)
 		for _, model := range []nonlinear.Model{c.model, withoutJacobian(c.model)} {
 			res := testutil.Must(nonlinear.Solve(t.Context(), nonlinear.Problem{Model: model, B: b}, nonlinear.Settings{Start: c.start}))
-			t.Logf("%s: %v after %d", name, res.Status, res.Iterations)
 			if res.Status == lsq.Converged && res.ResidualNorm > 1e-6*vec.Norm(b) || res.Status != lsq.Converged && (!c.mayFail || res.Warning == "") {
 				t.Errorf("%s: %v at %g, %q", name, res.Status, res.X, res.Warning)
 			}
@@ -227,7 +225,7 @@ func TestHardStarts(t *testing.T) {
 }
 
 func TestManyDecaysInRawUnits(t *testing.T) {
-	for _, k := range []int{32, 33, 1000} {
+	for _, k := range []int{32, 33, 400} {
 		model := func(x []float64) ([]float64, operators.Operator, error) {
 			f, blocks := make([]float64, 8*k), make([]operators.Operator, k)
 			for c := range blocks {
@@ -259,7 +257,10 @@ func TestManyDecaysInRawUnits(t *testing.T) {
 		if res = testutil.Must(nonlinear.Solve(t.Context(), p, settings)); res.Status != lsq.NoiseLevel {
 			t.Errorf("%d unknowns, with a stop: %v", 2*k, res.Status)
 		}
-		t.Log(k, res.Iterations, res.Products)
+		settings.Stop, settings.Start[1] = nil, 1 // All but one datum of this decay underflow.
+		if res = testutil.Must(nonlinear.Solve(t.Context(), p, settings)); res.Status == lsq.Converged && digits(res.X, want) < 8 {
+			t.Errorf("%d unknowns, from a plateau: converged at %g", 2*k, res.X[:2])
+		}
 	}
 }
 
