@@ -22,6 +22,9 @@ func (ADMM) Name() string { return "admm" }
 // Handles returns every feature.
 func (ADMM) Handles() Feature { return Constraints | Proximal | Splitting }
 
+// defaultTolerance is loose because the last digits come slowly.
+func (ADMM) defaultTolerance() float64 { return 1e-4 }
+
 // Start implements [Method].
 func (ADMM) Start(sys *System) (Iteration, error) {
 	inner, splits, err := sys.split()
@@ -75,7 +78,7 @@ func (a *admm) moveCopies() error {
 	if inner.err != nil {
 		return inner.err
 	}
-	// Ever rarer changes of step keep the proof of convergence, in effect.
+	// Residual balancing (Boyd et al. 2011, §3.4.1), ever more rarely, since the proof needs a fixed ρ.
 	balance, changed := a.steps >= a.nextBalance, false
 	if balance {
 		a.nextBalance = a.steps + 2 + math.Floor(a.steps/8)
@@ -103,4 +106,17 @@ func (a *admm) quadraticResidual() float64 {
 		misfit = a.splits[0].v
 	}
 	return math.Sqrt(a.sys.sum(vec.Dot(misfit, misfit)) + vec.Dot(penalties, penalties))
+}
+
+func (a *admm) duals() (misfit dualPair, penalties []dualPair, constraint dualPair) {
+	for _, s := range a.splits {
+		penalties = append(penalties, dualPair{s.z, s.u, s.rho})
+	}
+	if a.sys.misfit != nil {
+		misfit, penalties = penalties[0], penalties[1:]
+	}
+	if last := len(penalties) - 1; a.sys.project != nil {
+		constraint, penalties = penalties[last], penalties[:last]
+	}
+	return misfit, penalties, constraint
 }

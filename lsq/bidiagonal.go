@@ -58,3 +58,7 @@ func rotation(a, b float64) (cos, sin, r float64) {
 	}
 	return a / r, b / r, r
 }
+
+// normGrowth gives the tolerance the meaning that it has in other LSQR and LSMR
+// codes. Their ‖A‖ is the Frobenius norm of the bidiagonal so far, about √k‖A‖₂.
+func (*bidiagonal) normGrowth(steps float64) float64 { return math.Sqrt(max(steps, 1)) }

@@ -85,12 +85,25 @@ func (s *solver) resume() error {
 		s.monitor.history = append(s.monitor.history, Record{int(log[0]), log[1], log[2], log[3]})
 	}
 	switch iteration := s.iteration.(type) {
-	case *admm:
+	case interface{ restored() error }:
 		return iteration.restored()
 	case Resumable:
 		return nil
 	}
 	return s.start()
+}
+
+// savedMethod returns the default method that a checkpoint is under way with, or
+// nil. The default depends on the release, and on the stopping rule.
+func (s *solver) savedMethod() Method {
+	const methodMark = 9
+	name := checkpoint.PeekText(s.Checkpoint, s.sys.group, methodMark)
+	for _, m := range []Method{ADMM{}, IRLS{}} {
+		if m.Name() == name && !s.sys.quadratic() && lacking(m, s.sys.needs()) == 0 {
+			return m
+		}
+	}
+	return nil
 }
 
 // openCheckpoint identifies the problem by what it does to fixed vectors, since

@@ -10,12 +10,10 @@ import (
 const (
 	epsilon          = 0x1p-52
 	defaultTolerance = 1e-10
-
-	// splittingTolerance is looser because ADMM's last digits come slowly.
-	splittingTolerance = 1e-4
 )
 
-// A judge decides when an iteration has converged or stalled.
+// A judge follows a method's own figures, which cost nothing. They say when X is
+// worth an audit, and when the iteration can go no further.
 type judge struct {
 	sys       *System
 	tolerance float64
@@ -25,42 +23,51 @@ type judge struct {
 	// penalty, nor under ADMM, whose residual is that of an infeasible point.
 	fitSuffices bool
 
-	// bidiagonal gives the tolerance the meaning that it has in other LSQR and LSMR
-	// codes. Their ‖A‖ is the Frobenius norm of the bidiagonal so far, about √k‖A‖₂.
-	bidiagonal bool
+	iteration Iteration
 
 	firstResidual              float64
 	bestResidual, bestGradient float64
 	steps, lastGain            float64 // Counts of iterations.
 }
 
-// reset starts a fresh record, for an iteration that starts with this residual.
-func (j *judge) reset(residual float64) {
-	j.firstResidual, j.steps, j.lastGain = residual, 0, 0
+// reset starts a fresh record.
+func (j *judge) reset(iteration Iteration) {
+	_, split := iteration.(dualIteration)
+	j.iteration, j.fitSuffices = iteration, j.sys.quadratic() && !split
+	j.firstResidual, _ = iteration.Norms()
+	j.steps, j.lastGain = 0, 0
 	j.bestResidual, j.bestGradient = math.Inf(1), math.Inf(1)
 }
 
-// optimality is the smaller of the two figures that the tolerance bounds.
-func (j *judge) optimality(residual, gradient float64) float64 {
+// optimality estimates the figure that the tolerance bounds, after that many steps.
+func (j *judge) optimality(residual, gradient, steps float64) float64 {
 	if gradient == 0 {
 		return 0
 	}
-	size := cmp.Or(j.dataSize, j.firstResidual, 1)
-	if !j.fitSuffices {
-		return gradient / (j.sys.norm * max(residual, 1e-4*size))
+	size, norm := cmp.Or(j.dataSize, j.firstResidual, 1), j.sys.norm
+	if robust, ok := j.iteration.(interface{ forces() float64 }); ok && j.sys.misfit != nil {
+		// The residual's norm may be all outliers, but the forces are bounded.
+		return gradient / (norm * robust.forces()) * min(1, residual/(residualFloor*size))
 	}
-	norm := j.sys.norm
-	if j.bidiagonal {
-		norm *= math.Sqrt(max(j.steps, 1))
+	if !j.fitSuffices {
+		return gradient / (norm * max(residual, residualFloor*size))
+	}
+	if krylov, ok := j.iteration.(interface{ normGrowth(steps float64) float64 }); ok {
+		norm *= krylov.normGrowth(steps)
 	}
 	return min(residual/size, gradient/(norm*residual))
 }
 
-// verdict reports whether the iteration should end at this iterate, and why.
-func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
-	optimality := j.optimality(residual, gradient)
-	if optimality <= max(j.tolerance, 0) {
-		return Converged, true
+// verdict reports whether this iterate deserves an audit, and whether the iteration
+// is spent. An audit is due at the tolerance, and then at each further digit, and
+// four times whenever the iterations double.
+func (j *judge) verdict(residual, gradient float64) (promising, spent bool) {
+	optimality := j.optimality(residual, gradient, j.steps)
+	if optimality <= j.tolerance {
+		digits := func(optimality float64) float64 { return math.Floor(math.Log10(j.tolerance / optimality)) }
+		before := j.optimality(j.bestResidual, j.bestGradient, j.steps-1)
+		periodic := math.Mod(j.steps, math.Ldexp(1, math.Ilogb(j.steps+64)-2)) == 0
+		promising = periodic || !(digits(optimality) <= digits(before))
 	}
 	j.steps++
 	if residual < j.bestResidual*(1-8*epsilon) || gradient < j.bestGradient {
@@ -71,7 +78,7 @@ func (j *judge) verdict(residual, gradient float64) (status Status, over bool) {
 	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && j.fitSuffices
 	// A long plateau alone is normal on an ill-conditioned problem.
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
-	return Stalled, exhausted || stuck
+	return promising, exhausted || stuck
 }
 
 // gradientNoise is the size of the rounding error in a computed gradient.

@@ -34,6 +34,8 @@ const (
 	Proximal
 	// Splitting is everything else. Only [ADMM] has it.
 	Splitting
+	// SmoothMisfit is a [Misfit] whose term has Derivatives. Splitting covers it too.
+	SmoothMisfit
 
 	// Constraints is any constraint, met by [System.Project].
 	Constraints = Bounds | otherConstraints
@@ -52,14 +54,17 @@ func (s *System) needs() (f Feature) {
 		f = Constraints
 	}
 	// Projections and proximal maps can follow a diagonal metric at most.
-	if s.misfit != nil || !s.smooth() && s.inverse != nil && s.metric == nil {
+	if !s.differentiable() || (s.project != nil || len(s.terms) > 0) && s.inverse != nil && s.metric == nil {
 		return f | Splitting
+	}
+	if s.misfit != nil {
+		f |= SmoothMisfit
 	}
 	if len(s.terms) == 0 {
 		return f
 	}
 	// One map must stand for the penalty and the constraint together.
-	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (t.Separable && f != Constraints || f == 0 && s.inverse == nil) {
+	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (t.Separable && f&otherConstraints == 0 || s.project == nil && s.inverse == nil) {
 		return f | Proximal
 	}
 	return f | Splitting
@@ -75,8 +80,19 @@ func bestMethod(needs Feature) Method {
 		return Nesterov{}
 	case Proximal, Proximal | Bounds:
 		return FISTA{}
+	case SmoothMisfit, SmoothMisfit | Bounds:
+		return IRLS{}
 	}
 	return ADMM{}
+}
+
+// lacking returns the needs that a method does not meet.
+func lacking(m Method, needs Feature) Feature {
+	handles := m.Handles()
+	if handles&Splitting != 0 {
+		handles |= SmoothMisfit
+	}
+	return needs &^ handles
 }
 
 // chooseMethod returns the requested method if it fits the system, or the best
@@ -88,10 +104,10 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 		return best, nil
 	}
 	var cannot string
-	switch lacks := needs &^ requested.Handles(); {
+	switch lacks := lacking(requested, needs); {
 	case lacks == 0:
 		return requested, nil
-	case lacks&Splitting != 0 && sys.misfit != nil:
+	case lacks&SmoothMisfit != 0 || lacks&Splitting != 0 && !sys.differentiable():
 		cannot = "minimise a misfit that is not quadratic"
 	case lacks&Splitting != 0 && len(sys.terms) == 0:
 		cannot = "keep to a constraint unless the preconditioner is diagonal"

@@ -50,7 +50,7 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 	}
 	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
 	if m.sys.misfit != nil {
-		m.last.Objective += m.misfitValue() - m.last.ResidualNorm*m.last.ResidualNorm/2
+		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
 	}
 	if m.sys.err != nil {
 		return false, m.sys.err
@@ -90,15 +90,13 @@ func (m *monitor) misfit(residual float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// misfitValue returns the value of a misfit that is not quadratic.
-func (m *monitor) misfitValue() float64 {
-	sys := m.sys
-	if sys.misfit.Value == nil {
+// misfitValue returns the value of a misfit that is not quadratic, and overwrites v = W(A x − b).
+func (s *System) misfitValue(v []float64) float64 {
+	if s.misfit.Value == nil {
 		return 0
 	}
-	v := m.dataResidual()
-	sys.misfit.shift(v, -1)
-	return sys.misfit.Weight * sys.sum(sys.misfit.Value(v))
+	s.misfit.shift(v, -1)
+	return s.misfit.Weight * s.sum(s.misfit.Value(v))
 }
 
 // dataResidual returns W(A x − b) in the user's units.
@@ -116,3 +114,26 @@ func (s *System) squaredMisfit(r []float64) float64 {
 	s.blockResidual(data, r, s.X)
 	return s.sum(vec.Dot(r[:data.hi], r[:data.hi]))
 }
+
+// measure returns ‖W(A X − b)‖ and the objective, computed afresh in the user's units.
+func (s *System) measure() (residualNorm, objective float64) {
+	defer s.giveBack(s.model.taken, s.data.taken)
+	r, data := s.newResidual(), s.stack.data().hi
+	rescale(r, s.units.b)
+	residualNorm = s.units.b * math.Sqrt(s.sum(square(vec.Norm(r[:data])/s.units.b)))
+	objective = vec.Dot(r[data:], r[data:]) / 2
+	if s.misfit == nil {
+		objective += residualNorm * residualNorm / 2
+	} else {
+		vec.Scale(r[:data], -1, r[:data])
+		objective += s.misfitValue(r[:data])
+	}
+	if len(s.terms) > 0 {
+		x, work := s.ModelVector(), []float64(nil)
+		vec.Scale(x, s.units.x, s.X)
+		objective += s.penaltyValue(x, &work)
+	}
+	return residualNorm, objective
+}
+
+func square(v float64) float64 { return v * v }

@@ -40,6 +40,12 @@ type Term struct {
 
 	// Separable says that g is a sum of functions of one element each.
 	Separable bool
+
+	// Derivatives, which is optional, describes a misfit that is a sum of smooth
+	// functions of one element each. For element i at v it returns the first and second
+	// derivatives, and a positive secant: the curvature of the parabola with that
+	// slope and the same minimum.
+	Derivatives func(i int, v float64) (slope, curvature, secant float64)
 }
 
 // addPenalties stacks the quadratic penalties under A, and keeps the others.

@@ -33,7 +33,8 @@ type Problem struct {
 
 // Settings says how a problem is solved. The zero value works.
 type Settings struct {
-	// Method is the iteration. If nil, Solve picks the best for the problem.
+	// Method is the iteration. If nil, Solve picks the best for the problem, and
+	// finishes a small one by a QR factorization if the iteration cannot.
 	Method Method
 
 	// Preconditioner speeds the iteration up. If nil, there is none.
@@ -45,9 +46,10 @@ type Settings struct {
 	// Stop ends the iteration before it fits the noise.
 	Stop StopRule
 
-	// Tolerance says when the solve has converged: when ‖r‖ ≤ Tolerance·‖b‖, or
-	// ‖Aᵀr‖ ≤ Tolerance·‖A‖‖r‖, for the residual r. Zero means 1e-10, or
-	// 1e-4 for [ADMM], and a negative value turns both tests off.
+	// Tolerance is the backward error at which the solve has converged: the share
+	// by which the data, and the forces that balance at the minimum, may be off. It
+	// is checked on X itself, in no particular units. Zero means 1e-10, or 1e-4 for
+	// [ADMM], and a negative value turns the test off.
 	Tolerance float64
 
 	// MaxIterations limits the number of iterations. Zero means 10,000.

@@ -1,6 +1,10 @@
 package lsq
 
-import "github.com/cauchy/cauchy/internal/kernels/vec"
+import (
+	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
 
 // ProjectedCG minimises within bounds. It runs conjugate gradients on the
 // unknowns that are off their bounds, projects a step that crosses bounds, and
@@ -18,10 +22,15 @@ func (ProjectedCG) Handles() Feature { return Bounds }
 
 // Start implements [Method].
 func (ProjectedCG) Start(sys *System) (Iteration, error) {
+	return newProjectedCG(newDescent(sys), sys.box()), nil
+}
+
+func newProjectedCG(d descent, limits box) *projectedCG {
+	sys := d.sys
 	return &projectedCG{
-		descent: newDescent(sys), box: sys.box(), q: sys.DataVector(),
+		descent: d, box: limits, q: sys.DataVector(),
 		p: sys.ModelVector(), y: sys.ModelVector(), d: sys.ModelVector(), oldZ: sys.ModelVector(),
-	}, nil
+	}
 }
 
 type projectedCG struct {
@@ -56,6 +65,24 @@ func (c *projectedCG) Step() error {
 	vec.AddScaled(c.r, -step, c.q)
 	c.lookDownhill()
 	return nil
+}
+
+// restart forgets the earlier directions.
+func (c *projectedCG) restart() {
+	clear(c.p)
+	clear(c.oldZ)
+	c.oldGZ, c.steady = 0, 0
+}
+
+// unbalanced returns the length of the gradient, without what pushes against a bound.
+func (c *projectedCG) unbalanced() float64 {
+	var squares float64
+	for j, gj := range c.g {
+		if x := c.sys.X[j]; gj > 0 && x < c.upper[j] || gj < 0 && x > c.lower[j] {
+			squares += gj * c.z[j]
+		}
+	}
+	return math.Sqrt(max(squares, 0))
 }
 
 // direct makes p the next conjugate direction, and returns the slope gᵀp.

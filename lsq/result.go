@@ -18,7 +18,8 @@ type Result struct {
 	// Objective is what the Problem minimises, at X.
 	Objective float64
 
-	// Optimality is the figure that Settings.Tolerance bounds, at X.
+	// Optimality is the figure that Settings.Tolerance bounds. It is measured at X if
+	// the solve converged or stalled, and is otherwise the method's estimate.
 	Optimality float64
 
 	// Products counts the calls of A's Apply and Adjoint, set-up included. An
@@ -29,7 +30,8 @@ type Result struct {
 	// would help: the noise level was out of reach, or the iterations ran out.
 	Warning string
 
-	// Method and Kernel name what ran, such as "lsqr" and "avx2".
+	// Method and Kernel name what ran, such as "lsqr" and "avx2". A method that
+	// a factorization finished ends in "+qr".
 	Method, Kernel string
 
 	// History holds the start and then each iteration, if Settings asked for it.
@@ -47,7 +49,7 @@ type Record struct {
 	// both as the method tracks them.
 	ResidualNorm, Objective float64
 
-	// Optimality is the figure that Settings.Tolerance bounds.
+	// Optimality is the method's estimate of the figure that Settings.Tolerance bounds.
 	Optimality float64
 }
 
@@ -97,7 +99,7 @@ type Status int
 // The reasons for a solve to end.
 const (
 	Failed         Status = iota // Solve returned an error that says why.
-	Converged                    // The tolerance was met.
+	Converged                    // X meets the tolerance.
 	NoiseLevel                   // The stopping rule ended it.
 	IterationLimit               // The iterations ran out.
 	Stalled                      // Rounding error prevents further progress.

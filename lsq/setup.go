@@ -36,7 +36,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	if err := cmp.Or(p.validate(), settings.validate(unknowns)); err != nil {
 		return nil, err
 	}
-	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}}
+	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}, inexactAdjoint: settings.InexactAdjoint}
 	if err := cmp.Or(s.addPenalties(p.Penalties), s.setMisfit(p)); err != nil {
 		return nil, err
 	}
@@ -45,6 +45,12 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	s.group = operators.GroupOf(p.A)
 	s.X = mem.Make[float64](s.stack.cols)
 	copy(s.X, settings.Start)
+	if p.Weights != nil && s.sum(float64(len(p.B))) > 0 && s.dataCount() == 0 {
+		const cause = "every weight is 0, which leaves no data; leave Weights nil to weigh them alike"
+		if s.warning = cause; len(s.stack.blocks) == 1 && len(s.terms) == 0 {
+			return nil, errors.New(cause)
+		}
+	}
 
 	if err := s.setPreconditioner(settings.Preconditioner); err != nil {
 		return nil, err
@@ -53,7 +59,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 		return nil, err
 	}
 	s.Project(s.X)
-	s.probe(settings.InexactAdjoint)
+	s.probe()
 	s.scaleData()
 	s.reclaim()
 	return s, s.err
@@ -107,35 +113,6 @@ func (s *System) setConstraint(c Constraint) (err error) {
 	return err
 }
 
-// probe makes one random product and its adjoint. They give the size of A, and
-// a dot test for free.
-func (s *System) probe(inexactAdjoint bool) {
-	defer s.reclaim()
-	z, g, y := s.ModelVector(), s.ModelVector(), s.DataVector()
-	vec.Uniform(z, 2)
-	for j, m := range s.metric {
-		z[j] /= math.Sqrt(m)
-	}
-	s.Apply(y, z)
-	s.units.a = unitFor(s.roughNorm(y) / vec.Norm(z))
-	for i := range s.stack.blocks {
-		s.stack.blocks[i].factor /= s.units.a
-	}
-	rescale(y, 1/s.units.a)
-	s.Adjoint(g, y)
-
-	forward, backward := s.DataDot(y, y), vec.Dot(z, g)
-	if !inexactAdjoint && math.Abs(forward-backward) > 1e-4*forward {
-		s.fail(fmt.Errorf("the operator's Adjoint is not the transpose of its Apply: for y = A x, xᵀ(Aᵀy) is %.5g times yᵀy. "+
-			"operators.DotTest finds the cause; set InexactAdjoint if this is intended", backward/forward))
-	}
-	s.plainNorm = vec.Norm(g) / math.Sqrt(forward)
-	s.norm = math.Sqrt(s.Precondition(z, g) / forward)
-	if forward == 0 || s.norm == 0 {
-		s.plainNorm, s.norm = 1, 1
-	}
-}
-
 // roughNorm returns the size of a data vector without squaring it. Over several
 // processes it is too large by at most the root of their number.
 func (s *System) roughNorm(y []float64) float64 {
@@ -187,4 +164,10 @@ func (s *System) dataCount() int {
 		}
 	}
 	return int(s.sum(float64(count)))
+}
+
+// rowCount returns the number of rows of the stack, in all processes.
+func (s *System) rowCount() float64 {
+	data := s.stack.data().hi
+	return s.sum(float64(data)) + float64(s.stack.rows-data)
 }

@@ -82,3 +82,5 @@ func (s *sirt) prepare() error {
 	s.gradient = math.Sqrt(vec.Combine(sized(&sys.trial, len(s.y)), 1, s.y, -1, sys.X)) / sys.safeStep()
 	return nil
 }
+
+func (s *sirt) squaredWeights() []float64 { return s.rowScale }

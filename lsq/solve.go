@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
@@ -32,6 +31,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (_ Result, e
 
 	began = time.Now()
 	s.result.Status, err = s.iterate(ctx)
+	if err == nil && s.wantsFactorization() {
+		s.result.Status, err = s.factorize(ctx)
+	}
 	s.result.SolveTime = time.Since(began)
 
 	if err = cmp.Or(err, s.finish()); err != nil {
@@ -58,6 +60,11 @@ type solver struct {
 	result    Result
 
 	halfwayGradient float64 // The best when half of the iterations were spent.
+	audited         float64 // What the last audit found, or -1.
+
+	// handover is the iteration at which a factorization takes over, or 0 if none may.
+	handover      int
+	auditsExactly bool
 
 	file   *checkpoint.File // Nil without a checkpoint.
 	ledger ledger
@@ -67,10 +74,16 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if p.A == nil {
 		return nil, errors.New("the problem has no operator A")
 	}
-	s = &solver{Settings: settings}
+	s = &solver{Settings: settings, audited: -1}
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	if s.sys, err = newSystem(p, settings); err != nil {
 		return nil, err
+	}
+	if s.Method == nil && s.Checkpoint != "" {
+		s.Method = s.savedMethod()
+	}
+	if s.Method == nil && s.Stop != nil && s.sys.misfit != nil {
+		s.Method = ADMM{} // Its path is smooth, where IRLS strides past the noise level.
 	}
 	if s.Method, err = chooseMethod(s.sys, s.Method); err != nil {
 		return nil, err
@@ -78,15 +91,12 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
 		return nil, err
 	}
-	_, splits := s.Method.(ADMM)
-	if splits {
-		s.Tolerance = cmp.Or(s.Tolerance, splittingTolerance)
+	if loose, ok := s.Method.(interface{ defaultTolerance() float64 }); ok {
+		s.Tolerance = cmp.Or(s.Tolerance, loose.defaultTolerance())
 	}
-	s.judge = judge{sys: s.sys, tolerance: cmp.Or(s.Tolerance, defaultTolerance), dataSize: s.sys.targetNorm(), fitSuffices: s.sys.quadratic() && !splits}
-	switch s.Method.(type) {
-	case LSQR, LSMR:
-		s.judge.bidiagonal = true
-	}
+	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	s.judge = judge{sys: s.sys, tolerance: s.Tolerance, dataSize: s.sys.targetNorm()}
+	s.planHandover(settings)
 	s.result = Result{Method: s.Method.Name(), Kernel: kernels.Name()}
 	if named, ok := p.A.(interface{ Kernel() string }); ok {
 		s.result.Kernel = cmp.Or(named.Kernel(), s.result.Kernel)
@@ -110,8 +120,8 @@ func (s *solver) start() (err error) {
 	if err = cmp.Or(s.sys.err, err); err != nil {
 		return err
 	}
-	residual, _ := s.iteration.Norms()
-	s.judge.reset(residual)
+	s.judge.reset(s.iteration)
+	s.sys.startResidual = cmp.Or(s.sys.startResidual, s.judge.firstResidual)
 	return nil
 }
 
@@ -138,17 +148,12 @@ func (s *solver) look(ctx context.Context) (status Status, over bool, err error)
 	if !vec.Finite(residual + gradient) {
 		return Failed, true, fmt.Errorf("the iteration broke down: the residual's norm is %v and the gradient's %v", residual, gradient)
 	}
-	stop, err := s.monitor.show(s.result.Iterations, residual, s.judge.optimality(residual, gradient))
+	stop, err := s.monitor.show(s.result.Iterations, residual, s.judge.optimality(residual, gradient, s.judge.steps))
 	if stop || err != nil {
 		return NoiseLevel, true, err
 	}
-	if status, over = s.judge.verdict(residual, gradient); over && s.judge.startedFar(residual) {
-		if err := s.start(); err != nil {
-			return Failed, true, err
-		}
-		s.takeLedger()
-		_, gradient = s.iteration.Norms()
-		status, over = Converged, gradient == 0
+	if status, over, err = s.conclude(residual, gradient); err != nil {
+		return Failed, true, err
 	}
 	if s.result.Iterations == s.MaxIterations/2 {
 		s.halfwayGradient = s.judge.bestGradient
@@ -156,21 +161,69 @@ func (s *solver) look(ctx context.Context) (status Status, over bool, err error)
 	switch {
 	case over:
 		return status, true, nil
-	case s.result.Iterations >= s.MaxIterations:
+	case s.result.Iterations >= cmp.Or(s.handover, s.MaxIterations):
 		return IterationLimit, true, nil
 	}
 	over = s.sys.anywhere(ctx.Err() != nil)
 	return Cancelled, over, s.sys.err
 }
 
+// conclude reports whether the iteration has converged or stalled.
+func (s *solver) conclude(residual, gradient float64) (status Status, over bool, err error) {
+	firstRun := s.judge.steps == float64(s.result.Iterations)
+	promising, spent := s.judge.verdict(residual, gradient)
+	if !promising && !spent {
+		return status, false, nil
+	}
+	if !s.judge.startedFar(residual) {
+		if s.Tolerance < 0 {
+			return Stalled, true, nil
+		}
+		depth := quick
+		if s.auditsExactly {
+			depth = exact
+		} else if spent || s.monitor.last.Optimality <= s.Tolerance/100 {
+			depth = thorough
+		}
+		s.audited = s.sys.audit(s.iteration, s.Tolerance, depth)
+		switch {
+		case s.audited <= s.Tolerance:
+			return Converged, true, s.sys.err
+		case !spent:
+			return status, false, s.sys.err
+		case !firstRun || s.result.Iterations == 0:
+			return Stalled, true, s.sys.err
+		}
+	}
+	// A second run, from the true residual, removes the first one's rounding errors.
+	if err := s.start(); err != nil {
+		return Failed, true, err
+	}
+	s.takeLedger()
+	if residual, gradient = s.iteration.Norms(); gradient == 0 {
+		return s.conclude(residual, gradient)
+	}
+	return status, false, nil
+}
+
 // finish fills in the result, in the user's units.
 func (s *solver) finish() error {
 	sys := s.sys
-	sys.reclaim()
-	s.result.ResidualNorm = s.monitor.last.ResidualNorm
-	if sys.err == nil {
-		s.result.ResidualNorm = sys.units.b * math.Sqrt(sys.squaredMisfit(sys.DataVector()))
+	if _, needed := s.iteration.(reweighting); !needed {
+		sys.reclaim()
 	}
+	last := s.monitor.last
+	if sys.err == nil {
+		last.ResidualNorm, last.Objective = sys.measure()
+	}
+	if s.Tolerance < 0 && sys.err == nil && (s.result.Status == Stalled || s.result.Status == IterationLimit) {
+		s.audited = sys.audit(s.iteration, defaultTolerance, thorough)
+	}
+	if ended := s.result.Status; ended == Converged || ended == Stalled {
+		last.Optimality = s.audited
+	}
+	s.result.ResidualNorm, s.result.Objective, s.result.Optimality = last.ResidualNorm, last.Objective, max(last.Optimality, s.audited)
+	s.result.Products = *sys.stack.data().products
 	s.result.History = s.monitor.history
 	s.result.Warning = s.warning()
 	rescale(sys.X, sys.units.x)

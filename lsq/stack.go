@@ -29,12 +29,26 @@ type block struct {
 	weights []float64 // Nil is ones.
 	target  []float64 // Nil is zero.
 	lo, hi  int       // Its rows in the stack.
+
+	products *int // Counts the operator's products, unless nil.
+	clears   bool // The operator needs dst to be cleared for it.
+}
+
+// multiply makes one of the operator's products, and says where it went wrong if it did.
+func (b *block) multiply(name string, product func(operators.Operator, []float64, []float64) error, dst, x []float64) error {
+	if b.products != nil {
+		*b.products++
+	}
+	if b.clears {
+		clear(dst)
+	}
+	return b.checked(name, dst, product(b.op, dst, x))
 }
 
 func newStack(p Problem) *stack {
 	rows, cols := p.A.Dims()
 	s := &stack{cols: cols, work: new(stackWork)}
-	data := block{name: "the operator", op: p.A, factor: 1, weights: p.Weights, target: p.B}
+	data := block{name: "the operator", op: p.A, factor: 1, weights: p.Weights, target: p.B, products: new(int)}
 	if p.Weights != nil {
 		data.target = make([]float64, rows)
 		for i, w := range p.Weights {
@@ -83,7 +97,7 @@ func (b *block) apply(dst, x []float64) error {
 		vec.Scale(dst, b.factor, x)
 		return nil
 	}
-	if err := b.checked("Apply", dst, b.op.Apply(dst, x)); err != nil {
+	if err := b.multiply("Apply", operators.Operator.Apply, dst, x); err != nil {
 		return err
 	}
 	if b.weights != nil {
@@ -102,7 +116,7 @@ func (s *stack) blockAdjoint(b *block, dst, y []float64) error {
 		vec.Mul(sized(&s.work.weighted, len(y)), y, b.weights)
 		y = s.work.weighted
 	}
-	if err := b.checked("Adjoint", dst, b.op.Adjoint(dst, y)); err != nil {
+	if err := b.multiply("Adjoint", operators.Operator.Adjoint, dst, y); err != nil {
 		return err
 	}
 	if b.factor != 1 {
@@ -113,17 +127,22 @@ func (s *stack) blockAdjoint(b *block, dst, y []float64) error {
 
 func (s *stack) addPenaltyAdjoints(dst, y []float64) error {
 	for i := 1; i < len(s.blocks); i++ {
-		b := &s.blocks[i]
-		if b.op == nil {
-			vec.AddScaled(dst, b.factor, y[b.lo:b.hi])
-			continue
-		}
-		if err := s.blockAdjoint(b, sized(&s.work.partial, s.cols), y); err != nil {
+		if err := s.addAdjoint(&s.blocks[i], dst, y); err != nil {
 			return err
 		}
-		vec.AddScaled(dst, 1, s.work.partial)
 	}
 	return nil
+}
+
+// addAdjoint adds to dst the adjoint of one block, applied to its rows of y.
+func (s *stack) addAdjoint(b *block, dst, y []float64) error {
+	if b.op == nil {
+		vec.AddScaled(dst, b.factor, y[b.lo:b.hi])
+		return nil
+	}
+	err := s.blockAdjoint(b, sized(&s.work.partial, s.cols), y)
+	vec.AddScaled(dst, 1, s.work.partial)
+	return err
 }
 
 // checked says where a product went wrong, if it did.
@@ -147,6 +166,10 @@ func (s *stack) SquaredColumnNorms(dst, weights []float64) error {
 		op := b.op
 		if op == nil {
 			op = operators.Identity(s.cols)
+		} else if _, knows := op.(operators.ColumnNormer); !knows && operators.GroupOf(op) == nil {
+			op = operators.Func(b.hi-b.lo, s.cols, // So that the probes are counted.
+				func(dst, x []float64) error { return b.multiply("Apply", operators.Operator.Apply, dst, x) },
+				func(dst, y []float64) error { return b.multiply("Adjoint", operators.Operator.Adjoint, dst, y) })
 		}
 		squares, err := operators.SquaredColumnNorms(op, b.weights)
 		if err != nil {

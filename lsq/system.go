@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq/internal/qr"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
 )
@@ -33,6 +34,11 @@ type System struct {
 	bounded    Bounded // The constraint, if it is bounds.
 	terms      []Term  // The penalties that are not quadratic.
 	misfit     *Term   // Nil unless it is not quadratic either.
+
+	inexactAdjoint bool
+	warning        string     // About the problem itself.
+	dense          *qr.Matrix // The stack, once it has been formed.
+	startResidual  float64
 
 	units     units
 	norm      float64 // Roughly ‖A‖, in the preconditioner's metric.
@@ -118,6 +124,7 @@ func (s *System) sweepData(u, v, x []float64, beta float64) float64 {
 	if s.err == nil && s.sweeper != nil && data.factor == 1 {
 		squares, err := s.sweeper.Sweep(u[:data.hi], v, x, beta, data.weights)
 		if !errors.Is(err, errors.ErrUnsupported) {
+			*data.products += 2
 			if err != nil || !vec.Finite(squares) {
 				s.fail(data.checked("Sweep", u[:data.hi], err))
 			}

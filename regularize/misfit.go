@@ -36,6 +36,12 @@ func (h Huber) Term(_, _ []float64) (lsq.Term, error) {
 			}
 			return sum
 		},
+		Derivatives: func(_ int, r float64) (slope, curvature, secant float64) {
+			if math.Abs(r) <= limit {
+				return r, 1, 1
+			}
+			return math.Copysign(limit, r), 0, limit / math.Abs(r)
+		},
 	}, nil
 }
 
@@ -53,13 +59,28 @@ func (p Poisson) Term(counts, weights []float64) (lsq.Term, error) {
 	if weights == nil {
 		weights = vec.Fill(make([]float64, len(counts)), 1)
 	}
+	least := math.Inf(1) // The least positive count is the unit that they come in.
 	for i, b := range counts {
+		if b > 0 && weights[i] != 0 {
+			least = min(least, b)
+		}
 		if b < 0 && weights[i] != 0 {
 			return lsq.Term{}, fmt.Errorf("regularize: Poisson needs counts, but b[%d] is %v", i, b)
 		}
 	}
+	if math.IsInf(least, 1) {
+		least = 1
+	}
 	return lsq.Term{
 		Weight: 1,
+		Derivatives: func(i int, r float64) (slope, curvature, secant float64) {
+			w := weights[i]
+			if w == 0 {
+				return 0, 0, 1
+			}
+			slope, curvature, secant = devianceDerivatives(r/w+p.Background, counts[i], least)
+			return w * slope, curvature, secant
+		},
 		Prox: func(r []float64, step float64, _ []float64) error {
 			for i, w := range weights {
 				if w != 0 {
@@ -96,4 +117,19 @@ func deviance(mean, count float64) float64 {
 	}
 	mean = max(mean, 1e-16*count)
 	return mean - count + count*math.Log(count/mean)
+}
+
+// devianceDerivatives are with respect to the mean, which is count + excess. A steep
+// parabola stands in for the wall at a mean of 0, so that any iterate has them.
+func devianceDerivatives(excess, count, unit float64) (slope, curvature, secant float64) {
+	const wall = 1e-9
+	switch mean := count + excess; {
+	case count == 0 && mean >= 0:
+		return 1, 0, 1 / max(mean, unit)
+	case count == 0:
+		return 1 + mean/(wall*unit), 1 / (wall * unit), 1 / (wall * unit)
+	case mean > wall*count:
+		return excess / mean, count / mean / mean, 1 / mean
+	}
+	return excess / (wall * count), 1 / (wall * count), 1 / (wall * count)
 }

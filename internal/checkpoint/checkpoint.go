@@ -112,20 +112,11 @@ func (f *File) Save(s State) error {
 // Restore fills the state from the file, and reports whether there was one. It
 // refuses a file that is damaged or another problem's, and leaves that alone.
 func (f *File) Restore(s State) (found bool, err error) {
-	r := &reader{group: f.group}
-	words := []float64{-1}
-	if f.leads() {
-		if err := r.open(f.path); err == nil {
-			defer r.close()
-			words[0] = r.words
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return false, f.named(err)
-		}
+	r, err := f.open()
+	if r == nil {
+		return false, f.named(err)
 	}
-	if r.share(words); words[0] < 0 || r.err != nil {
-		return false, f.named(r.err)
-	}
-	r.words = words[0]
+	defer f.release(r)
 
 	for _, mark := range f.marks {
 		if saved := r.anySection(); r.err == nil && !mark.matches(saved) {
@@ -150,4 +141,50 @@ func (f *File) Restore(s State) (found bool, err error) {
 		*s.Log = log
 	}
 	return r.err == nil, f.named(r.err)
+}
+
+// open returns a reader of the file's body, or nil if there is no file.
+func (f *File) open() (*reader, error) {
+	r := &reader{group: f.group}
+	words := []float64{-1}
+	if f.leads() {
+		if err := r.open(f.path); err == nil {
+			words[0] = r.words
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+	}
+	if r.share(words); words[0] < 0 {
+		return nil, r.err
+	}
+	r.words = words[0]
+	return r, nil
+}
+
+func (f *File) release(r *reader) {
+	if f.leads() {
+		r.close()
+	}
+}
+
+// PeekText returns the text of a file's mark with the given index, or "" if it
+// has none. What is wrong with a file is left for Restore to say.
+func PeekText(path string, group Group, index int) string {
+	f := &File{path: path, group: group}
+	r, err := f.open()
+	if err != nil && group != nil {
+		(&reader{group: group}).share([]float64{-1}) // The others are waiting to hear.
+	}
+	if r == nil {
+		return ""
+	}
+	defer f.release(r)
+	var text []rune
+	for range index {
+		r.anySection()
+	}
+	for _, v := range r.anySection() {
+		text = append(text, rune(v))
+	}
+	return string(text)
 }
