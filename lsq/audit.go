@@ -68,6 +68,9 @@ const (
 	// the audit cannot tell a minimum from any other point.
 	roundingLimit = 1e-6
 
+	// otherScale is a factor on an input that makes a product round differently.
+	otherScale = math.Sqrt2 / 2
+
 	// residualFloor is the least residual, as a share of the data, that forces are measured against.
 	residualFloor = 1e-4
 )

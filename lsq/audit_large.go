@@ -32,7 +32,7 @@ func (a *audit) largestImbalance(depth auditDepth) float64 {
 		top = max(top, f)
 	}
 	for j, e := range noise {
-		if unseen := acting[j] < 1e-12*top && math.Abs(e)*root > 1e-8*acting[j]; unseen {
+		if unseen := acting[j] < 1e-12*top && math.Abs(e)*root > 1e-6*acting[j]; unseen {
 			acting[j] = 0 // The column holds nothing but rounding error, as an FFT leaves it.
 		}
 	}
@@ -140,7 +140,7 @@ func (a *audit) stiffness(i int) float64 {
 
 // roundingError measures that of the gradient, by forming it at two scales.
 func (a *audit) roundingError() []float64 {
-	const factor = 0.7
+	const factor = otherScale
 	s := a.sys
 	noise := s.ModelVector()
 	defer s.giveBack(s.model.taken, s.data.taken)

@@ -76,6 +76,21 @@ func TestAKilledSolveEndsAsAnUnbrokenOne(t *testing.T) {
 	}
 }
 
+func TestIRLSResumesAndADMMsCheckpointsStillOpen(t *testing.T) {
+	p, s := storedProblem(lsq.ADMM{})
+	p.Penalties, s.Method, s.MaxIterations = nil, nil, 0
+	want := solve(t, p, s)
+	for _, first := range []lsq.Method{lsq.IRLS{}, lsq.ADMM{}} {
+		s.Checkpoint, s.Method, s.MaxIterations = filepath.Join(t.TempDir(), "state"), first, 2
+		solve(t, p, s)
+		s.Method, s.MaxIterations = nil, 0
+		got := solve(t, p, s)
+		if testutil.Close(t, got.Method, got.X, want.X, 1e-3); got.Method != first.Name() || first.Name() == want.Method && !slices.Equal(got.History, want.History) {
+			t.Errorf("%s resumed as %s, with the history\n%v, want\n%v", first.Name(), got.Method, got.History, want.History)
+		}
+	}
+}
+
 func TestVersion1CheckpointsStillResume(t *testing.T) {
 	for _, method := range resumable {
 		p, s := storedProblem(method)

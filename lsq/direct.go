@@ -75,9 +75,9 @@ func (s *System) matrix(below []block) *qr.Matrix {
 		if !slices.ContainsFunc(column, tiny) {
 			continue
 		}
-		form(again, j, 0.7)
+		form(again, j, otherScale)
 		for i, v := range column {
-			if tiny(v) && math.Abs(again[i]/0.7-v) > 1e-5*math.Abs(v) {
+			if tiny(v) && math.Abs(again[i]/otherScale-v) > 1e-5*math.Abs(v) {
 				column[i] = 0
 			}
 		}
