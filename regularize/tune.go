@@ -43,8 +43,9 @@ type WeightRule interface {
 // a datum left out: that with the least ‖r‖/(m − tr H), where H takes the m data to
 // their fit. The noise may be of any level, but must be uncorrelated.
 //
-// Its minimum can be an accident of the noise. With a quadratic penalty, one that looks
-// so is given up for the weight of [Tune]'s default rule, with a warning.
+// Its minimum can be an accident of the noise. With a quadratic penalty, one that would
+// let three times as much noise into x as [Tune]'s default rule gives way to that rule,
+// with a warning from eight times.
 type GCV struct{}
 
 // robustGCV is the default rule.

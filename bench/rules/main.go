@@ -43,7 +43,7 @@ func main() {
 	seeds := flag.Uint64("seeds", 10, "runs for each problem, size and noise level")
 	each := flag.Bool("each", false, "give a row for each problem")
 	flag.Parse()
-	sizes, side, runs := []int{64, 128, 256, 500}, 24, sample{[]float64{0.001, 0.005, 0.01, 0.05}, 1_000_000, *seeds}
+	sizes, side, runs := []int{64, 128, 256, 500}, 24, sample{[]float64{0.001, 0.005, 0.01, 0.05}, 2_000_000, *seeds}
 	if *fit {
 		sizes, side, runs = []int{80, 300}, 16, sample{[]float64{0.0015, 0.007, 0.03}, 0, *seeds}
 	}

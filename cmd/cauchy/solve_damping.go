@@ -58,7 +58,7 @@ func (f *solveFlags) dampingFacts(res regularize.Tuned) []fact {
 
 // scoreChart shows the rule's score at each damping tried, with a line at the chosen one.
 func (f *solveFlags) scoreChart(res regularize.Tuned) figure.Chart {
-	chart := figure.Chart{Title: "Cross-validation", XLabel: "log₁₀ damping", YLabel: "error of prediction", LogY: true}
+	chart := figure.Chart{Title: "Cross-validation", XLabel: "log10 damping", YLabel: "error of prediction", LogY: true}
 	if f.noise > 0 {
 		chart.Title, chart.YLabel = "Discrepancy", "residual norm over its target"
 	}
@@ -78,5 +78,5 @@ func lCurveChart(res regularize.Tuned) figure.Chart {
 		tried.X, tried.Y = append(tried.X, math.Log10(p.ResidualNorm)), append(tried.Y, p.PenaltySize)
 	}
 	chosen := figure.Curve{Name: "chosen", Points: true, X: []float64{math.Log10(res.ResidualNorm)}, Y: []float64{floats.Norm(res.X, 2)}}
-	return figure.Chart{Title: "L-curve", XLabel: "log₁₀ residual norm", YLabel: "norm of x", LogY: true, Curves: []figure.Curve{tried, chosen}}
+	return figure.Chart{Title: "L-curve", XLabel: "log10 residual norm", YLabel: "norm of x", LogY: true, Curves: []figure.Curve{tried, chosen}}
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// The first four are fitted, on bench/rules -fit.
+// All but the last are fitted, on bench/rules -fit.
 const (
 	// gamma is the robustness parameter of Lukas (2006); 1 would be plain GCV.
 	gamma = 0.2
@@ -18,8 +18,9 @@ const (
 	// Going no further keeps the robust score from oversmoothing large problems.
 	insignificant = 20
 
-	// riskyGain is how many times the robust choice's noise plain GCV may let into x.
-	riskyGain = 3
+	// Plain GCV may let riskyGain times the robust choice's noise into x. Beyond that it
+	// gives way, and beyond alarmingGain it says so.
+	riskyGain, alarmingGain = 3, 8
 
 	// harmlessCorrelation does not quite double the noise's variance in smooth components.
 	harmlessCorrelation = 0.3
@@ -69,10 +70,12 @@ func (g GCV) review(t *tuner, c *record, first choice) choice {
 			"The noise may be correlated or the operator inexact; if the noise level is known, use Discrepancy"}
 	case first.warning != "":
 		return first
-	case g.Robust:
-		return choice{position: robust}
-	case s.noiseGain(chosen) > riskyGain*s.noiseGain(s.nearest(robust)):
+	}
+	switch noise, robustNoise := s.noiseGain(chosen), s.noiseGain(s.nearest(robust)); {
+	case !g.Robust && noise > alarmingGain*robustNoise:
 		return choice{robust, "GCV's minimum is too shallow to trust and would let much noise into x, so the weight is that of robust GCV, the default rule"}
+	case g.Robust || noise > riskyGain*robustNoise:
+		return choice{position: robust}
 	}
 	return first
 }
@@ -108,7 +111,7 @@ func (GCV) verify(t *tuner, c *record, chosen choice) choice {
 	}
 	rho := t.correlation(t.residual(t.Problem.B, t.result.X))
 	// White noise correlates by chance, and by the imprint of the part that was fitted.
-	white := 3/math.Sqrt(float64(t.count)) + 1/max(s[s.nearest(chosen.position)].residualDOF, leastDOF) - 1
+	white := math.Hypot(3.5/math.Sqrt(float64(t.count)), 1/max(s[s.nearest(chosen.position)].residualDOF, leastDOF)-1)
 	if !(rho > max(white, harmlessCorrelation)) {
 		return chosen
 	}
