@@ -77,8 +77,8 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 // while GCV itself is not significantly worse.
 //
 // The settings are those of [lsq.Solve], without a Stop; MaxIterations limits each
-// solve. The observer, History and Iterations cover the trial solves and the last
-// one as a single run. Once cancelled, Tune returns the weight that it was trying.
+// solve. The observer, History, Iterations and Products cover the trial solves and
+// the last one as a single run. Once cancelled, Tune returns the weight that it was trying.
 //
 // A Checkpoint holds the search for the weight, and resumes only with the same rule
 // and settings. The solve that was under way, and the last one, are made again.

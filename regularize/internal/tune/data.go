@@ -15,14 +15,15 @@ import (
 // data is the weighted operator W A and the sums over its rows, which may be
 // spread over processes. It keeps the first error.
 type data struct {
-	a       operators.Operator
-	weights []float64
-	group   operators.Group
-	rows    int // In this process.
-	count   int // In all processes, without those of weight 0.
-	before  int // Of those, how many are in earlier processes.
-	work    []float64
-	err     error
+	a        operators.Operator
+	weights  []float64
+	group    operators.Group
+	rows     int // In this process.
+	count    int // In all processes, without those of weight 0.
+	before   int // Of those, how many are in earlier processes.
+	work     []float64
+	products int // With A and its adjoint, here and in the solves.
+	err      error
 }
 
 func newData(p lsq.Problem) data {
@@ -84,6 +85,7 @@ func divide(x []float64, length float64) float64 {
 }
 
 func (d *data) apply(dst, x []float64) {
+	d.products++
 	if d.fail(d.a.Apply(dst, x)); d.weights != nil {
 		vec.Mul(dst, dst, d.weights)
 	}
@@ -94,6 +96,7 @@ func (d *data) adjoint(dst, y []float64) {
 		vec.Mul(d.work, y, d.weights)
 		y = d.work
 	}
+	d.products++
 	d.fail(d.a.Adjoint(dst, y))
 }
 

@@ -35,10 +35,14 @@ func (p Penalty) Term(int) (lsq.Term, error) { return lsq.Term(p), nil }
 
 // Check validates a problem as a solve would, and returns the first iterate.
 func Check(p lsq.Problem, s lsq.Settings) ([]float64, error) {
+	res, err := check(p, s)
+	return res.X, err
+}
+
+func check(p lsq.Problem, s lsq.Settings) (lsq.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	res, err := lsq.Solve(ctx, p, lsq.Settings{Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
-	return res.X, err
+	return lsq.Solve(ctx, p, lsq.Settings{Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
 }
 
 var errCancelled = errors.New("cancelled")
@@ -100,6 +104,7 @@ func Run(ctx context.Context, task Task, criterion Criterion) (Outcome, error) {
 		}
 	}
 
+	t.result.Products = t.products
 	t.result.SetupTime, t.result.SolveTime = setup, time.Since(began)-setup
 	switch {
 	case errors.Is(t.err, errCancelled):
@@ -138,7 +143,8 @@ func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
 	if t.term, err = task.Penalty.Term(n); err != nil {
 		return nil, err
 	}
-	if t.result.X, err = Check(t.problemAt(0), task.Settings); err != nil {
+	start, err := check(t.problemAt(0), task.Settings)
+	if err != nil {
 		return nil, err
 	}
 	if p.Misfit != nil {
@@ -149,6 +155,7 @@ func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
 	if t.data = newData(p); t.count == 0 && t.err == nil {
 		return nil, errors.New("there are no data to choose a weight from")
 	}
+	t.result.X, t.products = start.X, start.Products
 	if t.term.Prox != nil {
 		t.power = 2
 	}
@@ -268,8 +275,9 @@ func (t *tuner) solve(position float64, start []float64, stop lsq.StopRule) {
 	}
 }
 
-// note keeps a solve's failure or cancellation.
+// note keeps a solve's cost, and its failure or cancellation.
 func (t *tuner) note(res lsq.Result, err error) {
+	t.products += res.Products
 	if t.fail(err); res.Status == lsq.Cancelled {
 		t.fail(errCancelled)
 	}
