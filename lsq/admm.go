@@ -22,8 +22,7 @@ func (ADMM) Name() string { return "admm" }
 // Handles returns every feature.
 func (ADMM) Handles() Feature { return Constraints | Proximal | Splitting }
 
-// defaultTolerance is loose because the last digits come slowly.
-func (ADMM) defaultTolerance() float64 { return 1e-4 }
+func (ADMM) defaultTolerance() float64 { return looseTolerance }
 
 // Start implements [Method].
 func (ADMM) Start(sys *System) (Iteration, error) {
@@ -120,3 +119,6 @@ func (a *admm) duals() (misfit dualPair, penalties []dualPair, constraint dualPa
 	}
 	return misfit, penalties, constraint
 }
+
+// reweigh lets ρ follow the new weight.
+func (a *admm) reweigh(int, float64) { a.steps, a.nextBalance = 0, 2 }

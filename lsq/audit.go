@@ -212,7 +212,7 @@ func (a *audit) takeMultipliers(misfit dualPair, penalties []dualPair) {
 		gap, _ = s.fenchelGap(*s.misfit, misfit, v, s.units.b)
 		gap = s.sum(gap)
 		vec.Scale(a.f[:data], -misfit.scale, misfit.y)
-	} else if s.misfit != nil {
+	} else if misfit.y != nil {
 		// At a wall of the misfit, the least error in x would give any force.
 		for i, y := range misfit.y {
 			_, curvature, _ := s.curveOf(i, a.r[i])

@@ -84,6 +84,11 @@ func (s *solver) resume() error {
 	for ; len(log) >= 4 && s.History; log = log[4:] {
 		s.monitor.history = append(s.monitor.history, Record{int(log[0]), log[1], log[2], log[3]})
 	}
+	return s.restored()
+}
+
+// restored brings the iteration into line with the state that was put back.
+func (s *solver) restored() error {
 	switch iteration := s.iteration.(type) {
 	case interface{ restored() error }:
 		return iteration.restored()
@@ -98,7 +103,7 @@ func (s *solver) resume() error {
 func (s *solver) savedMethod() Method {
 	const methodMark = 9
 	name := checkpoint.PeekText(s.Checkpoint, s.sys.group, methodMark)
-	for _, m := range []Method{ADMM{}, IRLS{}} {
+	for _, m := range []Method{ADMM{}, IRLS{}, ProximalGradient{}} {
 		if m.Name() == name && !s.sys.quadratic() && lacking(m, s.sys.needs()) == 0 {
 			return m
 		}

@@ -10,6 +10,9 @@ import (
 const (
 	epsilon          = 0x1p-52
 	defaultTolerance = 1e-10
+
+	// looseTolerance is the default of the methods whose last digits come slowly.
+	looseTolerance = 1e-4
 )
 
 // A judge follows a method's own figures, which cost nothing. They say when X is

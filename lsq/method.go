@@ -1,6 +1,9 @@
 package lsq
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 // A Method is a way of iterating towards the minimum.
 type Method interface {
@@ -32,10 +35,13 @@ const (
 	otherConstraints
 	// Proximal is one non-quadratic penalty on x itself, met by [System.Prox].
 	Proximal
-	// Splitting is everything else. Only [ADMM] has it.
+	// Splitting is everything else.
 	Splitting
 	// SmoothMisfit is a [Misfit] whose term has Derivatives. Splitting covers it too.
 	SmoothMisfit
+	// Composite is any number of penalties g(L x), with a diagonal preconditioner or
+	// none. Splitting covers it too.
+	Composite
 
 	// Constraints is any constraint, met by [System.Project].
 	Constraints = Bounds | otherConstraints
@@ -67,10 +73,15 @@ func (s *System) needs() (f Feature) {
 	if t := s.terms[0]; len(s.terms) == 1 && t.L == nil && (t.Separable && f&otherConstraints == 0 || s.project == nil && s.inverse == nil) {
 		return f | Proximal
 	}
-	return f | Splitting
+	return f | Composite
 }
 
-func bestMethod(needs Feature) Method {
+// bestMethod returns the default for the system.
+func (s *System) bestMethod() Method {
+	if m := cmp.Or(s.plugAndPlayMethod(), s.exactStepMethod(), s.fewDataMethod()); m != nil {
+		return m
+	}
+	needs := s.needs()
 	switch needs {
 	case 0:
 		return LSQR{}
@@ -83,6 +94,9 @@ func bestMethod(needs Feature) Method {
 	case SmoothMisfit, SmoothMisfit | Bounds:
 		return IRLS{}
 	}
+	if needs&Splitting == 0 && (s.misfit == nil || s.misfit.BoundedCurvature) {
+		return ProximalGradient{}
+	}
 	return ADMM{}
 }
 
@@ -90,7 +104,7 @@ func bestMethod(needs Feature) Method {
 func lacking(m Method, needs Feature) Feature {
 	handles := m.Handles()
 	if handles&Splitting != 0 {
-		handles |= SmoothMisfit
+		handles |= SmoothMisfit | Composite
 	}
 	return needs &^ handles
 }
@@ -99,7 +113,7 @@ func lacking(m Method, needs Feature) Feature {
 // one if none was requested.
 func chooseMethod(sys *System, requested Method) (Method, error) {
 	needs := sys.needs()
-	best := bestMethod(needs)
+	best := sys.bestMethod()
 	if requested == nil {
 		return best, nil
 	}
@@ -111,7 +125,7 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 		cannot = "minimise a misfit that is not quadratic"
 	case lacks&Splitting != 0 && len(sys.terms) == 0:
 		cannot = "keep to a constraint unless the preconditioner is diagonal"
-	case lacks&Splitting != 0:
+	case lacks&(Splitting|Composite) != 0:
 		cannot = "minimise this mix of penalties, constraint and preconditioner"
 	case lacks&Proximal != 0:
 		cannot = "minimise a penalty that is not quadratic"

@@ -42,20 +42,10 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 	if !m.watched {
 		return false, nil
 	}
-	m.last.ResidualNorm = unit * m.misfit(residual)
-	x := m.sys.X
-	if m.sys.units.x != 1 {
-		x = sized(&m.x, len(x))
-		vec.Scale(x, m.sys.units.x, m.sys.X)
-	}
-	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
-	if m.sys.misfit != nil {
-		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
-	}
+	progress := m.progress(iteration, residual, optimality)
 	if m.sys.err != nil {
 		return false, m.sys.err
 	}
-	progress := Progress{Record: m.last, X: x, monitor: m}
 	if m.history != nil {
 		m.history = append(m.history, m.last)
 	}
@@ -69,6 +59,22 @@ func (m *monitor) show(iteration int, residual, optimality float64) (stop bool, 
 	}
 	stop = m.sys.anywhere(stop)
 	return stop, m.sys.err
+}
+
+// progress measures an iterate in the user's terms.
+func (m *monitor) progress(iteration int, residual, optimality float64) Progress {
+	unit := m.sys.units.b
+	m.last = Record{iteration, unit * m.misfit(residual), square(unit*residual) / 2, optimality}
+	x := m.sys.X
+	if m.sys.units.x != 1 {
+		x = sized(&m.x, len(x))
+		vec.Scale(x, m.sys.units.x, m.sys.X)
+	}
+	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
+	if m.sys.misfit != nil {
+		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
+	}
+	return Progress{Record: m.last, X: x, monitor: m}
 }
 
 // misfit returns the data rows' share of the residual. Taking the penalty rows

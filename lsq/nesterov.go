@@ -64,6 +64,8 @@ func (n *nesterov) Step() error {
 	return nil
 }
 
+func (n *nesterov) reweigh(int, float64) { n.t, n.beta = 1, 0 }
+
 // turnsBack reports whether the step from the point ahead to y opposes the move
 // from x to y: whether y is inside the sphere that has those two as its poles.
 func (n *nesterov) turnsBack() bool {

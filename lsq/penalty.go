@@ -46,6 +46,10 @@ type Term struct {
 	// derivatives, and a positive secant: the curvature of the parabola with that
 	// slope and the same minimum.
 	Derivatives func(i int, v float64) (slope, curvature, secant float64)
+
+	// BoundedCurvature says that those curvatures are all of one size, or less, so
+	// that one length of gradient step suits every datum.
+	BoundedCurvature bool
 }
 
 // addPenalties stacks the quadratic penalties under A, and keeps the others.
@@ -63,9 +67,12 @@ func (s *System) addPenalties(penalties []Penalty) error {
 		case err != nil:
 			return fmt.Errorf("%s: %w", name, err)
 		case t.Weight == 0:
+			s.penalties = append(s.penalties, penaltyPlace{})
 		case t.Prox != nil:
+			s.penalties = append(s.penalties, penaltyPlace{weight: t.Weight, index: len(s.terms)})
 			s.terms = append(s.terms, t)
 		default:
+			s.penalties = append(s.penalties, penaltyPlace{t.Weight, true, len(s.stack.blocks), t.Target})
 			b := block{name: name, op: t.L, factor: t.Weight}
 			if t.Target != nil {
 				b.target = make([]float64, len(t.Target))
@@ -75,6 +82,24 @@ func (s *System) addPenalties(penalties []Penalty) error {
 		}
 	}
 	return nil
+}
+
+// A penaltyPlace says where one of the problem's penalties went.
+type penaltyPlace struct {
+	weight    float64
+	quadratic bool
+	index     int // Among the stack's blocks if it is quadratic, and otherwise among the terms.
+	target    []float64
+}
+
+func (s *System) setWeight(place *penaltyPlace, weight float64) {
+	if place.weight = weight; !place.quadratic {
+		s.terms[place.index].Weight = weight
+		return
+	}
+	b := &s.stack.blocks[place.index]
+	b.factor = weight / s.units.a
+	vec.Scale(b.target, weight/s.units.b, place.target)
 }
 
 func (s *System) setMisfit(p Problem) error {

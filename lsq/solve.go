@@ -36,11 +36,19 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (_ Result, e
 	}
 	s.result.SolveTime = time.Since(began)
 
-	if err = cmp.Or(err, s.finish()); err != nil {
-		s.result.Status = Failed
-		return s.result, fmt.Errorf("lsq: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
+	if _, needed := s.iteration.(reweighting); !needed {
+		s.sys.reclaim()
 	}
-	return s.result, nil
+	if err = cmp.Or(err, s.finish(s.sys.X)); err != nil {
+		err = s.failed(err)
+	}
+	return s.result, err
+}
+
+// failed marks the result, and says where the solve was.
+func (s *solver) failed(err error) error {
+	s.result.Status = Failed
+	return fmt.Errorf("lsq: %s, after %d iterations: %w", s.result.Method, s.result.Iterations, err)
 }
 
 // abortOthers keeps the other processes of a distributed problem from waiting for one that has failed.
@@ -82,7 +90,7 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if s.Method == nil && s.Checkpoint != "" {
 		s.Method = s.savedMethod()
 	}
-	if s.Method == nil && s.Stop != nil && s.sys.misfit != nil {
+	if s.Method == nil && s.Stop != nil && s.sys.bestMethod() == (IRLS{}) {
 		s.Method = ADMM{} // Its path is smooth, where IRLS strides past the noise level.
 	}
 	if s.Method, err = chooseMethod(s.sys, s.Method); err != nil {
@@ -135,11 +143,18 @@ func (s *solver) iterate(ctx context.Context) (Status, error) {
 		if over || err != nil {
 			return status, err
 		}
-		if err := s.iteration.Step(); s.sys.fail(err) {
-			return Failed, s.sys.err
+		if err := s.step(); err != nil {
+			return Failed, err
 		}
-		s.result.Iterations++
 	}
+}
+
+func (s *solver) step() error {
+	if s.sys.fail(s.iteration.Step()) {
+		return s.sys.err
+	}
+	s.result.Iterations++
+	return nil
 }
 
 // look reports the current iterate, and decides whether it is the last.
@@ -206,12 +221,9 @@ func (s *solver) conclude(residual, gradient float64) (status Status, over bool,
 	return status, false, nil
 }
 
-// finish fills in the result, in the user's units.
-func (s *solver) finish() error {
+// finish fills in the result, in the user's units. It takes x, which holds the iterate.
+func (s *solver) finish(x []float64) error {
 	sys := s.sys
-	if _, needed := s.iteration.(reweighting); !needed {
-		sys.reclaim()
-	}
 	last := s.monitor.last
 	if sys.err == nil {
 		last.ResidualNorm, last.Objective = sys.measure()
@@ -226,7 +238,7 @@ func (s *solver) finish() error {
 	s.result.Products = *sys.stack.data().products
 	s.result.History = s.monitor.history
 	s.result.Warning = s.warning()
-	rescale(sys.X, sys.units.x)
-	s.result.X = sys.X
-	return cmp.Or(sys.err, checkFinite("the solution", sys.X))
+	rescale(x, sys.units.x)
+	s.result.X = x
+	return cmp.Or(sys.err, checkFinite("the solution", x))
 }

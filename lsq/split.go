@@ -42,9 +42,9 @@ func (s *System) split() (inner *System, splits []split, err error) {
 		added.factor = weight
 		splits = append(splits, split{block: added, scale: 1, rho: weight * weight, prox: prox})
 	}
-	for _, t := range s.terms {
+	for k, t := range s.terms {
 		add(block{name: "a penalty's operator", op: t.L}, t.rows(stack.cols),
-			func(z []float64, step float64) { s.termProx(t, z, s.units.x, step, nil) })
+			func(z []float64, step float64) { s.termProx(s.terms[k], z, s.units.x, step, nil) })
 	}
 	if s.constraint != nil {
 		// The copies are drawn together in the plain metric, whatever the preconditioner.

@@ -33,7 +33,8 @@ type System struct {
 	project    func(x []float64) error
 	bounded    Bounded // The constraint, if it is bounds.
 	terms      []Term  // The penalties that are not quadratic.
-	misfit     *Term   // Nil unless it is not quadratic either.
+	penalties  []penaltyPlace
+	misfit     *Term // Nil unless it is not quadratic either.
 
 	inexactAdjoint bool
 	warning        string     // About the problem itself.
@@ -258,6 +259,14 @@ func (s *System) squaredLength(d []float64) float64 {
 		return vec.Dot(d, d)
 	}
 	return vec.WeightedSquares(d, s.metric)
+}
+
+// inner returns uᵀM v, for a diagonal preconditioner or none. It may overwrite u.
+func (s *System) inner(u, v []float64) float64 {
+	if s.metric != nil {
+		vec.Mul(u, u, s.metric)
+	}
+	return vec.Dot(u, v)
 }
 
 // Advance adds step·d to X, unless something has failed: X always stays the

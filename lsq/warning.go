@@ -55,7 +55,7 @@ func (s *solver) observedRate() string {
 // remedy names the change most likely to help.
 func (s *solver) remedy() string {
 	sys := s.sys
-	best := bestMethod(sys.needs())
+	best := sys.bestMethod()
 	if krylov := []string{"cgls", "lsmr", best.Name()}; !slices.Contains(krylov, s.Method.Name()) {
 		return "use method " + best.Name()
 	}

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 )
@@ -42,14 +41,9 @@ func (p L1) complexTerm(target []float64, rows int) (lsq.Term, error) {
 	if rows%2 != 0 {
 		return lsq.Term{}, fmt.Errorf("regularize: a Complex L1 needs as many imaginary as real parts, but has an odd number of values, %d", rows)
 	}
-	shrink := func(v []float64, threshold float64) float64 {
-		return shrinkLoop.Run(pool.Parts(len(v), 1<<14), groups{v: v, cells: rows / 2, threshold: threshold})
-	}
-	return lsq.Term{
-		L: p.L, Target: target, Weight: p.Weight,
-		Prox:  func(v []float64, step float64, _ []float64) error { shrink(v, step); return nil },
-		Value: func(v []float64) float64 { return shrink(v, 0) },
-	}, nil
+	term := shrinking(p.L, p.Weight, rows/2)
+	term.Target = target
+	return term, nil
 }
 
 func softThreshold(v []float64, step float64, metric []float64) error {

@@ -22,7 +22,7 @@ func (h Huber) Term(_, _ []float64) (lsq.Term, error) {
 		return lsq.Term{}, fmt.Errorf("regularize: Huber has Threshold %v, but needs a positive one, about 1.35 times the noise", limit)
 	}
 	return lsq.Term{
-		Weight: 1,
+		Weight: 1, BoundedCurvature: true,
 		Prox: func(r []float64, step float64, _ []float64) error {
 			for i, v := range r {
 				r[i] -= step * min(max(v/(1+step), -limit), limit)

@@ -85,7 +85,7 @@ func TestPenaltiesCombineWithEachOtherAndConstraints(t *testing.T) {
 		}
 	}
 	_, err := lsq.Solve(t.Context(), p, lsq.Settings{Method: lsq.FISTA{}})
-	testutil.ErrorSays(t, err, "use admm")
+	testutil.ErrorSays(t, err, "use apg")
 
 	allocations := func(n int) float64 {
 		return testing.AllocsPerRun(2, func() { testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{MaxIterations: n, Tolerance: -1})) })

@@ -14,6 +14,9 @@ type Tuned struct {
 	lsq.Result
 	Weight float64
 
+	// Noise is what the fit shows of the data's noise.
+	Noise Noise
+
 	// Curve holds the weights that were tried, in rising order.
 	Curve []CurvePoint
 }
@@ -95,6 +98,11 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 	if rule == nil {
 		rule = robustGCV{}
 	}
+	for _, part := range []any{rule, penalty} {
+		if staged, ok := part.(stagedTuning); ok {
+			return staged.tune(ctx, problem, penalty, rule, settings)
+		}
+	}
 	criterion, err := rule.criterion()
 	if err != nil {
 		return Tuned{}, err
@@ -109,4 +117,10 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 		tuned.Curve = append(tuned.Curve, CurvePoint(p))
 	}
 	return tuned, err
+}
+
+// A stagedTuning is a rule or a penalty that takes more than one search. It is given
+// Tune's arguments, and calls Tune without itself for each stage.
+type stagedTuning interface {
+	tune(context.Context, lsq.Problem, lsq.Penalty, WeightRule, lsq.Settings) (Tuned, error)
 }

@@ -19,7 +19,7 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.ProjectedCG{},
 	lsq.ISTA{},
 	lsq.FISTA{},
-	lsq.ADMM{}, lsq.IRLS{},
+	lsq.ADMM{}, lsq.IRLS{}, lsq.ProximalGradient{},
 	lsq.BlockCoordinate{},
 	lsq.Stochastic{},
 )

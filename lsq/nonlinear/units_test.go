@@ -274,7 +274,7 @@ func TestAnUnknownWithNoInfluenceIsNamed(t *testing.T) {
 }
 
 func TestProductsAreCounted(t *testing.T) {
-	for n, tried := range map[int][]nonlinear.Method{4: methods[:4], 70: {nonlinear.Steihaug{}}} {
+	for n, tried := range map[int][]nonlinear.Method{4: methods[:4], 70: methods[:4]} {
 		for _, m := range tried {
 			calls, inner := 0, bent(testutil.RandomDense(2*n, n, 1))
 			model := func(x []float64) ([]float64, operators.Operator, error) {

@@ -16,3 +16,15 @@ func dataAVX2(v []float64, prediction []float64, data []float64, sides []uint8, 
 
 //go:noescape
 func boundAVX2(v []float64, x []float64, floor float64, scale float64, relaxation float64)
+
+//go:noescape
+func ascendAVX2(y []float64, x []float64, next []float64, squares []float64, sigma float64)
+
+//go:noescape
+func limitAVX2(squares []float64, radius float64)
+
+//go:noescape
+func divergeAVX2(sum []float64, before []float64, after []float64)
+
+//go:noescape
+func settleAVX2(x []float64, v []float64, divergence []float64, step float64, lower float64, upper float64) float64

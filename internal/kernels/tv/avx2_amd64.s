@@ -175,3 +175,109 @@ loop_test:
 	JLT  loop
 	VZEROUPPER
 	RET
+
+// func ascendAVX2(y []float64, x []float64, next []float64, squares []float64, sigma float64)
+// Requires: AVX, FMA3
+TEXT ·ascendAVX2(SB), NOSPLIT, $0-104
+	MOVQ         y_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         next_base+48(FP), DX
+	MOVQ         squares_base+72(FP), BX
+	VBROADCASTSD sigma+96(FP), Y0
+	MOVQ         y_len+8(FP), SI
+	XORQ         DI, DI
+	JMP          loop_test
+
+loop:
+	VMOVUPD     (DX)(DI*8), Y1
+	VSUBPD      (CX)(DI*8), Y1, Y1
+	VFMADD213PD (AX)(DI*8), Y0, Y1
+	VMOVUPD     Y1, (AX)(DI*8)
+	VFMADD213PD (BX)(DI*8), Y1, Y1
+	VMOVUPD     Y1, (BX)(DI*8)
+	ADDQ        $0x04, DI
+
+loop_test:
+	CMPQ DI, SI
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func limitAVX2(squares []float64, radius float64)
+// Requires: AVX
+TEXT ·limitAVX2(SB), NOSPLIT, $0-32
+	MOVQ         squares_base+0(FP), AX
+	VBROADCASTSD radius+24(FP), Y0
+	MOVQ         squares_len+8(FP), CX
+	XORQ         DX, DX
+	JMP          loop_test
+
+loop:
+	VSQRTPD (AX)(DX*8), Y1
+	VMAXPD  Y1, Y0, Y1
+	VDIVPD  Y1, Y0, Y1
+	VMOVUPD Y1, (AX)(DX*8)
+	ADDQ    $0x04, DX
+
+loop_test:
+	CMPQ DX, CX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func divergeAVX2(sum []float64, before []float64, after []float64)
+// Requires: AVX
+TEXT ·divergeAVX2(SB), NOSPLIT, $0-72
+	MOVQ sum_base+0(FP), AX
+	MOVQ before_base+24(FP), CX
+	MOVQ after_base+48(FP), DX
+	MOVQ sum_len+8(FP), BX
+	XORQ SI, SI
+	JMP  loop_test
+
+loop:
+	VMOVUPD (DX)(SI*8), Y0
+	VSUBPD  (CX)(SI*8), Y0, Y0
+	VADDPD  (AX)(SI*8), Y0, Y0
+	VMOVUPD Y0, (AX)(SI*8)
+	ADDQ    $0x04, SI
+
+loop_test:
+	CMPQ SI, BX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func settleAVX2(x []float64, v []float64, divergence []float64, step float64, lower float64, upper float64) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·settleAVX2(SB), NOSPLIT, $0-104
+	MOVQ         x_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         divergence_base+48(FP), DX
+	VBROADCASTSD step+72(FP), Y0
+	VBROADCASTSD lower+80(FP), Y1
+	VBROADCASTSD upper+88(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         x_len+8(FP), BX
+	XORQ         SI, SI
+	JMP          loop_test
+
+loop:
+	VMOVUPD     (DX)(SI*8), Y4
+	VFMADD213PD (CX)(SI*8), Y0, Y4
+	VMAXPD      Y4, Y1, Y4
+	VMINPD      Y4, Y2, Y4
+	VSUBPD      (AX)(SI*8), Y4, Y5
+	VMOVUPD     Y4, (AX)(SI*8)
+	VFMADD231PD Y5, Y5, Y3
+	ADDQ        $0x04, SI
+
+loop_test:
+	CMPQ         SI, BX
+	JLT          loop
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VHADDPD      X3, X3, X3
+	VZEROUPPER
+	MOVSD        X3, ret+96(FP)
+	RET

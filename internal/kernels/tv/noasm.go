@@ -8,5 +8,9 @@ var (
 	shrinkAVX2     = shrinkGo
 	gatherAVX2     = gatherGo
 	dataAVX2       = dataGo
+	ascendAVX2     = ascendGo
+	limitAVX2      = limitGo
+	divergeAVX2    = divergeGo
+	settleAVX2     = settleGo
 	boundAVX2      = boundGo
 )

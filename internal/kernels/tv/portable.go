@@ -47,3 +47,30 @@ func boundGo(v, x []float64, floor, scale, relaxation float64) {
 		x[i] = scale * (2*max(v[i], floor) - v[i])
 	}
 }
+
+func ascendGo(y, x, next, squares []float64, sigma float64) {
+	for i := range y {
+		y[i] += sigma * (next[i] - x[i])
+		squares[i] += y[i] * y[i]
+	}
+}
+
+func limitGo(squares []float64, radius float64) {
+	for i, s := range squares {
+		squares[i] = radius / max(math.Sqrt(s), radius)
+	}
+}
+
+func divergeGo(sum, before, after []float64) {
+	for i := range sum {
+		sum[i] += after[i] - before[i]
+	}
+}
+
+func settleGo(x, v, divergence []float64, step, lower, upper float64) (moved float64) {
+	for i, old := range x {
+		x[i] = min(max(v[i]+step*divergence[i], lower), upper)
+		moved += (x[i] - old) * (x[i] - old)
+	}
+	return moved
+}

@@ -1,6 +1,6 @@
-// Package tv holds the element-wise steps of ADMM for total variation.
+// Package tv holds the steps of two iterations for total variation: [Dual], and ADMM.
 //
-// Each split y = L x keeps one vector, v = y + its scaled multiplier. Then
+// In ADMM each split y = L x keeps one vector, v = y + its scaled multiplier. Then
 // y = prox(v), an iteration moves v by Relaxation·(L x − y), and the next x is
 // fitted to the reflection 2y − v. All slices of a call are as long as the first.
 package tv

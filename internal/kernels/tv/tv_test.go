@@ -34,6 +34,16 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 			boundGo(b[0], b[1], floor, 0.3, Relaxation)
 			same("Bound")
 		}
+		ascend(a[0], a[1], a[2], a[3], 0.3)
+		ascendGo(b[0], b[1], b[2], b[3], 0.3)
+		diverge(a[1], a[2], a[3])
+		divergeGo(b[1], b[2], b[3])
+		testutil.Near(t, "moved", settle(a[2], a[3], a[4], 0.4, -0.5, 1), settleGo(b[2], b[3], b[4], 0.4, -0.5, 1), 1e-14)
+		vec.Mul(a[4], a[4], a[4])
+		copy(b[4], a[4])
+		limit(a[4], 0.8)
+		limitGo(b[4], 0.8)
+		same("the dual's steps")
 		vec.Mul(a[3], a[3], a[3])
 		a[3][0] = 0
 		copy(b[3], a[3])

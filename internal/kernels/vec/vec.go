@@ -46,6 +46,18 @@ var dotLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 	return sum
 })
 
+// SquaredDistance returns ‖x − y‖².
+func SquaredDistance(x, y []float64) float64 { return run(distanceLoop, operands{x: x, y: y}) }
+
+var distanceLoop = pool.NewLoop(func(o operands, part pool.Part) (sum float64) {
+	var difference [512]float64
+	for lo, _, hi := split(len(o.x), part); lo < hi; lo += len(difference) {
+		end := min(lo+len(difference), hi)
+		sum += CombineHere(difference[:end-lo], 1, o.x[lo:end], -1, o.y[lo:end])
+	}
+	return sum
+})
+
 // WeightedSquares returns Σ w[i]·x[i]².
 func WeightedSquares(x, w []float64) float64 { return run(weightedLoop, operands{x: x, y: w}) }
 
@@ -113,13 +125,19 @@ func Scale(dst []float64, a float64, x []float64) float64 { return Combine(dst, 
 func Mul(dst, x, y []float64) { run(mulLoop, operands{dst: dst, x: x, y: y}) }
 
 var mulLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
-	lo, mid, hi := split(len(o.x), part)
-	mulGo(o.dst[mid:hi], o.x[mid:hi], o.y[mid:hi])
-	if mid > lo {
-		mulAVX2(o.dst[lo:mid], o.x[lo:mid], o.y[lo:mid])
-	}
+	lo, _, hi := split(len(o.x), part)
+	MulHere(o.dst[lo:hi], o.x[lo:hi], o.y[lo:hi])
 	return 0
 })
+
+// MulHere is Mul on the calling goroutine.
+func MulHere(dst, x, y []float64) {
+	_, mid, hi := split(len(x), pool.Part{})
+	mulGo(dst[mid:hi], x[mid:hi], y[mid:hi])
+	if mid > 0 {
+		mulAVX2(dst[:mid], x[:mid], y[:mid])
+	}
+}
 
 // Clamp moves every element of x into lower..upper. NaN stays NaN.
 func Clamp(x []float64, lower, upper float64) { run(clampLoop, operands{x: x, a: lower, b: upper}) }

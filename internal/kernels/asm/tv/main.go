@@ -18,6 +18,10 @@ func main() {
 	gather()
 	data()
 	bound()
+	ascend()
+	limit()
+	diverge()
+	settle()
 	build.Generate()
 }
 
