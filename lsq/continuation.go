@@ -92,9 +92,14 @@ func (c *Continuation) SetWeight(penalty int, weight float64) error {
 	place := &sys.penalties[penalty]
 	factor := weight / place.weight
 	sys.setWeight(place, weight)
-	c.audited = -1
+	c.audited, sys.dense, c.judge.dataSize = -1, nil, sys.targetNorm()
 	if iteration, ok := c.iteration.(reweighable); ok && !place.quadratic {
 		iteration.reweigh(place.index, factor)
+		c.judge.reset(c.iteration)
+		return nil
+	}
+	if iteration, ok := c.iteration.(interface{ reweighQuadratic(block int, factor float64) }); ok && place.quadratic {
+		iteration.reweighQuadratic(place.index, factor)
 		c.judge.reset(c.iteration)
 		return nil
 	}
@@ -107,7 +112,6 @@ func (c *Continuation) SetWeight(penalty int, weight float64) error {
 // restart starts the method afresh on a system that has changed.
 func (c *Continuation) restart() error {
 	c.sys.reclaim()
-	c.sys.dense, c.judge.dataSize = nil, c.sys.targetNorm()
 	if err := c.sys.setPreconditioner(c.sys.preconditioner); err != nil {
 		return err
 	}

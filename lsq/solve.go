@@ -99,7 +99,7 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
 		return nil, err
 	}
-	if loose, ok := s.Method.(interface{ defaultTolerance() float64 }); ok {
+	if loose, ok := s.Method.(interface{ defaultTolerance() float64 }); ok && !s.plainMethod() {
 		s.Tolerance = cmp.Or(s.Tolerance, loose.defaultTolerance())
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
@@ -119,6 +119,11 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 		return nil, err
 	}
 	return s, s.resume()
+}
+
+// plainMethod reports whether a method for penalties has none to slow its last digits.
+func (s *solver) plainMethod() bool {
+	return s.Method.Handles()&Splitting == 0 && len(s.sys.terms) == 0
 }
 
 // start sets the method up at the current iterate.
