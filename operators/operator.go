@@ -21,7 +21,7 @@ import (
 // may change its input, and dst never overlaps that input.
 //
 // An operator may also be a [ColumnNormer], [Sweeper], [RowSlicer],
-// [ColumnSlicer] or [Distributed]. A method of the first four may return
+// [ColumnSlicer], [NormalSolver] or [Distributed]. A method of the first five may return
 // [errors.ErrUnsupported], before it has changed anything, to say that it does
 // not apply after all; that is how the algebra passes on what its parts can do.
 type Operator interface {
@@ -58,6 +58,19 @@ type RowSlicer interface {
 type ColumnSlicer interface {
 	// SliceColumns returns the operator made of columns lo to hi-1.
 	SliceColumns(lo, hi int) (Operator, error)
+}
+
+// A NormalSolver can solve its regularized normal equations directly, by a
+// transform or a factorization, which gives ADMM an exact step. A preconditioner
+// may be one too, and then speaks for the problem's A.
+type NormalSolver interface {
+	// NormalInverse returns the operator that takes v to the x with
+	//
+	//	(AᵀA + ρ LᵀL) x = v,
+	//
+	// for a positive ρ. A nil L is the identity. A solver calls it again only
+	// when ρ or L changes.
+	NormalInverse(l Operator, rho float64) (Operator, error)
 }
 
 // dims is embedded by operators for their Dims method and the checks of their vectors.

@@ -8,6 +8,7 @@ package conv
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
 )
@@ -44,6 +45,7 @@ type Plan struct {
 	problem Problem
 	forward *engine
 	adjoint interface{ run(dst, src []float64) }
+	torus   func() *Torus
 }
 
 // New plans a convolution. It keeps none of the problem's slices.
@@ -53,7 +55,7 @@ func newPlan(p Problem, choose func(correlation) method) *Plan {
 	p.Data, p.Model, p.Origin = slices.Clone(p.Data), slices.Clone(p.Model), slices.Clone(p.Origin)
 	p.PSF, p.PSFShape = slices.Clone(p.PSF), slices.Clone(p.PSFShape)
 	c := p.correlation()
-	plan := &Plan{problem: p, forward: newEngine(c, choose)}
+	plan := &Plan{problem: p, forward: newEngine(c, choose), torus: sync.OnceValue(func() *Torus { return newTorus(p) })}
 	if c.edge == Reflect {
 		plan.adjoint = newReflectedAdjoint(c, choose)
 	} else {
