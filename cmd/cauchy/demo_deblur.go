@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/recon/deblur"
 )

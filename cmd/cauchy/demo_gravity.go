@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/recon/gravity"
 	"github.com/cauchy/cauchy/regularize"

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/recon/impedance"

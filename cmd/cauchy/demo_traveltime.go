@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/recon/traveltime"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/recon/gravity"
 )
 

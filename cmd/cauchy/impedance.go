@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/recon/impedance"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/recon/impedance"
 )
 

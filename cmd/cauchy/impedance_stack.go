@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
-	"github.com/cauchy/cauchy/internal/vtk"
 )
 
 // A stack is a file's traces, each with its place in a line or on a map.

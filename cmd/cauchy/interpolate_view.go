@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/figure"
-	"github.com/cauchy/cauchy/internal/vtk"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/recon/interpolate"
 )
 

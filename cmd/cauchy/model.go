@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/atomicfile"
-	"github.com/cauchy/cauchy/internal/vtk"
 )
 
 // besideModel names the files that go with a model: its cells' centres, and the whole for ParaView.

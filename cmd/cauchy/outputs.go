@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/atomicfile"
-	"github.com/cauchy/cauchy/internal/figure"
 )
 
 // checkOutputs checks that the result, any plot and any checkpoint can be

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/figure"
-	"github.com/cauchy/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/lsq"
 )
 

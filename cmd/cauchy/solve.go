@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
-	"github.com/cauchy/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/regularize"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/recon/traveltime"
 )
