@@ -1,4 +1,9 @@
-// Package kernels reports and controls how the toolkit's hot loops run.
+// Package kernels lends the toolkit's hot loops to operators of your own, and
+// reports and controls how they run.
+//
+// [For] and [Loop] share a loop among the solver's workers. [Combine], [Mul] and
+// [Dot] work on vectors, and an [FFT] on arrays of any shape. They return an error
+// for slices of the wrong length, which an operator's product can pass on.
 //
 // Every loop exists as portable Go, and the hottest also as AVX2+FMA assembly.
 // The assembly is used when the processor has both features, unless the
