@@ -1,8 +1,6 @@
 package interpolate
 
 import (
-	"cmp"
-	"context"
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/fft"
@@ -22,8 +20,9 @@ type blend struct {
 }
 
 // newBlend weighs all the plane-wave predictors alike, until validate knows better.
-func newBlend(s *survey, iterations int, noise float64) blend {
-	b := blend{period: s.period()}
+func newBlend(s *survey, iterations int, noise noiseModel) (blend, error) {
+	period, err := s.period()
+	b := blend{period: period}
 	// Few reweightings leave the smooth spectrum that suits field data, and many a sparse one.
 	stages := []int{(iterations + 3) / 4, iterations}
 	for _, across := range []bool{false, true} {
@@ -36,52 +35,7 @@ func newBlend(s *survey, iterations int, noise float64) blend {
 		}
 		b.predictors = append(b.predictors, predictor{across, nil, []float64{0}})
 	}
-	return b
-}
-
-// fill predicts the dead traces within reach, and marks them live.
-func (b blend) fill(ctx context.Context, s *survey, progress func(done float64)) error {
-	// A predictor without weight only serves the traces that the others cannot reach.
-	slices.SortStableFunc(b.predictors, func(p, q predictor) int { return cmp.Compare(slices.Max(q.weights), slices.Max(p.weights)) })
-	if err := b.pass(ctx, s, progress); err != nil || s.rows == 1 || s.cols == 1 {
-		return err
-	}
-	// Where a dead row meets a dead column, there was nothing to predict from until now.
-	return b.pass(ctx, s, func(float64) {})
-}
-
-func (b blend) pass(ctx context.Context, s *survey, progress func(done float64)) error {
-	weighted := slices.IndexFunc(b.predictors, func(p predictor) bool { return slices.Max(p.weights) == 0 })
-	if weighted < 0 {
-		weighted = len(b.predictors)
-	}
-	blended, wanted := estimate{}, make([]bool, len(s.live))
-	for n, p := range b.predictors {
-		for i, live := range s.live {
-			wanted[i] = !live && (n < weighted || blended[i] == nil)
-		}
-		p = p.trimmed()
-		lines := s.lines(p.across)
-		for l, line := range lines {
-			stages, err := p.predict(ctx, s, line, wanted, func(done float64) {
-				progress(min((float64(n)+(float64(l)+done)/float64(len(lines)))/float64(weighted), 1))
-			})
-			if err != nil {
-				return err
-			}
-			for k, e := range stages {
-				for i, t := range e {
-					const leastWeight = 1e-12
-					blended.add(i, max(p.weights[k], leastWeight), t.mean)
-				}
-			}
-		}
-	}
-	for i, t := range blended {
-		copy(s.trace(i), t.mean)
-		s.live[i] = true
-	}
-	return nil
+	return b, err
 }
 
 // trimmed returns p without the last stages, the costly ones, if only earlier ones have weight.

@@ -21,8 +21,14 @@ type planeWaves struct {
 	length   int     // of a patch in samples; even
 	period   float64 // the dominant one, in samples
 	steepest float64 // slope, in dominant periods per trace
-	noise    float64
+	noise    noiseModel
 	stages   []int // the increasing numbers of reweightings after which it predicts
+}
+
+// A noiseModel is what the options say of the noise.
+type noiseModel struct {
+	least    float64 // standard deviation, in the survey's scale
+	strength float64 // multiplies the standard deviation in a prediction
 }
 
 // A dictionary has a matrix for each frequency. Its rows are the correlations between

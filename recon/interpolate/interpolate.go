@@ -42,10 +42,15 @@ type Options struct {
 	// Zero leaves it to the estimate made for each window and frequency.
 	Noise float64
 
+	// Strength scales the noise that the Wiener filters allow for; more is smoother,
+	// and predicts less of what neighbouring traces do not share. Zero means 1.
+	Strength float64
+
 	// Settings.MaxIterations is how often the sharpest spectra are reweighted;
 	// zero means 12. The Observer is told the share of the work done, as an
-	// Iteration out of that many, and gets no X. History has no effect, and the
-	// other settings are refused.
+	// Iteration out of that many, and gets no X. A Checkpoint holds the windows
+	// that are done, and resumes only with the same options. History has no effect,
+	// and the other settings are refused.
 	Settings lsq.Settings
 }
 
@@ -64,8 +69,9 @@ type Result struct {
 	HeldOut       int
 	ValidationSNR float64
 
-	// Solve has the status and any warning. Its X is Data, and its ResidualNorm is
-	// the error on the hidden traces.
+	// Solve has the status and any warning. Its X is Data, its ResidualNorm is the
+	// error on the hidden traces, and its Objective half the square of that. Optimality
+	// and Products are those of the least-squares fit of the blend to those traces.
 	Solve lsq.Result
 }
 
@@ -88,23 +94,19 @@ func Fill(ctx context.Context, g Gather, options Options) (Result, error) {
 	}
 
 	res.Solve.Iterations = cmp.Or(options.Settings.MaxIterations, defaultIterations)
-	b := newBlend(s, res.Solve.Iterations, options.Noise/s.scale)
+	f, err := newFilling(s, res.Solve.Iterations, options)
+	if err != nil {
+		return Result{}, fmt.Errorf("interpolate: %w", err)
+	}
 	res.Solve.SetupTime = time.Since(began)
-	score, err := b.validate(ctx, s)
-	if err != nil {
-		return Result{}, err
-	}
-	res.HeldOut, res.ValidationSNR, res.Solve.ResidualNorm = score.traces, score.snr(), score.misfit*s.scale
-
 	dead := s.dead()
-	err = b.fill(ctx, s, func(done float64) {
-		if observe := options.Settings.Observer; observe != nil {
-			observe(lsq.Progress{Record: lsq.Record{Iteration: int(done * float64(res.Solve.Iterations)), ResidualNorm: res.Solve.ResidualNorm}})
-		}
-	})
-	if err != nil {
-		return Result{}, err
+	if err := f.run(ctx); err != nil {
+		return Result{}, fmt.Errorf("interpolate: %w", err)
 	}
+	misfit := f.score.misfit * s.scale
+	res.HeldOut, res.ValidationSNR = f.score.traces, f.score.snr()
+	res.Solve.ResidualNorm, res.Solve.Objective = misfit, misfit*misfit/2
+	res.Solve.Optimality, res.Solve.Products = f.score.optimality, f.score.products
 	for _, i := range dead {
 		trace := res.Data[i*s.samples:][:s.samples]
 		replace := g.flagged(i) || isFlat(trace)
@@ -152,8 +154,8 @@ func (o Options) check() error {
 		return fmt.Errorf("interpolate: the noise must be 0 or a positive number, not %v", o.Noise)
 	case s.MaxIterations < 0:
 		return fmt.Errorf("interpolate: MaxIterations must not be negative, but is %d", s.MaxIterations)
-	case s.Checkpoint != "":
-		return errors.New("interpolate: a Checkpoint is not supported")
+	case o.Strength < 0 || !vec.Finite(o.Strength):
+		return fmt.Errorf("interpolate: the strength must be 0 or a positive number, not %v", o.Strength)
 	case s.Method != nil || s.Preconditioner != nil || s.Start != nil || s.Stop != nil || s.Tolerance != 0:
 		return errors.New("interpolate: windows are solved directly, so Method, Preconditioner, Start, Stop and Tolerance do not apply")
 	}

@@ -8,12 +8,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
 )
 
@@ -205,11 +207,50 @@ func TestStatedNoiseShrinksThePrediction(t *testing.T) {
 	clear(g.Data[6*smallSamples:][:smallSamples])
 	s := testutil.Must(newSurvey(g))
 	size := func(noise float64) float64 {
-		stages := testutil.Must(newBlend(s, 4, noise).predictHidden(t.Context(), s, []int{6}))
+		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{noise, 1})).predictHidden(t.Context(), s, []int{6}))
 		return vec.Norm(stages[1][6].mean)
 	}
 	if clean, noisy := size(0), size(1); !(noisy < 0.1*clean) {
 		t.Errorf("the norm is %v without noise and %v with it", clean, noisy)
+	}
+}
+
+func TestStrengthShrinksThePrediction(t *testing.T) {
+	g := small()
+	scene.AddNoise(g.Data, 0.1)
+	clear(g.Data[6*smallSamples:][:smallSamples])
+	s, last := testutil.Must(newSurvey(g)), math.Inf(1)
+	for _, strength := range []float64{1e-300, 1, 3, 10, 1e300} {
+		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{0, strength})).predictHidden(t.Context(), s, []int{6}))
+		size := vec.Norm(stages[1][6].mean)
+		if !(size < last) {
+			t.Errorf("the norm goes from %v to %v at strength %v", last, size, strength)
+		}
+		last = size
+	}
+	usual, strong := fill(t, g).Solve, testutil.Must(Fill(t.Context(), g, Options{Strength: 3})).Solve
+	if slices.Equal(usual.X, strong.X) || usual.Products == 0 || !(usual.Optimality < 1e-6) || usual.Objective != usual.ResidualNorm*usual.ResidualNorm/2 {
+		t.Errorf("Strength changed nothing, or the figures are wrong: %v products, optimality %v, objective %v", usual.Products, usual.Optimality, usual.Objective)
+	}
+}
+
+var resumable = resume.Run(func(ctx context.Context, name, path string, change float64, observer func(lsq.Progress)) ([]float64, []lsq.Record, error) {
+	const samples = 16
+	g := Gather{Shape: map[string][]int{"line": {42, samples}, "cube": {6, 7, samples}}[name]}
+	g.Data = scene.EventGather(42, samples, 6, []scene.Event{{Time: 8, Slope: 0.2, Amplitude: 1 + change}})
+	g.Data = scene.KillTraces(g.Data, samples, func(i int) bool { return i/7 == 3 || i%7 == 4 })
+	res, err := Fill(ctx, g, Options{Settings: lsq.Settings{MaxIterations: 2, Checkpoint: path, Observer: observer}})
+	return res.Data, []lsq.Record{{Iteration: res.HeldOut, ResidualNorm: res.Solve.ResidualNorm, Optimality: res.Solve.Optimality}}, err
+})
+
+func TestResumesFromAnyWindow(t *testing.T) {
+	for _, name := range []string{"line", "cube"} {
+		windows := 0
+		_, _, err := resumable(t.Context(), name, "", 0, func(lsq.Progress) { windows++ })
+		testutil.OK(t, err)
+		for k, after := range []int{1, windows / 2, windows} {
+			resumable.EndsAsUnbroken(t, name, after, after, time.Duration(k)*time.Hour)
+		}
 	}
 }
 
@@ -225,7 +266,7 @@ func TestBadInput(t *testing.T) {
 		"last axis":             {Gather: Gather{Shape: []int{4, 2}, Data: make([]float64, 8)}},
 		"1 entries":             {Gather: Gather{Shape: []int{2, 4}, Data: make([]float64, 8), Dead: []bool{true}}},
 		"noise":                 {small(), Options{Noise: math.NaN()}},
-		"Checkpoint":            {small(), Options{Settings: lsq.Settings{Checkpoint: "state"}}},
+		"strength":              {small(), Options{Strength: -1}},
 		"Method":                {small(), Options{Settings: lsq.Settings{Method: lsq.LSQR{}}}},
 	} {
 		_, err := Fill(t.Context(), c.Gather, c.Options)
@@ -255,5 +296,5 @@ func TestHermitianInverse(t *testing.T) {
 
 func TestBestMixture(t *testing.T) {
 	// Independent errors are weighted by their inverse variances; a worse copy of one is not used.
-	testutil.Close(t, "the weights", bestMixture([][]float64{{1, 0}, {0, 2}, {3, 0}}), []float64{0.8, 0.2, 0}, 1e-9)
+	testutil.Close(t, "the weights", testutil.Must(bestMixture([][]float64{{1, 0}, {0, 2}, {3, 0}})).X, []float64{0.8, 0.2, 0}, 1e-9)
 }

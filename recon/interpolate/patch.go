@@ -10,6 +10,7 @@ import (
 
 const (
 	minNugget  = 1e-4 // of a frequency's power; keeps covariances positive definite
+	maxNugget  = 1e30 // predicts zero, and keeps covariances finite
 	driftShare = 0.3  // each drift's first power, where all the slopes together have 1
 
 	// Of the strongest frequency's power: what is not predicted, and not learnt from.
@@ -88,14 +89,16 @@ func (p *patch) fit(ready func(stage int)) {
 	p.start()
 	last := slices.Max(p.settings.stages)
 	for stage, pass := 0, 0; ; pass++ {
-		frequencies := p.teaching
-		if pass == p.settings.stages[stage] {
-			frequencies = p.active
-		}
-		for _, f := range frequencies {
-			p.solve(f)
-			if pass < last && slices.Contains(p.teaching, f) {
+		predicting, strength := pass == p.settings.stages[stage], p.settings.noise.strength
+		for _, f := range p.active {
+			// The powers are learnt at strength 1, or they would make up for any other.
+			learning := pass < last && slices.Contains(p.teaching, f)
+			if learning {
+				p.solve(f, 1)
 				p.weigh(f)
+			}
+			if predicting && (!learning || strength != 1) {
+				p.solve(f, strength)
 			}
 		}
 		for pass == p.settings.stages[stage] {
@@ -136,13 +139,14 @@ func (p *patch) start() {
 	}
 }
 
-// solve finds C⁻¹y at one frequency.
-func (p *patch) solve(f int) {
-	b := &p.bands[f]
+// solve finds C⁻¹y at one frequency, with the noise's amplitude multiplied by strength.
+func (p *patch) solve(f int, strength float64) {
+	b, sigma := &p.bands[f], p.settings.noise.least
 	p.atoms[f].Adjoint(b.correlation, b.shares)
 	// A sine taper passes half the power of white noise.
-	noiseShare := min(p.settings.noise*p.settings.noise*float64(p.settings.length)/2/b.power, 1-minNugget)
-	b.correlation[0] += max(minNugget, (noiseShare-b.shares[0])/(1-noiseShare))
+	noiseShare := min(sigma*sigma*float64(p.settings.length)/2/b.power, 1-minNugget)
+	nugget := b.shares[0] + max(minNugget, (noiseShare-b.shares[0])/(1-noiseShare))
+	b.correlation[0] += min(max(strength*strength*nugget, minNugget), maxNugget) - b.shares[0]
 	p.inverse.invert(func(i, j int) complex128 { return b.at(p.live[i] - p.live[j]) })
 	p.inverse.apply(b.solved, b.data)
 }

@@ -30,33 +30,40 @@ func (e estimate) add(i int, weight float64, trace []float64) {
 	vec.Combine(t.mean, 1-weight/t.weight, t.mean, weight/t.weight, trace)
 }
 
-// predict estimates those of the wanted traces on a line that are within its reach.
-// Only linear interpolation goes on once ctx is cancelled.
-func (p predictor) predict(ctx context.Context, s *survey, line []int, wanted []bool, progress func(done float64)) ([]estimate, error) {
+// A lineWork is a predictor's work on one line so far.
+type lineWork struct {
+	windows int // that are done
+	stages  []estimate
+}
+
+// predict goes on to estimate those of the wanted traces on a line that are within its
+// reach, and reports after each window. Only linear interpolation works once ctx is cancelled.
+func (p predictor) predict(ctx context.Context, s *survey, line []int, wanted []bool, work *lineWork, report func(done float64) error) error {
 	if p.waves == nil {
-		return []estimate{linear(s, line, wanted)}, nil
+		work.stages = []estimate{linear(s, line, wanted)}
+		return nil
 	}
-	stages := make([]estimate, len(p.waves.stages))
-	for k := range stages {
-		stages[k] = estimate{}
+	for len(work.stages) < len(p.waves.stages) {
+		work.stages = append(work.stages, estimate{})
 	}
 	all := windows(line, s.live, wanted, p.waves.traces)
-	for n, w := range all {
-		if ctx.Err() != nil {
-			break
-		}
+	for work.windows < len(all) && ctx.Err() == nil {
+		w := all[work.windows]
 		traces, err := w.predict(ctx, s, line, *p.waves)
 		if err != nil || ctx.Err() != nil {
-			return stages, err
+			return err
 		}
-		for k, e := range stages {
+		for k, e := range work.stages {
 			for j, x := range w.wanted {
 				e.add(line[x], w.weights[j], traces[k][j])
 			}
 		}
-		progress(float64(n+1) / float64(len(all)))
+		work.windows++
+		if err := report(float64(work.windows) / float64(len(all))); err != nil {
+			return err
+		}
 	}
-	return stages, nil
+	return nil
 }
 
 func linear(s *survey, line []int, wanted []bool) estimate {

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
@@ -107,10 +105,13 @@ func (s *survey) lines(across bool) [][]int {
 }
 
 // period returns the dominant period in samples, the unit of every length in time.
-func (s *survey) period() float64 {
+func (s *survey) period() (float64, error) {
 	const shortest, longest, enoughTraces = 4, 40, 256
-	transform := fourier.NewFFT(fft.Length(s.samples, false))
-	padded := make([]float64, transform.Len())
+	padded := make([]float64, fft.Length(s.samples, false))
+	transform, err := fft.NewReal(len(padded))
+	if err != nil {
+		return 0, err
+	}
 	power := make([]float64, len(padded)/2+1)
 	spectrum := make([]complex128, len(power))
 	stride, seen := 1+(len(s.live)-len(s.dead()))/enoughTraces, 0
@@ -128,7 +129,7 @@ func (s *survey) period() float64 {
 		for t, v := range s.trace(i) {
 			padded[t] = v - mean
 		}
-		for f, c := range transform.Coefficients(spectrum, padded) {
+		for f, c := range transform.Forward(spectrum, padded) {
 			power[f] += squared(c)
 		}
 	}
@@ -139,9 +140,9 @@ func (s *survey) period() float64 {
 		moment += p * p * float64(f) / float64(len(padded))
 	}
 	if moment == 0 {
-		return longest
+		return longest, nil
 	}
-	return min(max(sum/moment, shortest), longest)
+	return min(max(sum/moment, shortest), longest), nil
 }
 
 // loudest returns a copy of the block of at most the given size with the most energy.

@@ -22,10 +22,11 @@ const (
 	minLive     = 4
 )
 
-// A score has the norms of the hidden traces and of the error in predicting them.
+// A score has the norms of the hidden traces and of the error in predicting them,
+// and the figures of the solve for the blend's weights.
 type score struct {
-	traces         int
-	signal, misfit float64
+	traces, products           int
+	signal, misfit, optimality float64
 }
 
 func (s score) snr() float64 {
@@ -67,7 +68,12 @@ func (b blend) validate(ctx context.Context, s *survey) (score, error) {
 	if result.signal == 0 {
 		return score{}, nil
 	}
-	weights := withoutSmall(bestMixture(misfits))
+	mixture, err := bestMixture(misfits)
+	if err != nil {
+		return score{}, err
+	}
+	result.optimality, result.products = mixture.Optimality, mixture.Products
+	weights := withoutSmall(mixture.X)
 	mixed := make([]float64, len(misfits[0]))
 	for k, w := range weights {
 		vec.AddScaled(mixed, w, misfits[k])
@@ -128,53 +134,14 @@ func (b blend) predictHidden(ctx context.Context, s *survey, hidden []int) ([]es
 			all = append(all, estimate{})
 		}
 		for _, line := range s.lines(p.across) {
-			stages, err := p.predict(ctx, &rest, line, wanted, func(float64) {})
-			if err != nil {
+			var work lineWork
+			if err := p.predict(ctx, &rest, line, wanted, &work, func(float64) error { return nil }); err != nil {
 				return nil, err
 			}
-			for k, e := range stages {
+			for k, e := range work.stages {
 				maps.Copy(all[first+k], e)
 			}
 		}
 	}
 	return all, nil
-}
-
-// bestMixture returns the weights, not negative and summing to 1, that make the shortest
-// sum of the vectors. It moves weight between pairs of them, each time by the best amount.
-func bestMixture(vectors [][]float64) []float64 {
-	const sweeps = 200
-	gram := grid[float64](len(vectors), len(vectors))
-	for i, row := range gram {
-		for j := range row {
-			row[j] = vec.Dot(vectors[i], vectors[j])
-		}
-	}
-	weights := vec.Fill(make([]float64, len(vectors)), 1/float64(len(vectors)))
-	for range sweeps {
-		for i := range weights {
-			for j := range i {
-				if curvature := gram[i][i] + gram[j][j] - 2*gram[i][j]; curvature > 0 {
-					move := (vec.Dot(gram[j], weights) - vec.Dot(gram[i], weights)) / curvature
-					move = min(max(move, -weights[i]), weights[j])
-					weights[i] += move
-					weights[j] -= move
-				}
-			}
-		}
-	}
-	return weights
-}
-
-// withoutSmall drops the weights that are not worth running a predictor for.
-func withoutSmall(weights []float64) []float64 {
-	least, sum := slices.Max(weights)/5, 0.0
-	for k, w := range weights {
-		if w < least {
-			weights[k] = 0
-		}
-		sum += weights[k]
-	}
-	vec.Scale(weights, 1/sum, weights)
-	return weights
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
+	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
@@ -92,6 +91,10 @@ func (w window) predict(ctx context.Context, s *survey, line []int, p planeWaves
 	if err != nil {
 		return nil, err
 	}
+	transform, err := fft.NewReal(p.length)
+	if err != nil {
+		return nil, err
+	}
 	traces := make([][][]float64, len(p.stages))
 	for stage := range traces {
 		traces[stage] = grid[float64](len(w.wanted), s.samples)
@@ -102,7 +105,7 @@ func (w window) predict(ctx context.Context, s *survey, line []int, p planeWaves
 	for parity := range 2 {
 		parts := min(pool.Workers(), patches)
 		pool.Do(parts, func(part pool.Part) {
-			transform, model := fourier.NewFFT(p.length), newPatch(w, atoms, p)
+			model := newPatch(w, atoms, p)
 			samples, spectrum := make([]float64, p.length), make([]complex128, hop+1)
 			for k := parity + 2*part.Index; k < patches && ctx.Err() == nil; k += 2 * parts {
 				start := (k - 1) * hop
@@ -113,13 +116,13 @@ func (w window) predict(ctx context.Context, s *survey, line []int, p planeWaves
 					for t := lo; t < hi; t++ {
 						samples[t] = taper[t] * trace[start+t]
 					}
-					model.set(j, transform.Coefficients(spectrum, samples))
+					model.set(j, transform.Forward(spectrum, samples))
 				}
 				model.fit(func(stage int) {
 					for j, x := range w.wanted {
-						transform.Sequence(samples, model.predict(spectrum, x))
+						transform.Inverse(samples, model.predict(spectrum, x))
 						for t := lo; t < hi; t++ {
-							traces[stage][j][start+t] += taper[t] * samples[t] / float64(p.length)
+							traces[stage][j][start+t] += taper[t] * samples[t]
 						}
 					}
 				})
