@@ -3,12 +3,12 @@ package operators
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/krylov"
 )
 
 // Norm estimates ‖A‖₂, the largest singular value, by Golub-Kahan
@@ -28,57 +28,49 @@ func Norm(a Operator) (float64, error) {
 	}
 	rows, cols := a.Dims()
 	data := dataSpace{a: a}
-	u, av := make([]float64, rows), make([]float64, rows)
-	v, atu := vec.Normal(cols, 1), make([]float64, cols)
-	var alphas, betas, estimates []float64
-	beta := vec.Norm(v)
-	estimate := 0.0
-	for step := 0; step < maxSteps && beta > 1e-14*estimate; step++ {
-		divideBy(v, beta)
-		if err := a.Apply(av, v); err != nil {
-			return 0, err
-		}
-		vec.Combine(u, 1, av, -beta, u)
-		alpha := data.norm(u)
-		if alpha > 0 {
-			divideBy(u, alpha)
-		}
-		if err := cmp.Or(data.err, a.Adjoint(atu, u)); err != nil {
-			return 0, err
-		}
-		vec.Combine(v, 1, atu, -alpha, v)
-		beta = vec.Norm(v)
-		if !vec.Finite(alpha) || !vec.Finite(beta) {
-			return 0, errors.New("operators: Norm: the operator returned NaN or infinity")
-		}
-		alphas, betas = append(alphas, alpha), append(betas, beta)
-		estimate = bidiagonalNorm(alphas, betas)
-		estimates = append(estimates, estimate)
-		if step >= lookBack && estimate-estimates[step-lookBack] <= tolerance*estimate {
-			break
+	checked := func(product func(dst, x []float64) error) func(dst, x []float64) {
+		return func(dst, x []float64) {
+			if data.err == nil {
+				data.err = product(dst, x)
+			}
 		}
 	}
-	return estimate, nil
-}
+	products := krylov.Products{Apply: checked(a.Apply), Adjoint: checked(a.Adjoint), Sum: data.total, Work: make([]float64, rows)}
+	u, v := make([]float64, rows), vec.Normal(cols, 1)
+	krylov.Divide(v, vec.Norm(v))
+	products.Apply(u, v)
+	if products.Unit = data.norm(u); products.Unit == 0 || data.err != nil {
+		return 0, data.err
+	}
+	krylov.Divide(u, products.Unit)
+	g := products.Begin(u, v)
 
-// divideBy divides x by a positive number whose reciprocal may overflow.
-func divideBy(x []float64, by float64) {
-	if r := 1 / by; !math.IsInf(r, 0) {
-		vec.Scale(x, r, x)
-		return
-	}
-	for i := range x {
-		x[i] /= by
+	var diagonal, below, estimates []float64
+	for step := 0; ; step++ {
+		if data.err != nil || !vec.Finite(products.Unit+g.Alpha+g.Beta) {
+			return 0, cmp.Or(data.err, errors.New("operators: Norm: the operator returned NaN or infinity"))
+		}
+		diagonal = append(diagonal, g.Alpha)
+		estimate := bidiagonalNorm(diagonal, below)
+		settled := step >= lookBack && estimate-estimates[step-lookBack] <= tolerance*estimate
+		if settled || min(g.Alpha, g.Beta) <= 1e-14*estimate || step+1 == maxSteps {
+			return products.Unit * estimate, nil
+		}
+		g.Normalize()
+		g.NextU()
+		g.NextV()
+		below, estimates = append(below, g.Beta), append(estimates, estimate)
 	}
 }
 
-// bidiagonalNorm returns the largest singular value of the k×(k+1) matrix with
-// the given diagonal and superdiagonal.
-func bidiagonalNorm(diagonal, above []float64) float64 {
-	n := len(diagonal) + 1
+// bidiagonalNorm returns the largest singular value of a square bidiagonal matrix.
+func bidiagonalNorm(diagonal, below []float64) float64 {
+	n := len(diagonal)
 	d, e := make([]float64, n), make([]float64, n)
 	copy(d, diagonal)
-	copy(e, above)
+	copy(e, below)
 	gonum.Implementation{}.Dlasq1(n, d, e, make([]float64, 4*n))
 	return slices.Max(d)
 }
+
+func divideBy(x []float64, by float64) { krylov.Divide(x, by) }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/krylov"
 	"github.com/cauchy/cauchy/operators"
 )
 
@@ -47,29 +48,34 @@ func checkDefinite(inverse operators.Operator, n int) error {
 		steps     = 8
 		tolerance = 1e-5 // lets float32 arithmetic pass
 	)
-	q, previous, next := vec.Normal(n, 1), make([]float64, n), make([]float64, n)
-	beta, size, pivot := vec.Norm(q), 0.0, math.Inf(1)
+	var (
+		size float64 // Roughly ‖M⁻¹‖.
+		err  error
+	)
+	multiply := func(dst, q []float64) {
+		if err = inverse.Apply(dst, q); err != nil {
+			err = fmt.Errorf("precond: the inverse failed: %w", err)
+		} else if j := vec.FirstNonFinite(dst); j >= 0 {
+			err = fmt.Errorf("precond: the inverse returned %v in element %d", dst[j], j)
+		}
+		size = max(size, vec.Norm(dst))
+	}
+	lanczos := krylov.Lanczos{Forget: true}
+	lanczos.Start(vec.Normal(n, 1))
+	beta, pivot := 1.0, math.Inf(1)
 	for step := 0; step < min(steps, n) && beta > 100*tolerance*size; step++ {
-		vec.Scale(q, 1/beta, q)
-		if err := inverse.Apply(next, q); err != nil {
-			return fmt.Errorf("precond: the inverse failed: %w", err)
+		asymmetry := lanczos.Step(multiply)
+		if err != nil {
+			return err
 		}
-		if j := vec.FirstNonFinite(next); j >= 0 {
-			return fmt.Errorf("precond: the inverse returned %v in element %d", next[j], j)
-		}
-		size = max(size, vec.Norm(next))
-		if step > 0 && math.Abs(vec.Dot(previous, next)-beta) > tolerance*size {
+		if math.Abs(asymmetry) > tolerance*size {
 			return errors.New("precond: the inverse is not symmetric; for a factor R of M = RᵀR, pass R⁻¹R⁻ᵀ")
 		}
 		// The shift keeps rounding error from condemning an ill-conditioned M.
-		alpha := vec.Dot(q, next)
-		if pivot = alpha + tolerance*size - beta*(beta/pivot); pivot <= 0 {
+		if pivot = lanczos.Alpha[step] + tolerance*size - beta*(beta/pivot); pivot <= 0 {
 			return errors.New("precond: the inverse is not positive definite; check its sign, or add a multiple of the identity to M")
 		}
-		vec.AddScaled(next, -alpha, q)
-		vec.AddScaled(next, -beta, previous)
-		previous, q, next = q, next, previous
-		beta = vec.Norm(q)
+		beta = lanczos.Beta[step]
 	}
 	return nil
 }

@@ -2,10 +2,12 @@ package tune
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"math/rand/v2"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/krylov"
 )
 
 // hybrid is the curve of plain Tikhonov. Golub-Kahan bidiagonalisation is the same
@@ -14,9 +16,10 @@ import (
 // need no basis to be kept.
 type hybrid struct {
 	*tuner
-	fit        *bidiagonal
-	traces     []*bidiagonal
-	product, g []float64
+	fit    *bidiagonal
+	traces []*bidiagonal
+	scaled krylov.Products // Of W A, in units of the origin.
+	g      []float64
 }
 
 // A bidiagonal is the projection of W A, in units of the tuner's origin, on the
@@ -24,11 +27,12 @@ type hybrid struct {
 type bidiagonal struct {
 	length      float64   // Of the right-hand side.
 	alpha, beta []float64 // The diagonal, one step ahead, and what lies below it.
-	u, v        []float64
+	u, v        []float64 // The latest unit vectors.
 }
 
 func newHybrid(t *tuner) *hybrid {
-	h := &hybrid{tuner: t, product: make([]float64, t.rows), g: make([]float64, len(t.result.X))}
+	h := &hybrid{tuner: t, g: make([]float64, len(t.result.X))}
+	h.scaled = krylov.Products{Apply: t.apply, Adjoint: t.adjoint, Sum: t.sum, Unit: t.origin, Work: make([]float64, t.rows)}
 	reference := t.term.Target
 	if reference == nil {
 		reference = h.g
@@ -87,19 +91,20 @@ func (h *hybrid) sharpen(s samples) {
 }
 
 func (h *hybrid) begin(u []float64) *bidiagonal {
-	b := &bidiagonal{length: h.normalize(u), u: u, v: make([]float64, len(h.g))}
-	h.adjoint(b.v, u)
-	b.alpha = []float64{normalize(b.v) / h.origin}
-	return b
+	length := h.normalize(u)
+	g := h.scaled.Begin(u, h.g)
+	g.Normalize()
+	return &bidiagonal{length: length, alpha: []float64{g.Alpha}, u: u, v: g.V}
 }
 
 func (h *hybrid) extend(b *bidiagonal) {
-	h.apply(h.product, b.v)
-	vec.Combine(b.u, 1, h.product, -h.origin*b.alpha[len(b.beta)], b.u)
-	beta := h.normalize(b.u)
-	h.adjoint(h.g, b.u)
-	vec.Combine(b.v, 1, h.g, -beta, b.v)
-	b.alpha, b.beta = append(b.alpha, normalize(b.v)/h.origin), append(b.beta, beta/h.origin)
+	g := krylov.GolubKahan{A: &h.scaled, U: b.u, V: b.v, MV: b.v, T: h.g, Alpha: b.alpha[len(b.beta)], UNorm: 1, UnitV: true}
+	g.NextU()
+	g.NextV()
+	g.Normalize() // Checkpoints hold unit vectors.
+	if b.alpha, b.beta = append(b.alpha, g.Alpha), append(b.beta, g.Beta); !vec.Finite(g.Alpha + g.Beta) {
+		h.fail(errors.New("the operator gave a value that is not finite"))
+	}
 
 	var ended float64
 	if h.ctx.Err() != nil {
