@@ -34,7 +34,7 @@ func Continue(problem Problem, settings Settings) (_ *Continuation, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("lsq: %w", err)
 	}
-	s.handover, s.result.SetupTime = 0, time.Since(began)
+	s.handover, s.result.Status, s.result.SetupTime = 0, IterationLimit, time.Since(began)
 	return &Continuation{solver: *s, problem: problem}, nil
 }
 
@@ -92,13 +92,16 @@ func (c *Continuation) SetWeight(penalty int, weight float64) error {
 	place := &sys.penalties[penalty]
 	factor := weight / place.weight
 	sys.setWeight(place, weight)
+	c.result.Status = IterationLimit
 	c.audited, sys.dense, c.judge.dataSize = -1, nil, sys.targetNorm()
 	if iteration, ok := c.iteration.(reweighable); ok && !place.quadratic {
 		iteration.reweigh(place.index, factor)
 		c.judge.reset(c.iteration)
 		return nil
 	}
-	if iteration, ok := c.iteration.(interface{ reweighQuadratic(block int, factor float64) }); ok && place.quadratic {
+	if iteration, ok := c.iteration.(interface {
+		reweighQuadratic(block int, factor float64)
+	}); ok && place.quadratic {
 		iteration.reweighQuadratic(place.index, factor)
 		c.judge.reset(c.iteration)
 		return nil
@@ -123,8 +126,12 @@ func (c *Continuation) restart() error {
 	return c.start()
 }
 
-// Result returns the solve so far, with the status of the last Advance. It can go on afterwards.
-func (c *Continuation) Result() (Result, error) {
+// Result returns the solve so far, and it can go on afterwards. If the last Advance made
+// all its iterations, the status is the caller's reason to end there, such as NoiseLevel.
+func (c *Continuation) Result(reason Status) (Result, error) {
+	if c.result.Status == IterationLimit && reason != Converged {
+		c.result.Status = reason
+	}
 	if err := c.finish(slices.Clone(c.sys.X)); err != nil {
 		return c.result, c.failure(err)
 	}

@@ -19,11 +19,11 @@ import (
 // The multipliers y are kept, since the next map is much like the last. From such
 // a start, long plain steps do better than accelerated ones.
 type dualProx struct {
-	sys   *System
-	terms []dualTerm
-	steps float64  // For each map.
-	fused *tv.Dual // Nil unless the kernels make the whole step.
-	sum   []float64
+	sys           *System
+	terms         []dualTerm
+	steps, fewest float64  // For each map.
+	fused         *tv.Dual // Nil unless the kernels make the whole step.
+	sum           []float64
 }
 
 type dualTerm struct {
@@ -42,7 +42,7 @@ const (
 )
 
 func newDualProx(sys *System) *dualProx {
-	d := &dualProx{sys: sys, steps: fewestDualSteps}
+	d := &dualProx{sys: sys, steps: fewestDualSteps, fewest: fewestDualSteps}
 	grid, isVariation := sys.variation()
 	if lower, upper, uniform := sys.uniformLimits(); isVariation && uniform && sys.metric == nil {
 		d.fused = &tv.Dual{Grid: grid, Lower: lower, Upper: upper}
@@ -118,12 +118,20 @@ func (d *dualProx) apply(x, v []float64, step float64) (unsettled float64) {
 // adapt takes more steps while the maps' errors are large beside the moves that they make.
 func (d *dualProx) adapt(unsettled, squaredMove float64) {
 	switch {
-	case d.steps < fewestDualSteps:
+	case !d.inexact():
 	case unsettled > 1e-2*squaredMove:
 		d.steps = min(d.steps+2, mostDualSteps)
 	case unsettled < 2e-3*squaredMove:
-		d.steps = max(d.steps-1, fewestDualSteps)
+		d.steps = max(d.steps-1, d.fewest)
 	}
+}
+
+func (d *dualProx) inexact() bool { return d.steps >= fewestDualSteps }
+
+// tighten takes more steps from now on.
+func (d *dualProx) tighten() {
+	d.fewest = min(d.fewest+2, mostDualSteps)
+	d.steps = max(d.steps, d.fewest)
 }
 
 // primal sets x from the multipliers, and returns the squared distance that it moved.
@@ -136,7 +144,7 @@ func (d *dualProx) primal(x, v []float64, step float64) (moved float64) {
 	vec.Combine(d.sum, 1, v, -step, d.sum)
 	d.sys.Project(d.sum)
 	vec.AddScaled(x, -1, d.sum)
-	if d.steps >= fewestDualSteps {
+	if d.inexact() {
 		moved = d.sys.squaredLength(x)
 	}
 	copy(x, d.sum)

@@ -50,6 +50,10 @@ type Term struct {
 	// BoundedCurvature says that those curvatures are all of one size, or less, so
 	// that one length of gradient step suits every datum.
 	BoundedCurvature bool
+
+	// Denoises says that Prox removes white noise of variance step, and may be the
+	// proximal map of no function at all.
+	Denoises bool
 }
 
 // addPenalties stacks the quadratic penalties under A, and keeps the others.

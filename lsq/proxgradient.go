@@ -2,6 +2,7 @@ package lsq
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
@@ -29,7 +30,7 @@ func (ProximalGradient) defaultTolerance() float64 { return looseTolerance }
 // Start implements [Method].
 func (ProximalGradient) Start(sys *System) (Iteration, error) {
 	p := &proximalGradient{
-		sys: sys, prox: newDualProx(sys), step: sys.safeStep(), theta: 1,
+		sys: sys, prox: newDualProx(sys), step: sys.safeStep(), theta: 1, objective: math.MaxFloat64,
 		r: sys.newResidual(), oldR: sys.DataVector(), aheadR: sys.DataVector(), f: sys.DataVector(),
 		move: sys.ModelVector(), ahead: sys.ModelVector(), z: sys.ModelVector(), target: sys.ModelVector(), next: sys.ModelVector(),
 	}
@@ -53,6 +54,8 @@ type proximalGradient struct {
 	target, next    []float64 // The gradient step's end, and its proximal point.
 
 	step, theta, forceSum float64
+	steps, objective      float64 // As of the last watch.
+	work                  []float64
 }
 
 func (p *proximalGradient) Step() error {
@@ -102,7 +105,32 @@ func (p *proximalGradient) Step() error {
 	p.r, p.oldR = p.oldR, p.r
 	p.prox.adapt(unsettled, length)
 	p.residual = sys.dataNorm(p.r)
+	p.watchObjective()
 	return nil
+}
+
+// watchObjective restarts the momentum if the objective has risen. Momentum piles up
+// the errors of inexact maps (Schmidt, Le Roux and Bach 2011), so they get more steps too.
+func (p *proximalGradient) watchObjective() {
+	const period = 4
+	sys := p.sys
+	if p.steps++; math.Mod(p.steps, period) != 0 || !p.prox.inexact() {
+		return
+	}
+	vec.Scale(p.next, sys.units.x, sys.X)
+	objective := sys.penaltyValue(p.next, &p.work)
+	if sys.misfit == nil {
+		objective += square(sys.units.b*p.residual) / 2
+	} else {
+		data := sys.stack.data().hi
+		vec.Scale(p.f, -sys.units.b, p.r)
+		objective += vec.Dot(p.f[data:], p.f[data:])/2 + sys.misfitValue(p.f[:data])
+	}
+	if objective > p.objective && !slices.ContainsFunc(sys.terms, func(t Term) bool { return t.Value == nil }) {
+		p.theta = 1
+		p.prox.tighten()
+	}
+	p.objective = objective
 }
 
 // longestStep, in safe steps, keeps the proximal map within reach of a few dual steps.
@@ -129,15 +157,16 @@ func (p *proximalGradient) duals() (misfit dualPair, penalties []dualPair, const
 	return misfit, p.prox.pairs(p.sys.X, p.step), constraint
 }
 
-// reweigh keeps the multipliers in proportion to their weight.
+// reweigh keeps the multipliers in proportion to their weight. It keeps the momentum,
+// which serves the slow parts of x at any weight.
 func (p *proximalGradient) reweigh(term int, factor float64) {
 	y := p.prox.terms[term].y
 	vec.Scale(y, factor, y)
-	p.theta = 1
+	p.objective = math.MaxFloat64
 }
 
 func (p *proximalGradient) Memory() Memory {
-	m := Memory{scalars(&p.residual, &p.gradient, &p.step, &p.theta, &p.forceSum, &p.prox.steps), [][]float64{p.move}, [][]float64{p.r, p.oldR}}
+	m := Memory{scalars(&p.residual, &p.gradient, &p.step, &p.theta, &p.forceSum, &p.steps, &p.objective, &p.prox.steps, &p.prox.fewest), [][]float64{p.move}, [][]float64{p.r, p.oldR}}
 	for _, t := range p.prox.terms {
 		m.Model = append(m.Model, t.y)
 	}

@@ -190,6 +190,11 @@ func (s *solver) look(ctx context.Context) (status Status, over bool, err error)
 
 // conclude reports whether the iteration has converged or stalled.
 func (s *solver) conclude(residual, gradient float64) (status Status, over bool, err error) {
+	if scheduled, ok := s.iteration.(interface{ onSchedule() (Status, bool, bool) }); ok {
+		if status, over, decides := scheduled.onSchedule(); decides {
+			return status, over, nil // It seeks no minimum, so there is nothing to audit.
+		}
+	}
 	firstRun := s.judge.steps == float64(s.result.Iterations)
 	promising, spent := s.judge.verdict(residual, gradient)
 	if !promising && !spent {

@@ -37,7 +37,8 @@ type CurvePoint struct {
 	Score float64
 }
 
-// A WeightRule says which weight the data support: [Discrepancy], [GCV] or [LCurve].
+// A WeightRule says which weight the data support: [Discrepancy], [GCV], [LCurve],
+// one of those [Scaled], or a [CustomRule].
 type WeightRule interface {
 	criterion() (tune.Criterion, error)
 }
@@ -79,12 +80,14 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 // quadratic penalty, raises it towards the least (0.2 + 0.8 tr H²/m)·GCV, but only
 // while GCV itself is not significantly worse.
 //
-// The settings are those of [lsq.Solve], without a Stop; MaxIterations limits each
-// solve. The observer, History, Iterations and Products cover the trial solves and
-// the last one as a single run. Once cancelled, Tune returns the weight that it was trying.
+// The weight is found during one solve. A quadratic problem's then converges. Any other
+// ends with the status [lsq.NoiseLevel] once further change is small beside what the
+// noise leaves open, unless the settings give a Tolerance.
 //
-// A Checkpoint holds the search for the weight, and resumes only with the same rule
-// and settings. The solve that was under way, and the last one, are made again.
+// The settings are those of [lsq.Solve], without a Stop; MaxIterations limits the
+// iterations at each weight. Once cancelled, Tune returns the weight that it was trying.
+// A Checkpoint resumes only with the same rule and settings, from the last weight
+// that was finished.
 //
 // With a Misfit, the rules take twice its value for ‖r‖². For [Poisson] that is
 // the deviance, and Discrepancy's Sigma is 1.
@@ -93,12 +96,13 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 		return Tuned{}, errors.New("regularize: Tune needs a penalty, such as Tikhonov{}")
 	}
 	if settings.Stop != nil {
-		return Tuned{}, errors.New("regularize: Tune solves to convergence, so leave Stop nil; a known noise level goes in the rule, as Discrepancy")
+		return Tuned{}, errors.New("regularize: Tune decides when to stop, so leave Stop nil; a known noise level goes in the rule, as Discrepancy")
 	}
 	if rule == nil {
 		rule = robustGCV{}
 	}
-	for _, part := range []any{rule, penalty} {
+	inner, factor := unscaled(rule)
+	for _, part := range []any{inner, penalty} {
 		if staged, ok := part.(stagedTuning); ok {
 			return staged.tune(ctx, problem, penalty, rule, settings)
 		}
@@ -108,11 +112,11 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 		return Tuned{}, err
 	}
 	_, counts := problem.Misfit.(Poisson)
-	outcome, err := tune.Run(ctx, tune.Task{Problem: problem, Settings: settings, Penalty: penalty, Counts: counts}, criterion)
+	outcome, err := tune.Run(ctx, tune.Task{Problem: problem, Settings: settings, Penalty: penalty, Counts: counts, Factor: factor}, criterion)
 	if err != nil {
 		err = fmt.Errorf("regularize: Tune: %w", err)
 	}
-	tuned := Tuned{Result: outcome.Result, Weight: outcome.Weight}
+	tuned := Tuned{Result: outcome.Result, Weight: outcome.Weight, Noise: Noise{Sigma: outcome.Sigma}}
 	for _, p := range outcome.Curve {
 		tuned.Curve = append(tuned.Curve, CurvePoint(p))
 	}
@@ -120,7 +124,8 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 }
 
 // A stagedTuning is a rule or a penalty that takes more than one search. It is given
-// Tune's arguments, and calls Tune without itself for each stage.
+// Tune's arguments, and calls Tune without itself for each stage. The rule may be
+// [Scaled]: unscaled takes that apart.
 type stagedTuning interface {
 	tune(context.Context, lsq.Problem, lsq.Penalty, WeightRule, lsq.Settings) (Tuned, error)
 }

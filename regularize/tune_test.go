@@ -264,14 +264,14 @@ func TestTuneWarnsWhenTheRuleHasNoAnswer(t *testing.T) {
 
 func TestTuneIsObservedAndCancelled(t *testing.T) {
 	s := blurSurvey(0.03, 100)
-	for _, l := range []operators.Operator{nil, s.gradient()} {
+	for _, penalty := range []lsq.Penalty{regularize.Tikhonov{}, regularize.Tikhonov{L: s.gradient()}, regularize.TotalVariation{Shape: s.model}} {
 		for _, last := range []int{-1, 12} {
 			ctx, cancel := context.WithCancel(t.Context())
 			if last < 0 {
 				cancel()
 			}
 			seen := 0
-			res, err := regularize.Tune(ctx, s.problem(), regularize.Tikhonov{L: l}, nil, lsq.Settings{History: true, Observer: func(p lsq.Progress) {
+			res, err := regularize.Tune(ctx, s.problem(), penalty, nil, lsq.Settings{History: true, Observer: func(p lsq.Progress) {
 				if seen++; p.Iteration == last {
 					cancel()
 				}

@@ -55,12 +55,15 @@ func (run Run) EndsAsUnbroken(t *testing.T, name string, after, spared int, inte
 }
 
 // FromSample checks that a stored checkpoint leads to the unbroken run's result.
-func (run Run) FromSample(t *testing.T, name, sample string) {
+func (run Run) FromSample(t *testing.T, name, sample string) { run.NearSample(t, name, sample, 1e-4) }
+
+// NearSample is FromSample for a method that has changed, so that the saved x is only its start.
+func (run Run) NearSample(t *testing.T, name, sample string, tolerance float64) {
 	path := filepath.Join(t.TempDir(), "state")
 	testutil.OK(t, os.WriteFile(path, testutil.Must(os.ReadFile(sample)), 0o600))
 	want, _, err := run(t.Context(), name, "", 0, nil)
 	testutil.OK(t, err)
 	got, _, err := run(t.Context(), name, path, 0, nil)
 	testutil.OK(t, err)
-	testutil.Close(t, name, got, want, 1e-4)
+	testutil.Close(t, name, got, want, tolerance)
 }

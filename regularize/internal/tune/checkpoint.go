@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,10 +33,21 @@ func openJournal(path string, t *tuner, c curve, criterion Criterion) (j *journa
 	if t.err != nil {
 		return nil, t.err
 	}
+	if running, ok := c.(*continuation); ok {
+		if checkpoint.PeekText(path, nil, 0) == "tune" {
+			if err := running.takeOver(path, marks); err != nil {
+				return nil, err
+			}
+			marks[0] = continuationMark
+			j.file, err = checkpoint.New(path, nil, marks...)
+			return j, cmp.Or(err, t.err)
+		}
+		marks[0] = continuationMark
+	}
 	if j.file, err = checkpoint.New(path, nil, marks...); err == nil {
 		_, err = j.file.Restore(checkpoint.State{Walk: j.walk})
 	}
-	return j, err
+	return j, cmp.Or(err, t.err)
 }
 
 func (j *journal) at(position float64, withDOF bool) point {
@@ -68,12 +80,58 @@ func (j *journal) walk(visit checkpoint.Visitor) {
 	j.curve.walk(visit)
 }
 
-func (c *trials) walk(visit checkpoint.Visitor) {
-	visit.Ints(&c.result.Iterations)
-	checkpoint.List(visit, &c.result.History, func(r *lsq.Record) {
+var continuationMark = checkpoint.Text("the kind of run", "tune by continuation")
+
+// takeOver starts from the last solution of a search by separate solves, as release 1.0 saved them.
+func (c *continuation) takeOver(path string, marks []checkpoint.Mark) error {
+	earlier := &trials{tuner: &tuner{Task: c.Task, data: c.data}}
+	var state curve = earlier
+	if c.readsOffBidiagonal() {
+		state = &hybrid{fit: new(bidiagonal)} // It holds no solution.
+	}
+	file, err := checkpoint.New(path, nil, marks...)
+	if err == nil {
+		_, err = file.Restore(checkpoint.State{Walk: (&journal{curve: state}).walk})
+	}
+	if n := len(earlier.solutions); err == nil && n > 0 {
+		c.warm = true
+		c.begin(earlier.solutions[n-1].x)
+	}
+	return err
+}
+
+func (c *continuation) walk(visit checkpoint.Visitor) {
+	c.walkHistory(visit)
+	walkSolve := func(solve *lsq.Continuation) {
+		state := solve.State()
+		now := slices.Clone(state)
+		if visit(&state); !slices.Equal(state, now) {
+			c.fail(solve.SetState(state))
+			c.warm = true
+		}
+	}
+	walkSolve(c.main)
+	count := len(c.solves)
+	visit.Ints(&count)
+	visit.Floats(&c.weight, &c.nudge)
+	if visit(&c.start); count != len(c.solves) {
+		c.startTwins()
+	}
+	for _, twin := range c.solves {
+		walkSolve(twin.Continuation)
+	}
+}
+
+func (t *tuner) walkHistory(visit checkpoint.Visitor) {
+	checkpoint.List(visit, &t.result.History, func(r *lsq.Record) {
 		visit.Ints(&r.Iteration)
 		visit.Floats(&r.ResidualNorm, &r.Objective, &r.Optimality)
 	})
+}
+
+func (c *trials) walk(visit checkpoint.Visitor) {
+	visit.Ints(&c.result.Iterations)
+	c.walkHistory(visit)
 	walkPath := func(p *path) {
 		checkpoint.List(visit, p, func(w *waypoint) {
 			visit.Floats(&w.position)
@@ -102,7 +160,7 @@ func (h *hybrid) walk(visit checkpoint.Visitor) {
 
 // marks identify the task by what its parts do to fixed vectors.
 func (t *tuner) marks(criterion Criterion) []checkpoint.Mark {
-	p, s, n := t.problemAt(t.origin), t.Settings, len(t.result.X)
+	p, s, n := t.problemAt(t.natural), t.Settings, len(t.result.X)
 	y := make([]float64, t.rows)
 	t.apply(y, checkpoint.Probe(n, 1))
 	var penalties, misfit []float64
@@ -116,6 +174,8 @@ func (t *tuner) marks(criterion Criterion) []checkpoint.Mark {
 	switch c := criterion.(type) {
 	case Discrepancy:
 		rule = []float64{c.Target(t.count)}
+	case Custom:
+		rule = []float64{-2}
 	case LCurve:
 		rule = []float64{-1}
 	}

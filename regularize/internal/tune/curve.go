@@ -18,8 +18,12 @@ type curve interface {
 	sharpen(s samples)
 	// step is a spacing of points that suits their cost.
 	step() float64
-	// start returns the best first iterate for a solve at the position.
-	start(position float64) []float64
+	// precision is the relative error of a misfit.
+	precision() float64
+	// converged returns the curve of solves that run to their tolerance.
+	converged() curve
+	// finish leaves the solution at the position in the tuner.
+	finish(position float64)
 	// walk visits what the curve remembers, for a checkpoint.
 	walk(visit checkpoint.Visitor)
 }

@@ -164,3 +164,20 @@ func (d *data) correlation(r []float64) float64 {
 	pairs := max(len(r)-1, 0)
 	return d.sum(vec.Dot(r[:pairs], r[len(r)-pairs:]))
 }
+
+// typicalSize returns the root mean square of a residual, without the pull of outliers.
+func (d *data) typicalSize(r []float64) float64 {
+	size := d.norm(r) / math.Sqrt(float64(d.count))
+	for range 30 {
+		var squares float64
+		for _, v := range r {
+			squares += min((v/size)*(v/size), 9)
+		}
+		shrink := math.Sqrt(d.sum(squares) / float64(d.count))
+		if !(shrink < 0.95) {
+			break
+		}
+		size *= shrink
+	}
+	return size
+}

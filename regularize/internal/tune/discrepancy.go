@@ -79,18 +79,17 @@ func (d Discrepancy) verify(t *tuner, c *record, chosen choice) choice {
 	if d.Ceiling != nil && t.term.Prox == nil { // The review may have settled for more.
 		expected = max(expected, c.samples[c.samples.nearest(chosen.position)].misfit)
 	}
-	if math.Abs(t.misfit(t.residual(t.Problem.B, t.result.X))/expected-1) <= 2e-3 {
+	if math.Abs(t.misfit(t.residual(t.Problem.B, t.result.X))/expected-1) <= 5*c.precision() {
 		return chosen
 	}
-	c.curve = &trials{tuner: t, exact: true}
+	c.curve = c.converged()
 	again := d.choose(t, shifted{c, chosen.position})
 	again.position += chosen.position
 	return t.review(d, c, again)
 }
 
 func (d Discrepancy) choose(t *tuner, c curve) choice {
-	const near = 4e-4
-	target := d.Target(t.count)
+	target, near := d.Target(t.count), c.precision()
 	var p point
 	excess := func(position float64) float64 {
 		p = c.at(position, false)
@@ -122,6 +121,9 @@ func (d Discrepancy) choose(t *tuner, c curve) choice {
 		} else {
 			flat = 0
 		}
+		if !t.quadratic() { // The misfit lags behind a small step, and seems more level than it is.
+			needed = min(needed, 1.5*stride)
+		}
 		stride = min(1.3*needed, 2*c.step())
 	}
 	// Close in by regula falsi, halving the value of an end that stays put.
@@ -137,6 +139,10 @@ func (d Discrepancy) choose(t *tuner, c curve) choice {
 			fa /= 2
 		}
 		b, fb = next, f
+	}
+	if !t.quadratic() && fa != fb && math.Abs(fb) <= near {
+		// Its points are rough, and one more step of the secant is free.
+		b -= min(max(fb*(b-a)/(fb-fa), -c.step()/10), c.step()/10)
 	}
 	return choice{position: b}
 }

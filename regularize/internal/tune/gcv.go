@@ -16,7 +16,7 @@ const leastDOF = 1e-3
 // logGCV returns the logarithm of the root of the GCV function, less a constant.
 func logGCV(p point) float64 { return math.Log(p.misfit / max(p.residualDOF, leastDOF*leastDOF)) }
 
-func (GCV) choose(_ *tuner, c curve) choice {
+func (GCV) choose(t *tuner, c curve) choice {
 	g := grid{c, true, map[int]point{}}
 	value := func(i int) float64 { return logGCV(g.point(i)) }
 
@@ -32,6 +32,9 @@ func (GCV) choose(_ *tuner, c curve) choice {
 		p := g.point(i)
 		if p.final {
 			return choice{g.position(i), unsettled}
+		}
+		if best == i && direction < 0 && t.interpolates(p, value(i+1)-value(i), c.step()) {
+			return choice{position: g.position(i)}
 		}
 		level := direction > 0 && p.residualDOF > leastDOF && math.Abs(value(i)-value(i-1)) < 1e-7*c.step()
 		// A misfit this small is the solver's own error, whose dips mean nothing.
@@ -65,4 +68,12 @@ func (GCV) choose(_ *tuner, c curve) choice {
 		return choice{position: position}
 	}
 	return choice{position: position + h*vertex(before, here, after)}
+}
+
+// interpolates reports whether a penalty that is not quadratic has come to choose among
+// models that all but fit too few data, given GCV's last fall. From there on a smaller
+// weight changes x little, and solves grow slow.
+func (t *tuner) interpolates(p point, fall, step float64) bool {
+	const mostFitted, nearlyAll, level = 0.5, 0.1, 0.03
+	return t.term.Prox != nil && t.count < len(t.result.X) && (p.residualDOF < nearlyAll || p.residualDOF < mostFitted && fall < level*step)
 }

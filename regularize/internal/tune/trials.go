@@ -9,7 +9,9 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 )
 
-// trials is the curve of any problem. Each point is a solve that starts from its
+func (h *hybrid) finish(position float64) { h.solveLast(position, h.start(position)) }
+
+// trials is the curve of a quadratic problem, with any constraint. Each point is a solve that starts from its
 // neighbours' solutions, and ends once it has made most of its correction.
 type trials struct {
 	*tuner
@@ -20,6 +22,8 @@ type trials struct {
 }
 
 func (c *trials) step() float64 { return math.Ln2 }
+
+func (c *trials) finish(position float64) { c.solveLast(position, c.start(position)) }
 
 func (c *trials) sharpen(samples) {}
 
@@ -34,7 +38,7 @@ func (c *trials) stop() lsq.StopRule {
 	if c.exact {
 		return nil
 	}
-	return settling{splitting: c.term.Prox != nil || c.Problem.Misfit != nil}
+	return settling{}
 }
 
 func (c *trials) at(position float64, withDOF bool) point {
@@ -70,20 +74,13 @@ func (c *trials) residualDOF(position float64, x, r []float64) float64 {
 		nudge *= 100
 	}
 	problem := c.problemAt(c.weightAt(position))
-	problem.B = make([]float64, c.rows)
 	settings := c.Settings
 	settings.Observer, settings.History, settings.Stop = nil, false, c.stop()
 
 	var followed, total float64
 	for k, z := range c.signs {
 		z = slices.Clone(z)
-		for i, b := range c.Problem.B {
-			change := nudge * z[i] / cmp.Or(c.weightOf(i), 1)
-			if c.Counts && b < math.Abs(change) {
-				z[i], change = z[i]*b/math.Abs(change), math.Copysign(b, change)
-			}
-			problem.B[i] = b + change
-		}
+		problem.B = c.nudged(z, nudge)
 		settings.Start = x
 		if len(c.responses[k]) > 0 {
 			settings.Start = c.responses[k].guess(position)
@@ -137,11 +134,9 @@ func (p path) guess(position float64) []float64 {
 
 // settling stops a solve whose last quarter or so changed little, compared with the
 // whole. Unlike a tolerance on the gradient, that means the same at every weight.
-type settling struct {
-	splitting bool // A splitting method first strays from even a perfect start.
-}
+type settling struct{}
 
-func (s settling) Watcher(int) (func(lsq.Progress) (bool, error), error) {
+func (settling) Watcher(int) (func(lsq.Progress) (bool, error), error) {
 	var (
 		first, last []float64
 		lastNorm    float64
@@ -158,9 +153,6 @@ func (s settling) Watcher(int) (func(lsq.Progress) (bool, error), error) {
 			recent := vec.Norm(last)
 			vec.Combine(last, 1, p.X, -1, first)
 			enough := 0.07 * vec.Norm(last)
-			if s.splitting {
-				enough = max(enough, 3e-4*vec.Norm(p.X))
-			}
 			stop = recent <= enough && math.Abs(p.ResidualNorm-lastNorm) <= 1e-3*lastNorm
 		}
 		copy(last, p.X)

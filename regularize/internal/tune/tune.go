@@ -1,8 +1,8 @@
 // Package tune chooses a penalty's weight from the data.
 //
 // A [Criterion] walks along a curve of solutions, one for each weight. Plain
-// Tikhonov's curve is read off a bidiagonalisation; any other is traced by short,
-// warm-started solves. Only the solve at the chosen weight runs to convergence.
+// Tikhonov's curve is read off a bidiagonalisation, and another quadratic problem's is
+// traced by short runs from extrapolated starts. Any other is one continuation.
 package tune
 
 import (
@@ -24,7 +24,8 @@ type Task struct {
 	Problem  lsq.Problem
 	Settings lsq.Settings
 	Penalty  lsq.Penalty
-	Counts   bool // The data cannot be negative.
+	Counts   bool    // The data cannot be negative.
+	Factor   float64 // On the chosen weight.
 }
 
 // A Penalty is a ready-made term.
@@ -42,8 +43,10 @@ func Check(p lsq.Problem, s lsq.Settings) ([]float64, error) {
 func check(p lsq.Problem, s lsq.Settings) (lsq.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	return lsq.Solve(ctx, p, lsq.Settings{Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
+	return lsq.Solve(ctx, p, lsq.Settings{Method: s.Method, Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
 }
+
+const defaultIterations = 10_000
 
 var errCancelled = errors.New("cancelled")
 
@@ -59,11 +62,13 @@ type tuner struct {
 	// The weight at position t is origin·exp(power·t). A quadratic term's weight is
 	// squared, so the power makes a step mean the same for every penalty.
 	origin, power float64
+	natural       float64 // The origin at first.
 
 	result lsq.Result // The latest solve, with the iterations and history of all.
 	weight float64    // Its weight.
 
-	journal *journal
+	remembers bool // The method learns from one quadratic weight for the next.
+	journal   *journal
 }
 
 // An Outcome is the solution at the chosen weight, and the curve that was searched.
@@ -71,6 +76,7 @@ type Outcome struct {
 	lsq.Result
 	Weight float64
 	Curve  []Point
+	Sigma  float64 // Of the noise.
 }
 
 // A Point is one weight that was tried.
@@ -87,9 +93,9 @@ func Run(ctx context.Context, task Task, criterion Criterion) (Outcome, error) {
 	}
 	setup := time.Since(began)
 
-	var c curve = &trials{tuner: t}
-	if t.linear() && t.term.L == nil && len(t.Problem.Penalties) == 0 && t.Problem.Damp == 0 && t.Settings.Preconditioner == nil {
-		c = newHybrid(t)
+	c := t.newCurve()
+	if t.err != nil {
+		return Outcome{}, t.err
 	}
 	if t.journal, err = openJournal(path, t, c, criterion); err != nil {
 		return Outcome{}, err
@@ -97,10 +103,11 @@ func Run(ctx context.Context, task Task, criterion Criterion) (Outcome, error) {
 	searched := &record{curve: t.journal}
 	chosen := t.review(criterion, searched, criterion.choose(t, searched))
 	t.journal.save(true)
-	t.finish(chosen.position, searched.start(chosen.position))
-	if chosen.warning == "" && t.err == nil && t.result.Status == lsq.Converged {
+	shift := math.Log(t.Factor) / t.power
+	searched.finish(chosen.position + shift)
+	if shift == 0 && chosen.warning == "" && t.err == nil && t.result.Status == lsq.Converged {
 		if chosen = criterion.verify(t, searched, chosen); t.weightAt(chosen.position) != t.weight {
-			t.finish(chosen.position, searched.start(chosen.position))
+			searched.finish(chosen.position)
 		}
 	}
 
@@ -114,7 +121,37 @@ func Run(ctx context.Context, task Task, criterion Criterion) (Outcome, error) {
 	case chosen.warning != "":
 		t.result.Warning = strings.TrimSuffix(chosen.warning+". Also, "+t.result.Warning, ". Also, ")
 	}
-	return Outcome{t.result, t.weight, t.points(criterion, searched.samples)}, t.err
+	return Outcome{t.result, t.weight, t.points(criterion, searched.samples), t.sigma(criterion, searched.samples, chosen.position)}, t.err
+}
+
+// sigma returns the noise level that was given, or else the residual's for each degree of freedom left to it.
+func (t *tuner) sigma(criterion Criterion, s samples, position float64) float64 {
+	if d, given := criterion.(Discrepancy); given {
+		return d.Sigma
+	}
+	if len(s) == 0 {
+		return t.result.ResidualNorm / math.Sqrt(float64(t.count))
+	}
+	p := s[s.nearest(position)]
+	return p.misfit / math.Sqrt(float64(t.count)*min(max(cmp.Or(p.residualDOF, 1), leastDOF), 1))
+}
+
+// newCurve returns the cheapest way to trace the task's solutions.
+func (t *tuner) newCurve() curve {
+	switch {
+	case t.remembers:
+	case t.readsOffBidiagonal():
+		return newHybrid(t)
+	case t.quadratic():
+		return &trials{tuner: t}
+	}
+	return newContinuation(t)
+}
+
+// readsOffBidiagonal reports whether the task is plain Tikhonov.
+func (t *tuner) readsOffBidiagonal() bool {
+	p := t.Problem
+	return t.linear() && t.term.L == nil && len(p.Penalties) == 0 && p.Damp == 0 && t.Settings.Preconditioner == nil
 }
 
 // review has the criterion review its choice, where the curve is a quadratic penalty's.
@@ -143,7 +180,7 @@ func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
 	if t.term, err = task.Penalty.Term(n); err != nil {
 		return nil, err
 	}
-	start, err := check(t.problemAt(0), task.Settings)
+	start, err := check(t.problemAt(1), task.Settings)
 	if err != nil {
 		return nil, err
 	}
@@ -155,12 +192,12 @@ func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
 	if t.data = newData(p); t.count == 0 && t.err == nil {
 		return nil, errors.New("there are no data to choose a weight from")
 	}
-	t.result.X, t.products = start.X, start.Products
+	t.result.X, t.products, t.remembers = start.X, start.Products, start.Method == "dual-newton"
 	if t.term.Prox != nil {
 		t.power = 2
 	}
 	t.origin = t.naturalWeight()
-	t.weight = t.origin
+	t.weight, t.natural = t.origin, t.origin
 	return t, t.err
 }
 
@@ -174,8 +211,11 @@ func (t *tuner) problemAt(weight float64) lsq.Problem {
 }
 
 // linear reports whether the solution is surely an affine function of the data.
-func (t *tuner) linear() bool {
-	return t.term.Prox == nil && t.Problem.Constraint == nil && t.Problem.Misfit == nil &&
+func (t *tuner) linear() bool { return t.Problem.Constraint == nil && t.quadratic() }
+
+// quadratic reports whether the objective is, whatever the constraint.
+func (t *tuner) quadratic() bool {
+	return t.term.Prox == nil && t.Problem.Misfit == nil &&
 		!slices.ContainsFunc(t.Problem.Penalties, func(p lsq.Penalty) bool {
 			term, err := p.Term(len(t.result.X))
 			return err != nil || term.Prox != nil
@@ -283,9 +323,28 @@ func (t *tuner) note(res lsq.Result, err error) {
 	}
 }
 
-// finish runs the solve at the chosen position. After a cancellation it runs only
+// precision is that of a quadratic problem's curves.
+func (t *tuner) precision() float64 { return 4e-4 }
+
+func (t *tuner) converged() curve { return &trials{tuner: t, exact: true} }
+
+// nudged returns the data plus nudge·z, in units of their errors. Where that would
+// make a count negative, it shortens that element of z.
+func (t *tuner) nudged(z []float64, nudge float64) []float64 {
+	data := make([]float64, t.rows)
+	for i, b := range t.Problem.B {
+		change := nudge * z[i] / cmp.Or(t.weightOf(i), 1)
+		if t.Counts && b < math.Abs(change) {
+			z[i], change = z[i]*b/math.Abs(change), math.Copysign(b, change)
+		}
+		data[i] = b + change
+	}
+	return data
+}
+
+// solveLast runs the solve at the chosen position. After a cancellation it runs only
 // if there is no result yet, and then ends at its start.
-func (t *tuner) finish(position float64, start []float64) {
+func (t *tuner) solveLast(position float64, start []float64) {
 	if t.err == nil || errors.Is(t.err, errCancelled) && t.result.Method == "" {
 		t.solve(position, start, nil)
 	}
