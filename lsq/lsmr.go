@@ -22,9 +22,9 @@ func (LSMR) Handles() Feature { return 0 }
 // Start implements [Method].
 func (LSMR) Start(sys *System) (Iteration, error) {
 	l := &lsmr{bidiagonal: newBidiagonal(sys, sys.newResidual()), h: sys.ModelVector(), hBar: sys.ModelVector()}
-	l.alphaBar, l.zetaBar = l.alpha, l.alpha*l.beta
+	l.alphaBar, l.zetaBar = l.Alpha, l.Alpha*l.Beta
 	l.rho, l.rhoBar, l.cosBar = 1, 1, 1
-	l.estimate = lsmrResidual{norm: l.beta, betaDDot: l.beta, rhoDot: 1}
+	l.estimate = lsmrResidual{norm: l.Beta, betaDDot: l.Beta, rhoDot: 1}
 	return l, nil
 }
 
@@ -40,12 +40,12 @@ type lsmr struct {
 func (l *lsmr) Norms() (residual, gradient float64) { return l.estimate.norm, math.Abs(l.zetaBar) }
 
 func (l *lsmr) Step() error {
-	vec.Combine(l.h, 1/l.alpha, l.v, l.carry, l.h)
-	l.nextU()
-	l.nextV()
+	vec.Combine(l.h, 1/l.Alpha, l.V, l.carry, l.h)
+	l.NextU()
+	l.NextV()
 
-	cos, sin, rho := rotation(l.alphaBar, l.beta)
-	theta, thetaBar := sin*l.alpha, l.sinBar*rho
+	cos, sin, rho := rotation(l.alphaBar, l.Beta)
+	theta, thetaBar := sin*l.Alpha, l.sinBar*rho
 	cosBar, sinBar, rhoBar := rotation(l.cosBar*rho, theta)
 	zeta := cosBar * l.zetaBar
 
@@ -53,7 +53,7 @@ func (l *lsmr) Step() error {
 	l.sys.Advance(zeta/(rho*rhoBar), l.hBar)
 
 	l.estimate.update(cos, sin, thetaBar, rhoBar, zeta)
-	l.alphaBar, l.zetaBar, l.carry = cos*l.alpha, -sinBar*l.zetaBar, -theta/rho
+	l.alphaBar, l.zetaBar, l.carry = cos*l.Alpha, -sinBar*l.zetaBar, -theta/rho
 	l.rho, l.rhoBar, l.cosBar, l.sinBar = rho, rhoBar, cosBar, sinBar
 	return nil
 }

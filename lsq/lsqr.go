@@ -22,7 +22,7 @@ func (LSQR) Handles() Feature { return 0 }
 // Start implements [Method].
 func (LSQR) Start(sys *System) (Iteration, error) {
 	l := &lsqr{bidiagonal: newBidiagonal(sys, sys.newResidual()), w: sys.ModelVector()}
-	l.rhoBar, l.phiBar = l.alpha, l.beta
+	l.rhoBar, l.phiBar = l.Alpha, l.Beta
 	return l, nil
 }
 
@@ -36,25 +36,25 @@ type lsqr struct {
 func (l *lsqr) Norms() (residual, gradient float64) { return l.phiBar, l.phiBar * math.Abs(l.rhoBar) }
 
 func (l *lsqr) Step() error {
-	if l.nextU(); l.sys.err != nil {
+	if l.NextU(); l.sys.err != nil {
 		return nil
 	}
-	cos, sin, rho := rotation(l.rhoBar, l.beta)
+	cos, sin, rho := rotation(l.rhoBar, l.Beta)
 	step := ratio(cos*l.phiBar, rho)
 
 	if l.sys.inverse == nil && vec.Finite(step) {
 		// The three updates below, in one pass over memory.
-		update := vec.LSQRUpdate{X: l.sys.X, W: l.w, V: l.v, T: l.t, WV: 1 / l.alpha, WW: l.carry, XW: step}
-		update.VT, update.VV = l.vRecurrence()
-		l.alpha = math.Sqrt(update.Run())
+		update := vec.LSQRUpdate{X: l.sys.X, W: l.w, V: l.V, T: l.T, WV: 1 / l.Alpha, WW: l.carry, XW: step}
+		update.VT, update.VV = l.VRecurrence()
+		l.Alpha = math.Sqrt(update.Run())
 	} else {
-		vec.Combine(l.w, 1/l.alpha, l.v, l.carry, l.w)
+		vec.Combine(l.w, 1/l.Alpha, l.V, l.carry, l.w)
 		l.sys.Advance(step, l.w)
-		l.nextV()
+		l.NextV()
 	}
 
-	l.carry = -ratio(sin*l.alpha, rho)
-	l.rhoBar = -cos * l.alpha
+	l.carry = -ratio(sin*l.Alpha, rho)
+	l.rhoBar = -cos * l.Alpha
 	l.phiBar *= sin
 	return nil
 }

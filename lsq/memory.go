@@ -15,9 +15,9 @@ func (d *descent) Memory() Memory {
 }
 
 func (b *bidiagonal) Memory() Memory {
-	m := Memory{scalars(&b.alpha, &b.beta, &b.uNorm), [][]float64{b.mv}, [][]float64{b.u}}
+	m := Memory{scalars(&b.Alpha, &b.Beta, &b.UNorm), [][]float64{b.MV}, [][]float64{b.U}}
 	if b.sys.inverse != nil {
-		m.Model = append(m.Model, b.v)
+		m.Model = append(m.Model, b.V)
 	}
 	return m
 }

@@ -25,16 +25,16 @@ func (s *System) extremes(enough func(steps int, low, high ritz) bool) (low, hig
 	b := newBidiagonal(s, u)
 
 	var diagonal, below []float64
-	for b.alpha > 0 && s.err == nil {
-		diagonal = append(diagonal, b.alpha)
-		b.nextU()
-		b.nextV()
-		below = append(below, b.beta)
-		if s.err != nil || !vec.Finite(b.alpha+b.beta) {
+	for b.Alpha > 0 && s.err == nil {
+		diagonal = append(diagonal, b.Alpha)
+		b.NextU()
+		b.NextV()
+		below = append(below, b.Beta)
+		if s.err != nil || !vec.Finite(b.Alpha+b.Beta) {
 			break
 		}
-		low, high = ritzValues(diagonal, below, b.alpha*b.beta)
-		if exhausted := b.alpha*b.beta <= 1e-13*high.value; exhausted || enough(len(diagonal), low, high) {
+		low, high = ritzValues(diagonal, below, b.Alpha*b.Beta)
+		if exhausted := b.Alpha*b.Beta <= 1e-13*high.value; exhausted || enough(len(diagonal), low, high) {
 			break
 		}
 	}

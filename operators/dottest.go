@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/krylov"
 )
 
 // testTolerance is the relative error allowed in a product: a few hundred
@@ -207,7 +208,7 @@ func testAdjointness(forward, backward productTest) error {
 	}
 	norm := vec.Norm(left)
 	direction := slices.Clone(left)
-	divideBy(direction, norm)
+	krylov.Divide(direction, norm)
 	switch factor := vec.Dot(direction, right) / norm; {
 	case mismatch(-1) <= testTolerance:
 		return errors.New("the sign of Adjoint is wrong: it returns −Aᵀy; the transpose of a derivative is minus the derivative")

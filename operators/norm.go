@@ -72,5 +72,3 @@ func bidiagonalNorm(diagonal, below []float64) float64 {
 	gonum.Implementation{}.Dlasq1(n, d, e, make([]float64, 4*n))
 	return slices.Max(d)
 }
-
-func divideBy(x []float64, by float64) { krylov.Divide(x, by) }
