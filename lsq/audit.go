@@ -54,7 +54,8 @@ const (
 // A forceBlock is rows that act on x with the given forces.
 type forceBlock struct {
 	block
-	f []float64
+	f     []float64
+	floor float64 // What a force that is small by chance is measured against.
 }
 
 // A reweighting iteration minimises the data's squares times weights of its own.
@@ -225,6 +226,7 @@ func (a *audit) takeMultipliers(misfit dualPair, penalties []dualPair) {
 	}
 	for k, t := range s.terms {
 		b := s.forceBlock(t, penalties[k])
+		b.floor = s.typical(b.f, false) / 10
 		v := make([]float64, b.hi)
 		s.fail(b.apply(v, s.X))
 		termGap, termSize := s.fenchelGap(t, penalties[k], v, s.units.x)
@@ -250,7 +252,7 @@ func (a *audit) takeMultipliers(misfit dualPair, penalties []dualPair) {
 }
 
 func (s *System) forceBlock(t Term, pair dualPair) forceBlock {
-	b := forceBlock{block{name: "a penalty's operator", op: t.L, factor: 1, hi: len(pair.y)}, make([]float64, len(pair.y))}
+	b := forceBlock{block: block{name: "a penalty's operator", op: t.L, factor: 1, hi: len(pair.y)}, f: make([]float64, len(pair.y))}
 	vec.Scale(b.f, -pair.scale, pair.y)
 	return b
 }
@@ -298,5 +300,5 @@ func (a *audit) balanceByProx(penalized bool) {
 		a.imbalance[j], a.lost[j] = (moved[j]-s.X[j])*stiffness(j), 2*epsilon*math.Abs(s.X[j])*stiffness(j)
 		reaction[j] = a.imbalance[j] - g
 	}
-	a.multiplied = append(a.multiplied, forceBlock{block{factor: 1, hi: len(reaction)}, reaction})
+	a.multiplied = append(a.multiplied, forceBlock{block: block{factor: 1, hi: len(reaction)}, f: reaction})
 }

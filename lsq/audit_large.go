@@ -93,7 +93,9 @@ func (a *audit) probeForces(acting, g, y, scale []float64) {
 		for _, b := range a.multiplied {
 			z := make([]float64, len(b.f))
 			vec.Uniform(z, 40+k)
-			vec.Mul(z, z, b.f)
+			for i, f := range b.f {
+				z[i] *= math.Abs(f) + b.floor
+			}
 			s.addAdjoint(g, &b.block, z)
 		}
 		addSquares(acting, g)

@@ -38,7 +38,7 @@ func (a *audit) exactImbalance() float64 {
 	next := s.stack.rows
 	for _, b := range a.multiplied {
 		for i, f := range b.f {
-			if scale[next+i] = math.Abs(f); a.lost != nil {
+			if scale[next+i] = math.Abs(f) + b.floor; a.lost != nil {
 				scale[next+i] += a.lost[i] / a.tolerance
 			}
 		}

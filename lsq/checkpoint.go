@@ -103,7 +103,7 @@ func (s *solver) restored() error {
 func (s *solver) savedMethod() Method {
 	const methodMark = 9
 	name := checkpoint.PeekText(s.Checkpoint, s.sys.group, methodMark)
-	for _, m := range []Method{ADMM{}, IRLS{}, ProximalGradient{}, FISTA{}} {
+	for _, m := range []Method{ADMM{}, IRLS{}, ProximalGradient{}, PrimalDual{}, FISTA{}} {
 		if m.Name() == name && !s.sys.quadratic() && lacking(m, s.sys.needs()) == 0 {
 			return m
 		}

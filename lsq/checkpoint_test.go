@@ -59,7 +59,7 @@ var resumable = append([]lsq.Method{lsq.SIRT{}, lsq.ADMM{}}, methods...)
 func TestAKilledSolveEndsAsAnUnbrokenOne(t *testing.T) {
 	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)
 	checkpoint.Interval = 0
-	for _, method := range append([]lsq.Method{lsq.ProximalGradient{}}, resumable...) {
+	for _, method := range append([]lsq.Method{lsq.ProximalGradient{}, lsq.PrimalDual{}}, resumable...) {
 		p, s := storedProblem(method)
 		want := solve(t, p, s)
 		s.Checkpoint, s.Stop = filepath.Join(t.TempDir(), "state"), fatalRule(4)

@@ -34,6 +34,9 @@ func Continue(problem Problem, settings Settings) (_ *Continuation, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("lsq: %w", err)
 	}
+	if slices.ContainsFunc(s.sys.terms, func(t Term) bool { return t.Majorize != nil }) {
+		return nil, errors.New("lsq: a continuation needs convex penalties; give a reweighted one to Solve, or make it the one that is tuned")
+	}
 	s.handover, s.result.Status, s.result.SetupTime = 0, IterationLimit, time.Since(began)
 	return &Continuation{solver: *s, problem: problem}, nil
 }
@@ -124,6 +127,28 @@ func (c *Continuation) restart() error {
 		}
 	}
 	return c.start()
+}
+
+// Size returns the value of a penalty without its weight, at the current iterate: the
+// norm of its v if it is quadratic or has no Value, and 0 if there is no such penalty.
+func (c *Continuation) Size(penalty int) float64 {
+	sys := c.sys
+	if penalty < 0 || penalty >= len(sys.penalties) || sys.penalties[penalty].weight == 0 {
+		return 0
+	}
+	place := sys.penalties[penalty]
+	if place.quadratic {
+		b, r := &sys.stack.blocks[place.index], sized(&c.monitor.residual, sys.stack.rows)
+		sys.blockResidual(b, r, sys.X)
+		return sys.units.b * vec.Norm(r[b.lo:b.hi]) / place.weight
+	}
+	t, x := sys.terms[place.index], sized(&c.monitor.x, len(sys.X))
+	vec.Scale(x, sys.units.x, sys.X)
+	v := sys.termArgument(t, x, &c.monitor.residual)
+	if t.Value == nil {
+		return vec.Norm(v)
+	}
+	return t.Value(v)
 }
 
 // Result returns the solve so far, and it can go on afterwards. If the last Advance made

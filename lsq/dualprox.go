@@ -31,7 +31,7 @@ type dualTerm struct {
 	sigma float64   // The dual step, for t = 1.
 	y     []float64 // The multipliers.
 	w     []float64
-	exact bool // One step finds them.
+	tight bool // L's rows are orthogonal and alike, as a wavelet transform's are, so one step of 1/‖L‖² is exact.
 }
 
 const (
@@ -50,42 +50,48 @@ func newDualProx(sys *System) *dualProx {
 		d.sum = sys.ModelVector()
 	}
 	for _, t := range sys.terms {
-		rows := t.rows(len(sys.X))
-		term := dualTerm{block: block{name: "a penalty's operator", op: t.L, factor: 1, hi: rows}, y: make([]float64, rows)}
+		term := newDualTerm(t, len(sys.X))
 		if d.fused != nil {
 			term.sigma = dualRelaxation / float64(4*len(grid.Shape))
 		} else {
-			term.w = make([]float64, rows)
-			term.sigma = d.bestSigma(&term) / float64(len(sys.terms))
+			term.w = make([]float64, term.hi)
+			if term.sigma = 1 / term.squaredNorm(sys, d.sum) / float64(len(sys.terms)); !term.tight {
+				term.sigma *= dualRelaxation
+			}
 		}
 		d.terms = append(d.terms, term)
 	}
-	if direct := len(d.terms) == 0 || len(d.terms) == 1 && d.terms[0].exact && sys.project == nil; direct {
+	if direct := len(d.terms) == 0 || len(d.terms) == 1 && d.terms[0].tight && sys.project == nil; direct {
 		d.steps = float64(len(d.terms))
 	}
 	return d
 }
 
-// bestSigma finds ‖L‖² by the power method. If L's rows are orthogonal and alike, as
-// a wavelet transform's are, a step of 1/‖L‖² is exact.
-func (d *dualProx) bestSigma(t *dualTerm) float64 {
+func newDualTerm(t Term, unknowns int) dualTerm {
+	rows := t.rows(unknowns)
+	return dualTerm{block: block{name: "a penalty's operator", op: t.L, factor: 1, hi: rows}, y: make([]float64, rows)}
+}
+
+// squaredNorm returns ‖L‖² in the preconditioner's metric, or a little more, by the
+// power method. It overwrites w and x.
+func (t *dualTerm) squaredNorm(sys *System, x []float64) float64 {
 	const steps, margin = 20, 1.05
 	vec.Uniform(t.w, 7)
 	var first float64
 	norm := vec.Norm(t.w)
 	for k := 0; k < steps && norm > 0; k++ {
 		vec.Scale(t.w, 1/norm, t.w)
-		clear(d.sum)
-		d.sys.addAdjoint(d.sum, &t.block, t.w)
-		d.sys.divideByMetric(d.sum)
-		d.sys.fail(t.apply(t.w, d.sum))
+		clear(x)
+		sys.addAdjoint(x, &t.block, t.w)
+		sys.divideByMetric(x)
+		sys.fail(t.apply(t.w, x))
 		norm = vec.Norm(t.w)
 		if first = cmp.Or(first, norm); k == 1 && norm < first*(1+1e-9) {
-			t.exact = true
-			return 1 / norm
+			t.tight = true
+			return norm
 		}
 	}
-	return dualRelaxation / cmp.Or(margin*norm, 1)
+	return cmp.Or(margin*norm, 1)
 }
 
 func (s *System) divideByMetric(x []float64) {
@@ -109,7 +115,7 @@ func (d *dualProx) apply(x, v []float64, step float64) (unsettled float64) {
 		d.primal(x, v, step)
 		for i := range d.terms {
 			t := &d.terms[i]
-			d.ascend(i, t.w, t.y, x, step)
+			t.ascend(d.sys, d.sys.terms[i], t.w, t.y, x, t.sigma/step)
 		}
 	}
 	return d.primal(x, v, step)
@@ -151,14 +157,12 @@ func (d *dualProx) primal(x, v []float64, step float64) (moved float64) {
 	return moved
 }
 
-// ascend moves multipliers y of term i by Moreau's identity, and sets z to the point where they are a subgradient.
-func (d *dualProx) ascend(i int, z, y, x []float64, step float64) {
-	t := &d.terms[i]
-	sigma := t.sigma / step
-	d.sys.fail(t.apply(z, x))
-	vec.Combine(z, 1, z, 1/sigma, y)
-	copy(y, z)
-	d.sys.termProx(d.sys.terms[i], z, d.sys.units.x, 1/sigma, nil)
+// ascend moves multipliers y by Moreau's identity, and sets z to the point where they are a subgradient.
+func (t *dualTerm) ascend(sys *System, term Term, z, y, x []float64, sigma float64) {
+	sys.fail(t.apply(z, x))
+	vec.Combine(y, 1, z, 1/sigma, y)
+	copy(z, y)
+	sys.termProx(term, z, sys.units.x, 1/sigma, nil)
 	vec.Combine(y, sigma, y, -sigma, z)
 }
 
@@ -166,7 +170,7 @@ func (d *dualProx) ascend(i int, z, y, x []float64, step float64) {
 func (d *dualProx) pairs(x []float64, step float64) (pairs []dualPair) {
 	for i, t := range d.terms {
 		pair := dualPair{make([]float64, t.hi), slices.Clone(t.y), 1}
-		d.ascend(i, pair.z, pair.y, x, step)
+		t.ascend(d.sys, d.sys.terms[i], pair.z, pair.y, x, t.sigma/step)
 		pairs = append(pairs, pair)
 	}
 	return pairs

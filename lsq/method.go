@@ -42,6 +42,7 @@ const (
 	// Composite is any number of penalties g(L x), with a diagonal preconditioner or
 	// none. Splitting covers it too.
 	Composite
+	proximalMisfit // One that has no Derivatives.
 
 	// Constraints is any constraint, met by [System.Project].
 	Constraints = Bounds | otherConstraints
@@ -60,10 +61,12 @@ func (s *System) needs() (f Feature) {
 		f = Constraints
 	}
 	// Projections and proximal maps can follow a diagonal metric at most.
-	if !s.differentiable() || (s.project != nil || len(s.terms) > 0) && s.inverse != nil && s.metric == nil {
+	if (s.project != nil || len(s.terms) > 0 || !s.differentiable()) && s.inverse != nil && s.metric == nil {
 		return f | Splitting
 	}
-	if s.misfit != nil {
+	if !s.differentiable() {
+		f |= proximalMisfit
+	} else if s.misfit != nil {
 		f |= SmoothMisfit
 	}
 	if len(s.terms) == 0 {
@@ -94,17 +97,20 @@ func (s *System) bestMethod() Method {
 	case SmoothMisfit, SmoothMisfit | Bounds:
 		return IRLS{}
 	}
-	if needs&Splitting == 0 && (s.misfit == nil || s.misfit.BoundedCurvature) {
+	switch {
+	case needs&(Splitting|proximalMisfit) != 0:
+		return ADMM{}
+	case s.misfit == nil || s.misfit.BoundedCurvature:
 		return ProximalGradient{}
 	}
-	return ADMM{}
+	return PrimalDual{}
 }
 
 // lacking returns the needs that a method does not meet.
 func lacking(m Method, needs Feature) Feature {
 	handles := m.Handles()
 	if handles&Splitting != 0 {
-		handles |= SmoothMisfit | Composite
+		handles |= SmoothMisfit | Composite | proximalMisfit
 	}
 	return needs &^ handles
 }
@@ -121,7 +127,7 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 	switch lacks := lacking(requested, needs); {
 	case lacks == 0:
 		return requested, nil
-	case lacks&SmoothMisfit != 0 || lacks&Splitting != 0 && !sys.differentiable():
+	case lacks&(SmoothMisfit|proximalMisfit) != 0:
 		cannot = "minimise a misfit that is not quadratic"
 	case lacks&Splitting != 0 && len(sys.terms) == 0:
 		cannot = "keep to a constraint unless the preconditioner is diagonal"

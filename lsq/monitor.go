@@ -74,7 +74,7 @@ func (m *monitor) progress(iteration int, residual, optimality float64) Progress
 	if m.sys.misfit != nil {
 		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
 	}
-	return Progress{Record: m.last, X: x, monitor: m}
+	return Progress{Record: m.last, X: x[:m.sys.unknowns], monitor: m}
 }
 
 // misfit returns the data rows' share of the residual. Taking the penalty rows

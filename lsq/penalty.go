@@ -41,6 +41,15 @@ type Term struct {
 	// Separable says that g is a sum of functions of one element each.
 	Separable bool
 
+	// Auxiliary is the number of unknowns of the term's own, which follow x as L's
+	// further columns and are minimised over with it.
+	Auxiliary int
+
+	// Majorize is nil unless the penalty is not convex, and this term only stands in
+	// for it. It returns the convex term that lies above the penalty and touches it
+	// at v, and [Solve] goes on with that, in rounds. A Checkpoint saves the first.
+	Majorize func(v []float64) Term
+
 	// Derivatives, which is optional, describes a misfit that is a sum of smooth
 	// functions of one element each. For element i at v it returns the first and second
 	// derivatives, and a positive secant: the curvature of the parabola with that
@@ -57,19 +66,9 @@ type Term struct {
 }
 
 // addPenalties stacks the quadratic penalties under A, and keeps the others.
-func (s *System) addPenalties(penalties []Penalty) error {
+func (s *System) addPenalties(penalties []Penalty) {
 	for i, penalty := range penalties {
-		name := fmt.Sprintf("penalty %d", i)
-		if penalty == nil {
-			return fmt.Errorf("%s is nil", name)
-		}
-		t, err := penalty.Term(s.stack.cols)
-		if err == nil {
-			err = t.validate(s.stack.cols)
-		}
-		switch {
-		case err != nil:
-			return fmt.Errorf("%s: %w", name, err)
+		switch t := Term(penalty.(fixed)); {
 		case t.Weight == 0:
 			s.penalties = append(s.penalties, penaltyPlace{})
 		case t.Prox != nil:
@@ -77,7 +76,7 @@ func (s *System) addPenalties(penalties []Penalty) error {
 			s.terms = append(s.terms, t)
 		default:
 			s.penalties = append(s.penalties, penaltyPlace{t.Weight, true, len(s.stack.blocks), t.Target})
-			b := block{name: name, op: t.L, factor: t.Weight}
+			b := block{name: fmt.Sprintf("penalty %d", i), op: t.L, factor: t.Weight}
 			if t.Target != nil {
 				b.target = make([]float64, len(t.Target))
 				vec.Scale(b.target, t.Weight, t.Target)
@@ -85,7 +84,6 @@ func (s *System) addPenalties(penalties []Penalty) error {
 			s.stack.add(b, t.rows(s.stack.cols))
 		}
 	}
-	return nil
 }
 
 // A penaltyPlace says where one of the problem's penalties went.
@@ -130,8 +128,11 @@ func (t Term) rows(n int) int {
 }
 
 func (t Term) validate(n int) error {
+	if t.Auxiliary < 0 || t.Auxiliary > 0 && (t.L == nil || t.Majorize != nil) {
+		return fmt.Errorf("its %d auxiliary unknowns need an operator L, and a convex term", t.Auxiliary)
+	}
 	if t.L != nil {
-		if _, cols := t.L.Dims(); cols != n {
+		if _, cols := t.L.Dims(); cols != n+t.Auxiliary {
 			return fmt.Errorf("its operator has %d columns, but there are %d unknowns", cols, n)
 		}
 	}
@@ -181,17 +182,21 @@ func (t Term) shift(v []float64, sign float64) {
 // penaltyValue returns the non-quadratic penalties' sum at x, all in the user's units.
 func (s *System) penaltyValue(x []float64, work *[]float64) (sum float64) {
 	for _, t := range s.terms {
-		if t.Value == nil {
-			continue
+		if t.Value != nil {
+			sum += t.Weight * t.Value(s.termArgument(t, x, work))
 		}
-		v := sized(work, t.rows(len(x)))
-		if t.L == nil {
-			copy(v, x)
-		} else if s.fail(t.L.Apply(v, x)) {
-			break
-		}
-		t.shift(v, -1)
-		sum += t.Weight * t.Value(v)
 	}
 	return sum
+}
+
+// termArgument returns a term's v at x, in the work vector.
+func (s *System) termArgument(t Term, x []float64, work *[]float64) []float64 {
+	v := sized(work, t.rows(len(x)))
+	if t.L == nil {
+		copy(v, x)
+	} else {
+		s.fail(t.L.Apply(v, x))
+	}
+	t.shift(v, -1)
+	return v
 }

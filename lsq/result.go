@@ -100,7 +100,7 @@ type Status int
 const (
 	Failed         Status = iota // Solve returned an error that says why.
 	Converged                    // X meets the tolerance.
-	NoiseLevel                   // The stopping rule ended it.
+	NoiseLevel                   // It was ended at the noise, by a stopping rule or a search for a weight.
 	IterationLimit               // The iterations ran out.
 	Stalled                      // Rounding error prevents further progress.
 	Cancelled                    // The context ended.

@@ -36,8 +36,13 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 	if err := cmp.Or(p.validate(), settings.validate(unknowns)); err != nil {
 		return nil, err
 	}
-	s := &System{stack: newStack(p), units: units{1, 1, 1, 1}, inexactAdjoint: settings.InexactAdjoint}
-	if err := cmp.Or(s.addPenalties(p.Penalties), s.setMisfit(p)); err != nil {
+	p, settings, err := withAuxiliaries(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	s := &System{stack: newStack(p), unknowns: unknowns, units: units{1, 1, 1, 1}, inexactAdjoint: settings.InexactAdjoint}
+	s.addPenalties(p.Penalties)
+	if err := s.setMisfit(p); err != nil {
 		return nil, err
 	}
 	s.model.length, s.data.length = s.stack.cols, s.stack.rows

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
@@ -22,6 +23,20 @@ const defaultMaxIterations = 10_000
 // while iterating, the result's X is the last good iterate.
 func Solve(ctx context.Context, problem Problem, settings Settings) (_ Result, err error) {
 	defer func() { abortOthers(problem, err) }()
+	if err := problem.validate(); err != nil {
+		return Result{}, fmt.Errorf("lsq: %w", err)
+	}
+	problem, terms, err := problem.withTerms()
+	if err != nil {
+		return Result{}, fmt.Errorf("lsq: %w", err)
+	}
+	if slices.ContainsFunc(terms, func(t Term) bool { return t.Majorize != nil && t.Weight > 0 }) {
+		return solveByMajorizing(ctx, problem, terms, settings)
+	}
+	return solveConvex(ctx, problem, settings)
+}
+
+func solveConvex(ctx context.Context, problem Problem, settings Settings) (Result, error) {
 	began := time.Now()
 	s, err := newSolver(problem, settings)
 	if err != nil {
@@ -123,7 +138,7 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 
 // plainMethod reports whether a method for penalties has none to slow its last digits.
 func (s *solver) plainMethod() bool {
-	return s.Method.Handles()&Splitting == 0 && len(s.sys.terms) == 0
+	return s.Method.Handles()&(Splitting|proximalMisfit) == 0 && len(s.sys.terms) == 0
 }
 
 // start sets the method up at the current iterate.
@@ -249,6 +264,6 @@ func (s *solver) finish(x []float64) error {
 	s.result.History = s.monitor.history
 	s.result.Warning = s.warning()
 	rescale(x, sys.units.x)
-	s.result.X = x
+	s.result.X = slices.Clip(x[:sys.unknowns])
 	return cmp.Or(sys.err, checkFinite("the solution", x))
 }

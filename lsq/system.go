@@ -36,6 +36,7 @@ type System struct {
 	penalties  []penaltyPlace
 	misfit     *Term // Nil unless it is not quadratic either.
 
+	unknowns       int // Those of X that are the user's. Any others are auxiliary.
 	inexactAdjoint bool
 	warning        string     // About the problem itself.
 	dense          *qr.Matrix // The stack, once it has been formed.

@@ -141,7 +141,7 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 				r := newRescaled(seed, 12, 4)
 				p := lsq.Problem{A: matrix(r.a), B: r.b}
 				minimum := pose(r, &p)
-				for k, method := range slices.Concat([]lsq.Method{nil, lsq.ADMM{}, lsq.IRLS{}, lsq.ProximalGradient{}}, methods) {
+				for k, method := range slices.Concat([]lsq.Method{nil, lsq.ADMM{}, lsq.IRLS{}, lsq.ProximalGradient{}, lsq.PrimalDual{}}, methods) {
 					s := lsq.Settings{Method: method}
 					if method != nil {
 						s.MaxIterations = 400
@@ -163,7 +163,7 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 					}
 					claims++
 					limit := 1e-6
-					if result.Method == "admm" || result.Method == "apg" {
+					if slices.Contains([]string{"admm", "apg", "pdhg"}, result.Method) {
 						limit = 1e-2
 					}
 					if miss := r.miss(result.X, minimum(result.X)); !(miss <= limit) {

@@ -9,6 +9,9 @@ import (
 )
 
 func (p Problem) validate() error {
+	if p.A == nil {
+		return errors.New("the problem has no operator A")
+	}
 	rows, cols := p.A.Dims()
 	switch {
 	case rows < 0 || cols < 1:

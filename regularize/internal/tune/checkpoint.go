@@ -205,7 +205,7 @@ func (t *tuner) penaltyDigest(penalty lsq.Penalty, n int) []float64 {
 	if term.L != nil {
 		rows, _ := term.L.Dims()
 		v = make([]float64, rows)
-		t.fail(term.L.Apply(v, checkpoint.Probe(n, 1)))
+		t.fail(term.L.Apply(v, checkpoint.Probe(n+term.Auxiliary, 1)))
 	}
 	if term.Prox != nil {
 		t.fail(term.Prox(v, 0.1, nil))

@@ -91,7 +91,7 @@ func (c *continuation) at(position float64, withDOF bool) point {
 	if c.err != nil {
 		return point{final: true}
 	}
-	p := point{misfit: c.reached.ResidualNorm, size: c.size(c.reached.X)}
+	p := point{misfit: c.reached.ResidualNorm, size: c.main.Size(len(c.Problem.Penalties))}
 	if withDOF || c.misfitTerm.Value != nil {
 		r, err := c.reached.Residual()
 		if c.fail(err); err != nil {
@@ -165,7 +165,7 @@ func (c *continuation) settle(position, share float64) (iterations int) {
 // the objective by about the lesser of its two parts.
 func (c *continuation) change(before lsq.Record) float64 {
 	now := c.reached.Record
-	penalty := c.weight * c.size(c.reached.X)
+	penalty := c.weight * c.main.Size(len(c.Problem.Penalties))
 	switch {
 	case c.term.Prox == nil:
 		penalty *= penalty / 2

@@ -262,7 +262,7 @@ func (t *tuner) transform(x []float64) []float64 {
 	}
 	rows, _ := l.Dims()
 	v := make([]float64, rows)
-	t.fail(l.Apply(v, x))
+	t.fail(l.Apply(v, append(slices.Clip(x), make([]float64, t.term.Auxiliary)...)))
 	return v
 }
 
