@@ -58,3 +58,7 @@ func (b *barzilaiBorwein) Step() error {
 	b.lookDownhill()
 	return nil
 }
+
+func (b *barzilaiBorwein) Memory() Memory {
+	return b.descent.Memory().with(scalars(&b.reach), b.above[:])
+}

@@ -95,3 +95,5 @@ func (b *blockCoordinate) descend(columns *stack, lo int, reach *float64) error 
 	*reach = sys.nextReach(length, curvature)
 	return nil
 }
+
+func (b *blockCoordinate) Memory() Memory { return b.descent.Memory().with(nil, b.reach) }

@@ -40,3 +40,5 @@ func (c *cgls) Step() error {
 	vec.Combine(c.p, 1, c.z, c.gz/previous, c.p)
 	return nil
 }
+
+func (c *cgls) Memory() Memory { return c.descent.Memory().with(nil, c.p) }

@@ -72,3 +72,11 @@ func (s *System) nextReach(length, curvature float64) float64 {
 	}
 	return min(length/curvature, 1e12*s.safeStep())
 }
+
+func (d *descent) Memory() Memory {
+	m := Memory{scalars(&d.residual, &d.gradient, &d.gz), [][]float64{d.g}, [][]float64{d.r}}
+	if d.sys.inverse != nil {
+		m.Model = append(m.Model, d.z)
+	}
+	return m
+}

@@ -72,3 +72,11 @@ func (e *lsmrResidual) update(cos, sin, thetaBar, rhoBar, zeta float64) {
 	tauDot := (zeta - e.thetaTilde*e.tauTilde) / e.rhoDot
 	e.norm = math.Hypot(e.betaDot-tauDot, e.betaDDot)
 }
+
+func (l *lsmr) Memory() Memory {
+	e := &l.estimate
+	return l.bidiagonal.Memory().with(scalars(
+		&l.alphaBar, &l.zetaBar, &l.carry, &l.rho, &l.rhoBar, &l.cosBar, &l.sinBar,
+		&e.norm, &e.betaDDot, &e.betaDot, &e.rhoDot, &e.thetaTilde, &e.tauTilde, &e.zeta,
+	), l.h, l.hBar)
+}

@@ -58,3 +58,7 @@ func (l *lsqr) Step() error {
 	l.phiBar *= sin
 	return nil
 }
+
+func (l *lsqr) Memory() Memory {
+	return l.bidiagonal.Memory().with(scalars(&l.rhoBar, &l.phiBar, &l.carry), l.w)
+}

@@ -71,3 +71,7 @@ func (h *heavyBall) Step() error {
 	}
 	return nil
 }
+
+func (h *heavyBall) Memory() Memory {
+	return h.descent.Memory().with(scalars(&h.step, &h.beta, &h.length, &h.lowest, &h.highest), h.back)
+}

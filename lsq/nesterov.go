@@ -74,3 +74,7 @@ func (n *nesterov) turnsBack() bool {
 	vec.AddScaled(fromCentre, n.beta/2, n.back)
 	return n.sys.squaredLength(fromCentre) < n.beta*n.beta/4*n.sys.squaredLength(n.back)
 }
+
+func (n *nesterov) Memory() Memory {
+	return n.descent.Memory().with(scalars(&n.t, &n.beta), n.back, n.landing)
+}

@@ -138,3 +138,7 @@ func (c *projectedCG) searchProjected(step, room, gainAtRoom float64) (moved boo
 	}
 	return false
 }
+
+func (c *projectedCG) Memory() Memory {
+	return c.descent.Memory().with(scalars(&c.oldGZ, &c.steady), c.p, c.oldZ)
+}

@@ -84,3 +84,7 @@ func (s *sirt) prepare() error {
 }
 
 func (s *sirt) squaredWeights() []float64 { return s.rowScale }
+
+func (s *sirt) Memory() Memory {
+	return Memory{}.with(scalars(&s.residual, &s.gradient, &s.misfit), s.y)
+}

@@ -78,3 +78,5 @@ func (s *projectedSteepest) extend(step float64) bool {
 	copy(s.y, far)
 	return true
 }
+
+func (s *projectedSteepest) Memory() Memory { return s.descent.Memory().with(scalars(&s.reach)) }

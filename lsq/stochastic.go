@@ -102,3 +102,5 @@ func (s *stochastic) Step() error {
 	s.measure(sys.Sweep(s.r, s.g, s.d, 1))
 	return nil
 }
+
+func (s *stochastic) Memory() Memory { return s.descent.Memory().with(scalars(&s.pass)) }
