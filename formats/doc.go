@@ -6,7 +6,8 @@
 // bzip2, and checks sizes against [Limits] before it allocates. [Write] goes by
 // the extension and replaces a file in one step; call [CheckOutput] before a long
 // computation to learn early that it would fail. [Pack] and [OpenPacked] serve
-// matrices larger than memory.
+// matrices larger than memory. [File.Stations], [File.Picks] and [File.Cube] take what
+// was read for a geophysical survey.
 //
 // docs/formats.md lists the accepted forms of each format.
 package formats

@@ -41,10 +41,12 @@ func demoImpedance(j *job, folder string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	stack := newStack(section(survey.Data))
-	stack.interval = scene.StackedInterval
+	stack, err := newStack(section(survey.Data))
+	if err != nil {
+		return outcome{}, err
+	}
 	before, after := scene.LogError(survey.Background, survey.Truth), scene.LogError(res.Impedance, survey.Truth)
-	o := impedanceOutcome(stack, survey.Data, res)
+	o, err := impedanceOutcome(stack, survey.Data, res)
 	o.facts = append(o.facts,
 		fact{"log_error_background", "", before},
 		fact{"log_error", "", after},
@@ -60,5 +62,5 @@ func demoImpedance(j *job, folder string) (outcome, error) {
 			stack.misfitSection(survey.Data, res), model("Truth", survey.Truth),
 		}
 	}
-	return o, nil
+	return o, err
 }

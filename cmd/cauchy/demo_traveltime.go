@@ -21,7 +21,7 @@ func demoTraveltime(j *job, folder string) (outcome, error) {
 		return outcome{}, err
 	}
 	scene.AddNoise(times, noise)
-	picks, names := make([]traveltime.Pick, len(times)), strings.Fields(pickLayouts[6])
+	picks, names := make([]traveltime.Pick, len(times)), strings.Fields("sx sz gx gz t err")
 	table := &formats.Array{Shape: []int{len(times), len(names)}}
 	for i, t := range times {
 		s, g := survey.Sources[i], survey.Receivers[i]

@@ -114,12 +114,12 @@ func (f *impedanceFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if f.interval > 0 {
-		stack.interval = f.interval
+		stack.Interval = f.interval
 	}
 	if err := checkFits(f.output, stack.file.Array.Shape); err != nil {
 		return err
 	}
-	wavelet, err := f.readWavelet(stack.interval)
+	wavelet, err := f.readWavelet(stack.Interval)
 	if err != nil {
 		return err
 	}
@@ -129,12 +129,19 @@ func (f *impedanceFlags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
-	seismic := impedance.Seismic{Shape: stack.shape, Data: stack.data(), Wavelet: wavelet}
+	seismic := impedance.Seismic{Shape: stack.Shape, Wavelet: wavelet}
+	if seismic.Data, err = stack.data(); err != nil {
+		return err
+	}
 	res, err := job.invertImpedance(seismic, background, f.options)
 	if err != nil {
 		return err
 	}
-	return job.finish(impedanceOutcome(stack, seismic.Data, res))
+	o, err := impedanceOutcome(stack, seismic.Data, res)
+	if err != nil {
+		return err
+	}
+	return job.finish(o)
 }
 
 func (f *impedanceFlags) readWavelet(interval float64) ([]float64, error) {
@@ -171,18 +178,19 @@ func (j *job) invertImpedance(seismic impedance.Seismic, background []float64, o
 	return res, err
 }
 
-func impedanceOutcome(stack *stack, data []float64, res impedance.Result) outcome {
+func impedanceOutcome(stack *stack, data []float64, res impedance.Result) (outcome, error) {
+	result, err := stack.result(res.Impedance)
 	return outcome{
 		solve:  res.Solve,
-		result: stack.result(res.Impedance),
+		result: result,
 		grid:   stack.grid(res.Impedance),
 		facts: []fact{
-			{"shape", "grid", stack.shape},
+			{"shape", "grid", stack.Shape},
 			{"noise", "noise", res.Noise},
 			{"gain", "wavelet gain", res.Gain},
 			{"min_impedance", "least impedance", slices.Min(res.Impedance)},
 			{"max_impedance", "greatest impedance", slices.Max(res.Impedance)},
 		},
 		panels: func() []figure.Panel { return stack.panels(data, res) },
-	}
+	}, err
 }

@@ -12,23 +12,23 @@ import (
 // panels shows the data, the model and the fit, of a volume along its middle line.
 func (s *stack) panels(data []float64, res impedance.Result) []figure.Panel {
 	observed, model, misfit := s.seismicSection("Seismic", data), s.impedanceSection("Impedance", res.Impedance), s.misfitSection(data, res)
-	if len(s.cells) == 1 {
+	if len(s.Cells) == 1 {
 		return []figure.Panel{
 			s.traceChart("Impedance", "impedance", figure.Curve{Y: res.Impedance}),
 			s.traceChart("Data fit", "amplitude", figure.Curve{Name: "observed", Y: data}, figure.Curve{Name: "predicted", Y: res.Predicted, Dashed: true}),
 		}
 	}
-	if len(s.axes) == 2 {
+	if len(s.Axes) == 2 {
 		return []figure.Panel{observed, model, misfit, s.timeSlice(res.Impedance)}
 	}
-	middle := len(s.cells) / 2
+	middle := len(s.Cells) / 2
 	return []figure.Panel{observed, model, misfit, s.traceChart(fmt.Sprintf("Data fit at trace %d", middle+1), "amplitude",
 		figure.Curve{Name: "observed", Y: s.trace(data, middle)},
 		figure.Curve{Name: "predicted", Y: s.trace(res.Predicted, middle), Dashed: true})}
 }
 
 func (s *stack) timeLabel() string {
-	if s.interval == 0 {
+	if s.Interval == 0 {
 		return "sample"
 	}
 	return "two-way time (ms)"
@@ -46,21 +46,21 @@ func (s *stack) traceChart(title, unit string, curves ...figure.Curve) figure.Ch
 }
 
 func (s *stack) section(title, unit string, values []float64) figure.HeatMap {
-	along, first := s.axes[len(s.axes)-1], 0
-	if len(s.axes) == 2 {
-		line := s.axes[0].count / 2
-		title, first = fmt.Sprintf("%s, %s %.0f", title, s.axes[0].name, s.axes[0].at(float64(line))), line*along.count
+	along, first := s.Axes[len(s.Axes)-1], 0
+	if len(s.Axes) == 2 {
+		line := s.Axes[0].Count / 2
+		title, first = fmt.Sprintf("%s, %s %.0f", title, s.Axes[0].Name, lineAt(s.Axes[0], float64(line))), line*along.Count
 	}
-	cells := make([]float64, s.samples*along.count)
-	for i := range along.count {
+	cells := make([]float64, s.samples*along.Count)
+	for i := range along.Count {
 		for t, v := range s.trace(values, first+i) {
-			cells[t*along.count+i] = v
+			cells[t*along.Count+i] = v
 		}
 	}
 	return figure.HeatMap{
-		Title: title, XLabel: along.name, YLabel: s.timeLabel(), Unit: unit,
-		Rows: s.samples, Cols: along.count, Data: cells,
-		Left: along.at(-0.5), Right: along.at(float64(along.count) - 0.5), Top: s.time(-0.5), Bottom: s.time(float64(s.samples) - 0.5),
+		Title: title, XLabel: along.Name, YLabel: s.timeLabel(), Unit: unit,
+		Rows: s.samples, Cols: along.Count, Data: cells,
+		Left: lineAt(along, -0.5), Right: lineAt(along, float64(along.Count)-0.5), Top: s.time(-0.5), Bottom: s.time(float64(s.samples) - 0.5),
 	}
 }
 
@@ -93,18 +93,18 @@ func (s *stack) misfitSection(data []float64, res impedance.Result) figure.HeatM
 }
 
 func (s *stack) timeSlice(model []float64) figure.HeatMap {
-	t, slow, fast := s.samples/2, s.axes[0], s.axes[1]
-	cells := make([]float64, slow.count*fast.count)
+	t, slow, fast := s.samples/2, s.Axes[0], s.Axes[1]
+	cells := make([]float64, slow.Count*fast.Count)
 	for i := range cells {
 		cells[i] = s.trace(model, i)[t]
 	}
 	title := fmt.Sprintf("Impedance at %.6g ms", s.time(float64(t)))
-	if s.interval == 0 {
+	if s.Interval == 0 {
 		title = fmt.Sprintf("Impedance at sample %d", t)
 	}
 	return figure.HeatMap{
-		Title: title, XLabel: fast.name, YLabel: slow.name, Unit: "impedance",
-		Rows: slow.count, Cols: fast.count, Data: cells,
-		Left: fast.at(-0.5), Right: fast.at(float64(fast.count) - 0.5), Top: slow.at(-0.5), Bottom: slow.at(float64(slow.count) - 0.5),
+		Title: title, XLabel: fast.Name, YLabel: slow.Name, Unit: "impedance",
+		Rows: slow.Count, Cols: fast.Count, Data: cells,
+		Left: lineAt(fast, -0.5), Right: lineAt(fast, float64(fast.Count)-0.5), Top: lineAt(slow, -0.5), Bottom: lineAt(slow, float64(slow.Count)-0.5),
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -103,13 +102,11 @@ func (j *job) fillTraces(file *formats.File) (o outcome, res interpolate.Result,
 func gatherIn(file *formats.File) (interpolate.Gather, gatherView) {
 	gather, view := interpolate.Gather{Shape: file.Array.Shape, Data: file.Array.Data}, gatherView{step: 1, unit: "samples"}
 	if seismic := file.Seismic; seismic != nil {
-		headers := make([]formats.Trace, gather.Shape[0])
-		for i := range headers {
-			headers[i] = seismic.Trace(i)
-			gather.Dead = append(gather.Dead, headers[i].Dead)
+		for i := range gather.Shape[0] {
+			gather.Dead = append(gather.Dead, seismic.Trace(i).Dead)
 		}
-		if n := tracesPerLine(headers); n > 0 {
-			gather.Shape = []int{len(headers) / n, n, gather.Shape[1]}
+		if n := seismic.TracesPerLine(); n > 0 {
+			gather.Shape = []int{gather.Shape[0] / n, n, gather.Shape[1]}
 		}
 		if seismic.Interval > 0 {
 			view = gatherView{start: 1000 * seismic.Trace(0).Delay, step: 1000 * seismic.Interval, unit: "ms"}
@@ -117,39 +114,4 @@ func gatherIn(file *formats.File) (interpolate.Gather, gatherView) {
 	}
 	view.shape = gather.Shape
 	return gather, view
-}
-
-// tracesPerLine returns the length of the lines if the headers number a whole cube,
-// by inline or by crossline, and otherwise 0. Dead traces often have no numbers.
-func tracesPerLine(headers []formats.Trace) int {
-	for n := 2; n <= len(headers)/2; n++ {
-		if len(headers)%n == 0 && (numbersCube(headers, n, false) || numbersCube(headers, n, true)) {
-			return n
-		}
-	}
-	return 0
-}
-
-// numbersCube reports whether, in lines of n traces, each line has a number of its
-// own and so has each place in a line.
-func numbersCube(headers []formats.Trace, n int, byCrossline bool) bool {
-	numberOf, placeOf := [2]map[int]int{{}, {}}, [2]map[int]int{{}, {}}
-	for i, h := range headers {
-		numbers := [2]int{h.Inline, h.Crossline}
-		if numbers == [2]int{} {
-			continue
-		}
-		if byCrossline {
-			slices.Reverse(numbers[:])
-		}
-		for axis, place := range [2]int{i / n, i % n} {
-			knownNumber, placeSeen := numberOf[axis][place]
-			_, numberSeen := placeOf[axis][numbers[axis]]
-			if placeSeen != numberSeen || placeSeen && knownNumber != numbers[axis] {
-				return false
-			}
-			numberOf[axis][place], placeOf[axis][numbers[axis]] = numbers[axis], place
-		}
-	}
-	return len(numberOf[0]) > 1 && len(numberOf[1]) > 1
 }

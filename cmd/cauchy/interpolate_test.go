@@ -43,25 +43,3 @@ func TestInterpolateRevivesFlaggedTraces(t *testing.T) {
 		t.Errorf("--checkpoint gave exit status %d: %s", status, stderr)
 	}
 }
-
-func TestInterpolateFindsCubes(t *testing.T) {
-	for name, c := range map[string]struct {
-		header func(i int) formats.Trace
-		want   int
-	}{
-		"by inline":    {func(i int) formats.Trace { return formats.Trace{Inline: 10 + i/6, Crossline: 2 * (i % 6)} }, 6},
-		"by crossline": {func(i int) formats.Trace { return formats.Trace{Inline: 1 + i%4, Crossline: i / 4} }, 4},
-		"one line":     {func(i int) formats.Trace { return formats.Trace{Inline: 1, Crossline: i} }, 0},
-		"ragged":       {func(i int) formats.Trace { return formats.Trace{Inline: 1 + i/7, Crossline: i % 7} }, 0},
-		"no numbers":   {func(int) formats.Trace { return formats.Trace{} }, 0},
-	} {
-		headers := make([]formats.Trace, 24)
-		for i := range headers {
-			headers[i] = c.header(i)
-		}
-		headers[9] = formats.Trace{}
-		if got := tracesPerLine(headers); got != c.want {
-			t.Errorf("%s: %d traces a line, want %d", name, got, c.want)
-		}
-	}
-}

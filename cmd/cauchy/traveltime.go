@@ -76,16 +76,16 @@ func (f *traveltimeFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	table, err := readPicks(args[0], f.timeUnit)
+	picks, row, err := readPicks(args[0], f.timeUnit)
 	if err != nil {
 		return err
 	}
 	if err := checkFits(f.output, []int{5, 5}); err != nil {
 		return err
 	}
-	res, err := job.invertPicks(table.picks, f.options)
+	res, err := job.invertPicks(picks, f.options)
 	if fault, ok := errors.AsType[*traveltime.PickError](err); ok {
-		return table.fault(fault.Index, fault.Reason)
+		return fmt.Errorf("%s: %s: %s", args[0], row(fault.Index), fault.Reason)
 	}
 	if err != nil {
 		return err
