@@ -21,27 +21,23 @@ const (
 )
 
 var (
-	priors     = named(func(p deblur.Prior) string { return string(p) }, deblur.PriorTV, deblur.PriorPatch, deblur.PriorNone)
-	boundaries = named(operators.Boundary.String,
+	deblurPriors = named(func(p deblur.Prior) string { return string(p) }, deblur.PriorTV, deblur.PriorPatch, deblur.PriorNone)
+	boundaries   = named(operators.Boundary.String,
 		operators.BoundaryUnknown, operators.BoundaryPeriodic, operators.BoundaryReflect, operators.BoundaryZero)
 )
 
-type deblurFlags struct {
-	solverFlags
-	psf      string
-	mask     string
-	strength float64
-	gamma    float64
-	prior    deblur.Prior
-	boundary operators.Boundary
+type deblurTask struct {
+	psf, mask string
+	gamma     float64
+	options   deblur.Options
+	source    psfSource // what psf says
 }
 
 func deblurCommand() *cobra.Command {
-	var f deblurFlags
-	cmd := &cobra.Command{
-		Use:   "deblur IMAGE --psf PSF -o OUT",
-		Short: "Restore a blurred picture, signal or volume",
-		Long: `Deblur undoes a known blur in a picture, grey or colour, or in an array or stack.
+	return jobSpec{
+		use:   "deblur IMAGE --psf PSF -o OUT",
+		short: "Restore a blurred picture, signal or volume",
+		long: `Deblur undoes a known blur in a picture, grey or colour, or in an array or stack.
 It measures the noise and weighs its prior itself.
 
 The point-spread function (PSF) is the image of one bright point. In pixels:
@@ -57,67 +53,73 @@ The prior is what is assumed of the sharp picture:
 
 Masked, fully transparent, NaN and clipped pixels are filled in from the rest.
 Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
-		Example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
+		example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
   cauchy deblur scan.png --psf disk:4 --prior patch --mask scratches.png -o sharp.png
   cauchy deblur stars.npy --psf star.npy --noise 0.01 -o sharp.npy --plot report.pdf`,
-		Args: arguments(1, 1),
-		RunE: f.run,
-	}
-	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
-	priors.addFlag(cmd, &f.prior, "prior", "tv", "what is assumed of the sharp picture")
-	cmd.Flags().Float64Var(&f.strength, "strength", 1, "scale the prior's automatic weight by `S`; more is smoother")
-	cmd.Flags().Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
-	cmd.Flags().StringVar(&f.mask, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
-	boundaries.addFlag(cmd, &f.boundary, "boundary", "unknown", "what lies outside the frame")
-	f.addTo(cmd, solverDefaults{maxIterations: deblurIterations, noise: "estimated"})
-	cmd.Flag("noise").Usage = "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)"
-	cmd.Flag("method").Usage = "the iteration for --prior none (default: sd): " + methods.String()
-	return cmd
+		args:          arguments(1, 1),
+		maxIterations: deblurIterations,
+		usage: map[string]string{
+			"noise":  "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)",
+			"method": "the iteration for --prior none (default: sd): " + methods.String(),
+		},
+		task: new(deblurTask),
+	}.command()
 }
 
-func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
-	source, err := parsePSF(f.psf)
-	if err != nil {
-		return err
+func (f *deblurTask) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
+	deblurPriors.addFlag(cmd, &f.options.Prior, "prior", "tv", "what is assumed of the sharp picture")
+	cmd.Flags().Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
+	cmd.Flags().StringVar(&f.mask, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
+	boundaries.addFlag(cmd, &f.options.Boundary, "boundary", "unknown", "what lies outside the frame")
+}
+
+func (f *deblurTask) check(j *job, args []string) (named files, err error) {
+	if f.source, err = parsePSF(f.psf); err != nil {
+		return named, err
 	}
-	inputs := append(source.files(), args[0])
-	if f.mask != "" {
-		inputs = append(inputs, f.mask)
+	if named.inputs = append(f.source.files(), args[0]); f.mask != "" {
+		named.inputs = append(named.inputs, f.mask)
 	}
-	job, err := f.start(cmd, inputs...)
-	if err != nil {
-		return err
+	if !(f.gamma >= 0.2 && f.gamma <= 5) {
+		return named, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
 	}
-	options, err := f.options(cmd)
-	if err != nil {
-		return err
+	o := &f.options
+	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
+	o.Settings = lsq.Settings{Method: j.method, Preconditioner: j.preconditioner}
+	if !j.given("prior") {
+		o.Prior = "" // A method may imply another.
 	}
+	return named, asWrongCall(o.Check())
+}
+
+func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	// The heap is a few large arrays: quick to collect, and costly to let double.
 	defer debug.SetGCPercent(debug.SetGCPercent(deblurGCPercent))
 	file, err := limits.Read(args[0])
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	if file.Array == nil {
-		return fmt.Errorf("%s holds a sparse matrix, not a picture", args[0])
+		return outcome{}, fmt.Errorf("%s holds a sparse matrix, not a picture", args[0])
 	}
-	blurred, psf, err := source.pair(file)
+	blurred, psf, err := f.source.pair(file)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
-	if err := checkFits(f.output, file.Array.Shape); err != nil {
-		return err
+	if err := checkFits(j.output, file.Array.Shape); err != nil {
+		return outcome{}, err
 	}
 	if err := markUnusable(&blurred, file.Picture, f.mask); err != nil {
-		return err
+		return outcome{}, err
 	}
 	blurred.Gamma = f.gamma
 
-	res, err := job.restore(blurred, psf, options)
+	res, err := j.restore(blurred, psf, f.options)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
-	return job.finish(outcome{
+	return outcome{
 		solve:  res.Solve,
 		result: &formats.File{Array: &formats.Array{Shape: file.Array.Shape, Data: res.Image.Data}, Picture: file.Picture},
 		facts:  []fact{{"noise", "noise", res.Noise}, {"weight", "", res.Weight}},
@@ -132,40 +134,15 @@ func (f *deblurFlags) run(cmd *cobra.Command, args []string) error {
 				figure.Convergence(res.Solve, res.Noise, len(blurred.Data)),
 			}
 		},
-	})
-}
-
-// options returns what the flags ask for, leaving the rest to the library.
-func (f *deblurFlags) options(cmd *cobra.Command) (deblur.Options, error) {
-	options := deblur.Options{Boundary: f.boundary, Settings: lsq.Settings{Method: f.method, Preconditioner: f.preconditioner}}
-	if cmd.Flags().Changed("prior") {
-		options.Prior = f.prior
-	}
-	if cmd.Flags().Changed("noise") {
-		options.Noise = zeroIsOff(f.noise)
-	}
-	if cmd.Flags().Changed("strength") {
-		if options.Strength = f.strength; !(f.strength > 0) {
-			return options, wrongCallf("--strength must be positive, not %v; --prior none uses no prior", f.strength)
-		}
-	}
-	if !(f.gamma >= 0.2 && f.gamma <= 5) {
-		return options, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
-	}
-	if err := options.Check(); err != nil {
-		return options, wrongCallf("%w", err)
-	}
-	return options, nil
+	}, nil
 }
 
 // restore deblurs an image with the job's settings.
-func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (res deblur.Result, err error) {
-	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (deblur.Result, error) {
+	return solve(j, func(ctx context.Context, settings lsq.Settings) (deblur.Result, error) {
 		options.Settings = settings
-		res, err = deblur.Restore(ctx, blurred, psf, options)
-		return err
+		return deblur.Restore(ctx, blurred, psf, options)
 	})
-	return res, err
 }
 
 // imagePanel shows a signal as a curve, and a volume by its middle slice.

@@ -48,7 +48,7 @@ func demoCommand() *cobra.Command {
 					return wrongCallf("there is no demo %q; %w", args[0], err)
 				}
 			}
-			return runDemo(cmd, f, chosen, folder)
+			return runDemo(&job{solverFlags: f, cmd: cmd, ranks: alone}, chosen, folder)
 		},
 	}
 	cmd.Flags().StringVarP(&folder, "output", "o", "cauchy-demo", "write the files into `DIR`")
@@ -56,19 +56,14 @@ func demoCommand() *cobra.Command {
 	return cmd
 }
 
-func runDemo(cmd *cobra.Command, f solverFlags, d choice[demo], folder string) error {
-	f.output, f.plot = filepath.Join(folder, d.value.result), filepath.Join(folder, d.name+".png")
-	f.maxIterations = d.value.maxIterations
+func runDemo(j *job, d choice[demo], folder string) error {
+	j.output, j.plot = filepath.Join(folder, d.value.result), filepath.Join(folder, d.name+".png")
+	j.maxIterations = d.value.maxIterations
+	if err := j.checkFlags(jobSpec{}); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	job, err := f.start(cmd)
-	if err != nil {
-		return err
-	}
-	outcome, err := d.value.run(job, folder)
-	if err != nil {
-		return err
-	}
-	return job.finish(outcome)
+	return j.do(files{}, func() (outcome, error) { return d.value.run(j, folder) })
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/recon/gravity"
 	"github.com/cauchy/cauchy/regularize"
@@ -21,8 +22,8 @@ func demoGravity(j *job, folder string) (outcome, error) {
 	truth := scene.GravityProfile(120, 0.02)
 	survey := surveyOf(truth)
 	if err := errors.Join(
-		writeGravityTable(filepath.Join(folder, "stations.csv"), survey, nil),
-		writeGravityTable(filepath.Join(folder, "stations-map.csv"), surveyOf(scene.GravityMap(41, 0.005)), nil),
+		formats.Write(filepath.Join(folder, "stations.csv"), gravityTableFile(survey, nil)),
+		formats.Write(filepath.Join(folder, "stations-map.csv"), gravityTableFile(surveyOf(scene.GravityMap(41, 0.005)), nil)),
 	); err != nil {
 		return outcome{}, err
 	}

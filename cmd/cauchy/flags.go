@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -9,47 +10,45 @@ import (
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/precond"
+	"github.com/cauchy/cauchy/regularize"
 )
 
 const maxWorkers = 4096
 
-// solverFlags are the flags of every command that solves a problem.
+// solverFlags are the flags of every command that solves a problem. One that is not
+// given is zero, which asks the library for its default.
 type solverFlags struct {
 	output, plot, checkpoint string
 
-	method         lsq.Method
-	preconditioner precond.Preconditioner
-	noise          float64
-	tolerance      float64
-	maxIterations  int
-	workers        int
+	method          lsq.Method
+	preconditioner  precond.Preconditioner
+	noise, strength float64
+	tolerance       float64
+	maxIterations   int
+	workers         int
 
-	json, quiet bool
-	silent      bool // It is a rank that writes nothing.
-	hasGrid     bool // The result comes with its coordinates.
+	mpi, json, quiet bool
 }
 
-// solverDefaults are what differs between commands.
-type solverDefaults struct {
-	maxIterations int
-	noise         string // what happens without --noise
-	hasGrid       bool
-	without       []string // flags that do not apply
-}
-
-func (f *solverFlags) addTo(cmd *cobra.Command, defaults solverDefaults) {
+func (f *solverFlags) addTo(cmd *cobra.Command, s jobSpec) {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "write the result to `FILE`, in the format of its extension")
+	flags.Float64Var(&f.noise, "noise", 0, "the standard deviation `SIGMA` of one datum (default: estimated)")
+	flags.Float64Var(&f.strength, "strength", 0, "scale the prior's automatic weight by `S`; more is smoother (default 1)")
 	methods.addFlag(cmd, &f.method, "method", "", "the iteration (default: the best for the problem)")
 	preconditioners.addFlag(cmd, &f.preconditioner, "precond", "none", "the preconditioner")
-	flags.Float64Var(&f.noise, "noise", 0, "stop at this standard deviation `SIGMA` of one datum; 0 never does (default: "+defaults.noise+")")
 	flags.Float64Var(&f.tolerance, "tol", 0, "stop at the relative tolerance `T`; 0 never does (default: to suit the method)")
-	flags.IntVar(&f.maxIterations, "max-iter", defaults.maxIterations, "stop after `N` iterations")
+	flags.IntVar(&f.maxIterations, "max-iter", s.maxIterations, "stop after `N` iterations")
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the state in `FILE` every few seconds, and go on from it if it exists")
+	if s.distributed {
+		flags.BoolVar(&f.mpi, "mpi", false, "share the rows among the ranks of an MPI job")
+	}
 	f.addRunFlags(cmd)
-	f.hasGrid = defaults.hasGrid
-	for _, name := range defaults.without {
+	for name, usage := range s.usage {
+		flags.Lookup(name).Usage = usage
+	}
+	for _, name := range s.without {
 		flag := flags.Lookup(name)
 		flag.Hidden, flag.Value = true, inapplicable{flag.Value, cmd.Name()}
 	}
@@ -71,34 +70,58 @@ func (f *solverFlags) addRunFlags(cmd *cobra.Command) {
 	flags.BoolVar(&f.quiet, "quiet", false, "print no progress or summary, only warnings and errors")
 }
 
-func (f *solverFlags) check() error {
+func (j *job) given(flag string) bool { return j.cmd.Flags().Changed(flag) }
+
+func (j *job) checkFlags(s jobSpec) error {
 	switch {
-	case f.output == "":
+	case j.output == "":
 		return wrongCallf("-o is needed, to say where the result goes")
-	case f.maxIterations < 1:
-		return wrongCallf("--max-iter must be at least 1, not %d", f.maxIterations)
-	case f.workers < 0 || f.workers > maxWorkers:
-		return wrongCallf("--workers must be from 1 to %d, or 0 for all cores, not %d", maxWorkers, f.workers)
+	case j.maxIterations < 1:
+		return wrongCallf("--max-iter must be at least 1, not %d", j.maxIterations)
+	case j.workers < 0 || j.workers > maxWorkers:
+		return wrongCallf("--workers must be from 1 to %d, or 0 for all cores, not %d", maxWorkers, j.workers)
+	case s.needsNoise && j.given("noise") && !positive(j.noise):
+		return wrongCallf("--noise must be positive, not %v: it sets the prior's weight", j.noise)
 	}
-	if err := checkSize("--noise", f.noise); err != nil {
-		return err
+	return cmp.Or(checkSize("--noise", j.noise), checkSize("--tol", j.tolerance), j.checkPositive("strength"))
+}
+
+func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
+
+// checkPositive checks those of some numeric flags that were given.
+func (j *job) checkPositive(flags ...string) error {
+	for _, name := range flags {
+		if v, _ := j.cmd.Flags().GetFloat64(name); j.given(name) && !positive(v) {
+			return wrongCallf("--%s must be positive, not %v", name, v)
+		}
 	}
-	return checkSize("--tol", f.tolerance)
+	return nil
 }
 
 // checkSize checks a flag that can be neither negative nor infinite.
 func checkSize(flag string, v float64) error {
-	if !(v >= 0) || math.IsInf(v, 0) {
+	if v != 0 && !positive(v) {
 		return wrongCallf("%s must be 0 or a positive number, not %v", flag, v)
 	}
 	return nil
 }
 
-// zeroIsOff translates for the library, where 0 asks for the default and a
-// negative value for none.
-func zeroIsOff(v float64) float64 {
-	if v == 0 {
+// offIfZero translates a flag's value for the library, where 0 asks for the default and
+// a negative value for none.
+func (j *job) offIfZero(flag string, v float64) float64 {
+	if v == 0 && j.given(flag) {
 		return -1
 	}
 	return v
+}
+
+// openSides returns the box of --min and --max, with no limit where one was not given.
+func (j *job) openSides(box regularize.Box) regularize.Box {
+	if !j.given("min") {
+		box.Min = math.Inf(-1)
+	}
+	if !j.given("max") {
+		box.Max = math.Inf(1)
+	}
+	return box
 }

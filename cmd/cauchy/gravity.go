@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"math"
 	"slices"
 	"strings"
 
@@ -23,19 +22,17 @@ var (
 	gravityTrends = named(gravity.Trend.String, gravity.TrendNone, gravity.TrendConstant, gravity.TrendLinear, gravity.TrendQuadratic)
 )
 
-type gravityFlags struct {
-	solverFlags
+type gravityTask struct {
 	options      gravity.Options
 	bounds       regularize.Box
 	columns, fit string
 }
 
 func gravityCommand() *cobra.Command {
-	var f gravityFlags
-	cmd := &cobra.Command{
-		Use:   "gravity STATIONS -o DENSITY",
-		Short: "Find the density under a gravity profile or map",
-		Long: `Gravity finds the density contrast, in kg/m³, that explains a Bouguer anomaly.
+	return jobSpec{
+		use:   "gravity STATIONS -o DENSITY",
+		short: "Find the density under a gravity profile or map",
+		long: `Gravity finds the density contrast, in kg/m³, that explains a Bouguer anomaly.
 It measures the noise, lays out the cells and fits a regional trend itself.
 
 STATIONS is a table in metres and mGal, where z is the elevation:
@@ -44,12 +41,22 @@ STATIONS is a table in metres and mGal, where z is the elevation:
 Names in a header say which column is which, in any order.
 
 The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`,
-		Example: `  cauchy gravity profile.txt -o density.npy --plot report.pdf
+		example: `  cauchy gravity profile.txt -o density.npy --plot report.pdf
   cauchy gravity basin.csv --min -600 --max 0 --trend none -o density.npy
   cauchy gravity map.csv --prior compact --min 0 --max 800 --noise 0.02 -o ore.npy`,
-		Args: arguments(1, 1),
-		RunE: f.run,
-	}
+		args:          arguments(1, 1),
+		maxIterations: gravityIterations,
+		hasGrid:       true,
+		usage: map[string]string{
+			"noise": "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: estimated)",
+			"plot":  "draw the model and the data fit in `FILE`.png, .svg or .pdf",
+		},
+		without: []string{"method", "precond", "checkpoint", "strength"},
+		task:    new(gravityTask),
+	}.command()
+}
+
+func (f *gravityTask) addFlags(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	gravityPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the density")
 	gravityTrends.addFlag(cmd, &o.Trend, "trend", "linear", "the regional field")
@@ -62,92 +69,53 @@ The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`
 	flags.Float64Var(&o.Height, "height", 0, "the stations' height above the ground in `METRES`")
 	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g, where - skips one")
 	flags.StringVar(&f.fit, "fit", "", "write the observed, predicted and regional anomaly to the table `FILE`")
-	f.addTo(cmd, solverDefaults{maxIterations: gravityIterations, hasGrid: true, without: []string{"method", "precond", "checkpoint"}})
-	cmd.Flag("noise").Usage = "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: estimated)"
-	cmd.Flag("plot").Usage = "draw the model and the data fit in `FILE`.png, .svg or .pdf"
-	return cmd
 }
 
-func (f *gravityFlags) run(cmd *cobra.Command, args []string) error {
-	if err := f.completeOptions(cmd); err != nil {
-		return err
+func (f *gravityTask) check(j *job, args []string) (files, error) {
+	named, o := files{inputs: args}, &f.options
+	if f.fit != "" {
+		named.outputs = []string{f.fit}
 	}
-	job, err := f.start(cmd, args[0])
-	if err != nil {
-		return err
+	if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
+		return named, err
 	}
-	if err := f.checkFit(args[0]); err != nil {
-		return err
-	}
+	o.Noise = j.offIfZero("noise", j.noise)
+	o.DepthWeight, o.Bounds = j.offIfZero("depth-weight", o.DepthWeight), new(j.openSides(f.bounds))
+	return named, asWrongCall(o.Check())
+}
+
+func (f *gravityTask) run(j *job, args []string) (outcome, error) {
 	table, err := readGravityTable(args[0], f.columns)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	shape := []int{5, 5}
 	if table.Y != nil {
 		shape = append(shape, 5)
 	}
-	if err := checkFits(f.output, shape); err != nil {
-		return err
+	if err := checkFits(j.output, shape); err != nil {
+		return outcome{}, err
 	}
-	res, err := job.invertGravity(table.Survey, f.options)
+	res, err := j.invertGravity(table.Survey, f.options)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	if conflict := table.conflict(res.Noise); conflict != "" {
 		res.Solve.Warning = strings.TrimSuffix(conflict+"; "+res.Solve.Warning, "; ")
 	}
 	o := gravityOutcome(table.Survey, res)
 	o.facts = append(o.facts, fact{"columns", "columns", table.layout})
-	if err := job.finish(o); err != nil || f.fit == "" {
-		return err
+	if f.fit != "" {
+		o.others = []output{{f.fit, gravityTableFile(table.Survey, &res)}}
 	}
-	return writeGravityTable(f.fit, table.Survey, &res)
+	return o, nil
 }
 
-// completeOptions adds the flags whose zero differs from the library's.
-func (f *gravityFlags) completeOptions(cmd *cobra.Command) error {
-	changed, o := cmd.Flags().Changed, &f.options
-	if changed("noise") {
-		o.Noise = zeroIsOff(f.noise)
-	}
-	if changed("depth-weight") {
-		if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
-			return err
-		}
-		o.DepthWeight = zeroIsOff(o.DepthWeight)
-	}
-	if !changed("min") {
-		f.bounds.Min = math.Inf(-1)
-	}
-	if !changed("max") {
-		f.bounds.Max = math.Inf(1)
-	}
-	o.Bounds = &f.bounds
-	if err := o.Check(); err != nil {
-		return wrongCall{err}
-	}
-	return nil
-}
-
-func (f *gravityFlags) checkFit(input string) error {
-	if f.fit == "" {
-		return nil
-	}
-	centres, _ := besideModel(f.output)
-	if slices.ContainsFunc([]string{f.output, centres, f.plot}, func(other string) bool { return samePlace(f.fit, other) }) {
-		return wrongCallf("two outputs both name %s", f.fit)
-	}
-	return formats.CheckOutput(f.fit, input)
-}
-
-func (j *job) invertGravity(survey gravity.Survey, options gravity.Options) (res gravity.Result, err error) {
-	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+func (j *job) invertGravity(survey gravity.Survey, options gravity.Options) (gravity.Result, error) {
+	return solve(j, func(ctx context.Context, settings lsq.Settings) (gravity.Result, error) {
 		options.Settings = settings
-		res, err = gravity.Invert(ctx, survey, options)
-		return err
+		return gravity.Invert(ctx, survey, options)
 	})
-	return res, err
 }
 
 func gravityOutcome(survey gravity.Survey, res gravity.Result) outcome {

@@ -56,8 +56,8 @@ func (t *gravityTable) conflict(noise float64) string {
 	return ""
 }
 
-// writeGravityTable writes a survey, and beside it any result's fit.
-func writeGravityTable(path string, s gravity.Survey, res *gravity.Result) error {
+// gravityTableFile lists a survey, and beside it any result's fit.
+func gravityTableFile(s gravity.Survey, res *gravity.Result) *formats.File {
 	columns := choices[[]float64]{{"x", s.X}, {"y", s.Y}, {"z", s.Z}, {"g", s.Anomaly}}
 	if res != nil {
 		columns = append(columns, choices[[]float64]{{"predicted", res.Predicted}, {"regional", res.Regional}}...)
@@ -69,5 +69,5 @@ func writeGravityTable(path string, s gravity.Survey, res *gravity.Result) error
 			array.Data = append(array.Data, c.value[i])
 		}
 	}
-	return formats.Write(path, &formats.File{Array: array, Table: &formats.Table{Names: columns.names()}})
+	return &formats.File{Array: array, Table: &formats.Table{Names: columns.names()}}
 }

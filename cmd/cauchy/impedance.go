@@ -20,8 +20,7 @@ const impedanceIterations = 500
 
 var impedancePriors = named(func(p impedance.Prior) string { return string(p) }, impedance.PriorSmooth, impedance.PriorBlocky)
 
-type impedanceFlags struct {
-	solverFlags
+type impedanceTask struct {
 	wavelet, background string
 	interval            float64
 	options             impedance.Options
@@ -31,11 +30,10 @@ type impedanceFlags struct {
 }
 
 func impedanceCommand() *cobra.Command {
-	var f impedanceFlags
-	cmd := &cobra.Command{
-		Use:   "impedance SEISMIC --wavelet FILE|ricker:Hz --background FILE|NUMBER -o OUT",
-		Short: "Find acoustic impedance from stacked seismic traces",
-		Long: `Impedance inverts a stacked section or volume for acoustic impedance. It measures
+	return jobSpec{
+		use:   "impedance SEISMIC --wavelet FILE|ricker:Hz --background FILE|NUMBER -o OUT",
+		short: "Find acoustic impedance from stacked seismic traces",
+		long: `Impedance inverts a stacked section or volume for acoustic impedance. It measures
 the noise and the continuity of the reflectors, and weighs its prior itself.
 
 SEISMIC is SEG-Y, SU, or an array of traces × samples or inlines × crosslines ×
@@ -46,105 +44,90 @@ amplitudes are in other units than the wavelet's, a gain is guessed, with a warn
 
 The background supplies the low frequencies and the result's units. It is
 impedance, not its logarithm: a number, one trace, or a model of the data's shape.`,
-		Example: `  cauchy impedance stack.sgy --wavelet ricker:30 --background 4500 -o impedance.sgy
+		example: `  cauchy impedance stack.sgy --wavelet ricker:30 --background 4500 -o impedance.sgy
   cauchy impedance line.npy --wavelet tie.txt --background wells.npy --prior blocky -o z.npy
   cauchy impedance cube.npy --interval 0.004 --wavelet ricker:25 --background trend.txt -o z.npy --plot z.pdf`,
-		Args: arguments(1, 1),
-		RunE: f.run,
-	}
+		args:          arguments(1, 1),
+		maxIterations: impedanceIterations,
+		hasGrid:       true,
+		needsNoise:    true,
+		usage:         map[string]string{"plot": "draw the impedance and the data fit in `FILE`.png, .svg or .pdf"},
+		without:       []string{"precond"},
+		task:          new(impedanceTask),
+	}.command()
+}
+
+func (f *impedanceTask) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.wavelet, "wavelet", "", "the `WAVELET`: a file, or ricker:Hz for that peak frequency")
 	flags.StringVar(&f.background, "background", "", "the low-frequency `IMPEDANCE`: a file or a number")
 	flags.Float64Var(&f.interval, "interval", 0, "the `SECONDS` between samples (default: from the headers)")
 	flags.Float64Var(&f.options.Gain, "gain", 0, "multiply the wavelet by `G`; negative for reversed polarity (default: 1 if that is plausible)")
 	impedancePriors.addFlag(cmd, &f.options.Prior, "prior", "smooth", "what is assumed of the impedance")
-	flags.Float64Var(&f.options.Strength, "strength", 1, "scale the prior's automatic weights by `S`; more is smoother")
-	f.addTo(cmd, solverDefaults{maxIterations: impedanceIterations, hasGrid: true, without: []string{"precond"}})
-	cmd.Flag("noise").Usage = "the standard deviation `SIGMA` of one sample (default: estimated)"
-	cmd.Flag("plot").Usage = "draw the impedance and the data fit in `FILE`.png, .svg or .pdf"
-	return cmd
 }
 
-// parse checks the command's own flags, and returns the files that they name.
-func (f *impedanceFlags) parse(cmd *cobra.Command) (files []string, err error) {
-	positive := func(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
-	changed := cmd.Flags().Changed
+func (f *impedanceTask) check(j *job, args []string) (named files, err error) {
 	switch gain := f.options.Gain; {
 	case f.wavelet == "":
-		return nil, wrongCallf("--wavelet is needed: a file, or ricker:Hz")
+		return named, wrongCallf("--wavelet is needed: a file, or ricker:Hz")
 	case f.background == "":
-		return nil, wrongCallf("--background is needed: a file, or a constant impedance such as 4500")
-	case changed("interval") && !positive(f.interval):
-		return nil, wrongCallf("--interval must be a positive number of seconds, not %v", f.interval)
+		return named, wrongCallf("--background is needed: a file, or a constant impedance such as 4500")
+	case j.given("interval") && !positive(f.interval):
+		return named, wrongCallf("--interval must be a positive number of seconds, not %v", f.interval)
 	case f.interval >= 0.25:
-		return nil, wrongCallf("--interval is in seconds: for %v ms, give %v", f.interval, f.interval/1000)
-	case changed("gain") && !positive(math.Abs(gain)):
-		return nil, wrongCallf("--gain must be a positive or negative number, not %v", gain)
-	case changed("noise") && !positive(f.noise):
-		return nil, wrongCallf("--noise must be positive, not %v: it sets the prior's weight", f.noise)
-	case !positive(f.options.Strength):
-		return nil, wrongCallf("--strength must be positive, not %v", f.options.Strength)
+		return named, wrongCallf("--interval is in seconds: for %v ms, give %v", f.interval, f.interval/1000)
+	case j.given("gain") && !positive(math.Abs(gain)):
+		return named, wrongCallf("--gain must be a positive or negative number, not %v", gain)
 	}
-	f.options.Noise = f.noise
+	f.options.Noise, f.options.Strength = j.noise, j.strength
+	named.inputs = []string{args[0]}
 
 	if kind, hertz, _ := strings.Cut(strings.ToLower(f.wavelet), ":"); kind != "ricker" {
-		files = append(files, f.wavelet)
+		named.inputs = append(named.inputs, f.wavelet)
 	} else if f.hertz, err = strconv.ParseFloat(strings.TrimSuffix(hertz, "hz"), 64); err != nil || !positive(f.hertz) {
-		return nil, wrongCallf("--wavelet %s needs a positive peak frequency, as in ricker:30", f.wavelet)
+		return named, wrongCallf("--wavelet %s needs a positive peak frequency, as in ricker:30", f.wavelet)
 	}
 	if f.constant, err = strconv.ParseFloat(f.background, 64); err != nil {
-		f.constant, files = 0, append(files, f.background)
+		f.constant, named.inputs = 0, append(named.inputs, f.background)
 	} else if !positive(f.constant) {
-		return nil, wrongCallf("--background must be a positive impedance, not %s", f.background)
+		return named, wrongCallf("--background must be a positive impedance, not %s", f.background)
 	}
-	return files, nil
+	return named, nil
 }
 
-func (f *impedanceFlags) run(cmd *cobra.Command, args []string) error {
-	files, err := f.parse(cmd)
-	if err != nil {
-		return err
-	}
-	job, err := f.start(cmd, append(files, args[0])...)
-	if err != nil {
-		return err
-	}
+func (f *impedanceTask) run(j *job, args []string) (outcome, error) {
 	stack, err := readStack(args[0])
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	if f.interval > 0 {
 		stack.Interval = f.interval
 	}
-	if err := checkFits(f.output, stack.file.Array.Shape); err != nil {
-		return err
+	if err := checkFits(j.output, stack.file.Array.Shape); err != nil {
+		return outcome{}, err
 	}
 	wavelet, err := f.readWavelet(stack.Interval)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	background := []float64{f.constant}
 	if f.constant == 0 {
 		if background, err = stack.readBackground(f.background); err != nil {
-			return err
+			return outcome{}, err
 		}
 	}
 	seismic := impedance.Seismic{Shape: stack.Shape, Wavelet: wavelet}
 	if seismic.Data, err = stack.data(); err != nil {
-		return err
+		return outcome{}, err
 	}
-	res, err := job.invertImpedance(seismic, background, f.options)
+	res, err := j.invertImpedance(seismic, background, f.options)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
-	o, err := impedanceOutcome(stack, seismic.Data, res)
-	if err != nil {
-		return err
-	}
-	return job.finish(o)
+	return impedanceOutcome(stack, seismic.Data, res)
 }
 
-func (f *impedanceFlags) readWavelet(interval float64) ([]float64, error) {
+func (f *impedanceTask) readWavelet(interval float64) ([]float64, error) {
 	if f.hertz > 0 {
 		if interval == 0 {
 			return nil, wrongCallf("--wavelet %s needs --interval SECONDS, since the data do not give their sample interval", f.wavelet)
@@ -169,13 +152,11 @@ func (f *impedanceFlags) readWavelet(interval float64) ([]float64, error) {
 	return wavelet, nil
 }
 
-func (j *job) invertImpedance(seismic impedance.Seismic, background []float64, options impedance.Options) (res impedance.Result, err error) {
-	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+func (j *job) invertImpedance(seismic impedance.Seismic, background []float64, options impedance.Options) (impedance.Result, error) {
+	return solve(j, func(ctx context.Context, settings lsq.Settings) (impedance.Result, error) {
 		options.Settings = settings
-		res, err = impedance.Invert(ctx, seismic, background, options)
-		return err
+		return impedance.Invert(ctx, seismic, background, options)
 	})
-	return res, err
 }
 
 func impedanceOutcome(stack *stack, data []float64, res impedance.Result) (outcome, error) {

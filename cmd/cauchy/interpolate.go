@@ -15,59 +15,62 @@ import (
 const interpolateIterations = 12
 
 func interpolateCommand() *cobra.Command {
-	var f solverFlags
-	cmd := &cobra.Command{
-		Use:   "interpolate GATHER -o OUT",
-		Short: "Fill the dead traces of a seismic gather or cube",
-		Long: `Interpolate predicts dead traces from the live ones, following dipping and crossing
+	return jobSpec{
+		use:   "interpolate GATHER -o OUT",
+		short: "Fill the dead traces of a seismic gather or cube",
+		long: `Interpolate predicts dead traces from the live ones, following dipping and crossing
 events. It chooses its settings by hiding live traces, and reports how well it
 restored them. Live traces and SEG-Y headers are kept as they are.
 
 GATHER is SEG-Y, SU, or an array of traces × samples or inlines × crosslines × samples.
 Traces must be evenly spaced and in order, with a dead one in each place to fill.
 A trace is dead if it is all zero or constant, has a NaN, or is marked so in its header.`,
-		Example: `  cauchy interpolate shot.sgy -o filled.sgy
+		example: `  cauchy interpolate shot.sgy -o filled.sgy
   cauchy interpolate gather.npy -o filled.npy --plot report.pdf`,
-		Args: arguments(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error { return runInterpolate(cmd, &f, args[0]) },
-	}
-	f.addTo(cmd, solverDefaults{
-		maxIterations: interpolateIterations, hasGrid: true, without: []string{"method", "precond", "tol", "checkpoint"},
-	})
-	cmd.Flag("noise").Usage = "assume noise of at least this standard deviation `SIGMA` (default: estimated in each window)"
-	cmd.Flag("max-iter").Usage = "reweight the slope spectra up to `N` times; more suits clean, sparse events"
-	cmd.Flag("plot").Usage = "draw the gather before and after in `FILE`.png, .svg or .pdf"
-	return cmd
+		args:          arguments(1, 1),
+		maxIterations: interpolateIterations,
+		hasGrid:       true,
+		usage: map[string]string{
+			"noise":    "assume noise of at least this standard deviation `SIGMA` (default: estimated in each window)",
+			"strength": "scale the noise that the prediction allows for by `S`; more is smoother (default 1)",
+			"max-iter": "reweight the slope spectra up to `N` times; more suits clean, sparse events",
+			"plot":     "draw the gather before and after in `FILE`.png, .svg or .pdf",
+		},
+		without: []string{"method", "precond", "tol"},
+		task:    new(interpolateTask),
+	}.command()
 }
 
-func runInterpolate(cmd *cobra.Command, f *solverFlags, path string) error {
-	job, err := f.start(cmd, path)
-	if err != nil {
-		return err
-	}
+type interpolateTask struct{}
+
+func (interpolateTask) addFlags(*cobra.Command) {}
+
+func (interpolateTask) check(_ *job, args []string) (files, error) { return files{inputs: args}, nil }
+
+func (interpolateTask) run(j *job, args []string) (outcome, error) {
+	path := args[0]
 	file, err := limits.Read(path)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
 	if file.Array == nil {
-		return fmt.Errorf("%s holds a sparse matrix, not seismic traces", path)
+		return outcome{}, fmt.Errorf("%s holds a sparse matrix, not seismic traces", path)
 	}
-	if err := checkFits(f.output, file.Array.Shape); err != nil {
-		return err
+	if err := checkFits(j.output, file.Array.Shape); err != nil {
+		return outcome{}, err
 	}
-	o, _, err := job.fillTraces(file)
+	o, _, err := j.fillTraces(file)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return outcome{}, fmt.Errorf("%s: %w", path, err)
 	}
-	return job.finish(o)
+	return o, nil
 }
 
 // fillTraces fills a file's dead traces, and marks them live in its headers.
 func (j *job) fillTraces(file *formats.File) (o outcome, res interpolate.Result, err error) {
 	gather, view := gatherIn(file)
-	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
-		res, err = interpolate.Fill(ctx, gather, interpolate.Options{Noise: j.noise, Settings: settings})
-		return err
+	res, err = solve(j, func(ctx context.Context, settings lsq.Settings) (interpolate.Result, error) {
+		return interpolate.Fill(ctx, gather, interpolate.Options{Noise: j.noise, Strength: j.strength, Settings: settings})
 	})
 	if err != nil {
 		return o, res, err

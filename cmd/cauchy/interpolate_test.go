@@ -39,7 +39,7 @@ func TestInterpolateRevivesFlaggedTraces(t *testing.T) {
 	if centres := read("out.coords.npy").Data; !slices.Equal(centres[2*(samples+3):][:2], []float64{1, -6}) {
 		t.Errorf("sample 3 of trace 1 lies at %v", centres[2*(samples+3):][:2])
 	}
-	if status, _, stderr := call(t.Context(), strings.Fields("interpolate in.sgy -o x.npy --checkpoint c")...); status != 2 {
-		t.Errorf("--checkpoint gave exit status %d: %s", status, stderr)
+	if status, _, stderr := call(t.Context(), strings.Fields("interpolate in.sgy -o x.npy --method sd")...); status != 2 {
+		t.Errorf("--method gave exit status %d: %s", status, stderr)
 	}
 }

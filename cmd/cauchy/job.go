@@ -13,33 +13,89 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 )
 
-// A job is one run of a command that solves: start it, read the inputs, solve,
-// and finish.
+// A jobSpec declares a command that solves. The flags that all share, the checks on
+// outputs, Ctrl-C, progress and the report follow from it.
+type jobSpec struct {
+	use, short, long, example string
+	args                      cobra.PositionalArgs
+
+	maxIterations int
+	hasGrid       bool              // The result comes with its coordinates.
+	distributed   bool              // It takes --mpi.
+	needsNoise    bool              // --noise 0 has no meaning.
+	usage         map[string]string // the command's own words for shared flags
+	without       []string          // shared flags that do not apply
+
+	task task
+}
+
+// A task is what one command does that the others do not.
+type task interface {
+	addFlags(cmd *cobra.Command)
+	// check judges the task's flags before any file is touched, and names its files.
+	check(j *job, args []string) (files, error)
+	// run reads the inputs and solves.
+	run(j *job, args []string) (outcome, error)
+}
+
+// files are those that a task reads, and those it writes beside the shared flags' own.
+type files struct{ inputs, outputs []string }
+
+// A job is one run of such a command.
 type job struct {
 	solverFlags
-	cmd *cobra.Command
+	cmd     *cobra.Command
+	ranks   ranks
+	hasGrid bool
 
 	// elapsed is the time from the start to the end of the solve.
 	began   time.Time
 	elapsed time.Duration
 }
 
-// start checks the flags and the outputs, so that no long solve is wasted.
-func (f *solverFlags) start(cmd *cobra.Command, inputs ...string) (*job, error) {
-	if err := f.check(); err != nil {
-		return nil, err
+func (s jobSpec) command() *cobra.Command {
+	cmd := &cobra.Command{Use: s.use, Short: s.short, Long: s.long, Example: s.example, Args: s.args}
+	j := &job{cmd: cmd, hasGrid: s.hasGrid}
+	s.task.addFlags(cmd)
+	j.addTo(cmd, s)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		return onRanks(cmd, j.mpi, func(r ranks) error {
+			j.ranks = r
+			if err := j.checkFlags(s); err != nil {
+				return err
+			}
+			named, err := s.task.check(j, args)
+			if err != nil {
+				return err
+			}
+			return j.do(named, func() (outcome, error) { return s.task.run(j, args) })
+		})
 	}
-	if err := f.checkOutputs(inputs); err != nil {
-		return nil, err
+	return cmd
+}
+
+// do checks the outputs, so that no long solve is wasted, runs, and writes them.
+// Under MPI only rank 0 writes.
+func (j *job) do(named files, run func() (outcome, error)) error {
+	writes := j.ranks.rank == 0
+	if writes {
+		if err := j.checkOutputs(named); err != nil {
+			return err
+		}
 	}
-	kernels.SetWorkers(f.workers)
-	return &job{solverFlags: *f, cmd: cmd, began: time.Now()}, nil
+	kernels.SetWorkers(j.workers)
+	j.began = time.Now()
+	o, err := run()
+	if err != nil || !writes {
+		return err
+	}
+	return j.finish(o)
 }
 
 // solve gives body the settings that the flags ask for, and a context that the
 // first Ctrl-C cancels. A second one ends the program, as does one before the
 // solve, when there is nothing to save.
-func (j *job) solve(body func(context.Context, lsq.Settings) error) error {
+func solve[Result any](j *job, body func(context.Context, lsq.Settings) (Result, error)) (Result, error) {
 	ctx, release := signal.NotifyContext(j.cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer release()
 	context.AfterFunc(ctx, release)
@@ -47,19 +103,17 @@ func (j *job) solve(body func(context.Context, lsq.Settings) error) error {
 	settings := lsq.Settings{
 		Method:         j.method,
 		Preconditioner: j.preconditioner,
+		Tolerance:      j.offIfZero("tol", j.tolerance),
 		MaxIterations:  j.maxIterations,
 		Checkpoint:     j.checkpoint,
 		History:        j.plot != "",
-	}
-	if j.cmd.Flags().Changed("tol") {
-		settings.Tolerance = zeroIsOff(j.tolerance)
 	}
 	if stderr := j.cmd.ErrOrStderr(); !j.quiet && isTerminal(stderr) {
 		bar := newProgress(stderr, j.maxIterations)
 		defer bar.clear()
 		settings.Observer = bar.observe
 	}
-	err := body(ctx, settings)
+	res, err := body(ctx, settings)
 	j.elapsed = time.Since(j.began)
-	return err
+	return res, err
 }

@@ -81,6 +81,14 @@ type wrongCall struct{ error }
 
 func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
 
+// asWrongCall blames the command line for an error, if there is one.
+func asWrongCall(err error) error {
+	if err == nil {
+		return nil
+	}
+	return wrongCall{err}
+}
+
 // arguments accepts from least to most arguments, and otherwise shows the call.
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {

@@ -19,7 +19,9 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.ProjectedCG{},
 	lsq.ISTA{},
 	lsq.FISTA{},
-	lsq.ADMM{}, lsq.IRLS{}, lsq.ProximalGradient{},
+	lsq.ProximalGradient{},
+	lsq.ADMM{},
+	lsq.IRLS{}, lsq.ProximalGradient{},
 	lsq.BlockCoordinate{},
 	lsq.Stochastic{},
 )
@@ -50,4 +52,12 @@ func methodsFor(feature lsq.Feature) choices[lsq.Method] {
 		}
 	}
 	return able
+}
+
+// checkMethod refuses a --method that lacks a feature, which the job needs for some purpose.
+func (j *job) checkMethod(feature lsq.Feature, purpose string) error {
+	if j.method != nil && j.method.Handles()&feature != feature {
+		return wrongCallf("--method %s cannot %s; leave it out or use: %s", j.method.Name(), purpose, methodsFor(feature))
+	}
+	return nil
 }

@@ -13,24 +13,24 @@ import (
 	"github.com/cauchy/cauchy/internal/atomicfile"
 )
 
-// checkOutputs checks that the result, any plot and any checkpoint can be
-// written, and would replace neither each other nor an input.
-func (f *solverFlags) checkOutputs(inputs []string) error {
-	if f.silent {
-		return nil
+// checkOutputs checks that the result, any plot, any checkpoint and the task's own
+// outputs can be written, and would replace neither each other nor an input.
+func (j *job) checkOutputs(named files) error {
+	inputs := named.inputs
+	for _, path := range append([]string{j.output}, named.outputs...) {
+		if err := formats.CheckOutput(path, inputs...); err != nil {
+			return err
+		}
 	}
-	if err := formats.CheckOutput(f.output, inputs...); err != nil {
-		return err
-	}
-	if f.plot != "" {
-		if err := figure.CheckFormat(f.plot); err != nil {
+	if j.plot != "" {
+		if err := figure.CheckFormat(j.plot); err != nil {
 			return wrongCall{err}
 		}
 	}
-	outputs := []string{f.output}
-	others := []string{f.plot, f.checkpoint}
-	if f.hasGrid {
-		centres, paraView := besideModel(f.output)
+	outputs := []string{j.output}
+	others := append([]string{j.plot, j.checkpoint}, named.outputs...)
+	if j.hasGrid {
+		centres, paraView := besideModel(j.output)
 		others = append(others, centres, paraView)
 	}
 	for _, path := range others {

@@ -77,6 +77,13 @@ type outcome struct {
 	grid   *vtk.Grid             // for a model with coordinates, or nil
 	panels func() []figure.Panel // called only if there is a plot
 	facts  []fact                // beyond those of every solve
+	others []output
+}
+
+// An output is a file that a task's own flag asks for.
+type output struct {
+	path string
+	file *formats.File
 }
 
 // finish writes the result and any plot, and reports on the solve.
@@ -92,6 +99,12 @@ func (j *job) finish(o outcome) error {
 			return fmt.Errorf("%s was written, but not its coordinates: %w", j.output, err)
 		}
 		written = append(written, beside...)
+	}
+	for _, other := range o.others {
+		if err := formats.Write(other.path, other.file); err != nil {
+			return fmt.Errorf("%s was written, but not the rest: %w", j.output, err)
+		}
+		written = append(written, other.path)
 	}
 	if j.plot != "" {
 		panels := o.panels()
@@ -109,10 +122,7 @@ func (j *job) finish(o outcome) error {
 		{"kernel", "", res.Kernel},
 		{"iterations", "iterations", res.Iterations},
 		{"residual_norm", "residual norm", res.ResidualNorm},
-		{"objective", "", finite(res.Objective)},
-		{"optimality", "", finite(res.Optimality)},
-		{"products", "", res.Products},
-	}, o.facts, []fact{
+	}, measures(res), o.facts, []fact{
 		{"solve_seconds", "", res.SolveTime.Seconds()},
 		{"setup_seconds", "", (j.elapsed - res.SolveTime).Seconds()},
 		{"", "time", fmt.Sprintf("%.3g s on %s kernels", j.elapsed.Seconds(), res.Kernel)},
@@ -130,6 +140,14 @@ func (j *job) finish(o outcome) error {
 		return nil
 	}
 	return printFacts(j.cmd.OutOrStdout(), j.json, facts)
+}
+
+// measures are left out of a result that made no product, where zeros would pass for a perfect fit.
+func measures(res lsq.Result) []fact {
+	if res.Products == 0 {
+		return nil
+	}
+	return []fact{{"objective", "", finite(res.Objective)}, {"optimality", "", finite(res.Optimality)}, {"products", "", res.Products}}
 }
 
 // columnsFor puts up to three panels in a row, and more in pairs.

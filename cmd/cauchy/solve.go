@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -13,129 +14,123 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-type solveFlags struct {
-	solverFlags
-	min, max, l1, step float64
-	damp               damping
-	mpi                bool
+type solveTask struct {
+	priorFlags
+	box      regularize.Box
+	l1, step float64
+	damp     damping
+
+	problem lsq.Problem // what the flags say of it, less the prior
 }
 
 func solveCommand() *cobra.Command {
-	var f solveFlags
-	cmd := &cobra.Command{
-		Use:   "solve A [b] -o x.npy",
-		Short: "Solve a least-squares problem given as files",
-		Long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖² + 2μ‖x‖₁, within any bounds.
+	return jobSpec{
+		use:   "solve A [b] -o x.npy",
+		short: "Solve a least-squares problem given as files",
+		long: `Solve finds the x that minimises ‖A x − b‖² + λ²‖x‖² + 2μ‖x‖₁, within any bounds.
+With --prior it adds what is assumed of x, and weighs that itself.
 
 A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
-.npz, FILE.mat:NAME, or columns of text. A Harwell-Boeing file may hold both.`,
-		Example: `  cauchy solve A.mtx b.txt -o x.npy
+.npz, FILE.mat:NAME, or columns of text. A Harwell-Boeing file may hold both.
+
+--shape says that x is a grid, row by row. The result then has that shape, so it may
+be a picture, and b may be an array or a picture too. The priors marked * need it:
+` + priorSummaries(),
+		example: `  cauchy solve A.mtx b.txt -o x.npy
   cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png
-  cauchy solve A.mtx b.txt -o x.npy --damp auto --plot curve.png`,
-		Args: arguments(1, 2),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return onRanks(cmd, f.mpi, func(r ranks) error { return f.run(cmd, args, r) })
+  cauchy solve A.mtx b.txt -o x.npy --prior damping --plot curve.png
+  cauchy solve rays.npz sinogram.npy --shape 256x256 --prior tv --min 0 -o slice.png`,
+		args:          arguments(1, 2),
+		maxIterations: 10_000,
+		distributed:   true,
+		usage: map[string]string{
+			"noise": "the standard deviation `SIGMA` of one datum, which sets an automatic weight, or else where to stop; 0 is unknown",
 		},
-	}
-	cmd.Flags().Float64Var(&f.min, "min", 0, "keep every unknown at or above `V`")
-	cmd.Flags().Float64Var(&f.max, "max", 0, "keep every unknown at or below `V`")
-	cmd.Flags().Var(&f.damp, "damp", "the damping `LAMBDA`, or auto to choose it: from --noise if given, or else by cross-validation")
-	cmd.Flags().Float64Var(&f.l1, "l1", 0, "the weight `MU` of the penalty that makes x sparse")
-	cmd.Flags().Float64Var(&f.step, "step", 0, "the fixed step `H` of landweber and ista (default: from the norm of A)")
-	cmd.Flags().BoolVar(&f.mpi, "mpi", false, "share the rows among the ranks of an MPI job")
-	f.addTo(cmd, solverDefaults{maxIterations: 10_000, noise: "0"})
-	return cmd
+		task: new(solveTask),
+	}.command()
 }
 
-func (f *solveFlags) run(cmd *cobra.Command, args []string, r ranks) error {
-	f.silent = r.rank > 0
-	problem, err := f.objective(cmd)
-	if err != nil {
-		return err
-	}
-	job, err := f.start(cmd, args...)
-	if err != nil {
-		return err
-	}
-	mine, b, err := readSystem(args, r)
-	if err != nil {
-		return err
-	}
-	if problem.A, err = r.distribute(mine.a); err != nil {
-		return err
-	}
-	problem.B = b
-	_, unknowns := problem.A.Dims()
-	if err := checkFits(f.output, []int{unknowns}); err != nil {
-		return err
-	}
-
-	var res regularize.Tuned
-	err = job.solve(func(ctx context.Context, settings lsq.Settings) (err error) {
-		if f.damp.auto {
-			res, err = regularize.Tune(ctx, problem, regularize.Tikhonov{}, f.weightRule(), settings)
-			return err
-		}
-		if f.noise > 0 {
-			settings.Stop = regularize.Discrepancy{Sigma: f.noise}
-		}
-		res.Result, err = lsq.Solve(ctx, problem, settings)
-		return err
-	})
-	if err != nil || f.silent {
-		return err
-	}
-	return job.finish(outcome{
-		solve:  res.Result,
-		facts:  f.dampingFacts(res),
-		result: &formats.File{Array: &formats.Array{Shape: []int{unknowns}, Data: res.X}},
-		panels: func() []figure.Panel {
-			solution := figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: res.X}}}
-			if f.damp.auto {
-				return []figure.Panel{solution, f.scoreChart(res), lCurveChart(res)}
-			}
-			return []figure.Panel{solution, figure.Convergence(res.Result, f.noise, mine.rows)}
-		},
-	})
+func (f *solveTask) addFlags(cmd *cobra.Command) {
+	f.priorFlags.addFlags(cmd)
+	flags := cmd.Flags()
+	flags.Float64Var(&f.box.Min, "min", 0, "keep every unknown at or above `V`")
+	flags.Float64Var(&f.box.Max, "max", 0, "keep every unknown at or below `V`")
+	flags.Var(&f.damp, "damp", "the damping `LAMBDA`; auto is --prior damping")
+	flags.Float64Var(&f.l1, "l1", 0, "the weight `MU` of the penalty that makes x sparse")
+	flags.Float64Var(&f.step, "step", 0, "the fixed step `H` of landweber and ista (default: from the norm of A)")
 }
 
-// objective returns the problem that the flags describe, less its A and b.
-func (f *solveFlags) objective(cmd *cobra.Command) (p lsq.Problem, err error) {
+func (f *solveTask) check(j *job, args []string) (named files, err error) {
 	if err := cmp.Or(checkSize("--damp", f.damp.value), checkSize("--l1", f.l1), checkSize("--step", f.step)); err != nil {
-		return p, err
+		return named, err
+	}
+	switch {
+	case f.damp.auto && f.prior != nil && f.prior != dampingPrior:
+		return named, wrongCallf("--damp auto is --prior damping, and only one weight can be automatic; give --damp a number")
+	case f.damp.value > 0 && f.prior == dampingPrior, f.l1 > 0 && f.prior == l1Prior:
+		return named, wrongCallf("--prior %s is there twice; fix its weight with --weight", f.prior.name)
+	case f.damp.auto:
+		f.prior = dampingPrior
 	}
 	if f.step > 0 {
-		if f.method, err = withStep(f.method, f.step); err != nil {
-			return p, err
+		if j.method, err = withStep(j.method, f.step); err != nil {
+			return named, err
 		}
 	}
 	if f.l1 > 0 {
-		if f.method != nil && f.method.Handles()&lsq.Proximal == 0 {
-			return p, wrongCallf("--method %s cannot minimise --l1; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Proximal))
+		if err := j.checkMethod(lsq.Proximal, "minimise --l1"); err != nil {
+			return named, err
 		}
-		p.Penalties = []lsq.Penalty{regularize.L1{Weight: f.l1}}
+		f.problem.Penalties = []lsq.Penalty{regularize.L1{Weight: f.l1}}
 	}
-	p.Damp = f.damp.value
-	p.Constraint, err = f.bounds(cmd)
-	return p, err
+	f.problem.Damp = f.damp.value
+	f.problem.Constraint, err = j.constraint(j.openSides(f.box))
+	return files{inputs: args}, cmp.Or(err, f.priorFlags.check(j))
 }
 
-// bounds returns the constraint of --min and --max, or nil if there is none.
-func (f *solveFlags) bounds(cmd *cobra.Command) (lsq.Constraint, error) {
-	lower, upper := math.Inf(-1), math.Inf(1)
-	if cmd.Flags().Changed("min") {
-		lower = f.min
-	}
-	if cmd.Flags().Changed("max") {
-		upper = f.max
-	}
+// constraint returns the box of --min and --max, or nil if it has no side.
+func (j *job) constraint(box regularize.Box) (lsq.Constraint, error) {
 	switch {
-	case math.IsInf(lower, -1) && math.IsInf(upper, 1):
+	case math.IsInf(box.Min, -1) && math.IsInf(box.Max, 1):
 		return nil, nil
-	case !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1):
-		return nil, wrongCallf("no value lies between --min %v and --max %v", lower, upper)
-	case f.method != nil && f.method.Handles()&lsq.Bounds == 0:
-		return nil, wrongCallf("--method %s cannot keep to --min or --max; leave it out or use: %s", f.method.Name(), methodsFor(lsq.Bounds))
+	case !(box.Min <= box.Max) || math.IsInf(box.Min, 1) || math.IsInf(box.Max, -1):
+		return nil, wrongCallf("no value lies between --min %v and --max %v", box.Min, box.Max)
 	}
-	return regularize.Box{Min: lower, Max: upper}, nil
+	return box, j.checkMethod(lsq.Bounds, "keep to --min or --max")
+}
+
+func (f *solveTask) run(j *job, args []string) (outcome, error) {
+	mine, b, err := readSystem(args, j.ranks, f.shape != nil)
+	if err != nil {
+		return outcome{}, err
+	}
+	problem := f.problem
+	if problem.A, err = j.ranks.distribute(mine.a); err != nil {
+		return outcome{}, err
+	}
+	problem.B = b.Data
+	_, unknowns := problem.A.Dims()
+	if f.shape == nil {
+		f.shape = gridShape{unknowns}
+	} else if f.shape.size() != float64(unknowns) {
+		return outcome{}, fmt.Errorf("--shape %s has %.0f cells, but %s has %d columns", &f.shape, f.shape.size(), args[0], unknowns)
+	}
+	if err := checkFits(j.output, f.shape); err != nil {
+		return outcome{}, err
+	}
+
+	res, err := solve(j, func(ctx context.Context, settings lsq.Settings) (regularize.Tuned, error) {
+		return f.solve(ctx, j, problem, b.Shape, settings)
+	})
+	return outcome{
+		solve:  res.Result,
+		facts:  f.facts(j, res),
+		result: &formats.File{Array: &formats.Array{Shape: f.shape, Data: res.X}},
+		panels: func() []figure.Panel {
+			if f.tunes() {
+				return []figure.Panel{solutionPanel(f.shape, res.X), scoreChart(res, j.noise > 0), lCurveChart(res)}
+			}
+			return []figure.Panel{solutionPanel(f.shape, res.X), figure.Convergence(res.Result, j.noise, mine.rows)}
+		},
+	}, err
 }

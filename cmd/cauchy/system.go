@@ -20,37 +20,43 @@ type share struct {
 	rhs          []float64 // For all rows, if the file has one.
 }
 
-// readSystem reads this rank's rows of A and b from the files named.
-func readSystem(paths []string, r ranks) (a share, b []float64, err error) {
+// readSystem reads this rank's rows of A and b from the files named. If anyShape, b may be
+// a picture or an array, taken row by row. The shape returned is that of all of b.
+func readSystem(paths []string, r ranks, anyShape bool) (a share, b *formats.Array, err error) {
 	if a, err = readShare(paths[0], r); err != nil {
 		return a, nil, err
 	}
-	if b = a.rhs; len(paths) > 1 {
-		if b, err = readVector(paths[1]); err != nil {
+	if b = asVector(a.rhs); len(paths) > 1 {
+		if b, err = readData(paths[1], anyShape); err != nil {
 			return a, nil, err
 		}
-	} else if b == nil {
+	} else if a.rhs == nil {
 		return a, nil, wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
 	}
-	if a.rows != len(b) {
-		return a, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], a.rows, paths[len(paths)-1], len(b))
+	if a.rows != len(b.Data) {
+		return a, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], a.rows, paths[len(paths)-1], len(b.Data))
 	}
 	if r.size > 1 {
-		b = slices.Clone(b[a.lo:a.hi])
+		b.Data = slices.Clone(b.Data[a.lo:a.hi])
 	}
 	return a, b, nil
 }
 
-func readVector(path string) ([]float64, error) {
+func asVector(v []float64) *formats.Array { return &formats.Array{Shape: []int{len(v)}, Data: v} }
+
+func readData(path string, anyShape bool) (*formats.Array, error) {
 	file, err := limits.Read(path)
 	if err != nil {
 		return nil, err
 	}
 	vector, err := file.Vector()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	switch {
+	case err == nil:
+		return asVector(vector), nil
+	case anyShape && file.Array != nil:
+		return file.Array, nil
 	}
-	return vector, nil
+	return nil, fmt.Errorf("%s: %w", path, err)
 }
 
 func readShare(path string, r ranks) (share, error) {

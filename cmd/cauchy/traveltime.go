@@ -22,18 +22,16 @@ var (
 	surveyKinds = named(func(s traveltime.SurveyKind) string { return string(s) }, traveltime.Refraction, traveltime.Crosshole)
 )
 
-type traveltimeFlags struct {
-	solverFlags
+type traveltimeTask struct {
 	options  traveltime.Options
 	timeUnit float64
 }
 
 func traveltimeCommand() *cobra.Command {
-	var f traveltimeFlags
-	cmd := &cobra.Command{
-		Use:   "traveltime PICKS -o OUT",
-		Short: "Find the ground's velocity from first arrivals",
-		Long: `Traveltime finds the smoothest velocities, in m/s, that fit first-arrival picks to
+	return jobSpec{
+		use:   "traveltime PICKS -o OUT",
+		short: "Find the ground's velocity from first arrivals",
+		long: `Traveltime finds the smoothest velocities, in m/s, that fit first-arrival picks to
 within their error. It tells a refraction line from a crosshole survey by the
 stations, and lays its own grid.
 
@@ -46,11 +44,22 @@ any order, sdepth and gdepth may stand for sz and gz, and t_ms gives the unit.
 
 The model is depth × x, top layer first. Its cells' centres go in OUT's name with
 .coords.npy, and the whole for ParaView in .vtk.`,
-		Example: `  cauchy traveltime line.sgt --error 0.0006 -o velocity.npy --plot report.pdf
+		example: `  cauchy traveltime line.sgt --error 0.0006 -o velocity.npy --plot report.pdf
   cauchy traveltime holes.csv --time-unit ms --rays straight --min 1400 -o velocity.npy`,
-		Args: arguments(1, 1),
-		RunE: f.run,
-	}
+		args:          arguments(1, 1),
+		maxIterations: traveltimeIterations,
+		hasGrid:       true,
+		needsNoise:    true,
+		usage: map[string]string{
+			"noise": "the same as --error `SECONDS`",
+			"plot":  "draw the model, the rays' coverage and the fit in `FILE`.png, .svg or .pdf",
+		},
+		without: []string{"method", "precond", "tol"},
+		task:    new(traveltimeTask),
+	}.command()
+}
+
+func (f *traveltimeTask) addFlags(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	flags.Float64Var(&o.Noise, "error", 0, "the standard deviation of every pick, in `SECONDS` (default: the file's, or else estimated)")
 	timeUnits.addFlag(cmd, &f.timeUnit, "time-unit", "", "the unit of the file's times and errors (default: the header's, or else s)")
@@ -58,67 +67,52 @@ The model is depth × x, top layer first. Its cells' centres go in OUT's name wi
 	surveyKinds.addFlag(cmd, &o.Survey, "survey", "", "the layout (default: recognised from the stations)")
 	flags.Float64Var(&o.MinVelocity, "min", 0, "keep the velocity at or above `V` m/s")
 	flags.Float64Var(&o.MaxVelocity, "max", 0, "keep the velocity at or below `V` m/s")
-	flags.Float64Var(&o.Strength, "strength", 1, "scale the automatic weight of smoothness by `S`; more is smoother")
 	flags.Float64Var(&o.Anisotropy, "anisotropy", 0, "smooth `R` times farther sideways than downward (default: 3 for refraction, 1 for crosshole)")
 	flags.Float64Var(&o.Cell, "cell", 0, "make cells about `METRES` wide (default: to suit the stations)")
 	flags.Float64Var(&o.Depth, "depth", 0, "model `METRES` under a refraction line (default: a third of the longest offset)")
-	f.addTo(cmd, solverDefaults{maxIterations: traveltimeIterations, hasGrid: true, without: []string{"method", "precond", "tol"}})
-	cmd.Flag("noise").Usage = "the same as --error `SECONDS`"
-	cmd.Flag("plot").Usage = "draw the model, the rays' coverage and the fit in `FILE`.png, .svg or .pdf"
-	return cmd
 }
 
-func (f *traveltimeFlags) run(cmd *cobra.Command, args []string) error {
-	if err := f.checkOptions(cmd); err != nil {
-		return err
+func (f *traveltimeTask) check(j *job, args []string) (files, error) {
+	o := &f.options
+	if err := j.checkPositive("error", "anisotropy", "cell", "depth"); err != nil {
+		return files{}, err
 	}
-	job, err := f.start(cmd, args[0])
-	if err != nil {
-		return err
+	switch {
+	case j.given("max") && !(o.MaxVelocity > 0):
+		return files{}, wrongCallf("--max must be positive, not %v", o.MaxVelocity)
+	case j.given("noise") && j.given("error"):
+		return files{}, wrongCallf("--noise and --error are the same thing; give one")
 	}
+	o.Noise, o.Strength = cmp.Or(o.Noise, j.noise), j.strength
+	return files{inputs: args}, asWrongCall(o.Check())
+}
+
+func (f *traveltimeTask) run(j *job, args []string) (outcome, error) {
 	picks, row, err := readPicks(args[0], f.timeUnit)
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
-	if err := checkFits(f.output, []int{5, 5}); err != nil {
-		return err
+	if err := checkFits(j.output, []int{5, 5}); err != nil {
+		return outcome{}, err
 	}
-	res, err := job.invertPicks(picks, f.options)
+	res, err := j.invertPicks(picks, f.options)
 	if fault, ok := errors.AsType[*traveltime.PickError](err); ok {
-		return fmt.Errorf("%s: %s: %s", args[0], row(fault.Index), fault.Reason)
+		return outcome{}, fmt.Errorf("%s: %s: %s", args[0], row(fault.Index), fault.Reason)
 	}
 	if err != nil {
-		return err
+		return outcome{}, err
 	}
-	if err := checkFits(f.output, res.Grid.Shape()); err != nil {
-		return err
+	if err := checkFits(j.output, res.Grid.Shape()); err != nil {
+		return outcome{}, err
 	}
-	return job.finish(traveltimeOutcome(res))
+	return traveltimeOutcome(res), nil
 }
 
-func (f *traveltimeFlags) checkOptions(cmd *cobra.Command) error {
-	for _, name := range []string{"error", "noise", "strength", "anisotropy", "cell", "depth", "max"} {
-		if v, _ := cmd.Flags().GetFloat64(name); cmd.Flags().Changed(name) && !(v > 0) {
-			return wrongCallf("--%s must be positive, not %v", name, v)
-		}
-	}
-	if f.noise > 0 && f.options.Noise > 0 {
-		return wrongCallf("--noise and --error are the same thing; give one")
-	}
-	f.options.Noise = cmp.Or(f.options.Noise, f.noise)
-	if err := f.options.Check(); err != nil {
-		return wrongCall{err}
-	}
-	return nil
-}
-
-func (j *job) invertPicks(picks []traveltime.Pick, options traveltime.Options) (res traveltime.Result, err error) {
-	err = j.solve(func(ctx context.Context, settings lsq.Settings) error {
+func (j *job) invertPicks(picks []traveltime.Pick, options traveltime.Options) (traveltime.Result, error) {
+	return solve(j, func(ctx context.Context, settings lsq.Settings) (traveltime.Result, error) {
 		options.Settings = settings
-		res, err = traveltime.Invert(ctx, picks, options)
-		return err
+		return traveltime.Invert(ctx, picks, options)
 	})
-	return res, err
 }
 
 func traveltimeOutcome(res traveltime.Result) outcome {

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
+	"github.com/cauchy/cauchy/recon/deblur"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+func solutionPanel(shape []int, x []float64) figure.Panel {
+	if len(shape) == 1 {
+		return figure.Chart{Title: "Solution", XLabel: "index", YLabel: "x", Curves: []figure.Curve{{Y: x}}}
+	}
+	return imagePanel("Solution", deblur.Image{Shape: shape, Data: x}, slices.Min(x), slices.Max(x))
+}
+
+// scoreChart shows the rule's score at each weight tried, with a line at the chosen one.
+func scoreChart(res regularize.Tuned, byDiscrepancy bool) figure.Chart {
+	chart := figure.Chart{Title: "Cross-validation", XLabel: "log10 weight", YLabel: "error of prediction", LogY: true}
+	if byDiscrepancy {
+		chart.Title, chart.YLabel = "Discrepancy", "residual norm over its target"
+	}
+	var tried figure.Curve
+	for _, p := range res.Curve {
+		if positive(p.Score) {
+			tried.X, tried.Y = append(tried.X, math.Log10(p.Weight)), append(tried.Y, p.Score)
+		}
+	}
+	if at := math.Log10(res.Weight); len(tried.Y) > 0 {
+		chart.Curves = []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{at, at}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
+	}
+	return chart
+}
+
+// lCurveChart marks the result by a line at its residual.
+func lCurveChart(res regularize.Tuned) figure.Chart {
+	chart := figure.Chart{Title: "L-curve", XLabel: "log10 residual norm", YLabel: "penalty without its weight", LogY: true}
+	var tried figure.Curve
+	for _, p := range res.Curve {
+		if positive(p.PenaltySize) {
+			tried.X, tried.Y = append(tried.X, math.Log10(p.ResidualNorm)), append(tried.Y, p.PenaltySize)
+		}
+	}
+	if at := math.Log10(res.ResidualNorm); len(tried.Y) > 0 {
+		chart.Curves = []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{at, at}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
+	}
+	return chart
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+// priorFlags say what solve assumes of x, and how firmly.
+type priorFlags struct {
+	shape  gridShape
+	prior  *prior  // or nil
+	weight float64 // or 0 to choose it
+}
+
+func (f *priorFlags) addFlags(cmd *cobra.Command) {
+	cmd.Flags().Var(&f.shape, "shape", "the grid of x, such as 256x256")
+	priors.addFlag(cmd, &f.prior, "prior", "", "what is assumed of x")
+	cmd.Flags().Float64Var(&f.weight, "weight", 0, "fix the prior's weight at `W` (default: from --noise if given, or else by cross-validation)")
+}
+
+func (f *priorFlags) tunes() bool { return f.prior != nil && f.weight == 0 }
+
+func (f *priorFlags) check(j *job) error {
+	if err := j.checkPositive("weight"); err != nil {
+		return err
+	}
+	switch {
+	case f.prior == nil && j.given("weight"):
+		return wrongCallf("--weight needs a --prior: %s", priors)
+	case j.given("strength") && !f.tunes():
+		return wrongCallf("--strength scales an automatic weight, so it needs a --prior and no --weight")
+	case f.prior != nil && f.prior.needsShape && f.shape == nil:
+		return wrongCallf("--prior %s needs the grid of x, as in --shape 256x256, or --shape 1000 for a signal", f.prior.name)
+	}
+	return nil
+}
+
+// solve adds any prior to a problem whose data have the given shape, and solves it.
+func (f *priorFlags) solve(ctx context.Context, j *job, problem lsq.Problem, dataShape []int, settings lsq.Settings) (res regularize.Tuned, err error) {
+	if f.prior != nil {
+		penalty, err := f.prior.penalty(f.shape, f.weight)
+		if err != nil {
+			return res, err
+		}
+		if f.tunes() {
+			return regularize.Tune(ctx, problem, penalty, f.rule(j, dataShape), settings)
+		}
+		problem.Penalties = append(problem.Penalties, penalty)
+	}
+	if j.noise > 0 {
+		settings.Stop = regularize.Discrepancy{Sigma: j.noise}
+	}
+	res.Weight = f.weight
+	res.Result, err = lsq.Solve(ctx, problem, settings)
+	return res, err
+}
+
+// rule returns the rule for the weight; nil is Tune's default.
+func (f *priorFlags) rule(j *job, dataShape []int) (rule regularize.WeightRule) {
+	if j.noise > 0 {
+		rule = regularize.Discrepancy{Sigma: j.noise}
+	}
+	if j.given("strength") {
+		rule = regularize.Scaled{Rule: rule, Factor: j.strength}
+	}
+	return rule
+}
+
+func (f *priorFlags) facts(j *job, res regularize.Tuned) []fact {
+	if f.prior == nil {
+		return nil
+	}
+	facts := []fact{{"prior", "prior", f.prior.name}, {"weight", "weight", res.Weight}}
+	if !f.tunes() {
+		return facts
+	}
+	curve := make([]map[string]any, len(res.Curve))
+	for i, p := range res.Curve {
+		curve[i] = map[string]any{"weight": finite(p.Weight), "residual_norm": finite(p.ResidualNorm), "penalty_size": finite(p.PenaltySize), "score": finite(p.Score)}
+	}
+	return append(facts, fact{"curve", "", curve}, fact{"noise", "noise", finite(res.Noise.Sigma)})
+}
