@@ -34,8 +34,9 @@ func (p Proximal) Term(int) (lsq.Term, error) {
 // Denoiser is a plug-and-play prior: a denoiser stands in for a proximal map. A
 // good Weight is near the variance of the data's noise.
 //
-// Few denoisers are true proximal maps, so the solve may never meet a tight
-// tolerance. Give it an iteration limit of a few dozen.
+// [lsq.PlugAndPlay] lowers sigma over about 30 iterations, and then seeks a fixed point.
+// Few denoisers are true proximal maps, so it may be slow to find one, and the picture
+// gains little: a limit of 40 iterations is enough.
 type Denoiser struct {
 	Weight float64
 
@@ -44,9 +45,12 @@ type Denoiser struct {
 }
 
 // Term implements [lsq.Penalty].
-func (d Denoiser) Term(n int) (lsq.Term, error) {
+func (d Denoiser) Term(int) (lsq.Term, error) {
 	if d.Denoise == nil {
 		return lsq.Term{}, errors.New("regularize: Denoiser has no Denoise function")
 	}
-	return Proximal{Weight: d.Weight, Prox: func(x []float64, step float64) error { return d.Denoise(x, math.Sqrt(step)) }}.Term(n)
+	return lsq.Term{
+		Weight: d.Weight, Denoises: true,
+		Prox: func(x []float64, step float64, _ []float64) error { return d.Denoise(x, math.Sqrt(step)) },
+	}, nil
 }

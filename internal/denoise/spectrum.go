@@ -11,11 +11,17 @@ type Spectrum [patch.Side * patch.Side]float64
 
 // Variances returns the variance at each frequency of stationary noise. Its
 // autocovariance has the filter's shape, with lag 0 at index 0 and wrapped around.
-func (f *Filter) Variances(autocovariance []float64) (variances Spectrum) {
+func (f *Filter) Variances(autocovariance []float64) Spectrum {
+	return f.variances(func(dy, dx int) float64 { return autocovariance[(dy+f.rows)%f.rows*f.cols+(dx+f.cols)%f.cols] })
+}
+
+// variances returns the variance at each frequency of stationary noise. A picture
+// that is smaller than a patch is repeated, and so is its noise.
+func (f *Filter) variances(autocovariance func(dy, dx int) float64) (variances Spectrum) {
 	const side = patch.Side
 	for dy := 1 - side; dy < side; dy++ {
 		for dx := 1 - side; dx < side; dx++ {
-			c := autocovariance[(dy+side*f.rows)%f.rows*f.cols+(dx+side*f.cols)%f.cols]
+			c := autocovariance(dy%f.rows, dx%f.cols)
 			for i := range variances {
 				variances[i] += c * overlaps[i%side][max(dy, -dy)] * overlaps[i/side][max(dx, -dx)]
 			}

@@ -1,0 +1,44 @@
+package denoise
+
+import "math"
+
+// Constants are the fitted numbers of a plug-and-play iteration. The noise that they
+// speak of is the data's, in the picture's units, and the contrast is the picture's
+// standard deviation.
+type Constants struct {
+	// The denoiser's σ falls geometrically from First to Last times the contrast,
+	// each multiplied by its power of the ratio of noise to contrast.
+	First, FirstPower, Last, LastPower float64
+
+	// A frequency of which the data step takes a share s from the data has the
+	// threshold Threshold·σ·(s + LeastShare)^SharePower.
+	Threshold, LeastShare, SharePower float64
+
+	// Memory is the last estimate's part in the pilot. The rest is the filter's
+	// input, without which no lost detail could return.
+	Memory float64
+
+	// The total variation that makes a start has the weight Variation·noise·√(noise/contrast),
+	// for an operator of gain 1.
+	Variation float64
+
+	// The filter's part in the result rises from 0 to MostTrust as the spread of the
+	// gradient rises from Cartoon to Textured.
+	Cartoon, Textured, MostTrust float64
+}
+
+// Fitted returns the constants that `go run ./bench/patch fit` settles on.
+func Fitted() Constants {
+	return Constants{
+		First: 3, FirstPower: 0.5, Last: 0.44, LastPower: 0.5,
+		Threshold: 2.63, LeastShare: 0.015, SharePower: 0.4, Memory: 0.7,
+		Variation: 0.6, Cartoon: 0.33, Textured: 0.45, MostTrust: 0.82,
+	}
+}
+
+// Sigma returns the denoiser's σ when that fraction of the iteration is done.
+func (c Constants) Sigma(noise, contrast, done float64) float64 {
+	first := c.First * math.Pow(noise/contrast, c.FirstPower)
+	last := c.Last * math.Pow(noise/contrast, c.LastPower)
+	return contrast * first * math.Pow(min(last/first, 1), done)
+}

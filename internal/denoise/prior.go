@@ -1,0 +1,107 @@
+package denoise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/patch"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// A Prior is the filter as a plug-and-play iteration uses it, on vectors that hold
+// one channel after another.
+type Prior struct {
+	Constants
+
+	// StartIsVariation says that the iteration starts from the solution with total
+	// variation, however closely that fits the data.
+	StartIsVariation bool
+
+	filter   *Filter
+	shape    []int
+	channels int
+}
+
+// NewPrior returns the prior for arrays of a shape that [New] takes.
+func NewPrior(shape []int, channels int) *Prior {
+	return &Prior{Constants: Fitted(), filter: New(shape, channels), shape: slices.Clone(shape), channels: channels}
+}
+
+// Picture returns the size of the pictures that are filtered.
+func (p *Prior) Picture() (rows, cols int) { return p.filter.rows, p.filter.cols }
+
+// Channels returns the number of planes in a vector.
+func (p *Prior) Channels() int { return p.channels }
+
+func (p *Prior) planes(x []float64) [][]float64 {
+	planes, size := make([][]float64, p.channels), len(x)/p.channels
+	for c := range planes {
+		planes[c] = x[c*size:][:size]
+	}
+	return planes
+}
+
+// Match is [Filter.Match].
+func (p *Prior) Match(guide []float64, round int) { p.filter.Match(p.planes(guide), round) }
+
+// Refine replaces the last estimate by noisy, filtered. Its thresholds follow the
+// colour of the noise: where the data have no share, no noise comes in either, and
+// detail can be spared.
+func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectrum) {
+	var thresholds Spectrum
+	for i, share := range shares {
+		thresholds[i] = p.Threshold * sigma * math.Pow(share+p.LeastShare, p.SharePower)
+	}
+	vec.Combine(estimate, p.Memory, estimate, 1-p.Memory, noisy)
+	pilot := p.planes(estimate)
+	p.filter.Shrink(pilot, p.planes(noisy), pilot, thresholds)
+}
+
+// Denoise removes white noise from x, with no other knowledge of it.
+func (p *Prior) Denoise(x []float64, sigma float64) {
+	thresholds := p.filter.variances(func(dy, dx int) float64 {
+		if dy == 0 && dx == 0 {
+			return 1
+		}
+		return 0
+	})
+	for i, variance := range thresholds {
+		thresholds[i] = p.Threshold * sigma * math.Sqrt(variance)
+	}
+	planes := p.planes(x)
+	p.filter.Match(planes, 0)
+	p.filter.Shrink(planes, planes, planes, thresholds)
+}
+
+// Shares returns the mean gain, at each frequency of a patch, of a symmetric map
+// that has taken a probe of independent random signs to the response.
+func (p *Prior) Shares(probe, response []float64) Spectrum {
+	f := p.filter
+	var known [2*patch.Side - 1][2*patch.Side - 1]float64
+	for dy := range min(patch.Side, f.rows) {
+		for dx := 1 - min(patch.Side, f.cols); dx < min(patch.Side, f.cols); dx++ {
+			if lag := dy*f.cols + dx; dy > 0 || dx >= 0 {
+				c := vec.Dot(probe[:len(probe)-lag], response[lag:]) / float64(len(probe))
+				known[patch.Side-1+dy][patch.Side-1+dx], known[patch.Side-1-dy][patch.Side-1-dx] = c, c
+			}
+		}
+	}
+	return f.variances(func(dy, dx int) float64 { return known[patch.Side-1+dy][patch.Side-1+dx] })
+}
+
+// SharesOf is Shares for a convolution, given its kernel by lag.
+func (p *Prior) SharesOf(kernel func(dy, dx int) float64) Spectrum { return p.filter.variances(kernel) }
+
+// Coarse fills x with random signs that are constant over large squares. What an
+// operator makes of them is its gain for the features that hold a picture's contrast.
+func (p *Prior) Coarse(x []float64) {
+	const side = 8 * patch.Side
+	f := p.filter
+	vec.Uniform(x, 21)
+	for line := range len(x) / f.cols {
+		row, first := x[line*f.cols:][:f.cols], x[(line-line%f.rows%side)*f.cols:]
+		for j := range row {
+			row[j] = math.Copysign(1, first[j-j%side])
+		}
+	}
+}

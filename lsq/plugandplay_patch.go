@@ -1,0 +1,226 @@
+package lsq
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/denoise"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+)
+
+// A patchOperator is the L of the patch prior's term: an identity that carries the
+// filter, and the total variation on the same grid.
+type patchOperator interface {
+	Patches() (*denoise.Prior, Term)
+}
+
+const (
+	// The groups of patches are kept for a round of steps, and the shares are measured at its ends.
+	roundSteps = 4
+
+	// Without a good start, total variation makes one in so many steps. Its weight
+	// falls by warmFactor after each of the first warmStages stages.
+	warmSteps, warmStageSteps, warmStages, warmFactor = 90, 15, 3, 3
+)
+
+// A patchIteration is [PlugAndPlay] with the patch prior.
+type patchIteration struct {
+	annealing
+	prior  *denoise.Prior
+	others *dualProx // The other penalties and the constraint.
+	warm   *warmStart
+
+	guide []float64 // What the groups were matched on.
+	start []float64 // The estimate that is refined.
+	trust float64   // The filter's part in the result.
+
+	// At the start and the end of the round:
+	sigmas [2]float64
+	shares [2]denoise.Spectrum
+}
+
+// A warmStart is a solve with total variation in place of the patch prior.
+type warmStart struct {
+	sys       *System
+	iteration Iteration
+}
+
+func newPatchIteration(a annealing, patches patchOperator) *patchIteration {
+	sys := a.sys
+	prior, variation := patches.Patches()
+	a.constants, a.channels = prior.Constants, prior.Channels()
+	p := &patchIteration{annealing: a, prior: prior, guide: sys.ModelVector(), start: sys.ModelVector()}
+	p.others = newDualProx(sys.withTerms(slices.Delete(slices.Clone(sys.terms), a.term, a.term+1)))
+	if step := newBlurStep(a.misfit, prior); step != nil {
+		p.data = step
+	} else {
+		p.data = newCGStep(a.misfit)
+	}
+	flat := p.contrast() == 0
+	if flat && !prior.StartIsVariation {
+		p.level()
+	}
+	prior.Coarse(p.next)
+	p.measureGain(p.next)
+	p.residual = sys.dataNorm(p.r)
+	p.gradient = sys.norm * max(p.residual, p.noise())
+	if prior.StartIsVariation || !flat && p.fitsNoise() {
+		p.keepStart()
+	} else {
+		p.startWarming(variation)
+	}
+	return p
+}
+
+// withTerms returns a system like s, with its own X and other terms, in the plain metric.
+func (s *System) withTerms(terms []Term) *System {
+	other := *s
+	other.model, other.data = workspace{length: s.model.length}, workspace{length: s.data.length}
+	other.terms, other.penalties, other.trial, other.product = terms, nil, nil, nil
+	other.inverse, other.metric, other.preconditioner, other.norm = nil, nil, nil, s.plainNorm
+	return &other
+}
+
+// fitsNoise reports whether the residual is about as large as the noise. With much
+// more X misses the picture, and with much less it holds the noise.
+func (p *patchIteration) fitsNoise() bool {
+	const least, most = 0.25, 2
+	noise := p.noise() * math.Sqrt(float64(p.sys.dataCount()))
+	size := math.Sqrt(p.misfit.squares(p.r))
+	return size >= least*noise && size <= most*noise
+}
+
+func (p *patchIteration) startWarming(variation Term) {
+	sys, noise := p.sys, p.noise()/p.gain
+	weight := p.constants.Variation * p.gain * p.gain * noise * math.Sqrt(noise/max(p.unexplained(), noise))
+	variation.Weight = weight * math.Pow(warmFactor, warmStages) * sys.units.b * (sys.units.b / sys.units.x)
+	terms := slices.Clone(sys.terms)
+	terms[p.term] = variation
+	p.warm, p.steps = &warmStart{sys: sys.withTerms(terms)}, -warmSteps
+	p.warm.sys.X = slices.Clone(sys.X)
+	var err error
+	p.warm.iteration, err = p.warm.sys.bestMethod().Start(p.warm.sys)
+	sys.fail(cmp.Or(p.warm.sys.err, err))
+}
+
+// step makes the warm start's step k, counting from 0.
+func (w *warmStart) step(k, term int) error {
+	if k > 0 && k%warmStageSteps == 0 && k/warmStageSteps <= warmStages {
+		w.sys.terms[term].Weight /= warmFactor
+		if iteration, ok := w.iteration.(reweighable); ok {
+			iteration.reweigh(term, 1.0/warmFactor)
+		}
+	}
+	w.sys.fail(w.iteration.Step())
+	return w.sys.err
+}
+
+func (p *patchIteration) warmUp() error {
+	if err := p.warm.step(int(p.steps)+warmSteps, p.term); err != nil {
+		return err
+	}
+	p.residual, p.gradient = p.warm.iteration.Norms()
+	p.sys.moveTo(p.warm.sys.X)
+	if p.steps++; p.steps == 0 {
+		p.warm = nil
+		copy(p.next, p.sys.X)
+		p.accept()
+		p.keepStart()
+	}
+	return nil
+}
+
+// keepStart takes X for the estimate to refine. For a cartoon, that is the result.
+func (p *patchIteration) keepStart() {
+	copy(p.start, p.sys.X)
+	if p.trust = p.prior.Trust(p.sys.X); p.trust == 0 {
+		p.steps = annealedSteps
+	}
+}
+
+func (p *patchIteration) Step() error {
+	if p.steps < 0 {
+		return p.warmUp()
+	}
+	if p.steps == 0 {
+		p.prior.Coarse(p.next)
+		p.measureGain(p.next)
+		p.data.begin(p.r)
+		p.aimAt(0)
+	}
+	within := math.Mod(p.steps, roundSteps) / roundSteps
+	if within == 0 {
+		p.misfit.touch(p.r)
+		p.aimAt(p.steps + roundSteps)
+		copy(p.guide, p.sys.X)
+		p.match()
+	}
+	sigma := p.sigmas[0] * math.Pow(p.sigmas[1]/p.sigmas[0], within)
+	rho := square(p.noise() / sigma)
+	var shares denoise.Spectrum
+	for i := range shares {
+		shares[i] = square((1-within)*math.Sqrt(p.shares[0][i]) + within*math.Sqrt(p.shares[1][i]))
+	}
+	if p.fitData(rho); p.sys.fail(checkFinite("the data step", p.u)) {
+		return nil
+	}
+	copy(p.next, p.sys.X)
+	p.prior.Refine(p.next, p.u, sigma, &shares)
+	p.applyOthers(rho)
+	if p.steps == annealedSteps-1 {
+		vec.Combine(p.next, p.trust, p.next, 1-p.trust, p.start)
+		p.sys.Project(p.next) // Against rounding.
+	}
+	p.settle(rho)
+	return nil
+}
+
+// aimAt makes a step the end of the round.
+func (p *patchIteration) aimAt(step float64) {
+	sigma := p.sigma(step, 0)
+	p.sigmas = [2]float64{p.sigmas[1], sigma}
+	p.shares = [2]denoise.Spectrum{p.shares[1], p.data.shares(p.prior, square(p.noise()/sigma))}
+}
+
+func (p *patchIteration) match() { p.prior.Match(p.guide, int(p.steps)/roundSteps) }
+
+// applyOthers follows the filter by the map of the other penalties and the constraint.
+func (p *patchIteration) applyOthers(rho float64) {
+	sys := p.sys
+	if len(p.others.terms) == 0 {
+		sys.Project(p.next)
+		return
+	}
+	filtered := sized(&sys.trial, len(p.next))
+	copy(filtered, p.next)
+	p.others.apply(p.next, filtered, 1/rho)
+	sys.fail(p.others.sys.err)
+}
+
+func (p *patchIteration) onSchedule() (status Status, over, decides bool) {
+	return NoiseLevel, p.steps >= annealedSteps, true
+}
+
+func (p *patchIteration) Memory() Memory {
+	m := p.memory().with(scalars(&p.trust), p.guide, p.start, p.sigmas[:], p.shares[0][:], p.shares[1][:])
+	for _, t := range p.others.terms {
+		m.Model = append(m.Model, t.y)
+	}
+	return m
+}
+
+// restored makes again what a checkpoint does not hold: the warm start so far, or the groups.
+func (p *patchIteration) restored() error {
+	if p.steps >= 0 {
+		p.warm = nil
+		p.match()
+		return nil
+	}
+	for k := range int(p.steps) + warmSteps {
+		if err := p.warm.step(k, p.term); err != nil {
+			return err
+		}
+	}
+	return nil
+}
