@@ -4,16 +4,23 @@ import (
 	"math"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
 )
 
-// ADMM is the alternating direction method of multipliers. Each part of the
-// objective that is not quadratic gets its own copy of L x, which its proximal
-// map moves; a few conjugate-gradient steps then draw x towards all the copies.
+// ADMM is the alternating direction method of multipliers (Boyd et al. 2011). Each
+// part gₖ(Lₖ x) of the objective that is not quadratic gets a copy zₖ of Lₖ x:
 //
-// It is the default for whatever no other method handles: total variation, L1 of
-// a transform, several penalties, a penalty with a constraint, or a [Misfit]. It
-// scales its own steps. A preconditioner is made anew whenever they change, which
-// is the only time that it allocates.
+//	x ← argmin ½‖A x − b‖² + Σ ½ρₖ‖Lₖ x − zₖ + uₖ‖²
+//	zₖ ← prox_gₖ/ρₖ(Lₖ x + uₖ),  uₖ ← uₖ + Lₖ x − zₖ.
+//
+// The step in x takes a few conjugate-gradient steps. It is exact if the operator
+// or the preconditioner is an [operators.NormalSolver] and the weights are all alike.
+// ADMM is the default then, and for whatever no other method handles. It scales its
+// own steps ρₖ. A preconditioner is made anew whenever they change, which is the only
+// time that it allocates.
+//
+// For total variation and an [operators.Convolution], the default is a form named
+// "admm+fft", which splits off A x too and takes the step in x by FFT.
 type ADMM struct{}
 
 // Name returns "admm".
@@ -30,8 +37,9 @@ func (ADMM) Start(sys *System) (Iteration, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &admm{sys: sys, splits: splits, nextBalance: 2}
-	if err := inner.setPreconditioner(sys.preconditioner); err != nil {
+	a := &admm{sys: sys, splits: splits, nextBalance: 2, solver: sys.normalSolver()}
+	a.cg.sys = inner
+	if err := a.precondition(); err != nil {
 		return nil, err
 	}
 	a.cg = cgls{descent: newDescent(inner), p: inner.ModelVector(), q: inner.DataVector()}
@@ -47,6 +55,7 @@ type admm struct {
 	splits             []split
 	cg                 cgls // On the system with a block of rows for each split.
 	steps, nextBalance float64
+	solver             operators.NormalSolver // Nil unless the step in x is exact.
 }
 
 func (a *admm) Step() error {
@@ -88,8 +97,8 @@ func (a *admm) moveCopies() error {
 		gap, rescaled := s.update(a.sys, r, balance)
 		disagreement, changed = disagreement+gap, changed || rescaled
 	}
-	if changed && a.sys.preconditioner != nil {
-		inner.fail(inner.setPreconditioner(a.sys.preconditioner))
+	if changed {
+		inner.fail(a.precondition())
 	}
 	a.cg.lookDownhill()
 	a.residual = a.quadraticResidual()

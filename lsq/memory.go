@@ -28,4 +28,4 @@ func (a *admm) Memory() Memory {
 }
 
 // restored remakes the preconditioner for the steps that a checkpoint held.
-func (a *admm) restored() error { return a.cg.sys.setPreconditioner(a.sys.preconditioner) }
+func (a *admm) restored() error { return a.precondition() }

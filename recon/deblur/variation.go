@@ -165,7 +165,7 @@ func (v *variation) moveDifferences() (moved float64) {
 func (v *variation) moveBound(split, x []float64) {
 	t, scale := v.t, v.onBound/v.onEdges
 	if t.ties == nil {
-		tv.Bound(split, x, t.floor, scale)
+		tv.Bound(split, x, tv.Box{Keep: 1, Lower: t.floor, Upper: math.Inf(1)}, scale)
 		return
 	}
 	work := t.borrow()

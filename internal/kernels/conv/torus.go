@@ -3,6 +3,7 @@ package conv
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 )
@@ -15,14 +16,18 @@ import (
 // Cells that neither of those sets do not reach the data. A Torus is read-only.
 type Torus struct {
 	Shape    []int // Without the axes along which model and PSF have length 1.
+	PSFShape []int // Likewise.
 	Size     int
 	Plan     *fft.Plan
 	Transfer fft.Tile // The PSF's spectrum, in the plan's order.
+	Peak     float64  // The largest Gain.
 
 	Model, Data Window
 
 	// Ties are the cells beyond the model that reach the data, sorted by their sources.
 	Ties []Tie
+
+	roughness func() []float64
 }
 
 // A Tie says that a cell repeats one of the model's, or is zero if Source is negative.
@@ -71,6 +76,7 @@ func newTorus(p Problem) *Torus {
 		origin := margin - p.Origin[axis]
 		t.Model.Origin, t.Model.Shape = append(t.Model.Origin, origin), append(t.Model.Shape, n)
 		t.Data.Origin, t.Data.Shape = append(t.Data.Origin, margin), append(t.Data.Shape, p.Data[axis])
+		t.PSFShape = append(t.PSFShape, k)
 		taps = append(taps, tabulate(k, func(j int) int { return modulo(j-k/2, t.Shape[i]) }))
 		sources = append(sources, tabulate(lit, func(j int) int {
 			if r := p.Edge.run(j-origin, n, 1); r.step != 0 {
@@ -86,7 +92,13 @@ func newTorus(p Problem) *Torus {
 		t.Transfer.Re[cell] += p.PSF[i]
 	}
 	t.Plan.Transform(t.Transfer)
+	for i := range t.Size {
+		if gain := t.Gain(i); gain > t.Peak {
+			t.Peak = gain
+		}
+	}
 	t.findTies(sources)
+	t.roughness = sync.OnceValue(t.findRoughness)
 	return t
 }
 
@@ -177,7 +189,10 @@ func (t *Torus) Gain(i int) float64 {
 }
 
 // Roughness returns the spectrum of DᵀD, for the periodic differences D along every axis.
-func (t *Torus) Roughness() []float64 {
+// It must not be changed.
+func (t *Torus) Roughness() []float64 { return t.roughness() }
+
+func (t *Torus) findRoughness() []float64 {
 	kernel := fft.NewTile(t.Size)
 	for axis, stride := range strides(t.Shape) {
 		n := t.Shape[axis]

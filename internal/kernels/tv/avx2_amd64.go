@@ -15,7 +15,7 @@ func gatherAVX2(sum []float64, before []float64, keepBefore []float64, after []f
 func dataAVX2(v []float64, prediction []float64, data []float64, sides []uint8, share float64, relaxation float64) float64
 
 //go:noescape
-func boundAVX2(v []float64, x []float64, floor float64, scale float64, relaxation float64)
+func boundAVX2(v []float64, x []float64, keep float64, lower float64, upper float64, scale float64, relaxation float64) float64
 
 //go:noescape
 func ascendAVX2(y []float64, x []float64, next []float64, squares []float64, sigma float64)

@@ -144,36 +144,48 @@ loop_test:
 	MOVSD        X3, ret+112(FP)
 	RET
 
-// func boundAVX2(v []float64, x []float64, floor float64, scale float64, relaxation float64)
-// Requires: AVX, FMA3
-TEXT ·boundAVX2(SB), NOSPLIT, $0-72
+// func boundAVX2(v []float64, x []float64, keep float64, lower float64, upper float64, scale float64, relaxation float64) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·boundAVX2(SB), NOSPLIT, $0-96
 	MOVQ         v_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
-	VBROADCASTSD floor+48(FP), Y0
-	VBROADCASTSD scale+56(FP), Y1
-	VBROADCASTSD relaxation+64(FP), Y2
+	VBROADCASTSD keep+48(FP), Y0
+	VBROADCASTSD lower+56(FP), Y1
+	VBROADCASTSD upper+64(FP), Y2
+	VBROADCASTSD scale+72(FP), Y3
+	VBROADCASTSD relaxation+80(FP), Y4
+	VXORPD       Y5, Y5, Y5
 	MOVQ         v_len+8(FP), DX
 	XORQ         BX, BX
 	JMP          loop_test
 
 loop:
-	VMOVUPD     (AX)(BX*8), Y3
-	VMAXPD      Y0, Y3, Y4
-	VMOVUPD     (CX)(BX*8), Y5
-	VSUBPD      Y4, Y5, Y4
-	VFMADD231PD Y4, Y2, Y3
-	VMOVUPD     Y3, (AX)(BX*8)
-	VMAXPD      Y0, Y3, Y4
-	VADDPD      Y4, Y4, Y4
-	VSUBPD      Y3, Y4, Y3
-	VMULPD      Y1, Y3, Y3
-	VMOVUPD     Y3, (CX)(BX*8)
+	VMOVUPD     (AX)(BX*8), Y6
+	VMULPD      Y0, Y6, Y7
+	VMAXPD      Y1, Y7, Y7
+	VMINPD      Y2, Y7, Y7
+	VMOVUPD     (CX)(BX*8), Y8
+	VSUBPD      Y7, Y8, Y7
+	VFMADD231PD Y7, Y4, Y6
+	VMOVUPD     Y6, (AX)(BX*8)
+	VMULPD      Y0, Y6, Y8
+	VMAXPD      Y1, Y8, Y8
+	VMINPD      Y2, Y8, Y8
+	VADDPD      Y8, Y8, Y8
+	VSUBPD      Y6, Y8, Y6
+	VMULPD      Y3, Y6, Y6
+	VMOVUPD     Y6, (CX)(BX*8)
+	VFMADD231PD Y7, Y7, Y5
 	ADDQ        $0x04, BX
 
 loop_test:
-	CMPQ BX, DX
-	JLT  loop
+	CMPQ         BX, DX
+	JLT          loop
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VHADDPD      X5, X5, X5
 	VZEROUPPER
+	MOVSD        X5, ret+88(FP)
 	RET
 
 // func ascendAVX2(y []float64, x []float64, next []float64, squares []float64, sigma float64)

@@ -12,5 +12,7 @@ var (
 	limitAVX2      = limitGo
 	divergeAVX2    = divergeGo
 	settleAVX2     = settleGo
-	boundAVX2      = boundGo
+	boundAVX2      = func(v, x []float64, keep, lower, upper, scale, relaxation float64) float64 {
+		return boundGo(v, x, Box{keep, lower, upper}, scale, relaxation)
+	}
 )

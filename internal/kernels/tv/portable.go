@@ -26,26 +26,30 @@ func gatherGo(sum, before, keepBefore, after, keepAfter []float64) {
 
 func dataGo(v, prediction, data []float64, sides []uint8, share, relaxation float64) (moved float64) {
 	for i := range v {
-		gap := prediction[i] - v[i] - share*pull(data[i]-v[i], sides[i])
+		gap := prediction[i] - v[i] - share*Pull(data[i]-v[i], sides[i])
 		v[i] += relaxation * gap
-		prediction[i] = v[i] + 2*share*pull(data[i]-v[i], sides[i])
+		prediction[i] = v[i] + 2*share*Pull(data[i]-v[i], sides[i])
 		moved += gap * gap
 	}
 	return moved
 }
 
-func pull(shortfall float64, sides uint8) float64 {
+// Pull returns the shortfall of a prediction under its datum, or 0 if that does not pull from there.
+func Pull(shortfall float64, sides uint8) float64 {
 	if sides == FromBelow|FromAbove || sides == FromBelow && shortfall > 0 || sides == FromAbove && shortfall < 0 {
 		return shortfall
 	}
 	return 0
 }
 
-func boundGo(v, x []float64, floor, scale, relaxation float64) {
+func boundGo(v, x []float64, box Box, scale, relaxation float64) (moved float64) {
 	for i := range v {
-		v[i] += relaxation * (x[i] - max(v[i], floor))
-		x[i] = scale * (2*max(v[i], floor) - v[i])
+		gap := x[i] - box.Prox(v[i])
+		v[i] += relaxation * gap
+		x[i] = scale * (2*box.Prox(v[i]) - v[i])
+		moved += gap * gap
 	}
+	return moved
 }
 
 func ascendGo(y, x, next, squares []float64, sigma float64) {

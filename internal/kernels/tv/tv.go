@@ -65,12 +65,18 @@ func Data(v, prediction, data []float64, sides []uint8, share float64) (moved fl
 	return moved + dataGo(v[n:], prediction[n:], data[n:], sides[n:], share, Relaxation)
 }
 
-// Bound moves the split of x, whose prox is max(v, floor), and overwrites x with
-// scale times the reflection.
-func Bound(v, x []float64, floor, scale float64) {
+// A Box is the proximal map of damping and limits: Keep·v, clamped.
+type Box struct{ Keep, Lower, Upper float64 }
+
+// Prox applies the map.
+func (b Box) Prox(v float64) float64 { return min(max(b.Keep*v, b.Lower), b.Upper) }
+
+// Bound moves the split of x, whose prox is the box's, and overwrites x with
+// scale times the reflection. It returns ‖x − prox‖².
+func Bound(v, x []float64, box Box, scale float64) (moved float64) {
 	n := vectored(len(v))
 	if n > 0 {
-		boundAVX2(v[:n], x[:n], floor, scale, Relaxation)
+		moved = boundAVX2(v[:n], x[:n], box.Keep, box.Lower, box.Upper, scale, Relaxation)
 	}
-	boundGo(v[n:], x[n:], floor, scale, Relaxation)
+	return moved + boundGo(v[n:], x[n:], box, scale, Relaxation)
 }

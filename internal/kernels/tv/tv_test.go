@@ -29,9 +29,8 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 		same("Gather")
 		testutil.Near(t, "moved", Data(a[0], a[1], a[2], sides, 0.7), dataGo(b[0], b[1], b[2], sides, 0.7, Relaxation), 1e-14)
 		same("Data")
-		for _, floor := range []float64{0, math.Inf(-1)} {
-			Bound(a[0], a[1], floor, 0.3)
-			boundGo(b[0], b[1], floor, 0.3, Relaxation)
+		for _, box := range []Box{{0.8, 0, 0.5}, {1, math.Inf(-1), math.Inf(1)}} {
+			testutil.Near(t, "moved", Bound(a[0], a[1], box, 0.3), boundGo(b[0], b[1], box, 0.3, Relaxation), 1e-14)
 			same("Bound")
 		}
 		ascend(a[0], a[1], a[2], a[3], 0.3)

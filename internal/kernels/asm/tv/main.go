@@ -121,17 +121,22 @@ func data() {
 }
 
 func bound() {
-	emit.Func("boundAVX2", "func(v, x []float64, floor, scale, relaxation float64)")
+	emit.Func("boundAVX2", "func(v, x []float64, keep, lower, upper, scale, relaxation float64) float64")
 	v, x := emit.Base("v"), emit.Base("x")
-	floor, scale, relaxation := emit.Broadcast("floor"), emit.Broadcast("scale"), emit.Broadcast("relaxation")
+	keep, lower, upper := emit.Broadcast("keep"), emit.Broadcast("lower"), emit.Broadcast("upper")
+	scale, relaxation, moved := emit.Broadcast("scale"), emit.Broadcast("relaxation"), emit.Zeros(1)[0]
 	sweep("v", func(i reg.Register) {
 		vi := emit.Fetch(at(v, i))
-		gap := op(build.VSUBPD, op(build.VMAXPD, floor, vi), emit.Fetch(at(x, i)))
+		prox := func() reg.VecVirtual {
+			return op(build.VMINPD, upper, op(build.VMAXPD, lower, op(build.VMULPD, keep, vi)))
+		}
+		gap := op(build.VSUBPD, prox(), emit.Fetch(at(x, i)))
 		build.VFMADD231PD(gap, relaxation, vi)
 		build.VMOVUPD(vi, at(v, i))
-		prox := op(build.VMAXPD, floor, vi)
-		reflection := op(build.VSUBPD, vi, op(build.VADDPD, prox, prox))
+		z := prox()
+		reflection := op(build.VSUBPD, vi, op(build.VADDPD, z, z))
 		build.VMOVUPD(op(build.VMULPD, scale, reflection), at(x, i))
+		build.VFMADD231PD(gap, gap, moved)
 	})
-	emit.Return()
+	emit.Return(emit.Total(moved))
 }
