@@ -28,6 +28,8 @@ func TestStations(t *testing.T) {
 	}
 	_, err = tableOf(t, "# profile\n0 1\n5 1e30\n").Stations(StationOptions{})
 	wantError(t, err, "line 3", "g is missing")
+	_, err = decode("table.txt", "station,x,g\nA1,0.05 km,0.1\nA2,0.15 km,0.2\n")
+	wantError(t, err, "line 2", `"km" is not a number`)
 }
 
 func TestPicks(t *testing.T) {

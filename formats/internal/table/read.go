@@ -118,6 +118,9 @@ func explainNoRows(lines []line) error {
 		}
 	}
 	word, tokens := likeliest.text, likeliest.tokens()
+	// A word after a number is likelier at fault than one before, which may be a label.
+	firstNumber := max(slices.IndexFunc(tokens, looksNumeric), 0)
+	tokens = slices.Concat(tokens[firstNumber:], tokens[:firstNumber])
 	if i := slices.IndexFunc(tokens, func(s string) bool { return !looksNumeric(s) }); i >= 0 {
 		word = tokens[i]
 	}
