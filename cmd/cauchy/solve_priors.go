@@ -33,7 +33,16 @@ var priors = named(func(p *prior) string { return p.name },
 	&prior{"tv", "flat regions with sharp edges", true, func(shape []int, weight float64) (lsq.Penalty, error) {
 		return regularize.TotalVariation{Weight: weight, Shape: shape}, nil
 	}},
+	&prior{"tgv", "ramps between sharp edges", true, func(shape []int, weight float64) (lsq.Penalty, error) {
+		return regularize.TotalGeneralizedVariation{Weight: weight, Shape: shape}, nil
+	}},
+	&prior{"sparse", "a few boundaries, at their full contrast", true, func(shape []int, weight float64) (lsq.Penalty, error) {
+		return regularize.SparseGradient{Weight: weight, Shape: shape}, nil
+	}},
 	l1Prior,
+	&prior{"compact", "a few bodies, at their full contrast; best with --min and --max", false, func(_ []int, weight float64) (lsq.Penalty, error) {
+		return regularize.Compact{Weight: weight}, nil
+	}},
 )
 
 func priorSummaries() (text string) {

@@ -16,6 +16,9 @@ func TestSolveWithEveryMethod(t *testing.T) {
 			if method == "sirt" { // It has its own scaling.
 				line = strings.Replace(line, "jacobi", "none", 1)
 			}
+			if method == "pdhg" { // Its default tolerance is looser.
+				line += " --tol 1e-10"
+			}
 			got := report(t, line+" -o x.npy --method "+method)
 			testutil.Close(t, method, read("x.npy").Data, []float64{1, -2, 3}, 1e-7)
 			if got["status"] != "converged" || got["method"] != method || got["warning"] != nil {
