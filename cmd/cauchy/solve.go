@@ -127,7 +127,7 @@ func (f *solveTask) run(j *job, args []string) (outcome, error) {
 		facts:  f.facts(j, res),
 		result: &formats.File{Array: &formats.Array{Shape: f.shape, Data: res.X}},
 		panels: func() []figure.Panel {
-			if f.tunes() {
+			if f.tunes() && f.prior != patchPrior { // whose weight is not on the curve
 				return []figure.Panel{solutionPanel(f.shape, res.X), scoreChart(res, j.noise > 0), lCurveChart(res)}
 			}
 			return []figure.Panel{solutionPanel(f.shape, res.X), figure.Convergence(res.Result, j.noise, mine.rows)}

@@ -22,6 +22,9 @@ var (
 	l1Prior = &prior{"l1", "most of x is zero", false, func(_ []int, weight float64) (lsq.Penalty, error) {
 		return regularize.L1{Weight: weight}, nil
 	}}
+	patchPrior = &prior{"patch", "small patches recur: slower, and the best for photographs", true, func(shape []int, weight float64) (lsq.Penalty, error) {
+		return regularize.Patch{Weight: weight, Shape: shape}, nil
+	}}
 )
 
 var priors = named(func(p *prior) string { return p.name },
@@ -39,6 +42,7 @@ var priors = named(func(p *prior) string { return p.name },
 	&prior{"sparse", "a few boundaries, at their full contrast", true, func(shape []int, weight float64) (lsq.Penalty, error) {
 		return regularize.SparseGradient{Weight: weight, Shape: shape}, nil
 	}},
+	patchPrior,
 	l1Prior,
 	&prior{"compact", "a few bodies, at their full contrast; best with --min and --max", false, func(_ []int, weight float64) (lsq.Penalty, error) {
 		return regularize.Compact{Weight: weight}, nil

@@ -127,3 +127,14 @@ func TestSolveRefusesWrongPriors(t *testing.T) {
 		}
 	}
 }
+
+func TestSolveByPlugAndPlay(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, truth, data := writeBlock(t)
+	for _, flags := range []string{"--weight 0.0025", "--noise 0.05 --plot p.svg"} {
+		got := report(t, solveBlock+"--prior patch --method pnp "+flags)
+		if miss := floats.Distance(read("x.npy").Data, truth, 2); got["method"] != "pnp" || !(miss < floats.Distance(data, truth, 2)/2) {
+			t.Errorf("%s: an error of %v: %v", flags, miss, got)
+		}
+	}
+}

@@ -12,6 +12,9 @@ import (
 func TestSolveWithEveryMethod(t *testing.T) {
 	workspace(t)
 	for _, method := range methods.names() {
+		if method == "pnp" { // It needs a denoiser: see TestSolveByPlugAndPlay.
+			continue
+		}
 		for _, line := range []string{"solve A.mtx b.txt", "solve A.txt b.txt --precond jacobi --workers 1"} {
 			if method == "sirt" { // It has its own scaling.
 				line = strings.Replace(line, "jacobi", "none", 1)

@@ -6,7 +6,7 @@ import (
 )
 
 // A hermitian holds the inverse of a small positive definite matrix. Gonum has no
-// complex Cholesky factorisation.
+// complex Cholesky factorisation, and its real one is several times slower here.
 type hermitian struct {
 	lower  [][]complex128 // the inverse's lower triangle
 	factor [][]complex128 // L, with reciprocals on its diagonal
