@@ -23,7 +23,7 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.PrimalDual{},
 	lsq.ADMM{},
 	lsq.PlugAndPlay{},
-	lsq.IRLS{}, lsq.ProximalGradient{},
+	lsq.IRLS{},
 	lsq.BlockCoordinate{},
 	lsq.Stochastic{},
 )
@@ -45,11 +45,11 @@ func withStep(method lsq.Method, step float64) (lsq.Method, error) {
 	return nil, wrongCallf("--step needs --method landweber or ista")
 }
 
-// methodsFor returns the methods that support a feature.
+// methodsFor returns the methods that support a feature, less the one that needs a denoiser.
 func methodsFor(feature lsq.Feature) choices[lsq.Method] {
 	var able choices[lsq.Method]
 	for _, method := range methods {
-		if method.value.Handles()&feature == feature {
+		if method.value.Handles()&feature == feature && method.value != (lsq.PlugAndPlay{}) {
 			able = append(able, method)
 		}
 	}

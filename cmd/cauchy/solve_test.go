@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,6 +33,14 @@ func TestSolveWithEveryMethod(t *testing.T) {
 					t.Errorf("%s: no %s in %v", method, key, got)
 				}
 			}
+		}
+	}
+}
+
+func TestNoChoiceIsListedTwice(t *testing.T) {
+	for _, names := range [][]string{methods.names(), priors.names()} {
+		if len(slices.Compact(slices.Sorted(slices.Values(names)))) != len(names) {
+			t.Errorf("%v repeats a name", names)
 		}
 	}
 }
