@@ -90,7 +90,8 @@ func (d *Data) moments(axis int, r []float64, kept []bool, o Observation) *momen
 //
 //	(m − tr H) log rᵀC⁻¹r + log det C − tr(H log C).
 //
-// The last term allows for the part of the spectrum that the fit has taken out of r.
+// The last term allows for the part of the spectrum that the fit has taken out of r. Without
+// that part a strong correlation looks like a perfect one, so each has the prior 1 − ρ².
 func (m *moments) deviance(c Colour) float64 {
 	taps := c.taps()
 	var squares, logDet, count float64
@@ -110,7 +111,7 @@ func (m *moments) deviance(c Colour) float64 {
 	for k, before, sum := 1, 2.0, a; k <= lags; k, before, sum = k+1, sum, a*sum+b*before {
 		taken += 2 * m.fitted[k] * sum / float64(k)
 	}
-	return (count-m.fitted[0])*math.Log(squares) + logDet - taken
+	return (count-m.fitted[0])*math.Log(squares) + logDet - taken + 4*math.Log(t[0])
 }
 
 // likeliest returns the colour of the lowest order that the data do not reject. An order

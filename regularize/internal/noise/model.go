@@ -69,6 +69,20 @@ func (d *Data) Fit(assumed Model, o Observation) (m Model) {
 	standard, kept := m.standardize(o.Residual), d.kept(m.Outliers, assumed.Outliers)
 	m.Colour = d.fitColour(m.Colour, standard, kept, o)
 
+	m.Sigma = d.whitenedRMS(m, o, kept) / shrinkage
+	return m
+}
+
+// PredictsBetter reports whether one fit's GCV, on the data that the model has whitened,
+// is under another's by more than one degree of freedom's worth.
+func (d *Data) PredictsBetter(m Model, one, other Observation) bool {
+	kept := d.kept(m.Outliers)
+	gcv := func(o Observation) float64 { return d.whitenedRMS(m, o, kept) / d.Freedom(o) }
+	return 2*d.count*math.Log(gcv(other)/gcv(one)) > 2
+}
+
+func (d *Data) whitenedRMS(m Model, o Observation, kept []bool) float64 {
+	standard := m.standardize(o.Residual)
 	d.newFilter(m.Colour, kept).apply(standard)
 	var squares, count float64
 	for i, v := range standard {
@@ -77,8 +91,7 @@ func (d *Data) Fit(assumed Model, o Observation) (m Model) {
 		}
 	}
 	d.sum(&squares, &count)
-	m.Sigma = o.Unit * math.Sqrt(squares/count) / shrinkage
-	return m
+	return o.Unit * math.Sqrt(squares/count)
 }
 
 func (m Model) standardize(r []float64) []float64 {

@@ -2,6 +2,7 @@ package noise
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -25,7 +26,45 @@ func (d *Data) outliers(r []float64, freedom float64) (all, gross []int) {
 			break
 		}
 	}
-	return all, d.beyond(r, grossly*limit(found))
+	farther := grossly * limit(found)
+	all = d.abrupt(r, all)
+	gross = slices.DeleteFunc(slices.Clone(all), func(i int) bool { return math.Abs(r[i]) <= farther })
+	return all, gross
+}
+
+// abrupt drops the suspects that the residual runs up to smoothly, along some axis, from
+// data that are kept. They are signal that the fit has missed, and would go on missing.
+func (d *Data) abrupt(r []float64, suspects []int) []int {
+	kept := d.kept(suspects)
+	stride := 1
+	for _, n := range slices.Backward(d.shape) {
+		// at returns the residual some steps along the axis, or 0 beyond its ends.
+		at := func(i, steps int) (value float64, isKept bool) {
+			j, place := i+steps*stride, (d.first+i)/stride%n+steps
+			if j < 0 || j >= len(r) || place < 0 || place >= n {
+				return 0, false
+			}
+			return r[j], kept[j]
+		}
+		approach := func(i, direction int) {
+			last, lastKept := at(i, -direction)
+			earlier, earlierKept := at(i, -2*direction)
+			next, _ := at(i, direction)
+			near := func(v float64) bool { return v/r[i] > 0.5 }
+			kept[i] = kept[i] || lastKept && (near(last) || earlierKept && near(2*last-earlier) && near(next))
+		}
+		for _, i := range suspects {
+			approach(i, 1)
+		}
+		for _, i := range slices.Backward(suspects) {
+			approach(i, -1)
+		}
+		stride *= n
+	}
+	if suspects = slices.DeleteFunc(suspects, func(i int) bool { return kept[i] }); len(suspects) == 0 {
+		return nil
+	}
+	return suspects
 }
 
 func (d *Data) beyond(r []float64, limit float64) (indices []int) {

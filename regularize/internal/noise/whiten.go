@@ -9,6 +9,10 @@ import (
 	"github.com/cauchy/cauchy/operators"
 )
 
+// tempering is the share of the mean variance that every datum is given. The quietest data
+// would otherwise decide the weight alone, and slow every solve.
+const tempering = 0.1
+
 // Whiten returns the problem whose noise is white, of deviation Sigma, if the model is right.
 func (d *Data) Whiten(m Model) lsq.Problem {
 	p := d.problem
@@ -18,7 +22,7 @@ func (d *Data) Whiten(m Model) lsq.Problem {
 	kept, weights := d.kept(m.Outliers), make([]float64, len(p.B))
 	for i := range weights {
 		if kept[i] {
-			weights[i] = d.weight(i) / m.deviation(i)
+			weights[i] = d.weight(i) / math.Sqrt(tempering+(1-tempering)*square(m.deviation(i)))
 		}
 	}
 	if p.Weights = weights; m.Colour == nil {

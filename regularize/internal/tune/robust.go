@@ -22,6 +22,10 @@ const (
 	// gives way, and beyond alarmingGain it says so.
 	riskyGain, alarmingGain = 3, 8
 
+	// A weight at which x changes this many times less is a valley. The fall in the misfit
+	// from there is put down to coloured noise while it is by less than an explicable factor.
+	steadier, explicable = 2.5, 3
+
 	// harmlessCorrelation does not quite double the noise's variance in smooth components.
 	harmlessCorrelation = 0.3
 )
@@ -64,12 +68,19 @@ func (g GCV) review(t *tuner, c *record, first choice) choice {
 	if first.warning != "" {
 		suspect = chosen
 	}
+	valley, unsteady := s.valleyAbove(t, suspect)
 	switch corner, steep := s.cornerAbove(suspect); {
 	case steep && !determined:
 		return choice{s[corner].position, "GCV has no minimum before x grows much faster than the fit improves, so the weight is at the L-curve's corner. " +
 			"The noise may be correlated or the operator inexact; if the noise level is known, use Discrepancy"}
 	case first.warning != "":
 		return first
+	case unsteady && !determined && s[valley].misfit < explicable*s[suspect].misfit:
+		return choice{s[valley].position, fmt.Sprintf("x settles as the weight falls, and then changes ever more for little gain in fit, so the weight is where it had settled, not GCV's %.3g. "+
+			"The noise may be correlated or the operator inexact; try UnknownNoise", t.weightAt(s[suspect].position))}
+	case unsteady && !determined:
+		return choice{robust, fmt.Sprintf("x had settled at the weight %.3g, and has not settled again at this one. "+
+			"What it gained is fine detail, or else the imprint of an inexact operator; compare the two", t.weightAt(s[valley].position))}
 	}
 	switch noise, robustNoise := s.noiseGain(chosen), s.noiseGain(s.nearest(robust)); {
 	case !g.Robust && noise > alarmingGain*robustNoise:
@@ -78,6 +89,27 @@ func (g GCV) review(t *tuner, c *record, first choice) choice {
 		return choice{position: robust}
 	}
 	return first
+}
+
+// valleyAbove looks for a larger weight than sample i's, at which x changes far less with
+// the weight. That change estimates the error whatever the noise's colour: it is the
+// quasi-optimality criterion, in the form −⟨L x, α d(L x)/dα⟩ of Kindermann and Raik (2020).
+func (s samples) valleyAbove(t *tuner, i int) (valley int, found bool) {
+	// The misfit's slope gives the same figure. Short solves can understate either.
+	change := func(k int) float64 {
+		below, above := s[max(k-1, 0)], s[min(k+1, len(s)-1)]
+		unit, weight := s[i].size, t.weightAt((below.position+above.position)/2)
+		bySize := (below.size - above.size) / unit * (below.size + above.size) / unit
+		byMisfit := (above.misfit - below.misfit) / weight / unit * (above.misfit + below.misfit) / weight / unit
+		return max(bySize, byMisfit) / (above.position - below.position)
+	}
+	least := change(i) / (steadier * steadier)
+	for k := i + 1; k < len(s)-1; k++ {
+		if here := change(k); here < least && here <= min(change(k-1), change(k+1)) {
+			valley, found, least = k, true, here
+		}
+	}
+	return valley, found
 }
 
 // robust returns the position with the least robust score, among those from GCV's
@@ -122,5 +154,5 @@ func (GCV) verify(t *tuner, c *record, chosen choice) choice {
 		best++
 	}
 	return choice{max(chosen.position, s[best].position), fmt.Sprintf("neighbouring residuals have a correlation of %.2f, so the noise is correlated or the operator inexact, "+
-		"and GCV takes that for signal. The weight allows for it, but may still be too small; compare LCurve's, or use Discrepancy", rho)}
+		"and GCV takes that for signal. The weight allows for it, but may still be too small; use UnknownNoise", rho)}
 }

@@ -1,0 +1,139 @@
+package regularize
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/regularize/internal/noise"
+	"github.com/cauchy/cauchy/regularize/internal/tune"
+)
+
+// A trial is a solution, and what it shows of the noise.
+type trial struct {
+	x           []float64
+	weight      float64
+	observation noise.Observation
+	model       noise.Model
+	telling     bool // The residual is enough to fit a model to.
+}
+
+// pilot finds a first model by short solves at weights far apart. It judges each by GCV
+// under the noise that its residual shows, and so stops where a search that took the
+// noise for white would go on, at great cost, to fit it. The solves leave out the outliers,
+// but are not whitened: that would change the meaning of the weight from one to the next.
+func (s *noiseSearch) pilot(origin float64) (best trial, err error) {
+	const maxSteps, steady = 16, 0.8
+	step := 1.0 / 3
+	if s.term.Prox != nil {
+		step *= step // A quadratic term's weight is squared.
+	}
+	try := func(from trial, weight float64) (trial, error) {
+		assumed := noise.Model{Outliers: from.model.Outliers}
+		x, err := s.solve(s.data.Whiten(assumed), from.x, weight)
+		if err != nil {
+			return trial{}, err
+		}
+		return s.examine(assumed, x, weight)
+	}
+	if best, err = try(trial{x: s.settings.Start}, origin); err != nil {
+		return trial{}, err
+	}
+	for i := range maxSteps {
+		if best.telling && !s.data.Differ(noise.Model{}, best.model) {
+			break
+		}
+		next, err := try(best, best.weight*step)
+		switch {
+		case err != nil:
+			return trial{}, err
+		case next.telling && (!best.telling || s.data.PredictsBetter(next.model, next.observation, best.observation)):
+			if best.telling && next.model.Sigma > steady*best.model.Sigma && !s.data.Differ(best.model, next.model) {
+				return next, nil
+			}
+			best = next
+		case i == 0:
+			step = 1 / step
+		default:
+			return best, nil
+		}
+	}
+	return best, nil
+}
+
+// examine fits a model to the solution x under an assumed one. A solve with nudged data
+// tells how much of the noise x has absorbed (Ramani, Blu and Unser 2008).
+func (s *noiseSearch) examine(assumed noise.Model, x []float64, weight float64) (t trial, err error) {
+	// With fewer degrees of freedom in the residual, or a smaller share, it shows too little.
+	const leastResidualDOF, leastResidualShare = 10, 0.1
+	t.x, t.weight = x, weight
+	o := &t.observation
+	s.products++
+	if o.Signal, o.Residual, o.Unit, err = s.data.Residual(x); err != nil || o.Unit == 0 {
+		return t, err
+	}
+	o.Probe, o.Fitted = s.data.Probe(assumed), make([]float64, len(o.Signal))
+	nudge := o.Unit / 2
+	problem := s.data.Whiten(assumed)
+	problem.B = slices.Clone(problem.B)
+	weights := problem.Weights
+	if weights == nil {
+		weights = vec.Fill(make([]float64, len(o.Probe)), 1)
+	}
+	for i, z := range o.Probe {
+		if z != 0 {
+			problem.B[i] += nudge * z / weights[i]
+		}
+	}
+	moved, err := s.solve(problem, x, weight)
+	if err != nil {
+		return t, err
+	}
+	vec.Combine(moved, 1/nudge, moved, -1/nudge, x)
+	s.products++
+	if err := problem.A.Apply(o.Fitted, moved); err != nil {
+		return t, err
+	}
+	vec.Mul(o.Fitted, o.Fitted, weights)
+	if share := s.data.Freedom(*o); !(share >= max(leastResidualShare, leastResidualDOF/s.data.Count())) {
+		return t, nil
+	}
+	t.model = s.data.Fit(assumed, *o)
+	t.telling = t.model.Sigma > 0
+	return t, nil
+}
+
+// solve makes most of the way from start to the solution at a weight, unobserved.
+func (s *noiseSearch) solve(problem lsq.Problem, start []float64, weight float64) ([]float64, error) {
+	term := s.term
+	term.Weight = weight
+	problem.Penalties = append(slices.Clip(problem.Penalties), tune.Penalty(term))
+	settings := s.settings
+	settings.Start, settings.Stop, settings.Observer, settings.History, settings.Checkpoint = start, levelling{}, nil, false, ""
+	res, err := lsq.Solve(s.ctx, problem, settings)
+	if s.products += res.Products; res.Status == lsq.Cancelled {
+		err = errNoiseCancelled
+	}
+	return res.X, err
+}
+
+// levelling stops a solve whose last third gained little of all that it has gained.
+type levelling struct{}
+
+func (levelling) Watcher(int) (func(lsq.Progress) (bool, error), error) {
+	const little, leastIterations = 0.03, 4
+	var first, last float64
+	next := 0
+	return func(p lsq.Progress) (stop bool, _ error) {
+		if p.Iteration < next {
+			return false, nil
+		}
+		if p.Iteration == 0 {
+			first = p.Objective
+		}
+		stop = p.Iteration > 0 && math.Abs(last-p.Objective) <= little*math.Abs(first-p.Objective)
+		last, next = p.Objective, p.Iteration+max(leastIterations, p.Iteration/2)
+		return stop, nil
+	}, nil
+}
