@@ -12,11 +12,11 @@ import (
 
 // A trial is a solution, and what it shows of the noise.
 type trial struct {
-	x           []float64
-	weight      float64
-	observation noise.Observation
-	model       noise.Model
-	telling     bool // The residual is enough to fit a model to.
+	x              []float64
+	weight         float64
+	observation    noise.Observation
+	assumed, model noise.Model
+	telling        bool // The residual is enough to fit a model to.
 }
 
 // pilot finds a first model by short solves at weights far apart. It judges each by GCV
@@ -48,60 +48,97 @@ func (s *noiseSearch) pilot(origin float64) (best trial, err error) {
 		switch {
 		case err != nil:
 			return trial{}, err
-		case next.telling && (!best.telling || s.data.PredictsBetter(next.model, next.observation, best.observation)):
-			if best.telling && next.model.Sigma > steady*best.model.Sigma && !s.data.Differ(best.model, next.model) {
-				return next, nil
+		case s.improves(next, best):
+			settled := best.telling && next.model.Sigma > steady*best.model.Sigma && !s.data.Differ(best.model, next.model)
+			if settled && !next.model.VerySmooth() {
+				return s.sharpen(next)
 			}
 			best = next
 		case i == 0:
 			step = 1 / step
 		default:
-			return best, nil
+			return s.sharpen(best)
 		}
 	}
-	return best, nil
+	return s.sharpen(best)
 }
 
-// examine fits a model to the solution x under an assumed one. A solve with nudged data
-// tells how much of the noise x has absorbed (Ramani, Blu and Unser 2008).
+// improves reports whether a trial is nearer to the right weight than the best so far.
+func (s *noiseSearch) improves(next, best trial) bool {
+	if !next.telling || !best.telling {
+		return next.telling
+	}
+	relapsed := next.model.VerySmooth() && !best.model.VerySmooth()
+	return !relapsed && s.data.PredictsBetter(next.model, next.observation, best.observation)
+}
+
+// examine fits a model to the solution x under an assumed one.
 func (s *noiseSearch) examine(assumed noise.Model, x []float64, weight float64) (t trial, err error) {
-	// With fewer degrees of freedom in the residual, or a smaller share, it shows too little.
-	const leastResidualDOF, leastResidualShare = 10, 0.1
-	t.x, t.weight = x, weight
+	t = trial{x: x, weight: weight, assumed: assumed}
 	o := &t.observation
 	s.products++
 	if o.Signal, o.Residual, o.Unit, err = s.data.Residual(x); err != nil || o.Unit == 0 {
 		return t, err
 	}
-	o.Probe, o.Fitted = s.data.Probe(assumed), make([]float64, len(o.Signal))
-	nudge := o.Unit / 2
-	problem := s.data.Whiten(assumed)
-	problem.B = slices.Clone(problem.B)
-	weights := problem.Weights
-	if weights == nil {
-		weights = vec.Fill(make([]float64, len(o.Probe)), 1)
+	if err = s.probe(&t); err == nil {
+		s.fit(&t)
 	}
-	for i, z := range o.Probe {
+	return t, err
+}
+
+// sharpen spends more probes on a colour, where few degrees of freedom are fitted. Those
+// are the smooth ones, on which it depends. The error of tr H is √(2/(probes·tr H)) of it.
+func (s *noiseSearch) sharpen(t trial) (trial, error) {
+	const most, enough = 6, 100
+	if t.model.Colour == nil {
+		return t, nil
+	}
+	wanted := int(min(most, enough/max(s.data.Count()*(1-s.data.Freedom(t.observation)), 1)))
+	for range wanted - 1 {
+		if err := s.probe(&t); err != nil {
+			return t, err
+		}
+	}
+	if wanted > 1 {
+		s.fit(&t)
+	}
+	return t, nil
+}
+
+func (s *noiseSearch) fit(t *trial) {
+	// With fewer degrees of freedom in the residual, or a smaller share, it shows too little.
+	const leastResidualDOF, leastResidualShare = 10, 0.1
+	if s.data.Freedom(t.observation) >= max(leastResidualShare, leastResidualDOF/s.data.Count()) {
+		t.model = s.data.Fit(t.assumed, t.observation)
+		t.telling = t.model.Sigma > 0
+	}
+}
+
+// probe solves with nudged data, to tell how much of the noise x has absorbed (Ramani, Blu
+// and Unser 2008).
+func (s *noiseSearch) probe(t *trial) error {
+	o, problem := &t.observation, s.data.Whiten(t.assumed)
+	p := noise.Probe{Signs: s.data.Signs(t.assumed, len(o.Probes)), Fitted: make([]float64, len(problem.B))}
+	nudge, weights := o.Unit/2, problem.Weights
+	if weights == nil {
+		weights = vec.Fill(make([]float64, len(problem.B)), 1)
+	}
+	problem.B = slices.Clone(problem.B)
+	for i, z := range p.Signs {
 		if z != 0 {
 			problem.B[i] += nudge * z / weights[i]
 		}
 	}
-	moved, err := s.solve(problem, x, weight)
+	moved, err := s.solve(problem, t.x, t.weight)
 	if err != nil {
-		return t, err
+		return err
 	}
-	vec.Combine(moved, 1/nudge, moved, -1/nudge, x)
+	vec.Combine(moved, 1/nudge, moved, -1/nudge, t.x)
 	s.products++
-	if err := problem.A.Apply(o.Fitted, moved); err != nil {
-		return t, err
-	}
-	vec.Mul(o.Fitted, o.Fitted, weights)
-	if share := s.data.Freedom(*o); !(share >= max(leastResidualShare, leastResidualDOF/s.data.Count())) {
-		return t, nil
-	}
-	t.model = s.data.Fit(assumed, *o)
-	t.telling = t.model.Sigma > 0
-	return t, nil
+	err = problem.A.Apply(p.Fitted, moved)
+	vec.Mul(p.Fitted, p.Fitted, weights)
+	o.Probes = append(o.Probes, p)
+	return err
 }
 
 // solve makes most of the way from start to the solution at a weight, unobserved.

@@ -36,10 +36,14 @@ func (UnknownNoise) criterion() (tune.Criterion, error) {
 	return nil, errors.New("regularize: UnknownNoise must be the rule that Tune is given, not a part of another")
 }
 
-func (u UnknownNoise) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, _ WeightRule, settings lsq.Settings) (Tuned, error) {
+func (u UnknownNoise) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
 	began := time.Now()
 	s := &noiseSearch{ctx: ctx, penalty: penalty, settings: settings}
 	warning, err := s.run(problem, u.Shape)
+	// The noise is best told at the rule's own weight, so a factor on that comes last.
+	if _, factor := unscaled(rule); factor != 1 && err == nil && s.tuned.Status != lsq.Cancelled {
+		err = s.search(s.model, s.tuned.X, factor)
+	}
 	tuned := s.tuned
 	tuned.Products, tuned.SolveTime = s.products, time.Since(began)-tuned.SetupTime
 	if s.model.Sigma > 0 {
@@ -92,7 +96,7 @@ func (s *noiseSearch) run(problem lsq.Problem, shape []int) (warning string, err
 	if errors.Is(err, errNoiseCancelled) {
 		// This search ends at once, with a result. Its file would not suit a resumed run.
 		s.settings.Checkpoint = ""
-		return "", cmp.Or(s.search(noise.Model{}, s.settings.Start), err)
+		return "", cmp.Or(s.search(noise.Model{}, s.settings.Start, 1), err)
 	}
 	if err != nil {
 		return "", err
@@ -108,10 +112,13 @@ func (s *noiseSearch) run(problem lsq.Problem, shape []int) (warning string, err
 func (s *noiseSearch) alternate(next trial) (warning string, err error) {
 	const maxSearches = 3
 	for {
-		if err := s.search(next.model, next.x); err != nil || s.tuned.Status == lsq.Cancelled {
+		if err := s.search(next.model, next.x, 1); err != nil || s.tuned.Status == lsq.Cancelled {
 			return "", err
 		}
-		if next, err = s.examine(s.model, s.tuned.X, s.tuned.Weight); err != nil || !next.telling {
+		if next, err = s.examine(s.model, s.tuned.X, s.tuned.Weight); err == nil {
+			next, err = s.sharpen(next)
+		}
+		if err != nil || !next.telling {
 			return "the fit leaves too little residual to tell what the noise is like, so it may have been fitted too", err
 		}
 		switch s.model.Sigma = next.model.Sigma; {
@@ -136,7 +143,7 @@ func (s *noiseSearch) doubts() string {
 }
 
 // search tunes the weight under a model, as a part of one long run.
-func (s *noiseSearch) search(m noise.Model, start []float64) error {
+func (s *noiseSearch) search(m noise.Model, start []float64, factor float64) error {
 	settings, before := s.settings, s.tuned.Result
 	settings.Start = start
 	if s.searches++; s.searches > 1 && settings.Checkpoint != "" {
@@ -149,7 +156,7 @@ func (s *noiseSearch) search(m noise.Model, start []float64) error {
 			}
 		}
 	}
-	tuned, err := Tune(s.ctx, s.data.Whiten(m), s.penalty, robustGCV{}, settings)
+	tuned, err := Tune(s.ctx, s.data.Whiten(m), s.penalty, Scaled{robustGCV{}, factor}, settings)
 	if s.products += tuned.Products; tuned.X == nil {
 		return err
 	}

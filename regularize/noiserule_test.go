@@ -37,6 +37,7 @@ func spoiled(correlation float64, relative, blundered bool) (_ lsq.Problem, x []
 }
 
 func TestUnknownNoiseTellsTheKinds(t *testing.T) {
+	oracle := testutil.Must(illposed.NewOracle(illposed.Hansen(240)[1]))
 	for _, c := range []struct {
 		correlation         float64
 		relative, blundered bool
@@ -51,8 +52,10 @@ func TestUnknownNoiseTellsTheKinds(t *testing.T) {
 		if c.correlation != 0 {
 			testutil.Near(t, "correlation", n.Correlation[0], c.correlation, 0.2)
 		}
-		if e := floats.Distance(got.X, x, 2) / floats.Norm(x, 2); e > 0.06 || got.Warning != "" || len(got.History) != got.Iterations+1 {
-			t.Errorf("%+v: error %.3f, %d records of %d iterations, warning %q", c, e, len(got.History), got.Iterations, got.Warning)
+		clean, _, _ := spoiled(c.correlation, c.relative, false)
+		_, least := oracle.Errors(clean.B)
+		if e := floats.Distance(got.X, x, 2) / least; e > 2 || got.Warning != "" || len(got.History) != got.Iterations+1 {
+			t.Errorf("%+v: %.2f times the least error, %d records of %d iterations, warning %q", c, e, len(got.History), got.Iterations, got.Warning)
 		}
 
 		plain := testutil.Must(Tune(t.Context(), p, Tikhonov{}, nil, lsq.Settings{MaxIterations: 300}))

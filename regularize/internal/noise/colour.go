@@ -18,6 +18,9 @@ const (
 	// significant is the χ² of one degree of freedom that chance exceeds once in 1,000.
 	significant = 10.83
 
+	// akaike is what one more parameter gains by chance, in the same measure.
+	akaike = 2
+
 	// lags is where the cepstrum is cut off. Its terms fall faster than 1/lag.
 	lags = 16
 )
@@ -71,8 +74,11 @@ func (d *Data) moments(axis int, r []float64, kept []bool, o Observation) *momen
 				m.gram[order][j][k] += r[i-j*stride] * r[i-k*stride]
 			}
 		}
-		for k := range min(lags, i/stride, (d.first+i)/stride%d.shape[axis]) + 1 {
-			m.fitted[k] += o.Probe[i] * o.Fitted[i-k*stride]
+		for _, p := range o.Probes {
+			z := p.Signs[i] / float64(len(o.Probes))
+			for k := range min(lags, i/stride, (d.first+i)/stride%d.shape[axis]) + 1 {
+				m.fitted[k] += z * p.Fitted[i-k*stride]
+			}
 		}
 	}
 	d.sumAll(m.count[:])
@@ -117,7 +123,6 @@ func (m *moments) deviance(c Colour) float64 {
 // likeliest returns the colour of the lowest order that the data do not reject. An order
 // that was assumed needs only Akaike's margin to stay, so that the choice settles.
 func (m *moments) likeliest(assumed Colour) (best Colour) {
-	const akaike = 2
 	least := m.deviance(best)
 	for order := 1; order <= maxOrder; order++ {
 		margin := significant

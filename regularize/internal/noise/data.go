@@ -129,10 +129,10 @@ func (d *Data) meanSize(v []float64) (mean float64) {
 	return mean
 }
 
-// Probe returns random signs for the data that the model keeps, which do not depend on
+// Signs returns a probe's random signs for the data that the model keeps, which do not depend on
 // how the rows are spread.
-func (d *Data) Probe(m Model) []float64 {
-	random := rand.NewPCG(0, 3)
+func (d *Data) Signs(m Model, probe int) []float64 {
+	random := rand.NewPCG(uint64(probe), 3)
 	for range d.first {
 		random.Uint64()
 	}

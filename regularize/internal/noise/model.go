@@ -31,19 +31,34 @@ type Observation struct {
 	Residual []float64 // With the user's weights, but not whitened.
 	Unit     float64   // Of the residual.
 
-	// Probe is random signs z, and Fitted is H z: how the whitened fit follows them.
-	// Both are 0 for data that were left out.
-	Probe, Fitted []float64
+	Probes []Probe
+}
+
+// A Probe is random signs z, which are 0 for data that were left out, and H z: how the
+// whitened fit follows them.
+type Probe struct{ Signs, Fitted []float64 }
+
+// influence estimates H's diagonal element i.
+func (o *Observation) influence(i int) (mean float64) {
+	for _, p := range o.Probes {
+		mean += p.Signs[i] * p.Fitted[i]
+	}
+	return mean / float64(len(o.Probes))
 }
 
 // Freedom returns 1 − tr H/m, the share of the degrees of freedom left to the residual.
 func (d *Data) Freedom(o Observation) float64 {
 	var fitted, count float64
-	for i, z := range o.Probe {
-		fitted, count = fitted+z*o.Fitted[i], count+z*z
+	for i, z := range o.Probes[0].Signs {
+		fitted, count = fitted+o.influence(i), count+z*z
 	}
 	d.sum(&fitted, &count)
 	return min(1-fitted/count, 1)
+}
+
+// VerySmooth reports a colour so strong that it is more likely signal which the fit has missed.
+func (m Model) VerySmooth() bool {
+	return slices.ContainsFunc(m.Colour, func(c Colour) bool { return c[0] > 0.9 })
 }
 
 // Fit returns the model that an observation, made under the assumed one, supports.
@@ -59,30 +74,36 @@ func (d *Data) Fit(assumed Model, o Observation) (m Model) {
 	// The loudest data pass for outliers until the variance is known, and the reverse.
 	const alternations = 4
 	m = Model{Deviations: assumed.Deviations, Colour: assumed.Colour}
-	for range alternations {
-		m.Outliers, m.gross = d.outliers(m.standardize(studentized), shrinkage*shrinkage)
+	var kept []bool
+	for round := range alternations {
+		m.Outliers, m.gross = d.outliers(m.standardize(studentized, 0), shrinkage*shrinkage)
+		if kept = d.kept(m.Outliers, assumed.Outliers); round == 0 || round == alternations-1 {
+			m.Colour = d.fitColour(assumed.Colour, m.standardize(o.Residual, tempering), kept, o)
+		}
 		before := m.Deviations
-		if m.Deviations = d.fitVariance(m, o); before == nil && m.Deviations == nil {
+		if m.Deviations = d.fitVariance(m, kept, o); round == 0 && before == nil && m.Deviations == nil {
 			break
 		}
 	}
-	standard, kept := m.standardize(o.Residual), d.kept(m.Outliers, assumed.Outliers)
-	m.Colour = d.fitColour(m.Colour, standard, kept, o)
-
 	m.Sigma = d.whitenedRMS(m, o, kept) / shrinkage
 	return m
 }
 
 // PredictsBetter reports whether one fit's GCV, on the data that the model has whitened,
-// is under another's by more than one degree of freedom's worth.
+// is under another's by more than one degree of freedom's worth. Under a VerySmooth model
+// it need only be not significantly over.
 func (d *Data) PredictsBetter(m Model, one, other Observation) bool {
 	kept := d.kept(m.Outliers)
-	gcv := func(o Observation) float64 { return d.whitenedRMS(m, o, kept) / d.Freedom(o) }
-	return 2*d.count*math.Log(gcv(other)/gcv(one)) > 2
+	gcv := func(o Observation) float64 { return d.whitenedRMS(Model{Colour: m.Colour}, o, kept) / d.Freedom(o) }
+	margin := float64(akaike)
+	if m.VerySmooth() {
+		margin = -significant
+	}
+	return 2*d.count*math.Log(gcv(other)/gcv(one)) > margin
 }
 
 func (d *Data) whitenedRMS(m Model, o Observation, kept []bool) float64 {
-	standard := m.standardize(o.Residual)
+	standard := m.standardize(o.Residual, 0)
 	d.newFilter(m.Colour, kept).apply(standard)
 	var squares, count float64
 	for i, v := range standard {
@@ -94,10 +115,15 @@ func (d *Data) whitenedRMS(m Model, o Observation, kept []bool) float64 {
 	return o.Unit * math.Sqrt(squares/count)
 }
 
-func (m Model) standardize(r []float64) []float64 {
+// tempered returns a datum's deviation, once a share of the variance is spread evenly.
+func (m Model) tempered(i int, share float64) float64 {
+	return math.Sqrt(share + (1-share)*square(m.deviation(i)))
+}
+
+func (m Model) standardize(r []float64, share float64) []float64 {
 	standard := make([]float64, len(r))
 	for i, v := range r {
-		standard[i] = v / m.deviation(i)
+		standard[i] = v / m.tempered(i, share)
 	}
 	return standard
 }

@@ -118,7 +118,7 @@ func (d *Data) Symptoms(r []float64) (outliers int, correlation float64) {
 	// Under this, the noise's variance in smooth components is not doubled.
 	const harmless = 0.3
 	all, gross := d.outliers(r, 1)
-	m := d.moments(len(d.shape)-1, r, d.kept(all), Observation{Probe: r, Fitted: r})
+	m := d.moments(len(d.shape)-1, r, d.kept(all), Observation{})
 	g, h := m.gram[1], m.gram[2]
 	correlation = (g[1][0] + h[1][0]) / math.Sqrt(g[0][0]+h[0][0]) / math.Sqrt(g[1][1]+h[1][1])
 	if !(correlation > max(harmless, math.Sqrt(significant/d.count))) {

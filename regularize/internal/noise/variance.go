@@ -8,7 +8,7 @@ type level struct{ count, signal, squares, freedom float64 }
 // fitVariance fits the variance floor + (1 − floor)·|signal|^power, where the second term
 // has a mean of 1 and the power is that of counts, 1, or of a relative error, 2. It returns
 // the deviations, or nil if one variance will do.
-func (d *Data) fitVariance(m Model, o Observation) []float64 {
+func (d *Data) fitVariance(m Model, kept []bool, o Observation) []float64 {
 	const (
 		// No datum gets over ten times the typical weight: the signal is only an estimate.
 		leastFloor = 0.01
@@ -19,7 +19,13 @@ func (d *Data) fitVariance(m Model, o Observation) []float64 {
 	if !(unit > 0) {
 		return nil
 	}
-	levels := d.levels(d.kept(m.Outliers), unit, o)
+	// The errors of prediction are independent, and hold little of the fit's own error.
+	o.Residual = m.standardize(o.Residual, tempering)
+	d.newFilter(m.Colour, kept).apply(o.Residual)
+	for i := range o.Residual {
+		o.Residual[i] *= m.tempered(i, tempering)
+	}
+	levels := d.levels(kept, unit, o)
 	var count, freedom float64
 	var means [3]float64
 	for _, l := range levels {
@@ -41,13 +47,9 @@ func (d *Data) fitVariance(m Model, o Observation) []float64 {
 		return freedom*math.Log(squares) + logDet
 	}
 
-	// Correlated data tell less of their variance.
-	margin := significant
-	for _, c := range m.Colour {
-		margin *= (1 + c[0]*c[0]) / (1 - c[0]*c[0])
-	}
-	if margin = max(margin, leastGain*freedom); m.Deviations != nil {
-		margin /= 2
+	margin := max(significant, leastGain*freedom)
+	if m.Deviations != nil {
+		margin /= 2 // So that the choice settles.
 	}
 	least, bestFloor, bestPower := deviance(1, 1)-margin, 1.0, 0
 	for power := 1; power <= 2; power++ {
@@ -71,14 +73,14 @@ func (d *Data) fitVariance(m Model, o Observation) []float64 {
 func (d *Data) levels(kept []bool, unit float64, o Observation) (levels []level) {
 	const bins = 32
 	var count, signal, squares, fitted [bins + 1]float64
-	for i, z := range o.Probe {
+	for i, z := range o.Probes[0].Signs {
 		if z != 0 && kept[i] {
 			size := math.Abs(o.Signal[i]) / unit
 			k := int(bins * size / (1 + size))
 			count[k]++
 			signal[k] += size
 			squares[k] += o.Residual[i] * o.Residual[i]
-			fitted[k] += z * o.Fitted[i]
+			fitted[k] += o.influence(i)
 		}
 	}
 	for _, sums := range [][]float64{count[:], signal[:], squares[:], fitted[:]} {

@@ -10,7 +10,8 @@ import (
 )
 
 // tempering is the share of the mean variance that every datum is given. The quietest data
-// would otherwise decide the weight alone, and slow every solve.
+// would otherwise decide the weight alone, and slow every solve; and their residual
+// is mostly the error that the fit brings in from louder ones.
 const tempering = 0.1
 
 // Whiten returns the problem whose noise is white, of deviation Sigma, if the model is right.
@@ -22,7 +23,7 @@ func (d *Data) Whiten(m Model) lsq.Problem {
 	kept, weights := d.kept(m.Outliers), make([]float64, len(p.B))
 	for i := range weights {
 		if kept[i] {
-			weights[i] = d.weight(i) / math.Sqrt(tempering+(1-tempering)*square(m.deviation(i)))
+			weights[i] = d.weight(i) / m.tempered(i, tempering)
 		}
 	}
 	if p.Weights = weights; m.Colour == nil {
