@@ -1,6 +1,7 @@
 package regularize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,25 +25,40 @@ type trial struct {
 // noise for white would go on, at great cost, to fit it. The solves leave out the outliers,
 // but are not whitened: that would change the meaning of the weight from one to the next.
 func (s *noiseSearch) pilot(origin float64) (best trial, err error) {
-	const maxSteps, steady = 16, 0.8
+	const maxSteps, maxUnmaskings, steady = 16, 2, 0.8
 	step := 1.0 / 3
 	if s.term.Prox != nil {
 		step *= step // A quadratic term's weight is squared.
 	}
 	try := func(from trial, weight float64) (trial, error) {
-		assumed := noise.Model{Outliers: from.model.Outliers}
+		assumed := from.model.OutliersOnly()
 		x, err := s.solve(s.data.Whiten(assumed), from.x, weight)
 		if err != nil {
 			return trial{}, err
 		}
 		return s.examine(assumed, x, weight)
 	}
+	// Outliers hide others, which a smaller weight would go on to fit.
+	unmask := func(t trial) (_ trial, err error) {
+		for range maxUnmaskings {
+			if !t.telling || !s.data.Differ(t.assumed, t.model.OutliersOnly()) {
+				break
+			}
+			if t, err = try(t, t.weight); err != nil {
+				break
+			}
+		}
+		return t, err
+	}
 	if best, err = try(trial{x: s.settings.Start}, origin); err != nil {
 		return trial{}, err
 	}
 	for i := range maxSteps {
-		if best.telling && !s.data.Differ(noise.Model{}, best.model) {
+		if white := best.telling && !s.data.Differ(noise.Model{}, best.model); white || s.laboured {
 			break
+		}
+		if best, err = unmask(best); err != nil {
+			return trial{}, err
 		}
 		next, err := try(best, best.weight*step)
 		switch {
@@ -68,8 +84,10 @@ func (s *noiseSearch) improves(next, best trial) bool {
 	if !next.telling || !best.telling {
 		return next.telling
 	}
-	relapsed := next.model.VerySmooth() && !best.model.VerySmooth()
-	return !relapsed && s.data.PredictsBetter(next.model, next.observation, best.observation)
+	relapsed := next.model.VerySmooth() && !best.model.VerySmooth() && next.model.Sigma > best.model.Sigma
+	// A smaller weight that frees x no further has only let the solve run on.
+	stuck := next.weight < best.weight && s.data.Freedom(next.observation) >= s.data.Freedom(best.observation) && !best.model.VerySmooth()
+	return !relapsed && !stuck && s.data.PredictsBetter(next.model, next.observation, best.observation)
 }
 
 // examine fits a model to the solution x under an assumed one.
@@ -129,17 +147,29 @@ func (s *noiseSearch) probe(t *trial) error {
 			problem.B[i] += nudge * z / weights[i]
 		}
 	}
-	moved, err := s.solve(problem, t.x, t.weight)
+	// The solution has had many warm solves to converge in, so its response needs them too.
+	start, warm := t.x, len(o.Probes) == 0 && t.assumed.Colour == nil
+	if warm && s.response != nil {
+		start = make([]float64, len(t.x))
+		vec.Combine(start, 1, t.x, nudge, s.response)
+	}
+	moved, err := s.solve(problem, start, t.weight)
 	if err != nil {
 		return err
 	}
 	vec.Combine(moved, 1/nudge, moved, -1/nudge, t.x)
+	if warm {
+		s.response = moved
+	}
 	s.products++
 	err = problem.A.Apply(p.Fitted, moved)
 	vec.Mul(p.Fitted, p.Fitted, weights)
 	o.Probes = append(o.Probes, p)
 	return err
 }
+
+// shortSolve limits the iterations of a solve that serves only to tell the noise.
+const shortSolve = 200
 
 // solve makes most of the way from start to the solution at a weight, unobserved.
 func (s *noiseSearch) solve(problem lsq.Problem, start []float64, weight float64) ([]float64, error) {
@@ -148,7 +178,9 @@ func (s *noiseSearch) solve(problem lsq.Problem, start []float64, weight float64
 	problem.Penalties = append(slices.Clip(problem.Penalties), tune.Penalty(term))
 	settings := s.settings
 	settings.Start, settings.Stop, settings.Observer, settings.History, settings.Checkpoint = start, levelling{}, nil, false, ""
+	settings.MaxIterations = min(cmp.Or(settings.MaxIterations, shortSolve), shortSolve)
 	res, err := lsq.Solve(s.ctx, problem, settings)
+	s.laboured = res.Status == lsq.IterationLimit
 	if s.products += res.Products; res.Status == lsq.Cancelled {
 		err = errNoiseCancelled
 	}

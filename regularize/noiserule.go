@@ -71,6 +71,8 @@ type noiseSearch struct {
 	term     lsq.Term
 	settings lsq.Settings
 	data     *noise.Data
+	laboured bool      // The latest short solve ran out of iterations.
+	response []float64 // The latest derivative of x along the first probe, without colour.
 
 	tuned              Tuned       // The latest search, with the iterations and history of all.
 	model              noise.Model // The one that it assumed.

@@ -3,8 +3,8 @@
 //
 // Usage: go run ./bench/noise [-fit] [-seeds N] [-each] [NOISE...]
 //
-// The rule was developed on what -fit prints. Without it the operators, pictures, noise
-// levels and seeds are all others.
+// The rule was developed on what -fit prints. Without it the operators, but for tomography
+// of another size, and the pictures, noise levels and seeds are all others.
 package main
 
 import (

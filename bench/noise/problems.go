@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,34 +21,35 @@ type problem struct {
 	penalty lsq.Penalty
 }
 
-func fittingProblems() (all []problem) {
-	const side = 40
-	all = hansen(200, 0, 1, 3)
-	shape := []int{side, side}
-	psf := grid(7, func(u, v float64) float64 { return math.Exp(-12 * (u*u + v*v) / 4) })
-	blur := must(operators.Convolution(shape, psf, []int{7, 7}, operators.BoundaryZero))
-	return append(all, priors("gauss", blur, shapes(side, 1), side, shape)...)
+func fittingProblems() []problem {
+	gauss := grid(7, func(u, v float64) float64 { return math.Exp(-3 * (u*u + v*v)) })
+	cone := grid(5, func(u, v float64) float64 { return max(0, 1.1-math.Hypot(u, 1.3*v)) })
+	return slices.Concat(hansen(200, 0, 1, 2, 3), blurred("gauss", gauss, 7, 40, 1), blurred("cone", cone, 5, 48, 2), rays(20, 3))
 }
 
-func scoringProblems() (all []problem) {
-	const side = 48
-	all = hansen(300, 2, 4, 5, 6)
-	shape := []int{side, side}
-	psf := grid(5, func(u, v float64) float64 { return max(0, 1.1-math.Hypot(u, 1.3*v)) })
-	blur := must(operators.Convolution(shape, psf, []int{5, 5}, operators.BoundaryReflect))
-	all = append(all, priors("cone", blur, shapes(side, 2), side, shape)...)
-
-	rays := illposed.Images(20)[1]
-	all = append(all, priors("rays", must(operators.Matrix(rays.A)), shapes(20, 3), 20, rays.Shape)...)
+func scoringProblems() []problem {
+	streak := grid(9, func(u, v float64) float64 { return math.Exp(-20*(u-v/2)*(u-v/2)) * (1.2 - v*v) })
+	halo := grid(11, func(u, v float64) float64 { return math.Pow(0.08+u*u+v*v, -1.5) })
 
 	// A regression in other units, with a sparse answer.
 	random := rand.New(rand.NewPCG(4, 4))
-	design, x := mat.NewDense(400, 100, nil), make([]float64, 100)
+	design, x := mat.NewDense(500, 150, nil), make([]float64, 150)
 	design.Apply(func(int, int, float64) float64 { return 1e6 * random.NormFloat64() }, design)
 	for range 12 {
 		x[random.IntN(len(x))] = 1e3 * random.NormFloat64()
 	}
-	return append(all, problem{"sparse", must(operators.Matrix(design)), x, []int{400}, regularize.L1{}})
+	sparse := problem{"sparse", must(operators.Matrix(design)), x, []int{500}, regularize.L1{}}
+	return slices.Concat(hansen(400, 5, 6, 7), blurred("streak", streak, 9, 56, 5), blurred("halo", halo, 11, 44, 6), rays(26, 7), []problem{sparse})
+}
+
+func blurred(name string, psf []float64, width, side int, seed uint64) []problem {
+	shape := []int{side, side}
+	return priors(name, must(operators.Convolution(shape, psf, []int{width, width}, operators.BoundaryZero)), shapes(side, seed), side, shape)
+}
+
+func rays(side int, seed uint64) []problem {
+	p := illposed.Images(side)[1]
+	return priors("rays", must(operators.Matrix(p.A)), shapes(side, seed), side, p.Shape)
 }
 
 func hansen(n int, which ...int) (some []problem) {

@@ -3,6 +3,8 @@ package noise
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -123,14 +125,14 @@ func (m *moments) deviance(c Colour) float64 {
 // likeliest returns the colour of the lowest order that the data do not reject. An order
 // that was assumed needs only Akaike's margin to stay, so that the choice settles.
 func (m *moments) likeliest(assumed Colour) (best Colour) {
-	least := m.deviance(best)
+	least, doubt := m.deviance(best), math.Sqrt(caution(1-m.fitted[0]/floats.Sum(m.count[:])))
 	for order := 1; order <= maxOrder; order++ {
 		margin := significant
 		if assumed[order-1] != 0 {
 			margin = akaike
 		}
 		c := m.minimize(order)
-		if deviance := m.deviance(c); deviance < least-margin && math.Abs(c[order-1]) >= leastCorrelation {
+		if deviance := m.deviance(c); deviance < least-margin && math.Abs(c[order-1]) >= leastCorrelation*doubt {
 			best, least = c, deviance
 		}
 	}

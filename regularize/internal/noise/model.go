@@ -56,6 +56,13 @@ func (d *Data) Freedom(o Observation) float64 {
 	return min(1-fitted/count, 1)
 }
 
+// caution is the factor on the evidence that a finding needs. Where the fit takes most of the
+// freedom, the residual shows the ways in which the prior is wrong as much as the noise.
+func caution(freedom float64) float64 { return max(1, 0.5/freedom) }
+
+// OutliersOnly returns the model without its deviations and colour.
+func (m Model) OutliersOnly() Model { return Model{Outliers: m.Outliers, gross: m.gross} }
+
 // VerySmooth reports a colour so strong that it is more likely signal which the fit has missed.
 func (m Model) VerySmooth() bool {
 	return slices.ContainsFunc(m.Colour, func(c Colour) bool { return c[0] > 0.9 })
@@ -85,7 +92,7 @@ func (d *Data) Fit(assumed Model, o Observation) (m Model) {
 			break
 		}
 	}
-	m.Sigma = d.whitenedRMS(m, o, kept) / shrinkage
+	m.Sigma = d.whitenedRMS(m, 0, o, kept) / shrinkage
 	return m
 }
 
@@ -94,16 +101,16 @@ func (d *Data) Fit(assumed Model, o Observation) (m Model) {
 // it need only be not significantly over.
 func (d *Data) PredictsBetter(m Model, one, other Observation) bool {
 	kept := d.kept(m.Outliers)
-	gcv := func(o Observation) float64 { return d.whitenedRMS(Model{Colour: m.Colour}, o, kept) / d.Freedom(o) }
+	gcv := func(o Observation) float64 { return d.whitenedRMS(m, tempering, o, kept) / d.Freedom(o) }
 	margin := float64(akaike)
 	if m.VerySmooth() {
-		margin = -significant
+		margin, m.Deviations = -significant, nil
 	}
 	return 2*d.count*math.Log(gcv(other)/gcv(one)) > margin
 }
 
-func (d *Data) whitenedRMS(m Model, o Observation, kept []bool) float64 {
-	standard := m.standardize(o.Residual, 0)
+func (d *Data) whitenedRMS(m Model, share float64, o Observation, kept []bool) float64 {
+	standard := m.standardize(o.Residual, share)
 	d.newFilter(m.Colour, kept).apply(standard)
 	var squares, count float64
 	for i, v := range standard {

@@ -16,7 +16,7 @@ func (d *Data) outliers(r []float64, freedom float64) (all, gross []int) {
 		return nil, nil
 	}
 	// Student's distribution allows for the error in σ, whose estimate is about half efficient.
-	null := distuv.StudentsT{Sigma: sigma, Nu: max(freedom*d.count/2, 1)}
+	null := distuv.StudentsT{Sigma: sigma * math.Sqrt(caution(freedom)), Nu: max(freedom*d.count/2, 1)}
 	limit := func(found int) float64 { return -null.Quantile(rate * float64(found+1) / d.count / 2) }
 	found := 0
 	for range rounds {

@@ -47,7 +47,7 @@ func (d *Data) fitVariance(m Model, kept []bool, o Observation) []float64 {
 		return freedom*math.Log(squares) + logDet
 	}
 
-	margin := max(significant, leastGain*freedom)
+	margin := max(significant, leastGain*freedom*square(caution(freedom/count)))
 	if m.Deviations != nil {
 		margin /= 2 // So that the choice settles.
 	}
