@@ -58,9 +58,14 @@ type Options struct {
 	Cell, Depth float64
 	Layers      int
 
-	// Settings may have an Observer, which is shown no X, and History,
-	// MaxIterations and Tolerance. That is the error left in the predicted
-	// anomaly, relative to the misfit. Zero means 0.03, and it is kept within 0.0001 to 0.3.
+	// Strength multiplies the weight that the noise calls for: more gives a simpler
+	// model and a looser fit. Zero means 1.
+	Strength float64
+
+	// Settings takes no Preconditioner, Start or Stop, and its Observer is shown no X.
+	// The Method is [lsq.DualNewton] if nil; others are far slower. Its Tolerance is the
+	// error left in the predicted anomaly, relative to the misfit. Zero means 0.03, and
+	// it is kept within 0.0001 to 0.3.
 	Settings lsq.Settings
 }
 
@@ -104,55 +109,26 @@ func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	regional, err := newTrendBasis(mesh.Stations, o.Trend)
-	if err != nil {
-		return Result{}, err
-	}
 	attraction, err := geo.Gravity(mesh.Prisms)
 	if err != nil {
 		return Result{}, err
 	}
-	res := Result{Shape: mesh.shape(), Air: mesh.air(), Prisms: mesh.Prisms, Noise: max(o.Noise, 0)}
-	if o.Noise == 0 {
-		res.Noise = estimateNoise(mesh.Stations, survey.Anomaly)
-	}
-	root := math.Sqrt(float64(len(survey.Anomaly)))
-	s := newSolver(newForward(attraction, mesh, regional, o.Prior != PriorCompact), newPrior(mesh, o), survey.Anomaly, res.Noise*root, o.Settings)
-	setup := time.Since(began)
-	res.Solve = s.solve(ctx, o.Prior == PriorCompact)
-	res.Solve.SetupTime, res.Solve.SolveTime = setup, time.Since(began)-setup
-
-	res.Density = s.density(s.source)
-	for j, air := range res.Air {
-		if !air { // Smoothing keeps the bounds only to rounding error.
-			res.Density[j] = min(max(res.Density[j], s.lower), s.upper)
-		}
-	}
-	res.Predicted, res.Regional = make([]float64, len(survey.Anomaly)), make([]float64, len(survey.Anomaly))
-	if err := cmp.Or(s.err, attraction.Apply(res.Predicted, res.Density)); err != nil {
+	res, err := mesh.invert(ctx, attraction, survey.Anomaly, o)
+	if err != nil {
 		return Result{}, err
 	}
-	residual := s.residual
-	vec.Combine(residual, 1, survey.Anomaly, -1, res.Predicted)
-	copy(res.Regional, residual)
-	regional.remove(residual)
-	vec.AddScaled(res.Regional, -1, residual)
-	vec.AddScaled(res.Predicted, 1, res.Regional)
-	res.Solve.X, res.Solve.ResidualNorm = res.Density, vec.Norm(residual)
-	if res.RMS = res.Solve.ResidualNorm / root; !vec.Finite(res.RMS) {
+	if !vec.Finite(res.RMS) {
 		return Result{}, errors.New("the model overflows; check that lengths are in metres and the anomaly in mGal")
 	}
-	if named, ok := attraction.(interface{ Kernel() string }); ok {
-		res.Solve.Kernel = named.Kernel()
-	}
-	res.Solve.Warning = res.warning()
+	res.Solve.SetupTime = time.Since(began) - res.Solve.SolveTime
+	res.Solve.Warning = res.warning(cmp.Or(o.Strength, 1))
 	return res, nil
 }
 
 // rockContrast is more than any two rocks differ by, in kg/m³.
 const rockContrast = 5000
 
-func (r Result) warning() string {
+func (r Result) warning(strength float64) string {
 	largest := 0.0
 	for _, v := range r.Density {
 		largest = max(largest, math.Abs(v))
@@ -161,7 +137,7 @@ func (r Result) warning() string {
 	case r.Solve.Status == lsq.IterationLimit:
 		return fmt.Sprintf("stopped at the limit of %d iterations with a misfit of %.3g mGal, for noise of %.3g; raise the limit or the noise level",
 			r.Solve.Iterations, r.RMS, r.Noise)
-	case r.Noise > 0 && r.RMS > 1.1*r.Noise:
+	case r.Noise > 0 && r.RMS > 1.1*r.Noise && (strength <= 1 || r.Solve.Status == lsq.Converged):
 		return fmt.Sprintf("the misfit stops at %.3g mGal, above the noise level of %.3g: the noise is larger, the bounds too tight or the cells too wide",
 			r.RMS, r.Noise)
 	case r.Solve.Status == lsq.Stalled:
@@ -180,7 +156,7 @@ func (o Options) Check() error {
 	for _, size := range []struct {
 		name  string
 		value float64
-	}{{"cell width", o.Cell}, {"depth", o.Depth}, {"height", o.Height}, {"number of layers", float64(o.Layers)}, {"iteration limit", float64(o.Settings.MaxIterations)}} {
+	}{{"cell width", o.Cell}, {"depth", o.Depth}, {"height", o.Height}, {"strength", o.Strength}, {"number of layers", float64(o.Layers)}, {"iteration limit", float64(o.Settings.MaxIterations)}} {
 		if !(size.value >= 0 && size.value <= largestValue) {
 			return fmt.Errorf("the %s must be from 0 to %g, not %v", size.name, largestValue, size.value)
 		}
@@ -196,8 +172,8 @@ func (o Options) Check() error {
 		return fmt.Errorf("the least density, %v, must be under the greatest, %v", b.Min, b.Max)
 	case o.Trend < TrendLinear || o.Trend > TrendQuadratic:
 		return fmt.Errorf("there is no trend %d", o.Trend)
-	case s.Method != nil || s.Preconditioner != nil || s.Start != nil || s.Stop != nil || s.Checkpoint != "":
-		return errors.New("the inversion has its own iteration, which takes no method, preconditioner, start, stopping rule or checkpoint")
+	case s.Preconditioner != nil || s.Start != nil || s.Stop != nil:
+		return errors.New("the inversion takes no preconditioner, start or stopping rule")
 	}
 	return nil
 }

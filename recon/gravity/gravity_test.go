@@ -6,14 +6,15 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -73,33 +74,82 @@ func TestFindsBuriedBodies(t *testing.T) {
 	}
 }
 
-// The dual iteration must find what a general solver finds for the primal problem.
+// The dual method must find what a search by a primal one finds.
 func TestAgreesWithThePrimalProblem(t *testing.T) {
 	survey := surveyOf(scene.GravityProfile(25, 0.02))
-	for _, bounds := range []regularize.Box{{Min: math.Inf(-1), Max: math.Inf(1)}, {Min: -150, Max: 170}} {
-		o := Options{Cell: 100, Layers: 8, Bounds: &bounds, Settings: lsq.Settings{Tolerance: 1e-4}}
-		m := testutil.Must(newMesh(survey, o))
-		f := newForward(testutil.Must(geo.Gravity(m.Prisms)), m, testutil.Must(newTrendBasis(m.Stations, TrendLinear)), true)
-		b := operators.Func(25, m.cells(), func(dst, x []float64) error { f.apply(dst, x); return nil },
-			func(dst, y []float64) error { y = slices.Clone(y); f.regional.remove(y); f.adjoint(dst, y); return nil })
-		testutil.OK(t, operators.DotTest(b))
-		s := newSolver(f, newPrior(m, o), survey.Anomaly, 0.06*5, o.Settings)
-		if status := s.solve(t.Context(), false).Status; status != lsq.NoiseLevel {
-			t.Fatal(status)
+	for _, c := range []struct {
+		Options
+		method lsq.Method
+	}{
+		{Options{}, lsq.LSQR{}},
+		{Options{Bounds: &regularize.Box{Min: -150, Max: 170}}, lsq.ProjectedCG{}},
+		{Options{Prior: PriorCompact, Strength: 2}, lsq.FISTA{}},
+	} {
+		c.Noise, c.Cell, c.Layers, c.Settings.Tolerance = 0.06, 100, 8, 1e-4
+		dual := testutil.Must(Invert(t.Context(), survey, c.Options))
+		c.Settings = lsq.Settings{Method: c.method, Tolerance: 1e-8}
+		primal := testutil.Must(Invert(t.Context(), survey, c.Options))
+		if dual.Solve.Status != lsq.NoiseLevel || primal.Solve.Method != c.method.Name() {
+			t.Errorf("%v, and %s for %s", dual.Solve.Status, primal.Solve.Method, c.method.Name())
 		}
-		if bounds.Max < 1e3 && !slices.Contains(s.source, bounds.Max) && !slices.Contains(s.source, bounds.Min) {
-			t.Error("the bounds hold nowhere")
-		}
-		penalty := make(operators.Diagonal, m.cells())
-		for j, variance := range s.variance {
-			penalty[j] = math.Sqrt(s.target / vec.Norm(s.alpha) / max(variance, 1e-6))
-		}
-		matrix := testutil.Must(operators.Matrix(testutil.Must(operators.ToDense(b))))
-		want := testutil.Must(lsq.Solve(t.Context(), lsq.Problem{
-			A: matrix, B: s.data, Constraint: bounds, Penalties: []lsq.Penalty{regularize.Tikhonov{Weight: 1, L: penalty}},
-		}, lsq.Settings{}))
-		testutil.Close(t, "the source", s.source, want.X, 1e-3)
+		testutil.Close(t, "the density", dual.Density, primal.Density, 1e-2)
+		testutil.Near(t, "the objective", dual.Solve.Objective, primal.Solve.Objective, 1e-2)
 	}
+}
+
+func TestFillingIsAMeanOverTheGround(t *testing.T) {
+	m := testutil.Must(newMesh(surveyOf(scene.GravityProfile(25, 0.02)), Options{Cell: 50, Layers: 8}))
+	air, nx := m.air(), len(m.ground)
+	source, got := vec.Normal(m.cells(), 1), make([]float64, m.cells())
+	for _, decay := range []float64{0, 0.5} {
+		f := newFilling(m, decay > 0)
+		testutil.OK(t, operators.DotTest(operators.Func(f.cells, f.cells, f.Apply, f.Adjoint)))
+		testutil.OK(t, f.Apply(got, source))
+		want := make([]float64, m.cells())
+		for i := range want {
+			var sum, weights float64
+			for j, v := range source {
+				if w := math.Pow(decay, math.Abs(float64(i/nx-j/nx))+math.Abs(float64(i%nx-j%nx))); !air[j] {
+					sum, weights = sum+w*v, weights+w
+				}
+			}
+			if !air[i] {
+				want[i] = sum / weights
+			}
+		}
+		testutil.Close(t, "the density", got, want, 1e-12)
+	}
+	if !slices.Contains(air, true) {
+		t.Error("the mesh has no air")
+	}
+}
+
+func TestStrengthTradesFitForSize(t *testing.T) {
+	s := surveyOf(scene.GravityProfile(40, 0.02))
+	for _, prior := range []Prior{PriorSmooth, PriorCompact} {
+		var last Result
+		for i, strength := range []float64{0.1, 0, 10} {
+			res := testutil.Must(Invert(t.Context(), s, Options{Noise: 0.02, Cell: 50, Prior: prior, Strength: strength}))
+			if i > 0 && (res.RMS < 1.2*last.RMS || vec.Norm(res.Density) > vec.Norm(last.Density)) {
+				t.Errorf("%s at strength %v: misfit %v after %v", prior, strength, res.RMS, last.RMS)
+			}
+			if r := res.Solve; r.Warning != "" || r.Products == 0 || !(r.Optimality > 0 && r.Optimality <= 0.06) || r.Objective < r.ResidualNorm*r.ResidualNorm/2 {
+				t.Errorf("%s at strength %v: %d products, optimality %v, objective %v, %q", prior, strength, r.Products, r.Optimality, r.Objective, r.Warning)
+			}
+			last = res
+		}
+	}
+}
+
+func TestResumes(t *testing.T) {
+	run := resume.Run(func(ctx context.Context, prior, path string, change float64, observer func(lsq.Progress)) ([]float64, []lsq.Record, error) {
+		s := surveyOf(scene.GravityProfile(40, 0.02))
+		s.Anomaly[3] += change
+		res, err := Invert(ctx, s, Options{Noise: 0.02, Cell: 50, Prior: Prior(prior), Settings: lsq.Settings{Checkpoint: path, Observer: observer, History: true}})
+		return res.Density, res.Solve.History, err
+	})
+	run.EndsAsUnbroken(t, "smooth", 3, 2, time.Hour)
+	run.EndsAsUnbroken(t, "compact", 30, 10, time.Hour)
 }
 
 func TestOrderRepeatsAndBearingChangeLittle(t *testing.T) {
@@ -157,7 +207,8 @@ func TestRefusals(t *testing.T) {
 		"least density":     {good, Options{Bounds: &regularize.Box{Min: 1}}},
 		"wider":             {good, Options{Cell: 1e-9}},
 		"depth must":        {good, Options{Depth: -1}},
-		"no method":         {good, Options{Settings: lsq.Settings{Method: lsq.LSQR{}}}},
+		"strength must":     {good, Options{Strength: -1}},
+		"start or stopping": {good, Options{Settings: lsq.Settings{Start: five}}},
 	} {
 		_, err := Invert(t.Context(), c.Survey, c.Options)
 		testutil.ErrorSays(t, err, says)

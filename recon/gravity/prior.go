@@ -1,70 +1,63 @@
 package gravity
 
-import "math"
+import (
+	"math"
 
-// A prior is the penalty Σ (½v² + threshold·|v|)/variance on a source v within bounds.
-type prior struct {
-	variance     []float64 // 0 in the air
-	scale        []float64 // the size of v that is expected at each cell's depth
-	sparsity     float64   // the threshold, in units of scale
-	lower, upper float64
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+// sparsity is the threshold that makes a model compact, relative to the peak of the
+// model without one. At 10 the L1 term is at least twenty times the quadratic one there.
+const sparsity = 10
+
+// A depthWeighting says what size of source is expected in each cell, up to a factor
+// (Li and Oldenburg 1998). Without it the model would cling to the stations.
+type depthWeighting struct {
+	*mesh
+	exponent, height float64
 }
 
-func newPrior(m *mesh, o Options) *prior {
-	p := &prior{variance: make([]float64, m.cells()), scale: make([]float64, m.cells()), lower: math.Inf(-1), upper: math.Inf(1)}
-	if o.Bounds != nil {
-		p.lower, p.upper = o.Bounds.Min, o.Bounds.Max
-	}
-	exponent := max(o.DepthWeight, 0)
+func newDepthWeighting(m *mesh, o Options) depthWeighting {
+	w := depthWeighting{m, max(o.DepthWeight, 0), o.Height}
 	if o.DepthWeight == 0 {
 		// These put the peak of a small body's model near its centre.
-		if exponent = 2; m.Y == nil {
-			exponent = 1.5
+		if w.exponent = 2; m.Y == nil {
+			w.exponent = 1.5
 		}
 	}
-	width := m.X[1] - m.X[0]
-	for j := range p.variance {
-		if depth, layer := m.depth(j), j/len(m.ground); depth >= 0 {
-			p.scale[j] = math.Pow((depth+o.Height)/width+0.5, exponent/2)
-			p.variance[j] = p.scale[j] * p.scale[j] * width / (m.Z[layer] - m.Z[layer+1])
-		}
-	}
-	return p
+	return w
 }
 
-// respond returns the v at cell j that minimises its penalty less pull·v, and
-// the derivative of that by the pull.
-func (p *prior) respond(j int, pull float64) (v, slope float64) {
-	slope = p.variance[j]
-	if slope == 0 {
-		return 0, 0
-	}
-	v = slope * pull
-	if threshold := p.sparsity * p.scale[j]; math.Abs(v) < threshold {
-		v, slope = 0, 0
-	} else {
-		v -= math.Copysign(threshold, v)
-	}
-	switch {
-	case v < p.lower:
-		return p.lower, 0
-	case v > p.upper:
-		return p.upper, 0
-	}
-	return v, slope
+func (w depthWeighting) size(cell int) float64 {
+	return math.Pow((max(w.depth(cell), 0)+w.height)/(w.X[1]-w.X[0])+0.5, w.exponent/2)
 }
 
-// quadratic reports whether the response is linear.
-func (p *prior) quadratic() bool {
-	return p.sparsity == 0 && math.IsInf(p.lower, -1) && math.IsInf(p.upper, 1)
+// volume is that of a cell, relative to a cube.
+func (w depthWeighting) volume(cell int) float64 {
+	layer := cell / len(w.ground)
+	return (w.Z[layer] - w.Z[layer+1]) / (w.X[1] - w.X[0])
 }
 
-// peak returns the largest element of a source, in units of scale.
-func (p *prior) peak(source []float64) (peak float64) {
+// weights returns the L for which ‖L v‖² = ∫ (v/size)² dV.
+func (w depthWeighting) weights() operators.Diagonal {
+	l := make(operators.Diagonal, w.cells())
+	for j := range l {
+		l[j] = math.Sqrt(w.volume(j)) / w.size(j)
+	}
+	return l
+}
+
+// compact adds ∫ threshold·|v/size| dV to the penalty ½‖L v‖², given the source that
+// this led to. The threshold is 0 if that is empty.
+func (w depthWeighting) compact(l operators.Diagonal, source []float64) (_ regularize.ElasticNet, threshold float64) {
+	l1 := make(operators.Diagonal, len(l))
 	for j, v := range source {
-		if v != 0 {
-			peak = max(peak, math.Abs(v)/p.scale[j])
+		if l1[j] = l[j] * math.Sqrt(w.volume(j)); w.depth(j) >= 0 {
+			threshold = max(threshold, sparsity*math.Abs(v)*l1[j]/w.volume(j))
 		}
 	}
-	return peak
+	vec.Scale(l1, threshold, l1)
+	return regularize.ElasticNet{L1: l1, L2: l}, threshold
 }

@@ -1,75 +1,73 @@
 package gravity
 
 import (
-	"cmp"
-
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
-	"github.com/cauchy/cauchy/operators"
 )
 
-// forward is the map B from a source to the part of its anomaly that no trend explains.
+// A filling is the operator from the unknowns, called the source, to the cells' property.
+// It leaves the air empty.
 //
-// A smooth density is a running mean of the source over the cells in the ground.
+// A smooth property is a running mean of the source over the cells in the ground.
 // A mean keeps bounds, so those and the penalty can act on each cell of the
 // source alone, which is what lets the solver work in data space.
-type forward struct {
-	attraction operators.Operator
-	regional   basis
-	shape      []int
-	share      []float64 // makes the mean's weights sum to 1; nil without smoothing
-	work       []float64
-	err        error // the first failure of a product
+type filling struct {
+	cells int
+	shape []int
+	air   []int
+	share []float64 // Makes the mean's weights sum to 1. Nil without smoothing.
 }
 
-func newForward(attraction operators.Operator, m *mesh, regional basis, smooth bool) *forward {
-	f := &forward{attraction: attraction, regional: regional, shape: m.shape()}
+func newFilling(m *mesh, smooth bool) *filling {
+	f := &filling{cells: m.cells(), shape: m.shape()}
+	for j, air := range m.air() {
+		if air {
+			f.air = append(f.air, j)
+		}
+	}
 	if !smooth {
 		return f
 	}
-	f.share, f.work = make([]float64, m.cells()), make([]float64, m.cells())
-	air := m.air()
-	for j := range air {
-		if !air[j] {
-			f.work[j] = 1
-		}
+	f.share = vec.Fill(make([]float64, f.cells), 1)
+	f.emptyAir(f.share)
+	f.blur(f.share)
+	for j, sum := range f.share {
+		f.share[j] = 1 / sum
 	}
-	f.blur(f.work)
-	for j := range air {
-		if !air[j] {
-			f.share[j] = 1 / f.work[j]
-		}
-	}
+	f.emptyAir(f.share)
 	return f
 }
 
-// density returns the model of a source, valid until the next product.
-func (f *forward) density(source []float64) []float64 {
-	if f.share == nil {
-		return source
-	}
-	copy(f.work, source)
-	f.blur(f.work)
-	vec.Mul(f.work, f.work, f.share)
-	return f.work
-}
+func (f *filling) Dims() (rows, cols int) { return f.cells, f.cells }
 
-func (f *forward) apply(dst, source []float64) {
-	f.err = cmp.Or(f.err, f.attraction.Apply(dst, f.density(source)))
-	f.regional.remove(dst)
-}
-
-// adjoint takes a y that is free of the trend.
-func (f *forward) adjoint(dst, y []float64) {
-	f.err = cmp.Or(f.err, f.attraction.Adjoint(dst, y))
-	if f.share != nil {
-		vec.Mul(dst, dst, f.share)
+func (f *filling) Apply(dst, source []float64) error {
+	copy(dst, source)
+	if f.emptyAir(dst); f.share != nil {
 		f.blur(dst)
+		vec.Mul(dst, dst, f.share)
+	}
+	return nil
+}
+
+func (f *filling) Adjoint(dst, y []float64) error {
+	if f.share == nil {
+		copy(dst, y)
+	} else {
+		vec.Mul(dst, y, f.share)
+		f.blur(dst)
+	}
+	f.emptyAir(dst)
+	return nil
+}
+
+func (f *filling) emptyAir(x []float64) {
+	for _, j := range f.air {
+		x[j] = 0
 	}
 }
 
 // blur convolves x with 2^−|i| along each axis, up to a factor. It is its own adjoint.
-func (f *forward) blur(x []float64) {
+func (f *filling) blur(x []float64) {
 	stride := len(x)
 	for _, n := range f.shape {
 		stride /= n
