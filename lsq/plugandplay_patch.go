@@ -28,7 +28,7 @@ const (
 type patchIteration struct {
 	annealing
 	prior  *denoise.Prior
-	others *dualProx // The other penalties and the constraint.
+	others *dualProx // The other penalties with the constraint, or nil.
 	warm   *warmStart
 
 	guide []float64 // What the groups were matched on.
@@ -51,7 +51,9 @@ func newPatchIteration(a annealing, patches patchOperator) *patchIteration {
 	prior, variation := patches.Patches()
 	a.constants, a.channels = prior.Constants, prior.Channels()
 	p := &patchIteration{annealing: a, prior: prior, guide: sys.ModelVector(), start: sys.ModelVector()}
-	p.others = newDualProx(sys.withTerms(slices.Delete(slices.Clone(sys.terms), a.term, a.term+1)))
+	if len(sys.terms) > 1 {
+		p.others = newDualProx(sys.withTerms(slices.Delete(slices.Clone(sys.terms), a.term, a.term+1)))
+	}
 	if step := newBlurStep(a.misfit, prior); step != nil {
 		p.data = step
 	} else {
@@ -188,7 +190,7 @@ func (p *patchIteration) match() { p.prior.Match(p.guide, int(p.steps)/roundStep
 // applyOthers follows the filter by the map of the other penalties and the constraint.
 func (p *patchIteration) applyOthers(rho float64) {
 	sys := p.sys
-	if len(p.others.terms) == 0 {
+	if p.others == nil {
 		sys.Project(p.next)
 		return
 	}
@@ -204,8 +206,10 @@ func (p *patchIteration) onSchedule() (status Status, over, decides bool) {
 
 func (p *patchIteration) Memory() Memory {
 	m := p.memory().with(scalars(&p.trust), p.guide, p.start, p.sigmas[:], p.shares[0][:], p.shares[1][:])
-	for _, t := range p.others.terms {
-		m.Model = append(m.Model, t.y)
+	if p.others != nil {
+		for _, t := range p.others.terms {
+			m.Model = append(m.Model, t.y)
+		}
 	}
 	return m
 }

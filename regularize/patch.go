@@ -29,7 +29,7 @@ type Patch struct {
 	// weights 1/σᵢ, and for [Poisson]. More is smoother.
 	Weight float64
 
-	// Shape is that of the grid. Patches lie in its last two axes.
+	// Shape is that of the grid. Patches lie in two of its axes, and are sought along a third too.
 	Shape []int
 
 	// Channels is the number of such grids in x, one after another. They share

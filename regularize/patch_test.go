@@ -326,3 +326,36 @@ func TestPatchOnDegenerateInput(t *testing.T) {
 	_, err = lsq.Solve(t.Context(), p, lsq.Settings{Method: lsq.PlugAndPlay{}})
 	testutil.ErrorSays(t, err, "needs a denoiser")
 }
+
+// A diagonal is an operator that can solve its normal equations.
+type diagonal struct {
+	operators.Diagonal
+	solves *int
+}
+
+func (d diagonal) NormalInverse(_ operators.Operator, rho float64) (operators.Operator, error) {
+	*d.solves++
+	inverse := slices.Clone(d.Diagonal)
+	for j, v := range inverse {
+		inverse[j] = 1 / (v*v + rho)
+	}
+	return inverse, nil
+}
+
+func TestPatchUsesANormalSolver(t *testing.T) {
+	plain, truth := blurredWeave(t)
+	a := diagonal{make([]float64, len(truth)), new(int)}
+	for j := range a.Diagonal {
+		a.Diagonal[j] = 1 / float64(1+j%7)
+	}
+	p := seenThrough(t, opaqueCopy(a), truth, weaveNoise)
+	p.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: 0.005, Shape: weaveShape}}
+	settings := lsq.Settings{Start: testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{MaxIterations: 100})).X}
+	p.Penalties = plain.Penalties
+	want := refined(t, p, settings)
+	p.A = a
+	got := testutil.Must(lsq.Solve(t.Context(), p, settings))
+	if loss := decibelsBetter(want, got.X, truth); math.Abs(loss) > 0.3 || got.Products > 2**a.solves+40 {
+		t.Errorf("%d solves and %d products lose %.2f dB to conjugate gradients", *a.solves, got.Products, loss)
+	}
+}

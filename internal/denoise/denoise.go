@@ -20,16 +20,18 @@ type Filter struct {
 	layout
 	palette palette
 	bands   [][]patch.Corners
+	offsets []offset
 
 	noisy, pilot, sum, weights [][]float32
 }
 
 // New returns a filter for arrays with any number of axes, none of them empty.
 // The last two axes that are longer than 1 make a picture, and any before them a
-// stack of pictures that are filtered one by one.
+// stack of pictures, among which a group may be spread.
 func New(shape []int, channels int) *Filter {
 	f := &Filter{layout: newLayout(shape)}
-	f.bands = make([][]patch.Corners, f.pages*f.bandsPerPage())
+	through, down := f.bandCounts()
+	f.bands, f.offsets = make([][]patch.Corners, through*down), f.search()
 	for range channels {
 		f.noisy, f.pilot = append(f.noisy, f.plane()), append(f.pilot, f.plane())
 		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, f.plane())
@@ -61,10 +63,12 @@ func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
 		clear(f.sum[c])
 		clear(f.weights[c])
 	}
-	// Bands that are not neighbours write to different rows.
-	for parity := range min(2, len(f.bands)) {
-		pool.Do((len(f.bands)+1-parity)/2*channels, func(part pool.Part) {
-			band, c := f.bands[part.Index/channels*2+parity], part.Index%channels
+	for _, set := range f.apart() {
+		if len(set) == 0 {
+			continue
+		}
+		pool.Do(len(set)*channels, func(part pool.Part) {
+			band, c := f.bands[set[part.Index/channels]], part.Index%channels
 			var g, guess patch.Group
 			var window patch.Block
 			for i := range band {

@@ -15,26 +15,61 @@ const (
 	// A band holds the groups whose first patches start in so many rows: as many
 	// as they can reach beyond it, above and below together.
 	bandRows = 2*reach + patch.Side
+
+	// In a stack the search also covers so many pages before and after, and so many rows
+	// up and down in each. A band spans as many pages as it can reach beyond.
+	pageReach, pageRows = 7, 1
+	bandPages           = 2 * pageReach
 )
 
-func (l layout) bandsPerPage() int { return (l.height-patch.Side)/bandRows + 1 }
+// bandCounts returns the numbers of bands through the stack and down a page.
+func (l layout) bandCounts() (through, down int) {
+	return (l.pages-1)/bandPages + 1, (l.height-patch.Side)/bandRows + 1
+}
+
+// apart sorts the bands into sets whose members write to different pixels.
+func (l layout) apart() (sets [4][]int) {
+	through, down := l.bandCounts()
+	for band := range through * down {
+		set := &sets[band/down%2*2+band%down%2]
+		*set = append(*set, band)
+	}
+	return sets
+}
+
+// An offset leads from a patch to a row of candidates.
+type offset struct{ pages, rows int }
+
+// search lists the offsets. The nearest go first: their matches rule out most of the rest.
+func (l layout) search() (offsets []offset) {
+	outward := func(i int) int { return (i + 1) / 2 * (1 - i%2*2) }
+	for i := range 2*reach + 1 {
+		for j := range 2*pageReach + 1 {
+			if o := (offset{outward(j), outward(i)}); j == 0 || i <= 2*pageRows && max(o.pages, -o.pages) < l.pages {
+				offsets = append(offsets, o)
+			}
+		}
+	}
+	return offsets
+}
 
 // Match groups the patches that look alike in guide, the best picture at hand.
-// Each group starts from a patch on a grid, which differs from round to round so
-// that an iteration does not imprint it.
+// Each group starts from a patch on a grid, which differs from round to round and
+// from page to page, so that an iteration does not imprint it.
 func (f *Filter) Match(guide [][]float64, round int) {
 	f.palette = newPalette(guide)
 	f.load(f.pilot[:1], guide)
-	rows, cols := grid(f.height, round), grid(f.width, round*3+round/spacing)
+	_, down := f.bandCounts()
 	pool.Do(len(f.bands), func(part pool.Part) {
-		page, band := part.Index/f.bandsPerPage(), part.Index%f.bandsPerPage()
+		firstPage, band := part.Index/down*bandPages, part.Index%down
 		groups := f.bands[part.Index][:0]
-		for _, row := range rows {
-			if row/bandRows != band {
-				continue
-			}
-			for _, col := range cols {
-				groups = append(groups, f.nearest(page, row, col))
+		for page := firstPage; page < min(firstPage+bandPages, f.pages); page++ {
+			turn := round + page
+			cols := grid(f.width, turn*3+turn/spacing)
+			for _, row := range grid(f.height, turn) {
+				for k := 0; k < len(cols) && row/bandRows == band; k++ {
+					groups = append(groups, f.nearest(page, row, cols[k]))
+				}
 			}
 		}
 		f.bands[part.Index] = groups
@@ -63,13 +98,11 @@ func (f *Filter) nearest(page, row, col int) (group patch.Corners) {
 	}
 	best[0] = -1
 	var distances [patch.Span]float32
-	// The nearest rows go first: their matches rule out most of the rest.
-	for i := range 2*reach + 1 {
-		down := (i + 1) / 2 * (1 - i%2*2)
-		if row+down < 0 || row+down > lastRow {
+	for _, o := range f.offsets {
+		if row+o.rows < 0 || row+o.rows > lastRow || page+o.pages < 0 || page+o.pages >= f.pages {
 			continue
 		}
-		first := ref + down*f.stride + left - col
+		first := ref + (o.pages*f.height+o.rows)*f.stride + left - col
 		closer := inside & patch.Distances(&distances, f.pilot[0], f.stride, ref, first, best[patch.Depth-1])
 		for ; closer != 0; closer &= closer - 1 {
 			j, k := bits.TrailingZeros32(closer), patch.Depth-1

@@ -20,29 +20,39 @@ type Prior struct {
 	filter   *Filter
 	shape    []int
 	channels int
+
+	// turned lists the cells in the filter's order, if that is not theirs.
+	turned []int
+	copies [2][]float64
 }
 
 // NewPrior returns the prior for arrays of a shape that [New] takes.
 func NewPrior(shape []int, channels int) *Prior {
-	return &Prior{Constants: Fitted(), filter: New(shape, channels), shape: slices.Clone(shape), channels: channels}
+	p := &Prior{Constants: Fitted(), shape: slices.Clone(shape), channels: channels}
+	shape, p.turned = turn(shape)
+	p.filter = New(shape, channels)
+	return p
 }
 
-// Picture returns the size of the pictures that are filtered.
-func (p *Prior) Picture() (rows, cols int) { return p.filter.rows, p.filter.cols }
+// Picture returns the size of the pictures that are filtered, or zeros unless they lie in the last axes.
+func (p *Prior) Picture() (rows, cols int) {
+	if p.turned != nil {
+		return 0, 0
+	}
+	return p.filter.rows, p.filter.cols
+}
 
 // Channels returns the number of planes in a vector.
 func (p *Prior) Channels() int { return p.channels }
 
 func (p *Prior) planes(x []float64) [][]float64 {
-	planes, size := make([][]float64, p.channels), len(x)/p.channels
-	for c := range planes {
-		planes[c] = x[c*size:][:size]
-	}
-	return planes
+	return slices.Collect(slices.Chunk(x, len(x)/p.channels))
 }
 
 // Match is [Filter.Match].
-func (p *Prior) Match(guide []float64, round int) { p.filter.Match(p.planes(guide), round) }
+func (p *Prior) Match(guide []float64, round int) {
+	p.filter.Match(p.planes(p.turnedCopy(0, guide)), round)
+}
 
 // Refine replaces the last estimate by noisy, filtered. Its thresholds follow the
 // colour of the noise: where the data have no share, no noise comes in either, and
@@ -53,8 +63,9 @@ func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectru
 		thresholds[i] = p.Threshold * sigma * math.Pow(share+p.LeastShare, p.SharePower)
 	}
 	vec.Combine(estimate, p.Memory, estimate, 1-p.Memory, noisy)
-	pilot := p.planes(estimate)
-	p.filter.Shrink(pilot, p.planes(noisy), pilot, thresholds)
+	pilot := p.planes(p.turnedCopy(0, estimate))
+	p.filter.Shrink(pilot, p.planes(p.turnedCopy(1, noisy)), pilot, thresholds)
+	p.turnBack(estimate)
 }
 
 // Denoise removes white noise from x, with no other knowledge of it.
@@ -68,15 +79,17 @@ func (p *Prior) Denoise(x []float64, sigma float64) {
 	for i, variance := range thresholds {
 		thresholds[i] = p.Threshold * sigma * math.Sqrt(variance)
 	}
-	planes := p.planes(x)
+	planes := p.planes(p.turnedCopy(0, x))
 	p.filter.Match(planes, 0)
 	p.filter.Shrink(planes, planes, planes, thresholds)
+	p.turnBack(x)
 }
 
 // Shares returns the mean gain, at each frequency of a patch, of a symmetric map
 // that has taken a probe of independent random signs to the response.
 func (p *Prior) Shares(probe, response []float64) Spectrum {
 	f := p.filter
+	probe, response = p.turnedCopy(0, probe), p.turnedCopy(1, response)
 	var known [2*patch.Side - 1][2*patch.Side - 1]float64
 	for dy := range min(patch.Side, f.rows) {
 		for dx := 1 - min(patch.Side, f.cols); dx < min(patch.Side, f.cols); dx++ {
@@ -96,7 +109,9 @@ func (p *Prior) SharesOf(kernel func(dy, dx int) float64) Spectrum { return p.fi
 // operator makes of them is its gain for the features that hold a picture's contrast.
 func (p *Prior) Coarse(x []float64) {
 	const side = 8 * patch.Side
+	defer p.turnBack(x)
 	f := p.filter
+	x = p.turnedCopy(0, x)
 	vec.Uniform(x, 21)
 	for line := range len(x) / f.cols {
 		row, first := x[line*f.cols:][:f.cols], x[(line-line%f.rows%side)*f.cols:]

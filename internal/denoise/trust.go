@@ -6,7 +6,11 @@ import "math"
 // Their errors differ, so a blend beats both on a photograph. On flat regions with
 // sharp edges, total variation alone is better by far.
 func (p *Prior) Trust(x []float64) float64 {
-	return p.MostTrust * min(max((p.Spread(x)-p.Cartoon)/(p.Textured-p.Cartoon), 0), 1)
+	most := p.MostTrust
+	if p.filter.rows == 1 {
+		most /= 2 // On a line a group must take half of all candidates, however unlike.
+	}
+	return most * min(max((p.Spread(x)-p.Cartoon)/(p.Textured-p.Cartoon), 0), 1)
 }
 
 // Spread returns the share of the cells that x's gradient g is spread over, where it
