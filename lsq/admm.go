@@ -19,7 +19,7 @@ import (
 // own steps ρₖ. A preconditioner is made anew whenever they change, which is the only
 // time that it allocates.
 //
-// For total variation and an [operators.Convolution], the default is a form named
+// For total variation and an [operators.Convolution], it takes a form named
 // "admm+fft", which splits off A x too and takes the step in x by FFT.
 type ADMM struct{}
 

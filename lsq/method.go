@@ -142,3 +142,21 @@ func chooseMethod(sys *System, requested Method) (Method, error) {
 	}
 	return nil, fmt.Errorf("method %s cannot %s; use %s", requested.Name(), cannot, best.Name())
 }
+
+// settleMethod returns the method for a solve, whose settings may bear on the choice.
+func (s *solver) settleMethod() (Method, error) {
+	m, saved := s.Method, Method(nil)
+	if s.Checkpoint != "" {
+		saved = s.savedMethod()
+	}
+	_, splits := m.(ADMM)
+	switch {
+	case m == nil && saved != nil:
+		m = saved
+	case m == nil && s.Stop != nil && s.sys.bestMethod() == (IRLS{}):
+		m = ADMM{} // Its path is smooth, where IRLS strides past the noise level.
+	case splits && saved == nil && s.sys.convolutional():
+		m = spectralADMM{}
+	}
+	return chooseMethod(s.sys, m)
+}

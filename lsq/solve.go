@@ -102,13 +102,7 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	if s.sys, err = newSystem(p, settings); err != nil {
 		return nil, err
 	}
-	if s.Method == nil && s.Checkpoint != "" {
-		s.Method = s.savedMethod()
-	}
-	if s.Method == nil && s.Stop != nil && s.sys.bestMethod() == (IRLS{}) {
-		s.Method = ADMM{} // Its path is smooth, where IRLS strides past the noise level.
-	}
-	if s.Method, err = chooseMethod(s.sys, s.Method); err != nil {
+	if s.Method, err = s.settleMethod(); err != nil {
 		return nil, err
 	}
 	if s.monitor, err = newMonitor(s.sys, settings); err != nil {
