@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/operators"
 )
@@ -35,4 +36,28 @@ func onRanks(cmd *cobra.Command, useMPI bool, body func(ranks) error) error {
 		return nil
 	}
 	return err
+}
+
+// gatherRows lists the rows that each rank names among its own, which begin at first,
+// by their place in the whole matrix. All ranks must call it.
+func gatherRows(a operators.Operator, first int, rows []int) ([]int, error) {
+	group := operators.GroupOf(a)
+	if group == nil {
+		return rows, nil
+	}
+	counts := make([]float64, group.Size())
+	counts[group.Rank()] = float64(len(rows))
+	if err := group.Sum(counts); err != nil || floats.Sum(counts) == 0 {
+		return nil, err
+	}
+	all, before := make([]float64, int(floats.Sum(counts))), int(floats.Sum(counts[:group.Rank()]))
+	for k, row := range rows {
+		all[before+k] = float64(first + row)
+	}
+	err := group.Sum(all)
+	rows = make([]int, len(all))
+	for k, row := range all {
+		rows[k] = int(row)
+	}
+	return rows, err
 }

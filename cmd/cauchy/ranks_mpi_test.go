@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"strconv"
@@ -40,6 +41,10 @@ func TestSolveUnderMPI(t *testing.T) {
 		}
 		testutil.Close(t, matrix, read("x.npy").Data, []float64{1, -2, 3}, 1e-9)
 		testutil.OK(t, os.Remove("x.npy"))
+	}
+	writeBlunders(t)
+	if output, err := mpirun(2, solveBlock+"--prior tv --noise-model unknown --workers 1"); err != nil || !strings.Contains(output, strings.Trim(fmt.Sprint(blunders), "[]")+"\n") {
+		t.Errorf("with blunders in both ranks' rows: %v\n%s", err, output)
 	}
 	if output, err := mpirun(3, "solve A.cauchy b.txt -o nowhere/x.npy"); err == nil || strings.Count(output, "cauchy:") != 1 {
 		t.Errorf("with a bad output: %v\n%s", err, output)

@@ -122,9 +122,13 @@ func (f *solveTask) run(j *job, args []string) (outcome, error) {
 	res, err := solve(j, func(ctx context.Context, settings lsq.Settings) (regularize.Tuned, error) {
 		return f.solve(ctx, j, problem, b.Shape, settings)
 	})
+	if err == nil && f.unknownNoise {
+		res.Noise.Outliers, err = gatherRows(problem.A, mine.lo, res.Noise.Outliers)
+	}
+	res.Warning = flagsForRules.Replace(res.Warning)
 	return outcome{
 		solve:  res.Result,
-		facts:  f.facts(j, res),
+		facts:  f.facts(res),
 		result: &formats.File{Array: &formats.Array{Shape: f.shape, Data: res.X}},
 		panels: func() []figure.Panel {
 			if f.tunes() && f.prior != patchPrior { // whose weight is not on the curve

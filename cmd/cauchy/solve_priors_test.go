@@ -118,9 +118,11 @@ func TestSolveRefusesWrongPriors(t *testing.T) {
 		"--strength 2":                       "needs a --prior",
 		"--prior l1 --weight 1 --strength 2": "no --weight",
 		"--prior l1 --weight 0":              "positive",
-		"--prior l1 --l1 1":                  "twice",
-		"--prior l1 --damp auto":             "only one weight",
-		"--prior tv --shape 3 --method lsqr": "lsqr",
+		"--noise-model unknown":              "needs a --prior",
+		"--prior l1 --noise-model unknown --noise 1": "neither",
+		"--prior l1 --l1 1":                          "twice",
+		"--prior l1 --damp auto":                     "only one weight",
+		"--prior tv --shape 3 --method lsqr":         "lsqr",
 	} {
 		if status, _, stderr := call(t.Context(), strings.Fields("solve A.mtx b.txt -o x.npy "+flags)...); status == exitOK || !strings.Contains(stderr, says) {
 			t.Errorf("%s: exit status %d with %q, want %q", flags, status, stderr, says)
@@ -137,4 +139,27 @@ func TestSolveByPlugAndPlay(t *testing.T) {
 			t.Errorf("%s: an error of %v: %v", flags, miss, got)
 		}
 	}
+}
+
+// blunders are the rows that writeBlunders spoils, in both halves of the data.
+var blunders = []any{33.0, 150.0, 290.0}
+
+func writeBlunders(t *testing.T) (truth, clean []float64) {
+	_, truth, clean = writeBlock(t)
+	data := slices.Clone(clean)
+	for _, row := range blunders {
+		data[int(row.(float64))] += 5
+	}
+	writeArray(t, "d.npy", data, blockRows, blockCols)
+	return truth, clean
+}
+
+func TestSolveNamesTheRowsLeftOut(t *testing.T) {
+	t.Chdir(t.TempDir())
+	truth, clean := writeBlunders(t)
+	got := report(t, solveBlock+"--prior tv --noise-model unknown")
+	if miss := floats.Distance(read("x.npy").Data, truth, 2); !slices.Equal(got["outliers"].([]any), blunders) || !(miss < floats.Distance(clean, truth, 2)) {
+		t.Errorf("an error of %v: %v", miss, got)
+	}
+	testutil.Near(t, "the noise", got["noise"].(float64), blockNoise, 0.2)
 }
