@@ -51,7 +51,7 @@ The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`
 			"noise": "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: estimated)",
 			"plot":  "draw the model and the data fit in `FILE`.png, .svg or .pdf",
 		},
-		without: []string{"method", "precond", "checkpoint", "strength"},
+		without: []string{"method", "precond"},
 		task:    new(gravityTask),
 	}.command()
 }
@@ -79,7 +79,7 @@ func (f *gravityTask) check(j *job, args []string) (files, error) {
 	if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
 		return named, err
 	}
-	o.Noise = j.offIfZero("noise", j.noise)
+	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
 	o.DepthWeight, o.Bounds = j.offIfZero("depth-weight", o.DepthWeight), new(j.openSides(f.bounds))
 	return named, asWrongCall(o.Check())
 }

@@ -17,6 +17,7 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.LSQR{},
 	lsq.LSMR{},
 	lsq.ProjectedCG{},
+	lsq.DualNewton{},
 	lsq.ISTA{},
 	lsq.FISTA{},
 	lsq.ProximalGradient{},
@@ -45,11 +46,12 @@ func withStep(method lsq.Method, step float64) (lsq.Method, error) {
 	return nil, wrongCallf("--step needs --method landweber or ista")
 }
 
-// methodsFor returns the methods that support a feature, less the one that needs a denoiser.
+// methodsFor returns the methods that support a feature, less those that also need a certain penalty.
 func methodsFor(feature lsq.Feature) choices[lsq.Method] {
 	var able choices[lsq.Method]
 	for _, method := range methods {
-		if method.value.Handles()&feature == feature && method.value != (lsq.PlugAndPlay{}) {
+		special := method.value == lsq.PlugAndPlay{} || method.value == lsq.DualNewton{}
+		if method.value.Handles()&feature == feature && !special {
 			able = append(able, method)
 		}
 	}

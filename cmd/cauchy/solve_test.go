@@ -13,7 +13,7 @@ import (
 func TestSolveWithEveryMethod(t *testing.T) {
 	workspace(t)
 	for _, method := range methods.names() {
-		if method == "pnp" { // It needs a denoiser: see TestSolveByPlugAndPlay.
+		if method == "pnp" || method == "dual-newton" { // They need a penalty, and are tested with one.
 			continue
 		}
 		for _, line := range []string{"solve A.mtx b.txt", "solve A.txt b.txt --precond jacobi --workers 1"} {
@@ -49,7 +49,8 @@ func TestSolveBoundsAndDamping(t *testing.T) {
 	workspace(t)
 	testutil.OK(t, os.WriteFile("I.txt", []byte("1 0\n0 1\n"), 0o600))
 	for flags, want := range map[string][]float64{
-		"--damp 2":  {0.2, 0.4},
+		"--damp 2": {0.2, 0.4},
+		"--damp 2 --max 0.3 --method dual-newton": {0.2, 0.3},
 		"--min 1.5": {1.5, 2},
 		"--l1 1.25": {0, 0.75},
 		"--method landweber --step 0.25 --max-iter 1": {0.25, 0.5},
