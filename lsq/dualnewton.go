@@ -25,7 +25,9 @@ import (
 // as the data, so all are kept, up to 512 MiB, and they serve every λ while S stays.
 // λ starts large, where the problem is easy, and falls a decade at a time.
 //
-// [DualNewton.Fit] also finds the weight.
+// The dual is as ill-conditioned as the quadratic penalty is weak, so use another method
+// for a weight under about 10⁻⁶‖A‖, or 10⁻⁴‖A‖ with bounds or L1. [DualNewton.Fit] also
+// finds the weight.
 type DualNewton struct{}
 
 // Name returns "dual-newton".
@@ -187,9 +189,9 @@ func (d *dualNewton) Step() error {
 		d.stepAtFloor()
 	}
 	gap := d.gapAt(d.goal)
-	if d.floor > d.goal {
-		d.descend()
-	} else if d.stalled(gap) {
+	if d.floor > d.goal && d.descend() {
+		d.lastGap = 0
+	} else if d.stalled(d.gapAt(d.floor)) {
 		gap = 0 // It is the audit's turn.
 	}
 	d.report(gap)
@@ -216,9 +218,10 @@ func (d *dualNewton) descend() bool {
 	return caughtUp
 }
 
-// stalled reports whether several steps have failed to halve a gap that is already tiny.
+// stalled reports whether several steps have failed to halve a gap that only rounding error
+// can hold up: a tiny one, or any of a linear response.
 func (d *dualNewton) stalled(gap float64) bool {
-	if d.idle++; gap < d.lastGap/2 || d.lastGap == 0 || gap > roundingLimit*d.misfit {
+	if d.idle++; gap < d.lastGap/2 || d.lastGap == 0 || gap > roundingLimit*d.misfit && !d.linear {
 		d.lastGap, d.idle = gap, 0
 	}
 	return d.idle >= 5

@@ -19,6 +19,10 @@ type Fitted struct {
 	// Factor multiplies the penalties' part of the objective. So a quadratic penalty's
 	// weight, and Damp, are multiplied by its root.
 	Factor float64
+
+	// Slope is d log ResidualNorm / d log Factor at the target, or 0 if that was not met.
+	// Near 0 the fit gains little from a weaker penalty, and x may be mostly noise.
+	Slope float64
 }
 
 // Fit scales all the problem's penalties by the one factor that leaves the misfit
@@ -59,8 +63,10 @@ func (DualNewton) Fit(ctx context.Context, problem Problem, target, strength flo
 		return Fitted{Result: s.result}, s.failed(err)
 	}
 	s.result.Optimality = f.optimality
-	f.judge(&s.result)
-	return Fitted{s.result, f.lambda * f.unit}, nil
+	if f.judge(&s.result); s.result.Status != NoiseLevel {
+		f.pathSlope = 0
+	}
+	return Fitted{s.result, f.lambda * f.unit, f.pathSlope}, nil
 }
 
 const (
@@ -76,12 +82,12 @@ type fitting struct {
 	asked, strength, tolerance float64
 	weights                    []penaltyWeight // As the problem has them.
 
-	target               float64 // The asked one, or more if that is out of reach.
-	firstMisfit          float64
-	misfits              [mostDecades + 1]float64 // At each decade, since X began to move.
-	decades, newtonSteps float64
-	optimality           float64
-	stage                float64
+	target                float64 // The asked one, or more if that is out of reach.
+	firstMisfit           float64
+	misfits               [mostDecades + 1]float64 // At each decade, since X began to move.
+	decades, newtonSteps  float64
+	optimality, pathSlope float64
+	stage                 float64
 }
 
 // The stages of a fit.
@@ -240,6 +246,10 @@ func (f *fitting) review(gap, offTarget float64) {
 	seen := f.misfits[:int(f.decades)]
 	switch {
 	case f.lambda > f.floor && gap <= 2*f.tolerance && offTarget < f.tolerance/2:
+		const h = 0.01
+		above, _ := f.lanczos.Solve(f.lambda * math.Exp(h))
+		length, _ := f.lanczos.Solve(f.lambda)
+		f.pathSlope = 1 + math.Log(above/length)/h
 		if f.stage = settled; f.strength != 1 {
 			f.stage, f.goal = strengthening, f.strength*f.lambda
 			f.floor = max(f.goal, f.lambda/10)
@@ -300,7 +310,7 @@ func (f *fitting) judge(result *Result) {
 }
 
 func (f *fitting) Memory() Memory {
-	own := scalars(&f.target, &f.decades, &f.newtonSteps, &f.optimality, &f.stage)
+	own := scalars(&f.target, &f.decades, &f.newtonSteps, &f.optimality, &f.pathSlope, &f.stage)
 	return f.dualNewton.Memory().with(own, f.misfits[:])
 }
 

@@ -4,9 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/krylov"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 )
@@ -21,22 +25,44 @@ func (ElasticNet) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Pen
 
 // tuneDiagonal lets [lsq.DualNewton.Fit] find the weight where it can, and otherwise searches.
 func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
+	search := func() (Tuned, error) { return Tune(ctx, problem, struct{ lsq.Penalty }{penalty}, rule, settings) }
 	inner, factor := unscaled(rule)
 	discrepancy, known := inner.(Discrepancy)
 	parts, power := diagonalParts(penalty)
-	if _, err := rule.criterion(); err != nil || !known || discrepancy.Tau == 0 || parts == nil || !fits(problem, settings) {
-		return Tune(ctx, problem, struct{ lsq.Penalty }{penalty}, rule, settings)
+	if _, err := rule.criterion(); err != nil || !known || parts == nil || !fits(problem, settings) {
+		return search()
 	}
 	data, err := countData(problem)
 	if err != nil {
 		return Tuned{}, fmt.Errorf("regularize: Tune: %w", err)
 	}
-	problem.Penalties = parts
-	target := discrepancy.Target(data)
-	fitted, err := lsq.DualNewton{}.Fit(ctx, problem, target, math.Pow(factor, power), settings)
+	// Golub-Kahan serves plain Tikhonov in the same Krylov space, and gives the whole curve.
+	plain := power == 2 && parts[0].(Tikhonov).L == nil && problem.Constraint == nil
+	if _, n := problem.A.Dims(); data == 0 || settings.Method == nil && (plain || !krylov.FewData(data, n)) {
+		return search()
+	}
+
+	whole, target := problem, discrepancy.Target(data)
+	whole.Penalties = parts
+	fitted, err := lsq.DualNewton{}.Fit(ctx, whole, target, math.Pow(factor, power), settings)
 	tuned := Tuned{Result: fitted.Result, Weight: math.Pow(fitted.Factor, 1/power), Noise: Noise{Sigma: discrepancy.Sigma}}
 	if err != nil {
 		return tuned, fmt.Errorf("regularize: Tune: %w", err)
+	}
+	// The rule's allowance matters only where χ² has all but stopped falling with the weight.
+	chi := target / discrepancy.Sigma
+	ended := fitted.Status != lsq.Cancelled && fitted.Status != lsq.IterationLimit
+	if discrepancy.Tau == 0 && power == 2 && ended && 4*chi*chi*fitted.Slope < signalGain {
+		if operators.GroupOf(problem.A) != nil {
+			settings.Checkpoint = "" // A search over processes cannot be saved, so the fit's file stays.
+		} else if settings.Checkpoint != "" {
+			if err := os.Remove(settings.Checkpoint); err != nil { // The search starts a file of its own.
+				return tuned, fmt.Errorf("regularize: Tune: %w", err)
+			}
+		}
+		tuned, err = search()
+		tuned.Products += fitted.Products
+		return tuned, err
 	}
 	misfit := fitted.ResidualNorm
 	size := max(fitted.Objective-misfit*misfit/2, 0) / fitted.Factor
@@ -44,14 +70,20 @@ func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty,
 	return tuned, nil
 }
 
+// signalGain is the fall in χ², for a factor of e in the weight, above which the search's
+// review keeps the weight that meets the target.
+const signalGain = 12
+
 // diagonalParts returns a penalty that treats each unknown on its own as DualNewton
 // takes it, at a weight of 1, and the power of the weight in the objective.
 func diagonalParts(penalty lsq.Penalty) (parts []lsq.Penalty, power float64) {
 	switch p := penalty.(type) {
 	case ElasticNet:
-		return p.parts(), 1
+		if !slices.Contains(p.L2, 0) {
+			return p.parts(), 1
+		}
 	case Tikhonov:
-		if _, diagonal := p.L.(operators.Diagonal); diagonal || p.L == nil {
+		if l, diagonal := p.L.(operators.Diagonal); diagonal && !slices.Contains(l, 0) || p.L == nil {
 			p.Weight = 1
 			return []lsq.Penalty{p}, 2
 		}
@@ -59,7 +91,7 @@ func diagonalParts(penalty lsq.Penalty) (parts []lsq.Penalty, power float64) {
 	return nil, 0
 }
 
-// fits reports whether Fit is the way to tune a problem's one diagonal penalty.
+// fits reports whether Fit can tune a problem's one diagonal penalty.
 func fits(p lsq.Problem, s lsq.Settings) bool {
 	const finestTolerance = 1e-4
 	_, bounded := p.Constraint.(lsq.Bounded)
@@ -68,10 +100,10 @@ func fits(p lsq.Problem, s lsq.Settings) bool {
 		return false
 	case s.Tolerance != 0 && !(s.Tolerance >= finestTolerance) || !vec.Finite(s.Tolerance):
 		return false
-	case s.Checkpoint != "" && checkpoint.PeekText(s.Checkpoint, operators.GroupOf(p.A), 0) == "tune":
-		return false
+	case s.Checkpoint != "" && strings.HasPrefix(checkpoint.PeekText(s.Checkpoint, operators.GroupOf(p.A), 0), "tune"):
+		return false // A search is under way.
 	}
-	return s.Method == lsq.DualNewton{}
+	return s.Method == lsq.DualNewton{} || s.Method == nil && s.Preconditioner == nil
 }
 
 // countData returns the number of data whose weight is not 0, in all processes.

@@ -29,7 +29,7 @@ const (
 // with covariance 1/√(1 + distance²/range²), plus white noise. That field is smooth, as
 // potential fields are, so whatever is rougher counts as noise.
 func ScatteredNoise(x, y, values []float64) (float64, error) {
-	if y == nil {
+	if len(y) == 0 {
 		y = make([]float64, len(x))
 	}
 	if len(x) != len(values) || len(y) != len(values) {

@@ -27,6 +27,13 @@ type Lanczos struct {
 	sums      [16]float64
 }
 
+// FewData reports whether an operator's shape favours Lanczos on its data, with every
+// vector kept. Keeping them orthogonal then costs at most 256 operations for each
+// unknown in a step, about as much as a product by FFT.
+func FewData(data, unknowns int) bool {
+	return data > 0 && data <= unknowns/8 && float64(data)*float64(data) <= 64*float64(unknowns)
+}
+
 // Start begins again from b.
 func (l *Lanczos) Start(b []float64) {
 	l.q, l.Alpha, l.Beta = l.q[:0], l.Alpha[:0], l.Beta[:0]
