@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
-	"github.com/cauchy/cauchy/lsq/internal/qr"
+	"github.com/cauchy/cauchy/internal/qr"
 )
 
 // exactImbalance returns the least change that balances the forces f, each as a

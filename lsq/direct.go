@@ -7,7 +7,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/memlimit"
-	"github.com/cauchy/cauchy/lsq/internal/qr"
+	"github.com/cauchy/cauchy/internal/qr"
 )
 
 // The sizes up to which a problem is treated as a dense matrix. Work counts the

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
-	"github.com/cauchy/cauchy/lsq/internal/qr"
+	"github.com/cauchy/cauchy/internal/qr"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
 )

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/memlimit"
+	"github.com/cauchy/cauchy/internal/qr"
 )
 
 // isSmall reports whether the stack can be factorized in seconds, and held three
@@ -37,8 +38,8 @@ func (g *gaussian) exactPosterior(ctx context.Context) (Posterior, error) {
 	if s.basis, err = findBasis(ctx, s.columns, f); err != nil {
 		return Posterior{}, err
 	}
-	if f.rank() == len(s.columns) && f.lastPivot() > math.Sqrt(roundoff) {
-		return s.posterior(ctx, f, f.order)
+	if len(f.Rest) == 0 && f.LastPivot() > math.Sqrt(roundoff) {
+		return s.posterior(ctx, f, f.Basic)
 	}
 	posterior, err := s.checkedPosterior(ctx)
 	if err == nil && posterior.Warning != "" && vec.FirstNonFinite(posterior.StdDev) < 0 {
@@ -47,6 +48,12 @@ func (g *gaussian) exactPosterior(ctx context.Context) (Posterior, error) {
 		return s.checkedPosterior(ctx)
 	}
 	return posterior, err
+}
+
+// factorize overwrites the columns.
+func factorize(ctx context.Context, columns [][]float64, tolerance float64) (*qr.Factors, error) {
+	f := qr.Factor(columns, tolerance, func() bool { return ctx.Err() != nil })
+	return f, ctx.Err()
 }
 
 // A denseStack is the stack's entries, with each column divided by its length.
@@ -112,20 +119,20 @@ func (s *denseStack) posteriorOfBasis(ctx context.Context, shake float64) (Poste
 	if err != nil {
 		return Posterior{}, err
 	}
-	unknowns := make([]int, f.rank())
+	unknowns := make([]int, len(f.Basic))
 	for k := range unknowns {
-		unknowns[k] = s.members[f.order[k]]
+		unknowns[k] = s.members[f.Basic[k]]
 	}
 	return s.posterior(ctx, f, unknowns)
 }
 
 // posterior reads the figures off the factors of the given unknowns' scaled columns.
 // Holding the others at zero does not affect an unknown that is determined.
-func (s *denseStack) posterior(ctx context.Context, f *pivotedQR, unknowns []int) (Posterior, error) {
+func (s *denseStack) posterior(ctx context.Context, f *qr.Factors, unknowns []int) (Posterior, error) {
 	n := len(s.columns)
 	deviation, resolution := vec.Fill(make([]float64, n), math.Inf(1)), make([]float64, n)
 	for k, j := range unknowns {
-		deviation[j] = f.inverseRowNorm(k) * s.scales[j] / s.lengths[j]
+		deviation[j] = f.InverseRowNorm(k) * s.scales[j] / s.lengths[j]
 	}
 	null := cloneColumns(s.null)
 	for _, z := range null {
@@ -152,7 +159,7 @@ func (s *denseStack) posterior(ctx context.Context, f *pivotedQR, unknowns []int
 // resolve returns a solution for the exact data of the unit model eⱼ. Those for the
 // column's data rows and for its prior rows add up to eⱼ, and the shorter part has
 // the smaller rounding error.
-func (s *denseStack) resolve(f *pivotedQR, unknowns []int, j int) []float64 {
+func (s *denseStack) resolve(f *qr.Factors, unknowns []int, j int) []float64 {
 	x, y, sign := make([]float64, len(s.columns)), slices.Clone(s.columns[j]), 1.0
 	if data, prior := y[:s.dataRows], y[s.dataRows:]; vec.Norm(data) <= vec.Norm(prior) {
 		clear(prior)
@@ -161,7 +168,7 @@ func (s *denseStack) resolve(f *pivotedQR, unknowns []int, j int) []float64 {
 		x[j], sign = 1, -1
 	}
 	if vec.Norm(y) > 0 {
-		for k, c := range f.solve(y) {
+		for k, c := range f.Solve(y) {
 			i := unknowns[k]
 			x[i] += sign * c * s.scales[i] * (s.lengths[j] / s.lengths[i])
 		}

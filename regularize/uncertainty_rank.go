@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/qr"
 )
 
 const roundoff = 0x1p-52
@@ -23,21 +24,21 @@ type basis struct {
 // findBasis takes the factors of columns of unit length. A heavy row makes them
 // look parallel, so if they seem dependent it tries again with the rows balanced:
 // columns that are independent in any scaling are so in all.
-func findBasis(ctx context.Context, columns [][]float64, f *pivotedQR) (basis, error) {
+func findBasis(ctx context.Context, columns [][]float64, f *qr.Factors) (basis, error) {
 	scales := vec.Fill(make([]float64, len(columns)), 1)
-	if f.rank() < len(columns) {
+	if len(f.Basic) < len(columns) {
 		balanced := cloneColumns(columns)
 		balancing := equilibrate(balanced)
 		second, err := factorize(ctx, balanced, rankTolerance(columns))
 		if err != nil {
 			return basis{}, err
 		}
-		if second.rank() > f.rank() || second.rank() == f.rank() && second.lastPivot() > f.lastPivot() {
+		if len(second.Basic) > len(f.Basic) || len(second.Basic) == len(f.Basic) && second.LastPivot() > f.LastPivot() {
 			f, scales = second, balancing
 		}
 	}
-	rank := f.rank()
-	b := basis{members: f.order[:rank], scales: scales}
+	rank := len(f.Basic)
+	b := basis{members: f.Basic, scales: scales}
 	if rank == len(columns) {
 		return b, nil
 	}
@@ -46,15 +47,15 @@ func findBasis(ctx context.Context, columns [][]float64, f *pivotedQR) (basis, e
 	const mostNoise = 1e-6
 	noise := make([]float64, rank)
 	for k := range noise {
-		noise[k] = rankTolerance(columns) * f.inverseRowNorm(k)
+		noise[k] = rankTolerance(columns) * f.InverseRowNorm(k)
 	}
-	for k := rank; k < len(columns); k++ {
-		z, coefficients := make([]float64, len(columns)), f.backSubstitute(f.columns[k])
-		z[f.order[k]] = -1
+	for _, j := range f.Rest {
+		z, coefficients := make([]float64, len(columns)), f.Dependence(j)
+		z[j] = -1
 		size := 1 + vec.Norm(coefficients)
 		for i, c := range coefficients {
 			if math.Abs(c) > min(noise[i]*size, mostNoise) {
-				z[f.order[i]] = c
+				z[f.Basic[i]] = c
 			}
 		}
 		floats.Mul(z, scales)

@@ -44,7 +44,7 @@ func (m *levenberg) correct(l *linearization, p *point) []float64 {
 	for i, misfit := range p.misfit {
 		residual[i] = weightAt(l.weights, i)*misfit + vec.Dot(l.matrix.RawRowView(i), step)
 	}
-	x := l.factorizedStep(reduce(l.matrix, residual), m.damp)
+	x := reduce(l.matrix, residual).step(m.damp, l.metric, l.room())
 	if vec.AddScaled(step, -1, x); !(l.length(step) <= 3./16*l.length(x)) {
 		return nil
 	}

@@ -33,15 +33,7 @@ func (l *linearization) exactStep(damp float64) ([]float64, error) {
 	if l.triangle == nil {
 		return l.thoroughStep(damp, func(lsq.Progress) bool { return false })
 	}
-	return l.factorizedStep(l.triangle, damp), nil
-}
-
-func (l *linearization) factorizedStep(t *triangle, damp float64) []float64 {
-	held := make([]bool, len(l.x))
-	for j := range held {
-		held[j] = l.held(j)
-	}
-	return t.step(damp, l.metric, l.room(), held)
+	return l.triangle.step(damp, l.metric, l.room()), nil
 }
 
 // thoroughStep iterates to full accuracy, or until enough says so. Where the

@@ -30,25 +30,25 @@ func (a *Matrix) Solve(p Problem, more func() bool) (x []float64, fit float64, s
 		}
 	}
 	for first := true; first || more(); first = false {
-		f := a.factorFree(p, x, held)
+		f, qtb := a.factorFree(p, x, held)
 		target := slices.Clone(x)
-		if a.shortest(target, f); p.advance(x, target, held) {
+		if a.shortest(target, f, qtb); p.advance(x, target, held) {
 			continue
 		}
-		fit = vec.Norm(f.b[:len(f.basic)])
+		fit = vec.Norm(qtb[:len(f.Basic)])
 		// Only rounding error can lead back to the same limits.
 		if cycling := seen[string(held)]; cycling {
 			return x, fit, true
 		}
-		if seen[string(held)] = true; !f.release(p, x, held) {
+		if seen[string(held)] = true; !f.release(p, qtb, x, held) {
 			return x, fit, true
 		}
 	}
 	return x, fit, false
 }
 
-// factorFree factors the problem with the held unknowns fixed at x.
-func (a *Matrix) factorFree(p Problem, x []float64, held []byte) *factorization {
+// factorFree factors the problem with the held unknowns fixed at x, and rotates its b.
+func (a *Matrix) factorFree(p Problem, x []float64, held []byte) (f *Factors, qtb []float64) {
 	var free []int
 	b := make([]float64, len(p.B))
 	for j, column := range a.columns {
@@ -60,7 +60,9 @@ func (a *Matrix) factorFree(p Problem, x []float64, held []byte) *factorization 
 	}
 	vec.Mul(b, b, p.Weights)
 	vec.Combine(b, 1, p.B, -1, b)
-	return a.factor(p.Weights, b, free)
+	f = a.factor(p.Weights, free)
+	f.Rotate(b)
+	return f, b
 }
 
 // advance moves x towards the target until a limit blocks it, and holds the unknowns that do.
@@ -92,15 +94,15 @@ func (p Problem) advance(x, target []float64, held []byte) (blocked bool) {
 
 // release frees the held unknowns that pull inwards. The pull is taken below the
 // triangle, where no heavy row's rounding error is left to hide it.
-func (f *factorization) release(p Problem, x []float64, held []byte) (released bool) {
-	k := len(f.basic)
+func (f *Factors) release(p Problem, qtb, x []float64, held []byte) (released bool) {
+	k := len(f.Basic)
 	for j := range held {
 		if held[j] == 0 || f.flush(j) == 0 {
 			continue
 		}
 		var pull, size float64
 		for i, v := range f.columns[j][k:] {
-			pull, size = pull+v*f.b[k+i], size+math.Abs(v*f.b[k+i])
+			pull, size = pull+v*qtb[k+i], size+math.Abs(v*qtb[k+i])
 		}
 		if noise := 16 * epsilon * size; pull > noise && x[j] < p.Upper[j] || pull < -noise && x[j] > p.Lower[j] {
 			held[j], released = 0, true
