@@ -38,6 +38,8 @@ type point struct {
 // An undefinedError says where a model has no finite value or slope.
 type undefinedError struct{ error }
 
+func (undefinedError) Is(target error) bool { return target == ErrUndefined }
+
 func isUndefined(err error) bool { return errors.As(err, new(undefinedError)) }
 
 func newObjective(p Problem, n int) (o *objective, err error) {

@@ -1,0 +1,242 @@
+package occam
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/lsq/nonlinear"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// An objective is a task that has been checked, and can be evaluated.
+type objective struct {
+	Task
+	term                  lsq.Term   // The penalty whose weight is sought.
+	others                []lsq.Term // The problem's own.
+	start, lower, upper   []float64  // The limits are nil without bounds.
+	count                 float64    // Of the data that have a weight.
+	resolution            float64    // A misfit under this is the linear solves' own error.
+	evaluations, products int
+}
+
+// An iterate is an x with all that one call of the model says about it.
+type iterate struct {
+	nonlinear.Linearization // Its Objective is the data's term alone.
+	penalized
+	residualNorm float64 // ‖W(F(x) − b)‖
+	misfit       float64 // The same, but without the outliers if there is a Loss.
+}
+
+// penalized is an x as the penalties see it.
+type penalized struct {
+	x, v   []float64 // v is L x − Target.
+	others float64   // The value of the problem's own penalties.
+}
+
+func newObjective(task Task) (o *objective, err error) {
+	o = &objective{Task: task, start: slices.Clone(task.Settings.Start)}
+	n := len(o.start)
+	switch s := task.Settings; {
+	case n == 0:
+		return nil, errors.New("the settings have no Start, which a nonlinear problem needs")
+	case s.Stop != nil:
+		return nil, errors.New("leave Stop nil; a known noise level goes in the rule, as Discrepancy")
+	case s.Method != nil && s.Method != nonlinear.GaussNewton{} || s.Scale != nil:
+		return nil, errors.New("the steps are Gauss-Newton's, and the penalty measures them, so leave Method and Scale nil")
+	case s.MaxIterations < 0 || !(s.Tolerance >= 0):
+		return nil, fmt.Errorf("the iteration limit is %d and the tolerance %v, but neither may be negative", s.MaxIterations, s.Tolerance)
+	}
+	if o.term, err = termOf(task.Penalty, n); err != nil {
+		return nil, fmt.Errorf("the penalty: %w", err)
+	}
+	for i, penalty := range task.Problem.Penalties {
+		t, err := termOf(penalty, n)
+		if err != nil {
+			return nil, fmt.Errorf("penalty %d: %w", i, err)
+		}
+		o.others = append(o.others, t)
+	}
+	o.Problem.Penalties = nil
+	if bounds := task.Problem.Constraint; bounds != nil {
+		if o.lower, o.upper, err = bounds.Limits(n); err != nil {
+			return nil, err
+		}
+		if len(o.lower) != n || len(o.upper) != n {
+			return nil, fmt.Errorf("the constraint has %d lower and %d upper limits for %d unknowns", len(o.lower), len(o.upper), n)
+		}
+	}
+	o.clamp(o.start)
+	return o, nil
+}
+
+// termOf returns a penalty's term, if it suits n unknowns.
+func termOf(penalty lsq.Penalty, n int) (lsq.Term, error) {
+	if penalty == nil {
+		return lsq.Term{}, errors.New("it is nil; give one such as Tikhonov{}")
+	}
+	t, err := penalty.Term(n)
+	if err != nil {
+		return t, err
+	}
+	switch rows, cols := transformOf(t, n).Dims(); {
+	case cols != n:
+		return t, fmt.Errorf("its operator has %d columns, but there are %d unknowns", cols, n)
+	case t.Target != nil && len(t.Target) != rows:
+		return t, fmt.Errorf("its target has %d values, but needs %d", len(t.Target), rows)
+	}
+	return t, nil
+}
+
+func transformOf(t lsq.Term, n int) operators.Operator {
+	if t.L == nil {
+		return operators.Identity(n)
+	}
+	return t.L
+}
+
+// A ready term serves as a penalty.
+type ready lsq.Term
+
+func (t ready) Term(int) (lsq.Term, error) { return lsq.Term(t), nil }
+
+func (o *objective) clamp(x []float64) {
+	for j := range o.lower {
+		x[j] = min(max(x[j], o.lower[j]), o.upper[j])
+	}
+}
+
+// times returns a·x in a new vector.
+func times(a operators.Operator, x []float64) ([]float64, error) {
+	rows, _ := a.Dims()
+	y := make([]float64, rows)
+	return y, a.Apply(y, x)
+}
+
+// weighted returns diag(weights)·r in a new vector. Nil weights are ones, and a zero hides a NaN.
+func weighted(weights, r []float64) []float64 {
+	r = slices.Clone(r)
+	for i, w := range weights {
+		if r[i] *= w; w == 0 {
+			r[i] = 0
+		}
+	}
+	return r
+}
+
+// departure returns L x − Target.
+func departure(t lsq.Term, x []float64) ([]float64, error) {
+	v, err := times(transformOf(t, len(x)), x)
+	if t.Target != nil {
+		vec.AddScaled(v, -1, t.Target)
+	}
+	return v, err
+}
+
+// cost returns a term's part of the objective, which is 0 if it has a Prox but no Value.
+func cost(t lsq.Term, v []float64) float64 {
+	switch {
+	case t.Prox == nil:
+		norm := t.Weight * vec.Norm(v)
+		return norm * norm / 2
+	case t.Value == nil || t.Weight == 0:
+		return 0
+	}
+	return t.Weight * t.Value(v)
+}
+
+func (o *objective) penalize(x []float64) (p penalized, err error) {
+	p.x = x
+	for _, t := range o.others {
+		v, err := departure(t, x)
+		if err != nil {
+			return p, err
+		}
+		p.others += cost(t, v)
+	}
+	p.v, err = departure(o.term, x)
+	return p, err
+}
+
+func (o *objective) evaluate(x []float64) (it *iterate, err error) {
+	it = new(iterate)
+	it.Linearization, err = nonlinear.Linearize(o.Problem, x)
+	if o.evaluations += max(it.Evaluations, 1); err != nil {
+		return nil, err
+	}
+	if o.count == 0 {
+		const digits = 1e-8
+		for i := range it.Residual {
+			if o.counts(i) {
+				o.count++
+			}
+		}
+		o.resolution = digits * vec.Norm(weighted(o.Problem.Weights, it.Predicted))
+	}
+	it.residualNorm, it.misfit = vec.Norm(weighted(o.Problem.Weights, it.Residual)), o.misfitOf(it.Residual)
+	it.penalized, err = o.penalize(x)
+	return it, err
+}
+
+func (o *objective) counts(datum int) bool {
+	return o.Problem.Weights == nil || o.Problem.Weights[datum] != 0
+}
+
+// misfitOf returns a residual's weighted norm. Under a Loss, each outlier counts as a typical datum.
+func (o *objective) misfitOf(residual []float64) float64 {
+	r := weighted(o.Problem.Weights, residual)
+	if o.Problem.Loss == nil {
+		return vec.Norm(r)
+	}
+	trust := o.trust(r)
+	return vec.Norm(weighted(trust, r)) / vec.Norm(trust) * math.Sqrt(o.count)
+}
+
+// trust returns 1 for each weighted residual within 3σ, and 0 beyond 5σ, with σ from
+// their median. It takes 0.3% off the norm of Gaussian noise.
+func (o *objective) trust(r []float64) []float64 {
+	const quartile, trusted, rejected = 0.6745, 3, 5
+	var sizes []float64
+	for i, v := range r {
+		if o.counts(i) {
+			sizes = append(sizes, math.Abs(v))
+		}
+	}
+	slices.Sort(sizes)
+	sigma, trust := cmp.Or(sizes[len(sizes)/2]/quartile, math.Inf(1)), make([]float64, len(r))
+	for i, v := range r {
+		if o.counts(i) {
+			trust[i] = min(max((rejected-math.Abs(v)/sigma)/(rejected-trusted), 0), 1)
+		}
+	}
+	return trust
+}
+
+// linearize returns the linear problem for the next x, without the sought penalty.
+func (o *objective) linearize(it *iterate) (p lsq.Problem, err error) {
+	p = lsq.Problem{A: it.Jacobian, Weights: it.Weights}
+	if o.Problem.Constraint != nil {
+		p.Constraint = o.Problem.Constraint
+	}
+	for _, t := range o.others {
+		p.Penalties = append(p.Penalties, ready(t))
+	}
+	o.products++
+	if p.B, err = times(it.Jacobian, it.x); err != nil {
+		return p, fmt.Errorf("the Jacobian: %w", err)
+	}
+	vec.AddScaled(p.B, 1, it.Residual)
+	return p, nil
+}
+
+// withoutOutliers returns the linear problem that a rule should see.
+func (o *objective) withoutOutliers(linear lsq.Problem, it *iterate) lsq.Problem {
+	if o.Problem.Loss != nil {
+		linear.Weights = weighted(o.trust(weighted(o.Problem.Weights, it.Residual)), linear.Weights)
+	}
+	return linear
+}
