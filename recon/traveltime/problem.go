@@ -24,7 +24,7 @@ type problem struct {
 	start            []float64
 	slowest, fastest float64
 
-	traced []tracing // The last few, since each step starts where an earlier one has been.
+	traced []tracing // The last two, among which is the iterate that is reported.
 }
 
 // A tracing is the rays through one model.
@@ -167,12 +167,17 @@ func (p *problem) trace(x []float64) (t tracing, err error) {
 	return t, nil
 }
 
-// misfit returns the root mean square of the weighted residuals, and the norm of the plain ones.
-func (p *problem) misfit(predicted []float64) (weighted, norm float64) {
+func (p *problem) model(x []float64) ([]float64, operators.Operator, error) {
+	t, err := p.trace(x)
+	return t.times, t.jacobian, err
+}
+
+// residualNorm returns that of the picks with an offset, in seconds.
+func (p *problem) residualNorm(predicted []float64) (norm float64) {
 	for i, w := range p.weights {
-		if r := predicted[i] - p.times[i]; w > 0 {
-			weighted, norm = weighted+w*w*r*r, norm+r*r
+		if w > 0 {
+			norm = math.Hypot(norm, predicted[i]-p.times[i])
 		}
 	}
-	return math.Sqrt(weighted / p.count), math.Sqrt(norm)
+	return norm
 }

@@ -144,11 +144,11 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	if err != nil {
 		return Result{}, err
 	}
-	s := newSearch(p, options)
-	solve, err := s.run(ctx)
+	tuned, err := p.solve(ctx, options)
 	if err != nil {
 		return Result{}, err
 	}
+	solve := tuned.Result
 	at, err := p.trace(solve.X)
 	if err != nil {
 		return Result{}, err
@@ -160,10 +160,13 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	}
 	unit := 1.0
 	if p.noise == 0 {
-		unit = cmp.Or(s.level, s.misfit, 1)
+		unit = cmp.Or(tuned.Noise.Sigma, 1)
 		result.Noise = unit * p.typicalTime
 	}
-	result.ChiSquared, result.Weight = s.misfit*s.misfit/(unit*unit), s.weight/unit
+	result.Weight = tuned.Weight / unit
+	for i, w := range p.weights {
+		result.ChiSquared += math.Pow(w*(at.times[i]-p.times[i])/unit, 2) / p.count
+	}
 	for j, x := range solve.X {
 		result.Velocity[j] = min(max(math.Exp(-x), p.slowest), p.fastest)
 	}

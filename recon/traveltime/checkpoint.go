@@ -1,0 +1,58 @@
+package traveltime
+
+import (
+	"cmp"
+	"context"
+	"os"
+
+	"github.com/cauchy/cauchy/internal/checkpoint"
+	"github.com/cauchy/cauchy/lsq/nonlinear"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+// upgradeCheckpoint replaces a checkpoint of release 1.0 by one that starts from its model.
+func (p *problem) upgradeCheckpoint(o Options, tune func(context.Context, nonlinear.Settings) (regularize.TunedNonlinear, error)) error {
+	path := o.Settings.Checkpoint
+	if path == "" || checkpoint.PeekText(path, nil, 0) != "traveltime" {
+		return nil
+	}
+	x, err := p.readRelease1(path, cmp.Or(o.Strength, 1))
+	if err != nil {
+		return err
+	}
+	// A cancelled run saves its start. The old file stays until the new one is whole.
+	cancelled, cancel := context.WithCancel(context.Background())
+	cancel()
+	upgraded := path + ".upgraded"
+	if _, err := tune(cancelled, nonlinear.Settings{Start: x, Checkpoint: upgraded}); err != nil {
+		return err
+	}
+	return os.Rename(upgraded, path)
+}
+
+func (p *problem) readRelease1(path string, strength float64) ([]float64, error) {
+	at, err := p.trace(p.start)
+	if err != nil {
+		return nil, err
+	}
+	rows, cols := p.roughness.Dims()
+	rough := make([]float64, rows)
+	if err := p.roughness.Apply(rough, checkpoint.Probe(cols, 1)); err != nil {
+		return nil, err
+	}
+	file, err := checkpoint.New(path, nil,
+		checkpoint.Text("method", "traveltime"),
+		checkpoint.Numbers("picks", checkpoint.Digest(p.times, 0)...),
+		checkpoint.Numbers("errors", checkpoint.Digest(p.weights, 0)...),
+		checkpoint.Numbers("rays", checkpoint.Digest(at.times, 0)...),
+		checkpoint.Numbers("bounds", p.slowest, p.fastest),
+		checkpoint.Numbers("smoothing", append(checkpoint.Digest(rough, 0), strength)...))
+	if err != nil {
+		return nil, err
+	}
+	x := make([]float64, cols)
+	_, err = file.Restore(checkpoint.State{Walk: func(visit checkpoint.Visitor) {
+		visit.Each(x, make([]float64, 3), make([]float64, 6)) // Then the counts and the numbers of its search.
+	}})
+	return x, err
+}

@@ -1,0 +1,80 @@
+package traveltime
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/lsq/nonlinear"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+const (
+	defaultIterations = 60
+
+	// tau aims a little under the picks' error, since a model fits some of their noise.
+	tau = 0.975
+)
+
+// solve finds the smoothest model that fits the picks to their error.
+func (p *problem) solve(ctx context.Context, o Options) (regularize.TunedNonlinear, error) {
+	rule := regularize.Discrepancy{Tau: tau}
+	if p.noise > 0 {
+		rule.Sigma = 1
+	}
+	tune := func(ctx context.Context, settings nonlinear.Settings) (regularize.TunedNonlinear, error) {
+		return regularize.TuneNonlinear(ctx, nonlinear.Problem{
+			Model: p.model, B: p.times, Weights: p.weights,
+			Constraint: regularize.Box{Min: -math.Log(p.fastest), Max: -math.Log(p.slowest)},
+		}, regularize.Tikhonov{L: p.roughness, Reference: p.start}, regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
+	}
+	if err := p.upgradeCheckpoint(o, tune); err != nil {
+		return regularize.TunedNonlinear{}, err
+	}
+	progress := inSeconds{problem: p, observer: o.Settings.Observer, norms: map[int]float64{}}
+	settings := nonlinear.Settings{
+		Start: p.start, MaxIterations: cmp.Or(o.Settings.MaxIterations, defaultIterations),
+		History: o.Settings.History, Checkpoint: o.Settings.Checkpoint, Observer: progress.observe,
+	}
+	tuned, err := tune(ctx, settings)
+	if err == nil {
+		progress.convert(&tuned.Result)
+	}
+	return tuned, cmp.Or(err, progress.err)
+}
+
+// inSeconds reports residuals without their weights.
+type inSeconds struct {
+	*problem
+	observer func(lsq.Progress)
+	x        []float64 // The last iterate,
+	norm     float64   // and its residual's norm.
+	norms    map[int]float64
+	err      error
+}
+
+func (s *inSeconds) observe(progress lsq.Progress) {
+	if !slices.Equal(s.x, progress.X) {
+		at, err := s.trace(progress.X)
+		if err != nil {
+			s.err = err
+			return
+		}
+		s.x, s.norm = at.x, s.residualNorm(at.times)
+	}
+	s.norms[progress.Iteration], progress.ResidualNorm = s.norm, s.norm
+	if s.observer != nil {
+		s.observer(progress)
+	}
+}
+
+// convert changes a result's norms. Those from before a checkpoint are scaled as the
+// last one is, which is exact if the picks' errors are equal.
+func (s *inSeconds) convert(res *lsq.Result) {
+	for i, record := range res.History {
+		res.History[i].ResidualNorm = cmp.Or(s.norms[record.Iteration], record.ResidualNorm*s.norm/cmp.Or(res.ResidualNorm, 1))
+	}
+	res.ResidualNorm = s.norm
+}
