@@ -72,7 +72,8 @@ func (PlugAndPlay) Start(sys *System) (Iteration, error) {
 	}
 	a := annealing{
 		sys: sys, term: k, misfit: newParabolas(sys), constants: denoise.Fitted(), channels: 1,
-		r: sys.newResidual(), u: sys.ModelVector(), next: sys.ModelVector(),
+		missing: max(0, 1-float64(sys.dataCount())/float64(len(sys.X))),
+		r:       sys.newResidual(), u: sys.ModelVector(), next: sys.ModelVector(),
 	}
 	if patches, ok := sys.terms[k].L.(patchOperator); ok {
 		return newPatchIteration(a, patches), nil
@@ -92,6 +93,7 @@ type annealing struct {
 	data      dataStep
 	constants denoise.Constants
 	channels  int
+	missing   float64 // The share by which the data are fewer than the unknowns.
 
 	r, u, next []float64
 	gain       float64 // The operator's, for a picture's coarse features.
@@ -145,7 +147,7 @@ func (a *annealing) unexplained() float64 {
 // sigma returns the denoiser's σ at a step, for a picture of at least that contrast.
 func (a *annealing) sigma(step, contrast float64) float64 {
 	noise := a.noise() / a.gain
-	return a.constants.Sigma(noise, max(a.contrast(), contrast, noise), step/(annealedSteps-1))
+	return a.constants.Sigma(noise, max(a.contrast(), contrast, noise), a.missing, step/(annealedSteps-1))
 }
 
 // fitData makes the data step, and leaves the denoiser's input in u.

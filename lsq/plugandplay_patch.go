@@ -1,7 +1,6 @@
 package lsq
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -15,14 +14,8 @@ type patchOperator interface {
 	Patches() (*denoise.Prior, Term)
 }
 
-const (
-	// The groups of patches are kept for a round of steps, and the shares are measured at its ends.
-	roundSteps = 4
-
-	// Without a good start, total variation makes one in so many steps. Its weight
-	// falls by warmFactor after each of the first warmStages stages.
-	warmSteps, warmStageSteps, warmStages, warmFactor = 90, 15, 3, 3
-)
+// The groups of patches are kept for a round of steps, and the shares are measured at its ends.
+const roundSteps = 4
 
 // A patchIteration is [PlugAndPlay] with the patch prior.
 type patchIteration struct {
@@ -38,12 +31,6 @@ type patchIteration struct {
 	// At the start and the end of the round:
 	sigmas [2]float64
 	shares [2]denoise.Spectrum
-}
-
-// A warmStart is a solve with total variation in place of the patch prior.
-type warmStart struct {
-	sys       *System
-	iteration Iteration
 }
 
 func newPatchIteration(a annealing, patches patchOperator) *patchIteration {
@@ -70,18 +57,9 @@ func newPatchIteration(a annealing, patches patchOperator) *patchIteration {
 	if prior.StartIsVariation || !flat && p.fitsNoise() {
 		p.keepStart()
 	} else {
-		p.startWarming(variation)
+		p.warm, p.steps = newWarmStart(&p.annealing, variation), -1
 	}
 	return p
-}
-
-// withTerms returns a system like s, with its own X and other terms, in the plain metric.
-func (s *System) withTerms(terms []Term) *System {
-	other := *s
-	other.model, other.data = workspace{length: s.model.length}, workspace{length: s.data.length}
-	other.terms, other.penalties, other.trial, other.product = terms, nil, nil, nil
-	other.inverse, other.metric, other.preconditioner, other.norm = nil, nil, nil, s.plainNorm
-	return &other
 }
 
 // fitsNoise reports whether the residual is about as large as the noise. With much
@@ -93,39 +71,16 @@ func (p *patchIteration) fitsNoise() bool {
 	return size >= least*noise && size <= most*noise
 }
 
-func (p *patchIteration) startWarming(variation Term) {
-	sys, noise := p.sys, p.noise()/p.gain
-	weight := p.constants.Variation * p.gain * p.gain * noise * math.Sqrt(noise/max(p.unexplained(), noise))
-	variation.Weight = weight * math.Pow(warmFactor, warmStages) * sys.units.b * (sys.units.b / sys.units.x)
-	terms := slices.Clone(sys.terms)
-	terms[p.term] = variation
-	p.warm, p.steps = &warmStart{sys: sys.withTerms(terms)}, -warmSteps
-	p.warm.sys.X = slices.Clone(sys.X)
-	var err error
-	p.warm.iteration, err = p.warm.sys.bestMethod().Start(p.warm.sys)
-	sys.fail(cmp.Or(p.warm.sys.err, err))
-}
-
-// step makes the warm start's step k, counting from 0.
-func (w *warmStart) step(k, term int) error {
-	if k > 0 && k%warmStageSteps == 0 && k/warmStageSteps <= warmStages {
-		w.sys.terms[term].Weight /= warmFactor
-		if iteration, ok := w.iteration.(reweighable); ok {
-			iteration.reweigh(term, 1.0/warmFactor)
-		}
-	}
-	w.sys.fail(w.iteration.Step())
-	return w.sys.err
-}
-
+// warmUp makes a step of the warm start, which the negative steps count.
 func (p *patchIteration) warmUp() error {
-	if err := p.warm.step(int(p.steps)+warmSteps, p.term); err != nil {
+	last, err := p.warm.step()
+	if err != nil {
 		return err
 	}
 	p.residual, p.gradient = p.warm.iteration.Norms()
 	p.sys.moveTo(p.warm.sys.X)
-	if p.steps++; p.steps == 0 {
-		p.warm = nil
+	if p.steps--; last {
+		p.warm, p.steps = nil, 0
 		copy(p.next, p.sys.X)
 		p.accept()
 		p.keepStart()
@@ -221,8 +176,8 @@ func (p *patchIteration) restored() error {
 		p.match()
 		return nil
 	}
-	for k := range int(p.steps) + warmSteps {
-		if err := p.warm.step(k, p.term); err != nil {
+	for p.warm.steps < int(-1-p.steps) {
+		if _, err := p.warm.step(); err != nil {
 			return err
 		}
 	}

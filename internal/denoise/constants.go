@@ -10,6 +10,10 @@ type Constants struct {
 	// each multiplied by its power of the ratio of noise to contrast.
 	First, FirstPower, Last, LastPower float64
 
+	// LeastNoise, times the share of data that are missing, is a floor on that ratio
+	// for the first σ: exact data still leave gaps to fill.
+	LeastNoise float64
+
 	// A frequency of which the data step takes a share s from the data has the
 	// threshold Threshold·σ·(s + LeastShare)^SharePower.
 	Threshold, LeastShare, SharePower float64
@@ -30,15 +34,16 @@ type Constants struct {
 // Fitted returns the constants that `go run ./bench/patch fit` settles on.
 func Fitted() Constants {
 	return Constants{
-		First: 3, FirstPower: 0.5, Last: 0.44, LastPower: 0.5,
+		First: 3, FirstPower: 0.5, Last: 0.44, LastPower: 0.5, LeastNoise: 0.04,
 		Threshold: 2.63, LeastShare: 0.015, SharePower: 0.4, Memory: 0.7,
 		Variation: 0.6, Cartoon: 0.33, Textured: 0.45, MostTrust: 0.82,
 	}
 }
 
 // Sigma returns the denoiser's σ when that fraction of the iteration is done.
-func (c Constants) Sigma(noise, contrast, done float64) float64 {
-	first := c.First * math.Pow(noise/contrast, c.FirstPower)
+// The data are fewer than the unknowns by the share missing.
+func (c Constants) Sigma(noise, contrast, missing, done float64) float64 {
+	first := c.First * math.Pow(max(noise/contrast, c.LeastNoise*missing), c.FirstPower)
 	last := c.Last * math.Pow(noise/contrast, c.LastPower)
 	return contrast * first * math.Pow(min(last/first, 1), done)
 }
