@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,7 +19,7 @@ func (spectralADMM) Name() string { return "admm+fft" }
 
 // convolutional reports whether the system is one for spectralADMM.
 func (s *System) convolutional() bool {
-	const mostPadding, small = 4, 1 << 12
+	const mostPadding, small = 16, 1 << 12
 	data := s.stack.data()
 	blur, ok := conv.BlurOf(data.op)
 	if !ok || len(s.terms) != 1 || s.preconditioner != nil || s.units.a != 1 {
@@ -161,8 +162,12 @@ func (a *spectralIteration) Step() error {
 	if a.damping > 0 {
 		misfit += a.damping * vec.Dot(sys.X, sys.X)
 	}
-	a.residual, a.gradient = math.Sqrt(misfit), sys.norm*math.Sqrt(a.weight*a.weight*disagreement)
+	a.residual, a.gradient = math.Sqrt(misfit), sys.norm*a.stiffness/a.weight*math.Sqrt(disagreement)
 	return nil
+}
+
+func (a *spectralIteration) forces() float64 {
+	return cmp.Or(a.stiffness/a.weight*a.Forces, a.residual, 1)
 }
 
 func (a *spectralIteration) weightedProx(y []float64, step float64) {

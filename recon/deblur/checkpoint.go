@@ -1,8 +1,8 @@
 package deblur
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/lsq"
@@ -42,6 +42,14 @@ func (r *run) resume() (err error) {
 	if err == nil {
 		_, err = r.file.Restore(checkpoint.State{Walk: r.walk})
 	}
+	for _, t := range r.inProgress {
+		if err = cmp.Or(err, t.err); err == nil && t.saved != nil {
+			if err = r.open(t); err == nil {
+				err = t.solve.SetState(t.saved)
+			}
+		}
+		t.saved = nil
+	}
 	return err
 }
 
@@ -56,9 +64,22 @@ func (r *run) save(now bool) error {
 	return nil
 }
 
+// layoutTag opens the state. Release 1.0 has the number of finished tiles there.
+const layoutTag = -2
+
 // walk visits the state in place. Stored checkpoints depend on its order.
 func (r *run) walk(visit checkpoint.Visitor) {
+	tag := layoutTag
+	if visit.Ints(&tag); tag != layoutTag {
+		r.migrate(visit, tag)
+		return
+	}
 	checkpoint.List(visit, &r.finished, func(t *tally) { t.walk(visit) })
+	r.walkTiles(visit, func(t *task) { t.walk(visit) })
+}
+
+// walkTiles visits the sum of the finished tiles, and then each tile in progress.
+func (r *run) walkTiles(visit checkpoint.Visitor, each func(*task)) {
 	if len(r.finished) > 0 {
 		visit.Each(r.restored.Data)
 	}
@@ -67,12 +88,18 @@ func (r *run) walk(visit checkpoint.Visitor) {
 		if *t == nil {
 			*t = r.newTask(index)
 		}
-		(*t).walk(visit)
+		each(*t)
 		index++
 	})
 }
 
 func (t *tally) walk(visit checkpoint.Visitor) {
+	t.walkRelease1(visit)
+	visit.Ints(&t.products)
+	visit.Floats(&t.objective)
+}
+
+func (t *tally) walkRelease1(visit checkpoint.Visitor) {
 	status := int(t.status)
 	visit.Ints(&t.iterations, &status)
 	t.status = lsq.Status(status)
@@ -82,22 +109,54 @@ func (t *tally) walk(visit checkpoint.Visitor) {
 
 func (t *task) walk(visit checkpoint.Visitor) {
 	t.tally.walk(visit)
-	visit.Ints(&t.steps)
-	visit.Each(slices.Concat(t.tile.x, t.tile.blurred)...)
-	// A stage that has made fewer steps than the tile is the second.
-	if t.steps == t.iterations {
-		v := t.stage.(*variation)
-		visit.Each(slices.Concat(v.prediction, v.bound, v.keep, slices.Concat(v.differences...))...)
-		return
+	visit.Ints(&t.stage, &t.earlier.iterations, &t.earlier.products)
+	visit(&t.start)
+	visit(&t.x)
+	if t.solve == nil {
+		visit(&t.saved)
+	} else {
+		visit.Each(t.solve.State())
 	}
-	s, saving := t.stage.(*patchStage)
-	if !saving {
-		s = newPatchStage(t.tile, true)
-		t.stage = s
+}
+
+// migrate reads the rest of a state of release 1.0. Its finished tiles stand, and
+// the x of each other tile becomes the start.
+func (r *run) migrate(visit checkpoint.Visitor, finished int) {
+	r.finished = make([]tally, min(max(finished, 0), r.tiles))
+	for i := range r.finished {
+		r.finished[i].walkRelease1(visit)
 	}
-	visit.Floats(&s.contrast)
-	visit.Each(slices.Concat(s.clean, s.dual, s.guide)...)
-	if !saving && t.steps%patchRematch != 0 {
-		s.denoiser.Match(s.guide, t.steps/patchRematch)
+	channels, axes := r.image.channels(), r.image.longAxes()
+	r.walkTiles(visit, func(t *task) {
+		var old tally
+		var steps int
+		old.walkRelease1(visit)
+		visit.Ints(&steps)
+		plane := make([]float64, size(r.layout.grid))
+		for range channels {
+			if visit.Each(plane); t.err == nil {
+				t.start = append(t.start, t.tile.take(plane, r.layout.grid)...)
+			}
+		}
+		// The blurred x, and then the splits of total variation or the patch prior's vectors.
+		rest := channels + 2*channels + axes*(channels+1)
+		if steps != old.iterations {
+			rest = channels + 1 + 3*channels
+		}
+		for range rest {
+			visit(&plane)
+		}
+	})
+}
+
+// take returns the tile's unknowns in a plane of its grid.
+func (t *tile) take(plane []float64, grid []int) (x []float64) {
+	whole, row := make([]interval, len(grid)), t.model[len(grid)-1]
+	for axis, n := range grid {
+		whole[axis].hi = n
 	}
+	for at := range lines(t.model) {
+		x = append(x, plane[lineStart(whole, at):][row.lo:row.hi]...)
+	}
+	return x
 }

@@ -2,10 +2,14 @@ package deblur
 
 import (
 	"context"
+	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/testutil"
@@ -50,7 +54,25 @@ func TestPatchesResumeFromEveryStep(t *testing.T) {
 }
 
 func TestVersion1CheckpointsStillResume(t *testing.T) {
-	for _, name := range []string{"tv", "patch", "none"} {
-		resume.Run(storedRun).FromSample(t, name, "../../testdata/checkpoint/v1/deblur-"+name+".ckpt")
+	resume.Run(storedRun).FromSample(t, "none", "../../testdata/checkpoint/v1/deblur-none.ckpt")
+}
+
+// The tiles' method is not that of release 1.0, so the two paths end near each other, and not together.
+func TestVersion1TilesGoOnFromTheirX(t *testing.T) {
+	const noise = 0.02 / 3.5 // The deviation of the stored run's probe.
+	for _, name := range []string{"tv", "patch"} {
+		path := filepath.Join(t.TempDir(), "state")
+		testutil.OK(t, os.WriteFile(path, testutil.Must(os.ReadFile("../../testdata/checkpoint/v1/deblur-"+name+".ckpt")), 0o600))
+		want, _, err := storedRun(t.Context(), name, "", 0, nil)
+		testutil.OK(t, err)
+		got, history, err := storedRun(t.Context(), name, path, 0, nil)
+		testutil.OK(t, err)
+		allNoise := noise * math.Sqrt(float64(len(got)))
+		if start := history[0].ResidualNorm; start > 2*allNoise {
+			t.Errorf("%s began at a residual of %g, where the noise has %g", name, start, allNoise)
+		}
+		if distance := floats.Distance(got, want, 2); distance > allNoise/4 {
+			t.Errorf("%s ended %g from an unbroken run, where the noise has %g", name, distance, allNoise)
+		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
@@ -55,7 +56,8 @@ type Options struct {
 	// be nil. A Preconditioner, a Method other than ADMM, or a Stop in place of
 	// the one at the noise level needs PriorNone. With the other priors, the
 	// limit and the tolerance hold for each tile, a zero Tolerance is chosen to
-	// suit the noise, and the Observer and History get no X or Objective.
+	// suit the noise, the Observer's figures are renewed every few iterations, and
+	// neither it nor History gets an X or an Objective.
 	// A Checkpoint of theirs resumes only with the same limit and tolerance.
 	Settings lsq.Settings
 }
@@ -78,6 +80,8 @@ type Result struct {
 
 	// Solve is the solver's report. Only with PriorNone does it have an X, which
 	// holds one channel after another, each with any margin outside the frame.
+	// With the others, Iterations, Products and Optimality are the largest of any
+	// tile, and Objective is the sum of the tiles', each by its share of the image.
 	Solve lsq.Result
 }
 
@@ -87,7 +91,8 @@ type problem struct {
 	levels
 	image *Image
 	psf   PSF
-	unit  float64 // of the values in tiles and samples
+	unit  float64  // of the values in tiles and samples
+	blurs sync.Map // operators, by their shape and boundary
 }
 
 // Restore undoes the blur of an image, and changes neither argument. If ctx ends
@@ -144,7 +149,7 @@ func (o Options) Check() error {
 	case s.MaxIterations < 0 || !vec.Finite(s.Tolerance):
 		return fmt.Errorf("deblur: the iteration limit is %d and the tolerance %v", s.MaxIterations, s.Tolerance)
 	case prior != PriorNone && o.generalSolver() != "":
-		return fmt.Errorf("deblur: %s needs the prior none; the prior %s runs its own admm", o.generalSolver(), prior)
+		return fmt.Errorf("deblur: %s needs the prior none; the prior %s runs admm", o.generalSolver(), prior)
 	}
 	return nil
 }

@@ -17,8 +17,17 @@ func newFrame(shape, psfShape []int, boundary operators.Boundary) frame {
 	return frame{shape, model, origin}
 }
 
-// extend fills one channel of the model with the nearest pixels of the image.
-func (f frame) extend(model, plane []float64) {
+// extend returns the model whose every unknown is the nearest pixel of its plane.
+func (f frame) extend(planes []float64) []float64 {
+	count := len(planes) / size(f.shape)
+	model := make([]float64, count*size(f.model))
+	for c := range count {
+		f.extendPlane(model[c*size(f.model):][:size(f.model)], planes[c*size(f.shape):])
+	}
+	return model
+}
+
+func (f frame) extendPlane(model, plane []float64) {
 	last := len(f.shape) - 1
 	width, wide := f.shape[last], f.model[last]
 	for line := range len(model) / wide {

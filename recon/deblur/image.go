@@ -34,6 +34,14 @@ const maxGamma = 5
 
 func (m *Image) channels() int { return max(m.Channels, 1) }
 
+// longAxes returns the number of axes along which pixels have neighbours.
+func (m *Image) longAxes() (count int) {
+	for _, n := range m.Shape {
+		count += min(n-1, 1)
+	}
+	return count
+}
+
 func (m *Image) check() error {
 	if m.Channels < 0 {
 		return fmt.Errorf("deblur: the image has %d channels", m.Channels)
@@ -52,6 +60,16 @@ func (m *Image) check() error {
 	}
 	return nil
 }
+
+// A reading says what a datum tells about the blurred scene.
+type reading uint8
+
+const (
+	missing reading = iota // nothing
+	atLeast                // a lower limit: it was clipped at white
+	atMost                 // an upper limit: it was clipped at black
+	known                  // its value, but for noise
+)
 
 // read returns a pixel's light in one channel, and what that tells.
 func (m *Image) read(pixel, channel int) (float64, reading) {

@@ -3,7 +3,6 @@ package deblur
 import (
 	"iter"
 	"math"
-	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/operators"
@@ -12,18 +11,20 @@ import (
 // An interval is the indices from lo up to, but not including, hi.
 type interval struct{ lo, hi int }
 
-func (v interval) has(i int) bool { return v.lo <= i && i < v.hi }
+func (v interval) length() int { return v.hi - v.lo }
 
 // A span places a tile along one axis. Its intervals are indices of the grid.
 type span struct {
 	origin int      // the image's index at the grid's index 0
 	data   interval // where the grid holds data
-	scene  interval // the pixels that the prior joins; hi passes the grid's end if they wrap
+	scene  interval // the pixels that are unknown: those that are lit, less any that the boundary fixes
 	lit    interval // the pixels whose light reaches the data
 	own    interval // the tile's share of the image
 
 	// The tile fades into its neighbours within this distance of own's ends.
 	fadeIn, fadeOut int
+
+	wraps bool // The tile is the whole of a periodic axis.
 }
 
 // opacity returns the tile's weight at index i. With its neighbours' it sums to 1.
@@ -71,7 +72,7 @@ func newLayout(shape, psfShape []int, boundary operators.Boundary) (l layout) {
 func cutAxis(n, k, overlap, limit int, last bool, boundary operators.Boundary) (length int, spans []span) {
 	wraps := boundary == operators.BoundaryPeriodic && n > 1
 	if whole := (interval{0, n}); wraps && n <= limit && fft.Length(n, last) == n {
-		return n, []span{{data: whole, scene: interval{0, n + 1}, lit: whole, own: whole}}
+		return n, []span{{data: whole, scene: whole, lit: whole, own: whole, wraps: true}}
 	}
 	// Neighbours share 2·overlap pixels. A periodic image is its own neighbour.
 	outer := 0
@@ -119,22 +120,40 @@ func (l layout) place(index int) []span {
 	return spans
 }
 
-// lines yields the start and the position of each line along an array's last
-// axis. The position leaves that axis out, and is overwritten for the next line.
-func lines(shape []int) iter.Seq2[int, []int] {
-	return func(yield func(int, []int) bool) {
-		last := len(shape) - 1
-		at := make([]int, last)
-		for line := range size(shape[:last]) {
-			if !yield(line*shape[last], at) {
+// lines yields the position of each line of a box, along its last axis. The position
+// leaves that axis out, and is overwritten for the next line.
+func lines(box []interval) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		at := make([]int, len(box)-1)
+		for axis := range at {
+			at[axis] = box[axis].lo
+		}
+		for yield(at) {
+			axis := len(at) - 1
+			for ; axis >= 0 && at[axis]+1 == box[axis].hi; axis-- {
+				at[axis] = box[axis].lo
+			}
+			if axis < 0 {
 				return
 			}
-			for axis := range slices.Backward(at) {
-				if at[axis]++; at[axis] < shape[axis] {
-					break
-				}
-				at[axis] = 0
-			}
+			at[axis]++
 		}
 	}
 }
+
+// lineStart returns where, in an array that fills the box, the line at a position has its index 0.
+func lineStart(box []interval, at []int) (start int) {
+	for axis, i := range at {
+		start = start*box[axis].length() + i - box[axis].lo
+	}
+	return start*box[len(at)].length() - box[len(at)].lo
+}
+
+func shapeOf(box []interval) (shape []int) {
+	for _, v := range box {
+		shape = append(shape, v.length())
+	}
+	return shape
+}
+
+func modulo(i, n int) int { return (i%n + n) % n }

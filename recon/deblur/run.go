@@ -13,22 +13,22 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/regularize"
 )
 
-// waveValues limits the values in the tiles that run together, at about 100
+// waveValues limits the values in the tiles that run together, at about 200
 // bytes each, however many workers there are.
-const waveValues = 5 << 20
+const waveValues = 3 << 20
 
 // A run restores an image in waves of tiles, one tile to a worker. Tiles are
 // independent and pasted in order, so the number of workers changes nothing.
 type run struct {
 	*problem
-	statistics
-	layout    layout
-	tiles     int
-	optics    *optics
-	splitting *splitting
-	file      *checkpoint.File // nil if nothing is to be saved
+	fit    regularize.SpectralFit
+	layout layout
+	tiles  int
+	file   *checkpoint.File // nil if nothing is to be saved
+	shown  int              // the last iteration that the observer has seen
 	state
 }
 
@@ -39,38 +39,23 @@ type state struct {
 	inProgress []*task // the tiles after them
 }
 
-// A task is a tile on its way through the stages.
-type task struct {
-	tally
-	tile  *tile
-	stage stage
-	steps int // made in this stage
-}
-
-// A tally is the account of one tile.
-type tally struct {
-	iterations int
-	optimality float64
-	misfits    []float64  // squared: at each iteration if they are watched, and the last
-	status     lsq.Status // Failed until it ends
-}
-
-func (t *task) running() bool { return t.status == lsq.Failed }
-
 func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 	began := time.Now()
-	r := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary))
-	if err := r.resume(); err != nil {
+	r, err := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary))
+	if err == nil {
+		err = r.resume()
+	}
+	if err != nil {
 		return Result{}, fmt.Errorf("deblur: %w", err)
 	}
 	return r.complete(ctx, time.Since(began))
 }
 
-func (p *problem) newRun(l layout) *run {
-	r := &run{problem: p, statistics: p.measure(), layout: l, tiles: size(l.counts()), optics: newOptics(l.grid, p.psf)}
-	r.splitting = p.newSplitting(r.optics, r.statistics)
+func (p *problem) newRun(l layout) (r *run, err error) {
+	r = &run{problem: p, shown: math.MaxInt - 1, layout: l, tiles: size(l.counts())}
 	r.restored = Image{Shape: slices.Clone(p.image.Shape), Channels: p.image.Channels, Data: make([]float64, len(p.image.Data))}
-	return r
+	r.fit, err = p.measure()
+	return r, err
 }
 
 func (r *run) complete(ctx context.Context, setup time.Duration) (Result, error) {
@@ -84,7 +69,9 @@ func (r *run) complete(ctx context.Context, setup time.Duration) (Result, error)
 				return Result{}, err
 			}
 		}
-		r.finishWave()
+		if err := r.finishWave(); err != nil {
+			return Result{}, err
+		}
 	}
 	if vec.FirstNonFinite(r.restored.Data) >= 0 {
 		return Result{}, errors.New("deblur: the restored image overflows; scale the data down")
@@ -92,48 +79,27 @@ func (r *run) complete(ctx context.Context, setup time.Duration) (Result, error)
 	if err := r.save(true); err != nil {
 		return Result{}, err
 	}
-	res := Result{Image: r.restored, Noise: max(r.Noise, 0), Weight: r.Strength * r.weight * r.unit, Solve: r.report()}
+	res := Result{Image: r.restored, Noise: max(r.Noise, 0), Weight: r.Strength * r.fit.Weight * r.unit, Solve: r.report()}
 	if r.Noise == 0 {
-		res.Noise = r.pixelNoise * r.unit
+		res.Noise = r.fit.Sigma * r.unit
 	}
 	res.Solve.SetupTime, res.Solve.SolveTime = setup, time.Since(began)
 	return res, nil
 }
 
-func (r *run) watched() bool { return r.Settings.History || r.Settings.Observer != nil }
-
 func (r *run) startWave() {
-	fitting := max(2, waveValues/(r.optics.size*r.image.channels()))
+	fitting := max(2, waveValues/(size(r.layout.grid)*r.image.channels()))
 	r.inProgress = make([]*task, min(pool.Workers(), fitting, r.tiles-len(r.finished)))
 	pool.Do(len(r.inProgress), func(part pool.Part) {
 		r.inProgress[part.Index] = r.newTask(len(r.finished) + part.Index)
 	})
-	r.observe()
 }
 
-func (r *run) newTask(index int) *task {
-	t := r.newTile(index)
-	return &task{tile: t, stage: newVariation(t, r.splitting), tally: tally{optimality: 1, misfits: []float64{t.misfit()}}}
-}
-
-// newTile returns a tile that starts from its data.
-func (r *run) newTile(index int) *tile {
-	t := r.cut(r.optics, r.layout.place(index))
-	t.noise, t.strength = r.noise, r.Strength
-	if r.signed(r.pixelNoise * r.unit) {
-		t.floor = math.Inf(-1)
-	}
-	t.findTies(r.Boundary)
-	t.x, t.blurred = t.planePairs(len(t.data))
-	for c := range t.x {
-		copy(t.x[c], t.data[c])
-	}
-	t.filter(t.blurred, t.x, t.transfer)
-	return t
-}
-
-// iterate makes one iteration on each tile that is still running.
+// iterate makes a round of iterations on each tile that is still running.
 func (r *run) iterate(ctx context.Context) error {
+	if err := r.failure(); err != nil {
+		return err
+	}
 	running := slices.DeleteFunc(slices.Clone(r.inProgress), func(t *task) bool { return !t.running() })
 	cancelled := ctx.Err() != nil
 	if err := r.save(cancelled); err != nil {
@@ -141,45 +107,40 @@ func (r *run) iterate(ctx context.Context) error {
 	}
 	if cancelled {
 		r.file = nil // the tiles that are now cut short must not be saved as finished
-		for _, t := range running {
-			t.status = lsq.Cancelled
-		}
-		return nil
 	}
-	pool.Do(len(running), func(part pool.Part) { r.advance(running[part.Index]) })
-	r.observe()
+	pool.Do(len(running), func(part pool.Part) {
+		if t := running[part.Index]; cancelled {
+			t.err = r.end(t, lsq.Cancelled)
+		} else {
+			t.err = r.advance(t)
+		}
+	})
+	if !cancelled {
+		r.observe()
+	}
 	return nil
 }
 
-func (r *run) advance(t *task) {
-	last := t.stage.step(t.steps)
-	t.steps++
-	t.iterations++
-	if r.watched() {
-		t.misfits = append(t.misfits, t.tile.misfit())
-	}
-	if v, first := t.stage.(*variation); first {
-		t.optimality = v.optimality
-		if r.Prior == PriorPatch && (last || t.iterations >= r.Settings.MaxIterations/2) {
-			t.stage = newPatchStage(t.tile, r.file != nil)
-			t.steps, last = 0, false
+// failure returns the first error of the tiles in progress.
+func (r *run) failure() error {
+	for _, t := range r.inProgress {
+		if t.err != nil {
+			return fmt.Errorf("deblur: %w", t.err)
 		}
 	}
-	if last {
-		t.status = lsq.Converged
-	} else if t.iterations >= r.Settings.MaxIterations {
-		t.status = lsq.IterationLimit
-	}
+	return nil
 }
 
-func (r *run) finishWave() {
+func (r *run) finishWave() error {
+	if err := r.failure(); err != nil {
+		return err
+	}
 	for _, t := range r.inProgress {
-		t.misfits[len(t.misfits)-1] = t.tile.misfit()
-		t.tile.paste(&r.restored, r.unit)
-		t.tile.release()
+		t.tile.paste(&r.restored, t.x, r.unit)
 		r.finished = append(r.finished, t.tally)
 	}
 	r.inProgress = nil
+	return nil
 }
 
 // record sums up the tiles as they were at an iteration, or at their last. Those
@@ -207,21 +168,26 @@ func (r *run) observe() {
 		total += t.iterations
 	}
 	record := r.record(tallies, math.MaxInt)
-	record.Iteration = total / r.tiles
-	r.Settings.Observer(lsq.Progress{Record: record})
+	// A round's iterations are all shown with its last figures.
+	reached := total / r.tiles
+	for record.Iteration = min(r.shown+1, reached); record.Iteration <= reached; record.Iteration++ {
+		r.Settings.Observer(lsq.Progress{Record: record})
+	}
+	r.shown = reached
 }
 
 // report describes the run by its slowest tile.
 func (r *run) report() lsq.Result {
 	res := lsq.Result{Status: lsq.Converged, Method: lsq.ADMM{}.Name(), Kernel: cpu.Name()}
 	for _, t := range r.finished {
-		res.Iterations = max(res.Iterations, t.iterations)
+		res.Iterations, res.Products = max(res.Iterations, t.iterations), max(res.Products, t.products)
+		res.Objective += t.objective * r.unit * r.unit
 		if t.status != lsq.Converged {
 			res.Status = t.status
 		}
 	}
 	last := r.record(r.finished, res.Iterations)
-	res.ResidualNorm = last.ResidualNorm
+	res.ResidualNorm, res.Optimality = last.ResidualNorm, last.Optimality
 	if res.Status == lsq.IterationLimit {
 		res.Warning = fmt.Sprintf("stopped at the limit of %d iterations with optimality %.2g; raise the limit for a more settled image",
 			res.Iterations, last.Optimality)

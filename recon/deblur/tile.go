@@ -1,102 +1,162 @@
 package deblur
 
 import (
-	"github.com/cauchy/cauchy/internal/kernels/fft"
-	"github.com/cauchy/cauchy/internal/kernels/tv"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/regularize"
 )
 
-// A reading says what a datum tells about the blurred scene.
-type reading = uint8
-
-const (
-	missing reading = 0                // nothing
-	atLeast reading = tv.FromBelow     // a lower limit: it was clipped at white
-	atMost  reading = tv.FromAbove     // an upper limit: it was clipped at black
-	known   reading = atLeast | atMost // its value, but for noise
-)
-
-// binds reports whether a datum b counts against the prediction v.
-func binds(r reading, v, b float64) bool {
-	return r == known || r == atLeast && v < b || r == atMost && v > b
-}
-
-// A tile is one piece of the problem, on the periodic grid of its [optics]. What
-// lies beyond its data is padding, where readings are missing. Each array has
-// one row-major plane for each channel, in units that make the image's largest
-// magnitude about 1.
+// A tile is one piece of the image, posed as a problem without a prior. Its arrays hold
+// one channel after another, in units that make the image's largest magnitude about 1.
 type tile struct {
-	*optics
-	spans    []span // where it lies along each axis
-	data     [][]float64
-	readings [][]reading
-
-	// noise is the standard deviation of a datum, with errors of the PSF and of
-	// compression. It is positive, and the same for all tiles.
-	noise float64
-	// strength is the user's factor on the prior's weight.
-	strength float64
-	// floor is the least value of the sharp image: 0, or −Inf for signed data.
-	floor float64
-	// ties hold the pixels beyond the frame to what the boundary says of them.
-	ties []tie
-
-	// x is the sharp image so far, and blurred is x seen through the PSF.
-	x, blurred [][]float64
-
-	lent []*fft.Tile // memory that release hands back
+	lsq.Problem
+	spans       []span
+	boundary    operators.Boundary
+	rows, model []interval // the boxes that B and x fill
 }
 
-// A tie makes a set of pixels equal, or zero.
-type tie struct {
-	pixels []int
-	zero   bool
-}
-
-// A stage improves a tile's x under one prior.
-type stage interface {
-	// step makes iteration k, counting from 0, and reports whether that was the
-	// last. It leaves the tile's x and blurred up to date.
-	step(k int) (last bool)
-}
-
-// planes returns zeros in the form of x.
-func (t *tile) planes() [][]float64 {
-	planes := make([][]float64, len(t.data))
-	for c := range planes {
-		planes[c] = make([]float64, t.size)
+// box returns one interval of each span.
+func (t *tile) box(part func(span) interval) (box []interval) {
+	for _, s := range t.spans {
+		box = append(box, part(s))
 	}
-	return planes
+	return box
 }
 
-// planePairs returns two arrays in the form of x, with arbitrary contents. They
-// last until release, so that a large image leaves no garbage behind its tiles.
-func (t *tile) planePairs(count int) (first, second [][]float64) {
-	for range count {
-		pair := t.borrow()
-		t.lent = append(t.lent, pair)
-		first, second = append(first, pair.Re), append(second, pair.Im)
+// place chooses a tile's boundary. One that the image's boundary touches takes that on
+// every side, and so needs rows without data where it goes on into its neighbours.
+func (t *tile) place(grid []int, boundary operators.Boundary) {
+	t.rows, t.model = t.box(func(s span) interval { return s.data }), t.box(func(s span) interval { return s.scene })
+	if !slices.ContainsFunc(t.spans, func(s span) bool { return s.wraps || s.scene != s.lit }) {
+		return
 	}
-	return first, second
-}
-
-func (t *tile) release() {
-	for _, pair := range t.lent {
-		t.spare.Put(pair)
+	for axis, s := range t.spans {
+		if boundary == operators.BoundaryPeriodic && s.data != s.lit {
+			t.model[axis].hi = grid[axis] // a length that the FFT takes as it is
+		}
 	}
-	t.lent = nil
+	t.rows, t.boundary = t.model, boundary
 }
 
-// tieUp moves one plane to the nearest that meets the boundary condition.
-func (t *tile) tieUp(plane []float64) {
-	for _, tie := range t.ties {
-		mean := 0.0
-		if !tie.zero {
-			for _, i := range tie.pixels {
-				mean += plane[i] / float64(len(tie.pixels))
+// cut poses the part of the image at those spans.
+func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
+	t = &tile{spans: spans}
+	t.place(grid, p.Boundary)
+	if t.A, err = p.blur(shapeOf(t.rows), t.boundary); err != nil {
+		return nil, err
+	}
+	channels, pixels, scale := p.image.channels(), size(shapeOf(t.rows)), 1/p.unit
+	t.B, t.Weights = make([]float64, channels*pixels), make([]float64, channels*pixels)
+	row, width := spans[len(spans)-1], p.image.Shape[len(spans)-1]
+	var counts [known + 1]int
+	for at := range lines(t.box(func(s span) interval { return s.data })) {
+		line, start := t.lineOf(p.image, at), lineStart(t.rows, at)
+		for c := range channels {
+			column := modulo(row.data.lo+row.origin, width)
+			for i := c*pixels + start + row.data.lo; i < c*pixels+start+row.data.hi; i++ {
+				v, r := p.image.read(line+column, c)
+				if counts[r]++; r != missing {
+					t.B[i], t.Weights[i] = v*scale, 1
+				}
+				if column++; column == width {
+					column = 0
+				}
 			}
 		}
-		for _, i := range tie.pixels {
-			plane[i] = mean
+	}
+	clipped := counts[atLeast] + counts[atMost]
+	if clipped+counts[known] == len(t.B) {
+		t.Weights = nil
+	}
+	if clipped > 0 {
+		t.Misfit = regularize.Clipped{Min: p.image.light(p.image.Black) * scale, Max: p.image.light(p.image.White) * scale}
+	}
+	return t, nil
+}
+
+// blur returns the operator for all channels of data of that shape. Tiles share it.
+func (p *problem) blur(shape []int, boundary operators.Boundary) (operators.Operator, error) {
+	key := fmt.Sprint(shape, boundary)
+	if a, ok := p.blurs.Load(key); ok {
+		return a.(operators.Operator), nil
+	}
+	a, err := operators.Convolution(shape, p.psf.Data, p.psf.Shape, boundary)
+	if err == nil {
+		a, err = operators.BlockDiagonal(slices.Repeat([]operators.Operator{a}, p.image.channels())...)
+	}
+	if err != nil {
+		return nil, err
+	}
+	shared, _ := p.blurs.LoadOrStore(key, a)
+	return shared.(operators.Operator), nil
+}
+
+// lineOf returns the first pixel of the image's line at a position of the grid.
+func (t *tile) lineOf(image *Image, at []int) (pixel int) {
+	for axis, i := range at {
+		pixel = pixel*image.Shape[axis] + modulo(i+t.spans[axis].origin, image.Shape[axis])
+	}
+	return pixel * image.Shape[len(at)]
+}
+
+// data returns B, with NaN for its gaps.
+func (t *tile) data() []float64 {
+	b := slices.Clone(t.B)
+	for i, w := range t.Weights {
+		if w == 0 {
+			b[i] = math.NaN()
 		}
 	}
+	return b
+}
+
+// paste adds a tile's x to an image, fading into its neighbours.
+func (t *tile) paste(image *Image, x []float64, unit float64) {
+	shown := t.box(func(s span) interval { return interval{s.own.lo - s.fadeIn, s.own.hi + s.fadeOut} })
+	row, columns := t.spans[len(shown)-1], shown[len(shown)-1]
+	across, channels := make([]float64, columns.length()), image.channels()
+	for j := range across {
+		across[j] = row.opacity(columns.lo + j)
+	}
+	for at := range lines(shown) {
+		scale := unit
+		for axis, i := range at {
+			scale *= t.spans[axis].opacity(i)
+		}
+		out := image.Data[(t.lineOf(image, at)+columns.lo+row.origin)*channels:]
+		for c := range channels {
+			for j, v := range x[c*(len(x)/channels)+lineStart(t.model, at)+columns.lo:][:len(across)] {
+				out[j*channels+c] += scale * across[j] * v
+			}
+		}
+	}
+}
+
+// ownShare returns the share of the tile's data that is its own.
+func (t *tile) ownShare() float64 {
+	share := 1.0
+	for _, s := range t.spans {
+		share *= float64(s.own.length()) / float64(s.data.length())
+	}
+	return share
+}
+
+// ownMisfit returns the sum of squares of a residual, over the tile's own share of the image.
+func (t *tile) ownMisfit(residual []float64) (squares float64) {
+	own, pixels := t.box(func(s span) interval { return s.own }), size(shapeOf(t.rows))
+	limits, clips := t.Misfit.(regularize.Clipped)
+	for at := range lines(own) {
+		for start, row := lineStart(t.rows, at), own[len(at)]; start+row.lo < len(residual); start += pixels {
+			for i := start + row.lo; i < start+row.hi; i++ {
+				if r := residual[i]; !clips || !(t.B[i] >= limits.Max && r > 0 || t.B[i] <= limits.Min && r < 0) {
+					squares += r * r
+				}
+			}
+		}
+	}
+	return squares
 }

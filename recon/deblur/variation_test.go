@@ -49,7 +49,7 @@ func TestVariationMatchesTheGeneralSolver(t *testing.T) {
 		want := testutil.Must(lsq.Solve(t.Context(), lsq.Problem{
 			A: testutil.Must(operators.BlockDiagonal(one, one)), B: b, Weights: weights, Constraint: regularize.NonNegative{},
 			Penalties: []lsq.Penalty{regularize.TotalVariation{Weight: got.Weight, Shape: frame.model, Channels: channels}},
-		}, lsq.Settings{Tolerance: 1e-6}))
+		}, lsq.Settings{Method: lsq.ProximalGradient{}, Tolerance: 1e-6}))
 		testutil.Close(t, boundary.String(), got.Image.Data, frame.crop(want.X, channels).Data, 2e-3)
 		testutil.Near(t, "residual", got.Solve.ResidualNorm, want.ResidualNorm, 1e-3)
 	}
@@ -155,7 +155,7 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 			t.Fatalf("%d tiles", tiles)
 		}
 		l.grid[1], l.spans[1] = cutAxis(1500, 4, 0, 2000, true, boundary)
-		whole := testutil.Must(p.newRun(l).complete(t.Context(), 0))
+		whole := testutil.Must(testutil.Must(p.newRun(l)).complete(t.Context(), 0))
 
 		pool.SetWorkers(2)
 		tiled := testutil.Must(Restore(t.Context(), image, psf, options))

@@ -55,7 +55,7 @@ func newPlan(p Problem, choose func(correlation) method) *Plan {
 	p.Data, p.Model, p.Origin = slices.Clone(p.Data), slices.Clone(p.Model), slices.Clone(p.Origin)
 	p.PSF, p.PSFShape = slices.Clone(p.PSF), slices.Clone(p.PSFShape)
 	c := p.correlation()
-	plan := &Plan{problem: p, forward: newEngine(c, choose), torus: sync.OnceValue(func() *Torus { return newTorus(p) })}
+	plan := &Plan{problem: p, forward: newEngine(c, choose), torus: sync.OnceValue(func() *Torus { return NewTorus(p) })}
 	if c.edge == Reflect {
 		plan.adjoint = newReflectedAdjoint(c, choose)
 	} else {

@@ -63,7 +63,8 @@ func (p Problem) longAxes() (axes []int) {
 	return axes
 }
 
-func newTorus(p Problem) *Torus {
+// NewTorus embeds a problem.
+func NewTorus(p Problem) *Torus {
 	t := &Torus{Shape: p.TorusShape()}
 	t.Size, t.Plan = Size(t.Shape), fft.NewPlan(t.Shape)
 	var taps, sources [][]int // For each axis, the cells of the PSF, and those that the lit cells repeat.
@@ -145,6 +146,13 @@ func cells(shape []int, indices [][]int) []int {
 		list = longer
 	}
 	return list
+}
+
+// NewWindow returns the box of that shape and origin in a grid.
+func NewWindow(grid, origin, shape []int) Window {
+	w := Window{Origin: origin, Shape: shape}
+	w.findStarts(grid)
+	return w
 }
 
 func (w *Window) findStarts(grid []int) {

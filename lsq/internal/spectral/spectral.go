@@ -33,9 +33,13 @@ type Problem struct {
 	Weight, Damping, Lower, Upper float64
 }
 
+const bothSides = tv.FromBelow | tv.FromAbove
+
 // An ADMM is the iteration on one problem.
 type ADMM struct {
 	Problem
+	Forces float64 // The length of f's gradient, after a step.
+
 	steps
 	lines []line
 	parts []part
@@ -101,7 +105,7 @@ func (a *ADMM) newChannel(c int) {
 		data, sides := ch.data[start:][:width], ch.sides[start:][:width]
 		copy(data, b[k*width:])
 		copy(sides, a.Sides[c*len(b)+k*width:])
-		if gap := slices.Index(sides, 0); gap >= 0 {
+		if gap := slices.IndexFunc(sides, func(s uint8) bool { return s != bothSides }); gap >= 0 {
 			a.lines[start/a.width()].gaps = true
 			for j := gap; j < width; j++ {
 				if sides[j] == 0 {
@@ -147,6 +151,13 @@ func (a *ADMM) Step(x []float64) (misfit, disagreement float64) {
 	disagreement += a.sweep((*ADMM).moveBoundAndGather, nil)
 	filterLoop.Run((a.Channels+1)/2, a)
 	misfit = a.sweep((*ADMM).publish, x)
+	if a.Prox == nil {
+		pulling := misfit
+		for _, p := range a.parts {
+			pulling -= p.idle
+		}
+		a.Forces = math.Sqrt(max(pulling, 0))
+	}
 	if a.count >= balanceFrom && (vec.Finite(a.Lower) || vec.Finite(a.Upper)) {
 		a.showGroups()
 		a.sweep((*ADMM).snap, x)
@@ -213,7 +224,7 @@ func (a *ADMM) State() (scalars []*float64, vectors [][]float64) {
 	for _, ch := range a.channels {
 		vectors = append(append(vectors, ch.x, ch.blurred, ch.prediction, ch.bound, ch.tied.split, ch.tied.copies), ch.differences...)
 	}
-	return []*float64{&a.threshold, &a.onData, &a.onEdges, &a.onBound, &a.count, &a.nextCheck}, vectors
+	return []*float64{&a.Forces, &a.threshold, &a.onData, &a.onEdges, &a.onBound, &a.count, &a.nextCheck}, vectors
 }
 
 // Restored remakes what follows from the State.

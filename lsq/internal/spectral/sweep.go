@@ -1,6 +1,8 @@
 package spectral
 
 import (
+	"math"
+
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/tv"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -16,12 +18,13 @@ type line struct {
 	joined        []interval // For each axis, the cells whose differences are penalised.
 	before, after []int      // For each other axis, the start of the neighbouring lines.
 	model         int        // Its index among the model's lines, or −1.
-	data, gaps    bool       // It holds data, and some are missing.
+	data, gaps    bool       // It holds data, and some do not pull from both sides.
 }
 
 // A part is one share of the lines, with its work space.
 type part struct {
 	squares, ignored []float64
+	idle             float64
 	tied             []int // Indices into the ties' cells.
 }
 
@@ -58,7 +61,7 @@ func (a *ADMM) findLines() {
 	a.parts = make([]part, max(1, min(a.Size*a.Channels/grain, mostParts, len(a.lines))))
 	for i := range a.parts {
 		lo, hi := pool.Part{Index: i, Count: len(a.parts)}.Range(len(a.lines))
-		a.parts[i] = part{make([]float64, width), make([]float64, width), a.ties.within(lo*width, hi*width)}
+		a.parts[i] = part{squares: make([]float64, width), ignored: make([]float64, width), tied: a.ties.within(lo*width, hi*width)}
 	}
 }
 
@@ -146,9 +149,14 @@ func (a *ADMM) moveByProx() (moved float64) {
 		a.Data.Take(a.share(a.fitted, c), ch.prediction)
 	}
 	a.Prox(a.fitted, 1/a.onData)
+	var squares float64
 	for c := range a.channels {
-		a.eachDataLine(c, func(v, blurred, z []float64) { vec.CombineHere(blurred, 2, z, -1, v) })
+		a.eachDataLine(c, func(v, blurred, z []float64) {
+			squares += vec.CombineHere(blurred, 1, z, -1, v)
+			vec.CombineHere(blurred, 1, blurred, 1, z)
+		})
 	}
+	a.Forces = a.onData * math.Sqrt(squares)
 	return a.onData * moved
 }
 
@@ -191,7 +199,9 @@ func (a *ADMM) moveBoundAndGather(lo, hi int, p *part, _ []float64) (moved float
 }
 
 // publish copies the iterate into x, within its limits, and returns the squared residual.
-func (a *ADMM) publish(lo, hi int, _ *part, x []float64) (squares float64) {
+// It leaves in the part how much of that does not pull.
+func (a *ADMM) publish(lo, hi int, p *part, x []float64) (squares float64) {
+	var idle float64
 	last, width := len(a.Shape)-1, a.width()
 	for c := range a.channels {
 		ch, x := &a.channels[c], a.share(x, c)
@@ -204,8 +214,10 @@ func (a *ADMM) publish(lo, hi int, _ *part, x []float64) (squares float64) {
 			if start, n := k*width+a.Data.Origin[last], a.Data.Width(); l.gaps {
 				blurred, data := ch.blurred[start:][:n], ch.data[start:][:n]
 				for j, sides := range ch.sides[start:][:n] {
-					if r := blurred[j] - data[j]; sides != 0 {
+					if r := data[j] - blurred[j]; sides == bothSides {
 						squares += r * r
+					} else if sides != 0 {
+						squares, idle = squares+r*r, idle+r*(r-tv.Pull(r, sides))
 					}
 				}
 			} else if l.data {
@@ -213,6 +225,7 @@ func (a *ADMM) publish(lo, hi int, _ *part, x []float64) (squares float64) {
 			}
 		}
 	}
+	p.idle = idle
 	return squares
 }
 

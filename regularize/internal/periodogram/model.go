@@ -1,0 +1,79 @@
+package periodogram
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+)
+
+// A Model explains a blurred image's power as (gain + flaw)·scene + noise, where
+// the scene's falls as a power of the roughness. The flaw is what gets through at
+// frequencies that the PSF should have removed.
+type Model struct{ level, Slope, Flaw, Noise float64 }
+
+func (m Model) scene(b Band) float64 { return m.level * math.Exp(-m.Slope*b.logRoughness) }
+
+// stray returns the power that is not the scene seen through the PSF.
+func (m Model) stray(b Band) float64 { return m.Flaw*m.scene(b) + m.Noise }
+
+// NaturalSlope is that of a typical photograph.
+const NaturalSlope = 1.3
+
+// Fit fits the bands in the logarithm. Where they cannot tell, it leans to
+// the slope of natural scenes and to the given variance of the noise.
+func Fit(bands []Band, noise float64, flawed bool) (m Model, misfit float64) {
+	if len(bands) == 0 {
+		return Model{Slope: NaturalSlope, Noise: noise}, 0
+	}
+	flaw := 0.0
+	if flawed {
+		flaw = 1e-4
+	}
+	at := func(x []float64) Model {
+		return Model{math.Exp(x[0]), min(max(NaturalSlope+x[1], 0), 4), flaw * x[2] * x[2], noise * math.Exp(x[3])}
+	}
+	level, total := 0.0, 0.0
+	for _, b := range bands {
+		level += b.share * b.gain * math.Log(b.power*math.Pow(b.roughness, NaturalSlope)/b.gain)
+		total += b.share * b.gain
+	}
+	start := []float64{level / total, 0, 1, 0}
+	cost := func(x []float64) float64 {
+		m, sum := at(x), 0.01*(10*x[1]*x[1]+math.Log1p(x[3]*x[3]))
+		for _, b := range bands {
+			miss := math.Log(b.power / ((b.gain+m.Flaw)*m.scene(b) + m.Noise))
+			sum += math.Sqrt(b.share) * math.Sqrt(0.04+miss*miss)
+		}
+		return sum
+	}
+	settings := &optimize.Settings{FuncEvaluations: 600, Converger: &optimize.FunctionConverge{Absolute: 1e-5, Iterations: 30}}
+	best, err := optimize.Minimize(optimize.Problem{Func: cost}, start, settings, &optimize.NelderMead{SimplexSize: 0.5})
+	if err != nil {
+		return at(start), cost(start)
+	}
+	return at(best.X), best.F
+}
+
+// A Recovery describes what the best linear filter would restore.
+type Recovery struct {
+	Share float64 // of the frequencies
+	Edge  float64 // the root mean square of its gradient
+	Noise float64 // the white noise that would harm it as much as all stray power does
+}
+
+// Recovery returns that of the bands.
+func (m Model) Recovery(bands []Band) (r Recovery) {
+	var edges, stray, amplified float64
+	for _, b := range bands {
+		signal := b.gain * m.scene(b)
+		passed := signal / (signal + m.stray(b))
+		r.Share += b.share * passed
+		edges += b.share * passed * b.roughness * m.scene(b)
+		amplified += b.share * passed * passed / b.gain
+		stray += b.share * passed * passed / b.gain * m.stray(b)
+	}
+	if r.Edge = math.Sqrt(edges); amplified > 0 {
+		r.Noise = math.Sqrt(stray / amplified)
+	}
+	return r
+}
