@@ -63,13 +63,13 @@ func TestVersion1TilesGoOnFromTheirX(t *testing.T) {
 	for _, name := range []string{"tv", "patch"} {
 		path := filepath.Join(t.TempDir(), "state")
 		testutil.OK(t, os.WriteFile(path, testutil.Must(os.ReadFile("../../testdata/checkpoint/v1/deblur-"+name+".ckpt")), 0o600))
-		want, _, err := storedRun(t.Context(), name, "", 0, nil)
+		want, unbroken, err := storedRun(t.Context(), name, "", 0, nil)
 		testutil.OK(t, err)
 		got, history, err := storedRun(t.Context(), name, path, 0, nil)
 		testutil.OK(t, err)
 		allNoise := noise * math.Sqrt(float64(len(got)))
-		if start := history[0].ResidualNorm; start > 2*allNoise {
-			t.Errorf("%s began at a residual of %g, where the noise has %g", name, start, allNoise)
+		if start, end := history[0].ResidualNorm, unbroken[len(unbroken)-1].ResidualNorm; start > 1.5*end {
+			t.Errorf("%s began at a residual of %g, and an unbroken run ends at %g", name, start, end)
 		}
 		if distance := floats.Distance(got, want, 2); distance > allNoise/4 {
 			t.Errorf("%s ended %g from an unbroken run, where the noise has %g", name, distance, allNoise)
