@@ -1,7 +1,7 @@
 // Rules scores the rules that choose a weight or stop an iteration. Each error is
 // divided by the least that any Tikhonov weight gives for the same data.
 //
-// Usage: go run ./bench/rules [-fit] [-seeds N] [-each] [SUITE...]
+// Usage: go run ./bench/rules [-fit] [-seeds N] [-each] [-rule TEXT] [SUITE...]
 //
 // The rules' fitted constants were chosen on what -fit prints. Without it, the sizes,
 // noise levels and seeds are all others.
@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"log"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -42,6 +43,7 @@ func main() {
 	fit := flag.Bool("fit", false, "use the problems that constants were fitted to")
 	seeds := flag.Uint64("seeds", 10, "runs for each problem, size and noise level")
 	each := flag.Bool("each", false, "give a row for each problem")
+	only := flag.String("rule", "", "run only the rules whose name holds this text")
 	flag.Parse()
 	sizes, side, runs := []int{64, 128, 256, 500}, 24, sample{[]float64{0.001, 0.005, 0.01, 0.05}, 2_000_000, *seeds}
 	if *fit {
@@ -66,7 +68,7 @@ func main() {
 		if flag.NArg() > 0 && !slices.Contains(flag.Args(), s.name) {
 			continue
 		}
-		scores, err := s.run(runs)
+		scores, err := s.run(runs, *only)
 		if err != nil {
 			log.Fatal(err)
 		}
@@ -82,7 +84,7 @@ type score struct {
 	good          bool // Within twice the least error, so that a warning is a false alarm.
 }
 
-func (s suite) run(runs sample) (scores []score, err error) {
+func (s suite) run(runs sample, only string) (scores []score, err error) {
 	seed := runs.firstSeed
 	for _, p := range s.problems {
 		oracle, err := illposed.NewOracle(p)
@@ -104,6 +106,9 @@ func (s suite) run(runs sample) (scores []score, err error) {
 				problem.B = b
 				errorAt, least := oracle.Errors(b)
 				for _, r := range rules(problem, penalty, s.stated*sigma, p.Shape) {
+					if !strings.Contains(r.name, only) {
+						continue
+					}
 					res, err := r.solve()
 					if err != nil {
 						return nil, fmt.Errorf("%s on %s: %w", r.name, p.Name, err)

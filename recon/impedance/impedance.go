@@ -16,6 +16,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/regularize"
 )
 
 // Seismic is a stacked trace, section or volume.
@@ -114,23 +115,24 @@ func invert(ctx context.Context, seismic Seismic, background []float64, options 
 	if err != nil {
 		return Result{}, err
 	}
-	return s.result(solve, cmp.Or(options.Noise, stats.noise*s.unit))
+	return s.result(solve, cmp.Or(options.Noise, stats.Noise.Sigma*s.unit))
 }
 
 // calibrate returns the survey and its statistics. A gain that was guessed from the
 // amplitudes alone is corrected by the reflectivity that the spectrum implies, which
 // is larger where the data outreach the wavelet's band.
-func calibrate(seismic Seismic, background []float64, o Options) (*survey, statistics, error) {
+func calibrate(seismic Seismic, background []float64, o Options) (*survey, regularize.GaussianField, error) {
 	s, err := newSurvey(seismic, background, o.Gain)
 	if err != nil {
-		return nil, statistics{}, err
+		return nil, regularize.GaussianField{}, err
 	}
 	stats, err := s.measure(o.Noise / s.unit)
-	if err != nil || !s.uncalibrated || stats.reflectivity <= typicalReflectivity {
+	reflectivity := stats.Slope / 2
+	if err != nil || !s.uncalibrated || reflectivity <= typicalReflectivity {
 		return s, stats, err
 	}
-	if s, err = newSurvey(seismic, background, s.gain*stats.reflectivity/typicalReflectivity); err != nil {
-		return nil, statistics{}, err
+	if s, err = newSurvey(seismic, background, s.gain*reflectivity/typicalReflectivity); err != nil {
+		return nil, regularize.GaussianField{}, err
 	}
 	s.uncalibrated = true
 	stats, err = s.measure(o.Noise / s.unit)
@@ -181,6 +183,7 @@ func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
 	}
 
 	solve.ResidualNorm *= s.unit
+	solve.Objective *= s.unit * s.unit
 	for i, record := range solve.History {
 		solve.History[i] = s.inDataUnits(record)
 	}

@@ -3,6 +3,7 @@ package impedance
 import (
 	"context"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -98,6 +99,7 @@ func TestUnitsAndPolarity(t *testing.T) {
 	if loud.Solve.Warning == "" || loud.Gain < 0.5e5 || loud.Gain > 2e5 {
 		t.Errorf("gain %v with the warning %q", loud.Gain, loud.Solve.Warning)
 	}
+	testutil.Near(t, "objective", reversed.Solve.Objective, 300*300*plain.Solve.Objective, 1e-3)
 	for _, o := range []Options{{Strength: 10}, {Noise: 0.05}} {
 		if stiff := invert(1, []float64{5}, o); stiff.Solve.ResidualNorm <= plain.Solve.ResidualNorm {
 			t.Errorf("%+v fits no less closely than the default", o)
@@ -122,6 +124,24 @@ func TestResumesAfterCancellation(t *testing.T) {
 		}
 		cancel()
 		testutil.Close(t, string(prior), testutil.Must(Invert(t.Context(), seismic, s.Background, o)).Impedance, want.Impedance, 1e-12)
+	}
+}
+
+// Release 1.0.0 wrote these files, at its second iteration.
+func TestResumesReleasedCheckpoints(t *testing.T) {
+	seismic, s := synthetic(1, 4, 40, 0.01)
+	for _, prior := range []Prior{PriorSmooth, PriorBlocky} {
+		o := Options{Prior: prior}
+		want := testutil.Must(Invert(t.Context(), seismic, s.Background, o))
+		o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
+		saved := testutil.Must(os.ReadFile("../../testdata/checkpoint/v1/impedance-" + string(prior) + ".ckpt"))
+		testutil.OK(t, os.WriteFile(o.Settings.Checkpoint, saved, 0o600))
+		o.Settings.Observer = func(p lsq.Progress) {
+			if p.Iteration < 2 {
+				t.Errorf("%s: iteration %d is made again", prior, p.Iteration)
+			}
+		}
+		testutil.Close(t, string(prior), testutil.Must(Invert(t.Context(), seismic, s.Background, o)).Impedance, want.Impedance, 1e-6)
 	}
 }
 

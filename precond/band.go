@@ -1,6 +1,7 @@
-package impedance
+package precond
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -8,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/operators"
 )
 
 // A band is a symmetric banded matrix, or its upper Cholesky factor. Each row has
@@ -18,38 +19,52 @@ type band struct {
 	values      []float64
 }
 
-// normalBand returns AᵀA for one trace, of which only the window is recorded.
-func normalBand(wavelet []float64, w window) (band, error) {
-	samples := w.padded()
-	a, err := geo.PostStack(geo.PostStackSurvey{Traces: 1, Samples: samples, Wavelet: wavelet})
-	if err != nil {
-		return band{}, err
-	}
-	b := band{size: samples, width: min(len(wavelet)+2, samples)}
-	b.values = make([]float64, b.size*b.width)
-
-	// One product with a comb gives all the rows that lie too far apart to overlap.
-	comb, data, rows := make([]float64, samples), make([]float64, samples), make([]float64, samples)
-	spacing := 2 * b.width
-	for first := range min(spacing, samples) {
+// normalBand returns AᵀA, which is taken to be no wider than a few of its rows show.
+func normalBand(a operators.Operator) (band, error) {
+	const samples, rounding = 8, 1e-14
+	rows, n := a.Dims()
+	comb, image, sums := make([]float64, n), make([]float64, rows), make([]float64, n)
+	// sumRows adds up the rows from the first, at some spacing.
+	sumRows := func(first, spacing int) error {
 		clear(comb)
-		for i := first; i < samples; i += spacing {
+		for i := first; i < n; i += spacing {
 			comb[i] = 1
 		}
-		if err := a.Apply(data, comb); err != nil {
+		if err := a.Apply(image, comb); err != nil {
+			return err
+		}
+		return a.Adjoint(sums, image)
+	}
+
+	b := band{size: n, width: min(2, n)}
+	for k := range samples + 1 {
+		i := k * (n - 1) / samples
+		if err := sumRows(i, n); err != nil {
 			return band{}, err
 		}
-		clear(data[:w.margin])
-		clear(data[w.margin+w.samples:])
-		if err := a.Adjoint(rows, data); err != nil {
+		faint := rounding * floats.Norm(sums, math.Inf(1))
+		for j, v := range sums {
+			if math.Abs(v) > faint {
+				b.width = max(b.width, i-j+1, j-i+1)
+			}
+		}
+	}
+
+	// One product gives all the rows that lie too far apart to overlap.
+	b.values = make([]float64, n*b.width)
+	for first := range min(2*b.width, n) {
+		if err := sumRows(first, 2*b.width); err != nil {
 			return band{}, err
 		}
-		for i := first; i < samples; i += spacing {
-			copy(b.row(i), rows[i:])
+		for i := first; i < n; i += 2 * b.width {
+			copy(b.row(i), sums[i:])
 		}
 	}
 	return b, nil
 }
+
+// largest returns the largest element, which lies on the diagonal.
+func (b band) largest() float64 { return floats.Max(b.values) }
 
 func (b band) row(i int) []float64 { return b.values[i*b.width:][:min(b.width, b.size-i)] }
 

@@ -1,0 +1,61 @@
+package precond_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
+	"github.com/cauchy/cauchy/regularize"
+)
+
+// widening is a blur that grows along a line, sampled at every second cell.
+func widening(n int) operators.Operator {
+	m := mat.NewDense(n/2, n, nil)
+	m.Apply(func(i, j int, _ float64) float64 { return max(0, 2+float64(i)/4-math.Abs(float64(2*i-j))) }, m)
+	return testutil.Must(operators.Matrix(m))
+}
+
+func TestBandedIsNearlyExact(t *testing.T) {
+	const n = 30
+	for _, c := range []struct {
+		shape        []int
+		weight, damp float64
+	}{{[]int{n}, 1, 0}, {[]int{7, n}, 1, 0.01}, {[]int{3, 1, 4, n}, 1e5, 0}} {
+		lines := 1
+		for _, length := range c.shape[:len(c.shape)-1] {
+			lines *= length
+		}
+		a, gradient := testutil.Must(operators.Kronecker(operators.Identity(lines), widening(n))), testutil.Must(operators.Gradient(c.shape...))
+		p := lsq.Problem{
+			A: a, B: vec.Normal(lines*n/2, 1), Weights: vec.Fill(make([]float64, lines*n/2), c.weight), Damp: c.damp,
+			Penalties: []lsq.Penalty{regularize.Tikhonov{Weight: 0.1 * c.weight, L: gradient}},
+		}
+		got := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Preconditioner: precond.Banded{Shape: c.shape, Line: widening(n)}}))
+
+		whole := testutil.Must(operators.ToDense(testutil.Must(operators.VStack(a, operators.Scale(0.1, gradient), operators.Scale(c.damp/c.weight, operators.Identity(lines*n))))))
+		b := make([]float64, whole.RawMatrix().Rows)
+		copy(b, p.B)
+		testutil.Close(t, "x", got.X, testutil.LeastSquares(t, whole, b), 1e-7)
+		if got.Iterations > 15 {
+			t.Errorf("%+v: %d iterations", c, got.Iterations)
+		}
+	}
+}
+
+func TestBandedRefuses(t *testing.T) {
+	for says, b := range map[string]precond.Banded{
+		"needs a Shape": {},
+		"shape [3 10]":  {Shape: []int{3, 10}, Line: widening(10)},
+		"Line of 4×8":   {Shape: []int{2, 10}, Line: widening(8)},
+		"zeros":         {Shape: []int{2, 10}, Line: make(operators.Diagonal, 10)},
+	} {
+		_, err := b.Inverse(operators.Identity(20))
+		testutil.ErrorSays(t, err, says)
+	}
+}
