@@ -36,18 +36,20 @@ func normalBand(a operators.Operator) (band, error) {
 		return a.Adjoint(sums, image)
 	}
 
-	b := band{size: n, width: min(2, n)}
+	sizes := make([]float64, n) // The largest found at each distance from the diagonal.
 	for k := range samples + 1 {
 		i := k * (n - 1) / samples
 		if err := sumRows(i, n); err != nil {
 			return band{}, err
 		}
-		faint := rounding * floats.Norm(sums, math.Inf(1))
 		for j, v := range sums {
-			if math.Abs(v) > faint {
-				b.width = max(b.width, i-j+1, j-i+1)
-			}
+			distance := max(i-j, j-i)
+			sizes[distance] = max(sizes[distance], math.Abs(v))
 		}
+	}
+	b := band{size: n, width: n}
+	for b.width > 2 && sizes[b.width-1] <= rounding*sizes[0] {
+		b.width--
 	}
 
 	// One product gives all the rows that lie too far apart to overlap.

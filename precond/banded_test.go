@@ -48,6 +48,23 @@ func TestBandedIsNearlyExact(t *testing.T) {
 	}
 }
 
+// An FFT leaves rounding errors all along a row, which are large beside a row that is all but masked.
+func TestBandedIgnoresRounding(t *testing.T) {
+	const n, half = 400, 40
+	psf, mask := make([]float64, 2*half+1), make(operators.Diagonal, n)
+	for i := range psf {
+		psf[i] = math.Exp(-float64((i-half)*(i-half)) / 200)
+	}
+	vec.Fill(mask[half:n-half], 1)
+	line := testutil.Must(operators.Product(mask, testutil.Must(operators.Convolution([]int{n}, psf, []int{len(psf)}, operators.BoundaryZero))))
+	var products int
+	counted := operators.Func(n, n, func(dst, x []float64) error { products++; return line.Apply(dst, x) }, line.Adjoint)
+	testutil.Must(precond.Banded{Shape: []int{n}, Line: counted}.Inverse(testutil.Must(operators.VStack(line, operators.Identity(n)))))
+	if products > 2*len(psf)+20 {
+		t.Errorf("%d products for a band of %d", products, len(psf))
+	}
+}
+
 func TestBandedRefuses(t *testing.T) {
 	for says, b := range map[string]precond.Banded{
 		"needs a Shape": {},

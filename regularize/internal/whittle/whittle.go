@@ -72,11 +72,11 @@ type spectrum struct {
 	roughness [][]float64 // of an axis's squared differences, at each of its wavenumbers
 }
 
-// peakRoughness is that of the frequency to which the data respond most.
+// peakRoughness is that of the frequency above zero to which the data respond most.
 func (s spectrum) peakRoughness() float64 {
 	peak := 1
 	for k, r := range s.response {
-		if r > s.response[peak] {
+		if k > 0 && r > s.response[peak] {
 			peak = k
 		}
 	}
