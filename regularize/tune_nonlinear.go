@@ -3,6 +3,7 @@ package regularize
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/cauchy/cauchy/lsq"
@@ -21,7 +22,8 @@ type TunedNonlinear struct {
 	Evaluations int
 }
 
-// TuneNonlinear is [Tune] for a nonlinear problem, with the same penalties and rules.
+// TuneNonlinear is [Tune] for a nonlinear problem, with the same penalties and rules,
+// but for [UnknownNoise] and for a denoiser such as [Patch], which has no value.
 // It is one Gauss-Newton run that starts smooth, and whose weight changes by a limited
 // factor at each step (Occam's inversion: Constable, Parker and Constable 1987).
 //
@@ -29,7 +31,7 @@ type TunedNonlinear struct {
 // target, until it is within 0.5%. A Sigma of zero is first estimated, by
 // cross-validation. Any other rule is applied by Tune to each step's linearized problem
 // (Farquharson and Oldenburg 2004), and the Curve is the last one's. Under a Loss, the
-// rules do not see the outliers.
+// rules do not see the outliers, which the result's Noise lists.
 //
 // The status is NoiseLevel once the rule is met and no step gains more than is small
 // beside the noise. It is Converged, with a warning, if x comes to rest above a noise
@@ -40,7 +42,7 @@ type TunedNonlinear struct {
 // MaxIterations is 100 if zero. A Tolerance makes the run go on at the chosen weight
 // until Optimality is under it. The problem's own penalties need not be quadratic.
 func TuneNonlinear(ctx context.Context, problem nonlinear.Problem, penalty lsq.Penalty, rule WeightRule, settings nonlinear.Settings) (TunedNonlinear, error) {
-	task := occam.Task{Problem: problem, Settings: settings, Penalty: penalty}
+	task := occam.Task{Problem: problem, Settings: settings, Penalty: penalty, Tau: 1}
 	var out occam.Outcome
 	err := setRule(ctx, &task, rule)
 	if err == nil {
@@ -49,7 +51,7 @@ func TuneNonlinear(ctx context.Context, problem nonlinear.Problem, penalty lsq.P
 	if err != nil {
 		err = fmt.Errorf("regularize: TuneNonlinear: %w", err)
 	}
-	tuned := Tuned{Result: out.Result, Weight: out.Weight, Noise: Noise{Sigma: out.Sigma}}
+	tuned := Tuned{Result: out.Result, Weight: out.Weight, Noise: Noise{Sigma: out.Sigma, Outliers: out.Outliers}}
 	for _, p := range out.Curve {
 		tuned.Curve = append(tuned.Curve, CurvePoint{Weight: p.Weight, ResidualNorm: p.ResidualNorm, PenaltySize: p.PenaltySize, Score: p.Score})
 	}
@@ -65,11 +67,14 @@ func setRule(ctx context.Context, task *occam.Task, rule WeightRule) error {
 		_, err := Scaled{d, factor}.criterion()
 		return err
 	}
+	if _, whitens := inner.(UnknownNoise); whitens {
+		return errors.New("UnknownNoise is for linear problems; use Discrepancy{}, which estimates the noise's level, and a Loss for outliers")
+	}
 	if _, err := (Scaled{Factor: factor}).criterion(); err != nil {
 		return err
 	}
-	task.Choose = func(linear lsq.Problem, settings lsq.Settings) (occam.Choice, error) {
-		tuned, err := Tune(ctx, linear, task.Penalty, inner, settings)
+	task.Choose = func(linear lsq.Problem, penalty lsq.Penalty, settings lsq.Settings) (occam.Choice, error) {
+		tuned, err := Tune(ctx, linear, penalty, inner, settings)
 		choice := occam.Choice{Weight: tuned.Weight, Sigma: tuned.Noise.Sigma, Warning: tuned.Warning, Products: tuned.Products}
 		for _, p := range tuned.Curve {
 			choice.Curve = append(choice.Curve, occam.Point{Weight: p.Weight, ResidualNorm: p.ResidualNorm, PenaltySize: p.PenaltySize, Score: p.Score})

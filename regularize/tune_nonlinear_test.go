@@ -161,6 +161,28 @@ func TestTuneNonlinearKeepsEdges(t *testing.T) {
 	}
 }
 
+func TestTuneNonlinearTakesRicherPenalties(t *testing.T) {
+	shape := []int{80}
+	for _, c := range []struct {
+		truth   func(float64) float64
+		penalty lsq.Penalty
+		worst   float64 // A share of total variation's error.
+	}{{hills, regularize.TotalGeneralizedVariation{Shape: shape}, 0.5}, {layers, regularize.SparseGradient{Shape: shape}, 0.7}} {
+		s := newSounding(150, 80, c.truth)
+		s.Constraint = regularize.Box{Min: -1, Max: 5}
+		res := s.tune(t, c.penalty, knownNoise)
+		if res.Status != lsq.NoiseLevel || s.errorOf(res.X) > c.worst*s.errorOf(s.tune(t, regularize.TotalVariation{Shape: shape}, knownNoise).X) {
+			t.Errorf("%T is no better than total variation", c.penalty)
+		}
+		settings := nonlinear.Settings{Start: s.start, MaxIterations: res.Iterations - 1, Checkpoint: filepath.Join(t.TempDir(), "state")}
+		testutil.Must(regularize.TuneNonlinear(t.Context(), s.Problem, c.penalty, knownNoise, settings))
+		settings.MaxIterations = 0
+		if resumed := testutil.Must(regularize.TuneNonlinear(t.Context(), s.Problem, c.penalty, knownNoise, settings)); !slices.Equal(resumed.X, res.X) {
+			t.Errorf("%T: the resumed run differs from the unbroken one", c.penalty)
+		}
+	}
+}
+
 func TestTuneNonlinearLooksPastOutliers(t *testing.T) {
 	s := newSounding(150, 80, hills)
 	for i := 7; i < len(s.B); i += 17 {
@@ -169,7 +191,11 @@ func TestTuneNonlinearLooksPastOutliers(t *testing.T) {
 	s.B[3], s.Weights = math.NaN(), slices.Repeat([]float64{1 / soundingNoise}, len(s.B))
 	s.Weights[3], s.Loss = 0, nonlinear.Huber{Scale: 1.5}
 	for _, rule := range []regularize.WeightRule{regularize.Discrepancy{Sigma: 1}, regularize.Discrepancy{}, nil} {
-		if res := s.tune(t, s.smooth(), rule); res.Status != lsq.NoiseLevel || s.errorOf(res.X) > 0.06 || math.Abs(res.Noise.Sigma-1) > 0.2 {
+		res := s.tune(t, s.smooth(), rule)
+		if !slices.Equal(res.Noise.Outliers, []int{7, 24, 41, 58, 75, 92, 109, 126, 143}) {
+			t.Errorf("%T: the outliers are %v", rule, res.Noise.Outliers)
+		}
+		if res.Status != lsq.NoiseLevel || s.errorOf(res.X) > 0.06 || math.Abs(res.Noise.Sigma-1) > 0.2 {
 			t.Errorf("%T: the outliers count", rule)
 		}
 	}
@@ -260,6 +286,8 @@ func TestTuneNonlinearRefuses(t *testing.T) {
 		{"columns", regularize.Tikhonov{L: operators.Identity(3)}, nil, start},
 		{"Sigma", s.smooth(), regularize.Discrepancy{Sigma: -1}, start},
 		{"Factor", s.smooth(), regularize.Scaled{Factor: -1}, start},
+		{"Loss", s.smooth(), regularize.UnknownNoise{}, start},
+		{"no Value", regularize.Patch{Shape: []int{10}}, nil, start},
 		{"Stop", s.smooth(), nil, nonlinear.Settings{Start: s.start, Stop: knownNoise}},
 		{"Method", s.smooth(), nil, nonlinear.Settings{Start: s.start, Method: nonlinear.Dogleg{}}},
 		{"at the start", s.smooth(), nil, nonlinear.Settings{Start: slices.Repeat([]float64{1e3}, 10)}},

@@ -18,13 +18,14 @@ func (s *state) walk(visit checkpoint.Visitor) {
 	}
 	visit.Ints(&s.stage, &s.iterations, &s.reversals, &unreachable)
 	s.unreachable = unreachable != 0
-	visit.Floats(&s.position, &s.scale, &s.origin, &s.damping, &s.gain, &s.fall, &s.optimality, &s.choice.Sigma,
+	visit.Floats(&s.position, &s.scale, &s.origin, &s.damping, &s.gain, &s.fall, &s.optimality, &s.choice.Weight, &s.choice.Sigma,
 		&s.change, &s.slope, &s.optimism, &s.raised, &s.level, &s.last.misfit, &s.last.penalty, &s.score)
 	checkpoint.List(visit, &s.choice.Curve, func(p *Point) { visit.Floats(&p.Weight, &p.ResidualNorm, &p.PenaltySize, &p.Score) })
 	checkpoint.List(visit, &s.history, func(r *lsq.Record) {
 		visit.Ints(&r.Iteration)
 		visit.Floats(&r.ResidualNorm, &r.Objective, &r.Optimality)
 	})
+	checkpoint.List(visit, &s.tangents, visit)
 	var letters []float64
 	for _, letter := range s.choice.Warning {
 		letters = append(letters, float64(letter))
@@ -57,6 +58,9 @@ func (r *run) resume() (save func(now bool) error, err error) {
 	x, saved := slices.Clone(r.here.x), digest()
 	found, err := file.Restore(checkpoint.State{Vectors: [][]float64{x, saved}, Walk: r.walk})
 	if found {
+		for _, v := range r.tangents {
+			r.majorize(v)
+		}
 		if r.here, err = r.evaluate(x); err != nil {
 			return nil, fmt.Errorf("at the checkpoint's iterate: %w", err)
 		}
@@ -90,6 +94,13 @@ func (r *run) marks() ([]checkpoint.Mark, error) {
 			vec.AddScaled(v, -1, t.Target)
 		}
 		penalties = append(append(penalties, t.Weight), checkpoint.Digest(v, 0)...)
+	}
+	if r.tangentAt != nil {
+		v, err := departure(r.term, checkpoint.Probe(len(r.start), 1))
+		if err != nil {
+			return nil, err
+		}
+		penalties = append(penalties, r.tangentAt(v).Value(v))
 	}
 	p := r.Problem
 	return []checkpoint.Mark{

@@ -131,7 +131,7 @@ func (r *run) reviewMisfit() (met bool) {
 // addPoint puts the iterate on the curve, in place of any earlier one at its weight.
 func (r *run) addPoint() {
 	p := Point{Weight: r.weight(), ResidualNorm: r.here.misfit, PenaltySize: vec.Norm(r.here.v)}
-	if r.origin > 0 && r.term.Value != nil {
+	if r.origin > 0 {
 		p.PenaltySize = r.term.Value(r.here.v)
 	}
 	others := slices.DeleteFunc(slices.Clone(r.choice.Curve), func(q Point) bool { return q.Weight == p.Weight })

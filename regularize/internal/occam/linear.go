@@ -29,7 +29,7 @@ func (r *run) solve(p lsq.Problem, start []float64, accuracy float64) (lsq.Resul
 	switch quadratic := !slices.ContainsFunc(p.Penalties, func(t lsq.Penalty) bool { return t.(ready).Prox != nil }); {
 	case quadratic && len(r.start) > fewUnknowns:
 		settings.Stop, settings.Tolerance = reduction(accuracy), 1e-14
-	case !quadratic && !r.valueless() && !r.nearRest(): // These methods' slow last iterations matter only at the end.
+	case !quadratic && !r.nearRest(): // These methods' slow last iterations matter only at the end.
 		settings.Stop = truncation(accuracy)
 	}
 	res, err := lsq.Solve(r.ctx, p, settings)

@@ -42,7 +42,7 @@ func (r *run) estimateNoise() error {
 // (Hutchinson 1990). The objective's least value is ½zᵀ(I − H)z, and converges twice as fast as x.
 func (r *run) residualDOF() (float64, error) {
 	const enoughSigns, mostProbes = 1000, 16
-	probe := r.withoutOutliers(lsq.Problem{A: r.here.Jacobian, Weights: r.here.Weights}, r.here)
+	probe := r.withoutOutliers(lsq.Problem{A: r.here.jacobian, Weights: r.here.Weights}, r.here)
 	for _, t := range append(slices.Clip(r.others), r.penalty()) {
 		if t.Prox == nil {
 			probe.Penalties = append(probe.Penalties, ready{L: t.L, Weight: t.Weight})

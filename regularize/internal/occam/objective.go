@@ -22,14 +22,20 @@ type objective struct {
 	count                 float64    // Of the data that have a weight.
 	resolution            float64    // A misfit under this is the linear solves' own error.
 	evaluations, products int
+
+	constraint lsq.Constraint
+	tangentAt  func(v []float64) lsq.Term // Nil if the penalty is convex.
+	unknowns   int                        // The model's, which any of the penalty's own follow in x.
+	selection  operators.Operator         // Picks them out. Nil if they are all.
 }
 
 // An iterate is an x with all that one call of the model says about it.
 type iterate struct {
 	nonlinear.Linearization // Its Objective is the data's term alone.
 	penalized
-	residualNorm float64 // ‖W(F(x) − b)‖
-	misfit       float64 // The same, but without the outliers if there is a Loss.
+	jacobian     operators.Operator // With a column for each element of x.
+	residualNorm float64            // ‖W(F(x) − b)‖
+	misfit       float64            // The same, but without the outliers if there is a Loss.
 }
 
 // penalized is an x as the penalties see it.
@@ -41,6 +47,7 @@ type penalized struct {
 func newObjective(task Task) (o *objective, err error) {
 	o = &objective{Task: task, start: slices.Clone(task.Settings.Start)}
 	n := len(o.start)
+	o.unknowns = n
 	switch s := task.Settings; {
 	case n == 0:
 		return nil, errors.New("the settings have no Start, which a nonlinear problem needs")
@@ -54,8 +61,14 @@ func newObjective(task Task) (o *objective, err error) {
 	if o.term, err = termOf(task.Penalty, n); err != nil {
 		return nil, fmt.Errorf("the penalty: %w", err)
 	}
+	if o.tangentAt, o.term.Majorize = o.term.Majorize, nil; o.tangentAt != nil {
+		o.Penalty = ready(o.term)
+	}
 	for i, penalty := range task.Problem.Penalties {
 		t, err := termOf(penalty, n)
+		if err == nil && (t.Auxiliary > 0 || t.Majorize != nil) {
+			err = errors.New("one that is reweighted or has unknowns of its own must be the penalty that is tuned")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("penalty %d: %w", i, err)
 		}
@@ -63,6 +76,7 @@ func newObjective(task Task) (o *objective, err error) {
 	}
 	o.Problem.Penalties = nil
 	if bounds := task.Problem.Constraint; bounds != nil {
+		o.constraint = bounds
 		if o.lower, o.upper, err = bounds.Limits(n); err != nil {
 			return nil, err
 		}
@@ -71,7 +85,7 @@ func newObjective(task Task) (o *objective, err error) {
 		}
 	}
 	o.clamp(o.start)
-	return o, nil
+	return o, o.addAuxiliaries()
 }
 
 // termOf returns a penalty's term, if it suits n unknowns.
@@ -84,7 +98,9 @@ func termOf(penalty lsq.Penalty, n int) (lsq.Term, error) {
 		return t, err
 	}
 	switch rows, cols := transformOf(t, n).Dims(); {
-	case cols != n:
+	case t.Prox != nil && t.Value == nil:
+		return t, errors.New("it has no Value to judge a step by; use one that has, such as TotalVariation, and refine the result on nonlinear.Linearize's problem")
+	case cols != n+t.Auxiliary:
 		return t, fmt.Errorf("its operator has %d columns, but there are %d unknowns", cols, n)
 	case t.Target != nil && len(t.Target) != rows:
 		return t, fmt.Errorf("its target has %d values, but needs %d", len(t.Target), rows)
@@ -137,13 +153,13 @@ func departure(t lsq.Term, x []float64) ([]float64, error) {
 	return v, err
 }
 
-// cost returns a term's part of the objective, which is 0 if it has a Prox but no Value.
+// cost returns a term's part of the objective.
 func cost(t lsq.Term, v []float64) float64 {
 	switch {
 	case t.Prox == nil:
 		norm := t.Weight * vec.Norm(v)
 		return norm * norm / 2
-	case t.Value == nil || t.Weight == 0:
+	case t.Weight == 0:
 		return 0
 	}
 	return t.Weight * t.Value(v)
@@ -164,9 +180,14 @@ func (o *objective) penalize(x []float64) (p penalized, err error) {
 
 func (o *objective) evaluate(x []float64) (it *iterate, err error) {
 	it = new(iterate)
-	it.Linearization, err = nonlinear.Linearize(o.Problem, x)
+	it.Linearization, err = nonlinear.Linearize(o.Problem, x[:o.unknowns])
 	if o.evaluations += max(it.Evaluations, 1); err != nil {
 		return nil, err
+	}
+	if it.jacobian = it.Jacobian; o.selection != nil {
+		if it.jacobian, err = operators.Product(it.Jacobian, o.selection); err != nil {
+			return nil, err
+		}
 	}
 	if o.count == 0 {
 		const digits = 1e-8
@@ -216,17 +237,27 @@ func (o *objective) trust(r []float64) []float64 {
 	return trust
 }
 
+// outliers lists the data that a Loss has no trust in.
+func (o *objective) outliers(it *iterate) (list []int) {
+	if o.Problem.Loss == nil {
+		return nil
+	}
+	for i, trust := range o.trust(weighted(o.Problem.Weights, it.Residual)) {
+		if trust == 0 && o.counts(i) {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
 // linearize returns the linear problem for the next x, without the sought penalty.
 func (o *objective) linearize(it *iterate) (p lsq.Problem, err error) {
-	p = lsq.Problem{A: it.Jacobian, Weights: it.Weights}
-	if o.Problem.Constraint != nil {
-		p.Constraint = o.Problem.Constraint
-	}
+	p = lsq.Problem{A: it.jacobian, Weights: it.Weights, Constraint: o.constraint}
 	for _, t := range o.others {
 		p.Penalties = append(p.Penalties, ready(t))
 	}
 	o.products++
-	if p.B, err = times(it.Jacobian, it.x); err != nil {
+	if p.B, err = times(it.jacobian, it.x); err != nil {
 		return p, fmt.Errorf("the Jacobian: %w", err)
 	}
 	vec.AddScaled(p.B, 1, it.Residual)

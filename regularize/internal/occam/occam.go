@@ -35,7 +35,7 @@ type Task struct {
 
 	// Choose applies the rule to a linearized problem. If it is nil, the rule is that
 	// the misfit be Tau·Sigma·√m, and a Sigma of zero is estimated.
-	Choose     func(lsq.Problem, lsq.Settings) (Choice, error)
+	Choose     func(lsq.Problem, lsq.Penalty, lsq.Settings) (Choice, error)
 	Sigma, Tau float64
 
 	Factor float64 // Multiplies the rule's weight.
@@ -58,6 +58,7 @@ type Outcome struct {
 	Result lsq.Result
 	Choice
 	nonlinear.Linearization
+	Outliers []int
 }
 
 // The stages of a run, in order.
@@ -87,8 +88,9 @@ type state struct {
 	optimality        float64
 	fall              float64 // Of the objective, in the last step.
 	search
-	choice  Choice
-	history []lsq.Record
+	choice   Choice
+	history  []lsq.Record
+	tangents [][]float64 // Where the penalty has been majorized.
 }
 
 // Run solves the task.
@@ -175,7 +177,7 @@ func (r *run) advance() error {
 	case r.standsIn():
 		r.dropStandIn()
 		return nil
-	case r.stage == choosing && r.Choose == nil:
+	case r.stage == choosing && r.matchesNoise():
 		met = r.reviewMisfit()
 	case r.stage == choosing:
 		met = math.Abs(r.position-from) <= sameWeight
@@ -185,6 +187,9 @@ func (r *run) advance() error {
 	}
 	if rests, err := r.audit(); !rests {
 		return err
+	}
+	if r.stage == choosing && r.nextRound() {
+		return nil
 	}
 	if r.stage == choosing && (r.Factor != 1 || r.Settings.Tolerance > 0) {
 		r.stage, r.position = settling, r.position+math.Log(r.Factor)/r.power()
@@ -198,7 +203,7 @@ func (r *run) advance() error {
 func (r *run) propose(linear lsq.Problem) (*step, error) {
 	switch {
 	case r.stage != choosing || r.standsIn():
-	case r.Choose == nil:
+	case r.matchesNoise():
 		return r.aimAtTarget(linear)
 	default:
 		if err := r.followRule(linear); err != nil {
@@ -236,21 +241,21 @@ func (r *run) show() {
 		r.history = append(r.history, r.record())
 	}
 	if r.Settings.Observer != nil {
-		r.Settings.Observer(lsq.Progress{Record: r.record(), X: r.here.x})
+		r.Settings.Observer(lsq.Progress{Record: r.record(), X: r.here.x[:r.unknowns]})
 	}
 }
 
 func (r *run) outcome(status lsq.Status) Outcome {
 	last := r.record()
 	out := Outcome{Choice: r.choice, Linearization: r.here.Linearization, Result: lsq.Result{
-		X: slices.Clone(r.here.x), Status: status, Iterations: r.iterations, Products: r.products, Method: "gauss-newton", Kernel: kernels.Name(),
+		X: slices.Clone(r.here.x[:r.unknowns]), Status: status, Iterations: r.iterations, Products: r.products, Method: "gauss-newton", Kernel: kernels.Name(),
 		ResidualNorm: last.ResidualNorm, Objective: last.Objective, Optimality: last.Optimality,
 	}}
-	out.Weight, out.Evaluations = r.weight(), r.evaluations
+	out.Weight, out.Evaluations, out.Outliers = r.weight(), r.evaluations, r.outliers(r.here)
 	if r.Settings.History {
 		out.Result.History = r.history
 	}
-	if r.Choose == nil {
+	if r.matchesNoise() {
 		out.Sigma = cmp.Or(out.Sigma, r.here.misfit/math.Sqrt(r.count))
 		out.Curve = slices.SortedFunc(slices.Values(out.Curve), func(a, b Point) int { return cmp.Compare(a.Weight, b.Weight) })
 		for i := range out.Curve {

@@ -32,11 +32,6 @@ type step struct {
 	response []float64 // The Jacobian times the step.
 }
 
-// valueless reports whether a penalty is known only by its proximal map, as a denoiser is.
-func (r *run) valueless() bool {
-	return slices.ContainsFunc(append(slices.Clip(r.others), r.penalty()), func(t lsq.Term) bool { return t.Prox != nil && t.Value == nil })
-}
-
 // solveStep minimises the linearized objective plus ½ damping²‖L s‖², for the step s.
 //
 // That is Levenberg's damping in the penalty's norm. It holds back the rough part of
@@ -77,7 +72,6 @@ func (r *run) residualAfter(s *step, share float64) []float64 {
 // A trial is a share of a step.
 type trial struct {
 	x        []float64
-	dataFall float64 // Of the linearized data term.
 	promised float64 // The fall of the linearized objective.
 }
 
@@ -87,14 +81,9 @@ func (r *run) trial(s *step, share float64) (t trial, err error) {
 	r.clamp(t.x)
 	response := weighted(r.here.Weights, s.response)
 	squares := vec.Dot(response, response)
-	t.dataFall = share*vec.Dot(response, weighted(r.here.Weights, r.here.Residual)) - share*share*squares/2
-	if r.valueless() {
-		// A step to a convex objective's minimum gains at least this.
-		t.promised = share * (2 - share) * squares / 2
-		return t, nil
-	}
+	dataFall := share*vec.Dot(response, weighted(r.here.Weights, r.here.Residual)) - share*share*squares/2
 	there, err := r.penalize(t.x)
-	t.promised = t.dataFall + r.penaltyValue(r.here) - r.penaltyValue(&iterate{penalized: there})
+	t.promised = dataFall + r.penaltyValue(r.here) - r.penaltyValue(&iterate{penalized: there})
 	return t, err
 }
 
@@ -108,7 +97,7 @@ func (r *run) try(t trial) (it *iterate, fall float64, err error) {
 	} else if err != nil {
 		return nil, 0, err
 	}
-	return it, t.promised - t.dataFall + (r.here.Objective - it.Objective), nil
+	return it, r.value(r.here) - r.value(it), nil
 }
 
 // lineSearch moves as far along a step as lowers the objective, and adapts the damping.

@@ -41,11 +41,7 @@ func (r *run) standsIn() bool { return r.term.Prox != nil && r.origin == 0 }
 
 // dropStandIn gives the penalty the weight at which it pulls on x as its stand-in does.
 func (r *run) dropStandIn() {
-	size := float64(len(r.here.v))
-	if r.term.Value != nil {
-		size = r.term.Value(r.here.v)
-	}
-	if r.origin = math.Pow(r.scale*vec.Norm(r.here.v), 2) / size; !(r.origin > 0) || !vec.Finite(r.origin) {
+	if r.origin = math.Pow(r.scale*vec.Norm(r.here.v), 2) / r.term.Value(r.here.v); !(r.origin > 0) || !vec.Finite(r.origin) {
 		r.origin = r.scale
 	}
 	r.choice.Curve = nil
@@ -88,18 +84,20 @@ func (r *run) cooling() float64 {
 // followRule moves the weight towards the rule's for the linearized problem. A rule's
 // answer can jump, so each reversal halves the stride, as in bisection.
 func (r *run) followRule(linear lsq.Problem) (err error) {
-	settings := r.linearSettings(r.here.x)
-	choice, err := r.Choose(r.withoutOutliers(linear, r.here), settings)
-	if err != nil {
-		return err
+	// A search costs most where it ends far below, and then hardly matters to the next step.
+	distance := func() float64 { return math.Log(r.choice.Weight/r.weight()) / r.power() }
+	if farBelow := r.choice.Weight > 0 && distance() < -3*r.cooling(); !farBelow || r.iterations%4 == 0 {
+		if r.choice, err = r.Choose(r.withoutOutliers(linear, r.here), r.Penalty, r.linearSettings(r.here.x)); err != nil {
+			return err
+		}
+		r.products += r.choice.Products
 	}
-	r.products += choice.Products
-	change := math.Log(choice.Weight/r.weight()) / r.power()
+	change := distance()
 	if change*r.change < 0 && r.nearRest() {
 		r.reversals++
 	}
 	stride := math.Ldexp(r.cooling(), -r.reversals)
-	r.choice, r.change = choice, min(max(change, -stride), stride)
+	r.change = min(max(change, -stride), stride)
 	r.position += r.change
 	return nil
 }
