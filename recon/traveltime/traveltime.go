@@ -165,7 +165,8 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	}
 	result.Weight = tuned.Weight / unit
 	for i, w := range p.weights {
-		result.ChiSquared += math.Pow(w*(at.times[i]-p.times[i])/unit, 2) / p.count
+		r := w * (at.times[i] - p.times[i]) / unit
+		result.ChiSquared += r * r / p.count
 	}
 	for j, x := range solve.X {
 		result.Velocity[j] = min(max(math.Exp(-x), p.slowest), p.fastest)

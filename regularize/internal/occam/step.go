@@ -42,7 +42,8 @@ func (r *run) solveStep(linear lsq.Problem, damping float64, start []float64, ac
 	linear.Penalties = slices.Clip(linear.Penalties)
 	if penalty.Prox == nil { // Two squares of one L make one.
 		damper.Weight = math.Hypot(damping, penalty.Weight)
-		vec.Scale(damper.Target, math.Pow(damping/damper.Weight, 2), damper.Target)
+		share := damping / damper.Weight
+		vec.Scale(damper.Target, share*share, damper.Target)
 	} else {
 		linear.Penalties = append(linear.Penalties, ready(penalty))
 	}
