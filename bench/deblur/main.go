@@ -1,5 +1,5 @@
 // Command deblur measures the quality, speed and memory of deblurring.
-// Its arguments choose among quality, heldout, speed and memory; with none, all run.
+// Its arguments choose among quality, heldout, speed, tune and memory; with none, all run.
 package main
 
 import (
@@ -10,16 +10,16 @@ import (
 )
 
 func main() {
-	parts := map[string]func(*race.Stage) error{"quality": quality, "heldout": heldOut, "speed": speed, "memory": memory}
+	parts := map[string]func(*race.Stage) error{"quality": quality, "heldout": heldOut, "speed": speed, "tune": tune, "memory": memory}
 	names := os.Args[1:]
 	if len(names) == 0 {
-		names = []string{"quality", "heldout", "speed", "memory"}
+		names = []string{"quality", "heldout", "speed", "tune", "memory"}
 	}
 	race.Main(func(stage *race.Stage) error {
 		for _, name := range names {
 			part, ok := parts[name]
 			if !ok {
-				return fmt.Errorf("%q is none of quality, heldout, speed and memory", name)
+				return fmt.Errorf("%q is none of quality, heldout, speed, tune and memory", name)
 			}
 			if err := part(stage); err != nil {
 				return err

@@ -12,7 +12,8 @@ import (
 
 // settled is the optimality at which total variation ends by default. There a step changes
 // the fit by that share of the residual, which is small beside what the noise leaves open.
-const settled = 0.01
+// It is fitted, on bench/deblur quality.
+const settled = 0.014
 
 // A task is a tile on its way through total variation and then, if asked for, the patch prior.
 type task struct {
@@ -72,7 +73,9 @@ func (t *task) note(record lsq.Record, history bool) {
 		t.misfits = append(t.misfits[:t.iterations], 0)
 	}
 	t.misfits[len(t.misfits)-1] = t.tile.ownShare() * record.ResidualNorm * record.ResidualNorm
-	t.optimality = record.Optimality
+	if record.Iteration > 0 {
+		t.optimality = record.Optimality
+	}
 }
 
 // advance makes a round of iterations. A look at the solve costs about one, so a
@@ -83,14 +86,16 @@ func (r *run) advance(t *task) error {
 		if r.Prior == PriorPatch {
 			limit = max(limit/2, 1)
 		}
-		needed := float64(t.iterations+1) * (math.Sqrt(t.optimality/settled) - 1)
-		round = min(int(min(max(needed, 3), 10)), limit-t.iterations)
+		needed := float64(t.iterations+2) * (math.Sqrt(t.optimality/settled) - 1)
+		round = min(int(min(max(needed, 3), 15)), limit-t.iterations)
 	}
-	if t.solve == nil { // The first round only shows the start.
+	if t.solve == nil {
 		if err := r.open(t); err != nil {
 			return err
 		}
-		round = 0
+		if r.Settings.Observer != nil { // It sees the start too.
+			round = 0
+		}
 	}
 	progress, status, err := t.solve.Advance(context.Background(), round)
 	if err != nil {

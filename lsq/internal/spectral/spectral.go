@@ -96,7 +96,7 @@ func (a *ADMM) share(v []float64, c int) []float64 {
 func (a *ADMM) newChannel(c int) {
 	iterate, splits := fft.NewTile(a.Size), fft.NewTile(a.Size)
 	ch := channel{x: iterate.Re, blurred: iterate.Im, prediction: splits.Re, bound: splits.Im}
-	ch.data, ch.sides, ch.tied = vec.Fill(make([]float64, a.Size), math.NaN()), make([]uint8, a.Size), a.ties.newState()
+	ch.data, ch.sides, ch.tied = slices.Repeat([]float64{math.NaN()}, a.Size), make([]uint8, a.Size), a.ties.newState()
 	for range a.Shape {
 		ch.differences = append(ch.differences, make([]float64, a.Size))
 	}
