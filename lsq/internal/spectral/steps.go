@@ -37,7 +37,7 @@ func (a *ADMM) chooseSteps(weight float64) (r rhos) {
 	r.onData = min(1, math.Sqrt(r.onEdges/a.Peak))
 	r.onBound = 0.03 * r.onEdges
 	if a.Ties != nil {
-		r.onBound = min(r.onEdges/2, a.Peak) // Ties bind far more cells than limits do.
+		r.onBound = min(2*r.onEdges, a.Peak) // Ties bind far more cells than limits do.
 	}
 	r.onBound = max(r.onBound, a.Damping)
 	return r
