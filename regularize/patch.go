@@ -1,6 +1,7 @@
 package regularize
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -97,13 +98,22 @@ func (p Patch) tune(ctx context.Context, problem lsq.Problem, _ lsq.Penalty, rul
 	}
 	first, err := Tune(ctx, problem, p.variation(), rule, settings)
 	inner, factor := unscaled(rule)
-	sigma := first.Noise.Sigma
-	if known, ok := inner.(Discrepancy); ok {
+	sigma, hidden := first.Noise.Sigma, false
+	switch known := inner.(type) {
+	case Discrepancy:
 		sigma = known.Sigma
+	case GCV, robustGCV:
+		if err == nil {
+			hidden, err = hidesNoise(problem, first, factor)
+		}
 	}
 	first.Weight = factor * sigma * sigma
+	if hidden {
+		first.Warning = joinWarnings(first.Warning, "the noise is too faint to tell from the picture's detail, "+
+			"so this is total variation's result; give Patch the noise level, with Discrepancy")
+	}
 	// Data without noise leave the prior nothing to weigh.
-	if err != nil || first.Status == lsq.Cancelled || first.Weight == 0 {
+	if err != nil || first.Status == lsq.Cancelled || hidden || first.Weight == 0 {
 		return first, err
 	}
 	p.Weight = first.Weight
@@ -124,6 +134,38 @@ func (p Patch) tune(ctx context.Context, problem lsq.Problem, _ lsq.Penalty, rul
 	return first, err
 }
 
+// hidesNoise reports whether a fit by cross-validation spends over three quarters of the
+// data's degrees of freedom, when its estimate of the noise can be off severalfold. That
+// matters little with fewer data than unknowns, where the gaps make the error.
+func hidesNoise(problem lsq.Problem, fit Tuned, factor float64) (bool, error) {
+	rows, cols := problem.A.Dims()
+	data := []float64{float64(rows)}
+	for _, w := range problem.Weights {
+		if w == 0 {
+			data[0]--
+		}
+	}
+	if group := operators.GroupOf(problem.A); group != nil {
+		if err := group.Sum(data); err != nil {
+			return false, fmt.Errorf("regularize: Tune: %w", err)
+		}
+	}
+	if data[0] < float64(cols) || len(fit.Curve) == 0 {
+		return false, nil
+	}
+	distance := func(p CurvePoint) float64 { return math.Abs(math.Log(p.Weight * factor / fit.Weight)) }
+	chosen := slices.MinFunc(fit.Curve, func(a, b CurvePoint) int { return cmp.Compare(distance(a), distance(b)) })
+	// The score is √m‖r‖/(m − tr H).
+	return chosen.ResidualNorm < chosen.Score*math.Sqrt(data[0])/4, nil
+}
+
+func joinWarnings(first, second string) string {
+	if first != "" && second != "" {
+		first += ". Also, "
+	}
+	return first + second
+}
+
 // joinRuns returns the result of a solve that went on from another's X.
 func joinRuns(first, second lsq.Result) lsq.Result {
 	if second.X == nil {
@@ -139,9 +181,6 @@ func joinRuns(first, second lsq.Result) lsq.Result {
 	second.Products += first.Products
 	second.SetupTime += first.SetupTime
 	second.SolveTime += first.SolveTime
-	if first.Warning != "" && second.Warning != "" {
-		first.Warning += ". Also, "
-	}
-	second.Warning = first.Warning + second.Warning
+	second.Warning = joinWarnings(first.Warning, second.Warning)
 	return second
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -357,5 +358,15 @@ func TestPatchUsesANormalSolver(t *testing.T) {
 	got := testutil.Must(lsq.Solve(t.Context(), p, settings))
 	if loss := decibelsBetter(want, got.X, truth); math.Abs(loss) > 0.3 || got.Products > 2**a.solves+40 {
 		t.Errorf("%d solves and %d products lose %.2f dB to conjugate gradients", *a.solves, got.Products, loss)
+	}
+}
+
+func TestPatchWarnsOfNoiseThatCannotBeEstimated(t *testing.T) {
+	truth := weave(weaveShape[0]*weaveShape[1], weaveShape[1])
+	p := seenThrough(t, operators.Identity(len(truth)), truth, 1e-3)
+	tv := testutil.Must(regularize.Tune(t.Context(), p, regularize.TotalVariation{Shape: weaveShape}, nil, lsq.Settings{}))
+	got := testutil.Must(regularize.Tune(t.Context(), p, regularize.Patch{Shape: weaveShape}, nil, lsq.Settings{}))
+	if !slices.Equal(got.X, tv.X) || !strings.Contains(got.Warning, "too faint") {
+		t.Errorf("the result is not total variation's, or its warning is %q", got.Warning)
 	}
 }

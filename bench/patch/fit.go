@@ -13,7 +13,8 @@ var fitting = []trial{
 	{"shake", "house", 0.01}, {"shake", "boat", 0.003}, {"shake", "couple", 0.03}, {"gaussian", "peppers", 0.005},
 	{"ct30", "peppers", 0.003}, {"ct30", "boat in a disc", 0.015}, {"ct30", "house", 0.03}, {"zoom2", "boat", 0.01},
 	{"mask20", "house", 0.02}, {"mask50", "couple", 0.005}, {"mask50", "peppers", 0.06},
-	{"identity", "couple", 0.1}, {"identity", "peppers", 0.02}, {"identity", "house", 0.2}, {"mask50", "boat", 1e-4},
+	{"identity", "couple", 0.1}, {"identity", "peppers", 0.02}, {"identity", "house", 0.2}, {"identity", "boat", 0.005}, {"identity", "couple", 0.01},
+	{"mask50", "boat", 1e-4},
 	{"ct30", "phantom 1", 0.005}, {"shake", "phantom 1", 0.01}, {"identity", "phantom 1", 0.05}, {"gaussian", "phantom 1", 0.003},
 	{"ct30", "soft phantom 1", 0.002}, {"zoom2", "soft phantom 1", 0.01}, {"mask50", "soft phantom 1", 0.03}, {"identity", "soft phantom 1", 0.02},
 }
@@ -99,7 +100,7 @@ func fit(data string) error {
 		improved = false
 		fmt.Printf("%.3f dB with %+.3v\n", best, c)
 		for _, constant := range []*float64{
-			&c.First, &c.FirstPower, &c.Last, &c.LastPower, &c.LeastNoise, &c.Threshold, &c.LeastShare, &c.SharePower, &c.Memory,
+			&c.First, &c.FirstPower, &c.Last, &c.LastPower, &c.LeastNoise, &c.Threshold, &c.LeastShare, &c.SharePower, &c.MostDeviations, &c.Memory,
 			&c.Variation, &c.Cartoon, &c.Textured, &c.MostTrust,
 		} {
 			for _, move := range []float64{factor, 1 / factor} {

@@ -18,6 +18,10 @@ type Constants struct {
 	// threshold Threshold·σ·(s + LeastShare)^SharePower.
 	Threshold, LeastShare, SharePower float64
 
+	// Where the data pin down every frequency, what the iteration removes in the
+	// end is held to MostDeviations standard deviations of the noise.
+	MostDeviations float64
+
 	// Memory is the last estimate's part in the pilot. The rest is the filter's
 	// input, without which no lost detail could return.
 	Memory float64
@@ -31,12 +35,13 @@ type Constants struct {
 	Cartoon, Textured, MostTrust float64
 }
 
-// Fitted returns the constants that `go run ./bench/patch fit` settles on.
+// Fitted returns constants that were fitted on the trials of `go run ./bench/patch fit`,
+// which searches on from them, and on those of `go run ./bench/deblur quality`.
 func Fitted() Constants {
 	return Constants{
 		First: 3, FirstPower: 0.5, Last: 0.44, LastPower: 0.5, LeastNoise: 0.04,
-		Threshold: 2.63, LeastShare: 0.015, SharePower: 0.4, Memory: 0.7,
-		Variation: 0.6, Cartoon: 0.33, Textured: 0.45, MostTrust: 0.82,
+		Threshold: 2.5, LeastShare: 0.015, SharePower: 0.4, MostDeviations: 2.6, Memory: 0.7,
+		Variation: 0.66, Cartoon: 0.33, Textured: 0.45, MostTrust: 0.85,
 	}
 }
 

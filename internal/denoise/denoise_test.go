@@ -31,14 +31,13 @@ func stripes(shape []int, channels int, sigma float64) (clean, noisy [][]float64
 
 // denoised filters out white noise.
 func denoised(shape []int, noisy [][]float64, sigma float64) (dst [][]float64) {
-	f, impulse := New(shape, len(noisy)), make([]float64, len(noisy[0]))
-	impulse[0] = 1
-	thresholds := f.Variances(impulse)
+	f := New(shape, len(noisy))
+	thresholds := f.variances(white)
 	for i, v := range thresholds {
 		thresholds[i] = 2.5 * sigma * math.Sqrt(v)
 	}
 	for range noisy {
-		dst = append(dst, make([]float64, len(impulse)))
+		dst = append(dst, make([]float64, len(noisy[0])))
 	}
 	f.Match(noisy, 1)
 	f.Shrink(dst, noisy, noisy, thresholds)
@@ -102,9 +101,7 @@ func TestWorkersDoNotMatter(t *testing.T) {
 
 func TestVariancesOfRowNoise(t *testing.T) {
 	// Noise that is constant along each row has no horizontal frequency but 0.
-	autocovariance := make([]float64, 20*30)
-	vec.Fill(autocovariance[:30], 1)
-	got := New([]int{20, 30}, 1).Variances(autocovariance)
+	got := New([]int{20, 30}, 1).variances(func(dy, _ int) float64 { return white(dy, 0) })
 	want := Spectrum{8, 8, 8, 8, 8, 8, 8, 8}
 	testutil.Close(t, "variances", got[:], want[:], 1e-12)
 }

@@ -59,8 +59,12 @@ func (p *Prior) Match(guide []float64, round int) {
 // detail can be spared.
 func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectrum) {
 	var thresholds Spectrum
+	// For a share s the noise is σ·odds², and a fixed point has odds times the threshold.
+	least := min(max(slices.Min(shares[:]), 1e-3), 0.999)
+	odds := math.Pow((1-least)/least, 0.25)
+	threshold := min(p.Threshold, p.MostDeviations*odds/math.Pow(least, p.SharePower))
 	for i, share := range shares {
-		thresholds[i] = p.Threshold * sigma * math.Pow(share+p.LeastShare, p.SharePower)
+		thresholds[i] = threshold * sigma * math.Pow(share+p.LeastShare, p.SharePower)
 	}
 	vec.Combine(estimate, p.Memory, estimate, 1-p.Memory, noisy)
 	pilot := p.planes(p.turnedCopy(0, estimate))
@@ -70,12 +74,7 @@ func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectru
 
 // Denoise removes white noise from x, with no other knowledge of it.
 func (p *Prior) Denoise(x []float64, sigma float64) {
-	thresholds := p.filter.variances(func(dy, dx int) float64 {
-		if dy == 0 && dx == 0 {
-			return 1
-		}
-		return 0
-	})
+	thresholds := p.filter.variances(white)
 	for i, variance := range thresholds {
 		thresholds[i] = p.Threshold * sigma * math.Sqrt(variance)
 	}

@@ -9,12 +9,6 @@ import (
 // A Spectrum has a value for each frequency of a patch.
 type Spectrum [patch.Side * patch.Side]float64
 
-// Variances returns the variance at each frequency of stationary noise. Its
-// autocovariance has the filter's shape, with lag 0 at index 0 and wrapped around.
-func (f *Filter) Variances(autocovariance []float64) Spectrum {
-	return f.variances(func(dy, dx int) float64 { return autocovariance[(dy+f.rows)%f.rows*f.cols+(dx+f.cols)%f.cols] })
-}
-
 // variances returns the variance at each frequency of stationary noise. A picture
 // that is smaller than a patch is repeated, and so is its noise.
 func (f *Filter) variances(autocovariance func(dy, dx int) float64) (variances Spectrum) {
@@ -45,3 +39,11 @@ var overlaps = func() (table [patch.Side][patch.Side]float64) {
 	}
 	return table
 }()
+
+// white is the autocovariance of white noise.
+func white(dy, dx int) float64 {
+	if dy == 0 && dx == 0 {
+		return 1
+	}
+	return 0
+}
