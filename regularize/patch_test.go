@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -37,7 +38,7 @@ func weave(n, cols int) []float64 {
 	return x
 }
 
-func seenThrough(t *testing.T, a operators.Operator, truth []float64, sigma float64) lsq.Problem {
+func seenThrough(t testing.TB, a operators.Operator, truth []float64, sigma float64) lsq.Problem {
 	rows, _ := a.Dims()
 	b := make([]float64, rows)
 	testutil.OK(t, a.Apply(b, truth))
@@ -368,5 +369,19 @@ func TestPatchWarnsOfNoiseThatCannotBeEstimated(t *testing.T) {
 	got := testutil.Must(regularize.Tune(t.Context(), p, regularize.Patch{Shape: weaveShape}, nil, lsq.Settings{}))
 	if !slices.Equal(got.X, tv.X) || !strings.Contains(got.Warning, "too faint") {
 		t.Errorf("the result is not total variation's, or its warning is %q", got.Warning)
+	}
+}
+
+func BenchmarkPatch(b *testing.B) {
+	for _, side := range []int{256, 1024, 2048} {
+		b.Run(strconv.Itoa(side), func(b *testing.B) {
+			truth := weave(side*side, side)
+			p := seenThrough(b, halfOf(len(truth)), truth, weaveNoise)
+			p.Penalties = []lsq.Penalty{regularize.Patch{Weight: weaveNoise * weaveNoise, Shape: []int{side, side}}}
+			for b.Loop() {
+				testutil.Must(lsq.Solve(b.Context(), p, lsq.Settings{Start: truth}))
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(truth)), "ns/pixel")
+		})
 	}
 }
