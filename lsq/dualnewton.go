@@ -117,9 +117,7 @@ func newDualNewton(sys *System) (*dualNewton, error) {
 	d.unit = cmp.Or(vec.WeightedSquares(d.pullStep, d.variance), 1)
 	d.goal = 1 / d.unit
 	d.floor = d.topFloor()
-	if err := d.readPenalties(sys, d.unit); err != nil {
-		return nil, err
-	}
+	vec.Scale(d.variance, 1/d.unit, d.variance)
 	d.misfit = d.residualAt(d.r, sys.X)
 	d.report(max(d.misfit, sys.targetNorm())) // Nothing is known of the gap yet.
 	return d, nil

@@ -54,13 +54,14 @@ var errNotSeparable = errors.New("method dual-newton needs damping or a Tikhonov
 
 // separable reports whether the system's penalties have a response.
 func (s *System) separable() bool {
+	defer s.giveBack(s.model.taken, s.data.taken)
 	for _, b := range s.stack.blocks[1:] {
 		if _, ok := diagonalOf(b.op); !ok {
 			return false
 		}
 	}
 	for _, t := range s.terms {
-		if _, ok := diagonalOf(t.L); !ok || !t.isOneNorm(len(s.X)) {
+		if _, ok := diagonalOf(t.L); !ok || !t.isOneNorm(s.ModelVector()) {
 			return false
 		}
 	}
@@ -69,14 +70,13 @@ func (s *System) separable() bool {
 
 // isOneNorm reports whether g is ‖v‖₁. A convex function of one element is |v| if it has
 // that one's slopes both next to 0 and far from it, which the proximal map shows.
-func (t Term) isOneNorm(n int) bool {
+func (t Term) isOneNorm(work []float64) bool {
 	if !t.Separable {
 		return false
 	}
-	v := make([]float64, n)
 	for _, size := range []float64{0x1p-400, -0x1p-400, 0x1p400, -0x1p400} {
-		err := t.Prox(vec.Fill(v, 2*size), math.Abs(size), nil)
-		if err != nil || slices.ContainsFunc(v, func(y float64) bool { return y != size }) {
+		err := t.Prox(vec.Fill(work, 2*size), math.Abs(size), nil)
+		if err != nil || slices.ContainsFunc(work, func(y float64) bool { return y != size }) {
 			return false
 		}
 	}

@@ -52,7 +52,8 @@ func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty,
 	// The rule's allowance matters only where χ² has all but stopped falling with the weight.
 	chi := target / discrepancy.Sigma
 	ended := fitted.Status != lsq.Cancelled && fitted.Status != lsq.IterationLimit
-	if discrepancy.Tau == 0 && power == 2 && ended && 4*chi*chi*fitted.Slope < signalGain {
+	missed := settings.Method == nil && fitted.Status != lsq.NoiseLevel // A primal method copes with weaker penalties.
+	if ended && (missed || discrepancy.Tau == 0 && power == 2 && 4*chi*chi*fitted.Slope < signalGain) {
 		if operators.GroupOf(problem.A) != nil {
 			settings.Checkpoint = "" // A search over processes cannot be saved, so the fit's file stays.
 		} else if settings.Checkpoint != "" {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,6 +50,7 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, anomaly []f
 	if res.Solve, err = tune(ctx, problem, newDepthWeighting(m, o), rule, o); err != nil {
 		return Result{}, err
 	}
+	m.reclaim()
 	if named, ok := field.(interface{ Kernel() string }); ok {
 		res.Solve.Kernel = named.Kernel()
 	}
@@ -74,6 +76,13 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, anomaly []f
 	return res, nil
 }
 
+// reclaim lets what follows a large solve have its memory, which keeps the peak down.
+func (m *mesh) reclaim() {
+	if m.cells() >= 1<<19 {
+		runtime.GC()
+	}
+}
+
 func estimateNoise(stations [][3]float64, anomaly []float64) (float64, error) {
 	x, y, local := coordinate(stations, 0), coordinate(stations, 1), slices.Clone(anomaly)
 	noise, err := regularize.ScatteredNoise(x, y, anomaly)
@@ -91,7 +100,7 @@ func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, ru
 	var first lsq.Result
 	if observer := s.Observer; observer != nil {
 		s.Observer = func(p lsq.Progress) {
-			if p.Iteration > 0 || first.X == nil {
+			if p.Iteration > 0 || first.Method == "" {
 				p.Iteration += first.Iterations
 				observer(lsq.Progress{Record: p.Record})
 			}
@@ -114,6 +123,8 @@ func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, ru
 	if threshold == 0 {
 		return first, nil
 	}
+	first.X, tuned.X = nil, nil
+	weighting.reclaim()
 	tuned, err = regularize.Tune(ctx, problem, penalty, regularize.Scaled{Rule: rule, Factor: strength}, s)
 	return joined(first, tuned.Result), err
 }
