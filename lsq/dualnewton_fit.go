@@ -208,12 +208,21 @@ func (f *fitting) seek() {
 		f.newSystem(true)
 	}
 	extended := f.extend()
+	f.floor = max(f.floor, f.resolution())
 	if _, misfit, gap := f.leastLambda(f.floor, f.aboveTarget); f.accurate(misfit, gap) {
 		f.review(f.advance())
 	} else if !extended {
 		f.stepShort()
 		f.raiseTarget(margin * f.misfit)
 	}
+}
+
+// resolution returns the least λ that stands out from the Lanczos matrix's rounding errors.
+func (f *fitting) resolution() (least float64) {
+	for _, alpha := range f.lanczos.Alpha {
+		least = max(least, 10*epsilon*alpha)
+	}
+	return least
 }
 
 func (f *fitting) aboveTarget(misfit, _ float64) bool { return misfit >= f.target }
@@ -244,6 +253,7 @@ func (f *fitting) advance() (gap, offTarget float64) {
 // target to what can be reached.
 func (f *fitting) review(gap, offTarget float64) {
 	seen := f.misfits[:int(f.decades)]
+	plateau := len(seen) >= 3 && f.misfit > 0.98*seen[len(seen)-3]
 	switch {
 	case f.lambda > f.floor && gap <= 2*f.tolerance && offTarget < f.tolerance/2:
 		const h = 0.01
@@ -255,10 +265,11 @@ func (f *fitting) review(gap, offTarget float64) {
 			f.floor = max(f.goal, f.lambda/10)
 		}
 	case f.linear && gap > 2*f.tolerance && len(seen) > 0: // Only rounding error can spoil a linear step.
+		f.floor *= 10
 		f.raiseTarget(margin * max(f.target, slices.Min(seen)))
 	case !f.descend():
 	case f.misfit >= f.firstMisfit && f.floor > epsilon: // Every unknown is still held.
-	case len(seen) == mostDecades || len(seen) >= 3 && f.misfit > 0.98*seen[len(seen)-3] || f.floor <= epsilon*epsilon:
+	case plateau || len(seen) == mostDecades || f.lambda <= max(f.resolution(), epsilon*epsilon):
 		f.raiseTarget(margin * slices.Min(append(seen, f.misfit)))
 	default:
 		f.misfits[len(seen)] = f.misfit
@@ -271,6 +282,11 @@ func (f *fitting) raiseTarget(target float64) {
 	f.target = max(f.target, min(target, max(f.misfit, (f.misfit+f.firstMisfit)/2)))
 	if f.target >= f.firstMisfit {
 		f.stage = settled
+	} else if f.linear {
+		// The next step is then the whole of α, free of the rounding errors of a smaller λ.
+		clear(f.alpha)
+		clear(f.taken)
+		clear(f.pull)
 	}
 }
 

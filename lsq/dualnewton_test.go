@@ -227,6 +227,26 @@ func TestFitSaysWhenItsTargetIsWrong(t *testing.T) {
 	}
 }
 
+// With too low a rank to meet the target, λ falls until rounding error stops it.
+func TestFitOfLowRank(t *testing.T) {
+	for seed := range uint64(60) {
+		rank := 2 + int(seed%20)
+		left := testutil.RandomDense(40, rank, seed)
+		left.Apply(func(_, j int, v float64) float64 { return v * math.Pow(0.1+0.1*float64(seed%7), float64(j)) }, left)
+		var a mat.Dense
+		a.Mul(left, testutil.RandomDense(rank, 30, 100+seed))
+		p := lsq.Problem{A: matrix(&a), B: testutil.Times(left, vec.Normal(rank, 200+seed)), Damp: 1}
+		noise := vec.Normal(40, 300+seed)
+		if vec.AddScaled(p.B, 0.01, noise); seed%2 == 1 {
+			p.Constraint = regularize.Box{Min: -1e9, Max: 1e9}
+		}
+		res := testutil.Must(lsq.DualNewton{}.Fit(t.Context(), p, 1e-4, 1, lsq.Settings{}))
+		if res.Status != lsq.Converged || res.Warning == "" || res.ResidualNorm > 1.1*0.01*vec.Norm(noise) {
+			t.Errorf("seed %d: %v with misfit %v, where the truth has %v", seed, res.Status, res.ResidualNorm, 0.01*vec.Norm(noise))
+		}
+	}
+}
+
 func TestDualNewtonRefusals(t *testing.T) {
 	f := newFewData(5, 8, 0)
 	gradient := testutil.Must(operators.Gradient(8))
