@@ -17,10 +17,10 @@ const rankTolerance = 64 * epsilon
 
 // A triangle is a dense problem, to minimise ‖a s − b‖, reduced to ‖r (norms·s) − c‖.
 type triangle struct {
-	r      *mat.Dense // Its columns are in a's order, and have length 1 or 0.
-	c      []float64
-	norms  []float64
-	rank   int
+	r     *mat.Dense // Its columns are in a's order, and have length 1 or 0.
+	c     []float64
+	norms []float64
+	rank  int
 }
 
 // reduce factorizes a, with its columns brought to length 1.
