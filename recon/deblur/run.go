@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 
@@ -117,6 +118,11 @@ func (r *run) iterate(ctx context.Context) error {
 	})
 	if !cancelled {
 		r.observe()
+	}
+	// The collector paces itself by the two whole images, and would let solves that have
+	// ended pile up beside them.
+	if len(r.image.Data) > 4*waveValues {
+		runtime.GC()
 	}
 	return nil
 }
