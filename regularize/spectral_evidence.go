@@ -94,13 +94,13 @@ func commonBlur(samples []lsq.Problem) (common conv.Blur, err error) {
 	for k, p := range samples {
 		blur, ok := conv.BlurOf(p.A)
 		if !ok {
-			return common, errors.New("A must be an operators.Convolution, or a block diagonal of equal ones; for any other, leave the rule nil")
+			return common, errors.New("the operator must be an operators.Convolution, or a block diagonal of equal ones; for any other, leave the rule nil")
 		}
 		if k > 0 && (!blur.Equal(common.Plan) || blur.Channels != common.Channels) {
 			return common, fmt.Errorf("sample %d has another A than the first", k)
 		}
 		if rows, _ := p.A.Dims(); len(p.B) != rows || p.Weights != nil && len(p.Weights) != rows {
-			return common, fmt.Errorf("A has %d rows, but there are %d data and %d weights", rows, len(p.B), len(p.Weights))
+			return common, fmt.Errorf("the operator has %d rows, but there are %d data and %d weights", rows, len(p.B), len(p.Weights))
 		}
 		if _, clips := p.Misfit.(Clipped); p.Misfit != nil && !clips {
 			return common, fmt.Errorf("the noise must be Gaussian, but the misfit is %T; leave the rule nil", p.Misfit)

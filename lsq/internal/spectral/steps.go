@@ -49,7 +49,7 @@ func (a *ADMM) adaptSteps() {
 	if a.count++; a.count < a.nextCheck {
 		return
 	}
-	r := a.rhos
+	var r rhos
 	if a.count < balanceFrom {
 		a.nextCheck, r = 2*a.count+1, a.chooseSteps(a.Weight)
 	} else {
