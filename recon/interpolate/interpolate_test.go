@@ -249,6 +249,9 @@ func TestResumesFromAnyWindow(t *testing.T) {
 		_, _, err := resumable(t.Context(), name, "", 0, func(lsq.Progress) { windows++ })
 		testutil.OK(t, err)
 		for k, after := range []int{1, windows / 2, windows} {
+			if k != 1 && (testing.Short() || testutil.Race()) {
+				continue
+			}
 			resumable.EndsAsUnbroken(t, name, after, after, time.Duration(k)*time.Hour)
 		}
 	}
