@@ -137,7 +137,7 @@ func TestPatchIsTheSameInAnyUnits(t *testing.T) {
 	for _, unit := range []struct{ a, b float64 }{{1e3, 1e-4}, {1e-70, 1e60}} {
 		q := lsq.Problem{A: operators.Scale(unit.a, p.A), B: slices.Clone(p.B)}
 		floats.Scale(unit.b, q.B)
-		q.Penalties = []lsq.Penalty{regularize.Patch{Weight: math.Pow(weaveNoise*unit.b, 2), Shape: weaveShape}}
+		q.Penalties = []lsq.Penalty{regularize.Patch{Weight: weaveNoise * unit.b * weaveNoise * unit.b, Shape: weaveShape}}
 		got := refined(t, q, lsq.Settings{})
 		floats.Scale(unit.a/unit.b, got)
 		if change := decibelsBetter(got, want, truth); math.Abs(change) > 0.05 {
@@ -251,7 +251,8 @@ func neighbourMean(x []float64, sigma float64) error {
 		sum, weights := 0.0, 0.0
 		for _, lag := range []int{0, -1, 1, -31, 31, -32, 32} {
 			if j := i + lag; j >= 0 && j < len(x) {
-				w := math.Exp(-math.Pow((old[j]-old[i])/(2*sigma), 2) / 2)
+				z := (old[j] - old[i]) / (2 * sigma)
+				w := math.Exp(-z * z / 2)
 				sum, weights = sum+w*old[j], weights+w
 			}
 		}
