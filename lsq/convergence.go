@@ -26,6 +26,8 @@ type judge struct {
 	// penalty, nor under ADMM, whose residual is that of an infeasible point.
 	fitSuffices bool
 
+	fitMargin float64 // Unless 0, the share of the tolerance that a small residual must meet.
+
 	iteration Iteration
 
 	firstResidual              float64
@@ -58,7 +60,7 @@ func (j *judge) optimality(residual, gradient, steps float64) float64 {
 	if krylov, ok := j.iteration.(interface{ normGrowth(steps float64) float64 }); ok {
 		norm *= krylov.normGrowth(steps)
 	}
-	return min(residual/size, gradient/(norm*residual))
+	return min(residual/size/cmp.Or(j.fitMargin, 1), gradient/(norm*residual))
 }
 
 // verdict reports whether this iterate deserves an audit, and whether the iteration
@@ -81,7 +83,9 @@ func (j *judge) verdict(residual, gradient float64) (promising, spent bool) {
 	exhausted := optimality <= 4*epsilon || residual <= epsilon*j.firstResidual && j.fitSuffices
 	// A long plateau alone is normal on an ill-conditioned problem.
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
-	return promising, exhausted || stuck
+	// A factor of a singular matrix magnifies rounding errors, which in the end take over.
+	overrun := j.fitMargin > 0 && gradient > 30*j.bestGradient && j.bestGradient < 1e-6*j.sys.norm*j.firstResidual
+	return promising, exhausted || stuck || overrun
 }
 
 // gradientNoise is the size of the rounding error in a computed gradient.

@@ -17,11 +17,15 @@ func (s *solver) planHandover(asked Settings) {
 	strict := s.Tolerance > 0 && s.Tolerance <= strictTolerance
 	s.auditsExactly = s.sys.small() && (strict || asked.Tolerance == 0 || !s.sys.quadratic())
 	wantsMinimum := asked.Stop == nil && strict
+	// A limit under the default may be meant to stop short of the noise too.
+	unlimited := s.MaxIterations >= defaultMaxIterations
+	_, plain := s.Method.(LSQR)
+	s.accelerates = plain && wantsMinimum && unlimited && asked.Method == nil && asked.Preconditioner == nil && !s.unaided && !s.sys.small() && s.sys.group == nil && !s.InexactAdjoint
 	if asked.Method != nil || !wantsMinimum || !s.sys.factorable() {
 		return
 	}
 	// In exact arithmetic a Krylov method ends within n iterations.
-	if s.handover = s.MaxIterations; asked.MaxIterations == 0 {
+	if s.handover = s.MaxIterations; unlimited {
 		s.handover = min(50+10*len(s.sys.X), s.MaxIterations-1)
 	}
 }

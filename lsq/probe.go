@@ -148,3 +148,12 @@ func (s *System) overwrite(b *block, name string, dst []float64, product func() 
 		s.warning = fmt.Sprintf("%s of %s does not write all of dst, so the rest was taken as zero; start with clear(dst), or check the loop's limits", name, b.name)
 	}
 }
+
+// measureNorm finds the size of A in the metric of a new preconditioner.
+func (s *System) measureNorm() {
+	defer s.giveBack(s.model.taken, s.data.taken)
+	z, g, y := s.ModelVector(), s.ModelVector(), s.DataVector()
+	vec.Uniform(z, 2)
+	squares := s.Sweep(y, g, z, 0)
+	s.norm = cmp.Or(math.Sqrt(ratio(s.Precondition(z, g), squares)), 1)
+}

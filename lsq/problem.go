@@ -37,8 +37,13 @@ type Settings struct {
 	// finishes a small one by a QR factorization if the iteration cannot.
 	Method Method
 
-	// Preconditioner speeds the iteration up. If nil, there is none.
+	// Preconditioner speeds the iteration up. If nil, a quadratic problem that is left
+	// to converge, with no Method, gets one if it proves slow, which does not change
+	// the solution. With [precond.None] it does not.
 	Preconditioner precond.Preconditioner
+
+	// Factors, unless nil, carries that choice from one solve to the next.
+	Factors *Factors
 
 	// Start is the first iterate, after projection onto the constraint. If nil, it is zero.
 	Start []float64

@@ -34,6 +34,9 @@ type Result struct {
 	// a factorization finished ends in "+qr".
 	Method, Kernel string
 
+	// Preconditioner names the one that the solve chose for itself, if any.
+	Preconditioner string
+
 	// History holds the start and then each iteration, if Settings asked for it.
 	History []Record
 

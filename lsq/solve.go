@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/kernels"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
 )
 
 const defaultMaxIterations = 10_000
@@ -45,7 +47,11 @@ func solveConvex(ctx context.Context, problem Problem, settings Settings) (Resul
 	s.result.SetupTime = time.Since(began)
 
 	began = time.Now()
-	s.result.Status, err = s.iterate(ctx)
+	run := s.iterate
+	if s.accelerates {
+		run = s.accelerate
+	}
+	s.result.Status, err = run(ctx)
 	if err == nil && s.wantsFactorization() {
 		s.result.Status, err = s.factorize(ctx)
 	}
@@ -88,6 +94,12 @@ type solver struct {
 	// handover is the iteration at which a factorization takes over, or 0 if none may.
 	handover      int
 	auditsExactly bool
+	unaided       bool // The user wants no preconditioner.
+	accelerates   bool // It may choose a preconditioner.
+
+	refined bool // It has started again since a preconditioner was chosen.
+	pause   int  // Unless 0, the iteration at which to hand back control.
+	looked  bool // The current iterate has been shown.
 
 	file   *checkpoint.File // Nil without a checkpoint.
 	ledger ledger
@@ -98,6 +110,9 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 		return nil, errors.New("the problem has no operator A")
 	}
 	s = &solver{Settings: settings, audited: -1}
+	if _, none := settings.Preconditioner.(precond.None); none {
+		settings.Preconditioner, s.Preconditioner, s.unaided = nil, nil, true
+	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	if s.sys, err = newSystem(p, settings); err != nil {
 		return nil, err
@@ -149,13 +164,18 @@ func (s *solver) start() (err error) {
 
 func (s *solver) iterate(ctx context.Context) (Status, error) {
 	for {
-		s.takeLedger()
-		status, over, err := s.look(ctx)
-		if err == nil {
-			err = s.saveIfDue(over)
+		if !s.looked {
+			s.takeLedger()
+			status, over, err := s.look(ctx)
+			if s.looked = true; err == nil {
+				err = s.saveIfDue(over)
+			}
+			if over || err != nil {
+				return status, err
+			}
 		}
-		if over || err != nil {
-			return status, err
+		if s.result.Iterations >= min(cmp.Or(s.pause, math.MaxInt), s.lastIteration()) {
+			return IterationLimit, nil
 		}
 		if err := s.step(); err != nil {
 			return Failed, err
@@ -163,11 +183,14 @@ func (s *solver) iterate(ctx context.Context) (Status, error) {
 	}
 }
 
+// lastIteration returns the one after which the method must end.
+func (s *solver) lastIteration() int { return cmp.Or(s.handover, s.MaxIterations) }
+
 func (s *solver) step() error {
 	if s.sys.fail(s.iteration.Step()) {
 		return s.sys.err
 	}
-	s.result.Iterations++
+	s.result.Iterations, s.looked = s.result.Iterations+1, false
 	return nil
 }
 
@@ -190,7 +213,7 @@ func (s *solver) look(ctx context.Context) (status Status, over bool, err error)
 	switch {
 	case over:
 		return status, true, nil
-	case s.result.Iterations >= cmp.Or(s.handover, s.MaxIterations):
+	case s.result.Iterations >= s.lastIteration():
 		return IterationLimit, true, nil
 	}
 	over = s.sys.anywhere(ctx.Err() != nil)
@@ -204,7 +227,7 @@ func (s *solver) conclude(residual, gradient float64) (status Status, over bool,
 			return status, over, nil // It seeks no minimum, so there is nothing to audit.
 		}
 	}
-	firstRun := s.judge.steps == float64(s.result.Iterations)
+	firstRun := s.judge.steps == float64(s.result.Iterations) || s.judge.fitMargin > 0 && !s.refined
 	promising, spent := s.judge.verdict(residual, gradient)
 	if !promising && !spent {
 		return status, false, nil
@@ -230,6 +253,7 @@ func (s *solver) conclude(residual, gradient float64) (status Status, over bool,
 		}
 	}
 	// A second run, from the true residual, removes the first one's rounding errors.
+	s.refined = true
 	if err := s.start(); err != nil {
 		return Failed, true, err
 	}

@@ -184,13 +184,15 @@ func (s *System) Precondition(dst, g []float64) float64 {
 		return vec.Scale(dst, 1, g)
 	}
 	if err := s.inverse.Apply(dst, g); err != nil {
-		s.fail(fmt.Errorf("the preconditioner: %w", err))
+		s.fail(fmt.Errorf("%w: %w", errPreconditioner, err))
 	}
 	squares := vec.Dot(g, dst)
 	if squares < 0 {
-		s.fail(errors.New("the preconditioner is not positive definite"))
+		s.fail(fmt.Errorf("%w is not positive definite", errPreconditioner))
 	} else if !vec.Finite(squares) {
-		s.fail(checkFinite("the preconditioner's result", dst))
+		if err := checkFinite("'s result", dst); err != nil {
+			s.fail(fmt.Errorf("%w%w", errPreconditioner, err))
+		}
 	}
 	return squares
 }

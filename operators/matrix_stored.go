@@ -10,6 +10,7 @@ type matrixKernel[K any] interface {
 	Adjoint(dst, y []float64)
 	Sweep(u, v, x []float64, beta float64, weights []float64) float64
 	SquaredColumnNorms(dst, weights []float64)
+	Each(first, end, lo, hi int, visit func(row, col int, value float64))
 	Slice(first, end, lo, hi int) (K, error)
 }
 

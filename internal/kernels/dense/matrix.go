@@ -100,6 +100,17 @@ func (m *Matrix[V]) SquaredColumnNorms(dst, weights []float64) {
 	})
 }
 
+// Each visits the entries in rows first to end-1 and columns lo to hi-1 that are not zero.
+func (m *Matrix[V]) Each(first, end, lo, hi int, visit func(row, col int, value float64)) {
+	for i := first; i < end; i++ {
+		for j, v := range m.row(i)[lo:hi] {
+			if v != 0 {
+				visit(i, lo+j, float64(v))
+			}
+		}
+	}
+}
+
 // Slice returns a copy of rows first to end-1 and columns lo to hi-1.
 func (m *Matrix[V]) Slice(first, end, lo, hi int) (*Matrix[V], error) {
 	return New[V](end-first, hi-lo, func(i int, row []float64) {

@@ -38,13 +38,19 @@ func run(loop *pool.Loop[operands], o operands) float64 {
 func Dot(x, y []float64) float64 { return run(dotLoop, operands{x: x, y: y}) }
 
 var dotLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
-	lo, mid, hi := split(len(o.x), part)
-	sum := dotGo(o.x[mid:hi], o.y[mid:hi])
-	if mid > lo {
-		sum += dotAVX2(o.x[lo:mid], o.y[lo:mid])
+	lo, _, hi := split(len(o.x), part)
+	return DotHere(o.x[lo:hi], o.y[lo:hi])
+})
+
+// DotHere is Dot on the calling goroutine.
+func DotHere(x, y []float64) float64 {
+	_, mid, hi := split(len(x), pool.Part{})
+	sum := dotGo(x[mid:hi], y[mid:hi])
+	if mid > 0 {
+		sum += dotAVX2(x[:mid], y[:mid])
 	}
 	return sum
-})
+}
 
 // SquaredDistance returns ‖x − y‖².
 func SquaredDistance(x, y []float64) float64 { return run(distanceLoop, operands{x: x, y: y}) }
