@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/cauchy/cauchy/internal/kernels/conv"
+	"github.com/cauchy/cauchy/internal/kernels/tv"
 	"github.com/cauchy/cauchy/lsq"
 )
 
@@ -83,7 +85,7 @@ func (c *continuation) converged() curve {
 }
 
 func (c *continuation) at(position float64, withDOF bool) point {
-	if !c.warm && c.term.Prox != nil {
+	if !c.warm && c.term.Prox != nil && !c.exactSteps() {
 		c.approach(position)
 	}
 	c.warm = true
@@ -115,6 +117,14 @@ func (c *continuation) approach(position float64) {
 	}
 }
 
+// exactSteps reports whether the problem is total variation on a convolution. Its method
+// moves all frequencies alike, so no part of x lags far behind the rest.
+func (t *tuner) exactSteps() bool {
+	_, convolves := conv.BlurOf(t.Problem.A)
+	_, variation := t.term.L.(interface{ Grid() tv.Grid })
+	return convolves && variation && len(t.Problem.Penalties) == 0 && t.Settings.Method == nil && t.Settings.Preconditioner == nil
+}
+
 func (t *tuner) iterationLimit() int { return cmp.Or(t.Settings.MaxIterations, defaultIterations) }
 
 func (c *continuation) reweigh(position float64) {
@@ -139,9 +149,13 @@ func (c *continuation) advance(iterations int) {
 func (c *continuation) settle(position, share float64) (iterations int) {
 	c.reweigh(position)
 	c.advance(0)
+	least := burst
+	if c.exactSteps() {
+		least = 3
+	}
 	for c.err == nil && iterations < c.iterationLimit() {
 		before := c.reached.Record
-		c.advance(min(burst+iterations/8, c.iterationLimit()-iterations))
+		c.advance(min(least+iterations/8, c.iterationLimit()-iterations))
 		made := c.reached.Iteration - before.Iteration
 		if iterations += made; c.status != lsq.IterationLimit {
 			break
@@ -149,7 +163,7 @@ func (c *continuation) settle(position, share float64) (iterations int) {
 		// At the rate 1/k², what remains is k/2 times the change in one iteration. The
 		// slowest parts of x have been on their way since the very start.
 		k := iterations
-		if share == finely {
+		if share == finely && !c.exactSteps() {
 			k = c.reached.Iteration
 		}
 		if !c.exact && iterations > made && c.change(before)*float64(k)/float64(2*made) <= share {
