@@ -30,7 +30,7 @@ func Continue(problem Problem, settings Settings) (_ *Continuation, err error) {
 		return nil, errors.New("lsq: a continuation takes no Checkpoint; save its State")
 	}
 	began := time.Now()
-	s, err := newSolver(problem, settings)
+	s, err := newSolver(problem, settings, nil)
 	if err != nil {
 		return nil, fmt.Errorf("lsq: %w", err)
 	}

@@ -39,9 +39,6 @@ func (DualNewton) Handles() Feature { return Bounds | Proximal | Composite }
 // Start implements [Method].
 func (DualNewton) Start(sys *System) (Iteration, error) { return newDualNewton(sys) }
 
-// fewDataMethod returns the default for a system with far fewer data than unknowns, or nil.
-func (s *System) fewDataMethod() Method { return nil }
-
 const (
 	basisValues = 1 << 26 // The most that the Lanczos vectors hold.
 	forcing     = 0.1     // The share of the gap that a Newton step at a fixed λ may leave.

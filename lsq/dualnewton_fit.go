@@ -47,7 +47,7 @@ func (DualNewton) Fit(ctx context.Context, problem Problem, target, strength flo
 	f := &fitting{asked: target, strength: strength, tolerance: min(cmp.Or(settings.Tolerance, 0.03), 0.3)}
 	// The fit says when it is over, so the loop has no tolerance to meet.
 	settings.Method, settings.Stop, settings.Start, settings.Tolerance = f, f, nil, math.SmallestNonzeroFloat64
-	s, err := newSolver(problem, settings)
+	s, err := newSolver(problem, settings, nil)
 	if err != nil {
 		return Fitted{}, fmt.Errorf("lsq: %w", err)
 	}

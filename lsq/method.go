@@ -81,7 +81,7 @@ func (s *System) needs() (f Feature) {
 
 // bestMethod returns the default for the system.
 func (s *System) bestMethod() Method {
-	if m := cmp.Or(s.plugAndPlayMethod(), s.exactStepMethod(), s.fewDataMethod()); m != nil {
+	if m := cmp.Or(s.plugAndPlayMethod(), s.exactStepMethod()); m != nil {
 		return m
 	}
 	needs := s.needs()

@@ -40,7 +40,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (_ Result, e
 
 func solveConvex(ctx context.Context, problem Problem, settings Settings) (Result, error) {
 	began := time.Now()
-	s, err := newSolver(problem, settings)
+	s, err := newSolver(problem, settings, (*solver).dualDefault)
 	if err != nil {
 		return Result{}, fmt.Errorf("lsq: %w", err)
 	}
@@ -105,7 +105,8 @@ type solver struct {
 	ledger ledger
 }
 
-func newSolver(p Problem, settings Settings) (s *solver, err error) {
+// newSolver sets a solve up. Unless nil, prefer may name a better default than the system's.
+func newSolver(p Problem, settings Settings, prefer func(*solver) Method) (s *solver, err error) {
 	if p.A == nil {
 		return nil, errors.New("the problem has no operator A")
 	}
@@ -116,6 +117,9 @@ func newSolver(p Problem, settings Settings) (s *solver, err error) {
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	if s.sys, err = newSystem(p, settings); err != nil {
 		return nil, err
+	}
+	if s.Method == nil && prefer != nil {
+		s.Method = prefer(s)
 	}
 	if s.Method, err = s.settleMethod(); err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"github.com/cauchy/cauchy/internal/krylov"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/regularize/internal/tune"
 )
 
 func (Tikhonov) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
@@ -53,7 +54,7 @@ func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty,
 	chi := target / discrepancy.Sigma
 	ended := fitted.Status != lsq.Cancelled && fitted.Status != lsq.IterationLimit
 	missed := settings.Method == nil && fitted.Status != lsq.NoiseLevel // A primal method copes with weaker penalties.
-	if ended && (missed || discrepancy.Tau == 0 && power == 2 && 4*chi*chi*fitted.Slope < signalGain) {
+	if ended && (missed || discrepancy.Tau == 0 && power == 2 && 4*chi*chi*fitted.Slope < tune.LeastGain) {
 		if operators.GroupOf(problem.A) != nil {
 			settings.Checkpoint = "" // A search over processes cannot be saved, so the fit's file stays.
 		} else if settings.Checkpoint != "" {
@@ -70,10 +71,6 @@ func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty,
 	tuned.Curve = []CurvePoint{{tuned.Weight, misfit, math.Pow(power*size, 1/power), misfit / target}}
 	return tuned, nil
 }
-
-// signalGain is the fall in χ², for a factor of e in the weight, above which the search's
-// review keeps the weight that meets the target.
-const signalGain = 12
 
 // diagonalParts returns a penalty that treats each unknown on its own as DualNewton
 // takes it, at a weight of 1, and the power of the weight in the objective.

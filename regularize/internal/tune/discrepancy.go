@@ -15,10 +15,10 @@ type Discrepancy struct {
 	Sigma   float64
 }
 
-// leastGain is the least fall in χ², for each factor of e in the weight, that is taken
+// LeastGain is the least fall in χ², for each factor of e in the weight, that is taken
 // for signal. One component of noise gives at most 16/27 of its square, so this takes
 // one of 4.5σ. It is fitted, on bench/rules -fit.
-const leastGain = 12
+const LeastGain = 12
 
 func (d Discrepancy) scores(t *tuner, s samples) []float64 {
 	scores := make([]float64, len(s))
@@ -59,10 +59,10 @@ func (d Discrepancy) review(t *tuner, c *record, first choice) choice {
 	return choice{position: s[safe].position}
 }
 
-// cheapest returns the sample with the least χ² − leastGain·position, from the given
+// cheapest returns the sample with the least χ² − LeastGain·position, from the given
 // one up to the ceiling.
 func (d Discrepancy) cheapest(s samples, from int, ceiling float64) int {
-	cost := func(i int) float64 { return (s[i].misfit/d.Sigma)*(s[i].misfit/d.Sigma) - leastGain*s[i].position }
+	cost := func(i int) float64 { return (s[i].misfit/d.Sigma)*(s[i].misfit/d.Sigma) - LeastGain*s[i].position }
 	best := from
 	for i := from; i < len(s) && s[i].misfit <= ceiling; i++ {
 		if cost(i) < cost(best) {

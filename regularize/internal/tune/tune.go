@@ -192,7 +192,7 @@ func newTuner(ctx context.Context, task Task) (t *tuner, err error) {
 	if t.data = newData(p); t.count == 0 && t.err == nil {
 		return nil, errors.New("there are no data to choose a weight from")
 	}
-	t.result.X, t.products, t.remembers = start.X, start.Products, start.Method == "dual-newton"
+	t.result.X, t.products, t.remembers = start.X, start.Products, task.Settings.Method == lsq.DualNewton{}
 	if t.term.Prox != nil {
 		t.power = 2
 	}
