@@ -12,15 +12,15 @@ import (
 	"github.com/cauchy/cauchy/operators"
 )
 
-// A band is a symmetric banded matrix, or its upper Cholesky factor. Each row has
+// An upperBand is a symmetric banded matrix, or its upper Cholesky factor. Each row has
 // width values, from the diagonal on.
-type band struct {
+type upperBand struct {
 	size, width int
 	values      []float64
 }
 
 // normalBand returns AᵀA, which is taken to be no wider than a few of its rows show.
-func normalBand(a operators.Operator) (band, error) {
+func normalBand(a operators.Operator) (upperBand, error) {
 	const samples, rounding = 8, 1e-14
 	rows, n := a.Dims()
 	comb, image, sums := make([]float64, n), make([]float64, rows), make([]float64, n)
@@ -40,14 +40,14 @@ func normalBand(a operators.Operator) (band, error) {
 	for k := range samples + 1 {
 		i := k * (n - 1) / samples
 		if err := sumRows(i, n); err != nil {
-			return band{}, err
+			return upperBand{}, err
 		}
 		for j, v := range sums {
 			distance := max(i-j, j-i)
 			sizes[distance] = max(sizes[distance], math.Abs(v))
 		}
 	}
-	b := band{size: n, width: n}
+	b := upperBand{size: n, width: n}
 	for b.width > 2 && sizes[b.width-1] <= rounding*sizes[0] {
 		b.width--
 	}
@@ -56,7 +56,7 @@ func normalBand(a operators.Operator) (band, error) {
 	b.values = make([]float64, n*b.width)
 	for first := range min(2*b.width, n) {
 		if err := sumRows(first, 2*b.width); err != nil {
-			return band{}, err
+			return upperBand{}, err
 		}
 		for i := first; i < n; i += 2 * b.width {
 			copy(b.row(i), sums[i:])
@@ -66,13 +66,13 @@ func normalBand(a operators.Operator) (band, error) {
 }
 
 // largest returns the largest element, which lies on the diagonal.
-func (b band) largest() float64 { return floats.Max(b.values) }
+func (b upperBand) largest() float64 { return floats.Max(b.values) }
 
-func (b band) row(i int) []float64 { return b.values[i*b.width:][:min(b.width, b.size-i)] }
+func (b upperBand) row(i int) []float64 { return b.values[i*b.width:][:min(b.width, b.size-i)] }
 
 // factor returns the Cholesky factor of b + shift·I + stiffness·DᵀD, for the
 // differences D, and whether there is one.
-func (b band) factor(shift, stiffness float64) (band, bool) {
+func (b upperBand) factor(shift, stiffness float64) (upperBand, bool) {
 	b.values = slices.Clone(b.values)
 	for i := range b.size {
 		b.row(i)[0] += shift
@@ -88,7 +88,7 @@ func (b band) factor(shift, stiffness float64) (band, bool) {
 
 // solve replaces x by (UᵀU)⁻¹x for the factor U. Unlike gonum's Pbtrs, it works
 // through vector kernels.
-func (b band) solve(x []float64) {
+func (b upperBand) solve(x []float64) {
 	for i := range x {
 		row := b.row(i)
 		x[i] /= row[0]

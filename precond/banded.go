@@ -93,12 +93,12 @@ func (b Banded) inverse(a operators.Operator) (*bandedInverse, error) {
 			}
 		}
 	}
-	byLevel, floor := map[float64]*band{}, leastShift*max(normal.largest(), stiffness[last])
+	byLevel, floor := map[float64]*upperBand{}, leastShift*max(normal.largest(), stiffness[last])
 	var levels []float64
 	for _, shift := range shifts {
 		level := math.Round(math.Log(max(shift, floor)) / math.Log(spacing))
 		if byLevel[level] == nil {
-			byLevel[level], levels = new(band), append(levels, level)
+			byLevel[level], levels = new(upperBand), append(levels, level)
 		}
 		p.factors = append(p.factors, byLevel[level])
 	}
@@ -170,7 +170,7 @@ func (b Banded) measure(a operators.Operator, x []float64) (gain, damping float6
 
 type bandedInverse struct {
 	transform operators.Operator // Across the lines.
-	factors   []*band            // For each wavenumber.
+	factors   []*upperBand       // For each wavenumber.
 	work      []float64
 }
 
