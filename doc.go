@@ -6,8 +6,9 @@
 //   - operators describes A: matrices, convolutions, transforms, or your own code.
 //   - lsq solves for x. Start with lsq.Solve.
 //   - regularize states what is known about x and the noise, and chooses weights.
-//   - precond speeds solves up.
+//   - lsq/nonlinear and lsq/smooth take nonlinear models, and any smooth function.
+//   - precond speeds solves up. A slow solve picks from it by itself.
 //   - recon has ready-made reconstructions, such as recon/deblur.
 //   - formats reads and writes files.
-//   - kernels reports and limits the use of the processor.
+//   - kernels lends its loops and FFT to your operators, and limits the use of the processor.
 package cauchy

@@ -14,6 +14,8 @@ import (
 //
 // where g treats each unknown on its own: damping or a Tikhonov penalty whose L is
 // diagonal, and beside it any bounds and one L1 penalty whose L is diagonal.
+// It is the default for those where the m data and n unknowns have m ≤ n/8 and m² ≤ 64n,
+// unless there is only damping, or a Stop or a Start.
 //
 // It works on the dual problem, which has one unknown α for each datum. There
 // x = ∇g*(Aᵀα), which is piecewise linear with diagonal slopes S, and b − A x = λα at

@@ -21,9 +21,9 @@ import (
 // may change its input, and dst never overlaps that input.
 //
 // An operator may also be a [ColumnNormer], [Sweeper], [RowSlicer],
-// [ColumnSlicer], [NormalSolver] or [Distributed]. A method of the first five may return
-// [errors.ErrUnsupported], before it has changed anything, to say that it does
-// not apply after all; that is how the algebra passes on what its parts can do.
+// [ColumnSlicer], [NormalSolver], [EntryLister] or [Distributed]. A method of any but
+// the last may return [errors.ErrUnsupported], before it has changed anything, to say
+// that it does not apply after all; that is how the algebra passes on what its parts can do.
 type Operator interface {
 	// Dims returns the lengths of A x and of x.
 	Dims() (rows, cols int)

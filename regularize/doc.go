@@ -6,13 +6,19 @@
 // Each projects in the metric of a diagonal preconditioner, so preconditioning
 // does not move the constrained minimum.
 //
-// So do the penalties [Tikhonov], [L1], [TotalVariation], [Proximal] and
-// [Denoiser], in any mix, and the misfits [Huber] and [Poisson]. [Tune] chooses
-// a penalty's weight from the data.
+// Penalties go there too, in any mix: [Tikhonov] for small or smooth models; [L1],
+// [ElasticNet] and [Compact] for sparse ones; [TotalVariation],
+// [TotalGeneralizedVariation] and [SparseGradient] for sharp edges; [Patch] for
+// pictures; and [Proximal] and [Denoiser] for your own. So does a misfit: [Huber],
+// [Poisson] or [Clipped].
+//
+// [Tune] and [TuneNonlinear] choose a penalty's weight from the data, by a
+// [WeightRule]. The rule [UnknownNoise] also models noise that is not white.
+// [Evidence] finds a weight for each axis of a grid.
 //
 // A stopping rule goes in [lsq.Settings]: [Discrepancy] ends the iteration once
-// the data are fitted to within their noise, and [Whiteness] does so with no
-// noise level given. [EstimateNoise] measures that level.
+// the data are fitted to within their noise, and [Whiteness] and [Plateau] need no
+// noise level. [EstimateNoise] and [ScatteredNoise] measure that level.
 //
 // [Uncertainty] says how sure each element of the answer is.
 package regularize

@@ -38,7 +38,7 @@ type CurvePoint struct {
 }
 
 // A WeightRule says which weight the data support: [Discrepancy], [GCV], [LCurve],
-// one of those [Scaled], or a [CustomRule].
+// [UnknownNoise], [Spectral], a [CustomRule], or one of those [Scaled].
 type WeightRule interface {
 	criterion() (tune.Criterion, error)
 }
