@@ -78,7 +78,8 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 //
 // A nil rule means robust GCV (Lukas 2006). It starts at [GCV]'s weight and, for a
 // quadratic penalty, raises it towards the least (0.2 + 0.8 tr H²/m)·GCV, but only
-// while GCV itself is not significantly worse.
+// while GCV itself is not significantly worse. If x had settled at a larger weight, it
+// warns, and goes back there unless the fit has gained much since.
 //
 // The weight is found during one solve. A quadratic problem's then converges. Any other
 // ends with the status [lsq.NoiseLevel] once further change is small beside what the
