@@ -20,7 +20,7 @@ func (s *solver) planHandover(asked Settings) {
 	// A limit under the default may be meant to stop short of the noise too.
 	unlimited := s.MaxIterations >= defaultMaxIterations
 	_, plain := s.Method.(LSQR)
-	s.accelerates = plain && wantsMinimum && unlimited && asked.Method == nil && asked.Preconditioner == nil && !s.unaided && !s.sys.small() && s.sys.group == nil && !s.InexactAdjoint
+	s.accelerates = plain && wantsMinimum && unlimited && asked.Method == nil && asked.Preconditioner == nil && !s.unaided && s.sys.acceleratable()
 	if asked.Method != nil || !wantsMinimum || !s.sys.factorable() {
 		return
 	}
@@ -28,6 +28,11 @@ func (s *solver) planHandover(asked Settings) {
 	if s.handover = s.MaxIterations; unlimited {
 		s.handover = min(50+10*len(s.sys.X), s.MaxIterations-1)
 	}
+}
+
+// acceleratable reports whether a solve could choose a preconditioner.
+func (s *System) acceleratable() bool {
+	return s.smooth() && !s.small() && s.group == nil && !s.inexactAdjoint
 }
 
 func (s *solver) wantsFactorization() bool {

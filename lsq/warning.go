@@ -60,7 +60,7 @@ func (s *solver) remedy() string {
 		return "use method " + best.Name()
 	}
 	var remedies []string
-	if uneven := spread(sys.columnNorms()); s.Preconditioner == nil && uneven > 4 {
+	if uneven := spread(sys.columnNorms()); s.Preconditioner == nil && s.result.Preconditioner == "" && uneven > 4 {
 		jacobi := fmt.Sprintf("use the Jacobi preconditioner: the columns' norms differ by a factor of %.2g", uneven)
 		if sys.rowCount() < float64(len(sys.X)) && len(sys.terms) == 0 {
 			jacobi += ". But with fewer rows than unknowns that changes the solution, to the shortest in scaled units"
@@ -73,10 +73,15 @@ func (s *solver) remedy() string {
 		remedies = append(remedies, "lower the largest weights, or make their data a constraint")
 	}
 	if len(remedies) == 0 {
-		remedies = append(remedies, "regularize more (damping, a penalty, or a stop at the noise level) or precondition")
+		remedies = append(remedies, "regularize more (damping, a penalty, or a stop at the noise level)")
+		if s.result.Preconditioner == "" {
+			remedies[0] += " or precondition"
+		}
 	}
 	if s.handover == 0 && s.Stop == nil && sys.factorable() {
 		remedies = append(remedies, "or leave the method, the tolerance and the limit unset, and a factorization finishes the solve")
+	} else if !s.accelerates && s.Stop == nil && s.Preconditioner == nil && sys.acceleratable() {
+		remedies = append(remedies, "or leave the method, the preconditioner, the tolerance and the limit unset, and the solve picks a preconditioner")
 	} else if s.result.Status == IterationLimit {
 		remedies = append(remedies, "otherwise raise the limit")
 	}

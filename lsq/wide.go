@@ -17,17 +17,16 @@ func (rowPreconditioned) Handles() Feature { return 0 }
 func (m rowPreconditioned) Start(sys *System) (Iteration, error) {
 	w := &rowCG{sys: sys, inverse: m.inverse, r: sys.newResidual(), z: sys.DataVector(), q: sys.DataVector(), g: sys.ModelVector(), p: sys.ModelVector()}
 	w.direct(math.Inf(1))
-	w.first = w.gg
 	return w, nil
 }
 
 type rowCG struct {
 	norms
-	sys       *System
-	inverse   operators.Operator
-	r, z, q   []float64
-	g, p      []float64
-	gg, first float64
+	sys     *System
+	inverse operators.Operator
+	r, z, q []float64
+	g, p    []float64
+	gg      float64
 }
 
 func (w *rowCG) weigh(r []float64) {
@@ -42,11 +41,9 @@ func (w *rowCG) direct(previous float64) {
 	w.sys.Adjoint(w.g, w.z)
 	w.gg = vec.Dot(w.g, w.g)
 	vec.Combine(w.p, 1, w.g, ratio(w.gg, previous), w.p)
-	// Only the fit can end it, until its own gradient is gone.
+	// The gradient stands to the residual as it does in the metric of M.
 	w.residual = w.sys.dataNorm(w.r)
-	if w.gradient = w.sys.norm * w.residual; w.gg <= square(1e-14)*w.first {
-		w.gradient = 0
-	}
+	w.gradient = w.sys.norm * w.residual * math.Sqrt(ratio(w.gg, math.Abs(w.sys.DataDot(w.r, w.z))))
 }
 
 func (w *rowCG) Step() error {

@@ -3,27 +3,22 @@ package precond
 import (
 	"errors"
 	"math"
+	"slices"
 
+	"github.com/cauchy/cauchy/internal/choice"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond/internal/sparse"
 )
 
-// None is no preconditioner. Unlike nil, it keeps a solve from choosing one.
-type None struct{}
-
-// Inverse implements [Preconditioner].
-func (None) Inverse(a operators.Operator) (operators.Operator, error) {
-	if a == nil {
-		return nil, errNoOperator
+func init() {
+	choice.New = func(a operators.Operator, tried choice.Tried, shift float64) choice.Chooser {
+		return &chooser{a: a, nystrom: nystrom{a: a}, done: tried, shift: shift}
 	}
-	_, n := a.Dims()
-	return operators.Identity(n), nil
 }
 
-// A Chooser offers preconditioners that suit an operator's structure, the cheap ones
-// first, as a solve shows that it can afford them. It counts costs in iterations without
-// a preconditioner, from a model of the work and never from timing.
-type Chooser struct {
+// A chooser implements [choice.Chooser].
+type chooser struct {
 	a         operators.Operator
 	structure *structure
 	iteration float64 // Its work.
@@ -33,21 +28,8 @@ type Chooser struct {
 	analysis *sparse.Analysis
 	nystrom  nystrom
 	rank     int
-	done     map[string]bool
-}
-
-// A Choice is a preconditioner that is ready for use.
-type Choice struct {
-	Name    string
-	Inverse operators.Operator
-
-	// Cost is that of an iteration with it.
-	Cost float64
-}
-
-// NewChooser returns the chooser for an operator. It does no work yet.
-func NewChooser(a operators.Operator) *Chooser {
-	return &Chooser{a: a, nystrom: nystrom{a: a}, done: map[string]bool{}}
+	done     choice.Tried
+	shift    float64
 }
 
 // The model's unit is about a nanosecond on two cores. An iteration streams through
@@ -61,45 +43,52 @@ const (
 	perDense   = 0.1 // One on the kernels.
 )
 
-// Next returns a preconditioner that it has not offered before, if the set-up so far
-// and that one's come to no more than the budget. A failure only rules its kind out.
-func (c *Chooser) Next(budget float64) (_ Choice, ok bool) {
+// Next implements [choice.Chooser].
+func (c *chooser) Next(budget float64, inUse bool) (_ choice.Choice, ok bool) {
 	if c.structure == nil && (budget < perListing/perEntry || !c.survey()) {
-		return Choice{}, false
+		return choice.Choice{}, false
 	}
 	s := c.structure
 	left := budget*c.iteration - c.spent
 	n := float64(s.cols)
 	_, products := sparse.DenseLength(s.lengths, s.cols)
-	var offers []func(left float64) (Choice, error)
-	if dense := s.opaque == nil && (s.entries > float64(len(s.lengths))*n/8 || products > c.sketchWork()); dense {
-		offers = append(offers, c.sketch)
-	} else if n > 4096 {
-		offers = append(offers, c.multigrid)
+	rows, _ := c.a.Dims()
+	filled := s.entries > float64(rows)*n/8
+	var kinds []func(left float64) (choice.Choice, error)
+	if dense := s.opaque == nil && (filled || products > c.sketchWork()); dense {
+		kinds = append(kinds, c.sketch)
+	} else if n > 4096 && c.shift == 0 {
+		kinds = append(kinds, c.multigrid)
 	}
-	if s.opaque == nil && s.entries <= float64(len(s.lengths))*n/8 {
-		offers = append(offers, c.cholesky)
+	if s.opaque == nil && !filled {
+		kinds = append(kinds, c.cholesky)
 	}
-	for _, offer := range append(offers, c.lowRank, c.jacobi) {
-		choice, err := offer(left)
+	if kinds = append(kinds, c.lowRank); !inUse {
+		kinds = append(kinds, c.jacobi)
+	}
+	for _, kind := range kinds {
+		offer, err := kind(left)
 		if errors.Is(err, errWait) {
 			break
 		}
-		if left = budget*c.iteration - c.spent; choice.Name != "" {
-			if c.done[choice.Name] = true; err == nil {
-				choice.Cost = 1 + choice.Cost/c.iteration
-				return choice, true
+		if left = budget*c.iteration - c.spent; offer.Name != "" {
+			if c.done[offer.Name] = true; err == nil {
+				offer.Cost, offer.Commutes = 1+offer.Cost/c.iteration, offer.Commutes || c.shift > 0
+				if exact := offer.Name == "sketch" || offer.Name == "cholesky"; exact && !offer.Commutes {
+					offer.Commutes = showsFullRank(c.a, offer.Inverse)
+				}
+				return offer, true
 			}
 		}
 	}
-	return Choice{}, false
+	return choice.Choice{}, false
 }
 
 // errWait says that a preconditioner is likely to be the best, and soon affordable.
 var errWait = errors.New("not yet")
 
 // afford spends the work if there is that much left.
-func (c *Chooser) afford(work float64, left *float64) error {
+func (c *chooser) afford(work float64, left *float64) error {
 	switch {
 	case work <= *left:
 		c.spent, *left = c.spent+work, *left-work
@@ -110,13 +99,13 @@ func (c *Chooser) afford(work float64, left *float64) error {
 	return errors.New("too dear")
 }
 
-func (c *Chooser) survey() bool {
+func (c *chooser) survey() bool {
 	s, err := survey(c.a)
 	if err != nil {
 		return false
 	}
 	rows, cols := c.a.Dims()
-	c.structure, c.spent = s, perListing*s.entries
+	c.structure, c.spent = s, c.spent+perListing*s.entries
 	c.iteration = perEntry*s.entries + perElement*float64(rows+cols) + perCall
 	for _, block := range s.opaque {
 		rows, _ := block.Dims()
@@ -125,79 +114,87 @@ func (c *Chooser) survey() bool {
 	return true
 }
 
-func (c *Chooser) sketchWork() float64 {
+func (c *chooser) sketchWork() float64 {
 	s := c.structure
 	n := float64(s.cols)
 	return 2*perListing*s.entries + perDense*n*n*(float64(s.sketchRows())+n)/2
 }
 
-func (c *Chooser) sketch(left float64) (choice Choice, err error) {
+func (c *chooser) sketch(left float64) (offer choice.Choice, err error) {
 	if c.done["sketch"] || len(c.structure.lengths) < c.structure.cols {
-		return choice, nil
+		return offer, nil
 	}
 	if err := c.afford(c.sketchWork(), &left); err != nil {
-		return choice, err
+		return offer, err
 	}
-	choice = Choice{Name: "sketch", Cost: 4 * perDense * float64(c.structure.cols) * float64(c.structure.cols)}
-	choice.Inverse, err = c.structure.sketch()
-	return choice, err
+	offer = choice.Choice{Name: "sketch", Cost: 4 * perDense * float64(c.structure.cols) * float64(c.structure.cols)}
+	c.structure.shift = c.shift
+	offer.Inverse, err = c.structure.sketch()
+	return offer, err
 }
 
-func (c *Chooser) multigrid(left float64) (choice Choice, err error) {
+func (c *chooser) multigrid(left float64) (offer choice.Choice, err error) {
 	const perCell, probes = 300, 70
 	s := c.structure
 	if c.done["multigrid"] {
-		return choice, nil
+		return offer, nil
 	}
 	if c.shape == nil {
 		if err := c.afford(3*perListing*s.entries, &left); err != nil {
-			return choice, err
+			return offer, err
 		}
 		if c.shape, err = s.grid(nil); err != nil {
-			return Choice{Name: "multigrid"}, err
+			return choice.Choice{Name: "multigrid"}, err
 		}
 	}
 	if err := c.afford(perCell*float64(s.cols)+probes*float64(len(s.opaque))*c.iteration, &left); err != nil {
-		return choice, err
+		return offer, err
 	}
-	choice.Name = "multigrid"
-	choice.Inverse, choice.Cost, _, err = s.cycle(c.shape)
-	choice.Cost *= perEntry
-	return choice, err
+	offer.Name = "multigrid"
+	offer.Inverse, offer.Cost, _, err = s.cycle(c.shape)
+	offer.Cost *= perEntry
+	return offer, err
 }
 
-func (c *Chooser) cholesky(left float64) (choice Choice, err error) {
+func (c *chooser) cholesky(left float64) (offer choice.Choice, err error) {
 	s := c.structure
 	if c.done["cholesky"] {
-		return choice, nil
+		return offer, nil
+	}
+	if c.shift > 0 { // As rows of their own.
+		s = &structure{
+			cols: s.cols, entries: s.entries + float64(s.cols),
+			listed:  append(slices.Clip(s.listed), operators.Scale(math.Sqrt(c.shift), operators.Identity(s.cols))),
+			lengths: slices.Concat(s.lengths, slices.Repeat([]int32{1}, s.cols)),
+		}
 	}
 	if c.analysis == nil {
 		_, products := sparse.DenseLength(s.lengths, s.cols)
 		if err := c.afford(3*perListing*s.entries+6*perSparse*products+300*float64(s.cols), &left); err != nil {
-			return choice, err
+			return offer, err
 		}
 		if c.analysis, err = s.analyse(); err != nil {
-			return Choice{Name: "cholesky"}, err
+			return choice.Choice{Name: "cholesky"}, err
 		}
 	}
 	complete, incomplete := perSparse*(c.analysis.Work+20*c.analysis.Entries), perSparse*s.incompleteWork(c.analysis, defaultFill)
-	choice.Name = "cholesky"
+	offer.Name = "cholesky"
 	fill, work := -1, complete
-	if complete > max(left, 4*incomplete) || fits("", 12*c.analysis.Entries) != nil {
-		if choice.Name, fill, work = "incomplete cholesky", defaultFill, incomplete; c.done[choice.Name] {
-			return Choice{}, nil
+	if c.shift == 0 && (complete > max(left, 4*incomplete) || fits("", 12*c.analysis.Entries) != nil) {
+		if offer.Name, fill, work = "incomplete-cholesky", defaultFill, incomplete; c.done[offer.Name] {
+			return choice.Choice{}, nil
 		}
 	}
 	if err := c.afford(work, &left); err != nil {
-		return Choice{}, err
+		return choice.Choice{}, err
 	}
-	choice.Inverse, choice.Cost, err = s.factorize(c.analysis, fill)
-	choice.Cost *= perSparse
-	return choice, err
+	offer.Inverse, offer.Cost, err = s.factorize(c.analysis, fill)
+	offer.Cost *= perSparse
+	return offer, err
 }
 
 // lowRank offers twice the rank each time, for a damped operator that lists too little.
-func (c *Chooser) lowRank(left float64) (choice Choice, err error) {
+func (c *chooser) lowRank(left float64) (offer choice.Choice, err error) {
 	const leastRank, mostRank = 40, 640
 	n := float64(c.structure.cols)
 	work := func(rank int) float64 {
@@ -206,41 +203,66 @@ func (c *Chooser) lowRank(left float64) (choice Choice, err error) {
 	}
 	rank := max(2*c.rank, leastRank)
 	if c.structure.opaque == nil || squaredDamping(c.a) == 0 || rank > min(mostRank, c.structure.cols) {
-		return choice, nil
+		return offer, nil
 	}
 	for 2*rank <= min(mostRank, c.structure.cols) && work(2*rank) <= left {
 		rank *= 2
 	}
 	if err := c.afford(work(rank), &left); err != nil {
-		return choice, err
+		return offer, err
 	}
-	choice = Choice{Name: "low rank", Cost: perEntry * n * float64(rank)}
-	if choice.Inverse, err = c.nystrom.inverse(rank); err != nil {
+	offer = choice.Choice{Name: "low-rank", Commutes: true, Cost: perEntry * n * float64(rank)}
+	if offer.Inverse, err = c.nystrom.inverse(rank); err != nil {
 		rank = mostRank
 	}
 	c.rank = rank
-	return choice, err
+	return offer, err
 }
 
 // jacobi is offered where nothing else is, and the columns' lengths differ widely.
-func (c *Chooser) jacobi(left float64) (choice Choice, err error) {
+func (c *chooser) jacobi(left float64) (offer choice.Choice, err error) {
 	const probes, wide = 32, 100
-	if c.done["jacobi"] {
-		return choice, nil
+	if c.done["jacobi"] || c.shift > 0 {
+		return offer, nil
 	}
 	if err := c.afford(probes*c.iteration, &left); err != nil {
-		return choice, err
+		return offer, err
 	}
-	choice = Choice{Name: "jacobi", Cost: perElement * float64(c.structure.cols)}
-	if choice.Inverse, err = (Jacobi{}).Inverse(c.a); err != nil {
-		return choice, err
+	offer = choice.Choice{Name: "jacobi", Cost: perElement * float64(c.structure.cols)}
+	if offer.Inverse, err = (Jacobi{}).Inverse(c.a); err != nil {
+		return offer, err
 	}
 	least, most := math.Inf(1), 0.0
-	for _, d := range choice.Inverse.(operators.Diagonal) {
+	for _, d := range offer.Inverse.(operators.Diagonal) {
 		least, most = min(least, d), max(most, d)
 	}
 	if most < wide*wide*least {
 		err = errors.New("the columns are alike")
 	}
-	return choice, err
+	return offer, err
+}
+
+// showsFullRank reports whether A has no null space, given the inverse of a factor that
+// falls short of AᵀA only by a small shift. Inverse iteration finds the direction in
+// which M is least. A null vector would be that one, and the shift would be all of M there.
+func showsFullRank(a, inverse operators.Operator) bool {
+	squares, err := operators.SquaredColumnNorms(a, nil)
+	if err != nil || squaredDamping(a) > 0 { // Faint damping only hides a null space.
+		return false
+	}
+	rows, n := a.Dims()
+	e, me, image := make([]float64, n), vec.Normal(n, 0x72616e6b), make([]float64, rows)
+	for j := range me {
+		me[j] *= math.Sqrt(squares[j])
+	}
+	for k := range 4 {
+		if k > 0 {
+			vec.Scale(e, 1/math.Sqrt(vec.WeightedSquares(e, squares)), e)
+			vec.Mul(me, squares, e)
+		}
+		if inverse.Apply(e, me) != nil {
+			return false
+		}
+	}
+	return a.Apply(image, e) == nil && vec.Dot(image, image) > 0.4*vec.Dot(e, me)
 }

@@ -70,6 +70,10 @@ func (s *structure) sketch() (operators.Operator, error) {
 		return nil, err
 	}
 	factor := band.Gram(transpose(sketch, rows, n))
+	for j := range n {
+		row := factor.Row(j)
+		row[len(row)-1] += s.shift
+	}
 	factor.Factor()
 	return symmetric(n, func(dst, x, _ []float64) {
 		copy(dst, x)

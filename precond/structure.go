@@ -19,6 +19,7 @@ type structure struct {
 	opaque  []operators.Operator
 	lengths []int32 // Of the listed rows.
 	entries float64
+	shift   float64        // What a sketch adds to the diagonal of its M.
 	matrix  *sparse.Matrix // Once they have been collected.
 }
 
