@@ -36,7 +36,11 @@ func (f *solverFlags) addTo(cmd *cobra.Command, s jobSpec) {
 	flags.Float64Var(&f.noise, "noise", 0, "the standard deviation `SIGMA` of one datum (default: estimated)")
 	flags.Float64Var(&f.strength, "strength", 0, "scale the prior's automatic weight by `S`; more is smoother (default 1)")
 	methods.addFlag(cmd, &f.method, "method", "", "the iteration (default: the best for the problem)")
-	preconditioners.addFlag(cmd, &f.preconditioner, "precond", "none", "the preconditioner")
+	offered := s.preconditioners
+	if offered == nil {
+		offered = preconditioners
+	}
+	offered.addFlag(cmd, &f.preconditioner, "precond", offered[0].name, "the preconditioner")
 	flags.Float64Var(&f.tolerance, "tol", 0, "stop at the relative tolerance `T`; 0 never does (default: to suit the method)")
 	flags.IntVar(&f.maxIterations, "max-iter", s.maxIterations, "stop after `N` iterations")
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")

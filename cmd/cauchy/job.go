@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"os/signal"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/cauchy/cauchy/kernels"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/precond"
 )
 
 // A jobSpec declares a command that solves. The flags that all share, the checks on
@@ -25,6 +27,8 @@ type jobSpec struct {
 	needsNoise    bool              // --noise 0 has no meaning.
 	usage         map[string]string // the command's own words for shared flags
 	without       []string          // shared flags that do not apply
+
+	preconditioners choices[precond.Preconditioner] // the command's own, with the default first
 
 	task task
 }
@@ -47,6 +51,7 @@ type job struct {
 	cmd     *cobra.Command
 	ranks   ranks
 	hasGrid bool
+	bar     *progress // or nil
 
 	// elapsed is the time from the start to the end of the solve.
 	began   time.Time
@@ -89,7 +94,7 @@ func (j *job) do(named files, run func() (outcome, error)) error {
 	if err != nil || !writes {
 		return err
 	}
-	return j.finish(o)
+	return cmp.Or(j.finish(o), o.failure)
 }
 
 // solve gives body the settings that the flags ask for, and a context that the
@@ -109,9 +114,9 @@ func solve[Result any](j *job, body func(context.Context, lsq.Settings) (Result,
 		History:        j.plot != "",
 	}
 	if stderr := j.cmd.ErrOrStderr(); !j.quiet && isTerminal(stderr) {
-		bar := newProgress(stderr, j.maxIterations)
-		defer bar.clear()
-		settings.Observer = bar.observe
+		j.bar = newProgress(stderr, j.maxIterations)
+		defer j.bar.clear()
+		settings.Observer = j.bar.observe
 	}
 	res, err := body(ctx, settings)
 	j.elapsed = time.Since(j.began)

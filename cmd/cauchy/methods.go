@@ -29,10 +29,10 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.Stochastic{},
 )
 
-// preconditioners are the values of --precond.
+// preconditioners are the values of --precond for a command that chooses none itself.
 var preconditioners = choices[precond.Preconditioner]{
-	{"jacobi", precond.Jacobi{}},
 	{"none", nil},
+	{"jacobi", precond.Jacobi{}},
 }
 
 // withStep returns the method with the fixed step of --step.

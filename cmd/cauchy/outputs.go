@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -63,12 +64,30 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// checkFits checks that path's format can hold an array of some shape, by
-// writing a miniature of it elsewhere.
+// checkFits checks that path's format can hold an array of some shape.
 func checkFits(path string, shape []int) error {
+	// A fault of the file system is no reason to refuse: the real write will tell.
+	if err := writeMiniature(path, shape, 0, nil); err != nil && !errors.As(err, new(*fs.PathError)) {
+		return fmt.Errorf("%s: this format cannot hold a result of shape %s, but .npy can", path, formatShape(shape))
+	}
+	return nil
+}
+
+// holdsNaN reports whether a NaN that is written in path's format is read back.
+func holdsNaN(path string, shape []int) (holds bool) {
+	err := writeMiniature(path, shape, math.NaN(), func(written string) {
+		file, err := formats.Read(written)
+		holds = err == nil && file.Array != nil && slices.ContainsFunc(file.Array.Data, math.IsNaN)
+	})
+	return holds && err == nil
+}
+
+// writeMiniature tries path's format elsewhere, on a small array that has the given axes
+// and ends in the given value. Unless nil, inspect is called while the file exists.
+func writeMiniature(path string, shape []int, last float64, inspect func(written string)) error {
 	folder, err := os.MkdirTemp("", "cauchy")
 	if err != nil {
-		return nil // no reason to refuse: the real write will tell
+		return err
 	}
 	defer func() { _ = os.RemoveAll(folder) }()
 	miniature, size := &formats.Array{}, 1
@@ -76,10 +95,12 @@ func checkFits(path string, shape []int) error {
 		n = min(n, 5) // too many to pass for colour channels
 		miniature.Shape, size = append(miniature.Shape, n), size*n
 	}
-	miniature.Data = make([]float64, size)
-	err = formats.Write(filepath.Join(folder, filepath.Base(path)), &formats.File{Array: miniature})
-	if err != nil && !errors.As(err, new(*fs.PathError)) {
-		return fmt.Errorf("%s: this format cannot hold a result of shape %s, but .npy can", path, formatShape(shape))
+	if miniature.Data = make([]float64, size); size > 0 {
+		miniature.Data[size-1] = last
 	}
-	return nil
+	path = filepath.Join(folder, filepath.Base(path))
+	if err = formats.Write(path, &formats.File{Array: miniature}); err == nil && inspect != nil {
+		inspect(path)
+	}
+	return err
 }

@@ -20,8 +20,9 @@ func isTerminal(w io.Writer) bool {
 // progress shows the iterations against their limit. A terminal that cannot be
 // written to is no reason to stop a solve, so its errors are dropped.
 type progress struct {
-	bar  *progressbar.ProgressBar
-	next time.Time
+	bar   *progressbar.ProgressBar
+	next  time.Time
+	stage string
 }
 
 func newProgress(terminal io.Writer, maxIterations int) *progress {
@@ -34,10 +35,18 @@ func newProgress(terminal io.Writer, maxIterations int) *progress {
 	)}
 }
 
+// begin starts the bar, if there is one, again for the next of several solves.
+func (p *progress) begin(stage string) {
+	if p != nil {
+		p.stage = stage + ", "
+		p.bar.Reset()
+	}
+}
+
 func (p *progress) observe(state lsq.Progress) {
 	if now := time.Now(); now.After(p.next) {
 		p.next = now.Add(100 * time.Millisecond)
-		p.bar.Describe(fmt.Sprintf("residual %.4e", state.ResidualNorm))
+		p.bar.Describe(fmt.Sprintf("%sresidual %.4e", p.stage, state.ResidualNorm))
 		_ = p.bar.Set(state.Iteration)
 	}
 }

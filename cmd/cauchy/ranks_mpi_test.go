@@ -5,8 +5,10 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -41,6 +43,17 @@ func TestSolveUnderMPI(t *testing.T) {
 		}
 		testutil.Close(t, matrix, read("x.npy").Data, []float64{1, -2, 3}, 1e-9)
 		testutil.OK(t, os.Remove("x.npy"))
+	}
+	sides := slices.Clone(threeSides)
+	sides[4] = math.NaN()
+	writeArray(t, "B.npy", sides, 4, 3)
+	if output, err := mpirun(2, "solve A.mtx B.npy -o x.npy --precond jacobi"); err == nil || strings.Count(output, "converged") != 2 {
+		t.Errorf("with three right-hand sides, of which one fails: %v\n%s", err, output)
+	}
+	x := read("x.npy").Data
+	testutil.Close(t, "the other two", []float64{x[0], x[3], x[6], x[2], x[5], x[8]}, []float64{1, -2, 3, 0, 1, 0}, 1e-9)
+	if output, err := mpirun(2, "solve A.mtx b.txt -o x.npy --precond cholesky"); err == nil || !strings.Contains(output, "use jacobi") {
+		t.Errorf("with a factor: %v\n%s", err, output)
 	}
 	writeBlunders(t)
 	if output, err := mpirun(2, solveBlock+"--prior tv --noise-model unknown --workers 1"); err != nil || !strings.Contains(output, strings.Trim(fmt.Sprint(blunders), "[]")+"\n") {

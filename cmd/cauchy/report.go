@@ -26,12 +26,7 @@ type fact struct {
 // printFacts writes one JSON object, or an aligned line for each fact.
 func printFacts(w io.Writer, asJSON bool, facts []fact) error {
 	if asJSON {
-		object := map[string]any{}
-		for _, f := range facts {
-			object[f.key] = f.value
-		}
-		delete(object, "")
-		return json.NewEncoder(w).Encode(object)
+		return json.NewEncoder(w).Encode(jsonObject(facts))
 	}
 	var lines strings.Builder
 	for _, f := range facts {
@@ -44,6 +39,22 @@ func printFacts(w io.Writer, asJSON bool, facts []fact) error {
 		return err
 	}
 	return table.Flush()
+}
+
+func jsonObject(facts []fact) map[string]any {
+	object := map[string]any{}
+	for _, f := range facts {
+		object[f.key] = f.value
+	}
+	delete(object, "")
+	return object
+}
+
+func inWords(s lsq.Status) string { return strings.ReplaceAll(s.String(), "_", " ") }
+
+// joinWarnings joins those that are not empty.
+func joinWarnings(warnings ...string) string {
+	return strings.Join(slices.DeleteFunc(warnings, func(w string) bool { return w == "" }), "; ")
 }
 
 func formatValue(value any) string {
@@ -78,6 +89,10 @@ type outcome struct {
 	panels func() []figure.Panel // called only if there is a plot
 	facts  []fact                // beyond those of every solve
 	others []output
+
+	// Of several solves, some may have a result though one was interrupted or failed.
+	interruption string
+	failure      error
 }
 
 // An output is a file that a task's own flag asks for.
@@ -117,7 +132,7 @@ func (j *job) finish(o outcome) error {
 	res := o.solve
 	facts := slices.Concat([]fact{
 		{"status", "", res.Status.String()},
-		{"", "status", strings.ReplaceAll(res.Status.String(), "_", " ")},
+		{"", "status", inWords(res.Status)},
 		{"method", "method", res.Method},
 		{"kernel", "", res.Kernel},
 		{"iterations", "iterations", res.Iterations},
@@ -129,7 +144,9 @@ func (j *job) finish(o outcome) error {
 		{"", "wrote", written},
 	})
 	warning := res.Warning
-	if res.Status == lsq.Cancelled {
+	if o.interruption != "" {
+		warning = joinWarnings(o.interruption, warning)
+	} else if res.Status == lsq.Cancelled {
 		warning = fmt.Sprintf("interrupted after %d iterations; %s holds the best result so far", res.Iterations, j.output)
 	}
 	if warning != "" {

@@ -32,17 +32,20 @@ With --prior it adds what is assumed of x, and weighs that itself.
 
 A is a sparse or dense matrix and b a vector: Matrix Market, .npy, SciPy's sparse
 .npz, FILE.mat:NAME, or columns of text. A Harwell-Boeing file may hold both.
+If b is a matrix, each column is a right-hand side, and gives a column of the result.
 
 --shape says that x is a grid, row by row. The result then has that shape, so it may
 be a picture, and b may be an array or a picture too. The priors marked * need it:
 ` + priorSummaries(),
 		example: `  cauchy solve A.mtx b.txt -o x.npy
+  cauchy solve A.mtx B.npy -o X.npy --precond cholesky
   cauchy solve A.npz b.npy -o x.txt --min 0 --noise 0.01 --plot fit.png
   cauchy solve A.mtx b.txt -o x.npy --prior damping --plot curve.png
   cauchy solve rays.npz sinogram.npy --shape 256x256 --prior tv --min 0 -o slice.png`,
-		args:          arguments(1, 2),
-		maxIterations: 10_000,
-		distributed:   true,
+		args:            arguments(1, 2),
+		maxIterations:   10_000,
+		distributed:     true,
+		preconditioners: solvePreconditioners,
 		usage: map[string]string{
 			"noise": "the standard deviation `SIGMA` of one datum, which sets an automatic weight, or else where to stop; 0 is unknown",
 		},
@@ -85,7 +88,7 @@ func (f *solveTask) check(j *job, args []string) (named files, err error) {
 	}
 	f.problem.Damp = f.damp.value
 	f.problem.Constraint, err = j.constraint(j.openSides(f.box))
-	return files{inputs: args}, cmp.Or(err, f.priorFlags.check(j))
+	return files{inputs: args}, cmp.Or(err, f.priorFlags.check(j), f.checkPreconditioner(j))
 }
 
 // constraint returns the box of --min and --max, or nil if it has no side.
@@ -100,41 +103,47 @@ func (j *job) constraint(box regularize.Box) (lsq.Constraint, error) {
 }
 
 func (f *solveTask) run(j *job, args []string) (outcome, error) {
-	mine, b, err := readSystem(args, j.ranks, f.shape != nil)
+	sys, err := readSystem(args, j.ranks, f.shape != nil)
 	if err != nil {
 		return outcome{}, err
 	}
-	problem := f.problem
-	if problem.A, err = j.ranks.distribute(mine.a); err != nil {
-		return outcome{}, err
-	}
-	problem.B = b.Data
-	_, unknowns := problem.A.Dims()
 	if f.shape == nil {
-		f.shape = gridShape{unknowns}
-	} else if f.shape.size() != float64(unknowns) {
-		return outcome{}, fmt.Errorf("--shape %s has %.0f cells, but %s has %d columns", &f.shape, f.shape.size(), args[0], unknowns)
+		f.shape = gridShape{sys.unknowns}
+	} else if f.shape.size() != float64(sys.unknowns) {
+		return outcome{}, fmt.Errorf("--shape %s has %.0f cells, but %s has %d columns", &f.shape, f.shape.size(), args[0], sys.unknowns)
+	}
+	if sys.b.count > 1 {
+		return f.runColumns(j, sys)
 	}
 	if err := checkFits(j.output, f.shape); err != nil {
 		return outcome{}, err
 	}
 
 	res, err := solve(j, func(ctx context.Context, settings lsq.Settings) (regularize.Tuned, error) {
-		return f.solve(ctx, j, problem, b.Shape, settings)
+		return f.solveFor(ctx, j, sys, sys.b.column(0), settings)
 	})
-	if err == nil && f.unknownNoise {
-		res.Noise.Outliers, err = gatherRows(problem.A, mine.lo, res.Noise.Outliers)
-	}
-	res.Warning = flagsForRules.Replace(res.Warning)
+	res.Warning = joinWarnings(res.Warning, f.shortestWarning(j, sys.rows, sys.unknowns))
 	return outcome{
 		solve:  res.Result,
-		facts:  f.facts(res),
+		facts:  append([]fact{j.preconditionerFact(res.Result)}, f.facts(res)...),
 		result: &formats.File{Array: &formats.Array{Shape: f.shape, Data: res.X}},
 		panels: func() []figure.Panel {
 			if f.tunes() && f.prior != patchPrior { // whose weight is not on the curve
 				return []figure.Panel{solutionPanel(f.shape, res.X), scoreChart(res, j.noise > 0), lCurveChart(res)}
 			}
-			return []figure.Panel{solutionPanel(f.shape, res.X), figure.Convergence(res.Result, j.noise, mine.rows)}
+			return []figure.Panel{solutionPanel(f.shape, res.X), figure.Convergence(res.Result, j.noise, sys.rows)}
 		},
 	}, err
+}
+
+// solveFor solves for one right-hand side, given with all of its rows.
+func (f *solveTask) solveFor(ctx context.Context, j *job, sys system, b []float64, settings lsq.Settings) (regularize.Tuned, error) {
+	problem := f.problem
+	problem.A, problem.B = sys.a, b[sys.lo:sys.hi]
+	res, err := f.solve(ctx, j, problem, sys.b.shape, settings)
+	if err == nil && f.unknownNoise {
+		res.Noise.Outliers, err = gatherRows(sys.a, sys.lo, res.Noise.Outliers)
+	}
+	res.Warning = flagsForRules.Replace(res.Warning)
+	return res, err
 }

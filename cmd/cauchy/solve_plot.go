@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -47,4 +48,36 @@ func lCurveChart(res regularize.Tuned) figure.Chart {
 		chart.Curves = []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{at, at}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
 	}
 	return chart
+}
+
+// mostColumnsDrawn is the number of solutions that a chart's inks tell apart.
+const mostColumnsDrawn = 5
+
+// columnPanels draw the first few of several solutions, and their convergence.
+func columnPanels(shape []int, columns []column, noise float64, rows int) (panels []figure.Panel) {
+	solutions := figure.Chart{Title: "Solutions", XLabel: "index", YLabel: "x"}
+	var convergence figure.Chart
+	var residuals []figure.Curve
+	longest := -1
+	for k, c := range columns {
+		if c.X == nil {
+			continue
+		}
+		name := fmt.Sprintf("column %d", k)
+		if len(shape) == 1 {
+			solutions.Curves = append(solutions.Curves, figure.Curve{Name: name, Y: c.X})
+		} else {
+			panels = append(panels, imagePanel("Solution, "+name, deblur.Image{Shape: shape, Data: c.X}, slices.Min(c.X), slices.Max(c.X)))
+		}
+		chart := figure.Convergence(c.Result, noise, rows)
+		chart.Curves[0].Name = name
+		if residuals = append(residuals, chart.Curves[0]); c.Iterations > longest {
+			convergence, longest = chart, c.Iterations // Its line at the noise level spans them all.
+		}
+	}
+	if len(shape) == 1 {
+		panels = append(panels, solutions)
+	}
+	convergence.Curves = append(residuals, convergence.Curves[1:]...)
+	return append(panels, convergence)
 }

@@ -71,14 +71,14 @@ func (f *priorFlags) solve(ctx context.Context, j *job, problem lsq.Problem, dat
 	return res, err
 }
 
-// rule returns the rule for the weight; nil is Tune's default.
+// rule returns the rule for the weight; nil is Tune's default, which alone warns of blunders and colour.
 func (f *priorFlags) rule(j *job, dataShape []int) (rule regularize.WeightRule) {
 	if j.noise > 0 {
 		rule = regularize.Discrepancy{Sigma: j.noise}
 	} else if f.unknownNoise {
 		rule = regularize.UnknownNoise{Shape: dataShape}
 	}
-	if j.given("strength") {
+	if j.given("strength") && j.strength != 1 {
 		rule = regularize.Scaled{Rule: rule, Factor: j.strength}
 	}
 	return rule

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
@@ -20,43 +19,35 @@ type share struct {
 	rhs          []float64 // For all rows, if the file has one.
 }
 
-// readSystem reads this rank's rows of A and b from the files named. If anyShape, b may be
-// a picture or an array, taken row by row. The shape returned is that of all of b.
-func readSystem(paths []string, r ranks, anyShape bool) (a share, b *formats.Array, err error) {
-	if a, err = readShare(paths[0], r); err != nil {
-		return a, nil, err
-	}
-	if b = asVector(a.rhs); len(paths) > 1 {
-		if b, err = readData(paths[1], anyShape); err != nil {
-			return a, nil, err
-		}
-	} else if a.rhs == nil {
-		return a, nil, wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
-	}
-	if a.rows != len(b.Data) {
-		return a, nil, fmt.Errorf("%s has %d rows, but %s has %d values", paths[0], a.rows, paths[len(paths)-1], len(b.Data))
-	}
-	if r.size > 1 {
-		b.Data = slices.Clone(b.Data[a.lo:a.hi])
-	}
-	return a, b, nil
+// A system is the matrix and the data that the files hold.
+type system struct {
+	share    // whose a is distributed
+	unknowns int
+	b        rightSides
 }
 
-func asVector(v []float64) *formats.Array { return &formats.Array{Shape: []int{len(v)}, Data: v} }
-
-func readData(path string, anyShape bool) (*formats.Array, error) {
-	file, err := limits.Read(path)
-	if err != nil {
-		return nil, err
+// readSystem reads this rank's rows of A, and all of b, from the files named. If anyShape,
+// b may be a picture or an array.
+func readSystem(paths []string, r ranks, anyShape bool) (s system, err error) {
+	if s.share, err = readShare(paths[0], r); err != nil {
+		return s, err
 	}
-	vector, err := file.Vector()
 	switch {
-	case err == nil:
-		return asVector(vector), nil
-	case anyShape && file.Array != nil:
-		return file.Array, nil
+	case len(paths) > 1:
+		s.b, err = readSides(paths[1], paths[0], s.rows, anyShape)
+	case s.rhs == nil:
+		err = wrongCallf("%s holds no right-hand side, so a file with b must follow it", paths[0])
+	case len(s.rhs) != s.rows:
+		err = fmt.Errorf("%s has %d rows, but its right-hand side has %d values", paths[0], s.rows, len(s.rhs))
+	default:
+		s.b = oneSide([]int{s.rows}, s.rhs)
 	}
-	return nil, fmt.Errorf("%s: %w", path, err)
+	if err != nil {
+		return s, err
+	}
+	_, s.unknowns = s.a.Dims()
+	s.a, err = r.distribute(s.a)
+	return s, err
 }
 
 func readShare(path string, r ranks) (share, error) {
