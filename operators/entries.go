@@ -1,7 +1,9 @@
 package operators
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/cauchy/cauchy/internal/kernels/spmv"
 )
@@ -26,10 +28,12 @@ func EachEntry(a Operator, visit func(row, col int, value float64)) error {
 	return eachEntry(a, visit)
 }
 
-func eachEntry(a Operator, visit spmv.Visitor) error {
-	switch a := a.(type) {
+func eachEntry(op Operator, visit spmv.Visitor) error {
+	switch a := op.(type) {
+	case trustedLister:
+		a.each(visit)
 	case EntryLister:
-		return a.EachEntry(visit)
+		return eachChecked(a, dimsOf(op), visit)
 	case identity:
 		for i := range a.rows {
 			visit(i, i, 1)
@@ -101,6 +105,19 @@ func eachEntry(a Operator, visit spmv.Visitor) error {
 	return nil
 }
 
+// eachChecked keeps a lister's mistakes from those who index by its rows and columns.
+func eachChecked(a EntryLister, size dims, visit spmv.Visitor) error {
+	var outside error
+	err := a.EachEntry(func(i, j int, v float64) {
+		if uint(i) < uint(size.rows) && uint(j) < uint(size.cols) {
+			visit(i, j, v)
+		} else if outside == nil {
+			outside = fmt.Errorf("operators: EachEntry: a %d×%d operator lists an entry at (%d, %d)", size.rows, size.cols, i, j)
+		}
+	})
+	return cmp.Or(err, outside)
+}
+
 // eachPairing visits the entries of left, each with the rows of right at hand. A dense
 // right factor is left alone, since the list could far outgrow both.
 func eachPairing(left, right Operator, visit func(i, j int, v float64, right spmv.Source)) error {
@@ -130,7 +147,7 @@ func (l lattice) eachPair(visit func(axis, i, next int)) {
 	}
 }
 
-func (s *stored[K]) EachEntry(visit func(row, col int, value float64)) error {
-	s.matrix.Each(0, s.rows, 0, s.cols, visit)
-	return nil
-}
+// A trustedLister is a stored matrix, of any layout.
+type trustedLister interface{ each(visit spmv.Visitor) }
+
+func (s *stored[K]) each(visit spmv.Visitor) { s.matrix.Each(0, s.rows, 0, s.cols, visit) }

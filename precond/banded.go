@@ -11,6 +11,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond/internal/band"
 )
 
 // Banded suits an operator that does the same to every line of a grid, such as a filter
@@ -72,16 +73,16 @@ func (b Banded) inverse(a operators.Operator) (*bandedInverse, error) {
 	}
 	_, n := a.Dims()
 	last := len(b.Shape) - 1
+	length := b.Shape[last]
 	p := &bandedInverse{work: make([]float64, n)}
 	gain, damping, stiffness, err := b.measure(a, p.work)
 	if err != nil {
 		return nil, err
 	}
-	normal, err := normalBand(b.Line)
+	normal, largest, err := normalBand(b.Line, gain)
 	if err != nil {
 		return nil, err
 	}
-	floats.Scale(gain, normal.values)
 
 	shifts := []float64{damping}
 	for axis, n := range b.Shape[:last] {
@@ -93,19 +94,18 @@ func (b Banded) inverse(a operators.Operator) (*bandedInverse, error) {
 			}
 		}
 	}
-	byLevel, floor := map[float64]*upperBand{}, leastShift*max(normal.largest(), stiffness[last])
+	byLevel, floor := map[float64]*band.Matrix{}, leastShift*max(largest, stiffness[last])
 	var levels []float64
 	for _, shift := range shifts {
 		level := math.Round(math.Log(max(shift, floor)) / math.Log(spacing))
 		if byLevel[level] == nil {
-			byLevel[level], levels = new(upperBand), append(levels, level)
+			byLevel[level], levels = stiffened(normal, length, math.Pow(spacing, level), stiffness[last]), append(levels, level)
 		}
 		p.factors = append(p.factors, byLevel[level])
 	}
 	definite := make([]bool, len(levels))
 	pool.Do(len(levels), func(part pool.Part) {
-		level := levels[part.Index]
-		*byLevel[level], definite[part.Index] = normal.factor(math.Pow(spacing, level), stiffness[last])
+		definite[part.Index] = byLevel[levels[part.Index]].Factor()
 	})
 	if slices.Contains(definite, false) {
 		return nil, errors.New("the penalties are too weak to settle x, or Line is not banded")
@@ -115,7 +115,7 @@ func (b Banded) inverse(a operators.Operator) (*bandedInverse, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.transform, err = operators.Kronecker(cosine, operators.Identity(normal.size))
+	p.transform, err = operators.Kronecker(cosine, operators.Identity(length))
 	return p, err
 }
 
@@ -170,7 +170,7 @@ func (b Banded) measure(a operators.Operator, x []float64) (gain, damping float6
 
 type bandedInverse struct {
 	transform operators.Operator // Across the lines.
-	factors   []*upperBand       // For each wavenumber.
+	factors   []*band.Matrix     // For each wavenumber.
 	work      []float64
 }
 
@@ -183,9 +183,9 @@ func (p *bandedInverse) apply(dst, x []float64) error {
 }
 
 var solveWavenumbers = pool.NewLoop(func(p *bandedInverse, part pool.Part) float64 {
+	length := len(p.work) / len(p.factors)
 	for k, end := part.Range(len(p.factors)); k < end; k++ {
-		factor := p.factors[k]
-		factor.solve(p.work[k*factor.size:][:factor.size])
+		p.factors[k].Solve(p.work[k*length:][:length])
 	}
 	return 0
 })

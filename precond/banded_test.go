@@ -1,6 +1,7 @@
 package precond_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -74,5 +75,24 @@ func TestBandedRefuses(t *testing.T) {
 	} {
 		_, err := b.Inverse(operators.Identity(20))
 		testutil.ErrorSays(t, err, says)
+	}
+}
+
+func BenchmarkBanded(b *testing.B) {
+	const lines, n = 200, 500
+	for _, taps := range []int{3, 15, 61} {
+		line := testutil.Must(operators.Convolution([]int{n}, vec.Normal(taps, 1), []int{taps}, operators.BoundaryZero))
+		a := testutil.Must(operators.VStack(testutil.Must(operators.Kronecker(operators.Identity(lines), line)), testutil.Must(operators.Gradient(lines, n))))
+		banded, x, dst := precond.Banded{Shape: []int{lines, n}, Line: line}, vec.Normal(lines*n, 2), make([]float64, lines*n)
+		b.Run(fmt.Sprint("set-up/", taps), func(b *testing.B) {
+			for b.Loop() {
+				testutil.Must(banded.Inverse(a))
+			}
+		})
+		b.Run(fmt.Sprint("apply/", taps), func(b *testing.B) {
+			for inverse := testutil.Must(banded.Inverse(a)); b.Loop(); {
+				testutil.OK(b, inverse.Apply(dst, x))
+			}
+		})
 	}
 }

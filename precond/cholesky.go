@@ -18,11 +18,16 @@ import (
 //     largest entries, and the diagonal is shifted as far as that takes (Lin and Moré 1999).
 type Cholesky struct {
 	// Fill is the budget: the entries for each column, beyond those of AᵀA's lower
-	// triangle. Zero means 30, or any number if the complete factor is as cheap to make.
+	// triangle. Zero takes the complete factor if that fits in memory and is not much
+	// dearer to make, and otherwise means 30.
 	Fill int
 }
 
 const defaultFill = 30
+
+// worthWaiting is how many times dearer than the incomplete factor the complete one may be
+// to make, since it saves nearly all the iterations.
+const worthWaiting = 4
 
 // Inverse implements [Preconditioner].
 func (c Cholesky) Inverse(a operators.Operator) (operators.Operator, error) {
@@ -43,7 +48,9 @@ func (c Cholesky) inverse(a operators.Operator) (operators.Operator, error) {
 		return nil, err
 	}
 	fill := cmp.Or(c.Fill, defaultFill)
-	if analysis.Entries <= s.incompleteEntries(analysis, fill) || c.Fill == 0 && analysis.Work <= 10*s.incompleteWork(analysis, fill) {
+	small := analysis.Entries <= analysis.EntriesWith(fill)
+	cheap := c.Fill == 0 && completeWork(analysis) <= worthWaiting*s.incompleteWork(analysis, fill)
+	if (small || cheap) && fits("", analysis.Bytes(-1)) == nil {
 		fill = -1
 	}
 	inverse, _, err := s.factorize(analysis, fill)
@@ -65,25 +72,26 @@ func (s *structure) analyse() (*sparse.Analysis, error) {
 	return sparse.Analyse(matrix, dense), nil
 }
 
-func (s *structure) incompleteEntries(analysis *sparse.Analysis, fill int) float64 {
-	return min(analysis.Entries, analysis.NormalEntries()+float64(fill)*float64(s.cols))
-}
+// completeWork is in the unit of incompleteWork, a multiplication by an index. Those of the
+// complete factor run on the kernels, and what remains is moving its entries.
+func completeWork(analysis *sparse.Analysis) float64 { return analysis.Work/20 + 10*analysis.Entries }
 
 // incompleteWork allows for the sorting, and for a few shifts.
 func (s *structure) incompleteWork(analysis *sparse.Analysis, fill int) float64 {
-	entries := s.incompleteEntries(analysis, fill)
+	entries := analysis.EntriesWith(fill)
 	return min(3*entries*entries/float64(s.cols), 3*analysis.Work) + 50*entries
 }
 
 // factorize returns the inverse and its entries. A negative fill makes it complete.
 func (s *structure) factorize(analysis *sparse.Analysis, fill int) (operators.Operator, float64, error) {
-	entries := analysis.Entries
-	if fill >= 0 {
-		entries = s.incompleteEntries(analysis, fill)
-	}
-	if err := fits("the factor", 12*entries+8*float64(analysis.Updates())*float64(s.cols)); err != nil {
+	if err := fits("the factor", analysis.Bytes(fill)); err != nil {
 		return nil, 0, err
 	}
-	factor := analysis.Factorize(fill)
-	return symmetric(s.cols, factor.Solve), factor.Entries(), nil
+	var entries float64
+	solve, err := s.leastShifted(analysis.Scales, func(shift float64) solver {
+		factor := analysis.Factorize(fill, shift)
+		entries = factor.Entries()
+		return factor.Solve
+	})
+	return symmetric(s.cols, solve), entries, err
 }

@@ -38,9 +38,10 @@ const (
 	perEntry, perElement, perCall = 0.3, 1.0, 2000
 	perOpaqueElement              = 20
 
-	perListing = 3   // An entry, each time that it is visited.
-	perSparse  = 1.5 // A multiplication by an index.
-	perDense   = 0.1 // One on the kernels.
+	perListing = 3     // An entry, each time that it is visited.
+	perSparse  = 1.5   // A multiplication by an index.
+	perDense   = 0.1   // One on the kernels.
+	perTiled   = 0.025 // One in a product of matrices.
 )
 
 // Next implements [choice.Chooser].
@@ -117,7 +118,7 @@ func (c *chooser) survey() bool {
 func (c *chooser) sketchWork() float64 {
 	s := c.structure
 	n := float64(s.cols)
-	return 2*perListing*s.entries + perDense*n*n*(float64(s.sketchRows())+n)/2
+	return 2*perListing*s.entries + perTiled*n*n*(float64(s.sketchRows())+n/3)/2
 }
 
 func (c *chooser) sketch(left float64) (offer choice.Choice, err error) {
@@ -177,10 +178,10 @@ func (c *chooser) cholesky(left float64) (offer choice.Choice, err error) {
 			return choice.Choice{Name: "cholesky"}, err
 		}
 	}
-	complete, incomplete := perSparse*(c.analysis.Work+20*c.analysis.Entries), perSparse*s.incompleteWork(c.analysis, defaultFill)
+	complete, incomplete := perSparse*completeWork(c.analysis), perSparse*s.incompleteWork(c.analysis, defaultFill)
 	offer.Name = "cholesky"
 	fill, work := -1, complete
-	if c.shift == 0 && (complete > max(left, 4*incomplete) || fits("", 12*c.analysis.Entries) != nil) {
+	if c.shift == 0 && (complete > max(left, 4*incomplete) || fits("", c.analysis.Bytes(-1)) != nil) {
 		if offer.Name, fill, work = "incomplete-cholesky", defaultFill, incomplete; c.done[offer.Name] {
 			return choice.Choice{}, nil
 		}

@@ -34,17 +34,17 @@ func blurProblem(n int, boundary operators.Boundary) (lsq.Problem, []int) {
 	return lsq.Problem{A: a, B: b}, shape
 }
 
-// checkGain checks that Circulant finds the same x with gain times fewer products, its own included.
-func checkGain(t *testing.T, p lsq.Problem, shape []int, tolerance, gain float64) {
+// checkGain checks that the method finds the same x with gain times fewer products with Circulant, its own included.
+func checkGain(t *testing.T, method lsq.Method, p lsq.Problem, shape []int, tolerance, gain float64) {
 	t.Helper()
 	a, products := p.A, 0.0
 	rows, cols := a.Dims()
 	p.A = operators.Func(rows, cols, func(dst, x []float64) error { products++; return a.Apply(dst, x) }, a.Adjoint)
-	plain := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Tolerance: tolerance}))
+	plain := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Method: method, Tolerance: tolerance}))
 	without := products
 	products = 0
-	fast := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Tolerance: tolerance, Preconditioner: precond.Circulant{Shape: shape}}))
-	t.Logf("%s: %v products without, %v with", fast.Method, without, products)
+	fast := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Method: method, Tolerance: tolerance, Preconditioner: precond.Circulant{Shape: shape}}))
+	t.Logf("%v products by %s without, %v by %s with", without, plain.Method, products, fast.Method)
 	if fast.Status != lsq.Converged || without < gain*products {
 		t.Errorf("%v after %v products, against %v without", fast.Status, products, without)
 	}
@@ -74,7 +74,7 @@ func TestCirculantSpeedsUpTikhonov(t *testing.T) {
 			p, shape := blurProblem(n, c.boundary)
 			p.Weights = c.weights
 			p.Penalties = []lsq.Penalty{regularize.Tikhonov{Weight: 0.02, L: testutil.Must(operators.Gradient(shape...))}}
-			checkGain(t, p, shape, 1e-7, c.gain)
+			checkGain(t, lsq.LSQR{}, p, shape, 1e-7, c.gain)
 		})
 	}
 }
@@ -85,7 +85,7 @@ func TestCirculantSpeedsUpTotalVariation(t *testing.T) {
 	}
 	p, shape := blurProblem(32, operators.BoundaryUnknown)
 	p.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: 1e-3, Shape: shape}}
-	checkGain(t, p, shape, 1e-4, 3)
+	checkGain(t, lsq.ADMM{}, p, shape, 1e-4, 3)
 }
 
 func TestCirculantWithAConstraint(t *testing.T) {

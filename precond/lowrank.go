@@ -22,7 +22,7 @@ import (
 type LowRank struct {
 	// Rank is the number of F's columns, each of which costs a pair of products and a
 	// vector of memory. The best is about the number of singular values above the
-	// damping. Zero means 100.
+	// damping. Zero has it doubled from 32 until F reaches those, up to 512.
 	Rank int
 }
 
@@ -35,7 +35,15 @@ func (l LowRank) Inverse(a operators.Operator) (operators.Operator, error) {
 		return named("LowRank", nil, fmt.Errorf("the Rank is %d, but must not be negative", l.Rank))
 	}
 	n := &nystrom{a: a}
-	inverse, err := n.inverse(cmp.Or(l.Rank, 100))
+	if l.Rank > 0 {
+		inverse, err := n.inverse(l.Rank)
+		return named("LowRank", inverse, err)
+	}
+	const first, most = 32, 512
+	inverse, err := n.inverse(first)
+	for rank := 2 * first; err == nil && !n.enough && rank <= most && n.fits(rank) == nil; rank *= 2 {
+		inverse, err = n.inverse(rank)
+	}
 	return named("LowRank", inverse, err)
 }
 
@@ -51,62 +59,135 @@ func squaredDamping(a operators.Operator) float64 {
 type nystrom struct {
 	a      operators.Operator
 	images [][]float64 // Of the probes, which can be made again from their seeds.
+	enough bool        // The last factor has reached the damping, so a higher rank would gain little.
+}
+
+var errNotFinite = errors.New("the operator's products are not finite, or too large to be squared")
+
+func (s *nystrom) fits(rank int) error {
+	_, n := s.a.Dims()
+	r := float64(min(rank, n))
+	return fits("the low-rank factor", 24*r*(float64(n)+r))
 }
 
 func (s *nystrom) inverse(rank int) (operators.Operator, error) {
-	rows, n := s.a.Dims()
+	const leastRatio = 1e-12 // Of μ to the largest eigenvalue: rounding must leave I − GᵀG definite.
+	_, n := s.a.Dims()
+	if n < 1 {
+		return nil, fmt.Errorf("there are %d unknowns", n)
+	}
 	rank = min(rank, n)
-	if err := fits("the low-rank factor", 16*float64(rank)*float64(n)); err != nil {
+	f, err := s.factor(rank)
+	if err != nil {
 		return nil, err
 	}
-	damping, probe, y := squaredDamping(s.a), make([]float64, n), make([]float64, rows)
-	core := band.New(rank, rank-1)
-	for k := range rank {
-		if vec.Uniform(probe, uint64(100+k)); k == len(s.images) {
-			image := make([]float64, n)
-			if err := errors.Join(s.a.Apply(y, probe), s.a.Adjoint(image, y)); err != nil {
-				return nil, err
-			}
-			// A trace of the identity keeps the core positive definite, whatever the rounding.
-			vec.AddScaled(image, 1e-13*vec.Norm(image)/vec.Norm(probe)-damping, probe)
-			s.images = append(s.images, image)
-		}
-		for j, image := range s.images[:k+1] {
-			core.Row(k)[j] = vec.Dot(probe, image)
-		}
+	gram := band.Gram(f)
+	least, most, err := extremeEigenvalues(gram, rank)
+	if err != nil {
+		return nil, err
 	}
-	core.Factor()
-
-	// Fᵀ = L⁻¹Yᵀ, for the core's factor L and the images Y.
-	f := make([][]float64, rank)
-	for k := range f {
-		f[k] = slices.Clone(s.images[k])
+	floor := max(squaredDamping(s.a), leastRatio*most)
+	if squaredDamping(s.a) == 0 {
+		floor = singularShift * most
 	}
-	core.ForwardRows(f)
-	gram, whole := band.Gram(f), mat.NewSymDense(rank, nil)
+	mu := cmp.Or(floor+max(least, 0), 1)
+	if !vec.Finite(1 / mu) {
+		return nil, errors.New("the operator's products are too small to be squared; change the units")
+	}
+	if s.enough = least <= floor || rank == n; rank == n {
+		mu = cmp.Or(floor, 1) // F has left nothing out.
+	}
 	for i := range rank {
-		for j, v := range gram.Row(i) {
-			whole.SetSym(j, i, v)
-		}
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(whole, false) {
-		return nil, errors.New("the operator's products are not finite")
-	}
-	values := eigen.Values(nil)
-	mu := cmp.Or(max(damping+values[0], 1e-12*values[rank-1]), 1)
-	for i := range rank {
-		gram.Row(i)[i] += mu
+		*gram.Diagonal(i) += mu
 	}
 	gram.Factor()
 	// With C Cᵀ = FᵀF + μI and G = C⁻¹Fᵀ, Woodbury's formula is μM⁻¹ = I − GᵀG.
 	gram.ForwardRows(f)
 	g, err := dense.New[float64](rank, n, func(k int, row []float64) { copy(row, f[k]) })
-	if err != nil || math.IsNaN(mu) {
-		return nil, cmp.Or(err, errors.New("the operator's products are not finite"))
+	if err != nil {
+		return nil, err
 	}
 	return symmetric(n, func(dst, x, work []float64) {
 		g.Sweep(work[:rank], dst, x, 0, nil)
 		vec.Combine(dst, 1/mu, x, -1/mu, dst)
 	}), nil
+}
+
+// factor returns the rows of Fᵀ = L⁻¹Yᵀ, for the images Y of the probes Ω, and L Lᵀ = ΩᵀY.
+func (s *nystrom) factor(rank int) ([][]float64, error) {
+	if err := s.fits(rank); err != nil {
+		return nil, err
+	}
+	rows, n := s.a.Dims()
+	damping, probe, y := squaredDamping(s.a), make([]float64, n), make([]float64, rows)
+	core, size := band.New(rank, rank-1), 0.0
+	for k := range rank {
+		if vec.Uniform(probe, uint64(100+k)); k == len(s.images) {
+			image := make([]float64, n)
+			if err := s.a.Apply(y, probe); err != nil {
+				return nil, err
+			}
+			if err := s.a.Adjoint(image, y); err != nil {
+				return nil, err
+			}
+			vec.AddScaled(image, -damping, probe)
+			s.images = append(s.images, image)
+		}
+		for j, image := range s.images[:k+1] {
+			core.Row(k)[j] = vec.Dot(probe, image)
+		}
+		size = max(size, vec.Norm(core.Row(k))+damping*float64(n))
+	}
+	if !vec.Finite(size) {
+		return nil, errNotFinite
+	}
+	lower, err := shiftedFactor(core, rank, cmp.Or(size, 1))
+	if err != nil {
+		return nil, err
+	}
+	f := make([][]float64, rank)
+	for k := range f {
+		f[k] = slices.Clone(s.images[k])
+	}
+	lower.ForwardRows(f)
+	return f, nil
+}
+
+// shiftedFactor factors the core with a shift that outweighs the errors of the products,
+// which may be those of float32. A shift can only make F Fᵀ smaller.
+func shiftedFactor(core *band.Matrix, rank int, size float64) (*band.Matrix, error) {
+	const leastShift, mostShift, growth = 1e-14, 0.1, 100
+	for shift := leastShift; shift < mostShift; shift *= growth {
+		factor := core.Clone()
+		for i := range rank {
+			*factor.Diagonal(i) += shift * size
+		}
+		if factor.Factor() {
+			return factor, nil
+		}
+	}
+	return nil, errors.New("the products are not those of an AᵀA; check the adjoint with operators.DotTest")
+}
+
+func extremeEigenvalues(m *band.Matrix, size int) (least, most float64, err error) {
+	// gonum's Dsterf panics at eigenvalues far from 1, so it is given I + m/trace.
+	whole, trace := mat.NewSymDense(size, nil), math.SmallestNonzeroFloat64
+	for i := range size {
+		trace += *m.Diagonal(i)
+	}
+	if !vec.Finite(trace) {
+		return 0, 0, errNotFinite
+	}
+	for i := range size {
+		for j, v := range m.Row(i) {
+			whole.SetSym(j, i, v/trace)
+		}
+		whole.SetSym(i, i, 1+whole.At(i, i))
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(whole, false) {
+		return 0, 0, errNotFinite
+	}
+	values := eigen.Values(nil)
+	return (values[0] - 1) * trace, (values[size-1] - 1) * trace, nil
 }

@@ -2,18 +2,20 @@ package precond
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/mem"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/precond/internal/band"
+	"github.com/cauchy/cauchy/precond/internal/sparse"
+	"github.com/cauchy/cauchy/precond/internal/triangle"
 )
 
 // Sketch takes (S A)ᵀ(S A) for M, where the random S adds each row of A, with random
 // signs, to 4 of 6n rows. That keeps every length ‖A x‖ to about 40%, so a digit takes
 // under three iterations at any condition up to about 10⁷ (Rokhlin and Tygert 2008;
 // Martinsson and Tropp 2020, §9.2). It suits a tall dense matrix, and the operator must
-// list its entries. A matrix that is not so tall is factored as it is.
+// list its entries. Where AᵀA itself costs less than the iterations that it saves, as it
+// does up to about 800 dense columns, S is the identity.
 type Sketch struct{}
 
 const oversampling, copies = 6, 4
@@ -28,69 +30,134 @@ func (Sketch) Inverse(a operators.Operator) (operators.Operator, error) {
 	return named("Sketch", inverse, err)
 }
 
-// sketchRows returns the height of S A.
+// sketchRows returns the height of S A. It is A's own if the further multiplications cost
+// less than the thirty iterations that they save, each worth about 27 of them for an entry.
 func (s *structure) sketchRows() int {
-	return max(1, min(len(s.lengths), oversampling*max(s.cols, 100)))
+	const saved = 30 * 27
+	n, all, few := float64(s.cols), len(s.lengths), oversampling*max(s.cols, 100)
+	if all <= few || float64(all-few)*n*n <= saved*s.entries && fits("", s.sketchBytes(all)) == nil {
+		return all
+	}
+	return few
 }
 
-func (s *structure) sketch() (operators.Operator, error) {
+func (s *structure) sketchBytes(rows int) float64 {
+	if rows == len(s.lengths) && !s.jumbled {
+		rows = 0
+	}
+	return 8 * float64(triangle.Stride(s.cols)) * (float64(rows) + 2*float64(s.cols))
+}
+
+func (s *structure) sketch() (operators.Operator, error) { return s.sketchTo(s.sketchRows()) }
+
+func (s *structure) sketchTo(rows int) (operators.Operator, error) {
 	if s.opaque != nil {
 		return nil, errUnlisted
 	}
-	n, rows := s.cols, s.sketchRows()
-	if err := fits("the sketch", 8*float64(n)*float64(2*rows+n)); err != nil {
+	if err := fits("the sketch", s.sketchBytes(rows)); err != nil {
 		return nil, err
 	}
-	sketch := mem.Make[float64](rows * n)
-	visit := func(i, j int, v float64) { sketch[i*n+j] += v }
-	if rows < len(s.lengths) {
-		// Each copy goes to its own quarter of the rows, and the sign is the place's lowest bit.
-		random, places := rand.New(rand.NewPCG(1, 2)), make([][copies]int32, len(s.lengths))
-		for i := range places {
-			for k := range copies {
-				places[i][k] = int32(2*(k*(rows/copies)) + random.IntN(2*(rows/copies)))
-			}
-		}
-		var to [copies][]float64
-		var sign [copies]float64
-		last := -1
-		visit = func(i, j int, v float64) {
-			if i != last {
-				for k, place := range places[i] {
-					to[k], sign[k], last = sketch[int(place/2)*n:][:n], float64(place%2)-0.5, i
-				}
-			}
-			to[0][j] += sign[0] * v
-			to[1][j] += sign[1] * v
-			to[2][j] += sign[2] * v
-			to[3][j] += sign[3] * v
-		}
-	}
-	if err := s.each(visit); err != nil {
+	negated, err := s.negatedGram(rows)
+	if err != nil {
 		return nil, err
 	}
-	factor := band.Gram(transpose(sketch, rows, n))
-	for j := range n {
-		row := factor.Row(j)
-		row[len(row)-1] += s.shift
+	n, squares := s.cols, make([]float64, s.cols)
+	for j := range squares {
+		squares[j] = s.shift - negated.Row(j)[j]
 	}
-	factor.Factor()
-	return symmetric(n, func(dst, x, _ []float64) {
-		copy(dst, x)
-		factor.Solve(dst)
-	}), nil
+	var factor triangle.Upper
+	scales := sparse.UnitScales(squares)
+	factorize := func(shift float64) solver {
+		factor.Reset(n)
+		for i, scale := range scales {
+			row := factor.Row(i)[i:]
+			vec.CombineHere(row, -scale, negated.Row(i)[i:], 0, row)
+			vec.MulHere(row, row, scales[i:])
+			row[0] = 1 + shift
+		}
+		factor.Eliminate(n)
+		return func(dst, x, _ []float64) {
+			vec.Mul(dst, scales, x)
+			factor.Solve(dst)
+			vec.Mul(dst, scales, dst)
+		}
+	}
+	if s.shift > 0 {
+		return symmetric(n, factorize(0)), nil
+	}
+	solve, err := s.leastShifted(scales, factorize)
+	return symmetric(n, solve), err
 }
 
-// transpose returns the columns of a row-major matrix.
-func transpose(a []float64, rows, cols int) [][]float64 {
-	const tile = 16
-	columns := slices.Collect(slices.Chunk(mem.Make[float64](len(a)), rows))
-	for first := 0; first < rows; first += tile {
-		for j, column := range columns {
-			for i := first; i < min(first+tile, rows); i++ {
-				column[i] = a[i*cols+j]
+// negatedGram returns −(S A)ᵀ(S A), for an S of that many rows.
+func (s *structure) negatedGram(rows int) (*triangle.Upper, error) {
+	const batch = 256 // The rows of A that are held at once, if they come in order.
+	gram, stride, random := new(triangle.Upper), triangle.Stride(s.cols), rows < len(s.lengths)
+	gram.Reset(s.cols)
+	if !random && !s.jumbled {
+		rows = min(rows, batch)
+	}
+	held := mem.Make[float64](rows * stride)
+	var err error
+	if random {
+		k := newSketcher(held, stride, len(s.lengths))
+		err = s.each(k.visit)
+		k.flush()
+	} else {
+		first := 0
+		err = s.each(func(i, j int, v float64) {
+			if uint(i-first) >= uint(rows) {
+				gram.SubtractGram(held)
+				clear(held)
+				first = i
 			}
+			held[(i-first)*stride+j] += v
+		})
+	}
+	gram.SubtractGram(held)
+	return gram, err
+}
+
+// A sketcher adds entries to S A. It holds back each run of neighbours in a row, to add them as a vector.
+type sketcher struct {
+	sketch []float64
+	stride int
+	places [][copies]int32 // Twice the rows that each row goes to, plus a bit for the sign.
+
+	run      []float64
+	row, end int // Where the run would go on.
+}
+
+func newSketcher(sketch []float64, stride, rows int) *sketcher {
+	k := &sketcher{sketch: sketch, stride: stride, places: make([][copies]int32, rows)}
+	random, share := rand.New(rand.NewPCG(1, 2)), len(sketch)/stride/copies
+	for i := range k.places {
+		for c := range copies { // Each copy has its own share of the rows, so that none cancel.
+			k.places[i][c] = int32(2*c*share + random.IntN(2*share))
 		}
 	}
-	return columns
+	return k
+}
+
+func (k *sketcher) visit(i, j int, v float64) {
+	if i != k.row || j != k.end {
+		k.flush()
+		k.row = i
+	}
+	k.run, k.end = append(k.run, v), j+1
+}
+
+func (k *sketcher) flush() {
+	const shortestVector = 8
+	for _, place := range &k.places[k.row] {
+		to, sign := k.sketch[int(place>>1)*k.stride+k.end-len(k.run):][:len(k.run)], float64(place&1)-0.5
+		if len(to) >= shortestVector {
+			vec.CombineHere(to, 1, to, sign, k.run)
+			continue
+		}
+		for j, v := range k.run {
+			to[j] += sign * v
+		}
+	}
+	k.run = k.run[:0]
 }

@@ -20,6 +20,7 @@ type structure struct {
 	lengths []int32 // Of the listed rows.
 	entries float64
 	shift   float64        // What a sketch adds to the diagonal of its M.
+	jumbled bool           // The entries do not come row by row.
 	matrix  *sparse.Matrix // Once they have been collected.
 }
 
@@ -36,15 +37,22 @@ func survey(a operators.Operator) (*structure, error) {
 	if _, s.cols = a.Dims(); s.cols < 1 || s.cols > math.MaxInt32 {
 		return nil, fmt.Errorf("there are %d unknowns", s.cols)
 	}
+	var largest float64
 	for _, block := range blocks {
 		rows, _ := block.Dims()
-		lengths, outside, count := make([]int32, rows), error(nil), 0
-		err := operators.EachEntry(block, func(i, j int, v float64) {
-			if uint(i) < uint(rows) && uint(j) < uint(s.cols) && math.Abs(v) <= math.MaxFloat64 {
+		lengths, outside, last := make([]int32, rows), error(nil), 0
+		err := list(block, func(i, j int, v float64) {
+			size := math.Abs(v)
+			if uint(i) < uint(rows) && uint(j) < uint(s.cols) && size <= mostEntry {
 				lengths[i]++
-				count++
+				if i != last {
+					s.jumbled, last = s.jumbled || i < last, i
+				}
+				if size > largest {
+					largest = size
+				}
 			} else if outside == nil {
-				outside = fmt.Errorf("a %d×%d operator lists the entry %v at (%d, %d)", rows, s.cols, v, i, j)
+				outside = fmt.Errorf("a %d×%d operator lists the entry %v at (%d, %d), which is out of place, not finite or too large to be squared", rows, s.cols, v, i, j)
 			}
 		})
 		switch {
@@ -53,10 +61,27 @@ func survey(a operators.Operator) (*structure, error) {
 		case err != nil || outside != nil:
 			return nil, errors.Join(err, outside)
 		default:
-			s.listed, s.lengths, s.entries = append(s.listed, block), append(s.lengths, lengths...), s.entries+float64(count)
+			s.listed, s.lengths = append(s.listed, block), append(s.lengths, lengths...)
 		}
 	}
+	if s.opaque == nil && largest > 0 && largest < 1/mostEntry {
+		return nil, fmt.Errorf("the largest entry is %g, too small to be squared; change the units", largest)
+	}
+	for _, length := range s.lengths {
+		s.entries += float64(length)
+	}
 	return s, nil
+}
+
+// mostEntry keeps the entries of AᵀA and its inverse within the range of a float64.
+const mostEntry = 1e135
+
+// list is [operators.EachEntry] without its check of each entry's place, which survey makes.
+func list(a operators.Operator, visit sparse.Visitor) error {
+	if lister, ok := a.(operators.EntryLister); ok && operators.GroupOf(a) == nil {
+		return lister.EachEntry(visit)
+	}
+	return operators.EachEntry(a, visit)
 }
 
 // each visits the listed entries.
@@ -67,7 +92,7 @@ func (s *structure) each(visit sparse.Visitor) error {
 		if first > 0 {
 			shifted = func(i, j int, v float64) { visit(first+i, j, v) }
 		}
-		if err := operators.EachEntry(block, shifted); err != nil {
+		if err := list(block, shifted); err != nil {
 			return err
 		}
 		rows, _ := block.Dims()
@@ -87,7 +112,7 @@ func (s *structure) collect() (_ *sparse.Matrix, err error) {
 	return s.matrix, err
 }
 
-var errUnlisted = errors.New("the operator does not list its entries: store it with operators.Matrix, or use Multigrid, LowRank or Jacobi")
+var errUnlisted = errors.New("the operator or a penalty does not list its entries, or is spread over processes: store it with operators.Matrix, or use Multigrid, LowRank or Jacobi")
 
 var errMemory = errors.New("it would not fit in a quarter of the memory")
 
@@ -99,8 +124,8 @@ func fits(what string, bytes float64) error {
 	return nil
 }
 
-// symmetric returns the operator whose products are solve's, which gets work space as long as x.
-func symmetric(n int, solve func(dst, x, work []float64)) operators.Operator {
+// symmetric returns the operator whose products are solve's.
+func symmetric(n int, solve solver) operators.Operator {
 	var spaces scratch.Vectors
 	apply := func(dst, x []float64) error {
 		work := spaces.Get(n)

@@ -4,6 +4,7 @@ package band
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -64,9 +65,18 @@ func SafePivot(pivot, diagonal float64) float64 {
 	return math.Sqrt(max(-pivot, standIn*diagonal))
 }
 
-// Factor replaces the matrix by its Cholesky factor.
-func (m *Matrix) Factor() {
-	m.diagonal = make([]float64, m.size)
+// Clone returns a copy of a matrix that has not been factored.
+func (m *Matrix) Clone() *Matrix {
+	return &Matrix{size: m.size, below: m.below, values: slices.Clone(m.values)}
+}
+
+// Diagonal returns the place of row i's last entry.
+func (m *Matrix) Diagonal(i int) *float64 { return &m.values[(i+1)*(m.below+1)-1] }
+
+// Factor replaces the matrix by its Cholesky factor. If it is not positive definite, the
+// factor is that of another matrix, which is.
+func (m *Matrix) Factor() (definite bool) {
+	m.diagonal, definite = make([]float64, m.size), true
 	for i := range m.size {
 		row := m.Row(i)
 		last := len(row) - 1
@@ -75,31 +85,19 @@ func (m *Matrix) Factor() {
 			above := m.Row(j)
 			row[k] = (row[k] - vec.DotHere(row[:k], above[len(above)-1-k:len(above)-1])) * m.diagonal[j]
 		}
-		m.diagonal[i] = 1 / SafePivot(row[last]-vec.DotHere(row[:last], row[:last]), row[last])
+		pivot := row[last] - vec.DotHere(row[:last], row[:last])
+		m.diagonal[i], definite = 1/SafePivot(pivot, row[last]), definite && pivot > 0
 	}
+	return definite
 }
 
-// LeastPivot returns the smallest pivot, which is at least the smallest eigenvalue.
-func (m *Matrix) LeastPivot() float64 {
-	var largest float64
-	for _, d := range m.diagonal {
-		largest = max(largest, d)
-	}
-	return 1 / (largest * largest)
-}
-
-// Forward replaces x by L⁻¹x.
-func (m *Matrix) Forward(x []float64) {
+// Solve replaces x by (L Lᵀ)⁻¹x.
+func (m *Matrix) Solve(x []float64) {
 	for i, d := range m.diagonal {
 		row := m.Row(i)
 		last := len(row) - 1
 		x[i] = (x[i] - vec.DotHere(row[:last], x[i-last:i])) * d
 	}
-}
-
-// Solve replaces x by (L Lᵀ)⁻¹x.
-func (m *Matrix) Solve(x []float64) {
-	m.Forward(x)
 	for i := m.size - 1; i >= 0; i-- {
 		row := m.Row(i)
 		last := len(row) - 1

@@ -13,15 +13,15 @@ import (
 type Analysis struct {
 	a        *Matrix
 	gram     *Matrix
-	scale    []float64 // Of each column.
-	restored []int     // The rows that are put back by updates of rank one.
+	restored []int // The rows that are put back by updates of rank one.
 	order    []int32
+
+	// Scales give the columns unit length.
+	Scales []float64
 
 	// Entries and Work are the complete factor's size and multiplications.
 	Entries, Work float64
-
-	// Exact says that no row has been reduced to its share of the diagonal.
-	Exact bool
+	tallest       float64 // Of its columns.
 }
 
 // mostRestored bounds the cost of the updates, each that of two dense vectors.
@@ -45,7 +45,7 @@ func DenseLength(lengths []int32, cols int) (dense int32, products float64) {
 
 // Analyse prepares to factor AᵀA, given DenseLength's result.
 func Analyse(a *Matrix, dense int32) *Analysis {
-	s := &Analysis{a: a, Exact: true}
+	s := &Analysis{a: a}
 	out := s.setApart(dense)
 	s.gram = a.gram(out)
 	all := make([]float64, a.Cols)
@@ -61,23 +61,53 @@ func Analyse(a *Matrix, dense int32) *Analysis {
 			}
 		}
 	}
-	s.scale = all
 	for j, squares := range all {
-		s.scale[j] = 1 / math.Sqrt(cmp.Or(s.gram.Values[s.gram.Start[j]], squares, math.Inf(1)))
+		if diagonal := s.gram.Values[s.gram.Start[j]]; diagonal >= tiny {
+			all[j] = diagonal
+		} else if squares < tiny {
+			all[j] = 0
+		}
 	}
+	s.Scales = UnitScales(all)
 	for j := range a.Cols {
 		cols, values := s.gram.Row(j)
 		for k, l := range cols {
-			values[k] *= s.scale[j] * s.scale[l]
+			values[k] *= s.Scales[j] * s.Scales[l]
+		}
+		if all[j] == 0 {
+			values[0] = 1
 		}
 	}
-	s.order, s.Entries, s.Work = minimumDegree(s.gram)
+	s.order = minimumDegree(s.gram, func(below int) {
+		height := float64(below)
+		s.Entries, s.Work, s.tallest = s.Entries+height+1, s.Work+height*height/2, max(s.tallest, height)
+	})
 	return s
+}
+
+// tiny is the least squared length of a column that does not count as empty. Its
+// reciprocal leaves room for that of a pivot.
+const tiny = 1e-290
+
+// UnitScales returns the factors that give columns unit length, from their squared
+// lengths. An empty column gets the least, and so is not magnified.
+func UnitScales(squares []float64) []float64 {
+	scales, longest := make([]float64, len(squares)), slices.Max(squares)
+	if longest < tiny {
+		longest = 1
+	}
+	for j, s := range squares {
+		if s < tiny {
+			s = longest
+		}
+		scales[j] = 1 / math.Sqrt(s)
+	}
+	return scales
 }
 
 // setApart marks the dense rows, and any few that are far heavier than the rest.
 func (s *Analysis) setApart(dense int32) (out []bool) {
-	const heavy = 1e4
+	const heavy, mostHeavy = 1e4, 16
 	a := s.a
 	out = make([]bool, a.Rows())
 	norms := make([]float64, a.Rows())
@@ -101,8 +131,8 @@ func (s *Analysis) setApart(dense int32) (out []bool) {
 		}
 	}
 	slices.SortStableFunc(long, func(i, j int) int { return cmp.Compare(norms[j], norms[i]) })
-	s.restored, s.Exact = long[:min(len(long), mostRestored)], len(long) <= mostRestored
-	if len(loud) <= 16 {
+	s.restored = long[:min(len(long), mostRestored)]
+	if len(loud) <= mostHeavy {
 		for _, i := range loud {
 			s.restored, out[i] = append(s.restored, i), true
 		}
@@ -110,8 +140,20 @@ func (s *Analysis) setApart(dense int32) (out []bool) {
 	return out
 }
 
-// NormalEntries returns the number in the normal matrix's lower triangle.
-func (s *Analysis) NormalEntries() float64 { return float64(len(s.gram.Index)+s.a.Cols) / 2 }
+// EntriesWith returns the most entries that the factor has with the given fill. A negative one is no limit.
+func (s *Analysis) EntriesWith(fill int) float64 {
+	if fill < 0 {
+		return s.Entries
+	}
+	n := float64(s.a.Cols)
+	return min(s.Entries, (float64(len(s.gram.Index))+n)/2+float64(fill)*n)
+}
 
-// Updates returns the number of rows that are put back, each as a dense vector.
-func (s *Analysis) Updates() int { return len(s.restored) }
+// Bytes returns about the memory that it takes to make that factor.
+func (s *Analysis) Bytes(fill int) float64 {
+	bytes := 12*s.EntriesWith(fill) + 8*float64(len(s.restored))*float64(s.a.Cols)
+	if fill < 0 {
+		bytes += 16 * s.tallest * s.tallest // The largest front, and the updates that wait for it.
+	}
+	return bytes
+}

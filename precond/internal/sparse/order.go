@@ -1,8 +1,8 @@
 package sparse
 
 import (
-	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -21,31 +21,37 @@ type quotient struct {
 	// The variables of each degree are a linked list.
 	head, next, previous []int32
 	least                int32
+
+	members, buckets []int32 // Work space.
+	neighbours       []neighbour
 }
 
-// minimumDegree returns an order of elimination that makes little fill, with the
-// factor's entries and multiplications at most. It is the approximate minimum
-// degree ordering of Amestoy, Davis and Duff (1996).
-func minimumDegree(g *Matrix) (order []int32, entries, work float64) {
+// minimumDegree returns an order of elimination that makes little fill, and counts the most
+// entries that each of the factor's columns has below the diagonal. It is the approximate
+// minimum degree ordering of Amestoy, Davis and Duff (1996).
+func minimumDegree(g *Matrix, count func(below int)) (order []int32) {
 	n := g.Cols
 	q := &quotient{
 		variables: make([][]int32, n), elements: make([][]int32, n), merged: make([][]int32, n),
 		weight: make([]int32, n), size: make([]int32, n), degree: make([]int32, n), outside: make([]int32, n),
 		mark: make([]int, n), seen: make([]int, n),
 		head: slices.Repeat([]int32{-1}, n+1), next: make([]int32, n), previous: make([]int32, n),
+		buckets: make([]int32, 2*n),
 	}
 	// Variables that touch much of the graph would slow every step, and go last anyway.
 	var last []int32
 	index := slices.Clone(g.Index)
+	const usualElements = 4
+	room := make([]int32, usualElements*n)
 	for i := range int32(n) {
-		if q.variables[i] = index[g.Start[i]+1 : g.Start[i+1]]; float64(len(q.variables[i])) > 16+10*math.Sqrt(float64(n)) {
+		q.elements[i], room = room[:0:usualElements], room[usualElements:]
+		if q.variables[i] = index[g.Start[i]+1 : g.Start[i+1] : g.Start[i+1]]; float64(len(q.variables[i])) > 16+10*math.Sqrt(float64(n)) {
 			last = append(last, i)
 			continue
 		}
 		q.weight[i] = 1
 		q.insert(i, int32(len(q.variables[i])))
 	}
-	count := func(below int) { entries, work = entries+float64(below+1), work+float64(below)*float64(below)/2 }
 	for left := int32(n - len(last)); left > 0; {
 		for q.head[q.least] < 0 {
 			q.least++
@@ -62,7 +68,7 @@ func minimumDegree(g *Matrix) (order []int32, entries, work float64) {
 	for k := range last {
 		count(k)
 	}
-	return append(order, last...), entries, work
+	return append(order, last...)
 }
 
 func (q *quotient) insert(i, degree int32) {
@@ -88,6 +94,7 @@ func (q *quotient) remove(i int32) {
 type neighbour struct {
 	variable, outside int32 // The latter is the weight of its neighbours outside that element.
 	hash              uint32
+	next              int32 // The next neighbour in its hash bucket, or 0.
 }
 
 // eliminate makes p an element, and updates its neighbours. That many variables are left.
@@ -95,7 +102,7 @@ func (q *quotient) eliminate(p, left int32) {
 	q.remove(p)
 	q.weight[p] = 0
 	q.tag++
-	var members []int32
+	members := q.members[:0]
 	gather := func(variables []int32) {
 		for _, i := range variables {
 			if q.weight[i] > 0 && q.mark[i] != q.tag {
@@ -108,7 +115,7 @@ func (q *quotient) eliminate(p, left int32) {
 		gather(q.variables[e])
 		q.variables[e], q.size[e] = nil, -1
 	}
-	q.variables[p], q.elements[p] = members, nil
+	q.variables[p], q.elements[p], q.members = append(q.variables[p][:0], members...), nil, members
 
 	for _, i := range members {
 		q.remove(i)
@@ -119,7 +126,8 @@ func (q *quotient) eliminate(p, left int32) {
 			q.outside[e] -= q.weight[i]
 		}
 	}
-	neighbours := make([]neighbour, len(members))
+	neighbours := slices.Grow(q.neighbours[:0], len(members))[:len(members)]
+	q.neighbours = neighbours
 	for k, i := range members {
 		neighbours[k] = q.prune(i, p)
 	}
@@ -154,16 +162,17 @@ func (q *quotient) prune(i, p int32) neighbour {
 
 // mergeAlike makes one variable of those that have the same neighbours.
 func (q *quotient) mergeAlike(neighbours []neighbour) {
-	slices.SortFunc(neighbours, func(a, b neighbour) int {
-		return cmp.Or(cmp.Compare(a.hash, b.hash), cmp.Compare(a.variable, b.variable))
-	})
-	for k, a := range neighbours {
+	buckets := q.buckets[:1<<bits.Len(uint(len(neighbours)))]
+	clear(buckets)
+	for k, b := range slices.Backward(neighbours) {
+		bucket := &buckets[int(b.hash)&(len(buckets)-1)]
+		neighbours[k].next, *bucket = *bucket, int32(k)
+	}
+	for _, a := range neighbours {
 		i := a.variable
-		for _, b := range neighbours[k+1:] {
-			if b.hash != a.hash || q.weight[i] == 0 {
-				break
-			}
-			if j := b.variable; q.weight[j] > 0 && q.sameSet(q.elements[i], q.elements[j]) && q.sameSet(q.variables[i], q.variables[j]) {
+		for k := a.next; k > 0 && q.weight[i] > 0; k = neighbours[k].next {
+			b := neighbours[k]
+			if j := b.variable; b.hash == a.hash && q.weight[j] > 0 && q.sameSet(q.elements[i], q.elements[j]) && q.sameSet(q.variables[i], q.variables[j]) {
 				q.merged[i] = append(append(q.merged[i], j), q.merged[j]...)
 				q.weight[i] += q.weight[j]
 				q.weight[j], q.variables[j], q.elements[j], q.merged[j] = 0, nil, nil, nil
