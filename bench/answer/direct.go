@@ -89,7 +89,7 @@ func (p peers) race(problem problem) ([]string, error) {
 	ours, qr, cholmod := cauchy(problem), rivals[0], rivals[1]
 	runners := slices.DeleteFunc([]*runner{ours, qr, cholmod}, func(r *runner) bool { return r == nil })
 	rounds := 3
-	if round > 0 && round < 0.2 {
+	if round > 0 && round < brief {
 		rounds = 11
 	}
 	if err := contest(rounds, runners...); err != nil {

@@ -20,7 +20,7 @@ import (
 )
 
 var (
-	quick      = flag.Bool("quick", false, "for a first look: run one round, and leave the peers untuned")
+	quick      = flag.Bool("quick", false, "for a first look: run one round, and leave slow peers untuned")
 	largePeers = flag.Bool("large-peers", false, "race the peers on growth's large problems too, for up to a minute a solve")
 	solveFile  = flag.String("solve", "", "only solve the problem in this `file`, as growth does to measure memory")
 )

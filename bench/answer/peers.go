@@ -16,8 +16,9 @@ import (
 //go:embed peer/direct.cpp
 var directSource string
 
-// patience is the seconds that a peer may take over one solve.
-const patience = 60
+// patience is the seconds that a peer may take over one solve. One that takes less than
+// brief is cheap to tune and to repeat.
+const patience, brief = 60, 0.2
 
 // peers runs the direct solvers on the problem that the stage holds.
 type peers struct {
@@ -100,7 +101,7 @@ func (p peers) best(solver string) (*runner, float64, error) {
 		return err
 	}
 	err := try(best)
-	if !*quick {
+	if !*quick || least < brief {
 		if solver != "dgels" {
 			err = errors.Join(err, try(setting{solver, "AMD", 1}), try(setting{solver, "COLAMD", 1}))
 		}
