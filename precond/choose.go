@@ -152,7 +152,7 @@ func (c *chooser) multigrid(left float64) (offer choice.Choice, err error) {
 		return offer, err
 	}
 	offer.Name = "multigrid"
-	offer.Inverse, offer.Cost, _, err = s.cycle(c.shape)
+	offer.Inverse, offer.Cost, err = s.cycle(c.shape)
 	offer.Cost *= perEntry
 	return offer, err
 }

@@ -34,7 +34,7 @@ func (m Multigrid) Inverse(a operators.Operator) (operators.Operator, error) {
 	if err != nil {
 		return named("Multigrid", nil, err)
 	}
-	inverse, _, _, err := s.cycle(shape)
+	inverse, _, err := s.cycle(shape)
 	return named("Multigrid", inverse, err)
 }
 
@@ -66,14 +66,14 @@ func (s *structure) grid(shape []int) ([]int, error) {
 	return append([]int{s.cols / cells}, shape...), nil
 }
 
-// cycle returns the inverse, the coefficients that it reads, and whether it is that of all of AᵀA.
-func (s *structure) cycle(shape []int) (inverse operators.Operator, reads float64, exact bool, err error) {
+// cycle returns the inverse and the coefficients that it reads.
+func (s *structure) cycle(shape []int) (inverse operators.Operator, reads float64, err error) {
 	radius, probers := make([]int, len(shape)), make([]*multigrid.Prober, len(s.opaque))
 	for k, block := range s.opaque {
 		prober := &multigrid.Prober{A: block, Shape: shape}
 		own, err := prober.Radius()
 		if err != nil {
-			return nil, 0, false, err
+			return nil, 0, err
 		}
 		for axis, r := range own {
 			radius[axis], probers[k] = max(radius[axis], r), prober
@@ -84,9 +84,9 @@ func (s *structure) cycle(shape []int) (inverse operators.Operator, reads float6
 		err = fits("the hierarchy of grids", 600*float64(s.cols))
 	}
 	if err != nil {
-		return nil, 0, false, err
+		return nil, 0, err
 	}
-	stencil, exact := multigrid.FromRows(matrix, shape, radius)
+	stencil := multigrid.FromRows(matrix, shape, radius)
 	for k, block := range s.opaque {
 		added := false
 		if probers[k] != nil {
@@ -96,10 +96,9 @@ func (s *structure) cycle(shape []int) (inverse operators.Operator, reads float6
 			var squares []float64
 			squares, err = operators.SquaredColumnNorms(block, nil)
 			vec.AddScaled(stencil.Diagonal()[:len(squares)], 1, squares)
-			exact = false
 		}
 		if err != nil {
-			return nil, 0, false, err
+			return nil, 0, err
 		}
 	}
 	cycle := multigrid.New(stencil)
@@ -110,5 +109,5 @@ func (s *structure) cycle(shape []int) (inverse operators.Operator, reads float6
 		cycle.Apply(dst, x)
 		return nil
 	}
-	return operators.Func(s.cols, s.cols, apply, apply), cycle.Reads, exact, nil
+	return operators.Func(s.cols, s.cols, apply, apply), cycle.Reads, nil
 }

@@ -3,4 +3,4 @@
 package stencil
 
 //go:noescape
-func subtractAVX2(dst []float64, a []float64, x []float64, b []float64, y []float64)
+func applyAVX2(dst []float64, c []float32, x []float64, taps *int, count int)

@@ -2,29 +2,72 @@
 
 #include "textflag.h"
 
-// func subtractAVX2(dst []float64, a []float64, x []float64, b []float64, y []float64)
-// Requires: AVX, FMA3
-TEXT ·subtractAVX2(SB), NOSPLIT, $0-120
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ x_base+48(FP), BX
-	MOVQ b_base+72(FP), SI
-	MOVQ y_base+96(FP), DI
-	MOVQ dst_len+8(FP), R8
-	XORQ AX, AX
-	JMP  loop_test
+// func applyAVX2(dst []float64, c []float32, x []float64, taps *int, count int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·applyAVX2(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ c_base+24(FP), CX
+	MOVQ x_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	MOVQ taps+72(FP), SI
+	MOVQ count+80(FP), DI
+	SHLQ $0x04, DI
+	ADDQ SI, DI
+	XORQ R8, R8
+	JMP  blocks_test
 
-loop:
-	VMOVUPD      (CX)(AX*8), Y0
-	VMOVUPD      (BX)(AX*8), Y1
-	VFNMADD231PD (DX)(AX*8), Y1, Y0
-	VMOVUPD      (DI)(AX*8), Y1
-	VFNMADD231PD (SI)(AX*8), Y1, Y0
-	VMOVUPD      Y0, (CX)(AX*8)
-	ADDQ         $0x04, AX
+blocks:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   SI, R9
+	JMP    diagonals_test
 
-loop_test:
-	CMPQ AX, R8
-	JLT  loop
+diagonals:
+	MOVQ        (R9), R10
+	MOVQ        8(R9), R11
+	ADDQ        R8, R10
+	ADDQ        R8, R11
+	PREFETCHT0  384(CX)(R10*4)
+	PREFETCHT0  448(CX)(R10*4)
+	VCVTPS2PD   (CX)(R10*4), Y8
+	VFMADD231PD (DX)(R11*8), Y8, Y0
+	VCVTPS2PD   16(CX)(R10*4), Y8
+	VFMADD231PD 32(DX)(R11*8), Y8, Y1
+	VCVTPS2PD   32(CX)(R10*4), Y8
+	VFMADD231PD 64(DX)(R11*8), Y8, Y2
+	VCVTPS2PD   48(CX)(R10*4), Y8
+	VFMADD231PD 96(DX)(R11*8), Y8, Y3
+	VCVTPS2PD   64(CX)(R10*4), Y8
+	VFMADD231PD 128(DX)(R11*8), Y8, Y4
+	VCVTPS2PD   80(CX)(R10*4), Y8
+	VFMADD231PD 160(DX)(R11*8), Y8, Y5
+	VCVTPS2PD   96(CX)(R10*4), Y8
+	VFMADD231PD 192(DX)(R11*8), Y8, Y6
+	VCVTPS2PD   112(CX)(R10*4), Y8
+	VFMADD231PD 224(DX)(R11*8), Y8, Y7
+	ADDQ        $0x10, R9
+
+diagonals_test:
+	CMPQ    R9, DI
+	JLT     diagonals
+	VMOVUPD Y0, (AX)(R8*8)
+	VMOVUPD Y1, 32(AX)(R8*8)
+	VMOVUPD Y2, 64(AX)(R8*8)
+	VMOVUPD Y3, 96(AX)(R8*8)
+	VMOVUPD Y4, 128(AX)(R8*8)
+	VMOVUPD Y5, 160(AX)(R8*8)
+	VMOVUPD Y6, 192(AX)(R8*8)
+	VMOVUPD Y7, 224(AX)(R8*8)
+	ADDQ    $0x20, R8
+
+blocks_test:
+	CMPQ R8, BX
+	JLT  blocks
 	VZEROUPPER
 	RET

@@ -3,4 +3,4 @@
 package stencil
 
 // This name must exist everywhere, though only amd64 reaches it.
-var subtractAVX2 = subtractGo
+func applyAVX2([]float64, []float32, []float64, *int, int) {}

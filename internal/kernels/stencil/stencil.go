@@ -1,21 +1,32 @@
-// Package stencil holds the kernel of a symmetric matrix that is stored by diagonals.
+// Package stencil holds the kernel of a matrix that is stored by diagonals, in single precision.
 package stencil
 
 import "github.com/cauchy/cauchy/internal/kernels/cpu"
 
-// Subtract takes a∘x + b∘y from dst. No slice is shorter than dst.
-func Subtract(dst, a, x, b, y []float64) {
+// A Tap is one diagonal: where its coefficients start, and the values that they multiply.
+type Tap struct{ Coefficients, Values int }
+
+const block = 32
+
+// Apply sets dst[i] to the sum over the taps of c[Coefficients + i]·x[Values + i].
+func Apply(dst []float64, c []float32, x []float64, taps []Tap) {
 	n := 0
-	if cpu.AVX2 && len(dst) >= 4 {
-		n = len(dst) &^ 3
-		subtractAVX2(dst[:n], a[:n], x[:n], b[:n], y[:n])
+	if cpu.AVX2 && len(dst) >= block && len(taps) > 0 {
+		for _, t := range taps {
+			_, _ = c[t.Coefficients:][len(dst)-1], x[t.Values:][len(dst)-1]
+		}
+		n = len(dst) &^ (block - 1)
+		applyAVX2(dst[:n], c, x, &taps[0].Coefficients, len(taps))
 	}
-	subtractGo(dst[n:], a[n:], x[n:], b[n:], y[n:])
+	applyGo(dst[n:], c[n:], x[n:], taps)
 }
 
-func subtractGo(dst, a, x, b, y []float64) {
-	a, x, b, y = a[:len(dst)], x[:len(dst)], b[:len(dst)], y[:len(dst)]
-	for i := range dst {
-		dst[i] -= a[i]*x[i] + b[i]*y[i]
+func applyGo(dst []float64, c []float32, x []float64, taps []Tap) {
+	clear(dst)
+	for _, t := range taps {
+		values := x[t.Values:][:len(dst)]
+		for i, coefficient := range c[t.Coefficients:][:len(dst)] {
+			dst[i] += float64(coefficient) * values[i]
+		}
 	}
 }

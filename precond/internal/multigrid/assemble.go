@@ -40,8 +40,8 @@ func extent(span []int, cols []int32, shape []int, limit int) (local bool) {
 }
 
 // FromRows returns AᵀA, with at least the given radii. Rows that reach farther than a
-// stencil give only their share of the diagonal, and then it is not exact.
-func FromRows(a *sparse.Matrix, shape, radius []int) (s *Stencil, exact bool) {
+// stencil give only their share of the diagonal.
+func FromRows(a *sparse.Matrix, shape, radius []int) *Stencil {
 	span, far, limit := make([]int, len(shape)), make([]bool, a.Rows()), reach(shape)
 	radius = slices.Clone(radius)
 	for i := range far {
@@ -52,7 +52,7 @@ func FromRows(a *sparse.Matrix, shape, radius []int) (s *Stencil, exact bool) {
 			}
 		}
 	}
-	s = NewStencil(shape, radius)
+	s := NewStencil(shape, radius)
 	codes, diagonal := s.codes(), s.Diagonal()
 	for i := range far {
 		cols, values := a.Row(i)
@@ -72,7 +72,7 @@ func FromRows(a *sparse.Matrix, shape, radius []int) (s *Stencil, exact bool) {
 			}
 		}
 	}
-	return s, !slices.Contains(far, true)
+	return s
 }
 
 // FindShape returns the grid on which most of a matrix's short rows are stencils, or
@@ -237,9 +237,11 @@ func (p *Prober) matches(s *Stencil) (bool, error) {
 		return false, err
 	}
 	size := vec.Norm(p.x)
-	for lo := 0; lo < s.cells; lo += run {
-		s.residual(p.x[lo:min(lo+run, s.cells)], p.x, z, lo)
-	}
+	s.eachDiagonal(func(plane []float64, flat int) {
+		for j, v := range plane {
+			p.x[j] -= v * z[s.halo+j+flat]
+		}
+	})
 	return vec.Norm(p.x) <= 1e-9*size, nil
 }
 

@@ -1,17 +1,13 @@
 package multigrid
 
 import (
-	"math"
 	"slices"
 
-	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/precond/internal/band"
 )
 
-// A Cycle is one symmetric V-cycle. Its smoother is Chebyshev's iteration of the fourth
-// kind (Lottes 2023), scaled by the rows' absolute sums so that it needs no
-// eigenvalue. It is not safe for concurrent use.
+// A Cycle is one symmetric V-cycle. It is not safe for concurrent use.
 type Cycle struct {
 	levels   []*level
 	coarsest *band.Matrix
@@ -22,16 +18,7 @@ type Cycle struct {
 	Reads float64
 }
 
-type level struct {
-	*Stencil
-	degree    int
-	damping   []float64 // The reciprocal of each row's absolute sum.
-	x, older  []float64 // With halos.
-	transfers []transfer
-	buffers   [][]float64 // The residual, before each transfer and after the last.
-}
-
-// New returns the cycle for a matrix, which it keeps.
+// New returns the cycle for a matrix, which it does not keep.
 func New(s *Stencil) *Cycle {
 	c := new(Cycle)
 	// The coarsest grid is the first whose factorization costs about as much as the rest.
@@ -48,33 +35,13 @@ func New(s *Stencil) *Cycle {
 			l.transfers, l.buffers = append(l.transfers, t), append(l.buffers, make([]float64, s.cells))
 		}
 		c.levels = append(c.levels, l)
-		for _, plane := range l.planes {
-			c.Reads += float64(2 * degree * len(plane))
-		}
+		c.Reads += float64(degree * len(l.taps) * l.cells)
 		if len(axes) > 1 { // The coarser grid is so much cheaper.
 			degree = min(2*degree, 16)
 		}
 	}
 	c.factor(s)
 	return c
-}
-
-func newLevel(s *Stencil, degree int) *level {
-	l := &level{Stencil: s, degree: degree, damping: make([]float64, s.cells), x: s.vector(), older: s.vector()}
-	l.buffers = [][]float64{make([]float64, s.cells)}
-	for k := 1 - len(s.planes); k < len(s.planes); k++ {
-		if s.planes[max(k, -k)] != nil {
-			for j, v := range s.plane(k) {
-				l.damping[j] += math.Abs(v)
-			}
-		}
-	}
-	for j, sum := range l.damping {
-		if sum > 0 {
-			l.damping[j] = 1 / sum
-		}
-	}
-	return l
 }
 
 // bandStrides returns the strides that make the band narrowest: the longest axis goes first.
@@ -141,9 +108,7 @@ func (c *Cycle) descend(depth int, dst, b []float64) {
 		return
 	}
 	l := c.levels[depth]
-	clear(l.older)
-	vec.Mul(l.inner(l.x), l.damping, b)
-	vec.Scale(l.x, 4.0/3, l.x)
+	l.sweep(pass{b: b, step: 4.0 / 3, fromZero: true})
 	l.smooth(b, 2)
 	l.sweep(pass{b: b, residual: l.buffers[0]})
 	for k, t := range l.transfers {
@@ -158,40 +123,3 @@ func (c *Cycle) descend(depth int, dst, b []float64) {
 	l.smooth(b, 1)
 	copy(dst, l.inner(l.x))
 }
-
-// smooth makes the smoother's steps, from the given one on.
-func (l *level) smooth(b []float64, first int) {
-	for k := float64(first); k <= float64(l.degree); k++ {
-		l.sweep(pass{b: b, momentum: max(0, (2*k-3)/(2*k+1)), step: (8*k - 4) / (2*k + 1)})
-		l.x, l.older = l.older, l.x
-	}
-}
-
-// A pass finds b − A x. It keeps that, or else overwrites older with the next x.
-type pass struct {
-	*level
-	b, residual    []float64
-	momentum, step float64
-}
-
-func (l *level) sweep(p pass) {
-	p.level = l
-	sweepLoop.Run(pool.Parts(l.cells*len(l.planes), 1<<15), p)
-}
-
-var sweepLoop = pool.NewLoop(func(p pass, part pool.Part) float64 {
-	var buffer [run]float64
-	for lo, end := part.Range(p.cells); lo < end; lo += run {
-		hi := min(lo+run, end)
-		if p.residual != nil {
-			p.Stencil.residual(p.residual[lo:hi], p.b, p.x, lo)
-			continue
-		}
-		r, next := buffer[:hi-lo], p.inner(p.older)[lo:hi]
-		p.Stencil.residual(r, p.b, p.x, lo)
-		vec.MulHere(r, r, p.damping[lo:hi])
-		vec.CombineHere(next, 1+p.momentum, p.inner(p.x)[lo:hi], -p.momentum, next)
-		vec.CombineHere(next, 1, next, p.step, r)
-	}
-	return 0
-})

@@ -2,11 +2,7 @@
 // cells of a grid.
 package multigrid
 
-import (
-	"slices"
-
-	"github.com/cauchy/cauchy/internal/kernels/stencil"
-)
+import "slices"
 
 // A Stencil is such a matrix. It has a plane of coefficients for each offset between
 // cells that points forwards; symmetry gives the others.
@@ -91,23 +87,13 @@ func (s *Stencil) codes() []int {
 	return codes
 }
 
-// residual sets r to the elements of b − A x from lo on. The vector x has its halo.
-func (s *Stencil) residual(r, b, x []float64, lo int) {
-	copy(r, b[lo:])
-	at := s.halo + lo
+// eachDiagonal visits the planes that are not zero, forwards and backwards.
+func (s *Stencil) eachDiagonal(visit func(plane []float64, flat int)) {
 	for k, plane := range s.planes {
-		if plane == nil {
-			continue
-		}
-		if f := s.flat[k]; k == 0 {
-			stencil.Subtract(r, plane[at:], x[at:], zeros[:], zeros[:])
-		} else {
-			stencil.Subtract(r, plane[at:], x[at+f:], plane[at-f:], x[at-f:])
+		if plane != nil {
+			if visit(s.plane(k), s.flat[k]); k > 0 {
+				visit(s.plane(-k), -s.flat[k])
+			}
 		}
 	}
 }
-
-// run is the most cells that are worked on together, within the first-level cache.
-const run = 512
-
-var zeros [run]float64

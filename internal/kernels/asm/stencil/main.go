@@ -1,5 +1,5 @@
-// Command stencil writes the assembly of the multigrid kernels. Each takes vectors
-// whose length is a multiple of 4; package stencil does the rest in Go.
+// Command stencil writes the assembly of the multigrid kernel. It takes a dst whose
+// length is a multiple of 32; package stencil does the rest in Go.
 package main
 
 //go:generate go run . -out ../../stencil/avx2_amd64.s -stubs ../../stencil/avx2_amd64.go -pkg stencil
@@ -7,22 +7,46 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
 )
 
 func main() {
-	emit.Func("subtractAVX2", "func(dst, a, x, b, y []float64)")
+	emit.Func("applyAVX2", "func(dst []float64, c []float32, x []float64, taps *int, count int)")
+	dst, c, x, n := emit.Base("dst"), emit.Base("c"), emit.Base("x"), emit.Len("dst")
+	first, end := build.Load(build.Param("taps"), build.GP64()), build.Load(build.Param("count"), build.GP64())
+	build.SHLQ(operand.U8(4), end)
+	build.ADDQ(first, end)
 	i := build.GP64()
-	at := func(name string) operand.Mem { return operand.Mem{Base: emit.Base(name), Index: i, Scale: 8} }
-	dst, a, x, b, y, n := at("dst"), at("a"), at("x"), at("b"), at("y"), emit.Len("dst")
 	build.XORQ(i, i)
-	emit.While("loop", i, n, func() {
-		sum := emit.Fetch(dst)
-		build.VFNMADD231PD(a, emit.Fetch(x), sum)
-		build.VFNMADD231PD(b, emit.Fetch(y), sum)
-		build.VMOVUPD(sum, dst)
-		build.ADDQ(operand.U8(4), i)
+	emit.While("blocks", i, n, func() {
+		var sums [8]reg.VecVirtual
+		for k := range sums {
+			sums[k] = build.YMM()
+			build.VXORPD(sums[k], sums[k], sums[k])
+		}
+		tap, coefficients, values := build.GP64(), build.GP64(), build.GP64()
+		build.MOVQ(first, tap)
+		emit.While("diagonals", tap, end, func() {
+			build.MOVQ(operand.Mem{Base: tap}, coefficients)
+			build.MOVQ(operand.Mem{Base: tap, Disp: 8}, values)
+			build.ADDQ(i, coefficients)
+			build.ADDQ(i, values)
+			// There are more streams than the hardware follows.
+			build.PREFETCHT0(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 384})
+			build.PREFETCHT0(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 448})
+			for k, sum := range sums {
+				wide := build.YMM()
+				build.VCVTPS2PD(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 16 * k}, wide)
+				build.VFMADD231PD(operand.Mem{Base: x, Index: values, Scale: 8, Disp: 32 * k}, wide, sum)
+			}
+			build.ADDQ(operand.U8(16), tap)
+		})
+		for k, sum := range sums {
+			build.VMOVUPD(sum, operand.Mem{Base: dst, Index: i, Scale: 8, Disp: 32 * k})
+		}
+		build.ADDQ(operand.U8(32), i)
 	})
 	emit.Return()
 	build.Generate()
