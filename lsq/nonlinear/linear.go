@@ -84,6 +84,11 @@ func (l *linearization) iteratedStep(damp, accuracy float64, preconditioner prec
 	if o.products += res.Products; err != nil {
 		return nil, err
 	}
+	if accuracy > 0 && s.wantsPreconditioner(res) {
+		if res.X, err = s.finishPreconditioned(p, res.X); err != nil {
+			return nil, err
+		}
+	}
 	vec.Mul(res.X, res.X, units)
 	return res.X, nil
 }
@@ -107,7 +112,7 @@ func (s *solver) solveLinear(p lsq.Problem, settings lsq.Settings, accuracy floa
 		}
 		return enough(p) || p.Optimality <= goal
 	})
-	settings.Tolerance, settings.MaxIterations, settings.InexactAdjoint = 1e-15, 1000, s.InexactAdjoint
+	settings.Tolerance, settings.MaxIterations, settings.InexactAdjoint = 1e-15, mostLinearIterations, s.InexactAdjoint
 	res, err := lsq.Solve(s.ctx, p, settings)
 	s.result.LinearIterations += res.Iterations
 	return res, err

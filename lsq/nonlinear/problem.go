@@ -61,7 +61,9 @@ type Settings struct {
 	Scale []float64
 
 	// Preconditioner speeds up the linear solves of [LevenbergMarquardt],
-	// [GaussNewton] and [Dogleg]. Small problems are factorized, and need none.
+	// [GaussNewton] and [Dogleg]. Small problems are factorized, and need none. If nil, a
+	// solve that 1000 iterations leave unfinished chooses its own, unless there is a Stop
+	// or a Constraint. With [precond.None] it does not.
 	Preconditioner precond.Preconditioner
 
 	// Stop ends the iteration before it fits the noise.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/precond"
 )
 
 const (
@@ -53,6 +54,7 @@ type solver struct {
 	watcher     func(lsq.Progress) (bool, error)
 	noiseLevel  float64 // The residual norm that Stop aims for, if it tells.
 	forcing     float64 // The relative accuracy asked of a large linear solve.
+	unaided     bool    // Linear solves are not to choose a preconditioner.
 	dataNorm    float64 // ‖W b‖, or the first residual's if that is 0.
 	homogeneous bool    // Whether b is 0.
 	idle        []int   // The unknowns along which the objective ended level.
@@ -66,6 +68,9 @@ func newSolver(ctx context.Context, p Problem, settings Settings) (s *solver, er
 		return nil, err
 	}
 	s = &solver{Settings: settings, ctx: ctx, forcing: 0.01}
+	if _, s.unaided = s.Preconditioner.(precond.None); s.unaided {
+		s.Preconditioner = nil // Steps are still solved for in the metric's units.
+	}
 	s.Tolerance = max(cmp.Or(s.Tolerance, defaultTolerance), 0)
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	if s.Method == nil {
