@@ -49,8 +49,9 @@ type Posterior struct {
 //
 // Up to 1000 unknowns it is exact, unless the rows are too many to factorize.
 // Otherwise it is sampled, and the settings serve each solve, except for Start and
-// Stop. A zero Tolerance then means 1e-8, and no Preconditioner scales the columns
-// to one length. A Checkpoint is refused. If the context ends, its error is returned.
+// Stop. A zero Tolerance then means 1e-8. All solves share one preconditioner: if none
+// is named, that which [lsq.Solve] chooses, or the columns' lengths where those do as
+// well. A Checkpoint is refused. If the context ends, its error is returned.
 func Uncertainty(ctx context.Context, problem lsq.Problem, sampling Sampling, settings lsq.Settings) (posterior Posterior, err error) {
 	g, err := newGaussian(problem, settings, sampling)
 	switch {

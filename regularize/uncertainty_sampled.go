@@ -25,6 +25,9 @@ type sampler struct {
 	lengths  []float64
 	unseen   []int // The columns of zeros, whose length counts as 1.
 	warning  string
+
+	fallback precond.Diagonal // Nil unless the solves choose their own preconditioner.
+	unaided  int              // Those of them that chose none.
 }
 
 // sampledPosterior estimates the posterior for unit noise.
@@ -48,20 +51,27 @@ func (g *gaussian) sampledPosterior(ctx context.Context, sampling Sampling, sett
 	for _, t := range g.terms {
 		length, _ := t.L.Dims()
 		t.Target = make([]float64, length)
-		s.terms, s.problem.Penalties = append(s.terms, t), append(s.problem.Penalties, tune.Penalty(t))
+		if s.terms = append(s.terms, t); t.L == operators.Identity(cols) {
+			t.L = nil // A solve that knows it for damping has more preconditioners, and no null space to seek.
+		}
+		s.problem.Penalties = append(s.problem.Penalties, tune.Penalty(t))
 	}
 	settings.Start, settings.Stop, settings.Tolerance = nil, nil, cmp.Or(settings.Tolerance, 1e-8)
-	if _, scalesItself := settings.Method.(lsq.SIRT); settings.Preconditioner == nil && !scalesItself {
-		settings.Preconditioner = precond.Diagonal(squares)
-	}
 	s.settings = settings
+	model, err := s.poseKnownModel()
+	if err == nil {
+		err = s.choosePreconditioner(ctx, model, squares)
+	}
+	if err == nil {
+		err = s.checkDetermined(ctx, model)
+	}
+	if err != nil {
+		return Posterior{}, err
+	}
 	return s.run(ctx, cmp.Or(sampling.Samples, 100))
 }
 
 func (s *sampler) run(ctx context.Context, samples int) (Posterior, error) {
-	if err := s.checkDetermined(ctx); err != nil {
-		return Posterior{}, err
-	}
 	n := len(s.lengths)
 	deviation, resolution, probe := make([]float64, n), make([]float64, n), make([]float64, n)
 	for range samples {
@@ -115,9 +125,8 @@ func (s *sampler) resolve(ctx context.Context, x []float64) ([]float64, error) {
 	return s.solve(ctx)
 }
 
-// checkDetermined warns if a model that fits every row exactly is not found again.
-// Samples lack the directions that are lost, whose variance is the largest of all.
-func (s *sampler) checkDetermined(ctx context.Context) error {
+// poseKnownModel returns a random model, and sets the data and targets that it fits exactly.
+func (s *sampler) poseKnownModel() ([]float64, error) {
 	model := vec.Normal(len(s.lengths), s.random.Uint64())
 	floats.Div(model, s.lengths)
 	for _, j := range s.unseen {
@@ -127,22 +136,29 @@ func (s *sampler) checkDetermined(ctx context.Context) error {
 	for _, t := range s.terms {
 		err = cmp.Or(err, t.L.Apply(t.Target, model))
 	}
-	if err != nil {
-		return err
-	}
+	return model, err
+}
+
+// recovers reports whether found lacks no direction of that model, each of which has a length of about 1.
+func (s *sampler) recovers(model, found []float64) bool {
+	miss := floats.SubTo(make([]float64, len(model)), found, model)
+	floats.Mul(miss, s.lengths)
+	return vec.Dot(miss, miss) <= 1e-3
+}
+
+// checkDetermined warns if the known model is not found again. Samples lack
+// the directions that are lost, whose variance is the largest of all.
+func (s *sampler) checkDetermined(ctx context.Context, model []float64) error {
 	found, err := s.solve(ctx)
-	if err != nil {
-		return err
-	}
-	floats.Sub(found, model)
-	if floats.Mul(found, s.lengths); vec.Dot(found, found) > 1e-3 {
+	if err == nil && !s.recovers(model, found) {
 		s.warning = "the data and penalties leave part of x undetermined at this tolerance, so the standard deviations are too small; add damping, or tighten the tolerance"
 	}
-	return nil
+	return err
 }
 
 func (s *sampler) solve(ctx context.Context) ([]float64, error) {
 	res, err := lsq.Solve(ctx, s.problem, s.settings)
+	s.noteChoice(res)
 	s.warning = cmp.Or(s.warning, res.Warning)
 	return res.X, cmp.Or(err, ctx.Err())
 }
