@@ -14,8 +14,8 @@ import (
 //
 //  1. Dense rows are set apart, and put back afterwards by updates of rank one.
 //  2. The columns are scaled to one length, and ordered by minimum degree.
-//  3. The factor is complete if that fits the budget. Otherwise each column keeps its
-//     largest entries, and the diagonal is shifted as far as that takes (Lin and Moré 1999).
+//  3. The factor is complete, and multifrontal, if that fits the budget. Otherwise each column
+//     keeps its largest entries, and the diagonal is shifted as far as that takes (Lin and Moré 1999).
 type Cholesky struct {
 	// Fill is the budget: the entries for each column, beyond those of AᵀA's lower
 	// triangle. Zero takes the complete factor if that fits in memory and is not much

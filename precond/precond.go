@@ -1,7 +1,8 @@
 // Package precond holds preconditioners: cheap approximations M of AᵀA, whose
-// inverse turns the gradient into a better direction of descent.
+// inverse turns the gradient into a better direction of descent. A slow
+// least-squares solve picks one itself, unless one is named, or [None].
 //
-// A preconditioner changes the path, not the minimum. Where many x fit equally
+// A named preconditioner changes the path, not the minimum. Where many x fit equally
 // well, it does change which one is found: the nearest to the start in the
 // norm √(xᵀMx).
 package precond

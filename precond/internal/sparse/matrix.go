@@ -74,7 +74,8 @@ func (m *Matrix) transposed(out []bool) *Matrix {
 // gram returns AᵀA for the rows that are not left out. Each of its rows starts with its diagonal.
 func (m *Matrix) gram(out []bool) *Matrix {
 	t := m.transposed(out)
-	g := &Matrix{Cols: m.Cols, Start: make([]int, m.Cols+1)}
+	room := m.Cols + min(3*len(t.Index), 64*m.Cols) // Enough for most stencils, which saves copying.
+	g := &Matrix{Cols: m.Cols, Start: make([]int, m.Cols+1), Index: make([]int32, 0, room), Values: make([]float64, 0, room)}
 	place := slices.Repeat([]int{-1}, m.Cols)
 	for j := range m.Cols {
 		first := len(g.Index)
