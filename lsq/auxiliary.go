@@ -66,7 +66,7 @@ func withAuxiliaries(p Problem, s Settings) (Problem, Settings, error) {
 	if s.Start != nil {
 		s.Start = append(slices.Clip(s.Start), make([]float64, all-n)...)
 	}
-	if s.Preconditioner != nil {
+	if _, none := s.Preconditioner.(precond.None); s.Preconditioner != nil && !none {
 		s.Preconditioner = leadingPreconditioner{s.Preconditioner, n}
 	}
 	return p, s, nil

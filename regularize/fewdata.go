@@ -26,7 +26,7 @@ func (ElasticNet) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Pen
 
 // tuneDiagonal lets [lsq.DualNewton.Fit] find the weight where it can, and otherwise searches.
 func tuneDiagonal(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
-	search := func() (Tuned, error) { return Tune(ctx, problem, struct{ lsq.Penalty }{penalty}, rule, settings) }
+	search := func() (Tuned, error) { return tuneStage(ctx, problem, struct{ lsq.Penalty }{penalty}, rule, settings) }
 	inner, factor := unscaled(rule)
 	discrepancy, known := inner.(Discrepancy)
 	parts, power := diagonalParts(penalty)
@@ -101,7 +101,7 @@ func fits(p lsq.Problem, s lsq.Settings) bool {
 	case s.Checkpoint != "" && strings.HasPrefix(checkpoint.PeekText(s.Checkpoint, operators.GroupOf(p.A), 0), "tune"):
 		return false // A search is under way.
 	}
-	return s.Method == lsq.DualNewton{} || s.Method == nil && s.Preconditioner == nil
+	return s.Method == lsq.DualNewton{} || s.Method == nil && !tune.Preconditioned(s)
 }
 
 // countData returns the number of data whose weight is not 0, in all processes.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize/internal/noise"
 )
 
@@ -60,12 +61,27 @@ func describe(m noise.Model) Noise {
 	return n
 }
 
-// noiseWarning says, for one product with A, whether the residual at x plainly belies
-// white noise. All processes must call it.
-func noiseWarning(problem lsq.Problem, x []float64) (string, error) {
+// checkNoise gives a result without a warning that of its residual. A Misfit says
+// itself what the noise is.
+func (t *Tuned) checkNoise(problem lsq.Problem) (err error) {
 	if problem.Misfit != nil {
-		return "", nil
+		return nil
 	}
+	// A solve's warning may be about one process's rows.
+	warnings := []float64{float64(len(t.Warning))}
+	if group := operators.GroupOf(problem.A); group != nil {
+		err = group.Sum(warnings)
+	}
+	if err == nil && warnings[0] == 0 {
+		t.Products++
+		t.Warning, err = noiseWarning(problem, t.X, t.ResidualNorm/t.Noise.Sigma)
+	}
+	return err
+}
+
+// noiseWarning says, for one product with A, whether the residual at x plainly belies
+// white noise. Its norm is chi times the noise's σ. All processes must call it.
+func noiseWarning(problem lsq.Problem, x []float64, chi float64) (string, error) {
 	data, err := noise.NewData(problem, nil)
 	if err != nil {
 		return "", err
@@ -75,7 +91,7 @@ func noiseWarning(problem lsq.Problem, x []float64) (string, error) {
 		return "", err
 	}
 	const advice = ", which misleads the choice of weight; the rule UnknownNoise allows for that"
-	switch outliers, correlation := data.Symptoms(residual); {
+	switch outliers, correlation := data.Symptoms(residual, min(chi*chi/data.Count(), 1)); {
 	case outliers > 0:
 		return fmt.Sprintf("the residual has %s, so the data hold blunders or their noise is uneven", countOutliers(outliers)) + advice, data.Err
 	case correlation > 0:

@@ -158,7 +158,7 @@ func (s *noiseSearch) search(m noise.Model, start []float64, factor float64) err
 			}
 		}
 	}
-	tuned, err := Tune(s.ctx, s.data.Whiten(m), s.penalty, Scaled{robustGCV{}, factor}, settings)
+	tuned, err := tuneStage(s.ctx, s.data.Whiten(m), s.penalty, Scaled{robustGCV{}, factor}, settings)
 	if s.products += tuned.Products; tuned.X == nil {
 		return err
 	}

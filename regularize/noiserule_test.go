@@ -59,7 +59,7 @@ func TestUnknownNoiseTellsTheKinds(t *testing.T) {
 		}
 
 		plain := testutil.Must(Tune(t.Context(), p, Tikhonov{}, nil, lsq.Settings{MaxIterations: 300}))
-		warning := plain.Warning + testutil.Must(noiseWarning(p, plain.X))
+		warning := plain.Warning
 		if white := c.correlation == 0 && !c.relative && !c.blundered; white {
 			if testutil.Close(t, "x under white noise", got.X, plain.X, 1e-9); warning != "" {
 				t.Errorf("white noise: %q", warning)

@@ -96,7 +96,7 @@ func (p Patch) tune(ctx context.Context, problem lsq.Problem, _ lsq.Penalty, rul
 	if _, own := settings.Method.(lsq.PlugAndPlay); own {
 		settings.Method = nil
 	}
-	first, err := Tune(ctx, problem, p.variation(), rule, settings)
+	first, err := tuneStage(ctx, problem, p.variation(), rule, settings)
 	inner, factor := unscaled(rule)
 	sigma, hidden := first.Noise.Sigma, false
 	switch known := inner.(type) {

@@ -173,7 +173,7 @@ func (SparseGradient) tune(ctx context.Context, p lsq.Problem, penalty lsq.Penal
 func tuneReweighted(ctx context.Context, p lsq.Problem, penalty lsq.Penalty, rule WeightRule, s lsq.Settings) (Tuned, error) {
 	const rounds = 4
 	if p.A == nil {
-		return Tune(ctx, p, Tikhonov{}, rule, s)
+		return tuneStage(ctx, p, Tikhonov{}, rule, s)
 	}
 	_, n := p.A.Dims()
 	term, err := penalty.Term(n)
@@ -182,10 +182,10 @@ func tuneReweighted(ctx context.Context, p lsq.Problem, penalty lsq.Penalty, rul
 	}
 	first := term
 	if first.Majorize = nil; term.Majorize == nil {
-		return Tune(ctx, p, tune.Penalty(term), rule, s)
+		return tuneStage(ctx, p, tune.Penalty(term), rule, s)
 	}
 	inner, factor := unscaled(rule)
-	total, err := Tune(ctx, p, tune.Penalty(first), inner, s)
+	total, err := tuneStage(ctx, p, tune.Penalty(first), inner, s)
 	if _, given := inner.(Discrepancy); !given {
 		inner = Discrepancy{Sigma: total.Noise.Sigma}
 	}
@@ -205,7 +205,7 @@ func tuneReweighted(ctx context.Context, p lsq.Problem, penalty lsq.Penalty, rul
 		}
 		convex := term
 		convex.Majorize = nil
-		total, err = total.followedBy(s, func(s lsq.Settings) (Tuned, error) { return Tune(ctx, p, tune.Penalty(convex), rule, s) })
+		total, err = total.followedBy(s, func(s lsq.Settings) (Tuned, error) { return tuneStage(ctx, p, tune.Penalty(convex), rule, s) })
 	}
 	return total, err
 }

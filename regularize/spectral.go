@@ -139,7 +139,7 @@ func (s Spectral) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Pen
 		return Tuned{}, err
 	}
 	_, factor := unscaled(rule)
-	tuned, err := Tune(ctx, problem, penalty, Scaled{CustomRule(func(Path) (float64, error) { return fit.Weight, nil }), factor}, settings)
+	tuned, err := tuneStage(ctx, problem, penalty, Scaled{CustomRule(func(Path) (float64, error) { return fit.Weight, nil }), factor}, settings)
 	tuned.Noise.Sigma = fit.Effective
 	return tuned, err
 }

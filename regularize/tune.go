@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize/internal/tune"
 )
 
@@ -80,10 +81,12 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 // quadratic penalty, raises it towards the least (0.2 + 0.8 tr H²/m)·GCV, but only
 // while GCV itself is not significantly worse. If x had settled at a larger weight, it
 // warns, and goes back there unless the fit has gained much since.
+// It and GCV take the noise to be white, and warn if the last residual shows otherwise.
 //
 // The weight is found during one solve. A quadratic problem's then converges. Any other
 // ends with the status [lsq.NoiseLevel] once further change is small beside what the
-// noise leaves open, unless the settings give a Tolerance.
+// noise leaves open, unless the settings give a Tolerance. Few data that
+// [lsq.DualNewton.Fit] fits to a [Discrepancy] end with NoiseLevel too, quadratic or not.
 //
 // The settings are those of [lsq.Solve], without a Stop; MaxIterations limits the
 // iterations at each weight. Once cancelled, Tune returns the weight that it was trying.
@@ -93,6 +96,32 @@ func (d Discrepancy) criterion() (tune.Criterion, error) {
 // With a Misfit, the rules take twice its value for ‖r‖². For [Poisson] that is
 // the deviance, and Discrepancy's Sigma is 1.
 func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
+	tuned, err := tuneStage(ctx, problem, penalty, rule, settings)
+	if err != nil || tuned.Status == lsq.Cancelled || !crossValidates(rule) {
+		return tuned, err
+	}
+	if err := tuned.checkNoise(problem); err != nil {
+		if group := operators.GroupOf(problem.A); group != nil {
+			group.Abort(err)
+		}
+		tuned.Status = lsq.Failed
+		return tuned, fmt.Errorf("regularize: Tune: %w", err)
+	}
+	return tuned, nil
+}
+
+// crossValidates reports whether a rule's weight is just what cross-validation picks.
+// Any other may leave signal in the residual on purpose.
+func crossValidates(rule WeightRule) bool {
+	switch inner, factor := unscaled(rule); inner.(type) {
+	case GCV, robustGCV:
+		return factor == 1
+	}
+	return false
+}
+
+// tuneStage is Tune without its last look at the residual.
+func tuneStage(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (Tuned, error) {
 	if penalty == nil {
 		return Tuned{}, errors.New("regularize: Tune needs a penalty, such as Tikhonov{}")
 	}
@@ -125,7 +154,7 @@ func Tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule We
 }
 
 // A stagedTuning is a rule or a penalty that takes more than one search. It is given
-// Tune's arguments, and calls Tune without itself for each stage. The rule may be
+// Tune's arguments, and calls tuneStage without itself for each stage. The rule may be
 // [Scaled]: unscaled takes that apart.
 type stagedTuning interface {
 	tune(context.Context, lsq.Problem, lsq.Penalty, WeightRule, lsq.Settings) (Tuned, error)

@@ -74,7 +74,7 @@ func setRule(ctx context.Context, task *occam.Task, rule WeightRule) error {
 		return err
 	}
 	task.Choose = func(linear lsq.Problem, penalty lsq.Penalty, settings lsq.Settings) (occam.Choice, error) {
-		tuned, err := Tune(ctx, linear, penalty, inner, settings)
+		tuned, err := tuneStage(ctx, linear, penalty, inner, settings)
 		choice := occam.Choice{Weight: tuned.Weight, Sigma: tuned.Noise.Sigma, Warning: tuned.Warning, Products: tuned.Products}
 		for _, p := range tuned.Curve {
 			choice.Curve = append(choice.Curve, occam.Point{Weight: p.Weight, ResidualNorm: p.ResidualNorm, PenaltySize: p.PenaltySize, Score: p.Score})

@@ -114,14 +114,16 @@ func (d *Data) spread(r []float64) float64 {
 
 // Symptoms returns what a residual shows without a probe: how many of its elements are
 // gross outliers, and the correlation of neighbours if it is beyond doubt and does harm.
-func (d *Data) Symptoms(r []float64) (outliers int, correlation float64) {
+// The fit leaves it that share of the degrees of freedom.
+func (d *Data) Symptoms(r []float64, freedom float64) (outliers int, correlation float64) {
 	// Under this, the noise's variance in smooth components is not doubled.
 	const harmless = 0.3
-	all, gross := d.outliers(r, 1)
+	all, gross := d.outliers(r, freedom)
 	m := d.moments(len(d.shape)-1, r, d.kept(all), Observation{})
 	g, h := m.gram[1], m.gram[2]
 	correlation = (g[1][0] + h[1][0]) / math.Sqrt(g[0][0]+h[0][0]) / math.Sqrt(g[1][1]+h[1][1])
-	if !(correlation > max(harmless, math.Sqrt(significant/d.count))) {
+	// The fit takes up smooth noise first, so it may leave white noise correlated.
+	if !(correlation > max(harmless*caution(freedom), math.Sqrt(significant/d.count))) {
 		correlation = 0
 	}
 	return d.Total(len(gross)), correlation

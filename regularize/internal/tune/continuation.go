@@ -122,7 +122,7 @@ func (c *continuation) approach(position float64) {
 func (t *tuner) exactSteps() bool {
 	_, convolves := conv.BlurOf(t.Problem.A)
 	_, variation := t.term.L.(interface{ Grid() tv.Grid })
-	return convolves && variation && len(t.Problem.Penalties) == 0 && t.Settings.Method == nil && t.Settings.Preconditioner == nil
+	return convolves && variation && len(t.Problem.Penalties) == 0 && t.Settings.Method == nil && !Preconditioned(t.Settings)
 }
 
 func (t *tuner) iterationLimit() int { return cmp.Or(t.Settings.MaxIterations, defaultIterations) }

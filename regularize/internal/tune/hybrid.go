@@ -161,3 +161,5 @@ func (b *bidiagonal) solve(damp float64) (misfit, size, gradient float64) {
 	}
 	return math.Sqrt(misfit), vec.Norm(y), math.Abs(b.alpha[k] * b.beta[k-1] * y[k-1])
 }
+
+func (h *hybrid) finish(position float64) { h.solveLast(position, h.start(position)) }

@@ -9,8 +9,6 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 )
 
-func (h *hybrid) finish(position float64) { h.solveLast(position, h.start(position)) }
-
 // trials is the curve of a quadratic problem, with any constraint. Each point is a solve that starts from its
 // neighbours' solutions, and ends once it has made most of its correction.
 type trials struct {

@@ -17,6 +17,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/precond"
 )
 
 // A Task is a problem and the penalty whose weight is sought.
@@ -44,6 +45,12 @@ func check(p lsq.Problem, s lsq.Settings) (lsq.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	return lsq.Solve(ctx, p, lsq.Settings{Method: s.Method, Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
+}
+
+// Preconditioned reports whether the settings name a preconditioner, which [precond.None] is not.
+func Preconditioned(s lsq.Settings) bool {
+	_, none := s.Preconditioner.(precond.None)
+	return s.Preconditioner != nil && !none
 }
 
 const defaultIterations = 10_000
@@ -151,7 +158,7 @@ func (t *tuner) newCurve() curve {
 // readsOffBidiagonal reports whether the task is plain Tikhonov.
 func (t *tuner) readsOffBidiagonal() bool {
 	p := t.Problem
-	return t.linear() && t.term.L == nil && len(p.Penalties) == 0 && p.Damp == 0 && t.Settings.Preconditioner == nil
+	return t.linear() && t.term.L == nil && len(p.Penalties) == 0 && p.Damp == 0 && !Preconditioned(t.Settings)
 }
 
 // review has the criterion review its choice, where the curve is a quadratic penalty's.
