@@ -118,12 +118,14 @@ func (d *Data) spread(r []float64) float64 {
 func (d *Data) Symptoms(r []float64, freedom float64) (outliers int, correlation float64) {
 	// Under this, the noise's variance in smooth components is not doubled.
 	const harmless = 0.3
-	all, gross := d.outliers(r, freedom)
+	// A datum that the fit cannot follow keeps all its variance, 1/freedom times the
+	// residual's mean. That is the caution due to half the freedom.
+	all, gross := d.outliers(r, freedom/2)
 	m := d.moments(len(d.shape)-1, r, d.kept(all), Observation{})
 	g, h := m.gram[1], m.gram[2]
 	correlation = (g[1][0] + h[1][0]) / math.Sqrt(g[0][0]+h[0][0]) / math.Sqrt(g[1][1]+h[1][1])
-	// The fit takes up smooth noise first, so it may leave white noise correlated.
-	if !(correlation > max(harmless*caution(freedom), math.Sqrt(significant/d.count))) {
+	// White noise correlates by chance, and by at most tr H/(m − tr H) from the part that was fitted.
+	if !(correlation > max(harmless, math.Hypot(math.Sqrt(significant/d.count), 1/freedom-1))) {
 		correlation = 0
 	}
 	return d.Total(len(gross)), correlation
