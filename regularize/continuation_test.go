@@ -7,7 +7,9 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/checkpoint"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
 	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/internal/testutil/testgroup"
@@ -113,5 +115,25 @@ func TestRulesOfTheUsers(t *testing.T) {
 			_, err := regularize.Tune(t.Context(), s.problem(), penalty, rule, lsq.Settings{})
 			testutil.ErrorSays(t, err, phrase)
 		}
+	}
+}
+
+// Faint noise takes the search through several sizes of nudge. If the twins lost their
+// response on the way, GCV would find a false minimum here, 1.7 dB worse.
+func TestFaintNoiseGetsNoFalseMinimum(t *testing.T) {
+	const side, sigma = 128, 0.002
+	picture := testutil.Must(formats.Read(testutil.Data(t, "deblur/starfish.truth.png"))).Array
+	psf := testutil.Must(formats.Read(testutil.Data(t, "deblur/starfish.psf.npy"))).Array
+	var truth []float64
+	for i := range side {
+		truth = append(truth, picture.Data[((picture.Shape[0]-side)/3+i)*picture.Shape[1]+(picture.Shape[1]-side)/2:][:side]...)
+	}
+	shape := []int{side, side}
+	p := lsq.Problem{A: opaqueCopy(testutil.Must(operators.Convolution(shape, psf.Data, psf.Shape, operators.BoundaryReflect))), B: make([]float64, len(truth))}
+	testutil.OK(t, p.A.Apply(p.B, truth))
+	vec.AddScaled(p.B, sigma, vec.Normal(len(p.B), 13))
+	got := tuned(t, p, regularize.TotalVariation{Shape: shape}, nil)
+	if psnr := -10 * math.Log10(vec.SquaredDistance(got.X, truth)/(side*side)); psnr < 35 {
+		t.Errorf("%.2f dB at the weight %.3g", psnr, got.Weight)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/conv"
 	"github.com/cauchy/cauchy/internal/kernels/tv"
@@ -89,6 +90,11 @@ func (c *continuation) at(position float64, withDOF bool) point {
 		c.approach(position)
 	}
 	c.warm = true
+	var before []float64
+	if withDOF && len(c.solves) > 0 {
+		c.advance(0)
+		before = slices.Clone(c.reached.X)
+	}
 	iterations := c.settle(position, roughly)
 	if c.err != nil {
 		return point{final: true}
@@ -100,7 +106,7 @@ func (c *continuation) at(position float64, withDOF bool) point {
 			return point{final: true}
 		}
 		if p.misfit = c.misfit(r); withDOF {
-			p.residualDOF = c.residualDOF(r, iterations)
+			p.residualDOF = c.residualDOF(r, before, iterations)
 		}
 	}
 	p.final = c.err != nil || c.status == lsq.IterationLimit

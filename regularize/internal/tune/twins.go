@@ -12,7 +12,7 @@ import (
 type twins struct {
 	solves []twin
 	nudge  float64
-	start  []float64
+	start  []float64 // Of each in turn.
 }
 
 type twin struct {
@@ -21,18 +21,19 @@ type twin struct {
 }
 
 // residualDOF estimates 1 − tr H/m, from how the residual r follows the twins'
-// nudges, once they have made about as many iterations.
-func (c *continuation) residualDOF(r []float64, iterations int) float64 {
+// nudges, once they have made about as many iterations. Before those, x was as given.
+func (c *continuation) residualDOF(r, before []float64, iterations int) float64 {
 	// The nudge must stand out from the solves' errors. Only curvature limits it.
 	nudge := c.typicalSize(r) / 2
 	if nudge == 0 {
 		return 1
 	}
 	if nudge < c.nudge/3 || nudge > 10*c.nudge {
-		c.nudge, c.start = nudge, slices.Clone(c.reached.X)
+		if len(c.solves) == 0 { // They begin at the answer, and have only the nudge to follow.
+			iterations = min(iterations, 20+iterations/4)
+		}
+		c.start, c.nudge = c.startsFor(nudge, before), nudge
 		c.startTwins()
-		// They begin at the answer, and have only the nudge to follow.
-		iterations = min(iterations, 20+iterations/4)
 	}
 	var followed, total float64
 	for _, twin := range c.solves {
@@ -57,11 +58,30 @@ func (c *continuation) residualDOF(r []float64, iterations int) float64 {
 	return followed / total
 }
 
+// startsFor returns the starts of twins with another nudge, which inherit the response of
+// the present ones to theirs. At a light weight they would be slow to find it afresh, and
+// meanwhile understate tr H, which GCV takes for a minimum.
+func (c *continuation) startsFor(nudge float64, before []float64) []float64 {
+	n := len(c.reached.X)
+	starts := slices.Repeat(c.reached.X, len(c.probes()))
+	for k, twin := range c.solves {
+		reached, _, err := twin.Advance(c.ctx, 0)
+		if c.fail(err); err == nil && nudge < c.nudge {
+			vec.AddScaled(starts[k*n:][:n], nudge/c.nudge, reached.X)
+			vec.AddScaled(starts[k*n:][:n], -nudge/c.nudge, before)
+		}
+	}
+	return starts
+}
+
 func (c *continuation) startTwins() {
 	c.retireTwins()
 	settings := c.Settings
-	settings.Observer, settings.History, settings.Start = nil, false, c.start
-	for _, signs := range c.probes() {
+	settings.Observer, settings.History = nil, false
+	probes := c.probes()
+	for k, signs := range probes {
+		n := len(c.start) / len(probes)
+		settings.Start = c.start[k*n:][:n]
 		problem := c.problemAt(c.weight)
 		problem.B = c.nudged(signs, c.nudge)
 		if solve := c.continueWith(problem, settings); solve != nil {
