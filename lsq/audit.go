@@ -201,6 +201,12 @@ func (a *audit) findForces(iteration Iteration) {
 	case s.bounded != nil:
 		a.balanceByBounds()
 	}
+	// A proximal map mixes its elements, so each multiplier has the rounding error of them
+	// all. One that is zero but for that must not be its own scale.
+	for k := range a.multiplied {
+		b := &a.multiplied[k]
+		b.floor += min(64*epsilon*vec.Norm(b.f)/a.tolerance, vec.Norm(b.f)/math.Sqrt(float64(len(b.f)+1)))
+	}
 }
 
 // takeMultipliers uses a method's multipliers as forces, and finds the gap that they leave.

@@ -16,17 +16,23 @@ func (s *System) box() box {
 	if s.bounded == nil {
 		return b
 	}
-	lower, upper, err := s.bounded.Limits(len(s.X))
-	if err == nil && (len(lower) != len(s.X) || len(upper) != len(s.X)) {
-		err = fmt.Errorf("the constraint has %d lower and %d upper limits for %d unknowns", len(lower), len(upper), len(s.X))
-	}
-	if s.fail(err) {
+	lower, upper, ok := s.limits()
+	if !ok {
 		return b
 	}
 	for j := range lower {
 		b.lower[j], b.upper[j] = lower[j]/s.units.x, upper[j]/s.units.x
 	}
 	return b
+}
+
+// limits returns a bounded constraint's own, in the user's units.
+func (s *System) limits() (lower, upper []float64, ok bool) {
+	lower, upper, err := s.bounded.Limits(len(s.X))
+	if err == nil && (len(lower) != len(s.X) || len(upper) != len(s.X)) {
+		err = fmt.Errorf("the constraint has %d lower and %d upper limits for %d unknowns", len(lower), len(upper), len(s.X))
+	}
+	return lower, upper, !s.fail(err)
 }
 
 func (b box) slice(lo, hi int) box { return box{b.lower[lo:hi], b.upper[lo:hi]} }

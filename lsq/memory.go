@@ -1,8 +1,8 @@
 package lsq
 
-// This file lists what each method keeps in a checkpoint. Stored checkpoints
-// depend on these lists: changing one needs a new format version that still
-// reads the old.
+// A method's Memory lists what it keeps in a checkpoint. Stored checkpoints depend on
+// every such list, here and in the methods' own files: changing one needs a new format
+// version that still reads the old.
 
 func scalars(list ...*float64) []*float64 { return list }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cauchy/cauchy/internal/kernels/tv"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 )
@@ -41,11 +42,12 @@ func (s *System) probe() {
 	}
 }
 
-// probeTerms tests the operators of the penalties that are not in the stack.
+// probeTerms tests the operators of the penalties that are not in the stack, except
+// the toolkit's own differences.
 func (s *System) probeTerms(z, g []float64) {
 	for k := range s.terms {
 		t := &s.terms[k]
-		if t.L == nil {
+		if _, own := t.L.(interface{ Grid() tv.Grid }); own || t.L == nil {
 			continue
 		}
 		b := block{name: "a penalty's operator", op: t.L, factor: 1, hi: t.rows(len(z))}

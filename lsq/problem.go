@@ -54,8 +54,8 @@ type Settings struct {
 	// Tolerance is the backward error at which the solve has converged: the share
 	// by which the data, and the forces that balance at the minimum, may be off. It
 	// is checked on X itself, in no particular units. Zero means 1e-10, or 1e-4 for
-	// [ADMM], [PlugAndPlay], [PrimalDual] and [ProximalGradient], and a negative value
-	// turns the test off.
+	// [ADMM] and [PlugAndPlay], and for [PrimalDual] and [ProximalGradient] beyond least
+	// squares. A negative value turns the test off.
 	Tolerance float64
 
 	// MaxIterations limits the number of iterations. Zero means 10,000.

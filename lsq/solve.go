@@ -151,7 +151,7 @@ func newSolver(p Problem, settings Settings, prefer func(*solver) Method) (s *so
 
 // plainMethod reports whether a method for penalties has none to slow its last digits.
 func (s *solver) plainMethod() bool {
-	return s.Method.Handles()&(Splitting|proximalMisfit) == 0 && len(s.sys.terms) == 0
+	return s.Method.Handles()&Splitting == 0 && len(s.sys.terms) == 0 && (s.sys.misfit == nil || s.Method.Handles()&proximalMisfit == 0)
 }
 
 // start sets the method up at the current iterate.

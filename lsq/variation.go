@@ -36,7 +36,10 @@ func (s *System) uniformLimits() (lower, upper float64, uniform bool) {
 	if s.bounded == nil {
 		return math.Inf(-1), math.Inf(1), s.project == nil
 	}
-	defer s.giveBack(s.model.taken, s.data.taken)
-	b := s.box()
-	return b.lower[0], b.upper[0], slices.Min(b.lower) == slices.Max(b.lower) && slices.Min(b.upper) == slices.Max(b.upper)
+	lowers, uppers, ok := s.limits()
+	if !ok {
+		return math.Inf(-1), math.Inf(1), false
+	}
+	alike := func(v []float64) bool { return slices.Equal(v[1:], v[:len(v)-1]) }
+	return lowers[0] / s.units.x, uppers[0] / s.units.x, alike(lowers) && alike(uppers)
 }
