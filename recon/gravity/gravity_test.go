@@ -15,6 +15,7 @@ import (
 	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -76,6 +77,42 @@ func TestFindsBuriedBodies(t *testing.T) {
 
 // The dual method must find what a search by a primal one finds.
 func TestAgreesWithThePrimalProblem(t *testing.T) {
+	survey := surveyOf(scene.GravityProfile(25, 0.02))
+	rule := regularize.Discrepancy{Sigma: 0.06, Tau: 1}
+	for _, c := range []struct {
+		Options
+		constraint lsq.Constraint
+		method     lsq.Method
+	}{
+		{Options{}, nil, lsq.LSQR{}},
+		{Options{}, regularize.Box{Min: -150, Max: 170}, lsq.ProjectedCG{}},
+		{Options{Prior: PriorCompact, Strength: 2}, nil, lsq.FISTA{}},
+	} {
+		c.Cell, c.Layers, c.Settings.Tolerance = 100, 8, 1e-4
+		m := testutil.Must(newMesh(survey, c.Options))
+		a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, c.Prior != PriorCompact)))
+		p, weighting := lsq.Problem{A: a, B: survey.Anomaly, Constraint: c.constraint}, newDepthWeighting(m, c.Options)
+		dual := testutil.Must(tune(t.Context(), p, weighting, rule, c.Options))
+
+		// The primal problem takes the weight that the dual one's objective implies.
+		l, penalty := weighting.weights(), dual.Objective-dual.ResidualNorm*dual.ResidualNorm/2
+		if c.Prior == PriorCompact {
+			net, _ := weighting.compact(l, testutil.Must(tune(t.Context(), p, weighting, rule, Options{Settings: c.Settings})).X)
+			net.Weight = penalty / testutil.Must(net.Term(len(l))).Value(dual.X)
+			p.Penalties = []lsq.Penalty{net}
+		} else {
+			weighted := make([]float64, len(l))
+			vec.Mul(weighted, l, dual.X)
+			p.Penalties = []lsq.Penalty{regularize.Tikhonov{L: l, Weight: math.Sqrt(2*penalty) / vec.Norm(weighted)}}
+		}
+		primal := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Method: c.method, Tolerance: 1e-8}))
+		testutil.Close(t, "the source by "+c.method.Name(), dual.X, primal.X, 1e-3)
+		testutil.Near(t, "the objective", dual.Objective, primal.Objective, 1e-3)
+	}
+}
+
+// Each method finds the weight for itself, to its own precision.
+func TestPrimalMethodsFindTheSameWeight(t *testing.T) {
 	survey := surveyOf(scene.GravityProfile(25, 0.02))
 	for _, c := range []struct {
 		Options
