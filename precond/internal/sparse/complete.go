@@ -81,6 +81,13 @@ func (m *multifrontal) eliminate(set []int32) {
 		relative []int32
 	)
 	local := make([]int32, len(m.order)) // The place of each row in the front.
+	tallest := 0
+	for _, k := range set {
+		tallest = max(tallest, m.nodes[k].hi-m.nodes[k].lo)
+	}
+	// Growing step by step would cost more than the arithmetic.
+	front.Reset(tallest)
+	stack = mem.Make[float64](tallest * tallest)[:0]
 	for _, k := range set {
 		node := m.nodes[k]
 		rows, width := m.pattern[node.lo:node.hi], int(node.width)

@@ -5,6 +5,7 @@ package triangle
 import (
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/kernels/mem"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/syrk"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -29,7 +30,10 @@ func Stride(size int) int { return ((size+2*syrk.Cols-2)/syrk.Cols | 1) * syrk.C
 func (u *Upper) Reset(size int) {
 	u.size, u.stride = size, Stride(size)
 	length := (size + syrk.Rows) * u.stride
-	u.values = slices.Grow(u.values[:0], length)[:length]
+	if length > len(u.values) {
+		u.values = mem.Make[float64](length)
+		return
+	}
 	for i := range size + syrk.Rows {
 		clear(u.values[i*u.stride+max(i-syrk.Rows, 0) : (i+1)*u.stride])
 	}
