@@ -144,7 +144,8 @@ func (a *accelerator) run(ctx context.Context) (Status, error) {
 // review changes the preconditioner if that is likely to pay, given the digits that an
 // iteration has lately gained.
 func (a *accelerator) review(ctx context.Context, rate float64, stalled bool) (changed bool, err error) {
-	const margin = 1.5
+	// A look at the structure, a set-up and a few dear iterations seldom cost fewer than the second.
+	const margin, leastWorthwhile = 1.5, 200
 	if rate /= max(a.choice.Cost, 1); a.judge.steps > 2*leastStretch+1 {
 		rate = (rate + a.rate) / 2
 	}
@@ -153,6 +154,8 @@ func (a *accelerator) review(ctx context.Context, rate float64, stalled bool) (c
 	budget := min(a.spent, (remaining+a.earlier)/margin)
 	if stalled {
 		budget = max(a.spent, defaultMaxIterations) // Nothing else will do.
+	} else if remaining+a.earlier < leastWorthwhile {
+		return false, nil
 	}
 	next, ok := a.chooser.Next(budget, a.choice.Name != "" && !stalled)
 	switch {

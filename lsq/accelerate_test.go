@@ -179,6 +179,7 @@ func TestSmoothnessGainsWithAnyOperator(t *testing.T) {
 	p.A = opaque(p.A)
 	wantSolution(t, solve(t, p, lsq.Settings{}), plain.X, "multigrid", plain.Iterations/4)
 	p.Penalties = []lsq.Penalty{regularize.Tikhonov{Weight: 0.3, L: opaque(testutil.Must(operators.Laplacian(72, 72)))}}
+	wantSolution(t, solve(t, p, lsq.Settings{}), plain.X, "multigrid", plain.Iterations/4)
 	wantSolution(t, solve(t, p, lsq.Settings{Preconditioner: precond.Multigrid{Shape: []int{72, 72}}}), plain.X, "", 60)
 }
 

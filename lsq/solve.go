@@ -278,6 +278,10 @@ func (s *solver) finish(x []float64) error {
 	if s.Tolerance < 0 && sys.err == nil && (s.result.Status == Stalled || s.result.Status == IterationLimit) {
 		s.audited = sys.audit(s.iteration, defaultTolerance, thorough)
 	}
+	// A nearly singular preconditioner can make x so large that any residual passes for rounding.
+	if worse := last.ResidualNorm/sys.units.b > 1.001*sys.startResidual+1e-6*s.judge.dataSize; worse && s.result.Status == Converged && sys.inverse != nil && s.judge.fitSuffices && sys.smooth() {
+		s.result.Status, s.audited = Stalled, 1
+	}
 	if ended := s.result.Status; ended == Converged || ended == Stalled {
 		last.Optimality = s.audited
 	}

@@ -88,6 +88,8 @@ func (c *chooser) Next(budget float64, inUse bool) (_ choice.Choice, ok bool) {
 // errWait says that a preconditioner is likely to be the best, and soon affordable.
 var errWait = errors.New("not yet")
 
+var errUnsuited = errors.New("it would not help")
+
 // afford spends the work if there is that much left.
 func (c *chooser) afford(work float64, left *float64) error {
 	switch {
@@ -118,7 +120,7 @@ func (c *chooser) survey() bool {
 func (c *chooser) sketchWork() float64 {
 	s := c.structure
 	n := float64(s.cols)
-	return 2*perListing*s.entries + perTiled*n*n*(float64(s.sketchRows())+n/3)/2
+	return perListing*s.entries/2 + perTiled*n*n*(float64(s.sketchRows())+n/3)/2
 }
 
 func (c *chooser) sketch(left float64) (offer choice.Choice, err error) {
@@ -144,8 +146,8 @@ func (c *chooser) multigrid(left float64) (offer choice.Choice, err error) {
 		if err := c.afford(3*perListing*s.entries, &left); err != nil {
 			return offer, err
 		}
-		if c.shape, err = s.grid(nil); err != nil {
-			return choice.Choice{Name: "multigrid"}, err
+		if c.shape, err = s.grid(nil); err != nil || s.farRowsDominate(c.a, c.shape) {
+			return choice.Choice{Name: "multigrid"}, errUnsuited
 		}
 	}
 	if err := c.afford(perCell*float64(s.cols)+probes*float64(len(s.opaque))*c.iteration, &left); err != nil {
@@ -238,7 +240,7 @@ func (c *chooser) jacobi(left float64) (offer choice.Choice, err error) {
 		least, most = min(least, d), max(most, d)
 	}
 	if most < wide*wide*least {
-		err = errors.New("the columns are alike")
+		err = errUnsuited
 	}
 	return offer, err
 }

@@ -3,7 +3,10 @@ package precond
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
@@ -20,7 +23,7 @@ import (
 // The coarser grids' matrices are Galerkin's, so weights may vary from cell to cell.
 type Multigrid struct {
 	// Shape is that of the grid of unknowns. If x holds several such grids, they lie
-	// one after another. Nil has it found from the entries, in two or three dimensions.
+	// one after another. Nil has it found from the operator, in two or three dimensions.
 	Shape []int
 }
 
@@ -38,7 +41,7 @@ func (m Multigrid) Inverse(a operators.Operator) (operators.Operator, error) {
 	return named("Multigrid", inverse, err)
 }
 
-var errNoGrid = errors.New("the operator's entries show no grid; give the Shape of x")
+var errNoGrid = errors.New("the operator shows no grid; give the Shape of x")
 
 // grid returns the shape of all the unknowns, given that of one grid, or nil.
 func (s *structure) grid(shape []int) ([]int, error) {
@@ -47,7 +50,13 @@ func (s *structure) grid(shape []int) ([]int, error) {
 		if err != nil {
 			return nil, err
 		}
-		if shape = multigrid.FindShape(matrix); shape == nil {
+		shape = multigrid.FindShape(matrix)
+		for k := 0; shape == nil && k < len(s.opaque); k++ {
+			if shape, err = multigrid.ProbeShape(s.opaque[k]); err != nil {
+				return nil, err
+			}
+		}
+		if shape == nil {
 			return nil, errNoGrid
 		}
 		return shape, nil
@@ -64,6 +73,29 @@ func (s *structure) grid(shape []int) ([]int, error) {
 		return nil, fmt.Errorf("the shape %v does not fit %d unknowns; give the shape of x, not that of the data", shape, s.cols)
 	}
 	return append([]int{s.cols / cells}, shape...), nil
+}
+
+// farRowsDominate reports whether a cycle would cost more than it gains. Rows that no
+// stencil holds still slow the iteration, by about their gain on a level field.
+func (s *structure) farRowsDominate(a operators.Operator, shape []int) bool {
+	const longestLocal, leastGain = 64, 30
+	far := slices.ContainsFunc(s.lengths, func(n int32) bool { return n > longestLocal }) ||
+		slices.ContainsFunc(s.opaque, func(block operators.Operator) bool {
+			radius, _ := (&multigrid.Prober{A: block, Shape: shape}).Radius()
+			return radius == nil
+		})
+	if !far {
+		return false
+	}
+	rows, _ := a.Dims()
+	level, rough := make([]float64, rows), make([]float64, rows)
+	if errors.Join(a.Apply(level, vec.Fill(make([]float64, s.cols), 1)), a.Apply(rough, vec.Normal(s.cols, 1))) != nil {
+		return true
+	}
+	// A few such rows, like one that sets the mean, cost only an iteration each.
+	vec.Mul(level, level, level)
+	slices.Sort(level)
+	return leastGain*floats.Sum(level[:max(0, rows-8)]) > vec.Dot(rough, rough)
 }
 
 // cycle returns the inverse and the coefficients that it reads.
