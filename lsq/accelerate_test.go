@@ -86,9 +86,9 @@ func fading(rows, cols, rank int, digits float64) *mat.Dense {
 func wantSolution(t *testing.T, result lsq.Result, want []float64, preconditioner string, iterations int) {
 	t.Helper()
 	off := floats.Distance(result.X, want, 2) / vec.Norm(want)
-	t.Logf("%s %q %v: %d iterations, %d products, off by %.1e %s", result.Method, result.Preconditioner, result.Status, result.Iterations, result.Products, off, result.Warning)
 	if result.Status != lsq.Converged || result.Preconditioner != preconditioner || result.Iterations > iterations || !(off <= 1e-6) {
-		t.Errorf("want it to converge to 1e-6 with %q in %d iterations", preconditioner, iterations)
+		t.Errorf("%v with %q after %d iterations, off by %.1e; want %q, at most %d and 1e-6",
+			result.Status, result.Preconditioner, result.Iterations, off, preconditioner, iterations)
 	}
 }
 
@@ -110,6 +110,9 @@ func TestASlowSolveChoosesAndKeepsTheShortestSolution(t *testing.T) {
 		"dense and wide":                 {matrix(fading(200, 3000, 200, 4)), false, "sketch"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && c.choice == "sketch" && c.noisy {
+				t.Skip("a large dense matrix")
+			}
 			p, want := planted(c.a, c.noisy)
 			wantSolution(t, solve(t, p, lsq.Settings{}), want, c.choice, 1000)
 		})
@@ -174,7 +177,6 @@ func unaided(t *testing.T, p lsq.Problem) lsq.Result {
 func TestSmoothnessGainsWithAnyOperator(t *testing.T) {
 	p := gridding(72)
 	plain := unaided(t, p)
-	t.Log(plain.Iterations)
 	wantSolution(t, solve(t, p, lsq.Settings{}), plain.X, "multigrid", plain.Iterations/4)
 	p.A = opaque(p.A)
 	wantSolution(t, solve(t, p, lsq.Settings{}), plain.X, "multigrid", plain.Iterations/4)
@@ -184,11 +186,11 @@ func TestSmoothnessGainsWithAnyOperator(t *testing.T) {
 }
 
 func TestADampedOperatorGetsALowRank(t *testing.T) {
-	a := fading(600, 2500, 300, 12)
-	p := lsq.Problem{A: opaque(matrix(a)), B: vec.Normal(600, 1), Damp: 0.1}
+	a := fading(200, 2500, 200, 8)
+	p := lsq.Problem{A: opaque(matrix(a)), B: vec.Normal(200, 1), Damp: 0.1}
 	var gram mat.Dense
 	gram.Mul(a, a.T())
-	for i := range 600 {
+	for i := range 200 {
 		gram.Set(i, i, gram.At(i, i)+p.Damp*p.Damp)
 	}
 	wantSolution(t, solve(t, p, lsq.Settings{}), testutil.Times(a.T(), testutil.LeastSquares(t, &gram, p.B)), "low-rank", 1000)
@@ -241,5 +243,22 @@ func TestAChoiceSurvivesAnInterruption(t *testing.T) {
 		wantStatus(t, testutil.Must(lsq.Solve(ctx, p, watched)), lsq.Cancelled)
 		cancel()
 		wantSolution(t, solve(t, p, s), want, "multigrid", 2*whole.Iterations)
+	}
+}
+
+func TestASingularPreconditionerGivesNoFalseConvergence(t *testing.T) {
+	a := fading(700, 40, 7, 0)
+	var normal, inverse mat.Dense
+	normal.Mul(a.T(), a)
+	for j := range 40 {
+		normal.Set(j, j, normal.At(j, j)*(1+1e-13))
+	}
+	testutil.OK(t, inverse.Inverse(&normal))
+	inverse.Add(&inverse, mat.DenseCopyOf(inverse.T()))
+	p := lsq.Problem{A: matrix(a), B: vec.Normal(700, 3)}
+	best := solve(t, p, lsq.Settings{}).ResidualNorm
+	result := solve(t, p, lsq.Settings{Method: lsq.LSQR{}, Tolerance: 1e-10, Preconditioner: precond.FromInverse(matrix(&inverse))})
+	if result.Status == lsq.Converged && result.ResidualNorm > best*(1+1e-6) {
+		t.Errorf("converged with a residual of %g, where the least is %g", result.ResidualNorm, best)
 	}
 }

@@ -161,12 +161,13 @@ func (c *chooser) multigrid(left float64) (offer choice.Choice, err error) {
 
 func (c *chooser) cholesky(left float64) (offer choice.Choice, err error) {
 	s := c.structure
+	const lightFill = 10 // Cheap enough to come early.
 	if c.done["cholesky"] {
 		return offer, nil
 	}
 	if c.shift > 0 { // As rows of their own.
 		s = &structure{
-			cols: s.cols, entries: s.entries + float64(s.cols),
+			cols: s.cols, shift: c.shift, entries: s.entries + float64(s.cols),
 			listed:  append(slices.Clip(s.listed), operators.Scale(math.Sqrt(c.shift), operators.Identity(s.cols))),
 			lengths: slices.Concat(s.lengths, slices.Repeat([]int32{1}, s.cols)),
 		}
@@ -180,11 +181,11 @@ func (c *chooser) cholesky(left float64) (offer choice.Choice, err error) {
 			return choice.Choice{Name: "cholesky"}, err
 		}
 	}
-	complete, incomplete := perSparse*completeWork(c.analysis), perSparse*s.incompleteWork(c.analysis, defaultFill)
+	complete, incomplete := perSparse*completeWork(c.analysis), perSparse*s.incompleteWork(c.analysis, lightFill)
 	offer.Name = "cholesky"
 	fill, work := -1, complete
 	if c.shift == 0 && (complete > max(left, 4*incomplete) || fits("", c.analysis.Bytes(-1)) != nil) {
-		if offer.Name, fill, work = "incomplete-cholesky", defaultFill, incomplete; c.done[offer.Name] {
+		if offer.Name, fill, work = "incomplete-cholesky", lightFill, incomplete; c.done[offer.Name] {
 			return choice.Choice{}, nil
 		}
 	}

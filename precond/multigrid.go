@@ -78,7 +78,7 @@ func (s *structure) grid(shape []int) ([]int, error) {
 // farRowsDominate reports whether a cycle would cost more than it gains. Rows that no
 // stencil holds still slow the iteration, by about their gain on a level field.
 func (s *structure) farRowsDominate(a operators.Operator, shape []int) bool {
-	const longestLocal, leastGain = 64, 30
+	const longestLocal, leastGain = 64, 3
 	far := slices.ContainsFunc(s.lengths, func(n int32) bool { return n > longestLocal }) ||
 		slices.ContainsFunc(s.opaque, func(block operators.Operator) bool {
 			radius, _ := (&multigrid.Prober{A: block, Shape: shape}).Radius()

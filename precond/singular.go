@@ -16,6 +16,9 @@ const leastShift, singularShift = 1e-13, 1e-8
 
 // leastShifted returns the factorization with the shift that A needs, given the scales of its columns.
 func (s *structure) leastShifted(scales []float64, factorize func(shift float64) solver) (solver, error) {
+	if s.shift > 0 { // A second would spoil its commuting.
+		return factorize(0), nil
+	}
 	solve := factorize(leastShift)
 	singular, err := s.magnifiesNullSpace(solve, scales)
 	if singular {

@@ -19,7 +19,7 @@ type structure struct {
 	opaque  []operators.Operator
 	lengths []int32 // Of the listed rows.
 	entries float64
-	shift   float64        // What a sketch adds to the diagonal of its M.
+	shift   float64        // A multiple of the identity in M: a sketch adds it, and Cholesky has rows for it.
 	jumbled bool           // The entries do not come row by row.
 	matrix  *sparse.Matrix // Once they have been collected.
 }
