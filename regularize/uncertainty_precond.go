@@ -14,7 +14,7 @@ import (
 func (s *sampler) choosePreconditioner(ctx context.Context, model []float64, scaling precond.Diagonal) error {
 	const (
 		quick = 50 // Iterations that no set-up would repay.
-		dear  = 3  // Plain iterations for one with a factor, roughly.
+		dear  = 10 // Plain iterations for one with a factor or a V-cycle, as in bench/uncertainty.
 	)
 	if _, scalesItself := s.settings.Method.(lsq.SIRT); scalesItself || s.settings.Preconditioner != nil {
 		s.settings.Preconditioner = precond.Reuse(s.settings.Preconditioner)
@@ -25,35 +25,41 @@ func (s *sampler) choosePreconditioner(ctx context.Context, model []float64, sca
 	if s.settings.Preconditioner = scaling; s.settings.Method != nil {
 		return nil
 	}
-	scalingSuffices := func(iterations int) (bool, error) {
-		limited := s.settings
-		limited.MaxIterations = min(iterations, cmp.Or(limited.MaxIterations, iterations))
-		res, err := lsq.Solve(ctx, s.problem, limited)
-		return res.Status == lsq.Converged, cmp.Or(err, ctx.Err())
-	}
-	if done, err := scalingSuffices(quick); done || err != nil {
-		return err
+	scaled, err := lsq.Solve(ctx, s.problem, s.settings)
+	if err != nil || scaled.Iterations <= quick {
+		return cmp.Or(err, ctx.Err())
 	}
 	// Unscaled, a solve may fail for its units alone, or find another of many solutions.
-	res, err := lsq.Solve(ctx, s.problem, automatic)
-	if err != nil || res.Status != lsq.Converged || !s.recovers(model, res.X) {
-		return ctx.Err()
-	}
-	rival := res.Iterations / 2 // Short of that gain, a preconditioner may yet be worth waiting for.
-	if res.Preconditioner != "" {
+	res, ok := s.trial(ctx, automatic, 4*scaled.Iterations)
+	ok = ok && s.recovers(model, res.X)
+	if ok && res.Preconditioner != "" {
 		// A second solve, which starts with it, shows what each sample would cost.
-		if res, err = lsq.Solve(ctx, s.problem, automatic); err != nil {
-			return ctx.Err()
-		}
-		rival = dear * res.Products / 2
+		_, ok = s.trial(ctx, automatic, scaled.Iterations/dear)
+	} else if res.Iterations > 2*scaled.Iterations {
+		ok = false // It is too slow to wait for the samples to earn a preconditioner.
 	}
-	if rival > quick {
-		if done, err := scalingSuffices(rival); done || err != nil {
-			return err
+	if ok {
+		s.settings, s.fallback = automatic, scaling
+	}
+	return ctx.Err()
+}
+
+// trial reports whether a solve converges within so many iterations. It is cancelled
+// there, because one with a low MaxIterations would choose no preconditioner.
+func (s *sampler) trial(ctx context.Context, settings lsq.Settings, iterations int) (_ lsq.Result, converged bool) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	observe := settings.Observer
+	settings.Observer = func(p lsq.Progress) {
+		if observe != nil {
+			observe(p)
+		}
+		if p.Iteration >= iterations {
+			cancel()
 		}
 	}
-	s.settings, s.fallback = automatic, scaling
-	return nil
+	res, err := lsq.Solve(ctx, s.problem, settings)
+	return res, err == nil && res.Status == lsq.Converged
 }
 
 // noteChoice turns to scaling once several solves together have found nothing better.
