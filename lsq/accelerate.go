@@ -68,6 +68,12 @@ func (s *solver) accelerate(ctx context.Context) (Status, error) {
 	a.spent += float64(s.result.Iterations) // Those before a checkpoint.
 	a.newChooser()
 	status, err := a.run(ctx)
+	// Magnified rounding errors can make x so large that it fits worse than it did.
+	if err == nil && a.choice.Name != "" && vec.Norm(sys.X) > 100*vec.Norm(a.plainX) && a.worseThan(a.plainX) {
+		if err = a.giveUp(); err == nil && status != Cancelled {
+			status, err = a.iterate(ctx)
+		}
+	}
 	if s.result.Preconditioner = a.choice.Name; s.Factors != nil {
 		*s.Factors = Factors{mixture, sys.stack.rows, a.lessons}
 	}

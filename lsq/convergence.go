@@ -85,6 +85,9 @@ func (j *judge) verdict(residual, gradient float64) (promising, spent bool) {
 	stuck := j.steps-j.lastGain > 20+j.steps/5 && j.bestGradient <= j.gradientNoise()
 	// A factor of a singular matrix magnifies rounding errors, which in the end take over.
 	overrun := j.fitMargin > 0 && gradient > 30*j.bestGradient && j.bestGradient < 1e-6*j.sys.norm*j.firstResidual
+	if _, krylov := j.iteration.(interface{ normGrowth(steps float64) float64 }); krylov && j.sys.inverse != nil && j.sys.metric == nil {
+		overrun = overrun || gradient > 1e3*j.bestGradient && j.bestGradient < 1e-11*j.sys.norm*residual
+	}
 	return promising, exhausted || stuck || overrun
 }
 

@@ -70,7 +70,8 @@ type Settings struct {
 	// Checkpoint, unless empty, names a file in which the state is saved every
 	// few seconds and at the end. A solve that finds it goes on from there, to
 	// the result of an unbroken run. Only Stop, Tolerance and MaxIterations may
-	// change in between; another problem's file is refused.
+	// change in between; another problem's file is refused. After an automatic
+	// preconditioner, the result is the same only to the tolerance.
 	Checkpoint string
 
 	// InexactAdjoint allows an operator whose Adjoint only approximates Aᵀ.
