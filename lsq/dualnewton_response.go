@@ -102,6 +102,7 @@ func (r *response) readPenalties(sys *System, unit float64) error {
 			return fmt.Errorf("method dual-newton needs a quadratic penalty on every unknown, but unknown %d has none; add damping", j)
 		}
 	}
+	threshold := r.threshold.values // Its memory serves again at each weight.
 	r.centre, r.threshold, r.kink = uniform(0), uniform(0), uniform(0)
 	if centre != nil {
 		vec.Mul(centre, centre, r.variance)
@@ -110,8 +111,8 @@ func (r *response) readPenalties(sys *System, unit float64) error {
 	}
 	for _, t := range sys.terms {
 		diagonal, _ := diagonalOf(t.L)
-		threshold, kink := make([]float64, len(precision)), slices.Clone(t.Target)
-		for j := range threshold {
+		kink := slices.Clone(t.Target)
+		for j := range sized(&threshold, len(precision)) {
 			threshold[j] = sys.termWeight(t) * math.Abs(diagonal.at(j)) * (unit * r.variance[j])
 		}
 		for j := range kink {
