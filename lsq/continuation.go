@@ -144,7 +144,7 @@ func (c *Continuation) Size(penalty int) float64 {
 	}
 	t, x := sys.terms[place.index], sized(&c.monitor.x, len(sys.X))
 	vec.Scale(x, sys.units.x, sys.X)
-	v := sys.termArgument(t, x, &c.monitor.residual)
+	v := sys.termArgument(t, x)
 	if t.Value == nil {
 		return vec.Norm(v)
 	}

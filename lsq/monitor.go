@@ -70,7 +70,7 @@ func (m *monitor) progress(iteration int, residual, optimality float64) Progress
 		x = sized(&m.x, len(x))
 		vec.Scale(x, m.sys.units.x, m.sys.X)
 	}
-	m.last.Objective += m.sys.penaltyValue(x, &m.residual)
+	m.last.Objective += m.sys.penaltyValue(x)
 	if m.sys.misfit != nil {
 		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
 	}
@@ -135,9 +135,9 @@ func (s *System) measure() (residualNorm, objective float64) {
 		objective += s.misfitValue(r[:data])
 	}
 	if len(s.terms) > 0 {
-		x, work := s.ModelVector(), []float64(nil)
+		x := s.ModelVector()
 		vec.Scale(x, s.units.x, s.X)
-		objective += s.penaltyValue(x, &work)
+		objective += s.penaltyValue(x)
 	}
 	return residualNorm, objective
 }

@@ -180,18 +180,18 @@ func (t Term) shift(v []float64, sign float64) {
 }
 
 // penaltyValue returns the non-quadratic penalties' sum at x, all in the user's units.
-func (s *System) penaltyValue(x []float64, work *[]float64) (sum float64) {
+func (s *System) penaltyValue(x []float64) (sum float64) {
 	for _, t := range s.terms {
 		if t.Value != nil {
-			sum += t.Weight * t.Value(s.termArgument(t, x, work))
+			sum += t.Weight * t.Value(s.termArgument(t, x))
 		}
 	}
 	return sum
 }
 
-// termArgument returns a term's v at x, in the work vector.
-func (s *System) termArgument(t Term, x []float64, work *[]float64) []float64 {
-	v := sized(work, t.rows(len(x)))
+// termArgument returns a term's v at x, in the system's scratch space.
+func (s *System) termArgument(t Term, x []float64) []float64 {
+	v := sized(&s.product, t.rows(len(x)))
 	if t.L == nil {
 		copy(v, x)
 	} else {

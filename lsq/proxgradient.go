@@ -55,7 +55,6 @@ type proximalGradient struct {
 
 	step, theta, forceSum float64
 	steps, objective      float64 // As of the last watch.
-	work                  []float64
 }
 
 func (p *proximalGradient) Step() error {
@@ -118,7 +117,7 @@ func (p *proximalGradient) watchObjective() {
 		return
 	}
 	vec.Scale(p.next, sys.units.x, sys.X)
-	objective := sys.penaltyValue(p.next, &p.work)
+	objective := sys.penaltyValue(p.next)
 	if sys.misfit == nil {
 		objective += square(sys.units.b*p.residual) / 2
 	} else {

@@ -21,11 +21,29 @@ func (s *System) variation() (grid tv.Grid, ok bool) {
 	}
 	// A user's term may borrow the operator, and bring another map.
 	grid = differences.Grid()
-	got := make([]float64, t.rows(len(s.X)))
-	vec.Uniform(got, 8)
-	want := slices.Clone(got)
-	tv.ShrinkGroups(want, grid.Cells(), 0.5)
-	return grid, t.Prox(got, 0.5, nil) == nil && slices.Equal(got, want)
+	return grid, shrinksGroups(t, sized(&s.product, t.rows(len(s.X))), grid.Cells())
+}
+
+// shrinksGroups reports whether a term's map shrinks the vectors whose components are
+// cells apart, as total variation's does. It tries a short pattern, repeated all over v.
+func shrinksGroups(t Term, v []float64, cells int) bool {
+	const period, threshold = 509, 0.5
+	pattern := make([]float64, len(v)/cells*period)
+	everyRun := func(holds func(run, sample []float64) bool) bool {
+		for k := range len(v) / cells {
+			for run := range slices.Chunk(v[k*cells:][:cells], period) {
+				if !holds(run, pattern[k*period:][:len(run)]) {
+					return false
+				}
+			}
+		}
+		return true
+	}
+	vec.Uniform(pattern, 8)
+	everyRun(func(run, sample []float64) bool { return copy(run, sample) > 0 })
+	tv.ShrinkGroups(pattern, period, threshold)
+	return t.Prox(v, threshold, nil) == nil &&
+		everyRun(func(run, sample []float64) bool { return vec.SquaredDistance(run, sample) <= period*square(4*epsilon) })
 }
 
 // systemWeight returns the weight, in the system's units, of a term that is a norm.

@@ -21,6 +21,9 @@ import (
 // bytes each, however many workers there are.
 const waveValues = 3 << 20
 
+// largeTile is the number of values from which a tile's solve dwarfs a garbage collection.
+const largeTile = 1 << 18
+
 // A run restores an image in waves of tiles, one tile to a worker. Tiles are
 // independent and pasted in order, so the number of workers changes nothing.
 type run struct {
@@ -145,7 +148,10 @@ func (r *run) finishWave() error {
 		t.tile.paste(&r.restored, t.x, r.unit)
 		r.finished = append(r.finished, t.tally)
 	}
-	r.inProgress = nil
+	// The next wave is quicker in this one's memory than in fresh pages.
+	if r.inProgress = nil; len(r.finished) < r.tiles && size(r.layout.grid)*r.image.channels() >= largeTile {
+		runtime.GC()
+	}
 	return nil
 }
 
