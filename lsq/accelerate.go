@@ -5,32 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/choice"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
-
-// Factors keeps the preconditioner that a solve chose for itself, so that later solves
-// with the same operator, weights and penalties start with it. Their iterations count
-// together towards the cost of making one. The data and the penalties' references may
-// change, and with any other problem it starts afresh. The zero value is ready, and one
-// solve may use it at a time.
-type Factors struct {
-	mixture []float64 // Of the rows, which tells the problem.
-	rows    int
-	lessons
-}
-
-// lessons are what solves have learnt of an operator.
-type lessons struct {
-	choice choice.Choice // The one in use.
-	tried  choice.Tried
-	null   *nullSpace // Nil until it is known.
-	shift  float64    // Unless 0, only preconditioners that commute will do.
-	spent  float64    // In plain iterations, as are all costs here.
-}
 
 // An accelerator finds a preconditioner for a solve that is slow without one. It may
 // spend on set-up what the iterations have cost, and no more than they still would.
@@ -59,10 +37,10 @@ func (s *solver) accelerate(ctx context.Context) (Status, error) {
 	sys := s.sys
 	a := &accelerator{solver: s, lessons: lessons{tried: choice.Tried{}}, saves: s.file, patience: 100}
 	var mixture []float64
-	if f := s.Factors; f != nil {
+	if s.Cache != nil {
 		mixture = sys.rowMixture()
-		if f.rows == sys.stack.rows && len(f.mixture) == len(mixture) && floats.Distance(mixture, f.mixture, 2) <= 1e-14*vec.Norm(mixture) {
-			a.lessons, a.earlier = f.lessons, f.spent
+		if s.Cache.fits(sys, mixture) {
+			a.lessons, a.earlier = s.Cache.lessons, s.Cache.spent
 		}
 	}
 	a.spent += float64(s.result.Iterations) // Those before a checkpoint.
@@ -74,8 +52,8 @@ func (s *solver) accelerate(ctx context.Context) (Status, error) {
 			status, err = a.iterate(ctx)
 		}
 	}
-	if s.result.Preconditioner = a.choice.Name; s.Factors != nil {
-		*s.Factors = Factors{mixture, sys.stack.rows, a.lessons}
+	if s.result.Preconditioner = a.choice.Name; s.Cache != nil {
+		*s.Cache = PreconditionerCache{mixture, sys.stack.rows, a.lessons}
 	}
 	if err == nil {
 		err = a.save(true)

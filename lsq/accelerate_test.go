@@ -196,6 +196,19 @@ func TestADampedOperatorGetsALowRank(t *testing.T) {
 	wantSolution(t, solve(t, p, lsq.Settings{}), testutil.Times(a.T(), testutil.LeastSquares(t, &gram, p.B)), "low-rank", 1000)
 }
 
+func TestUnevenColumnsOfAnyOperatorGetJacobi(t *testing.T) {
+	const n = 3000
+	scales := make(operators.Diagonal, n)
+	for j := range scales {
+		scales[j] = math.Pow(10, 4*float64(j)/n)
+	}
+	want, b := vec.Normal(n, 1), make([]float64, n)
+	for j, s := range scales {
+		b[j] = want[j] * (s*s + 1) / s
+	}
+	wantSolution(t, solve(t, lsq.Problem{A: opaque(scales), B: b, Damp: 1}, lsq.Settings{}), want, "jacobi", 300)
+}
+
 func TestAQuickSolveChoosesNothing(t *testing.T) {
 	p, want := planted(matrix(testutil.RandomDense(1500, 300, 1)), false)
 	result, plain := solve(t, p, lsq.Settings{}), solve(t, p, lsq.Settings{Preconditioner: precond.None{}})
@@ -215,9 +228,9 @@ func TestASolveThatMayStopShortChoosesNothing(t *testing.T) {
 	}
 }
 
-func TestFactorsServeTheNextData(t *testing.T) {
+func TestACacheServesTheNextData(t *testing.T) {
 	p, want := planted(matrix(network(3000, 2, 7)), true)
-	s := lsq.Settings{Factors: new(lsq.Factors)}
+	s := lsq.Settings{Cache: new(lsq.PreconditionerCache)}
 	first := solve(t, p, s)
 	vec.Scale(p.B, -3, p.B)
 	vec.Scale(want, -3, want)

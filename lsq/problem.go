@@ -42,8 +42,8 @@ type Settings struct {
 	// the solution. With [precond.None] it does not.
 	Preconditioner precond.Preconditioner
 
-	// Factors, unless nil, carries that choice from one solve to the next.
-	Factors *Factors
+	// Cache, unless nil, carries that choice from one solve to the next.
+	Cache *PreconditionerCache
 
 	// Start is the first iterate, after projection onto the constraint. If nil, it is zero.
 	Start []float64

@@ -64,10 +64,10 @@ func (c *chooser) Next(budget float64, inUse bool) (_ choice.Choice, ok bool) {
 	if s.opaque == nil && !filled {
 		kinds = append(kinds, c.cholesky)
 	}
-	if kinds = append(kinds, c.lowRank); !inUse {
+	if !inUse { // It is cheaper than a low rank, which cannot even out the columns.
 		kinds = append(kinds, c.jacobi)
 	}
-	for _, kind := range kinds {
+	for _, kind := range append(kinds, c.lowRank) {
 		offer, err := kind(left)
 		if errors.Is(err, errWait) {
 			break

@@ -21,7 +21,7 @@ func (s *sampler) choosePreconditioner(ctx context.Context, model []float64, sca
 		return nil
 	}
 	automatic := s.settings
-	automatic.Factors = cmp.Or(automatic.Factors, new(lsq.Factors))
+	automatic.Cache = cmp.Or(automatic.Cache, new(lsq.PreconditionerCache))
 	if s.settings.Preconditioner = scaling; s.settings.Method != nil {
 		return nil
 	}

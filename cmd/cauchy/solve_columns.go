@@ -64,7 +64,7 @@ func (f *solveTask) runColumns(j *job, sys system) (outcome, error) {
 func (f *solveTask) solveColumns(ctx context.Context, j *job, sys system, settings lsq.Settings, x []float64) []column {
 	// A search for the weight changes the operator as it goes, and MPI has only Jacobi.
 	if !f.tunes() && !j.mpi {
-		settings.Factors, settings.Preconditioner = new(lsq.Factors), precond.Reuse(settings.Preconditioner)
+		settings.Cache, settings.Preconditioner = new(lsq.PreconditionerCache), precond.Reuse(settings.Preconditioner)
 	}
 	columns, drawn := make([]column, sys.b.count), 0
 	for k := range columns {
