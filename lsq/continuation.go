@@ -129,9 +129,9 @@ func (c *Continuation) restart() error {
 	return c.start()
 }
 
-// Size returns the value of a penalty without its weight, at the current iterate: the
+// PenaltySize returns the value of a penalty without its weight, at the current iterate: the
 // norm of its v if it is quadratic or has no Value, and 0 if there is no such penalty.
-func (c *Continuation) Size(penalty int) float64 {
+func (c *Continuation) PenaltySize(penalty int) float64 {
 	sys := c.sys
 	if penalty < 0 || penalty >= len(sys.penalties) || sys.penalties[penalty].weight == 0 {
 		return 0
@@ -177,6 +177,7 @@ func (c *Continuation) memory(iterations *float64) (parts [][]float64, scalars [
 
 // State returns a copy of the weights, the iterate and what the method remembers. Its
 // layout is the method's own, and holds this process's rows only.
+// Only the same release can take it back.
 func (c *Continuation) State() (state []float64) {
 	for _, p := range c.sys.penalties {
 		state = append(state, p.weight)

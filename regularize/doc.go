@@ -18,7 +18,7 @@
 //
 // A stopping rule goes in [lsq.Settings]: [Discrepancy] ends the iteration once
 // the data are fitted to within their noise, and [Whiteness] and [Plateau] need no
-// noise level. [EstimateNoise] and [ScatteredNoise] measure that level.
+// noise level. [EstimateNoise] and [EstimateScatteredNoise] measure that level.
 //
 // [Uncertainty] says how sure each element of the answer is.
 package regularize

@@ -15,14 +15,14 @@ import (
 
 // A GaussianField explains data as noise plus the response to an x with the log-density
 //
-//	−½ Σ Stiffness[a]·‖differences of x along axis a‖² − ½ Pull·‖x‖².
+//	−½ Σ Stiffness[a]·‖differences of x along axis a‖² − ½ Precision·‖x‖².
 //
 // So the likeliest x has a Tikhonov weight of σ√Stiffness[a] on each axis's differences,
-// and a Damp of σ√Pull.
+// and a Damp of σ√Precision.
 type GaussianField struct {
 	Noise     Noise
 	Stiffness []float64
-	Pull      float64
+	Precision float64
 
 	// Slope is the root mean square of that x's change per cell along the last axis.
 	Slope float64
@@ -39,10 +39,10 @@ type Evidence struct {
 	// Nil is the identity.
 	Response func(radians float64) float64
 
-	// Sigma is the noise level, or zero to have it estimated at no less than LeastSigma.
-	Sigma, LeastSigma float64
+	// Sigma is the noise level, or zero to have it estimated at no less than MinSigma.
+	Sigma, MinSigma float64
 
-	// Cutoff is the share of the Response's peak frequency under which Pull outweighs the
+	// Cutoff is the share of the Response's peak frequency under which Precision outweighs the
 	// stiffness, and holds x to zero. Zero means 1, which for a low-pass filter is one
 	// half-wave over the line.
 	Cutoff float64
@@ -93,14 +93,14 @@ func (e Evidence) maximize(data []float64) (GaussianField, error) {
 		for axis := range last {
 			f.Stiffness[axis] = start.Stiffness[axis] / start.Stiffness[last] * bounded(p[axis], 7) * f.Stiffness[last]
 		}
-		f.Pull = f.Stiffness[last] * cutoff * cutoff * bins.PeakRoughness
-		f.Noise.Sigma = cmp.Or(e.Sigma, max(e.LeastSigma, start.Noise.Sigma*bounded(p[last+1], 12)))
+		f.Precision = f.Stiffness[last] * cutoff * cutoff * bins.PeakRoughness
+		f.Noise.Sigma = cmp.Or(e.Sigma, max(e.MinSigma, start.Noise.Sigma*bounded(p[last+1], 12)))
 		return f
 	}
 	best, err := optimize.Minimize(
 		optimize.Problem{Func: func(p []float64) float64 {
 			f := decode(p)
-			return bins.Deviance(f.Noise.Sigma, f.Pull, f.Stiffness)
+			return bins.Deviance(f.Noise.Sigma, f.Precision, f.Stiffness)
 		}},
 		make([]float64, last+2),
 		&optimize.Settings{FuncEvaluations: 2000, Converger: &optimize.FunctionConverge{Absolute: 1e-8, Iterations: 30}},
@@ -109,7 +109,7 @@ func (e Evidence) maximize(data []float64) (GaussianField, error) {
 		return GaussianField{}, fmt.Errorf("no prior suits the data at this noise level: %w", err)
 	}
 	f := decode(best.X)
-	f.Slope = bins.Slope(f.Noise.Sigma, f.Pull, f.Stiffness)
+	f.Slope = bins.Slope(f.Noise.Sigma, f.Precision, f.Stiffness)
 	return f, nil
 }
 
@@ -127,8 +127,8 @@ func (e Evidence) check(data []float64) error {
 		return fmt.Errorf("the last axis of shape %v has fewer than 8 cells", e.Shape)
 	case slices.ContainsFunc(data, func(v float64) bool { return math.IsInf(v, 0) }) || countMissing(data) == len(data):
 		return errors.New("the data must be finite or NaN, and not all NaN")
-	case min(e.Sigma, e.LeastSigma, e.Cutoff) < 0 || !vec.Finite(e.Sigma+e.LeastSigma+e.Cutoff):
-		return fmt.Errorf("its Sigma, LeastSigma and Cutoff are %v, %v and %v, but must be finite and not negative", e.Sigma, e.LeastSigma, e.Cutoff)
+	case min(e.Sigma, e.MinSigma, e.Cutoff) < 0 || !vec.Finite(e.Sigma+e.MinSigma+e.Cutoff):
+		return fmt.Errorf("its Sigma, MinSigma and Cutoff are %v, %v and %v, but must be finite and not negative", e.Sigma, e.MinSigma, e.Cutoff)
 	}
 	return nil
 }

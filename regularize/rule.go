@@ -57,8 +57,8 @@ type Path struct{ path tune.Path }
 // Start returns a weight of the right order to begin at.
 func (p Path) Start() float64 { return p.path.Start() }
 
-// Data returns the number m of data whose weight is not 0.
-func (p Path) Data() int { return p.path.Data() }
+// DataCount returns the number m of data whose weight is not 0.
+func (p Path) DataCount() int { return p.path.Data() }
 
 // At measures the solution at a weight. The point has no Score.
 func (p Path) At(weight float64) (CurvePoint, error) {

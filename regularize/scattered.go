@@ -19,7 +19,7 @@ const (
 	mostNeighbourhoods = 48 // They hold enough points for an error of about 2%.
 )
 
-// ScatteredNoise returns the standard deviation of the part of the values that
+// EstimateScatteredNoise returns the standard deviation of the part of the values that
 // neighbouring points (x, y) do not share. For points on a line, y is nil. Unlike
 // differences, it needs no even spacing and is not misled by a field that curves
 // between the points. Of values at one place, only the first counts.
@@ -28,17 +28,17 @@ const (
 // Thompson 1971). Each neighbourhood of 64 points is read as a plane, plus a random field
 // with covariance 1/√(1 + distance²/range²), plus white noise. That field is smooth, as
 // potential fields are, so whatever is rougher counts as noise.
-func ScatteredNoise(x, y, values []float64) (float64, error) {
+func EstimateScatteredNoise(x, y, values []float64) (float64, error) {
 	if len(y) == 0 {
 		y = make([]float64, len(x))
 	}
 	if len(x) != len(values) || len(y) != len(values) {
-		return 0, fmt.Errorf("regularize: ScatteredNoise has %d values, but %d x and %d y", len(values), len(x), len(y))
+		return 0, fmt.Errorf("regularize: EstimateScatteredNoise has %d values, but %d x and %d y", len(values), len(x), len(y))
 	}
 	var places []site
 	for i, v := range values {
 		if !vec.Finite(x[i]) || !vec.Finite(y[i]) || !vec.Finite(v) {
-			return 0, fmt.Errorf("regularize: ScatteredNoise has the value %v at (%v, %v), index %d", v, x[i], y[i], i)
+			return 0, fmt.Errorf("regularize: EstimateScatteredNoise has the value %v at (%v, %v), index %d", v, x[i], y[i], i)
 		}
 		places = append(places, site{x[i], y[i], v})
 	}
@@ -46,7 +46,7 @@ func ScatteredNoise(x, y, values []float64) (float64, error) {
 	byPlace := func(a, b site) int { return cmp.Or(cmp.Compare(a.x, b.x), cmp.Compare(a.y, b.y)) }
 	slices.SortStableFunc(places, byPlace)
 	if places = slices.CompactFunc(places, func(a, b site) bool { return byPlace(a, b) == 0 }); len(places) < 5 {
-		return 0, fmt.Errorf("regularize: ScatteredNoise needs values at 5 or more places, and has %d", len(places))
+		return 0, fmt.Errorf("regularize: EstimateScatteredNoise needs values at 5 or more places, and has %d", len(places))
 	}
 	deviations := make([]float64, min(1+3*(len(places)-1)/neighbourhood, mostNeighbourhoods))
 	pool.Do(len(deviations), func(part pool.Part) {

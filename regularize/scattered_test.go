@@ -20,7 +20,7 @@ func TestScatteredNoise(t *testing.T) {
 				values[i] += math.Cos(x[i] + y[i])
 			}
 		}
-		got := testutil.Must(regularize.ScatteredNoise(x, y, values))
+		got := testutil.Must(regularize.EstimateScatteredNoise(x, y, values))
 		testutil.Near(t, "the noise", got, sigma, 0.15)
 
 		// Units and copied rows change nothing.
@@ -29,10 +29,10 @@ func TestScatteredNoise(t *testing.T) {
 			vec.Scale(v, unit, v)
 			return v
 		}
-		testutil.Near(t, "the noise in other units", testutil.Must(regularize.ScatteredNoise(twice(1e-9, x), twice(1e-9, y), twice(1e180, values))), 1e180*got, 1e-4)
+		testutil.Near(t, "the noise in other units", testutil.Must(regularize.EstimateScatteredNoise(twice(1e-9, x), twice(1e-9, y), twice(1e180, values))), 1e180*got, 1e-4)
 	}
 	for says, values := range map[string][]float64{"has 2 values": {1, 2}, "NaN": {1, 2, math.NaN()}, "5 or more places": {1, 2, 3}} {
-		_, err := regularize.ScatteredNoise(x[:3], nil, values)
+		_, err := regularize.EstimateScatteredNoise(x[:3], nil, values)
 		testutil.ErrorSays(t, err, says)
 	}
 }

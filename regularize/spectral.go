@@ -25,8 +25,8 @@ type Spectral struct {
 	// estimated, and a negative value has the data taken as exact.
 	Sigma float64
 
-	// Floor is the least that an estimate may be, such as the error of rounding.
-	Floor float64
+	// MinSigma is the least that an estimate may be, such as the error of rounding.
+	MinSigma float64
 }
 
 // A SpectralFit is what [Spectral] finds.
@@ -34,9 +34,9 @@ type SpectralFit struct {
 	Weight float64 // Of total variation.
 	Sigma  float64 // Of the white noise.
 
-	// Effective is the level of white noise that would do as much harm as that
+	// EffectiveSigma is the level of white noise that would do as much harm as that
 	// and the PSF's error together. Its square is the weight of [Patch].
-	Effective float64
+	EffectiveSigma float64
 }
 
 const (
@@ -56,15 +56,15 @@ const (
 // the share of frequencies that the data determine, as the prior has only those to hold
 // against the noise, and rises for a smoother scene.
 func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
-	if math.IsNaN(s.Sigma) || math.IsInf(s.Sigma, 0) || !(s.Floor >= 0) || math.IsInf(s.Floor, 0) {
-		return SpectralFit{}, fmt.Errorf("regularize: Spectral has Sigma %v and Floor %v, which must be finite, and Floor not negative", s.Sigma, s.Floor)
+	if math.IsNaN(s.Sigma) || math.IsInf(s.Sigma, 0) || !(s.MinSigma >= 0) || math.IsInf(s.MinSigma, 0) {
+		return SpectralFit{}, fmt.Errorf("regularize: Spectral has Sigma %v and MinSigma %v, which must be finite, and MinSigma not negative", s.Sigma, s.MinSigma)
 	}
 	e, err := examine(samples)
 	if err != nil {
 		return SpectralFit{}, fmt.Errorf("regularize: Spectral: %w", err)
 	}
 	unit := e.unit * e.weight
-	m, sigma := Spectral{s.Sigma / unit, s.Floor / unit}.explain(e)
+	m, sigma := Spectral{s.Sigma / unit, s.MinSigma / unit}.explain(e)
 
 	noise := min(max(m.Recovery(e.bands).Noise, sigma), maxExcess*sigma)
 	m.Flaw, m.Noise = 0, noise*noise
@@ -115,7 +115,7 @@ func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64) {
 		noise = max(min(math.Sqrt(m.Noise), maxExcess*rough), least)
 	}
 	if s.Sigma == 0 {
-		noise = max(noise, s.Floor)
+		noise = max(noise, s.MinSigma)
 	}
 	m.Noise = noise * noise
 	return m, noise
@@ -140,6 +140,6 @@ func (s Spectral) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Pen
 	}
 	_, factor := unscaled(rule)
 	tuned, err := tuneStage(ctx, problem, penalty, Scaled{CustomRule(func(Path) (float64, error) { return fit.Weight, nil }), factor}, settings)
-	tuned.Noise.Sigma = fit.Effective
+	tuned.Noise.Sigma = fit.EffectiveSigma
 	return tuned, err
 }

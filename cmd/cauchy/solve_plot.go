@@ -29,10 +29,16 @@ func scoreChart(res regularize.Tuned, byDiscrepancy bool) figure.Chart {
 			tried.X, tried.Y = append(tried.X, math.Log10(p.Weight)), append(tried.Y, p.Score)
 		}
 	}
-	if at := math.Log10(res.Weight); len(tried.Y) > 0 {
-		chart.Curves = []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{at, at}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
-	}
+	chart.Curves = withChoice(tried, math.Log10(res.Weight))
 	return chart
+}
+
+// withChoice returns a curve and a line across it at the chosen x.
+func withChoice(tried figure.Curve, x float64) []figure.Curve {
+	if len(tried.Y) == 0 {
+		return nil
+	}
+	return []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{x, x}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
 }
 
 // lCurveChart marks the result by a line at its residual.
@@ -44,9 +50,7 @@ func lCurveChart(res regularize.Tuned) figure.Chart {
 			tried.X, tried.Y = append(tried.X, math.Log10(p.ResidualNorm)), append(tried.Y, p.PenaltySize)
 		}
 	}
-	if at := math.Log10(res.ResidualNorm); len(tried.Y) > 0 {
-		chart.Curves = []figure.Curve{tried, {Name: "chosen", Dashed: true, X: []float64{at, at}, Y: []float64{slices.Min(tried.Y), slices.Max(tried.Y)}}}
-	}
+	chart.Curves = withChoice(tried, math.Log10(res.ResidualNorm))
 	return chart
 }
 

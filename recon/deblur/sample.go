@@ -19,7 +19,7 @@ func (p *problem) measure() (regularize.SpectralFit, error) {
 		samples[i] = t.Problem
 	}
 	sigma := min(max(p.Noise/p.unit, -1), math.MaxFloat32)
-	return regularize.Spectral{Sigma: sigma, Floor: p.rounding(samples)}.Fit(samples...)
+	return regularize.Spectral{Sigma: sigma, MinSigma: p.rounding(samples)}.Fit(samples...)
 }
 
 // windows are spread evenly over the image, so that measuring a large one costs little.

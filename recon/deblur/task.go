@@ -58,7 +58,7 @@ func (r *run) open(t *task) (err error) {
 	settings := lsq.Settings{Start: t.start, MaxIterations: r.Settings.MaxIterations - t.earlier.iterations, Tolerance: r.Settings.Tolerance}
 	problem.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: r.Strength * r.fit.Weight, Shape: shape, Channels: channels}}
 	if t.patching() {
-		problem.Penalties[0] = regularize.Patch{Weight: r.Strength * r.fit.Effective * r.fit.Effective, Shape: shape, Channels: channels}
+		problem.Penalties[0] = regularize.Patch{Weight: r.Strength * r.fit.EffectiveSigma * r.fit.EffectiveSigma, Shape: shape, Channels: channels}
 	}
 	if r.Settings.History {
 		settings.Observer = func(p lsq.Progress) { t.note(p.Record, true) }

@@ -85,7 +85,7 @@ func (m *mesh) reclaim() {
 
 func estimateNoise(stations [][3]float64, anomaly []float64) (float64, error) {
 	x, y, local := coordinate(stations, 0), coordinate(stations, 1), slices.Clone(anomaly)
-	noise, err := regularize.ScatteredNoise(x, y, anomaly)
+	noise, err := regularize.EstimateScatteredNoise(x, y, anomaly)
 	trend.Polynomials(x, y, 1).Remove(local)
 	return max(noise, leastNoise*(floats.Max(local)-floats.Min(local))), err
 }

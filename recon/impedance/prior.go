@@ -27,9 +27,9 @@ const leastNoise, leastFieldNoise = 0.02, 0.2
 
 // measure finds the noise and the earth's continuity. A positive noise level is taken as given.
 func (s *survey) measure(noise float64) (regularize.GaussianField, error) {
-	evidence := regularize.Evidence{Shape: s.shape(s.samples), Response: s.response, Sigma: noise, LeastSigma: leastNoise * s.amplitude, Cutoff: smoothHandover}
+	evidence := regularize.Evidence{Shape: s.shape(s.samples), Response: s.response, Sigma: noise, MinSigma: leastNoise * s.amplitude, Cutoff: smoothHandover}
 	if s.uncalibrated {
-		evidence.LeastSigma = leastFieldNoise * s.amplitude
+		evidence.MinSigma = leastFieldNoise * s.amplitude
 	}
 	// The reflectivity is about the data's amplitude, and layers make for smaller steps sideways.
 	vertical := 1 / (4 * s.amplitude * s.amplitude)
@@ -86,7 +86,7 @@ func (s *survey) pose(stats regularize.GaussianField, o Options) (lsq.Problem, l
 		// The solver's tolerance is relative to the residual, and this one to the data.
 		handover, tolerance = blockyHandover, blockyTolerance*min(max(s.amplitude/stats.Noise.Sigma, 3), 1/leastNoise)
 	}
-	pull := variance * stats.Pull * (handover / smoothHandover) * (handover / smoothHandover)
+	pull := variance * stats.Precision * (handover / smoothHandover) * (handover / smoothHandover)
 	problem := lsq.Problem{A: s.forward, B: s.residual, Weights: s.weights, Damp: math.Sqrt(pull), Penalties: []lsq.Penalty{penalty}}
 
 	settings := o.Settings

@@ -99,7 +99,7 @@ func (c *continuation) at(position float64, withDOF bool) point {
 	if c.err != nil {
 		return point{final: true}
 	}
-	p := point{misfit: c.reached.ResidualNorm, size: c.main.Size(len(c.Problem.Penalties))}
+	p := point{misfit: c.reached.ResidualNorm, size: c.main.PenaltySize(len(c.Problem.Penalties))}
 	if withDOF || c.misfitTerm.Value != nil {
 		r, err := c.reached.Residual()
 		if c.fail(err); err != nil {
@@ -185,7 +185,7 @@ func (c *continuation) settle(position, share float64) (iterations int) {
 // the objective by about the lesser of its two parts.
 func (c *continuation) change(before lsq.Record) float64 {
 	now := c.reached.Record
-	penalty := c.weight * c.main.Size(len(c.Problem.Penalties))
+	penalty := c.weight * c.main.PenaltySize(len(c.Problem.Penalties))
 	switch {
 	case c.term.Prox == nil:
 		penalty *= penalty / 2
