@@ -3,6 +3,7 @@ package lsq
 import (
 	"errors"
 
+	"github.com/cauchy/cauchy/internal/kernels/dense"
 	"github.com/cauchy/cauchy/operators"
 )
 
@@ -25,6 +26,21 @@ func (s *stack) EachEntry(visit func(row, col int, value float64)) error {
 		}
 	}
 	return nil
+}
+
+// DenseRows returns the reader of a stack that is one dense matrix, or nil.
+func (s *stack) DenseRows() dense.RowReader {
+	b := s.blocks[0]
+	read := dense.RowsOf(b.op)
+	if read == nil || len(s.blocks) > 1 {
+		return nil
+	}
+	return func(dst []float64, i int, scale float64) {
+		if b.weights != nil {
+			scale *= b.weights[i]
+		}
+		read(dst, i, scale*b.factor)
+	}
 }
 
 // Blocks returns the data's rows and each penalty's, some of which may list their entries.

@@ -1,6 +1,10 @@
 package operators
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/cauchy/cauchy/internal/kernels/dense"
+)
 
 // matrixKernel is what the dense and sparse kernels have in common.
 type matrixKernel[K any] interface {
@@ -29,6 +33,13 @@ func newStored[K matrixKernel[K]](matrix K, err error) (Operator, error) {
 }
 
 func (s *stored[K]) Kernel() string { return s.matrix.Kernel() }
+
+func (s *stored[K]) DenseRows() dense.RowReader {
+	if m, ok := any(s.matrix).(interface{ ReadRow([]float64, int, float64) }); ok {
+		return m.ReadRow
+	}
+	return nil
+}
 
 func (s *stored[K]) Apply(dst, x []float64) error {
 	if err := s.checkApply(dst, x); err != nil {

@@ -76,7 +76,7 @@ func (c *chooser) Next(budget float64, inUse bool) (_ choice.Choice, ok bool) {
 			if c.done[offer.Name] = true; err == nil {
 				offer.Cost, offer.Commutes = 1+offer.Cost/c.iteration, offer.Commutes || c.shift > 0
 				if exact := offer.Name == "sketch" || offer.Name == "cholesky"; exact && !offer.Commutes {
-					offer.Commutes = showsFullRank(c.a, offer.Inverse)
+					offer.Commutes = showsFullRank(c.a, offer.Inverse, s.squares)
 				}
 				return offer, true
 			}
@@ -108,7 +108,7 @@ func (c *chooser) survey() bool {
 		return false
 	}
 	rows, cols := c.a.Dims()
-	c.structure, c.spent = s, c.spent+perListing*s.entries
+	c.structure, c.spent = s, c.spent+perListing*s.counted()
 	c.iteration = perEntry*s.entries + perElement*float64(rows+cols) + perCall
 	for _, block := range s.opaque {
 		rows, _ := block.Dims()
@@ -120,7 +120,7 @@ func (c *chooser) survey() bool {
 func (c *chooser) sketchWork() float64 {
 	s := c.structure
 	n := float64(s.cols)
-	return perListing*s.entries/2 + perTiled*n*n*(float64(s.sketchRows())+n/3)/2
+	return perListing*s.counted()/2 + perEntry*s.entries + perTiled*n*n*(float64(s.sketchRows())+n/3)/2
 }
 
 func (c *chooser) sketch(left float64) (offer choice.Choice, err error) {
@@ -167,7 +167,7 @@ func (c *chooser) cholesky(left float64) (offer choice.Choice, err error) {
 	}
 	if c.shift > 0 { // As rows of their own.
 		s = &structure{
-			cols: s.cols, shift: c.shift, entries: s.entries + float64(s.cols),
+			cols: s.cols, full: s.full, shift: c.shift, entries: s.entries + float64(s.cols),
 			listed:  append(slices.Clip(s.listed), operators.Scale(math.Sqrt(c.shift), operators.Identity(s.cols))),
 			lengths: slices.Concat(s.lengths, slices.Repeat([]int32{1}, s.cols)),
 		}
@@ -249,8 +249,11 @@ func (c *chooser) jacobi(left float64) (offer choice.Choice, err error) {
 // showsFullRank reports whether A has no null space, given the inverse of a factor that
 // falls short of AᵀA only by a small shift. Inverse iteration finds the direction in
 // which M is least. A null vector would be that one, and the shift would be all of M there.
-func showsFullRank(a, inverse operators.Operator) bool {
-	squares, err := operators.SquaredColumnNorms(a, nil)
+func showsFullRank(a, inverse operators.Operator, squares []float64) bool {
+	var err error
+	if squares == nil {
+		squares, err = operators.SquaredColumnNorms(a, nil)
+	}
 	if err != nil || squaredDamping(a) > 0 { // Faint damping only hides a null space.
 		return false
 	}

@@ -2,8 +2,10 @@ package precond
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/mem"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond/internal/sparse"
@@ -65,6 +67,7 @@ func (s *structure) sketchTo(rows int) (operators.Operator, error) {
 	for j := range squares {
 		squares[j] = s.shift - negated.Row(j)[j]
 	}
+	s.squares = slices.Clone(squares)
 	var factor triangle.Upper
 	scales := sparse.UnitScales(squares)
 	factorize := func(shift float64) solver {
@@ -101,11 +104,27 @@ func (s *structure) negatedGram(rows int) (*triangle.Upper, error) {
 	var err error
 	if random {
 		k := newSketcher(held, stride, len(s.lengths))
-		err = s.each(k.visit)
+		for k.row = 0; k.row < s.fullRows(); k.row++ {
+			k.run, k.end = slices.Grow(k.run, s.cols)[:s.cols], s.cols
+			s.full(k.run, k.row, 1)
+			k.flush()
+		}
+		k.row, k.end = 0, 0
+		err = s.eachAfterFull(k.visit)
 		k.flush()
 	} else {
+		for first, end := 0, s.fullRows(); first < end; first += min(rows, batch) {
+			count := min(rows, batch, end-first)
+			pool.Do(pool.Parts(count*stride, 1<<15), func(part pool.Part) {
+				for i, end := part.Range(count); i < end; i++ {
+					s.full(held[i*stride:][:s.cols], first+i, 1)
+				}
+			})
+			gram.SubtractGram(held[:count*stride])
+		}
+		clear(held)
 		first := 0
-		err = s.each(func(i, j int, v float64) {
+		err = s.eachAfterFull(func(i, j int, v float64) {
 			if uint(i-first) >= uint(rows) {
 				gram.SubtractGram(held)
 				clear(held)

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/cauchy/cauchy/internal/kernels/dense"
 	"github.com/cauchy/cauchy/internal/memlimit"
 	"github.com/cauchy/cauchy/internal/scratch"
 	"github.com/cauchy/cauchy/operators"
@@ -17,9 +19,11 @@ type structure struct {
 	cols    int
 	listed  []operators.Operator
 	opaque  []operators.Operator
-	lengths []int32 // Of the listed rows.
+	full    dense.RowReader // Unless nil, the first block is listed by whole rows.
+	lengths []int32         // Of the listed rows.
 	entries float64
 	shift   float64        // A multiple of the identity in M: a sketch adds it, and Cholesky has rows for it.
+	squares []float64      // Of the columns, once a sketch has shown them.
 	jumbled bool           // The entries do not come row by row.
 	matrix  *sparse.Matrix // Once they have been collected.
 }
@@ -38,6 +42,10 @@ func survey(a operators.Operator) (*structure, error) {
 		return nil, fmt.Errorf("there are %d unknowns", s.cols)
 	}
 	var largest float64
+	if rows, _ := blocks[0].Dims(); isFull(blocks[0]) {
+		s.full, s.listed, s.lengths = dense.RowsOf(blocks[0]), blocks[:1:1], slices.Repeat([]int32{int32(s.cols)}, rows)
+		blocks, largest = blocks[1:], 1
+	}
 	for _, block := range blocks {
 		rows, _ := block.Dims()
 		lengths, outside, last := make([]int32, rows), error(nil), 0
@@ -73,6 +81,27 @@ func survey(a operators.Operator) (*structure, error) {
 	return s, nil
 }
 
+// isFull reports whether an operator is stored densely, and a sample of its entries are
+// mostly of a usual size. Then there is no need to count them.
+func isFull(a operators.Operator) bool {
+	const samples = 32
+	read := dense.RowsOf(a)
+	rows, cols := a.Dims()
+	if read == nil || rows < samples {
+		return false
+	}
+	row, usual := make([]float64, cols), 0
+	for k := range samples {
+		read(row, k*(rows/samples), 1)
+		for _, v := range row {
+			if size := math.Abs(v); size > 1e-60 && size < 1e60 {
+				usual++
+			}
+		}
+	}
+	return usual > samples/2*cols
+}
+
 // mostEntry keeps the entries of AᵀA and its inverse within the range of a float64.
 const mostEntry = 1e135
 
@@ -86,8 +115,29 @@ func list(a operators.Operator, visit sparse.Visitor) error {
 
 // each visits the listed entries.
 func (s *structure) each(visit sparse.Visitor) error {
-	first := 0
-	for _, block := range s.listed {
+	row := make([]float64, s.cols*min(s.fullRows(), 1))
+	for i := range s.fullRows() {
+		s.full(row, i, 1)
+		for j, v := range row {
+			visit(i, j, v)
+		}
+	}
+	return s.eachAfterFull(visit)
+}
+
+func (s *structure) fullRows() (rows int) {
+	if s.full != nil {
+		rows, _ = s.listed[0].Dims()
+	}
+	return rows
+}
+
+// counted returns the entries that are listed one by one.
+func (s *structure) counted() float64 { return s.entries - float64(s.fullRows())*float64(s.cols) }
+
+func (s *structure) eachAfterFull(visit sparse.Visitor) error {
+	first := s.fullRows()
+	for _, block := range s.listed[min(first, 1):] {
 		shifted := visit
 		if first > 0 {
 			shifted = func(i, j int, v float64) { visit(first+i, j, v) }

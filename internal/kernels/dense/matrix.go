@@ -111,6 +111,24 @@ func (m *Matrix[V]) Each(first, end, lo, hi int, visit func(row, col int, value 
 	}
 }
 
+// ReadRow sets dst to a multiple of row i.
+func (m *Matrix[V]) ReadRow(dst []float64, i int, scale float64) {
+	for j, v := range m.row(i)[:len(dst)] {
+		dst[j] = scale * float64(v)
+	}
+}
+
+// A RowReader is ReadRow, for what is built on a Matrix. It is safe for concurrent use.
+type RowReader func(dst []float64, i int, scale float64)
+
+// RowsOf returns an operator's reader, or nil unless it is known to be stored densely.
+func RowsOf(operator any) RowReader {
+	if a, ok := operator.(interface{ DenseRows() RowReader }); ok {
+		return a.DenseRows()
+	}
+	return nil
+}
+
 // Slice returns a copy of rows first to end-1 and columns lo to hi-1.
 func (m *Matrix[V]) Slice(first, end, lo, hi int) (*Matrix[V], error) {
 	return New[V](end-first, hi-lo, func(i int, row []float64) {
