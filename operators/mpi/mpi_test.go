@@ -30,7 +30,7 @@ import (
 )
 
 // The tests start this binary again under mpirun, where it runs one of these.
-var jobs = map[string]func() error{"agree": agree, "fail": fail, "return": returnEarly, "kill": killed, "resume": resumed}
+var jobs = map[string]func() error{"agree": agree, "tune": tune, "fail": fail, "return": returnEarly, "kill": killed, "resume": resumed}
 
 func TestMain(m *testing.M) {
 	job, ok := jobs[os.Getenv("CAUCHY_TEST_JOB")]
@@ -64,6 +64,10 @@ func TestRanksAgreeWithTheSerialSolve(t *testing.T) {
 	for ranks := 1; ranks <= 3; ranks++ {
 		expect(t, "agree", ranks, "passed")
 	}
+}
+
+func TestRanksAgreeWithTheSerialTune(t *testing.T) {
+	expect(t, "tune", 2, "passed")
 }
 
 func TestTroubleOnOneRankEndsAll(t *testing.T) {
@@ -189,6 +193,22 @@ func fail() error {
 		cancel()
 		if outcome := fmt.Sprint(result.Status, err); !strings.Contains(outcome, trouble) || err == nil && result.Iterations != 3 {
 			return fmt.Errorf("%s: the solve ended with %s", trouble, outcome)
+		}
+	}
+	return nil
+}
+
+func tune() error {
+	whole, share := problems(nil)
+	// Total variation stops at the noise level, and rounding steers it within that.
+	for k, penalty := range []lsq.Penalty{regularize.Tikhonov{}, regularize.TotalVariation{Shape: []int{3, 4}}} {
+		tolerance := []float64{1e-4, 1e-2}[k]
+		for _, rule := range []regularize.WeightRule{regularize.Discrepancy{Sigma: 1}, nil} {
+			want := testutil.Must(regularize.Tune(context.Background(), whole, penalty, rule, lsq.Settings{}))
+			got := testutil.Must(regularize.Tune(context.Background(), share, penalty, rule, lsq.Settings{}))
+			if math.Abs(got.Weight/want.Weight-1) > 10*tolerance || !floats.EqualApprox(got.X, want.X, tolerance) {
+				return fmt.Errorf("%T by %T: got %v at %g, want %v at %g", penalty, rule, got.X, got.Weight, want.X, want.Weight)
+			}
 		}
 	}
 	return nil

@@ -16,9 +16,14 @@ const leastDOF = 1e-3
 // logGCV returns the logarithm of the root of the GCV function, less a constant.
 func logGCV(p point) float64 { return math.Log(p.misfit / max(p.residualDOF, leastDOF*leastDOF)) }
 
-func (GCV) choose(t *tuner, c curve) choice {
+func (rule GCV) choose(t *tuner, c curve) choice {
 	g := grid{c, true, map[int]point{}}
-	value := func(i int) float64 { return logGCV(g.point(i)) }
+	// With few data the score is level within its own error. A quadratic penalty's review sees to that.
+	var slope float64
+	if rule.Robust && t.term.Prox != nil {
+		slope = tilt / (2 * float64(t.count))
+	}
+	value := func(i int) float64 { return logGCV(g.point(i)) - slope*g.position(i) }
 
 	best, direction := 0, -1
 	if value(0) < value(-1) && !g.still(0, -1) {
@@ -33,10 +38,10 @@ func (GCV) choose(t *tuner, c curve) choice {
 		if p.final {
 			return choice{g.position(i), unsettled}
 		}
-		if best == i && direction < 0 && t.interpolates(p, value(i+1)-value(i), c.step()) {
+		if best == i && direction < 0 && t.interpolates(p, logGCV(g.point(i+1))-logGCV(p), c.step()) {
 			return choice{position: g.position(i)}
 		}
-		level := direction > 0 && p.residualDOF > leastDOF && math.Abs(value(i)-value(i-1)) < 1e-7*c.step()
+		level := direction > 0 && p.residualDOF > leastDOF && math.Abs(logGCV(p)-logGCV(g.point(i-1))) < 1e-7*c.step()
 		// A misfit this small is the solver's own error, whose dips mean nothing.
 		fitted := p.residualDOF < leastDOF || p.misfit < 1e-8*g.point(0).misfit
 		ended := moved && still || level || direction < 0 && fitted || math.Abs(g.position(i)) > maxLogWeight
@@ -57,7 +62,7 @@ func (GCV) choose(t *tuner, c curve) choice {
 		h /= 2
 		side := math.Copysign(1, before-after)
 		near, far := max(before, after), min(before, after)
-		middle := logGCV(c.at(position+side*h, true))
+		middle := logGCV(c.at(position+side*h, true)) - slope*(position+side*h)
 		if middle < here {
 			return choice{position: position + side*h*(1+vertex(here, middle, far))}
 		}
