@@ -6,8 +6,12 @@ package vec
 var (
 	dotAVX2             = dotGo
 	weightedSquaresAVX2 = weightedSquaresGo
-	combineAVX2         = combineGo
 	mulAVX2             = mulGo
 	clampAVX2           = clampGo
 	lsqrUpdateAVX2      = lsqrUpdateGo
 )
+
+// A call through a variable would move its callers' buffers to the heap.
+func combineAVX2(dst []float64, a float64, x []float64, b float64, y []float64) (squares float64) {
+	return combineGo(dst, a, x, b, y)
+}
