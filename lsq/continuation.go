@@ -20,7 +20,6 @@ import (
 type Continuation struct {
 	solver
 	problem Problem
-	shown   bool // The current iterate has been looked at.
 }
 
 // Continue sets up a continuation. Every penalty whose weight will change needs a positive one.
@@ -46,13 +45,14 @@ func Continue(problem Problem, settings Settings) (_ *Continuation, err error) {
 func (c *Continuation) Advance(ctx context.Context, iterations int) (_ Progress, _ Status, err error) {
 	defer func(began time.Time) { c.result.SolveTime += time.Since(began) }(time.Now())
 	status, over := IterationLimit, false
-	if !c.shown {
+	if !c.looked {
 		status, over, err = c.look(ctx)
-		c.shown = true
+		c.looked = true
 	}
 	for ; iterations > 0 && !over && err == nil && c.result.Iterations < c.MaxIterations; iterations-- {
 		if err = c.step(); err == nil {
 			status, over, err = c.look(ctx)
+			c.looked = true
 		}
 	}
 	if !over {
@@ -211,7 +211,7 @@ func (c *Continuation) SetState(state []float64) error {
 	for _, v := range parts {
 		state = state[copy(v, state):]
 	}
-	c.result.Iterations, c.shown = int(iterations), true
+	c.result.Iterations, c.looked = int(iterations), true
 	if err := c.restored(); err != nil {
 		return c.failure(err)
 	}
