@@ -20,6 +20,8 @@ type File struct {
 	Sparse *sparse.CSR
 	// Picture is nil unless Array came from a picture.
 	Picture *Picture
+	// Metadata is nil unless Array came from a picture or a FITS file.
+	Metadata *Metadata
 	// Table is nil unless Array came from a text table.
 	Table *Table
 	// Seismic is nil unless Array came from SEG-Y or SU.
@@ -135,10 +137,10 @@ func validateSparse(a *sparse.CSR) error {
 
 func fromContent(format string, c *content.File) *File {
 	return &File{Format: format, Array: (*Array)(c.Array), Sparse: c.Sparse, Picture: (*Picture)(c.Picture), Table: (*Table)(c.Table),
-		Seismic: (*Seismic)(c.Seismic), RHS: c.RHS}
+		Seismic: (*Seismic)(c.Seismic), RHS: c.RHS, Metadata: metadataFrom(c.Metadata)}
 }
 
 func (f *File) toContent() *content.File {
 	return &content.File{Array: (*content.Array)(f.Array), Sparse: f.Sparse, Picture: (*content.Picture)(f.Picture), Table: (*content.Table)(f.Table),
-		Seismic: (*content.Seismic)(f.Seismic), RHS: f.RHS}
+		Seismic: (*content.Seismic)(f.Seismic), RHS: f.RHS, Metadata: f.Metadata.toContent()}
 }

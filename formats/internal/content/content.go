@@ -12,6 +12,8 @@ type File struct {
 	Table   *Table
 	Seismic *Seismic
 	RHS     []float64
+
+	Metadata *Metadata
 }
 
 // An Array is dense and row-major.
