@@ -52,6 +52,17 @@ type Options struct {
 	// estimated, and a negative value has the data fitted as if they were exact.
 	Noise float64
 
+	// NoiseModel and Scene, if empty, are chosen from the image.
+	NoiseModel NoiseModel
+	Scene      Scene
+
+	// Gain is the value that one detected photon adds, and implies NoisePhoton. Zero has it estimated.
+	Gain float64
+
+	// ReadNoise is the standard deviation of a value that has no light, and Background
+	// the constant level under the scene, both in the image's units. Nil has them estimated.
+	ReadNoise, Background *float64
+
 	// Settings steer the solver, with a default of 1000 iterations. Start must
 	// be nil. A Preconditioner, a Method other than ADMM, or a Stop in place of
 	// the one at the noise level needs PriorNone. With the other priors, the
@@ -77,6 +88,14 @@ type Result struct {
 
 	// Weight is the λ of ½‖A x − b‖² + λ·TV(x), or 0 with PriorNone.
 	Weight float64
+
+	// NoiseModel and Scene are those that were given or chosen. Where channels differ,
+	// they are NoisePhoton and SceneBoth.
+	NoiseModel NoiseModel
+	Scene      Scene
+
+	// Measured is nil for an extended scene with white noise, such as a photograph.
+	Measured *Measurement
 
 	// Solve is the solver's report. Only with PriorNone does it have an X, which
 	// holds one channel after another, each with any margin outside the frame.
@@ -108,6 +127,7 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 	}
 	res, err := restore(ctx)
 	if err == nil {
+		res.NoiseModel, res.Scene = NoiseWhite, SceneExtended
 		res.Image.encode(blurred.Gamma)
 	}
 	return res, err
@@ -132,6 +152,9 @@ func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) 
 
 // Check returns the error that [Restore] would give for these options, whatever the image.
 func (o Options) Check() error {
+	if err := o.checkPhysics(); err != nil {
+		return err
+	}
 	prior, s := o.prior(), o.Settings
 	switch {
 	case prior != PriorTV && prior != PriorPatch && prior != PriorNone:
