@@ -30,7 +30,7 @@ type deblurTask struct {
 	psf, mask string
 	gamma     float64
 	options   deblur.Options
-	source    psfSource // what psf says
+	source    *psfSource // what psf says
 }
 
 func deblurCommand() *cobra.Command {

@@ -12,46 +12,104 @@ import (
 
 const psfForms = "FILE, gaussian:σ, disk:r or motion:length,degrees"
 
-// A psfSource is the value of --psf: a file, or a PSF made for so many axes.
-type psfSource struct {
+// A psfSpec is one value of --psf: a file, or a PSF made for so many axes.
+type psfSpec struct {
 	path  string
 	build func(axes int) (deblur.PSF, error)
 	axes  int // those that the PSF has whatever the image, or 0
 }
 
-func parsePSF(text string) (psfSource, error) {
+// psfHelp lists the forms of a PSF.
+const psfHelp = psfForms
+
+// A channelPSF is the PSF of one channel, and what there is to say about it.
+type channelPSF struct {
+	deblur.PSF
+	facts   []fact
+	warning string
+}
+
+// A psfSource is the values of --psf.
+type psfSource struct {
+	specs []psfSpec
+	psf   deblur.PSF
+}
+
+func parsePSF(texts ...string) (*psfSource, error) {
+	if len(texts) == 0 {
+		texts = []string{""}
+	}
+	s := new(psfSource)
+	for _, text := range texts {
+		spec, err := parsePSFSpec(text)
+		if err != nil {
+			return nil, err
+		}
+		s.specs = append(s.specs, spec)
+	}
+	return s, nil
+}
+
+func (s *psfSource) files() []string { return s.specs[0].files() }
+
+func (s *psfSource) load() (err error) {
+	if path := s.specs[0].path; path != "" && s.psf.Data == nil {
+		s.psf, err = readPSF(path)
+	}
+	return err
+}
+
+func (s *psfSource) axes() int { return max(s.specs[0].axes, len(s.psf.Shape)) }
+
+func (s *psfSource) perChannel() bool { return len(s.specs) > 1 }
+
+func (s *psfSource) forChannel(image deblur.Image, _ *formats.Metadata, channel, _ int) (p channelPSF, err error) {
+	spec := s.specs[channel%len(s.specs)]
+	if spec.path != "" {
+		p.PSF, err = readPSF(spec.path)
+		return p, err
+	}
+	p.PSF, err = spec.build(len(image.Shape))
+	return p, asWrongCall(err)
+}
+
+func (s *psfSource) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
+	return s.specs[0].pair(file)
+}
+
+func parsePSFSpec(text string) (psfSpec, error) {
 	if text == "" {
-		return psfSource{}, wrongCallf("--psf is needed: %s", psfForms)
+		return psfSpec{}, wrongCallf("--psf is needed: %s", psfForms)
 	}
 	kind, list, _ := strings.Cut(strings.ToLower(text), ":")
 	// A colon may also follow a drive letter, or the name of an archive.
 	known := slices.Contains([]string{"gaussian", "disk", "motion"}, kind)
 	if !known && (list == "" || len(kind) == 1 || strings.ContainsAny(kind, `./\`)) {
-		return psfSource{path: text}, nil
+		return psfSpec{path: text}, nil
 	}
 	malformed := wrongCallf("--psf %s is none of %s", text, psfForms)
 	var v []float64
 	for field := range strings.SplitSeq(list, ",") {
 		number, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 		if err != nil {
-			return psfSource{}, malformed
+			return psfSpec{}, malformed
 		}
 		v = append(v, number)
 	}
 	switch {
 	case kind == "gaussian" && len(v) == 1:
-		return psfSource{build: func(axes int) (deblur.PSF, error) { return deblur.Gaussian(slices.Repeat(v, axes)...) }}, nil
+		return psfSpec{build: func(axes int) (deblur.PSF, error) { return deblur.Gaussian(slices.Repeat(v, axes)...) }}, nil
 	case kind == "gaussian":
-		return psfSource{axes: len(v), build: func(int) (deblur.PSF, error) { return deblur.Gaussian(v...) }}, nil
+		return psfSpec{axes: len(v), build: func(int) (deblur.PSF, error) { return deblur.Gaussian(v...) }}, nil
 	case kind == "disk" && len(v) == 1:
-		return psfSource{build: func(int) (deblur.PSF, error) { return deblur.Disk(v[0]) }}, nil
+		return psfSpec{build: func(int) (deblur.PSF, error) { return deblur.Disk(v[0]) }}, nil
 	case kind == "motion" && len(v) == 2:
-		return psfSource{build: func(int) (deblur.PSF, error) { return deblur.Motion(v[0], v[1]) }}, nil
+		return psfSpec{build: func(int) (deblur.PSF, error) { return deblur.Motion(v[0], v[1]) }}, nil
 	}
-	return psfSource{}, malformed
+	return psfSpec{}, malformed
 }
 
-func (s psfSource) files() []string {
+func (s psfSpec) files() []string {
 	if s.path == "" {
 		return nil
 	}
@@ -60,7 +118,7 @@ func (s psfSource) files() []string {
 
 // pair returns the image in a file and its PSF. Each depends on the other: a
 // 3-D PSF makes a volume of an array that would otherwise pass for colour.
-func (s psfSource) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
+func (s psfSpec) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
 	if s.path != "" {
 		psf, err := readPSF(s.path)
 		return asImage(file, len(psf.Shape)), psf, err

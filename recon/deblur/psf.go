@@ -13,7 +13,8 @@ import (
 
 // A PSF is a point-spread function: the image of one bright point, which lies at
 // index size/2 of each axis. Its scale does not matter. If it has fewer axes
-// than the image, it blurs the last ones, as for each page of a stack.
+// than the image, it blurs the last ones, as for each page of a stack. It may be
+// deeper or wider than the image.
 type PSF struct {
 	Shape []int
 	Data  []float64 // row-major
@@ -115,11 +116,6 @@ func (p PSF) fitted(image []int) (PSF, error) {
 		return PSF{}, fmt.Errorf("deblur: the PSF of shape %v has more axes than the image of shape %v", p.Shape, image)
 	}
 	shape = append(slices.Repeat([]int{1}, len(image)-len(shape)), shape...)
-	for axis, n := range shape {
-		if n > image[axis] {
-			return PSF{}, fmt.Errorf("deblur: the PSF of shape %v is larger than the image of shape %v", p.Shape, image)
-		}
-	}
 	sum := floats.Sum(p.Data)
 	if !(math.Abs(sum) > 1e-9*floats.Norm(p.Data, 1)) {
 		return PSF{}, errors.New("deblur: the PSF sums to zero, so it cannot be scaled to sum 1")
@@ -128,5 +124,23 @@ func (p PSF) fitted(image []int) (PSF, error) {
 	for i, v := range p.Data {
 		data[i] = v / sum
 	}
-	return PSF{Shape: shape, Data: data}, nil
+	fit := PSF{Shape: shape, Data: data}
+	if fit.swamps(image) {
+		return PSF{}, fmt.Errorf("deblur: the PSF of shape %v is larger than the image of shape %v, even at half its height", p.Shape, image)
+	}
+	return fit, nil
+}
+
+// swamps reports whether the PSF's core is wider than the image along every axis
+// that it blurs, which leaves nothing to resolve. Its wings may reach any distance.
+func (p PSF) swamps(image []int) (swamps bool) {
+	for axis, width := range p.FWHM() {
+		if p.Shape[axis] > 1 {
+			if width <= float64(image[axis]) {
+				return false
+			}
+			swamps = true
+		}
+	}
+	return swamps
 }
