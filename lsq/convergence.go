@@ -49,6 +49,9 @@ func (j *judge) optimality(residual, gradient, steps float64) float64 {
 	if gradient == 0 {
 		return 0
 	}
+	if _, own := j.iteration.(selfAuditing); own {
+		return gradient
+	}
 	size, norm := cmp.Or(j.dataSize, j.firstResidual, 1), j.sys.norm
 	if robust, ok := j.iteration.(interface{ forces() float64 }); ok && j.sys.misfit != nil {
 		// The residual's norm may be all outliers, but the forces are bounded.

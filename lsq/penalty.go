@@ -60,6 +60,10 @@ type Term struct {
 	// that one length of gradient step suits every datum.
 	BoundedCurvature bool
 
+	// Background, unless nil, says that the misfit is Poisson's, for counts of means
+	// A x + Background. It has one value for all data, or one for each.
+	Background []float64
+
 	// Denoises says that Prox removes white noise of variance step, and may be the
 	// proximal map of no function at all.
 	Denoises bool

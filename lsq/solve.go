@@ -231,6 +231,10 @@ func (s *solver) conclude(residual, gradient float64) (status Status, over bool,
 			return status, over, nil // It seeks no minimum, so there is nothing to audit.
 		}
 	}
+	if own, ok := s.iteration.(selfAuditing); ok {
+		s.audited, s.judge.bestGradient = own.backwardError(), min(s.judge.bestGradient, gradient)
+		return Converged, s.Tolerance > 0 && s.audited <= s.Tolerance, nil
+	}
 	firstRun := s.judge.steps == float64(s.result.Iterations) || s.judge.fitMargin > 0 && !s.refined
 	promising, spent := s.judge.verdict(residual, gradient)
 	if !promising && !spent {
@@ -275,7 +279,7 @@ func (s *solver) finish(x []float64) error {
 	if sys.err == nil {
 		last.ResidualNorm, last.Objective = sys.measure()
 	}
-	if s.Tolerance < 0 && sys.err == nil && (s.result.Status == Stalled || s.result.Status == IterationLimit) {
+	if _, own := s.iteration.(selfAuditing); !own && s.Tolerance < 0 && sys.err == nil && (s.result.Status == Stalled || s.result.Status == IterationLimit) {
 		s.audited = sys.audit(s.iteration, defaultTolerance, thorough)
 	}
 	// A nearly singular preconditioner can make x so large that any residual passes for rounding.

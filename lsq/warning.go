@@ -18,6 +18,7 @@ func (s *solver) warning() string {
 // endWarning says what was amiss with the way that the solve ended.
 func (s *solver) endWarning() string {
 	rule, hasTarget := s.Stop.(interface{ Target(data int) float64 })
+	_, stopsEarly := s.Method.(RichardsonLucy)
 	switch status := s.result.Status; {
 	case s.monitor.warning != "":
 		return s.monitor.warning
@@ -32,6 +33,8 @@ func (s *solver) endWarning() string {
 		return fmt.Sprintf("the noise level was not reached in %d iterations: the residual's norm is %.6g and the target %.6g, %s. "+
 			"Check the noise level; if it is right, %s",
 			s.result.Iterations, s.result.ResidualNorm, rule.Target(s.monitor.data), s.observedRate(), s.remedy())
+	case status == IterationLimit && stopsEarly && s.MaxIterations != defaultMaxIterations:
+		return "" // The limit is how such a method is regularized.
 	case status == IterationLimit:
 		return fmt.Sprintf("stopped at the limit of %d iterations with optimality %.2g, %s. To go faster, %s",
 			s.result.Iterations, s.result.Optimality, s.observedRate(), s.remedy())

@@ -72,7 +72,7 @@ func (p Poisson) Term(counts, weights []float64) (lsq.Term, error) {
 		least = 1
 	}
 	return lsq.Term{
-		Weight: 1,
+		Weight: 1, Background: []float64{p.Background},
 		Derivatives: func(i int, r float64) (slope, curvature, secant float64) {
 			w := weights[i]
 			if w == 0 {

@@ -6,7 +6,7 @@ import (
 )
 
 // methods are the values of --method, for every command.
-var methods = named[lsq.Method](lsq.Method.Name,
+var methods = append(named[lsq.Method](lsq.Method.Name,
 	lsq.SteepestDescent{},
 	lsq.Landweber{},
 	lsq.SIRT{},
@@ -25,9 +25,11 @@ var methods = named[lsq.Method](lsq.Method.Name,
 	lsq.ADMM{},
 	lsq.PlugAndPlay{},
 	lsq.IRLS{},
+	lsq.RichardsonLucy{},
+	lsq.RichardsonLucy{Plain: true},
 	lsq.BlockCoordinate{},
 	lsq.Stochastic{},
-)
+), choice[lsq.Method]{"richardson-lucy", lsq.RichardsonLucy{}})
 
 // preconditioners are the values of --precond for a command that chooses none itself.
 var preconditioners = choices[precond.Preconditioner]{
@@ -46,11 +48,12 @@ func withStep(method lsq.Method, step float64) (lsq.Method, error) {
 	return nil, wrongCallf("--step needs --method landweber or ista")
 }
 
-// methodsFor returns the methods that support a feature, less those that also need a certain penalty.
+// methodsFor returns the methods that support a feature, less those that also need a certain penalty or misfit.
 func methodsFor(feature lsq.Feature) choices[lsq.Method] {
 	var able choices[lsq.Method]
 	for _, method := range methods {
-		special := method.value == lsq.PlugAndPlay{} || method.value == lsq.DualNewton{}
+		_, counts := method.value.(lsq.RichardsonLucy)
+		special := counts || method.value == lsq.PlugAndPlay{} || method.value == lsq.DualNewton{}
 		if method.value.Handles()&feature == feature && !special {
 			able = append(able, method)
 		}
