@@ -1,10 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,38 +30,47 @@ var (
 )
 
 type deblurTask struct {
-	psf, mask string
-	gamma     float64
-	options   deblur.Options
-	source    *psfSource // what psf says
+	psfs       repeated
+	maskPath   string
+	axes       axisNames
+	gamma      float64
+	depth      int
+	iterations int
+	detector   detectorFlags
+	options    deblur.Options
+
+	source *psfSource // what psfs say
+	mask   *mask      // or nil
 }
 
 func deblurCommand() *cobra.Command {
 	return jobSpec{
-		use:   "deblur IMAGE --psf PSF -o OUT",
-		short: "Restore a blurred picture, signal or volume",
+		use:   "deblur IMAGE... --psf PSF -o OUT",
+		short: "Restore a blurred picture, star field, signal or stack",
 		long: `Deblur undoes a known blur in a picture, grey or colour, or in an array or stack.
-It measures the noise and weighs its prior itself.
+It measures the noise, sees whether the scene is points or extended, and weighs its
+prior itself. Channels and frames are restored apart. With several images, OUT is a folder.
 
-The point-spread function (PSF) is the image of one bright point. In pixels:
-  FILE                   a picture or an array, centred at index size/2
-  gaussian:σ             or one σ for each axis, as in gaussian:3,1,1
-  disk:r                 a lens out of focus
-  motion:length,degrees  anticlockwise from the horizontal
+The point-spread function (PSF) is the image of one bright point:
+` + psfHelp + `
 
-The prior is what is assumed of the sharp picture:
+The prior is what is assumed of an extended scene:
   tv     smooth regions and sharp edges
   patch  small patches recur: slower, and the best for photographs
   none   nothing: it stops at the noise level. --method and --precond imply it
 
 Masked, fully transparent, NaN and clipped pixels are filled in from the rest.
-Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
+Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.
+The detector's flags are in the file's own counts.`,
 		example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
   cauchy deblur scan.png --psf disk:4 --prior patch --mask scratches.png -o sharp.png
-  cauchy deblur stars.npy --psf star.npy --noise 0.01 -o sharp.npy --plot report.pdf`,
-		args:          arguments(1, 1),
+  cauchy deblur night/*.fits --psf star.fits -o sharp/ --plot report.pdf
+  cauchy deblur cells.tif --psf green.tif --psf red.tif -o sharp.tif
+  cauchy deblur stack.tif --psf bead.tif --method rl --iterations 30 -o lucy.tif`,
+		args:          arguments(1, math.MaxInt),
 		maxIterations: deblurIterations,
 		usage: map[string]string{
+			"output": "write the result to `FILE`, in the format of its extension, or the results into a folder",
 			"noise":  "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)",
 			"method": "the iteration for --prior none (default: sd): " + methods.String(),
 		},
@@ -67,22 +79,42 @@ Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.`,
 }
 
 func (f *deblurTask) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.psf, "psf", "", "the blur: a `PSF` as above")
+	flags := cmd.Flags()
+	flags.Var(&f.psfs, "psf", "the blur: a `PSF` as above; give it again for each channel")
 	deblurPriors.addFlag(cmd, &f.options.Prior, "prior", "tv", "what is assumed of the sharp picture")
-	cmd.Flags().Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
-	cmd.Flags().StringVar(&f.mask, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
+	flags.Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
+	flags.StringVar(&f.maskPath, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
 	boundaries.addFlag(cmd, &f.options.Boundary, "boundary", "unknown", "what lies outside the frame")
+	flags.Var(&f.axes, "axes", "name the axes, slowest first, as in TYX, or ZC2YX for pages of 2 channels (default: the file's)")
+	depths.addFlag(cmd, &f.depth, "depth", "auto", "the bits of the result's samples; 32 and 64 are floats, in the input's counts")
+	f.detector.addTo(cmd)
+	flags.IntVar(&f.iterations, "iterations", 0, "make exactly `N` iterations of --method, with no stopping rule")
+}
+
+// repeated is a flag that keeps each of its values.
+type repeated []string
+
+func (r *repeated) Type() string   { return "string" }
+func (r *repeated) String() string { return strings.Join(*r, " ") }
+
+func (r *repeated) Set(text string) error {
+	*r = append(*r, text)
+	return nil
 }
 
 func (f *deblurTask) check(j *job, args []string) (named files, err error) {
-	if f.source, err = parsePSF(f.psf); err != nil {
+	if f.source, err = parsePSF(f.psfs...); err != nil {
 		return named, err
 	}
-	if named.inputs = append(f.source.files(), args[0]); f.mask != "" {
-		named.inputs = append(named.inputs, f.mask)
-	}
-	if !(f.gamma >= 0.2 && f.gamma <= 5) {
+	named.inputs = slices.Concat(f.shared(), args)
+	switch {
+	case !(f.gamma >= 0.2 && f.gamma <= 5):
 		return named, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
+	case j.format != "" && !j.isBatch(args):
+		return named, wrongCallf("--format is for results in a folder; %s has its own extension", j.output)
+	}
+	if err := cmp.Or(f.detector.check(j), f.fixIterations(j)); err != nil {
+		return named, err
 	}
 	o := &f.options
 	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
@@ -90,51 +122,107 @@ func (f *deblurTask) check(j *job, args []string) (named files, err error) {
 	if !j.given("prior") {
 		o.Prior = "" // A method may imply another.
 	}
-	return named, asWrongCall(o.Check())
+	if _, lucy := j.method.(lsq.RichardsonLucy); f.iterations > 0 && !lucy {
+		o.Noise = -1 // The others would stop at the noise level.
+	}
+	return named, asWrongCall(f.detector.apply(j, *o, 1).Check())
+}
+
+// fixIterations turns --iterations into a limit that nothing else cuts short.
+func (f *deblurTask) fixIterations(j *job) error {
+	switch {
+	case !j.given("iterations"):
+		return nil
+	case f.iterations < 1:
+		return wrongCallf("--iterations must be at least 1, not %d", f.iterations)
+	case j.method == nil:
+		return wrongCallf("--iterations needs a --method, such as rl; the default runs until it has converged")
+	case j.given("max-iter") || j.given("tol") || j.given("noise"):
+		return wrongCallf("--iterations leaves nothing for --max-iter, --tol or --noise to stop")
+	}
+	j.maxIterations, j.tolerance = f.iterations, -1
+	return nil
+}
+
+func (f *deblurTask) shared() []string {
+	if f.maskPath == "" {
+		return f.source.files()
+	}
+	return append(f.source.files(), f.maskPath)
+}
+
+func (f *deblurTask) prepare() (err error) {
+	if f.maskPath != "" && f.mask == nil {
+		f.mask, err = readMask(f.maskPath)
+	}
+	return cmp.Or(f.source.load(), err)
 }
 
 func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	// The heap is a few large arrays: quick to collect, and costly to let double.
 	defer debug.SetGCPercent(debug.SetGCPercent(deblurGCPercent))
-	file, err := limits.Read(args[0])
+	if err := checkDepth(j.output, f.depth); err != nil {
+		return outcome{}, err
+	}
+	e, err := f.read(args[0])
 	if err != nil {
 		return outcome{}, err
+	}
+	if err := checkFits(j.output, e.file.Array.Shape); err != nil {
+		return outcome{}, err
+	}
+	isCounts := f.depth > 0 && holdsCounts(e.file)
+	done, err := solve(j, func(ctx context.Context, settings lsq.Settings) ([]restoration, error) {
+		options := f.detector.apply(j, f.options, fullScale(e.file))
+		options.Settings = settings
+		return f.restoreParts(ctx, j, e, options)
+	})
+	if err != nil {
+		return outcome{}, err
+	}
+	o := e.report(done, j.output)
+	o.panels, o.columns = func() []figure.Panel { return e.panels(done) }, 3
+	o.result = &formats.File{Array: e.file.Array, Picture: e.file.Picture, Metadata: withHistory(e.file.Metadata, f.history(e, done)...)}
+	if f.axes != nil {
+		o.result.Metadata.Axes = e.axes
+	}
+	o.facts = append(o.facts, f.store(j.output, o.result, isCounts)...)
+	return o, nil
+}
+
+func (f *deblurTask) read(path string) (*exposure, error) {
+	file, err := limits.Read(path)
+	if err := cmp.Or(err, f.prepare()); err != nil {
+		return nil, err
 	}
 	if file.Array == nil {
-		return outcome{}, fmt.Errorf("%s holds a sparse matrix, not a picture", args[0])
+		return nil, fmt.Errorf("%s holds a sparse matrix, not a picture", path)
 	}
-	blurred, psf, err := f.source.pair(file)
-	if err != nil {
-		return outcome{}, err
+	if len(file.Array.Data) == 0 || len(file.Array.Shape) == 0 {
+		return nil, fmt.Errorf("%s is empty: its shape is %v", path, file.Array.Shape)
 	}
-	if err := checkFits(j.output, file.Array.Shape); err != nil {
-		return outcome{}, err
+	e := &exposure{file: file, gamma: f.gamma}
+	if e.hyperstack, err = hyperstackOf(file, f.axes, f.source.axes()); err != nil {
+		return nil, err
 	}
-	if err := markUnusable(&blurred, file.Picture, f.mask); err != nil {
-		return outcome{}, err
-	}
-	blurred.Gamma = f.gamma
+	e.splitColour = f.source.perChannel()
+	e.markClipping(f.detector.saturation)
+	return e, e.markMissing(f.mask)
+}
 
-	res, err := j.restore(blurred, psf, f.options)
-	if err != nil {
-		return outcome{}, err
+// store gives the result the depth that was asked for, or else one that holds it.
+func (f *deblurTask) store(path string, result *formats.File, isCounts bool) (facts []fact) {
+	reason := ""
+	if f.depth > 0 {
+		setDepth(result, f.depth, isCounts)
+	} else if reason = outgrows(path, result); reason != "" {
+		setDepth(result, 32, false)
+		facts = []fact{{"", "stored as", "32-bit floats, in the input's counts: " + reason}}
 	}
-	return outcome{
-		solve:  res.Solve,
-		result: &formats.File{Array: &formats.Array{Shape: file.Array.Shape, Data: res.Image.Data}, Picture: file.Picture},
-		facts:  []fact{{"noise", "noise", res.Noise}, {"weight", "", res.Weight}},
-		panels: func() []figure.Panel {
-			black, white := 0.0, 1.0
-			if file.Picture == nil {
-				black, white = slices.Min(res.Image.Data), slices.Max(res.Image.Data)
-			}
-			return []figure.Panel{
-				imagePanel("Blurred", blurred, black, white),
-				imagePanel("Restored", res.Image, black, white),
-				figure.Convergence(res.Solve, res.Noise, len(blurred.Data)),
-			}
-		},
-	}, nil
+	if depth := storedDepth(path, result); depth > 0 {
+		facts = append(facts, fact{"depth", "", depth}, fact{"clipped_flux", "", lossAt(path, result).clipped})
+	}
+	return facts
 }
 
 // restore deblurs an image with the job's settings.
@@ -143,19 +231,4 @@ func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Optio
 		options.Settings = settings
 		return deblur.Restore(ctx, blurred, psf, options)
 	})
-}
-
-// imagePanel shows a signal as a curve, and a volume by its middle slice.
-func imagePanel(title string, m deblur.Image, black, white float64) figure.Panel {
-	axes := len(m.Shape)
-	if axes == 1 {
-		return figure.Chart{Title: title, XLabel: "sample", Curves: []figure.Curve{{Y: m.Data}}}
-	}
-	rows, cols := m.Shape[axes-2], m.Shape[axes-1]
-	middle := 0
-	for _, n := range m.Shape[:axes-2] {
-		middle = middle*n + n/2
-	}
-	size := rows * cols * max(m.Channels, 1)
-	return figure.Picture{Title: title, Rows: rows, Cols: cols, Data: m.Data[middle*size:][:size], Black: black, White: white}
 }

@@ -37,8 +37,9 @@ func demoDeblur(j *job, folder string) (outcome, error) {
 	}
 	before, after := scene.PSNR(photo.Blurred, photo.Truth), scene.PSNR(res.Image.Data, photo.Truth)
 	return outcome{
-		solve:  res.Solve,
-		result: picture(res.Image.Data),
+		solve:   res.Solve,
+		result:  picture(res.Image.Data),
+		mayClip: true,
 		facts: []fact{
 			{"noise", "noise", res.Noise},
 			{"psnr_blurred", "", before},

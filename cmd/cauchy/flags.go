@@ -19,6 +19,7 @@ const maxWorkers = 4096
 // given is zero, which asks the library for its default.
 type solverFlags struct {
 	output, plot, checkpoint string
+	format                   string // the extension of the results in a folder
 
 	method          lsq.Method
 	preconditioner  precond.Preconditioner
@@ -33,6 +34,9 @@ type solverFlags struct {
 func (f *solverFlags) addTo(cmd *cobra.Command, s jobSpec) {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "write the result to `FILE`, in the format of its extension")
+	if _, ok := s.task.(batchTask); ok {
+		flags.StringVar(&f.format, "format", "", "the `EXTENSION` of the results in a folder, such as fits (default: each input's)")
+	}
 	flags.Float64Var(&f.noise, "noise", 0, "the standard deviation `SIGMA` of one datum (default: estimated)")
 	flags.Float64Var(&f.strength, "strength", 0, "scale the prior's automatic weight by `S`; more is smoother (default 1)")
 	methods.addFlag(cmd, &f.method, "method", "", "the iteration (default: the best for the problem)")

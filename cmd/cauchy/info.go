@@ -83,6 +83,7 @@ func fileFacts(file *formats.File) []fact {
 		add("depth", "bits", picture.Depth)
 		add("alpha", "alpha", picture.Alpha != nil)
 	}
+	facts = append(facts, metadataFacts(file.Metadata)...)
 	if file.Seismic != nil {
 		add("interval_seconds", "sample interval, s", file.Seismic.Interval)
 	}

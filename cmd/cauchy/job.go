@@ -52,6 +52,7 @@ type job struct {
 	ranks   ranks
 	hasGrid bool
 	bar     *progress // or nil
+	subject string    // the input that warnings name, in a batch
 
 	// elapsed is the time from the start to the end of the solve.
 	began   time.Time
@@ -72,6 +73,9 @@ func (s jobSpec) command() *cobra.Command {
 			named, err := s.task.check(j, args)
 			if err != nil {
 				return err
+			}
+			if t, ok := s.task.(batchTask); ok && j.isBatch(args) {
+				return j.doEach(t, args, named)
 			}
 			return j.do(named, func() (outcome, error) { return s.task.run(j, args) })
 		})
@@ -97,13 +101,18 @@ func (j *job) do(named files, run func() (outcome, error)) error {
 	return cmp.Or(j.finish(o), o.failure)
 }
 
-// solve gives body the settings that the flags ask for, and a context that the
-// first Ctrl-C cancels. A second one ends the program, as does one before the
-// solve, when there is nothing to save.
-func solve[Result any](j *job, body func(context.Context, lsq.Settings) (Result, error)) (Result, error) {
-	ctx, release := signal.NotifyContext(j.cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	defer release()
+// interruptible returns a context that the first Ctrl-C cancels. A second one ends the program.
+func interruptible(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, release := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, release)
+	return ctx, release
+}
+
+// solve gives body the settings that the flags ask for, and an interruptible context.
+// Ctrl-C before the solve, when there is nothing to save, ends the program.
+func solve[Result any](j *job, body func(context.Context, lsq.Settings) (Result, error)) (Result, error) {
+	ctx, release := interruptible(j.cmd.Context())
+	defer release()
 
 	settings := lsq.Settings{
 		Method:         j.method,

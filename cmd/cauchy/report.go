@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -90,6 +91,9 @@ type outcome struct {
 	facts  []fact                // beyond those of every solve
 	others []output
 
+	columns int  // of the plot, or 0 to suit the panels
+	mayClip bool // The result is only for looking at.
+
 	// Of several solves, some may have a result though one was interrupted or failed.
 	interruption string
 	failure      error
@@ -101,30 +105,45 @@ type output struct {
 	file *formats.File
 }
 
-// finish writes the result and any plot, and reports on the solve.
+// finish writes the outputs and prints the report.
 func (j *job) finish(o outcome) error {
-	if err := formats.Write(j.output, o.result); err != nil {
+	facts, err := j.deliver(o)
+	if err != nil {
 		return err
 	}
-	warnOfClipping(j.cmd, j.output, o.result)
+	return j.print(facts)
+}
+
+func (j *job) print(facts []fact) error {
+	if j.quiet && !j.json {
+		return nil
+	}
+	return printFacts(j.cmd.OutOrStdout(), j.json, facts)
+}
+
+// deliver writes the result and any plot, prints any warning, and returns the report.
+func (j *job) deliver(o outcome) ([]fact, error) {
+	if err := formats.Write(j.output, o.result); err != nil {
+		return nil, err
+	}
 	written := []string{j.output}
 	if o.grid != nil {
 		beside, err := writeBesideModel(j.output, *o.grid)
 		if err != nil {
-			return fmt.Errorf("%s was written, but not its coordinates: %w", j.output, err)
+			return nil, fmt.Errorf("%s was written, but not its coordinates: %w", j.output, err)
 		}
 		written = append(written, beside...)
 	}
 	for _, other := range o.others {
 		if err := formats.Write(other.path, other.file); err != nil {
-			return fmt.Errorf("%s was written, but not the rest: %w", j.output, err)
+			return nil, fmt.Errorf("%s was written, but not the rest: %w", j.output, err)
 		}
 		written = append(written, other.path)
 	}
 	if j.plot != "" {
 		panels := o.panels()
-		if err := figure.Write(j.plot, columnsFor(len(panels)), panels...); err != nil {
-			return fmt.Errorf("%s was written, but not the plot: %w", j.output, err)
+		if err := figure.Write(j.plot, cmp.Or(o.columns, columnsFor(len(panels))), panels...); err != nil {
+			return nil, fmt.Errorf("%s was written, but not the plot: %w", j.output, err)
 		}
 		written = append(written, j.plot)
 	}
@@ -149,14 +168,22 @@ func (j *job) finish(o outcome) error {
 	} else if res.Status == lsq.Cancelled {
 		warning = fmt.Sprintf("interrupted after %d iterations; %s holds the best result so far", res.Iterations, j.output)
 	}
+	if !o.mayClip {
+		warning = joinWarnings(warning, lossAt(j.output, o.result).warning(j.output))
+	}
 	if warning != "" {
-		j.cmd.PrintErrln("cauchy: warning:", warning)
+		j.cmd.PrintErrln("cauchy: warning:", about(j.subject, warning))
 		facts = append(facts, fact{"warning", "", warning})
 	}
-	if j.quiet && !j.json {
-		return nil
+	return facts, nil
+}
+
+// about prefixes a message with its subject, unless either is empty.
+func about(subject, message string) string {
+	if subject == "" || message == "" {
+		return message
 	}
-	return printFacts(j.cmd.OutOrStdout(), j.json, facts)
+	return subject + ": " + message
 }
 
 // measures are left out of a result that made no product, where zeros would pass for a perfect fit.

@@ -22,6 +22,13 @@ type Picture struct {
 
 	// Black and White are the ends of the scale. If equal, they are 0 and 1.
 	Black, White float64
+
+	// Softening, if positive, makes the scale asinh((v − Black)/Softening): linear among
+	// faint values and logarithmic among bright ones (Lupton et al. 2004).
+	Softening float64
+
+	// BottomUp puts the first row at the bottom.
+	BottomUp bool
 }
 
 func (p Picture) draw(c draw.Canvas) error {
@@ -32,7 +39,19 @@ func (p Picture) draw(c draw.Canvas) error {
 	if p.Black == p.White {
 		p.Black, p.White = 0, 1
 	}
-	level := func(v float64) uint8 { return uint8(math.Round(255 * fraction(v, p.Black, p.White))) }
+	stretch := func(v float64) float64 {
+		if p.Softening > 0 {
+			return math.Asinh((v - p.Black) / p.Softening)
+		}
+		return v
+	}
+	black, white := stretch(p.Black), stretch(p.White)
+	level := func(v float64) uint8 {
+		if math.IsNaN(v) {
+			return 255 // as the page
+		}
+		return uint8(math.Round(255 * fraction(stretch(v), black, white)))
+	}
 	channels := len(p.Data) / pixels
 	img := image.NewNRGBA(image.Rect(0, 0, p.Cols, p.Rows))
 	for i := range pixels {
@@ -42,7 +61,11 @@ func (p Picture) draw(c draw.Canvas) error {
 		if channels >= 3 {
 			g, b = level(pixel[1]), level(pixel[2])
 		}
-		img.SetNRGBA(i%p.Cols, i/p.Cols, color.NRGBA{R: r, G: g, B: b, A: 255})
+		row := i / p.Cols
+		if p.BottomUp {
+			row = p.Rows - 1 - row
+		}
+		img.SetNRGBA(i%p.Cols, row, color.NRGBA{R: r, G: g, B: b, A: 255})
 	}
 
 	c = drawTitle(c, p.Title)
