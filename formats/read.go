@@ -28,8 +28,9 @@ type Limits struct {
 	MaxExpansion int
 }
 
-// Read reads a file within the default [Limits]. The path FILE:NAME picks one
-// array from an archive of several. Errors name the file and the line or byte.
+// Read reads a file within the default [Limits]. The path FILE:NAME, or FILE[NAME],
+// picks one array from an archive of several, or a FITS extension by its number,
+// its name, or its name and version (SCI,2). Errors name the file and the line or byte.
 func Read(path string) (*File, error) { return Limits{}.Read(path) }
 
 // Read is the function [Read] within these limits.
@@ -98,14 +99,21 @@ func (l Limits) decode(r io.Reader, size int64, path, member string, parse parse
 	return fromContent(format.name, parsed), nil
 }
 
-// splitMember splits FILE:NAME, unless the colon is part of a file's name.
+// splitMember splits FILE:NAME or FILE[NAME], unless the whole is a file's name.
 func splitMember(path string) (file, member string) {
-	colon := strings.LastIndexByte(path, ':')
-	if _, err := os.Stat(path); err == nil || colon < 0 {
+	if _, err := os.Stat(path); err == nil {
 		return path, ""
 	}
-	if info, err := os.Stat(path[:colon]); err != nil || info.IsDir() {
+	rest, mark := path, byte(':')
+	if inner, ok := strings.CutSuffix(path, "]"); ok {
+		rest, mark = inner, '['
+	}
+	at := strings.LastIndexByte(rest, mark)
+	if at < 0 {
 		return path, ""
 	}
-	return path[:colon], path[colon+1:]
+	if info, err := os.Stat(rest[:at]); err != nil || info.IsDir() {
+		return path, ""
+	}
+	return rest[:at], rest[at+1:]
 }

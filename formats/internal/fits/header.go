@@ -10,6 +10,7 @@ import (
 
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/formats/internal/text"
 )
 
 const (
@@ -22,12 +23,16 @@ const (
 // A header describes one unit of a file.
 type header struct {
 	start  int64
+	cards  []card
 	values map[string]string
 	err    error // about the first value that was missing or malformed
 
 	bitpix    int
 	shape     []int // slowest axis first
 	dataBytes float64
+	// tiled is set for a compressed image, whose bitpix and shape are then those of
+	// the image and not of the table that holds it.
+	tiled bool
 }
 
 // readHeader reads the header at byte start, and returns where its data begin.
@@ -38,17 +43,24 @@ func readHeader(src *source.Source, start int64) (*header, int64, error) {
 		if _, err := io.ReadFull(src, block); err != nil {
 			return nil, 0, src.Locate(err)
 		}
-		for card := range slices.Chunk(block, cardSize) {
-			key := strings.TrimSpace(string(card[:keySize]))
-			if key == "END" {
+		if err := src.CheckMemory(float64(end - start - blockSize)); err != nil {
+			return nil, 0, source.At(start, fmt.Errorf("the header %w", err))
+		}
+		for line := range slices.Chunk(block, cardSize) {
+			c := card(strings.TrimRight(string(line), " "))
+			if c.key() == "END" {
 				h.measure()
 				return h, end, h.err
 			}
-			if card[keySize] == '=' {
-				value, _, _ := strings.Cut(string(card[keySize+1:]), "/")
-				h.values[key] = strings.Trim(value, " '")
-			}
+			h.add(c)
 		}
+	}
+}
+
+func (h *header) add(c card) {
+	h.cards = append(h.cards, c)
+	if value, ok := c.value(); ok {
+		h.values[c.key()] = value
 	}
 }
 
@@ -59,12 +71,12 @@ func (h *header) fail(key string) {
 }
 
 func (h *header) number(key string, otherwise float64) float64 {
-	text, ok := h.values[key]
+	value, ok := h.values[key]
 	if !ok {
 		return otherwise
 	}
-	v, err := strconv.ParseFloat(strings.Replace(strings.ToUpper(text), "D", "E", 1), 64)
-	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+	v, err := text.ParseFloat(value)
+	if err != nil {
 		h.fail(key)
 	}
 	return v
@@ -82,19 +94,45 @@ func (h *header) count(key string, most int) int {
 func (h *header) bits() int { return max(h.bitpix, -h.bitpix) }
 
 func (h *header) measure() {
-	h.bitpix = int(h.number("BITPIX", 0))
-	if !slices.Contains([]int{8, 16, 32, 64, -32, -64}, h.bitpix) {
-		h.fail("BITPIX")
+	h.bitpix, h.shape = h.array("")
+	counted := h.shape
+	if h.values["GROUPS"] == "T" && len(counted) > 1 && counted[len(counted)-1] == 0 {
+		counted = counted[:len(counted)-1] // Random groups mark themselves by NAXIS1 = 0.
 	}
-	for axis := h.count("NAXIS", maxAxes); axis > 0; axis-- {
-		h.shape = append(h.shape, h.count("NAXIS"+strconv.Itoa(axis), math.MaxInt))
+	if len(counted) > 0 {
+		words := content.Count(counted)
+		if h.has("PCOUNT") && words > 0 {
+			words += float64(h.count("PCOUNT", math.MaxInt))
+		}
+		h.dataBytes = float64(h.bits()/8) * words
+		if len(counted) < len(h.shape) {
+			h.dataBytes *= float64(h.count("GCOUNT", math.MaxInt))
+		}
 	}
-	if len(h.shape) == 0 || slices.Contains(h.shape, 0) {
-		h.shape = nil
-		return
+	if h.tiled = h.values["ZIMAGE"] == "T" && h.values["XTENSION"] == "BINTABLE"; h.tiled {
+		h.bitpix, h.shape = h.array("Z")
 	}
-	h.dataBytes = float64(h.bits()/8) * content.Count(h.shape)
-	if _, ok := h.values["PCOUNT"]; ok {
-		h.dataBytes += float64(h.count("PCOUNT", math.MaxInt))
+}
+
+// array returns the type and shape in the keys that start with prefix.
+func (h *header) array(prefix string) (bitpix int, shape []int) {
+	bitpix = int(h.number(prefix+"BITPIX", 0))
+	if !slices.Contains([]int{8, 16, 32, 64, -32, -64}, bitpix) {
+		h.fail(prefix + "BITPIX")
 	}
+	for axis := h.count(prefix+"NAXIS", maxAxes); axis > 0; axis-- {
+		shape = append(shape, h.count(indexed(prefix+"NAXIS", axis), math.MaxInt))
+	}
+	return bitpix, shape
+}
+
+func indexed(key string, n int) string { return key + strconv.Itoa(n) }
+
+func (h *header) has(key string) bool {
+	_, ok := h.values[key]
+	return ok
+}
+
+func (h *header) isImage() bool {
+	return len(h.shape) > 0 && !slices.Contains(h.shape, 0) && (h.start == 0 || h.tiled || h.values["XTENSION"] == "IMAGE")
 }

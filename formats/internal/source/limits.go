@@ -13,6 +13,11 @@ var ErrLimit = errors.New("over the limit")
 // compress as well as bombs do, and do no harm.
 const freeExpansion = 32 << 20
 
+// freePixels is how many pixels a picture of any size may have: those of a
+// full-frame camera. A mask compresses as well as a bomb does, so that only their
+// sizes tell them apart.
+const freePixels = 64e6
+
 // Limits is the twin of formats.Limits, with the defaults filled in. Its checks
 // take sizes as floats, so that products of header fields cannot overflow.
 type Limits struct {

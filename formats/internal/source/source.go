@@ -102,6 +102,16 @@ func Overclaim(claimed, held float64) error {
 // CheckExpansion refuses content that is out of all proportion to the file.
 func (s *Source) CheckExpansion(bytes float64) error { return s.checkExpansion(s.stored, bytes) }
 
+// CheckPicture is CheckExpansion for pixels that unpack to so many bytes. It lets
+// through a picture of an ordinary size, however plain.
+func (s *Source) CheckPicture(pixels, bytes float64) error {
+	const widestPixel = 8 // a float64, or 16-bit colour with alpha
+	if pixels <= freePixels && bytes <= widestPixel*freePixels {
+		return nil
+	}
+	return s.CheckExpansion(bytes)
+}
+
 // RandomAccess is for formats that cannot be read in order, and is called in
 // place of Read. Only a pipe or a compressed file has to be held in memory.
 func (s *Source) RandomAccess() (*io.SectionReader, error) {
