@@ -25,13 +25,17 @@ func wantErrorOrConsistent(t *testing.T, extension string, data []byte) {
 		return
 	}
 	if parsed, err := formatWithExtension(extension).read(src); err == nil {
-		wantConsistent(t, fromContent("", parsed))
+		f := fromContent("", parsed)
+		wantConsistent(t, f)
+		if f.Metadata != nil {
+			wantWritable(t, f)
+		}
 	}
 }
 
 func FuzzNpy(f *testing.F)  { fuzzFormat(f, ".npy", "matrix/*.npy", "other/*.npy") }
-func FuzzPNG(f *testing.F)  { fuzzFormat(f, ".png", "picture/*.png") }
-func FuzzJPEG(f *testing.F) { fuzzFormat(f, ".jpg", "picture/*.jpg") }
+func FuzzPNG(f *testing.F)  { fuzzFormat(f, ".png", "picture/*.png", "tagged/*.png") }
+func FuzzJPEG(f *testing.F) { fuzzFormat(f, ".jpg", "picture/*.jpg", "tagged/*.jpg") }
 
 func FuzzMatrixMarket(f *testing.F) {
 	for form := range mtxForms {

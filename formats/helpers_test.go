@@ -93,6 +93,15 @@ func wantConsistent(t *testing.T, f *File) {
 			}
 		}
 	}
+	if m := f.Metadata; m != nil && m.Axes != nil {
+		count := 1
+		for _, axis := range m.Axes {
+			count *= axis.Size
+		}
+		if count != len(f.Array.Data) {
+			t.Fatalf("axes %v do not fit shape %v", m.Axes, f.Array.Shape)
+		}
+	}
 	if table := f.Table; table != nil {
 		rows := f.Array.Shape[0]
 		if len(table.Lines) != rows || table.Names != nil && len(table.Names)*rows != len(f.Array.Data) {

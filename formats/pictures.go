@@ -11,7 +11,7 @@ import (
 var pictureFormats = []format{
 	{name: "png", extensions: []string{".png"}, detect: png.Detect, read: png.Read, write: png.Write},
 	{name: "jpeg", extensions: []string{".jpg", ".jpeg"}, detect: jpeg.Detect, read: jpeg.Read, write: jpeg.Write},
-	{name: "tiff", extensions: []string{".tif", ".tiff"}, detect: tiff.Detect, read: tiff.Read, write: tiff.Write},
+	{name: "tiff", extensions: []string{".tif", ".tiff"}, detect: tiff.Detect, read: tiff.Read, write: tiff.Write, hasMembers: true},
 	{name: "fits", extensions: []string{".fits", ".fit", ".fts"}, detect: fits.Detect, read: fits.Read, write: fits.Write, hasMembers: true},
 	{name: "bmp", extensions: []string{".bmp"}, detect: bmp.Detect, read: bmp.Read},
 }

@@ -86,7 +86,7 @@ func TestFITSExtensionIsScaled(t *testing.T) {
 	wantError(t, err, "byte 2880", "truncated")
 }
 
-func FuzzTIFF(f *testing.F) { fuzzFormat(f, ".tif", "stack/*.tif") }
+func FuzzTIFF(f *testing.F) { fuzzFormat(f, ".tif", "stack/*.tif", "tagged/*.tif") }
 func FuzzBMP(f *testing.F)  { fuzzFormat(f, ".bmp", "stack/*.bmp") }
 func FuzzFITS(f *testing.F) {
 	f.Add(fitsExtension())

@@ -5,9 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 
+	"github.com/cauchy/cauchy/formats/internal/tiff"
 	"github.com/cauchy/cauchy/internal/atomicfile"
 )
+
+var omeName = regexp.MustCompile(`(?i)\.ome\.tiff?(\.gz)?$`)
 
 // Write writes f in the format that path's extension names, compressed if .gz
 // follows it. The file is written under a temporary name and then renamed, so a
@@ -15,10 +19,16 @@ import (
 //
 // Pictures are clipped to 0..1. A PNG has 8 bits a sample if f.Picture says so
 // and otherwise 16. A sparse matrix is made dense for a format that needs it.
+// [File.WithDepth] picks another depth, and [File.Clipped] tells what would be lost.
+// A name that ends in .ome.tif gives OME-TIFF.
 func Write(path string, f *File) error {
 	format, err := formatToWrite(path)
 	if err != nil {
 		return err
+	}
+	if format.name == "tiff" && omeName.MatchString(path) {
+		format = copyOf(format)
+		format.write = tiff.WriteOME
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		if _, compression := extensions(path); compression == "" {

@@ -93,4 +93,3 @@ func interleaved(i, plane, channels int) int {
 	page, within := i/(plane*channels), i%(plane*channels)
 	return (page*plane+within%plane)*channels + within/plane
 }
-

@@ -3,12 +3,14 @@ package jpeg
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"image/color"
 	"image/jpeg"
 	"io"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/ifd"
 	"github.com/cauchy/cauchy/formats/internal/picture"
 	"github.com/cauchy/cauchy/formats/internal/source"
 )
@@ -38,7 +40,8 @@ func Read(src *source.Source) (*content.File, error) {
 	if err := claim.Check(src); err != nil {
 		return nil, src.Locate(err)
 	}
-	orientation := findOrientation(header.Bytes())
+	found := findSegments(header.Bytes())
+	profile, tags := found.profile(), ifd.Parse(found.exif)
 	img, err := jpeg.Decode(io.MultiReader(&header, src))
 	if err != nil {
 		if len(src.Head()) == 0 { // image/jpeg calls an early end "short Huffman data".
@@ -46,7 +49,10 @@ func Read(src *source.Source) (*content.File, error) {
 		}
 		return nil, src.Locate(err)
 	}
-	return picture.FromImage(img, channels, 8, orientation), nil
+	f := picture.FromImage(img, channels, 8, tags.Orientation())
+	f.Metadata.EXIF, f.Metadata.ICC = found.exif, profile
+	picture.SetDPI(f.Metadata, cmp.Or(found.dpi, tags.DPI()), tags.Orientation())
+	return f, nil
 }
 
 // Write writes 8 bits a sample and drops any alpha.
@@ -54,6 +60,9 @@ func Write(w io.Writer, f *content.File) error {
 	img, err := picture.ToImage(f, nil, 8)
 	if err != nil {
 		return err
+	}
+	if size := img.Bounds().Size(); f.Metadata != nil {
+		w = picture.Insert(w, 2, formatSegments(f.Metadata, size.X, size.Y, len(f.Array.Data)/(size.X*size.Y)))
 	}
 	return jpeg.Encode(w, img, &jpeg.Options{Quality: quality})
 }

@@ -26,7 +26,7 @@ type Claim struct {
 // Check refuses a picture that the file cannot hold or the limits do not allow.
 func (c Claim) Check(src *source.Source) error {
 	samples := float64(c.Width) * float64(c.Height) * float64(c.Planes)
-	for _, err := range []error{src.CheckHolds(c.LeastBytes), src.CheckMemory(8 * samples), src.CheckExpansion(samples)} {
+	for _, err := range []error{src.CheckHolds(c.LeastBytes), src.CheckMemory(8 * samples), src.CheckPicture(float64(c.Width)*float64(c.Height), samples)} {
 		if err != nil {
 			return fmt.Errorf("%d × %d pixels: %w", c.Width, c.Height, err)
 		}
@@ -61,6 +61,7 @@ func FromImage(img image.Image, channels, depth int, orientation Orientation) *c
 		f.Array.Shape = append(f.Array.Shape, 3)
 	}
 	f.Picture = &content.Picture{Channels: channels, Depth: depth, Alpha: alpha}
+	f.Metadata = &content.Metadata{FullScale: White(depth), Axes: Geometry{1, layout.Height, layout.Width, channels}.PageAxes()}
 	return f
 }
 

@@ -8,6 +8,9 @@ type Orientation int
 // Upright is for pixels that are stored as they are seen.
 const Upright Orientation = 1
 
+// Transposes reports whether rows are stored as columns.
+func (o Orientation) Transposes() bool { return 5 <= o && o <= 8 }
+
 // A Layout maps stored pixels to their places in the upright picture.
 type Layout struct {
 	Width, Height        int
@@ -20,7 +23,7 @@ func (l Layout) Index(x, y int) int { return l.origin + x*l.xStep + y*l.yStep }
 // Layout returns the layout of a picture stored in this orientation.
 func (o Orientation) Layout(storedWidth, storedHeight int) Layout {
 	l := Layout{Width: storedWidth, Height: storedHeight, xStep: 1, yStep: storedWidth}
-	if 5 <= o && o <= 8 {
+	if o.Transposes() {
 		l = Layout{Width: storedHeight, Height: storedWidth, xStep: storedHeight, yStep: 1}
 	}
 	if o == 2 || o == 3 || o == 7 || o == 8 {

@@ -3,6 +3,7 @@ package png
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -10,6 +11,7 @@ import (
 	"io"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/ifd"
 	"github.com/cauchy/cauchy/formats/internal/picture"
 	"github.com/cauchy/cauchy/formats/internal/source"
 )
@@ -36,7 +38,8 @@ const maxDeflateRatio = 1032
 // Detect reports whether head starts a PNG file.
 func Detect(head []byte) bool { return bytes.HasPrefix(head, []byte("\x89PNG")) }
 
-// Read reads a picture of any colour type and depth.
+// Read reads a picture of any colour type and depth, and turns it as its EXIF
+// orientation says.
 func Read(src *source.Source) (*content.File, error) {
 	head := src.Head()
 	switch {
@@ -64,7 +67,8 @@ func Read(src *source.Source) (*content.File, error) {
 	if err := claim.Check(src); err != nil {
 		return nil, source.At(widthAt, err)
 	}
-	img, err := png.Decode(src)
+	found := newChunkSieve()
+	img, err := png.Decode(io.TeeReader(src, found))
 	if err != nil {
 		if len(src.Head()) == 0 { // image/png calls an early end "not enough pixel data".
 			err = errors.New("the file is truncated or corrupt: " + err.Error())
@@ -74,7 +78,11 @@ func Read(src *source.Source) (*content.File, error) {
 	if paletted, ok := img.(*image.Paletted); ok && !picture.UsesColour(paletted) {
 		channels = 1
 	}
-	return picture.FromImage(img, channels, max(bits, 8), picture.Upright), nil
+	tags := ifd.Parse(found.exif())
+	f := picture.FromImage(img, channels, max(bits, 8), tags.Orientation())
+	f.Metadata.EXIF, f.Metadata.ICC = found.exif(), found.profile()
+	picture.SetDPI(f.Metadata, cmp.Or(found.dpi(), tags.DPI()), tags.Orientation())
+	return f, nil
 }
 
 // Write writes 16 bits a sample, unless f came from a picture of 8.
@@ -89,6 +97,9 @@ func Write(w io.Writer, f *content.File) error {
 	img, err := picture.ToImage(f, alpha, depth)
 	if err != nil {
 		return err
+	}
+	if size := img.Bounds().Size(); f.Metadata != nil {
+		w = picture.Insert(w, headerEnd, formatChunks(f.Metadata, size.X, size.Y, len(f.Array.Data)/(size.X*size.Y)))
 	}
 	if len(alpha) == len(f.Array.Data) {
 		return encodeGreyAlpha(w, img)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/cauchy/cauchy/formats/internal/ifd"
 	"github.com/cauchy/cauchy/formats/internal/picture"
 	"github.com/cauchy/cauchy/formats/internal/source"
 )
@@ -26,6 +27,7 @@ const (
 	tagRowsPerStrip = 278
 	tagStripBytes   = 279
 	tagPlanar       = 284
+	tagSoftware     = 305
 	tagPredictor    = 317
 	tagPalette      = 320
 	tagTileWidth    = 322
@@ -34,6 +36,9 @@ const (
 	tagTileBytes    = 325
 	tagExtraSamples = 338
 	tagSampleFormat = 339
+	tagProfile      = 34675
+	tagImageJCounts = 50838
+	tagImageJData   = 50839
 )
 
 const (
@@ -41,15 +46,8 @@ const (
 	bigVersion     = 43
 )
 
-const (
-	typeByte  = 1
-	typeASCII = 2
-	typeShort = 3
-	typeLong  = 4
-	typeLong8 = 16
-)
-
-var typeSizes = map[uint16]int{typeByte: 1, typeASCII: 1, typeShort: 2, typeLong: 4, typeLong8: 8}
+// typeSizes has the types that the tags of a page's layout may have.
+var typeSizes = map[uint16]int{ifd.Byte: 1, ifd.ASCII: 1, ifd.Short: 2, ifd.Long: 4, ifd.Long8: 8}
 
 // A file gives checked access to the bytes of a TIFF.
 type file struct {
@@ -90,6 +88,7 @@ func (f *file) word(at uint64, size int) (uint64, error) {
 type directory struct {
 	file    *file
 	at      uint64
+	index   int // among all of the file's
 	entries []byte
 	err     error // the first that a look-up met
 }

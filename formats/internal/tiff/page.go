@@ -54,11 +54,16 @@ type page struct {
 	shift                          uint64 // from the directory's offsets to the page's own
 }
 
-func newPage(d *directory) (page, error) {
+// newPage takes a palette or an inverted scale for a mere choice of display if the
+// samples are known to be intensities.
+func newPage(d *directory, intensities bool) (page, error) {
 	p := page{directory: d, planes: 1, compression: d.number(tagCompression, uncompressed), predictor: d.number(tagPredictor, noPredictor)}
 	p.kind = kind{width: d.number(tagWidth, 0), height: d.number(tagHeight, 0), samples: d.number(tagSamples, 1),
 		bits: d.number(tagBits, 1), format: d.number(tagSampleFormat, unsigned), photometric: d.number(tagPhotometric, blackIsZero),
 		orientation: picture.Orientation(d.number(tagOrientation, 1))}
+	if intensities && (p.photometric == paletted || p.photometric == whiteIsZero) {
+		p.photometric = blackIsZero
+	}
 	if extra := d.number(tagExtraSamples, straightAlpha); p.samples == p.colours()+1 && (extra == premultiplied || extra == straightAlpha) {
 		p.alpha = extra
 	}

@@ -9,9 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/picture"
@@ -23,7 +21,8 @@ func Detect(head []byte) bool {
 	return len(head) >= 4 && slices.Contains([]string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, string(head[:4]))
 }
 
-// Read reads every page but thumbnails and masks.
+// Read reads every page but thumbnails and masks, or the one OME image that
+// src.Member names.
 func Read(src *source.Source) (*content.File, error) {
 	head := src.Head()
 	if !Detect(head) {
@@ -40,13 +39,24 @@ func Read(src *source.Source) (*content.File, error) {
 	if f.SectionReader, err = src.RandomAccess(); err != nil {
 		return nil, err
 	}
-	pages, err := f.pages()
+	directories, err := f.directories()
+	if err != nil {
+		return nil, err
+	}
+	about := describe(directories)
+	if src.Member != "" {
+		if directories, err = about.pick(src.Member, directories); err != nil {
+			return nil, err
+		}
+	}
+	pages, err := pagesOf(directories, about)
 	if err != nil {
 		return nil, err
 	}
 	repeats := 1
-	if len(pages) == 1 {
-		repeats = pages[0].imageJCount()
+	if first := pages[0]; len(pages) == 1 && first.compression == uncompressed && first.planes == 1 {
+		// ImageJ saves a large stack as pages that follow each other under one directory.
+		repeats = about.imageJ.count("images")
 	}
 	s, err := newStack(src, pages, repeats)
 	if err != nil {
@@ -59,15 +69,21 @@ func Read(src *source.Source) (*content.File, error) {
 			return nil, err
 		}
 	}
-	return s.finish(pages[0].kind), nil
+	result := s.finish(pages[0].kind)
+	result.Metadata = about.metadata(pages, s.Geometry)
+	return result, nil
 }
 
-func (f *file) pages() ([]page, error) {
+// directories returns at least one.
+func (f *file) directories() ([]*directory, error) {
 	at, err := f.word(uint64(f.offsetSize), f.offsetSize)
 	if err != nil {
 		return nil, err
 	}
-	var pages []page
+	if at == 0 {
+		return nil, source.At(int64(f.offsetSize), errNoPage)
+	}
+	var all []*directory
 	for seen := map[uint64]bool{}; at != 0; {
 		if seen[at] {
 			return nil, source.At(int64(at), errors.New("the pages' directories form a loop"))
@@ -77,36 +93,33 @@ func (f *file) pages() ([]page, error) {
 		if d, at, err = f.directory(at); err != nil {
 			return nil, err
 		}
+		d.index = len(all)
+		all = append(all, d)
+	}
+	return all, nil
+}
+
+var errNoPage = errors.New("the file has no full-size page")
+
+func pagesOf(directories []*directory, about *description) ([]page, error) {
+	var pages []page
+	for _, d := range directories {
 		if d.number(tagSubfileType, 0)&thumbnailOrMask != 0 {
 			continue
 		}
-		p, err := newPage(d)
+		p, err := newPage(d, about.holdsIntensities())
 		if err != nil {
 			return nil, err
 		}
 		if len(pages) > 0 && p.kind != pages[0].kind {
-			return nil, source.At(int64(d.at), fmt.Errorf("page %d differs from the first in size or kind, so they make no stack", len(pages)+1))
+			return nil, source.At(int64(d.at), fmt.Errorf("page %d differs from the first in size or kind, so they make no stack%s", len(pages)+1, about.howToPick()))
 		}
 		pages = append(pages, p)
 	}
 	if pages == nil {
-		return nil, source.At(int64(f.offsetSize), errors.New("the file has no full-size page"))
+		return nil, source.At(int64(directories[0].at), errNoPage)
 	}
 	return pages, nil
-}
-
-var imageJImages = regexp.MustCompile(`(?s)^ImageJ=.*?\nimages=(\d{1,9})`)
-
-// imageJCount counts the pages that follow each other under one directory, which
-// is how ImageJ saves a large stack.
-func (p page) imageJCount() int {
-	description, _ := p.raw(tagDescription, 1<<10)
-	match := imageJImages.FindSubmatch(description)
-	if match == nil || p.compression != uncompressed || p.planes > 1 {
-		return 1
-	}
-	n, _ := strconv.Atoi(string(match[1])) // The pattern admits only digits.
-	return max(n, 1)
 }
 
 func (p page) across() int { return (p.width-1)/p.blockWidth + 1 }
@@ -145,7 +158,7 @@ func newStack(src *source.Source, pages []page, repeats int) (*stack, error) {
 	}
 	count := float64(len(pages)) * float64(repeats) * float64(first.bands())
 	samples := count * float64(first.width) * float64(first.height) * float64(channels+min(first.alpha, 1))
-	for _, err := range []error{first.file.holds(0, uint64(min(least, 1<<62)), 1), src.CheckMemory(8 * max(samples, rowWords)), src.CheckExpansion(max(stored, samples, 8*rowWords))} {
+	for _, err := range []error{first.file.holds(0, uint64(min(least, 1<<62)), 1), src.CheckMemory(8 * max(samples, rowWords)), src.CheckPicture(count*float64(first.width)*float64(first.height), max(stored, samples, 8*rowWords))} {
 		if err != nil {
 			return nil, fmt.Errorf("%.0f × %d × %d pixels, declared at byte %d: %w", count, first.height, first.width, first.at, err)
 		}

@@ -9,58 +9,63 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/ifd"
 	"github.com/cauchy/cauchy/formats/internal/picture"
 )
 
-// directoryRoom is the space for each page's tags and their values.
-const directoryRoom = 320
+// Write writes each page as one uncompressed, big-endian strip. Named axes get
+// ImageJ's description if it can hold them, and otherwise OME's.
+func Write(w io.Writer, f *content.File) error { return write(w, f, false) }
 
-// Write writes each page as a directory and one uncompressed, big-endian strip.
-func Write(w io.Writer, f *content.File) error {
-	g, err := picture.GeometryOf(f)
+// WriteOME is Write with OME's description.
+func WriteOME(w io.Writer, f *content.File) error { return write(w, f, true) }
+
+// write puts the strips one after another, as ImageJ assumes, between the first
+// directory and the rest.
+func write(w io.Writer, f *content.File, asOME bool) error {
+	g, err := geometryOf(f)
 	if err != nil {
 		return err
 	}
-	area := g.Height * g.Width
+	pixels := g.Pages * g.Height * g.Width
 	e := encoder{Geometry: g, depth: picture.StoredDepth(f), samples: g.Channels, offsetSize: 4}
 	var alpha []float64
 	if f.Picture != nil && f.Picture.Alpha != nil {
 		alpha = f.Picture.Alpha
 		e.samples++
-		if len(alpha) != g.Pages*area {
-			return fmt.Errorf("%d alpha values for %d pixels", len(alpha), g.Pages*area)
+		if len(alpha) != pixels {
+			return fmt.Errorf("%d alpha values for %d pixels", len(alpha), pixels)
 		}
 		if err := content.RequireFinite(alpha); err != nil {
 			return fmt.Errorf("alpha: %w", err)
 		}
 	}
-	e.stripBytes = uint64(area * e.samples * e.depth / 8)
-	step := directoryRoom + e.stripBytes + e.stripBytes%2 // Directories start at even offsets.
+	e.stripBytes = uint64(g.Height*g.Width) * uint64(e.samples*e.depth/8)
+	if err := e.describe(f.Metadata, asOME); err != nil {
+		return err
+	}
 	b := []byte{'M', 'M', 0, classicVersion, 0, 0, 0, 8}
-	if uint64(g.Pages)*step+8 > math.MaxUint32 {
+	if uint64(len(b))+e.directorySize(0)+uint64(g.Pages)*(e.stripBytes+e.directorySize(1)) > math.MaxUint32 {
 		b, e.offsetSize = binary.BigEndian.AppendUint64([]byte{'M', 'M', 0, bigVersion, 0, 8, 0, 0}, 16), 8
 	}
-	at := uint64(len(b))
-	out := bufio.NewWriter(w) // Flush reports any error.
-	_, _ = out.Write(b)
-	for page := range g.Pages {
-		next := at + step
-		if page == g.Pages-1 {
-			next = 0
+	e.stripsAt = uint64(len(b)) + e.directorySize(0)
+	stripsEnd, step := e.stripsAt+uint64(g.Pages)*e.stripBytes, e.directorySize(1)
+	at := stripsEnd + stripsEnd%2 // Directories start at even offsets.
+	out := bufio.NewWriter(w)     // Flush reports any error.
+	_, _ = out.Write(append(b, e.directory(0, uint64(len(b)), at)...))
+	for i := range pixels {
+		b = b[:0]
+		for _, v := range f.Array.Data[i*g.Channels:][:g.Channels] {
+			b = picture.AppendSample(b, v, e.depth)
 		}
-		_, _ = out.Write(e.directory(at, next))
-		for i := page * area; i < (page+1)*area; i++ {
-			b = b[:0]
-			for _, v := range f.Array.Data[i*g.Channels:][:g.Channels] {
-				b = picture.AppendSample(b, v, e.depth)
-			}
-			if alpha != nil {
-				b = picture.AppendSample(b, alpha[i], e.depth)
-			}
-			_, _ = out.Write(b)
+		if alpha != nil {
+			b = picture.AppendSample(b, alpha[i], e.depth)
 		}
-		_, _ = out.Write(make([]byte, e.stripBytes%2))
-		at = next
+		_, _ = out.Write(b)
+	}
+	_, _ = out.Write(make([]byte, stripsEnd%2))
+	for page := 1; page < g.Pages; page, at = page+1, at+step {
+		_, _ = out.Write(e.directory(page, at, at+step))
 	}
 	return out.Flush()
 }
@@ -68,18 +73,15 @@ func Write(w io.Writer, f *content.File) error {
 type encoder struct {
 	picture.Geometry
 	depth, samples, offsetSize int
-	stripBytes                 uint64
+	stripsAt, stripBytes       uint64
+	// firstTags go on the first page only, and resolution on all.
+	firstTags, resolution ifd.Directory
 }
 
-// An entry is a tag with count equal values.
-type entry struct {
-	tag, fieldType uint16
-	count          int
-	value          uint64
-}
+func (e *encoder) directorySize(page int) uint64 { return uint64(len(e.directory(page, 0, 0))) }
 
-func (e encoder) entries(at uint64) []entry {
-	photometric, format, offsetType := uint64(blackIsZero), uint64(unsigned), uint16(typeLong)
+func (e *encoder) directory(page int, at, next uint64) []byte {
+	photometric, format, offsetType := uint64(blackIsZero), uint64(unsigned), uint16(ifd.Long)
 	if e.Channels == 3 {
 		photometric = rgb
 	}
@@ -87,48 +89,28 @@ func (e encoder) entries(at uint64) []entry {
 		format = floating
 	}
 	if e.offsetSize == 8 {
-		offsetType = typeLong8
+		offsetType = ifd.Long8
 	}
-	entries := []entry{
-		{tagWidth, typeLong, 1, uint64(e.Width)},
-		{tagHeight, typeLong, 1, uint64(e.Height)},
-		{tagBits, typeShort, e.samples, uint64(e.depth)},
-		{tagCompression, typeShort, 1, uncompressed},
-		{tagPhotometric, typeShort, 1, photometric},
-		{tagStripOffsets, offsetType, 1, at + directoryRoom},
-		{tagSamples, typeShort, 1, uint64(e.samples)},
-		{tagRowsPerStrip, typeLong, 1, uint64(e.Height)},
-		{tagStripBytes, offsetType, 1, e.stripBytes},
-	}
+	d := append(ifd.Directory{
+		ifd.Integers(tagWidth, ifd.Long, uint64(e.Width)),
+		ifd.Integers(tagHeight, ifd.Long, uint64(e.Height)),
+		ifd.Integers(tagBits, ifd.Short, slices.Repeat([]uint64{uint64(e.depth)}, e.samples)...),
+		ifd.Integers(tagCompression, ifd.Short, uncompressed),
+		ifd.Integers(tagPhotometric, ifd.Short, photometric),
+		ifd.Integers(tagStripOffsets, offsetType, e.stripsAt+uint64(page)*e.stripBytes),
+		ifd.Integers(tagSamples, ifd.Short, uint64(e.samples)),
+		ifd.Integers(tagRowsPerStrip, ifd.Long, uint64(e.Height)),
+		ifd.Integers(tagStripBytes, offsetType, e.stripBytes),
+		ifd.Integers(tagSampleFormat, ifd.Short, slices.Repeat([]uint64{format}, e.samples)...),
+	}, e.resolution...)
 	if e.samples > e.Channels {
-		entries = append(entries, entry{tagExtraSamples, typeShort, 1, straightAlpha})
+		d = append(d, ifd.Integers(tagExtraSamples, ifd.Short, straightAlpha))
 	}
-	return append(entries, entry{tagSampleFormat, typeShort, e.samples, format})
-}
-
-func (e encoder) directory(at, next uint64) []byte {
-	entries, countSize := e.entries(at), 2
-	if e.offsetSize == 8 {
-		countSize = 8
+	if page == 0 {
+		d = append(d, e.firstTags...)
 	}
-	b := appendWord(nil, uint64(len(entries)), countSize)
-	spillAt := at + uint64(countSize+len(entries)*(4+2*e.offsetSize)+e.offsetSize)
-	var spill []byte
-	for _, t := range entries {
-		b = appendWord(appendWord(b, uint64(t.tag), 2), uint64(t.fieldType), 2)
-		b = appendWord(b, uint64(t.count), e.offsetSize)
-		values := slices.Repeat(appendWord(nil, t.value, typeSizes[t.fieldType]), t.count)
-		if len(values) > e.offsetSize {
-			b = appendWord(b, spillAt+uint64(len(spill)), e.offsetSize)
-			spill = append(spill, values...)
-		} else {
-			b = slices.Concat(b, values, make([]byte, e.offsetSize-len(values)))
-		}
+	if page == e.Pages-1 {
+		next = 0
 	}
-	b = append(appendWord(b, next, e.offsetSize), spill...)
-	return append(b, make([]byte, directoryRoom-len(b))...)
-}
-
-func appendWord(b []byte, v uint64, size int) []byte {
-	return append(b, binary.BigEndian.AppendUint64(nil, v)[8-size:]...)
+	return d.Encode(at, next, e.offsetSize)
 }
