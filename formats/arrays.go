@@ -6,6 +6,7 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
 	"github.com/cauchy/cauchy/formats/internal/npz"
+	"github.com/cauchy/cauchy/formats/internal/octave"
 	"github.com/cauchy/cauchy/formats/internal/packed"
 	"github.com/cauchy/cauchy/formats/internal/sgt"
 	"github.com/cauchy/cauchy/formats/internal/table"
@@ -17,6 +18,7 @@ var arrayFormats = []format{
 	{name: "npz", extensions: []string{".npz"}, detect: npz.Detect, read: npz.Read, write: npz.Write, holdsSparse: true, hasMembers: true},
 	{name: "mtx", extensions: []string{".mtx", ".mm"}, detect: mtx.Detect, read: mtx.Read, write: mtx.Write, holdsSparse: true, isText: true},
 	{name: "mat", extensions: []string{".mat"}, detect: mat.Detect, read: mat.Read, hasMembers: true},
+	{name: "text", detect: octave.Detect, read: octave.Read, hasMembers: true, isText: true},
 	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
 	{name: "sgt", extensions: []string{".sgt"}, detect: sgt.Detect, read: sgt.Read, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
