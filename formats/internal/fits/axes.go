@@ -55,24 +55,23 @@ func (h *header) axes(rank int) []content.Axis {
 			take(i, "S")
 		case kind == "Z":
 			take(i, "Z")
+		case kind == "IMAGE":
+			take(i, "I")
 		case slices.Contains(timeTypes, kind):
 			take(i, "TC")
 		case slices.Contains(channelTypes, kind):
 			take(i, "CT")
 		}
 	}
-	var axes []content.Axis
-	for i := rank - 1; i >= 0; i-- {
-		axes = append(axes, content.Axis{Size: h.shape[len(h.shape)-1-i]})
-	}
+	axes := make([]content.Axis, rank)
 	for i := range rank {
 		if !h.isSky() {
 			take(i, "Z")
 		}
-		if take(i, "TC"); names[i] == 0 {
+		if take(i, "TCI"); names[i] == 0 {
 			return nil
 		}
-		axes[rank-1-i].Name, axes[rank-1-i].Step = names[i], h.step(i+1, names[i])
+		axes[rank-1-i] = content.Axis{Name: names[i], Size: h.shape[len(h.shape)-1-i], Step: h.step(i+1, names[i])}
 	}
 	if h.isColour() { // The array has a pixel's colours together.
 		axes = slices.Concat(axes[:rank-3], axes[rank-2:], axes[rank-3:rank-2])
@@ -121,6 +120,8 @@ func axisCards(axes []content.Axis) []card {
 			kind, unit, step = "TIME", "s", axis.Step
 		case 'C':
 			kind, step = "CHANNEL", 0
+		case 'I':
+			kind, step = "IMAGE", 0
 		case 'X', 'Y', 'Z':
 		default:
 			continue
