@@ -14,7 +14,7 @@ import (
 // axisNames is a flag such as ZYX or ZC2YX. A Size of 0 is left to the file.
 type axisNames []formats.Axis
 
-var axisPattern = regexp.MustCompile(`[TCZYXS]([1-9][0-9]{0,8})?`)
+var axisPattern = regexp.MustCompile(`[ITCZYXS]([1-9][0-9]{0,8})?`)
 
 func (a *axisNames) Type() string { return "AXES" }
 
@@ -31,7 +31,7 @@ func (a *axisNames) String() string {
 func (a *axisNames) Set(text string) error {
 	*a, text = nil, strings.ToUpper(text)
 	if axisPattern.ReplaceAllString(text, "") != "" || !strings.Contains(text, "X") {
-		return errors.New("want X and any of Y, Z, C, T and S, slowest first, each with its length if need be, as in TYX or ZC2YX")
+		return errors.New("want X and any of Y, Z, C, T, S and I, slowest first, each with its length if need be, as in TYX or ZC2YX")
 	}
 	for _, match := range axisPattern.FindAllStringSubmatch(text, -1) {
 		name := match[0][:1]

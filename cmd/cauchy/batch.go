@@ -196,6 +196,8 @@ func resultName(input, format string) string {
 	// A colon before the extension is the file's own, as in a time of day.
 	if colon := strings.LastIndexByte(input, ':'); colon > strings.LastIndexByte(input, '.') {
 		name, member = input[:colon], input[colon+1:]
+	} else if bracket := strings.LastIndexByte(input, '['); bracket > 0 && strings.HasSuffix(input, "]") {
+		name, member = input[:bracket], input[bracket+1:len(input)-1]
 	}
 	if last := filepath.Ext(name); slices.Contains([]string{".gz", ".bz2", ".fz"}, strings.ToLower(last)) {
 		if name = strings.TrimSuffix(name, last); filepath.Ext(name) == "" && strings.EqualFold(last, ".fz") {
@@ -204,7 +206,7 @@ func resultName(input, format string) string {
 	}
 	extension := filepath.Ext(name)
 	if name = strings.TrimSuffix(name, extension); member != "" {
-		name += "-" + member
+		name += "-" + strings.ReplaceAll(member, ",", "-")
 	}
 	switch {
 	case format != "":

@@ -90,7 +90,7 @@ func TestInterruptedBatchBeginsNoMoreFiles(t *testing.T) {
 func TestResultName(t *testing.T) {
 	for input, want := range map[string]string{
 		"m51.fits": "m51.fits", "m51.fits.fz": "m51.fits", "m51.fz": "m51.fits", "m51.fits.gz:SCI": "m51-SCI.fits", "chips.fits:2": "chips-2.fits",
-		"cells.ome.tif": "cells.ome.tif", "scan.BMP": "scan.png", "raw": "raw.npy", "21:30:05.fits": "21:30:05.fits", "m51.r.21:30.fits": "m51.r.21:30.fits",
+		"chips.fits[SCI,2]": "chips-SCI-2.fits", "cells.ome.tif": "cells.ome.tif", "scan.BMP": "scan.png", "raw": "raw.npy", "21:30:05.fits": "21:30:05.fits", "m51.r.21:30.fits": "m51.r.21:30.fits",
 	} {
 		if got := resultName(input, ""); got != want {
 			t.Errorf("%s gives %s, want %s", input, got, want)

@@ -36,8 +36,10 @@ A .cauchy file is a packed matrix, which may be larger than memory.`,
 			if err != nil {
 				return err
 			}
-			if depth > 0 && file.Array != nil {
-				setDepth(file, depth, holdsCounts(file))
+			if depth > 0 {
+				if file, err = atDepth(file, depth); err != nil {
+					return err
+				}
 			}
 			if err := formats.Write(out, file); err != nil {
 				return err

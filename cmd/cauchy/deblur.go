@@ -171,7 +171,6 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	if err := checkFits(j.output, e.file.Array.Shape); err != nil {
 		return outcome{}, err
 	}
-	isCounts := f.depth > 0 && holdsCounts(e.file)
 	done, err := solve(j, func(ctx context.Context, settings lsq.Settings) ([]restoration, error) {
 		options := f.detector.apply(j, f.options, fullScale(e.file))
 		options.Settings = settings
@@ -182,12 +181,9 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	}
 	o := e.report(done, j.output)
 	o.panels, o.columns = func() []figure.Panel { return e.panels(done) }, 3
-	o.result = &formats.File{Array: e.file.Array, Picture: e.file.Picture, Metadata: withHistory(e.file.Metadata, f.history(e, done)...)}
-	if f.axes != nil {
-		o.result.Metadata.Axes = e.axes
-	}
-	o.facts = append(o.facts, f.store(j.output, o.result, isCounts)...)
-	return o, nil
+	o.result = &formats.File{Array: e.file.Array, Picture: e.file.Picture, Metadata: withHistory(e.file.Metadata, f.history(e, done))}
+	err = f.store(&o, j.output)
+	return o, err
 }
 
 func (f *deblurTask) read(path string) (*exposure, error) {
@@ -205,24 +201,31 @@ func (f *deblurTask) read(path string) (*exposure, error) {
 	if e.hyperstack, err = hyperstackOf(file, f.axes, f.source.axes()); err != nil {
 		return nil, err
 	}
+	if f.axes != nil {
+		file.Metadata = cmp.Or(file.Metadata, new(formats.Metadata))
+		file.Metadata.Axes, file.Metadata.AxesErr = e.axes, nil
+	}
 	e.splitColour = f.source.perChannel()
 	e.markClipping(f.detector.saturation)
 	return e, e.markMissing(f.mask)
 }
 
 // store gives the result the depth that was asked for, or else one that holds it.
-func (f *deblurTask) store(path string, result *formats.File, isCounts bool) (facts []fact) {
-	reason := ""
-	if f.depth > 0 {
-		setDepth(result, f.depth, isCounts)
-	} else if reason = outgrows(path, result); reason != "" {
-		setDepth(result, 32, false)
-		facts = []fact{{"", "stored as", "32-bit floats, in the input's counts: " + reason}}
+func (f *deblurTask) store(o *outcome, path string) (err error) {
+	depth := f.depth
+	if reason := outgrows(path, o.result); depth == 0 && reason != "" {
+		depth = 32
+		o.facts = append(o.facts, fact{"", "stored as", "32-bit floats, in the input's counts: " + reason})
 	}
-	if depth := storedDepth(path, result); depth > 0 {
-		facts = append(facts, fact{"depth", "", depth}, fact{"clipped_flux", "", lossAt(path, result).clipped})
+	if depth > 0 {
+		if o.result, err = atDepth(o.result, depth); err != nil {
+			return err
+		}
 	}
-	return facts
+	if depth = storedDepth(path, o.result); depth > 0 {
+		o.facts = append(o.facts, fact{"depth", "", depth}, fact{"clipped_flux", "", lossAt(path, o.result).clipped})
+	}
+	return nil
 }
 
 // restore deblurs an image with the job's settings.

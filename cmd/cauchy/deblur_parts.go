@@ -55,8 +55,7 @@ func (f *deblurTask) restoreParts(ctx context.Context, j *job, e *exposure, opti
 		e.file.Array.Data = e.paste(e.file.Array.Data, p, r.Image.Data)
 		drawn := j.plot != "" && (i < min(e.channels(), mostPartsDrawn) || !slices.ContainsFunc(done, restoration.isDrawn))
 		if r.Solve.X = nil; drawn {
-			// The array may yet be scaled for its file.
-			r.blurred, r.Image.Data = blurred, slices.Clone(r.Image.Data)
+			r.blurred = blurred
 		} else {
 			r.Image.Data = nil
 		}
@@ -81,12 +80,7 @@ func (f *deblurTask) psfFor(e *exposure, image deblur.Image, channel int) (chann
 		return channelPSF{}, fmt.Errorf("the PSF has %d axes, but of the image's %s only %d are in space; if its pages are planes, say so with --axes",
 			f.source.axes(), e.letters(), len(image.Shape))
 	}
-	metadata := e.file.Metadata
-	if f.axes != nil {
-		metadata = withHistory(metadata)
-		metadata.Axes = e.axes
-	}
-	psf, err := f.source.forChannel(image, metadata, channel, e.channels())
+	psf, err := f.source.forChannel(image, e.file.Metadata, channel, e.channels())
 	if err != nil {
 		return channelPSF{}, err
 	}

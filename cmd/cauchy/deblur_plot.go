@@ -36,11 +36,7 @@ func (e *exposure) viewFor(blurred, restored deblur.Image) view {
 	if holdsIntegers(e.file) && len(blurred.Shape) < 3 && (blurred.Channels > 1 || e.file.Format != "tiff" && e.file.Format != "fits") {
 		return func(title string, m deblur.Image) figure.Panel { return imagePanel(title, m, 0, 1) }
 	}
-	aspect := 1.0
-	if z, x := e.index('Z'), e.index('X'); z >= 0 && x >= 0 && e.axes[z].Step > 0 && e.axes[x].Step > 0 {
-		aspect = e.axes[z].Step / e.axes[x].Step
-	}
-	return scientificView(blurred, restored, aspect, e.file.Format == "fits")
+	return scientificView(blurred, restored, e.aspect(), e.file.Format == "fits")
 }
 
 // scientificView shows a stack by its projections, with planes aspect pixels apart, and

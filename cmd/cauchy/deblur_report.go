@@ -22,7 +22,10 @@ func (e *exposure) report(done []restoration, output string) outcome {
 	var objects []map[string]any
 	var warnings, failures []string
 	for _, r := range done {
-		objects = append(objects, jsonObject(r.facts(scale)))
+		object := jsonObject(r.facts(scale))
+		if objects = append(objects, object); e.size('I') > 1 {
+			object["image"] = r.image
+		}
 		name := e.name(r.part)
 		switch {
 		case !r.begun:

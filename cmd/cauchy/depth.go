@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/formats"
@@ -17,12 +15,8 @@ var depths = choices[int]{{"auto", 0}, {"8", 8}, {"16", 16}, {"32", 32}, {"64", 
 // deepest has the most bits that each picture format holds.
 var deepest = map[string]int{".jpg": 8, ".jpeg": 8, ".png": 16, ".tif": 64, ".tiff": 64, ".fits": 64, ".fit": 64, ".fts": 64}
 
-const (
-	// maxRounding is the mean error, as a share of the mean value, from which whole counts are too coarse.
-	maxRounding = 0.01
-	// maxFraction tells floats that are counts from those of 0..1, which noise takes a little further.
-	maxFraction = 2
-)
+// maxRounding is the mean error, as a share of the mean value, from which whole counts are too coarse.
+const maxRounding = 0.01
 
 // formatExtension returns ".fits" for "m51.FITS.gz".
 func formatExtension(path string) string {
@@ -44,11 +38,6 @@ func fullScale(file *formats.File) float64 {
 }
 
 func largestCount(depth int) float64 { return math.Ldexp(1, depth) - 1 }
-
-// holdsCounts reports whether a file's floats go well beyond 0..1.
-func holdsCounts(file *formats.File) bool {
-	return !holdsIntegers(file) && slices.ContainsFunc(file.Array.Data, func(v float64) bool { return v > maxFraction })
-}
 
 func checkDepth(path string, depth int) error {
 	switch most := deepest[formatExtension(path)]; {
@@ -74,24 +63,13 @@ func outgrows(path string, file *formats.File) (reason string) {
 	return ""
 }
 
-// setDepth changes a file, and its values, to be stored with so many bits. Integers become
-// floats of their counts. Floats become integers as counts if isCounts, or else as 0..1.
-func setDepth(file *formats.File, depth int, isCounts bool) {
-	factor, full := fullScale(file), 0.0
-	if depth <= 16 {
-		if factor, full = 1, largestCount(depth); isCounts {
-			factor = 1 / full
-		}
+// atDepth returns a file that is written with so many bits, even if they clip it.
+func atDepth(file *formats.File, depth int) (*formats.File, error) {
+	file, err := file.WithDepth(depth)
+	if err == nil {
+		file.Metadata.FullScale = 0 // With one, FITS turns to floats rather than clip.
 	}
-	for i := range file.Array.Data {
-		file.Array.Data[i] *= factor
-	}
-	picture := *cmp.Or(file.Picture, &formats.Picture{})
-	picture.Depth, file.Picture = depth, &picture
-	if file.Metadata != nil {
-		metadata := *file.Metadata
-		metadata.FullScale, file.Metadata = full, &metadata
-	}
+	return file, err
 }
 
 // storedDepth returns the bits that a file has at path, or 0 if that is no picture.

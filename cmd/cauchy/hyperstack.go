@@ -21,13 +21,15 @@ type hyperstack struct {
 	splitColour bool
 }
 
-// A part is one channel of one frame, counted from 0.
-type part struct{ frame, channel int }
+// A part is one channel of one frame of one image, counted from 0.
+type part struct{ image, frame, channel int }
 
 // hyperstackOf takes the axes that --axes names, or else the file's, or else those that suit the PSF.
 func hyperstackOf(file *formats.File, given axisNames, psfAxes int) (h hyperstack, err error) {
 	if file.Metadata != nil {
-		h.axes = file.Metadata.Axes
+		if h.axes = file.Metadata.Axes; file.Metadata.AxesErr != nil && given == nil {
+			return h, fmt.Errorf("%w; or name the axes with --axes", file.Metadata.AxesErr)
+		}
 	}
 	if given != nil {
 		h.axes, err = given.resolve(file.Array.Shape, h.axes)
@@ -67,7 +69,8 @@ func (h hyperstack) stride(k int) int {
 	return stride
 }
 
-func (h hyperstack) frames() int { return h.size('T') }
+// frames counts those of all the file's images.
+func (h hyperstack) frames() int { return h.size('I') * h.size('T') }
 
 func (h hyperstack) channels() int {
 	if h.splitColour {
@@ -79,7 +82,7 @@ func (h hyperstack) channels() int {
 func (h hyperstack) parts() (parts []part) {
 	for frame := range h.frames() {
 		for channel := range h.channels() {
-			parts = append(parts, part{frame, channel})
+			parts = append(parts, part{frame / h.size('T'), frame % h.size('T'), channel})
 		}
 	}
 	return parts
@@ -88,7 +91,10 @@ func (h hyperstack) parts() (parts []part) {
 // name tells a part from the others, as in "frame 2, channel 0". It is empty if there are none.
 func (h hyperstack) name(p part) string {
 	var words []string
-	if h.frames() > 1 {
+	if h.size('I') > 1 {
+		words = append(words, fmt.Sprint("image ", p.image))
+	}
+	if h.size('T') > 1 {
 		words = append(words, fmt.Sprint("frame ", p.frame))
 	}
 	if h.channels() > 1 {
@@ -117,6 +123,14 @@ func (h hyperstack) shape() (shape []int) {
 	return shape
 }
 
+// aspect returns a voxel's depth over its width, or 1 if either is unknown.
+func (h hyperstack) aspect() float64 {
+	if z, x := h.index('Z'), h.index('X'); z >= 0 && x >= 0 && h.axes[z].Step > 0 && h.axes[x].Step > 0 {
+		return h.axes[z].Step / h.axes[x].Step
+	}
+	return 1
+}
+
 // partAxes returns the indices of the axes that a part spans, slowest first.
 func (h hyperstack) partAxes() []int {
 	if k := h.index('S'); k >= 0 && !h.splitColour {
@@ -132,7 +146,7 @@ func (h hyperstack) whole() bool {
 
 // places yields the index of each of a part's values, in the part and in the array.
 func (h hyperstack) places(p part) iter.Seq2[int, int] {
-	start := p.frame * h.stride(h.index('T'))
+	start := p.image*h.stride(h.index('I')) + p.frame*h.stride(h.index('T'))
 	if samples := h.size('S'); h.splitColour {
 		start += p.channel % samples * h.stride(h.index('S'))
 		p.channel /= samples

@@ -15,12 +15,19 @@ func metadataFacts(m *formats.Metadata) (facts []fact) {
 		return nil
 	}
 	facts = axesFacts(hyperstack{axes: m.Axes})
+	if m.AxesErr != nil {
+		facts = append(facts, fact{"axes_error", "axes", m.AxesErr.Error()})
+	}
+	facts = append(facts, opticsFacts(m)...)
+	if m.DPI != [2]float64{} {
+		facts = append(facts, fact{"dpi", "", m.DPI}, fact{"", "dots per inch", fmt.Sprintf("%.6g × %.6g", m.DPI[0], m.DPI[1])})
+	}
 	if m.FullScale > 0 {
 		facts = append(facts, fact{"full_scale", "full scale", m.FullScale})
 	}
 	if len(m.Header) > 0 {
 		summary := fmt.Sprintf("%d cards", len(m.Header))
-		if slices.ContainsFunc(m.Header, func(card string) bool { return keyword(card) == "CRVAL1" }) {
+		if slices.ContainsFunc(m.Header, func(card string) bool { return strings.HasPrefix(card, "CRVAL1") }) {
 			summary += ", with a WCS"
 		}
 		facts = append(facts, fact{"header", "", m.Header}, fact{"", "header", summary + "; --json lists them"})
@@ -30,6 +37,26 @@ func metadataFacts(m *formats.Metadata) (facts []fact) {
 	}
 	if len(m.ICC) > 0 {
 		facts = append(facts, fact{"icc_bytes", "ICC profile, bytes", len(m.ICC)})
+	}
+	return facts
+}
+
+// opticsFacts describes a microscope's channels and objective.
+func opticsFacts(m *formats.Metadata) (facts []fact) {
+	var names, described []string
+	var emission []float64
+	for _, c := range m.Channels {
+		text := c.Name
+		if c.Emission > 0 {
+			text = strings.TrimSpace(fmt.Sprintf("%s %.4g nm", c.Name, c.Emission*1e9))
+		}
+		names, emission, described = append(names, c.Name), append(emission, c.Emission), append(described, text)
+	}
+	if strings.Join(described, "") != "" {
+		facts = []fact{{"channel_names", "", names}, {"emission", "", emission}, {"", "channel names", described}}
+	}
+	if m.Aperture > 0 {
+		facts = append(facts, fact{"aperture", "numerical aperture", m.Aperture})
 	}
 	return facts
 }
@@ -56,30 +83,12 @@ func axesFacts(h hyperstack) []fact {
 	return facts
 }
 
-func keyword(card string) string { return strings.TrimSpace(card[:min(len(card), 8)]) }
-
-// withHistory returns the metadata for new values, whose making the lines record in a FITS header.
-func withHistory(m *formats.Metadata, lines ...string) *formats.Metadata {
-	const room = 72 // after the keyword
-	changed := *cmp.Or(m, &formats.Metadata{})
-	changed.Header = slices.DeleteFunc(slices.Clone(changed.Header), func(card string) bool {
-		return slices.Contains([]string{"DATAMIN", "DATAMAX", "DATASUM", "CHECKSUM"}, keyword(card))
-	})
-	printable := func(r rune) rune {
-		if r < ' ' || r > '~' {
-			return '?'
-		}
-		return r
-	}
+// withHistory returns the metadata with lines that a FITS header keeps as HISTORY cards.
+func withHistory(m *formats.Metadata, lines []string) *formats.Metadata {
+	changed := *cmp.Or(m, new(formats.Metadata))
+	changed.Header = slices.Clone(changed.Header)
 	for _, line := range lines {
-		for line = strings.Map(printable, line); line != ""; {
-			end := min(len(line), room)
-			if space := strings.LastIndexByte(line[:end], ' '); end < len(line) && space > 0 {
-				end = space
-			}
-			changed.Header = append(changed.Header, fmt.Sprintf("HISTORY %-*s", room, line[:end]))
-			line = strings.TrimSpace(line[end:])
-		}
+		changed.Header = append(changed.Header, "HISTORY "+line)
 	}
 	return &changed
 }
