@@ -61,8 +61,8 @@ type DetectorFit struct {
 	// was given. If not, Gain is 0 and ReadNoise is Sigma.
 	Grows bool
 
-	// Counts says that it also does so as in a linear detector, and
-	// not as in a developed photograph.
+	// Counts says that the exposure is also no developed photograph: the variance follows the line
+	// closely, or the data are a stack, or have over 8 bits and lights far above their median.
 	Counts bool
 }
 
@@ -104,8 +104,8 @@ type Background struct {
 	// place along the last two axes, which holds throughout a stack.
 	Plane []float64
 
-	// Share is how much of the exposure shows the bare background. If that is
-	// little, the scene may cover it all, and Level is only an upper limit.
+	// Share is how much of the exposure shows the bare background. Under about
+	// a tenth, the scene may cover it all, and Level is extrapolated from its foot.
 	Share float64
 }
 

@@ -68,6 +68,19 @@ func (a Array) at(p point) float64 {
 
 func (a Array) peak() point { return a.position(slices.Index(a.Data, slices.Max(a.Data))) }
 
+// eightBit reports whether the values are as coarse as those of 8 bits, to judge by a sample.
+func (a Array) eightBit() bool {
+	values := slices.DeleteFunc(slices.Clone(thinned(a.Data, 1<<13)), func(v float64) bool { return math.IsNaN(v - v) })
+	slices.Sort(values)
+	values = slices.Compact(values)
+	for i := 1; i < len(values); i++ {
+		if values[i]-values[i-1] < a.Unit/512 {
+			return false
+		}
+	}
+	return len(values) <= 256
+}
+
 // block appends the values of a box that lies inside.
 func (a Array) block(dst []float64, corner, size point) []float64 {
 	scale := 1 / a.Unit

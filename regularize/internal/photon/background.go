@@ -26,6 +26,8 @@ const (
 	// flatness is the part of a datum's noise by which even a bare cell may be off.
 	flatness  = 0.05
 	maxDegree = 4
+	// lowQuantile is the share of the cells that are taken for the foot of the scene.
+	lowQuantile = 0.05
 )
 
 // Background returns one plane of it, or just one value, and the share of the array that is bare.
@@ -36,7 +38,7 @@ func Background(data Array, n Noise) (plane []float64, share float64) {
 		// A galaxy's or a haze's outskirts fit a curve too, but do not fill the field as a sky does.
 		needed := max(0.65, best.share+0.08)
 		if degree == 1 {
-			needed = max(0.4, best.share+0.02+1/math.Sqrt(float64(len(cells)))/2)
+			needed = max(min(0.15+best.share, 0.4), best.share+0.02+1/math.Sqrt(float64(len(cells)))/2)
 		}
 		if needed > 1 {
 			break
@@ -46,7 +48,7 @@ func Background(data Array, n Noise) (plane []float64, share float64) {
 		}
 	}
 	if len(best.powers) == 1 {
-		return best.coefficients, best.share
+		return []float64{underFoot(cells, n, best.coefficients[0])}, best.share
 	}
 	terms := make([]float64, len(best.powers))
 	for p := range box(point{1, data.Shape[1], data.Shape[2]}) {
@@ -54,6 +56,20 @@ func Background(data Array, n Noise) (plane []float64, share float64) {
 		plane = append(plane, floats.Dot(terms, best.coefficients))
 	}
 	return plane, best.share
+}
+
+// underFoot returns level if the darkest cells rest on it. If not, the scene is still falling where it is
+// darkest, and is taken to fall as far again as it has over those, though by no more than half of the light.
+func underFoot(cells []cell, n Noise, level float64) float64 {
+	means := make([]float64, len(cells))
+	for i, c := range cells {
+		means[i] = c.mean
+	}
+	fall := max(quantile(means, lowQuantile)-level, 0)
+	if n.Gain > 0 {
+		fall = min(fall, n.variance(level)/n.Gain/2)
+	}
+	return level - fall
 }
 
 func centred(i float64, n int) float64 { return (2*i+1)/float64(n) - 1 }
@@ -116,7 +132,7 @@ func (s *surface) terms(dst []float64, y, x float64) {
 
 // settle fits a surface to a low quantile of the cells, and from there to those that are bare.
 func settle(cells []cell, n Noise, shape point, degree int) (s surface) {
-	const lowQuantile, rounds = 0.05, 25
+	const rounds = 25
 	for p := range box(point{1, min(degree+1, (shape[1]+15)/16), min(degree+1, (shape[2]+15)/16)}) {
 		if p[1]+p[2] <= degree {
 			s.powers = append(s.powers, [2]int{p[1], p[2]})

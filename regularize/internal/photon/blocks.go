@@ -11,6 +11,8 @@ import (
 
 // A block is a small box of the data, seen through the patterns.
 type block struct {
+	corner point
+
 	// level is the mean, weighted as the stop band weighs the values' variances.
 	// A variance that is linear in the signal is so in this, however uneven the block.
 	level       float64
@@ -97,7 +99,7 @@ func (p *patterns) measure(data Array, corners []point) []block {
 	blocks := make([]block, len(corners))
 	for i, corner := range corners {
 		values = data.block(values, corner, p.size)
-		blocks[i].level = floats.Dot(weights, values[i*n:])
+		blocks[i].corner, blocks[i].level = corner, floats.Dot(weights, values[i*n:])
 		floats.AddConst(-blocks[i].level, values[i*n:])
 	}
 	var amplitudes mat.Dense
@@ -113,7 +115,30 @@ func (p *patterns) measure(data Array, corners []point) []block {
 	return blocks
 }
 
+// drop leaves out the blocks that hold any of the sorted indices, unless that is none or most.
+func (s *survey) drop(data Array, indices []int) (dropped bool) {
+	rest := slices.DeleteFunc(slices.Clone(s.blocks), func(b block) bool {
+		for row := range box(point{s.size[0], s.size[1], 1}) {
+			first := data.index(plus(b.corner, row, 1))
+			if k, _ := slices.BinarySearch(indices, first); k < len(indices) && indices[k] < first+s.size[2] {
+				return true
+			}
+		}
+		return false
+	})
+	if dropped = len(rest) < len(s.blocks) && 4*len(rest) > len(s.blocks); dropped {
+		s.blocks = rest
+	}
+	return dropped
+}
+
 // bands returns the means over the stop band and the guard band.
 func (p *patterns) bands(powers []float64) (stop, guard float64) {
 	return floats.Sum(powers[:p.band]) / float64(p.band), floats.Sum(powers[p.band:2*p.band]) / float64(p.band)
+}
+
+// contrast returns how far the brightest block lies above the darkest, over how far the median one does.
+func (s *survey) contrast() float64 {
+	n, dark := len(s.blocks), s.blocks[len(s.blocks)/100].level
+	return (s.blocks[n-1].level - dark) / (s.blocks[n/2].level - dark)
 }

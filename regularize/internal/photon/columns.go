@@ -8,6 +8,7 @@ import (
 // findColumns finds the columns and rows that are off as a whole, though perhaps in no one value.
 func (s *screening) findColumns() {
 	const shortest, samples = 32, 256
+	const leastFault = 1 // In standard deviations. A fainter line does less harm than its loss would.
 	shape := s.data.Shape
 	if min(shape[1], shape[2]) < shortest {
 		return
@@ -19,12 +20,16 @@ func (s *screening) findColumns() {
 		}
 		all := slices.Collect(box(line))
 		some := thinned(all, samples)
-		faults := make([]float64, shape[across])
-		for k := range faults {
-			faults[k] = s.lineFault(some, k, l)
+		offsets := make([]float64, shape[across])
+		for k := range offsets {
+			offsets[k] = s.lineOffset(some, k, l.step, 1)
 		}
-		for k, size := range faults {
-			if size > 0 && size == slices.Max(faults[max(k-1, 0):min(k+2, len(faults))]) {
+		// The variance of a median is π/2 times a mean's, and that of an offset is 3/2.
+		chance := s.threshold * math.Sqrt(0.75*math.Pi/float64(len(some)))
+		for k, offset := range offsets {
+			// A line in the scene has flanks: of its height over the third lines, the first ones share what the PSF's do.
+			if size := math.Abs(offset); size > leastFault && isolated(offsets, k) &&
+				size > chance+(1-math.Sqrt(l.ratio))*math.Abs(s.lineOffset(some, k, l.step, 3)) {
 				for _, p := range all {
 					if p = plus(p, l.step, k); !math.IsNaN(s.at(p)) {
 						s.found[s.data.index(p)] = true
@@ -35,28 +40,28 @@ func (s *screening) findColumns() {
 	}
 }
 
-// lineFault returns the median, in standard deviations, by which line k
-// stands out from those beside it, or 0 if noise or a scene explains that.
-func (s *screening) lineFault(line []point, k int, l limit) float64 {
-	const leastFault = 1 // A fainter line does less harm than its loss would.
-	var offsets, allowed []float64
-	for _, p := range line {
-		p = plus(p, l.step, k)
-		v, sides := s.data.at(p), (s.data.at(plus(p, l.step, 1))+s.data.at(plus(p, l.step, -1)))/2
-		if math.IsNaN(v + sides) {
-			continue
+// isolated reports whether offset k is the largest near it, and twice those that it has no part in.
+func isolated(offsets []float64, k int) bool {
+	for j := max(k-3, 0); j < min(k+4, len(offsets)); j++ {
+		if math.Abs(offsets[j])*float64(min(max(j-k, k-j), 2)) > math.Abs(offsets[k]) {
+			return false
 		}
-		sigma, light := s.sigma((v+sides)/2), max(v, sides)-s.background(s.data.index(p))
-		offsets, allowed = append(offsets, (v-sides)/sigma), append(allowed, (1-l.ratio+l.rings)*light/sigma)
+	}
+	return true
+}
+
+// lineOffset returns the median, in standard deviations, by which line k exceeds
+// the mean of the two at that distance. It is 0 if they are mostly missing.
+func (s *screening) lineOffset(line []point, k int, step point, distance int) float64 {
+	offsets := make([]float64, 0, len(line))
+	for _, p := range line {
+		v, sides := s.data.at(plus(p, step, k)), (s.data.at(plus(p, step, k-distance))+s.data.at(plus(p, step, k+distance)))/2
+		if !math.IsNaN(v + sides) {
+			offsets = append(offsets, (v-sides)/s.sigma(max(v, sides)))
+		}
 	}
 	if len(offsets) < len(line)/2 {
 		return 0
 	}
-	// The variance of a median is π/2 times a mean's, and that of an offset is 3/2.
-	chance := s.threshold * math.Sqrt(0.75*math.Pi/float64(len(offsets)))
-	size := math.Abs(quantile(offsets, 0.5))
-	if size < leastFault || size < chance+max(quantile(allowed, 0.5), 0) {
-		return 0
-	}
-	return size
+	return quantile(offsets, 0.5)
 }

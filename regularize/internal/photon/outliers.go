@@ -2,6 +2,7 @@ package photon
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -30,15 +31,21 @@ func newLimits(psf Array, shape point) (limits []limit) {
 		}
 		return 0
 	}
+	faint := 1e-4 * at(peak) // Below that, a measured PSF is noise.
+	var bright []point
+	for i, v := range psf.Data {
+		if v > faint*psf.Unit {
+			bright = append(bright, psf.position(i))
+		}
+	}
 	for distance := 1; distance <= 2; distance++ {
 		for _, d := range []point{{0, 0, 1}, {0, 1, 0}, {0, 1, 1}, {0, 1, -1}} {
 			l := limit{step: plus(point{}, d, distance)}
 			sides := func(p point) float64 { return (at(plus(p, l.step, 1)) + at(plus(p, l.step, -1))) / 2 }
 			// The square is the ratio of a Gaussian that is narrower by √2.
 			l.ratio = square(sides(peak) / at(peak))
-			for p := range box(psf.Shape) {
-				// Fainter parts of a measured PSF are its noise.
-				if excess := l.ratio*at(p) - sides(p); excess > 1e-4*at(peak) && inside(psf.Shape, p, l.step) {
+			for _, p := range bright {
+				if excess := l.ratio*at(p) - sides(p); excess > faint && inside(psf.Shape, p, l.step) {
 					// Twice, since rings may fall otherwise between the pixels.
 					l.rings = max(l.rings, 2*excess/max(surroundings(shape, p, at), 1e-3*at(peak)))
 				}
@@ -55,16 +62,27 @@ func inside(shape, p, step point) bool {
 	return p[1] >= step[1] && p[1]+step[1] < shape[1] && p[2] >= dx && p[2]+dx < shape[2]
 }
 
-// surroundings returns the mean of the known values around p in its plane.
-func surroundings(shape, p point, at func(point) float64) float64 {
-	const radius = 3
-	var sum, count float64
-	rows := min(shape[1]-1, radius)
-	for d := range box(point{1, 2*rows + 1, 2*radius + 1}) {
-		if d = plus(d, point{0, rows, radius}, -1); d != (point{}) {
-			if v := at(plus(p, d, 1)); !math.IsNaN(v) {
-				sum, count = sum+v, count+1
+// around yields the points near p in its plane, without p.
+func around(shape, p point) iter.Seq[point] {
+	radius := point{0, 3, 3}
+	if shape[1] == 1 {
+		radius = point{0, 0, 6}
+	}
+	return func(yield func(point) bool) {
+		for d := range box(plus(point{1, 1, 1}, radius, 2)) {
+			if d != radius && !yield(plus(plus(p, d, 1), radius, -1)) {
+				return
 			}
+		}
+	}
+}
+
+// surroundings returns the mean of the known values around p.
+func surroundings(shape, p point, at func(point) float64) float64 {
+	var sum, count float64
+	for q := range around(shape, p) {
+		if v := at(q); !math.IsNaN(v) {
+			sum, count = sum+v, count+1
 		}
 	}
 	return sum / max(count, 1)
@@ -200,5 +218,24 @@ func (s *screening) tooSharp(p point, l limit) bool {
 	if excess -= s.threshold * math.Sqrt(square(l.ratio*own)+square(s.sigma(sides))/2); excess <= 0 {
 		return false
 	}
-	return l.rings == 0 || excess > l.rings*max(surroundings(s.data.Shape, p, s.at)-floor, 0)
+	return excess > l.rings*max(surroundings(s.data.Shape, p, s.at)-floor, 0) && v-sides > isolation*s.roughness(p, l.step)
+}
+
+// isolation is how much sharper an outlier is than what lies around it. The
+// far rings of a very bright star, which no PSF describes, are all alike.
+const isolation = 4
+
+// roughness returns the median size of the second differences around p, but for those that it is part of.
+func (s *screening) roughness(p, step point) float64 {
+	var sizes []float64
+	for q := range around(s.data.Shape, p) {
+		before, after := plus(q, step, -1), plus(q, step, 1)
+		if d := s.at(q) - (s.at(before)+s.at(after))/2; !math.IsNaN(d) && before != p && after != p {
+			sizes = append(sizes, math.Abs(d))
+		}
+	}
+	if len(sizes) == 0 {
+		return 0
+	}
+	return quantile(sizes, 0.5)
 }
