@@ -10,7 +10,11 @@ func (p PSF) FWHM() []float64 {
 	if checkShape("PSF", p.Shape, 1, p.Data) != nil {
 		return nil
 	}
-	peak := floats.MaxIdx(p.Data)
+	return p.widthsAt(floats.MaxIdx(p.Data))
+}
+
+// widthsAt returns the full widths at half of one value, or zeros if that is not positive.
+func (p PSF) widthsAt(peak int) []float64 {
 	widths := make([]float64, len(p.Shape))
 	if !(p.Data[peak] > 0) {
 		return widths
