@@ -84,7 +84,7 @@ func (f *deblurTask) psfFor(e *exposure, image deblur.Image, channel int) (chann
 	if err != nil {
 		return channelPSF{}, err
 	}
-	if len(f.source.files()) > 0 {
+	if psf.stored {
 		psf.PSF = e.reordered(psf.PSF)
 	}
 	return psf, nil

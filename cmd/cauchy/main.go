@@ -38,7 +38,7 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(),
+	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(), psfCommand(),
 		traveltimeCommand(), gravityCommand(), impedanceCommand(), interpolateCommand(), convertCommand(), infoCommand())
 	addLimitFlags(root)
 	for _, cmd := range root.Commands() {

@@ -3,36 +3,24 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/recon/deblur"
 )
 
-const psfForms = "FILE, gaussian:σ, disk:r or motion:length,degrees"
-
-// A psfSpec is one value of --psf: a file, or a PSF made for so many axes.
-type psfSpec struct {
-	path  string
-	build func(axes int) (deblur.PSF, error)
-	axes  int // those that the PSF has whatever the image, or 0
-}
-
-// psfHelp lists the forms of a PSF.
-const psfHelp = psfForms
-
 // A channelPSF is the PSF of one channel, and what there is to say about it.
 type channelPSF struct {
 	deblur.PSF
+	voxel   voxel
+	stored  bool // Its axes have no names, so they are in the order of the image's file.
 	facts   []fact
 	warning string
 }
 
-// A psfSource is the values of --psf.
+// A psfSource is the values of --psf: one for all channels, or one for each.
 type psfSource struct {
-	specs []psfSpec
-	psf   deblur.PSF
+	specs  []psfSpec
+	loaded [][]channelPSF // for each spec, the channels of its file
 }
 
 func parsePSF(texts ...string) (*psfSource, error) {
@@ -50,89 +38,86 @@ func parsePSF(texts ...string) (*psfSource, error) {
 	return s, nil
 }
 
-func (s *psfSource) files() []string { return s.specs[0].files() }
-
-func (s *psfSource) load() (err error) {
-	if path := s.specs[0].path; path != "" && s.psf.Data == nil {
-		s.psf, err = readPSF(path)
-	}
-	return err
-}
-
-func (s *psfSource) axes() int { return max(s.specs[0].axes, len(s.psf.Shape)) }
-
-func (s *psfSource) perChannel() bool { return len(s.specs) > 1 }
-
-func (s *psfSource) forChannel(image deblur.Image, _ *formats.Metadata, channel, _ int) (p channelPSF, err error) {
-	spec := s.specs[channel%len(s.specs)]
-	if spec.path != "" {
-		p.PSF, err = readPSF(spec.path)
-		return p, err
-	}
-	p.PSF, err = spec.build(len(image.Shape))
-	return p, asWrongCall(err)
-}
-
-func (s *psfSource) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
-	return s.specs[0].pair(file)
-}
-
-func parsePSFSpec(text string) (psfSpec, error) {
-	if text == "" {
-		return psfSpec{}, wrongCallf("--psf is needed: %s", psfForms)
-	}
-	kind, list, _ := strings.Cut(strings.ToLower(text), ":")
-	// A colon may also follow a drive letter, or the name of an archive.
-	known := slices.Contains([]string{"gaussian", "disk", "motion"}, kind)
-	if !known && (list == "" || len(kind) == 1 || strings.ContainsAny(kind, `./\`)) {
-		return psfSpec{path: text}, nil
-	}
-	malformed := wrongCallf("--psf %s is none of %s", text, psfForms)
-	var v []float64
-	for field := range strings.SplitSeq(list, ",") {
-		number, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil {
-			return psfSpec{}, malformed
+func (s *psfSource) files() (paths []string) {
+	for _, spec := range s.specs {
+		if spec.path != "" {
+			paths = append(paths, spec.path)
 		}
-		v = append(v, number)
 	}
-	switch {
-	case kind == "gaussian" && len(v) == 1:
-		return psfSpec{build: func(axes int) (deblur.PSF, error) { return deblur.Gaussian(slices.Repeat(v, axes)...) }}, nil
-	case kind == "gaussian":
-		return psfSpec{axes: len(v), build: func(int) (deblur.PSF, error) { return deblur.Gaussian(v...) }}, nil
-	case kind == "disk" && len(v) == 1:
-		return psfSpec{build: func(int) (deblur.PSF, error) { return deblur.Disk(v[0]) }}, nil
-	case kind == "motion" && len(v) == 2:
-		return psfSpec{build: func(int) (deblur.PSF, error) { return deblur.Motion(v[0], v[1]) }}, nil
-	}
-	return psfSpec{}, malformed
+	return paths
 }
 
-func (s psfSpec) files() []string {
-	if s.path == "" {
+// load reads the files, once for all images.
+func (s *psfSource) load() (err error) {
+	if s.loaded != nil {
 		return nil
 	}
-	return []string{s.path}
+	loaded := make([][]channelPSF, len(s.specs))
+	for i, spec := range s.specs {
+		if spec.path != "" {
+			if loaded[i], err = spec.readPSFs(); err != nil {
+				return err
+			}
+		}
+	}
+	s.loaded = loaded
+	return nil
 }
 
-// pair returns the image in a file and its PSF. Each depends on the other: a
-// 3-D PSF makes a volume of an array that would otherwise pass for colour.
-func (s psfSpec) pair(file *formats.File) (deblur.Image, deblur.PSF, error) {
-	if s.path != "" {
-		psf, err := readPSF(s.path)
-		return asImage(file, len(psf.Shape)), psf, err
+// axes returns the number that the PSF has whatever the image, or 0. It follows load.
+func (s *psfSource) axes() (axes int) {
+	for i, spec := range s.specs {
+		if axes = max(axes, spec.axes); s.loaded[i] != nil {
+			axes = max(axes, len(s.loaded[i][0].Shape))
+		}
 	}
-	image := asImage(file, s.axes)
-	psf, err := s.build(len(image.Shape))
+	return axes
+}
+
+// channels returns the number that have PSFs of their own, or 1. It follows load.
+func (s *psfSource) channels() int {
+	if len(s.specs) > 1 {
+		return len(s.specs)
+	}
+	if optics := s.specs[0].optics; optics != nil {
+		return max(optics.channels(), 1)
+	}
+	return max(len(s.loaded[0]), 1)
+}
+
+// perChannel reports whether the channels, and so a picture's colours, are blurred differently.
+func (s *psfSource) perChannel() bool { return s.channels() > 1 }
+
+// forChannel returns the PSF for one channel of an image. It follows load.
+func (s *psfSource) forChannel(image deblur.Image, metadata *formats.Metadata, channel, channels int) (p channelPSF, err error) {
+	if s.perChannel() && s.channels() != channels {
+		return p, fmt.Errorf("--psf gives %d PSFs, but the image's channels number %d: give one for all, or one for each", s.channels(), channels)
+	}
+	spec, loaded := s.specs[channel%len(s.specs)], s.loaded[channel%len(s.specs)]
+	switch {
+	case len(loaded) > 1 && len(loaded) != channels:
+		err = fmt.Errorf("the PSF %s has %d channels, but the image has %d", spec.path, len(loaded), channels)
+	case loaded != nil:
+		p = loaded[channel%len(loaded)]
+	case spec.measured():
+		p, err = measurePSF(image, spec.radii)
+	case spec.optics != nil:
+		p, err = spec.optics.psf(image.Shape, metadata, channel, channels)
+	default:
+		if p.PSF, err = spec.formula(len(image.Shape)); err != nil {
+			err = wrongCallf("--psf: %w", err)
+		}
+	}
 	if err != nil {
-		return image, psf, wrongCallf("--psf: %w", err)
+		return channelPSF{}, err
 	}
-	if len(image.Shape) == 3 && len(psf.Shape) == 3 && psf.Shape[0] > image.Shape[0] {
-		err = wrongCallf("--psf spans %d pages but the stack has %d: give gaussian:σ,σ to restore each page alone, or gaussian:σz,σ,σ with a smaller σz",
-			psf.Shape[0], image.Shape[0])
+	if theirs := voxelOf(metadata); p.voxel.differs(theirs) {
+		p.warning = joinWarnings(p.warning, fmt.Sprintf("the PSF's voxel (%v) is not the image's (%v), and the PSF is not resampled", p.voxel, theirs))
+	} else {
+		p.voxel = p.voxel.or(theirs)
 	}
-	return image, psf, err
+	p.facts = slices.Concat(vectorFacts("psf_fwhm", "PSF's FWHM", p.FWHM(), " × ", "pixels"), p.facts)
+	return p, nil
 }
 
 // asImage takes a short third axis for channels, unless the PSF extends along it.
@@ -146,25 +131,4 @@ func asImage(file *formats.File, psfAxes int) deblur.Image {
 		return deblur.Image{Shape: shape[:last], Channels: shape[last], Data: data}
 	}
 	return deblur.Image{Shape: shape, Data: data}
-}
-
-// readPSF reads an array, or a picture, whose channels it adds up.
-func readPSF(path string) (deblur.PSF, error) {
-	file, err := limits.Read(path)
-	if err != nil {
-		return deblur.PSF{}, err
-	}
-	if file.Array == nil {
-		return deblur.PSF{}, fmt.Errorf("%s holds a sparse matrix, not a PSF", path)
-	}
-	if file.Picture == nil {
-		return deblur.PSF{Shape: file.Array.Shape, Data: file.Array.Data}, nil
-	}
-	image := asImage(file, 0)
-	channels := max(image.Channels, 1)
-	grey := make([]float64, len(image.Data)/channels)
-	for i, v := range image.Data {
-		grey[i/channels] += v
-	}
-	return deblur.PSF{Shape: image.Shape, Data: grey}, nil
 }

@@ -17,8 +17,9 @@ type Cutout struct {
 	// PSF is centred, non-negative and of sum 1.
 	PSF PSF
 
-	// Sky is the level that was removed, in the picture's units.
-	Sky float64
+	// Sky is the level that was removed, in the picture's units, and SkyShare its
+	// part of the picture's sum.
+	Sky, SkyShare float64
 
 	// Offset is how far the star lay from index size/2 of each axis, in pixels.
 	Offset []float64
@@ -61,7 +62,9 @@ func CleanCutout(picture PSF) (Cutout, error) {
 	}
 	floats.AddConst(-fit.sky, star.Data)
 	c := Cutout{Sky: level + fit.sky}
-	c.Raw = standsOnSky(picture.Data, c.Sky, fit) && star.hasWhiteNoise(fwhm) && star.isOnePeak(fwhm, fit.noise)
+	values := slices.DeleteFunc(slices.Clone(picture.Data), math.IsNaN)
+	c.SkyShare = c.Sky / stat.Mean(values, nil)
+	c.Raw = c.standsOnSky(values, fit) && star.hasWhiteNoise(fwhm) && star.isOnePeak(fwhm, fit.noise)
 
 	star = star.shifted(negated(offset))
 	if flux := star.quietWings(fwhm, fit.noise); !(flux > 0 && vec.Finite(flux)) {
@@ -93,19 +96,11 @@ func (s stamp) widths() []float64 {
 
 // standsOnSky reports whether the sky, not the wings, makes up the rim, and
 // matters: it holds over 2% of the light. Zeros show that it was already cut off.
-func standsOnSky(data []float64, sky float64, fit skyFit) bool {
-	sum, count, zeros := 0.0, 0.0, 0.0
-	for _, v := range data {
-		if isKnown(v) {
-			sum, count = sum+v, count+1
-		}
-		if v == 0 {
-			zeros++
-		}
-	}
-	aboveNoise := sky > fit.noise // as is any sky of more than a photon
-	clipped := zeros > 0.02*count && sky < 1.25*fit.noise
-	return aboveNoise && !clipped && sky > 2*fit.wing && sky*count > 0.02*sum
+func (c Cutout) standsOnSky(values []float64, fit skyFit) bool {
+	zeros := floats.Count(func(v float64) bool { return v == 0 }, values)
+	clipped := 50*zeros > len(values) && c.Sky < 1.25*fit.noise
+	aboveNoise := c.Sky > fit.noise // as is any sky of more than a photon
+	return aboveNoise && !clipped && c.Sky > 2*fit.wing && c.SkyShare > 0.02
 }
 
 // hasWhiteNoise reports whether the rim of the focal plane is level but for a

@@ -139,11 +139,7 @@ func (f *starField) survey(white float64) (found bool) {
 			guess = f.fwhm
 		}
 		if f.fwhm != nil {
-			for _, s := range withoutFlaws(f.candidates) {
-				if !alike(s.fwhm, f.fwhm) {
-					s.flaw = FlawShape
-				}
-			}
+			keepPoints(f.candidates, f.fwhm)
 			return true
 		}
 		if first == nil {

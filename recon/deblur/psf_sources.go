@@ -109,10 +109,8 @@ func (s *source) measure(light stamp, white float64, guess []float64) Flaw {
 	floats.AddConst(-sky, near.Data)
 	s.fwhm = near.widths()
 
-	// Light that came through optics spills into the pixels on either side.
-	middle, cols := len(near.Data)/2, near.Shape[len(near.Shape)-1]
-	top := near.Data[middle]
-	if spill := min(near.Data[middle-1]+near.Data[middle+1], near.Data[middle-cols]+near.Data[middle+cols]); spill < 0.25*top {
+	top := near.Data[len(near.Data)/2]
+	if near.endsAbruptly() {
 		return FlawSharp
 	}
 	for axis, at := range s.pixel {
@@ -138,6 +136,27 @@ func (s *source) measure(light stamp, white float64, guess []float64) Flaw {
 		return FlawShape
 	}
 	return ""
+}
+
+// endsAbruptly reports whether the middle's row or column falls at once from over
+// half its height to almost nothing. Light that came through optics cannot.
+func (s stamp) endsAbruptly() bool {
+	middle, rows, cols := len(s.Data)/2, s.Shape[len(s.Shape)-2], s.Shape[len(s.Shape)-1]
+	for _, line := range [][2]int{{1, cols / 2}, {cols, rows / 2}} {
+		stride, reach := line[0], line[1]
+		inside, outside := 0.0, 0.0
+		for _, step := range []int{-stride, stride} {
+			i := middle
+			for i != middle+(reach-1)*step && s.Data[i+step] > s.Data[middle]/2 {
+				i += step
+			}
+			inside, outside = inside+s.Data[i], outside+s.Data[i+step]
+		}
+		if outside < 0.1*inside {
+			return true
+		}
+	}
+	return false
 }
 
 // distance returns how many widths apart two sources lie.
@@ -213,6 +232,30 @@ func pointWidths(candidates []*source) []float64 {
 		best = middle
 	}
 	return best
+}
+
+// keepPoints flaws the sources that differ from a point's widths. Doubles and small
+// galaxies are only ever wider, so where pixels are fine enough to tell, those also
+// go that exceed the lower quartile by 8% and their error.
+func keepPoints(candidates []*source, fwhm []float64) {
+	for _, s := range withoutFlaws(candidates) {
+		if !alike(s.fwhm, fwhm) {
+			s.flaw = FlawShape
+		}
+	}
+	points := withoutFlaws(candidates)
+	for axis := range fwhm {
+		var most []float64
+		for _, s := range points {
+			most = append(most, s.fwhm[axis]*(1+1/s.snr))
+		}
+		slices.Sort(most)
+		for _, s := range points {
+			if fwhm[axis] > 2.5 && s.fwhm[axis]*(1-1/s.snr) > 1.08*most[len(most)/4] {
+				s.flaw = FlawShape
+			}
+		}
+	}
 }
 
 func withoutFlaws(sources []*source) []*source {
