@@ -80,7 +80,7 @@ func stretchFor(blurred, restored []float64) (black, white, softening float64) {
 		return 0, 1, 0
 	}
 	quantile := func(values []float64, q float64) float64 { return values[int(q*float64(len(values)-1))] }
-	black, white = min(quantile(before, 0.01), quantile(after, 0.01)), quantile(after, 1)
+	black, white = min(quantile(before, 0.01), quantile(after, 0.01)), max(quantile(before, 0.999), quantile(after, 1))
 	if bulk := quantile(before, 0.75) - black; bulk < (white-black)/10 {
 		softening = max(2*bulk, (white-black)*1e-4)
 	}

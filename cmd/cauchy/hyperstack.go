@@ -45,29 +45,34 @@ func hyperstackOf(file *formats.File, given axisNames, psfAxes int) (h hyperstac
 	return h, err
 }
 
-// size returns the length of a named axis, which is 1 if there is none.
+// size returns the length of a named axis, which is 1 if there is none. Axes that share
+// a name, as a FITS cube's frequency and polarisation do, count as one.
 func (h hyperstack) size(name byte) int {
-	if k := h.index(name); k >= 0 {
-		return h.axes[k].Size
+	size := 1
+	for _, a := range h.axes {
+		if a.Name == name {
+			size *= a.Size
+		}
 	}
-	return 1
+	return size
+}
+
+// offset returns the distance in the array from the start of a named axis to its entry i.
+func (h hyperstack) offset(name byte, i int) (offset int) {
+	for k, a := range slices.Backward(h.axes) {
+		if a.Name == name {
+			offset, i = offset+i%a.Size*h.stride(k), i/a.Size
+		}
+	}
+	return offset
 }
 
 func (h hyperstack) index(name byte) int {
 	return slices.IndexFunc(h.axes, func(a formats.Axis) bool { return a.Name == name })
 }
 
-// stride returns the distance in the array between neighbours along axis k, or 0 if k is -1.
-func (h hyperstack) stride(k int) int {
-	if k < 0 {
-		return 0
-	}
-	stride := 1
-	for _, a := range h.axes[k+1:] {
-		stride *= a.Size
-	}
-	return stride
-}
+// stride returns the distance in the array between neighbours along axis k.
+func (h hyperstack) stride(k int) int { return product(h.sizes()[k+1:]) }
 
 // frames counts those of all the file's images.
 func (h hyperstack) frames() int { return h.size('I') * h.size('T') }
@@ -146,12 +151,12 @@ func (h hyperstack) whole() bool {
 
 // places yields the index of each of a part's values, in the part and in the array.
 func (h hyperstack) places(p part) iter.Seq2[int, int] {
-	start := p.image*h.stride(h.index('I')) + p.frame*h.stride(h.index('T'))
+	start := h.offset('I', p.image) + h.offset('T', p.frame)
 	if samples := h.size('S'); h.splitColour {
-		start += p.channel % samples * h.stride(h.index('S'))
+		start += h.offset('S', p.channel%samples)
 		p.channel /= samples
 	}
-	start += p.channel * h.stride(h.index('C'))
+	start += h.offset('C', p.channel)
 	var sizes, strides []int
 	for _, k := range h.partAxes() {
 		sizes, strides = append(sizes, h.axes[k].Size), append(strides, h.stride(k))

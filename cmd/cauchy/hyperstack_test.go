@@ -105,3 +105,23 @@ func TestAFrameThatFailsOrIsNotBegunStaysAsItWas(t *testing.T) {
 		t.Errorf("interrupted: exit status %d with %q", status, stderr)
 	}
 }
+
+func TestPartsCoverTheArrayOnce(t *testing.T) {
+	for _, letters := range []string{"CCYX", "ITCZYXS", "SYCXT", "TCTYX"} {
+		for _, splitColour := range []bool{false, true} {
+			h := hyperstack{splitColour: splitColour}
+			for k := range letters {
+				h.axes = append(h.axes, formats.Axis{Name: letters[k], Size: 2 + k%3})
+			}
+			visits := make([]int, product(h.sizes()))
+			for _, p := range h.parts() {
+				for _, place := range h.places(p) {
+					visits[place]++
+				}
+			}
+			if slices.Min(visits) != 1 || slices.Max(visits) != 1 {
+				t.Errorf("%s, with colours apart %v: %v", letters, splitColour, visits)
+			}
+		}
+	}
+}

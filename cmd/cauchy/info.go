@@ -79,7 +79,7 @@ func fileFacts(file *formats.File) []fact {
 	add("kind", "kind", kind)
 	add("shape", "shape", file.Array.Shape)
 	if picture := file.Picture; picture != nil {
-		add("channels", "channels", picture.Channels)
+		add("channels", "colours", picture.Channels)
 		add("depth", "bits", picture.Depth)
 		add("alpha", "alpha", picture.Alpha != nil)
 	}
