@@ -3,6 +3,7 @@ package lsq
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -156,7 +157,12 @@ func (s *System) termDigests(x []float64) (digests []float64) {
 		} else if err := t.L.Apply(v, x); err != nil {
 			s.fail(fmt.Errorf("a penalty's operator: %w", err))
 		}
-		s.termProx(t, v, 1, 0.1/t.Weight, nil)
+		if t.SplitGradient == nil {
+			s.termProx(t, v, 1, 0.1/t.Weight, nil)
+		} else {
+			vec.Mul(v, x, x)
+			t.SplitGradient(slices.Clone(v))(0, v, make([]float64, len(v)))
+		}
 		digests = append(append(digests, t.Weight), checkpoint.Digest(v, 0)...)
 	}
 	return digests

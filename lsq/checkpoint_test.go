@@ -39,8 +39,11 @@ func storedProblem(method lsq.Method) (lsq.Problem, lsq.Settings) {
 	a.Apply(func(i, j int, _ float64) float64 { return float64((i*i+3*j*i+j*j*j)%11) * float64(1+j) }, a)
 	p := lsq.Problem{A: matrix(a), B: []float64{3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8}, Weights: slices.Repeat([]float64{1, 2}, 6)}
 	s := lsq.Settings{Method: method, History: true, MaxIterations: 7}
-	if _, counts := method.(lsq.RichardsonLucy); counts {
+	if _, counts := method.(lsq.RichardsonLucy); counts || method.Name() == "sgm" {
 		p.Misfit, p.Constraint = regularize.Poisson{Background: 0.5}, regularize.NonNegative{}
+		if !counts {
+			p.Penalties = []lsq.Penalty{regularize.GoodsRoughness{Weight: 2}}
+		}
 		return p, s
 	}
 	if method.Name() != "sirt" {
@@ -58,7 +61,7 @@ func storedProblem(method lsq.Method) (lsq.Problem, lsq.Settings) {
 	return p, s
 }
 
-var resumable = append([]lsq.Method{lsq.SIRT{}, lsq.ADMM{}, lsq.RichardsonLucy{}, lsq.RichardsonLucy{Plain: true}}, methods...)
+var resumable = append([]lsq.Method{lsq.SIRT{}, lsq.ADMM{}, lsq.RichardsonLucy{}, lsq.RichardsonLucy{Plain: true}, lsq.SplitGradient{}}, methods...)
 
 func TestAKilledSolveEndsAsAnUnbrokenOne(t *testing.T) {
 	defer func(interval time.Duration) { checkpoint.Interval = interval }(checkpoint.Interval)

@@ -140,6 +140,10 @@ var ratioLoop = pool.NewLoop(func(a countRows, part pool.Part) (squares float64)
 // pull − push, both positive: each unknown is then 0 and held there, or they are equal.
 type balance struct{ unbalanced, flux, lift float64 }
 
+func (b *balance) join(other balance) {
+	*b = balance{b.unbalanced + other.unbalanced, b.flux + other.flux, max(b.lift, other.lift)}
+}
+
 func (b *balance) add(x, pull, push float64) {
 	b.unbalanced += x * math.Abs(pull-push)
 	b.flux += x * push

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -34,7 +35,7 @@ func countsProblem() (lsq.Problem, *mat.Dense) {
 	return p, a
 }
 
-var countMethods = []lsq.Method{lsq.RichardsonLucy{}, lsq.RichardsonLucy{Plain: true}}
+var countMethods = []lsq.Method{lsq.RichardsonLucy{}, lsq.RichardsonLucy{Plain: true}, lsq.SplitGradient{}}
 
 func TestRichardsonLucyIsThePlainLoop(t *testing.T) {
 	p, a := countsProblem()
@@ -98,5 +99,48 @@ func TestMethodsForCountsRefuseOtherProblems(t *testing.T) {
 			_, err := lsq.Solve(t.Context(), p, s)
 			testutil.ErrorSays(t, err, method.Name(), phrase)
 		}
+	}
+}
+
+func TestSplitGradientReachesTheMinimumWithGoodsRoughness(t *testing.T) {
+	for _, unit := range []float64{1, 1e40} {
+		p, a := countsProblem()
+		floats.Scale(unit, p.B)
+		p.Misfit = regularize.Poisson{Background: unit * countsBackground}
+		p.Penalties = []lsq.Penalty{regularize.GoodsRoughness{Weight: 0.3, Shape: []int{2, 2, 5}, Spacing: []float64{3, 2, 1}}}
+		got := solve(t, p, lsq.Settings{})
+		wantStatus(t, got, lsq.Converged)
+		objective := func(x []float64) (sum float64) {
+			for i, w := range p.Weights {
+				if mean, b := floats.Dot(a.RawRowView(i), x)+countsBackground, p.B[i]/unit; w != 0 {
+					sum += w * w * (mean - b + b*math.Log(max(b, 1)/mean))
+				}
+			}
+			for j := range x {
+				for _, n := range []struct {
+					there          bool
+					stride, spaced int
+				}{{j < 10, 10, 3}, {j%10 < 5, 5, 2}, {j%5 < 4, 1, 1}} {
+					if n.there {
+						sum += 0.3 * math.Pow((math.Sqrt(x[j])-math.Sqrt(x[j+n.stride]))/float64(n.spaced), 2)
+					}
+				}
+			}
+			return sum
+		}
+		floats.Scale(1/unit, got.X)
+		slope := floats.Norm(fd.Gradient(nil, objective, got.X, &fd.Settings{Formula: fd.Central}), 2)
+		if want := objective(got.X); !(slope < 1e-5) || math.Abs(got.Objective/unit/want-1) > 1e-9 {
+			t.Errorf("in units of %g the slope is %g and the objective %g, want 0 and %g", unit, slope, got.Objective/unit, want)
+		}
+	}
+}
+
+func TestOtherMethodsRefuseGoodsRoughness(t *testing.T) {
+	p, _ := countsProblem()
+	p.Penalties = []lsq.Penalty{regularize.GoodsRoughness{Weight: 1}}
+	for _, method := range []lsq.Method{lsq.RichardsonLucy{}, lsq.ADMM{}, lsq.PrimalDual{}} {
+		_, err := lsq.Solve(t.Context(), p, lsq.Settings{Method: method})
+		testutil.ErrorSays(t, err, "sgm")
 	}
 }

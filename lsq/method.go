@@ -3,6 +3,7 @@ package lsq
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // A Method is a way of iterating towards the minimum.
@@ -83,6 +84,9 @@ func (s *System) needs() (f Feature) {
 func (s *System) bestMethod() Method {
 	if m := cmp.Or(s.plugAndPlayMethod(), s.exactStepMethod()); m != nil {
 		return m
+	}
+	if slices.ContainsFunc(s.terms, func(t Term) bool { return t.SplitGradient != nil }) {
+		return SplitGradient{}
 	}
 	needs := s.needs()
 	switch needs {

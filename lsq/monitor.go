@@ -71,8 +71,12 @@ func (m *monitor) progress(iteration int, residual, optimality float64) Progress
 		vec.Scale(x, m.sys.units.x, m.sys.X)
 	}
 	m.last.Objective += m.sys.penaltyValue(x)
-	if m.sys.misfit != nil {
-		m.last.Objective += m.sys.misfitValue(m.dataResidual()) - m.last.ResidualNorm*m.last.ResidualNorm/2
+	if misfit := m.sys.misfit; misfit != nil {
+		var value float64
+		if misfit.Value != nil { // It costs a product.
+			value = m.sys.misfitValue(m.dataResidual())
+		}
+		m.last.Objective += value - m.last.ResidualNorm*m.last.ResidualNorm/2
 	}
 	return Progress{Record: m.last, X: x[:m.sys.unknowns], monitor: m}
 }

@@ -64,6 +64,12 @@ type Term struct {
 	// A x + Background. It has one value for all data, or one for each.
 	Background []float64
 
+	// SplitGradient, which is optional, describes a smooth penalty on x ≥ 0 itself whose
+	// gradient is V − U, neither of them negative. It is called with each x. The function
+	// that it returns, which may be called concurrently, sets x·U and V for the unknowns
+	// from first on.
+	SplitGradient func(x []float64) (split func(first int, xU, v []float64))
+
 	// Denoises says that Prox removes white noise of variance step, and may be the
 	// proximal map of no function at all.
 	Denoises bool

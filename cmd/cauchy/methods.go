@@ -27,6 +27,7 @@ var methods = append(named[lsq.Method](lsq.Method.Name,
 	lsq.IRLS{},
 	lsq.RichardsonLucy{},
 	lsq.RichardsonLucy{Plain: true},
+	lsq.SplitGradient{},
 	lsq.BlockCoordinate{},
 	lsq.Stochastic{},
 ), choice[lsq.Method]{"richardson-lucy", lsq.RichardsonLucy{}})
@@ -53,7 +54,7 @@ func methodsFor(feature lsq.Feature) choices[lsq.Method] {
 	var able choices[lsq.Method]
 	for _, method := range methods {
 		_, counts := method.value.(lsq.RichardsonLucy)
-		special := counts || method.value == lsq.PlugAndPlay{} || method.value == lsq.DualNewton{}
+		special := counts || method.value == lsq.SplitGradient{} || method.value == lsq.PlugAndPlay{} || method.value == lsq.DualNewton{}
 		if method.value.Handles()&feature == feature && !special {
 			able = append(able, method)
 		}

@@ -16,7 +16,7 @@ func TestSolveWithEveryMethod(t *testing.T) {
 		if method == "pnp" || method == "dual-newton" { // They need a penalty, and are tested with one.
 			continue
 		}
-		if strings.HasPrefix(method, "rl") || method == "richardson-lucy" { // They need counts.
+		if strings.HasPrefix(method, "rl") || method == "richardson-lucy" || method == "sgm" { // They need counts.
 			continue
 		}
 		for _, line := range []string{"solve A.mtx b.txt", "solve A.txt b.txt --precond jacobi --workers 1"} {
@@ -44,7 +44,7 @@ func TestSolveCountsByRichardsonLucy(t *testing.T) {
 	workspace(t)
 	testutil.OK(t, os.WriteFile("P.txt", []byte("2 1\n1 3\n"), 0o600))
 	testutil.OK(t, os.WriteFile("counts.txt", []byte("4\n7\n"), 0o600))
-	for _, method := range []string{"rl", "rl-plain", "richardson-lucy"} {
+	for _, method := range []string{"rl", "rl-plain", "richardson-lucy", "sgm"} {
 		report(t, "solve P.txt counts.txt -o x.npy --method "+method)
 		testutil.Close(t, method, read("x.npy").Data, []float64{1, 2}, 1e-7)
 	}
