@@ -72,6 +72,7 @@ func TestHyperstacksKeepTheirAxes(t *testing.T) {
 func TestPagesThatFitNoAxesSaySo(t *testing.T) {
 	for name, cause := range map[string]string{
 		"one-slice.ome.tif": "other files", "shuffled.ome.tif": "out of order", "unlike.ome.tif": "FILE:1", "unnamed.tif": "does not name its axes",
+		"as-colour.tif": "minisblack",
 	} {
 		f := mustRead(t, tagged+name)
 		wantError(t, f.Metadata.AxesErr, cause)

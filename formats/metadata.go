@@ -13,7 +13,8 @@ type Metadata struct {
 	// but no Axes describe them, as when some planes lie in other files.
 	AxesErr error
 	// FullScale is the stored integer that Array holds as 1, such as 65535, or 0
-	// if Array holds the values as they were stored.
+	// if Array holds the values as they were stored. Write goes by Picture.Depth
+	// alone; see [File.WithDepth].
 	FullScale float64
 	// Header has the cards of a FITS header, but for those that describe how the
 	// array is stored.

@@ -35,6 +35,12 @@ const (
 	tagInterop = 40965
 )
 
+// Larger values, such as an editor's layers, are passed over.
+const (
+	maxText   = 256 << 20
+	maxBinary = 16 << 20
+)
+
 // An Entry is a tag and its values.
 type Entry struct {
 	Tag, Type uint16
@@ -96,7 +102,7 @@ func (r *Reader) read(at uint64, level int) (d Directory, linkAt uint64) {
 		at += entrySize
 		e := Entry{Tag: r.Order.Uint16(raw), Type: r.Order.Uint16(raw[2:]), at: at - uint64(r.OffsetSize)}
 		size, count := sizes[e.Type], picture.Word(raw[4:][:r.OffsetSize], r.Order)
-		if size == 0 {
+		if size == 0 || count > maxText || e.Type != ASCII && count*uint64(size) > maxBinary {
 			continue
 		}
 		if count > uint64(r.OffsetSize/size) {
@@ -182,6 +188,14 @@ func Ratio(tag uint16, v float64) Entry {
 	return Integers(tag, Rational, uint64(p)<<32|uint64(q))
 }
 
+// OffsetType returns the type of an offset of 4 or 8 bytes.
+func OffsetType(offsetSize int) uint16 {
+	if offsetSize == 8 {
+		return Long8
+	}
+	return Long
+}
+
 // Encode returns the big-endian directory and its values, for the offset at. Its
 // length is even and depends on neither at nor next.
 func (d Directory) Encode(at, next uint64, offsetSize int) []byte {
@@ -190,7 +204,7 @@ func (d Directory) Encode(at, next uint64, offsetSize int) []byte {
 	var spill []byte
 	for _, e := range slices.SortedStableFunc(slices.Values(d), func(a, b Entry) int { return cmp.Compare(a.Tag, b.Tag) }) {
 		if sub := e.sub; sub != nil {
-			e = Integers(e.Tag, Long, spillAt+uint64(len(spill)))
+			e = Integers(e.Tag, OffsetType(offsetSize), spillAt+uint64(len(spill)))
 			spill = append(spill, sub.Encode(e.whole(), 0, offsetSize)...)
 		}
 		b = appendWord(appendWord(b, uint64(e.Tag), 2), uint64(e.Type), 2)

@@ -71,6 +71,7 @@ func (d *description) metadata(pages []page, g picture.Geometry) *content.Metada
 	if g.Pages == first.bands() { // A lone page is a picture, whatever it was cut from.
 		m.AxesErr = nil
 	}
+	m.AxesErr = cmp.Or(m.AxesErr, d.shaped.checkColours(first))
 	if m.AxesErr == nil && (leading != nil || g.Pages == 1 || first.bands() > 1) {
 		m.Axes = append(d.withBands(leading, g.Pages, first.bands()), g.PageAxes()...)
 		d.setPixelSize(m.Axes, first.orientation)

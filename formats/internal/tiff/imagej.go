@@ -18,11 +18,11 @@ import (
 type imageJ map[string]string
 
 func parseImageJ(text string) imageJ {
-	if !strings.HasPrefix(text, "ImageJ=") && !strings.HasPrefix(text, "SCIFIO=") {
+	if text = strings.TrimPrefix(text, "\ufeff"); !strings.HasPrefix(text, "ImageJ=") {
 		return nil
 	}
 	j := imageJ{}
-	for line := range strings.Lines(text) {
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		if key, value, found := strings.Cut(line, "="); found {
 			j[strings.TrimSpace(key)] = strings.TrimSpace(value)
 		}
@@ -86,7 +86,7 @@ func formatImageJ(m *content.Metadata, axes []content.Axis, pages int) (text str
 	j := imageJ{}
 	maps.Copy(j, parseImageJ(m.Native.ImageJ))
 	// The range on display and the calibration of values belong to the old samples.
-	for _, key := range []string{"ImageJ", "SCIFIO", "images", "frames", "slices", "channels", "hyperstack", "min", "max", "cf", "c0", "c1", "c2", "c3", "c4", "vunit"} {
+	for _, key := range []string{"ImageJ", "images", "frames", "slices", "channels", "hyperstack", "min", "max", "cf", "c0", "c1", "c2", "c3", "c4", "vunit"} {
 		delete(j, key)
 	}
 	resolution = m.Native.Resolution

@@ -53,6 +53,22 @@ func (s *shaped) axes(pages int) ([]content.Axis, error) {
 	return axes, nil
 }
 
+// checkColours notices that tifffile has stored an axis of 3 or 4 as red, green,
+// blue and alpha, as it does unless told otherwise. Three channels come to no harm.
+func (s *shaped) checkColours(p page) error {
+	if s == nil || p.photometric != rgb || len(s.Axes) != len(s.Shape) || len(s.Axes) < 3 {
+		return nil
+	}
+	name := s.Axes[len(s.Axes)-1]
+	if p.planes > 1 {
+		name = s.Axes[len(s.Axes)-3]
+	}
+	if name == 'Z' || name == 'T' || name == 'C' && p.samples > 3 && p.planes > 1 {
+		return fmt.Errorf("the axis %c of %s is stored as a pixel's colours; save the file with photometric='minisblack'", name, s.Axes)
+	}
+	return nil
+}
+
 func formatShaped(axes []content.Axis) string {
 	var s shaped
 	for _, axis := range axes {

@@ -81,15 +81,12 @@ type encoder struct {
 func (e *encoder) directorySize(page int) uint64 { return uint64(len(e.directory(page, 0, 0))) }
 
 func (e *encoder) directory(page int, at, next uint64) []byte {
-	photometric, format, offsetType := uint64(blackIsZero), uint64(unsigned), uint16(ifd.Long)
+	photometric, format, offsetType := uint64(blackIsZero), uint64(unsigned), ifd.OffsetType(e.offsetSize)
 	if e.Channels == 3 {
 		photometric = rgb
 	}
 	if e.depth > 16 {
 		format = floating
-	}
-	if e.offsetSize == 8 {
-		offsetType = ifd.Long8
 	}
 	d := append(ifd.Directory{
 		ifd.Integers(tagWidth, ifd.Long, uint64(e.Width)),

@@ -46,6 +46,7 @@ for order in 'TZC', 'TCZ', 'ZTC', 'ZCT', 'CTZ', 'CZT':
     tifffile.imwrite(f'{order}.ome.tif', stack(order + 'YX'), photometric='minisblack', metadata=dict(
         axes=order + 'YX', PhysicalSizeX=0.1, PhysicalSizeY=200, PhysicalSizeYUnit='nm', PhysicalSizeZ=0.3, TimeIncrement=0.5))
 tifffile.imwrite('shaped.tif', stack('CZYX'), photometric='minisblack', metadata=dict(axes='CZYX'))
+tifffile.imwrite('as-colour.tif', stack('ZYX'), photometric='rgb', planarconfig='separate', metadata=dict(axes='ZYX'))
 tifffile.imwrite('unnamed.tif', stack('CZYX'), photometric='minisblack')
 for name, second in ('positions', 'ZCYX'), ('unlike', 'ZYX'):
     with tifffile.TiffWriter(name + '.ome.tif') as w:
