@@ -70,7 +70,7 @@ func (s *survey) fit(data Array, given Given) Fit {
 	}
 	correlation, shown := s.colour(r.kept, free, given.Correlation)
 
-	n := free
+	n := r.unleaked(free)
 	switch gain := given.Gain * shown; {
 	case gain > 0 && given.Dark:
 		n = Noise{Gain: gain, Intercept: given.Intercept * shown}

@@ -14,7 +14,7 @@ type regression struct {
 
 	low, high, mean float64 // The central 99.8% of χ²/ν, and its mean there.
 	typical         float64 // The median ratio of the guard band to the stop band.
-	leak            float64 // The part of the scene in the guard band that the stop band gets.
+	leak            float64 // The part of the guard band that is taken off the stop band.
 	least           float64 // A variance below all that were seen.
 }
 
@@ -24,8 +24,6 @@ func newRegression(s *survey) *regression {
 	chi, next := distuv.ChiSquared{K: nu}, distuv.ChiSquared{K: nu + 2}
 	r := &regression{survey: s, low: chi.Quantile(tail) / nu, high: chi.Quantile(1-tail) / nu, least: math.Inf(1)}
 	r.mean = (next.CDF(r.high*nu) - next.CDF(r.low*nu)) / (1 - 2*tail)
-	stop, guard := s.bands(s.points)
-	r.leak = min(stop/guard, 0.25) // Taking off more would add more noise than it removes bias.
 	var ratios []float64
 	for _, b := range s.blocks {
 		ratios, r.least = append(ratios, b.guard/b.stop), min(r.least, b.stop/2)
@@ -41,7 +39,24 @@ func newRegression(s *survey) *regression {
 // guardLimit returns the guard band's power, over the noise's, at which too much leaks into
 // the stop band. No PSF is trusted to keep the two bands more than a hundredfold apart.
 func (r *regression) guardLimit() float64 {
-	return 1 + mostLeak/max(r.leak, 0.01)
+	return 1 + mostLeak/max(r.leakRatio(), 0.01)
+}
+
+// leakRatio returns the part of a scene's power in the guard band that the stop band gets.
+func (r *regression) leakRatio() float64 {
+	stop, guard := r.bands(r.points)
+	return stop / guard
+}
+
+// unleaked refits n without the scene's leak, unless that halves the gain:
+// in a crowded, undersampled field the correction is too rough to trust.
+func (r *regression) unleaked(n Noise) Noise {
+	r.leak = min(r.leakRatio(), 0.25) // More would add more noise than it removes bias.
+	if line := r.line(r.line(n)); line.Gain > n.Gain/2 {
+		return line
+	}
+	r.leak = 0
+	return n
 }
 
 // noise returns a block's variance, less the scene's leak and allowing for the trimming.
