@@ -191,11 +191,17 @@ func TestFITSWritesOnlyValidCards(t *testing.T) {
 	wantError(t, Write(filepath.Join(t.TempDir(), "a.fits"), f), "OBJECT", "80 characters")
 }
 
-func TestFITSOutgrowsItsIntegers(t *testing.T) {
+func TestFITSAsFloatsKeepsCountsAndHeader(t *testing.T) {
 	for _, counts := range []float64{1e6, -40, math.NaN()} {
 		f := mustRead(t, mosaic)
 		f.Array.Data[0] = counts / f.Metadata.FullScale
-		wantCounts(t, roundTrip(t, "a.fits", f), matrix(2, 3, counts, 1000, 1000, 1000, 1000, 1000))
+		floats, err := f.WithDepth(32)
+		check(t, err)
+		got := roundTrip(t, "a.fits", floats)
+		wantCounts(t, got, matrix(2, 3, counts, 1000, 1000, 1000, 1000, 1000))
+		if !slices.Equal(got.Metadata.Header, f.Metadata.Header) {
+			t.Errorf("got %q", got.Metadata.Header)
+		}
 	}
 }
 

@@ -136,6 +136,20 @@ func TestRefusedBeforeAllocating(t *testing.T) {
 	}
 }
 
+func TestAMaskIsNoBomb(t *testing.T) {
+	header := bytesOf(t, samples+"picture/rgb.png")[:33]
+	// Each file is just long enough for its pixels, and then turns out to be damaged.
+	for side, refused := range map[uint32]bool{3500: false, 8000: false, 8001: true, 20000: true} {
+		binary.BigEndian.PutUint32(header[16:], side)
+		binary.BigEndian.PutUint32(header[20:], side)
+		data := slices.Concat(header, make([]byte, 3*side*side/1000))
+		_, err := Limits{MaxBytes: 1 << 40}.decode(bytes.NewReader(data), int64(len(data)), "", "", parseWhole)
+		if errors.Is(err, ErrLimit) != refused {
+			t.Errorf("%d pixels square: got %v", side, err)
+		}
+	}
+}
+
 func TestLimitsAreAdjustable(t *testing.T) {
 	for _, path := range append(glob(t, samples+"matrix/*"), samples+"picture/rgb.png", samples+"picture/cmyk.jpg") {
 		if _, err := (Limits{MaxBytes: 64}).Read(path); !errors.Is(err, ErrLimit) {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -33,7 +32,7 @@ func Write(w io.Writer, f *content.File) error {
 	if err != nil {
 		return err
 	}
-	depth, scale := storage(f)
+	depth := picture.StoredDepth(f)
 	out := bufio.NewWriter(w) // Flush reports any error.
 	cards := headerCards(axes, depth, given)
 	for _, c := range cards {
@@ -42,7 +41,7 @@ func Write(w io.Writer, f *content.File) error {
 	_, _ = out.WriteString(strings.Repeat(" ", padding(len(cards)*cardSize)))
 	var sample []byte
 	for i := range data {
-		sample = picture.AppendSample(sample[:0], scale*data[interleaved(i, plane, channels)], depth)
+		sample = picture.AppendSample(sample[:0], data[interleaved(i, plane, channels)], depth)
 		if depth == 16 {
 			sample[0] ^= unsignedZero >> 8
 		}
@@ -50,19 +49,6 @@ func Write(w io.Writer, f *content.File) error {
 	}
 	_, _ = out.Write(make([]byte, padding(len(data)*depth/8)))
 	return out.Flush()
-}
-
-// storage returns the bits of a sample, and the factor that takes a value to it.
-func storage(f *content.File) (depth int, scale float64) {
-	depth = picture.StoredDepth(f)
-	if f.Metadata == nil || f.Metadata.FullScale == 0 {
-		return depth, 1
-	}
-	half := 0.5 / (math.Ldexp(1, depth) - 1)
-	if depth <= 16 && slices.Min(f.Array.Data) > -half && slices.Max(f.Array.Data) < 1+half {
-		return depth, 1
-	}
-	return max(depth, 32), f.Metadata.FullScale
 }
 
 func padding(n int) int { return (blockSize - n%blockSize) % blockSize }
