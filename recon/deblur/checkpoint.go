@@ -8,6 +8,12 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 )
 
+// The kinds of run. Release 1.0 has only the first.
+const (
+	photographRun = "deblur"
+	exposureRun   = "deblur with weights"
+)
+
 // resume opens the checkpoint, if one is asked for, and takes up any state in it.
 func (r *run) resume() (err error) {
 	s := r.Settings
@@ -24,8 +30,12 @@ func (r *run) resume() (err error) {
 	if !r.image.linear() {
 		image = append(image, r.image.Gamma)
 	}
+	kind := photographRun
+	if r.weights != nil {
+		kind, image = exposureRun, append(image, checkpoint.Digest(r.weights, 0)...)
+	}
 	r.file, err = checkpoint.New(s.Checkpoint, nil,
-		checkpoint.Text("the kind of run", "deblur"),
+		checkpoint.Text("the kind of run", kind),
 		checkpoint.Text("the size", fmt.Sprint(r.image.Shape, r.image.channels(), r.psf.Shape)),
 		checkpoint.Numbers("the image", image...),
 		checkpoint.Numbers("the mask", mask),
@@ -82,6 +92,9 @@ func (r *run) walk(visit checkpoint.Visitor) {
 func (r *run) walkTiles(visit checkpoint.Visitor, each func(*task)) {
 	if len(r.finished) > 0 {
 		visit.Each(r.restored.Data)
+		if r.weights != nil {
+			visit.Each(r.blurred.Data)
+		}
 	}
 	index := len(r.finished)
 	checkpoint.List(visit, &r.inProgress, func(t **task) {

@@ -112,6 +112,8 @@ type problem struct {
 	psf   PSF
 	unit  float64  // of the values in tiles and samples
 	blurs sync.Map // operators, by their shape and boundary
+
+	weights []float64 // of the pixels of an exposure, about 1; nil for a photograph
 }
 
 // Restore undoes the blur of an image, and changes neither argument. If ctx ends
@@ -121,14 +123,26 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
-	restore := p.restoreTiles
-	if p.Prior == PriorNone {
-		restore = p.descend
+	res, err := p.restore(ctx)
+	if err == nil {
+		res.Image.encode(blurred.Gamma)
 	}
-	res, err := restore(ctx)
+	return res, err
+}
+
+func (p *problem) restore(ctx context.Context) (res Result, err error) {
+	switch e, failure := p.route(ctx); {
+	case failure != nil:
+		return Result{}, failure
+	case e != nil:
+		return p.restoreExposures(ctx, e)
+	case p.Prior == PriorNone:
+		res, err = p.descend(ctx)
+	default:
+		res, err = p.restoreTiles(ctx)
+	}
 	if err == nil {
 		res.NoiseModel, res.Scene = NoiseWhite, SceneExtended
-		res.Image.encode(blurred.Gamma)
 	}
 	return res, err
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/lsq"
 )
 
 // A NoiseModel says how the noise depends on the signal.
@@ -73,6 +74,10 @@ func (o Options) checkPhysics() error {
 		return fmt.Errorf("deblur: %s noise has no gain; leave out one or the other", NoiseWhite)
 	case o.Noise != 0 && (o.Gain > 0 || o.ReadNoise != nil || o.NoiseModel == NoisePhoton):
 		return fmt.Errorf("deblur: one noise level describes %s noise; for %s noise give the gain and the read noise instead", NoiseWhite, NoisePhoton)
+	case o.countsPhotons() && (o.Scene == ScenePoints || o.Scene == SceneBoth):
+		return fmt.Errorf("deblur: the method %s has no model of points; leave out the scene or the method", o.Settings.Method.Name())
+	case o.demandsExposure() && !o.countsPhotons() && (o.prior() != PriorTV || o.Noise < 0):
+		return fmt.Errorf("deblur: photon noise, a background and points need the prior %s and some noise, or the method %s", PriorTV, lsq.RichardsonLucy{}.Name())
 	}
 	return nil
 }

@@ -39,6 +39,7 @@ type run struct {
 // state is all that changes in a run. The rest follows from the problem.
 type state struct {
 	restored   Image   // the sum of the finished tiles
+	blurred    Image   // and of their blurs, if the pixels have weights
 	finished   []tally // of those tiles, which are the first ones
 	inProgress []*task // the tiles after them
 }
@@ -58,6 +59,9 @@ func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 func (p *problem) newRun(l layout) (r *run, err error) {
 	r = &run{problem: p, shown: math.MaxInt - 1, layout: l, tiles: size(l.counts())}
 	r.restored = Image{Shape: slices.Clone(p.image.Shape), Channels: p.image.Channels, Data: make([]float64, len(p.image.Data))}
+	if p.weights != nil {
+		r.blurred = Image{Shape: p.image.Shape, Data: make([]float64, len(p.image.Data))}
+	}
 	r.fit, err = p.measure()
 	return r, err
 }
@@ -145,7 +149,14 @@ func (r *run) finishWave() error {
 		return err
 	}
 	for _, t := range r.inProgress {
-		t.tile.paste(&r.restored, t.x, r.unit)
+		t.tile.paste(&r.restored, t.x, t.tile.model, r.unit)
+		if r.weights != nil {
+			blurred := make([]float64, len(t.tile.B))
+			if err := t.tile.A.Apply(blurred, t.x); err != nil {
+				return fmt.Errorf("deblur: %w", err)
+			}
+			t.tile.paste(&r.blurred, blurred, t.tile.rows, r.unit)
+		}
 		r.finished = append(r.finished, t.tally)
 	}
 	// The next wave is quicker in this one's memory than in fresh pages.

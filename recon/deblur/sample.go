@@ -16,6 +16,9 @@ func (p *problem) measure() (regularize.SpectralFit, error) {
 		if err != nil {
 			return regularize.SpectralFit{}, err
 		}
+		for k, w := range t.Weights {
+			t.Weights[k] = math.Ceil(min(w, 1)) // A spectrum knows only gaps.
+		}
 		samples[i] = t.Problem
 	}
 	sigma := min(max(p.Noise/p.unit, -1), math.MaxFloat32)

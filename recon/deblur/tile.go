@@ -61,6 +61,9 @@ func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
 				v, r := p.image.read(line+column, c)
 				if counts[r]++; r != missing {
 					t.B[i], t.Weights[i] = v*scale, 1
+					if p.weights != nil {
+						t.Weights[i] = p.weights[line+column]
+					}
 				}
 				if column++; column == width {
 					column = 0
@@ -69,7 +72,7 @@ func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
 		}
 	}
 	clipped := counts[atLeast] + counts[atMost]
-	if clipped+counts[known] == len(t.B) {
+	if clipped+counts[known] == len(t.B) && p.weights == nil {
 		t.Weights = nil
 	}
 	if clipped > 0 {
@@ -114,8 +117,8 @@ func (t *tile) data() []float64 {
 	return b
 }
 
-// paste adds a tile's x to an image, fading into its neighbours.
-func (t *tile) paste(image *Image, x []float64, unit float64) {
+// paste adds a tile's values, which fill the box, to an image, fading into its neighbours.
+func (t *tile) paste(image *Image, x []float64, box []interval, unit float64) {
 	shown := t.box(func(s span) interval { return interval{s.own.lo - s.fadeIn, s.own.hi + s.fadeOut} })
 	row, columns := t.spans[len(shown)-1], shown[len(shown)-1]
 	across, channels := make([]float64, columns.length()), image.channels()
@@ -129,7 +132,7 @@ func (t *tile) paste(image *Image, x []float64, unit float64) {
 		}
 		out := image.Data[(t.lineOf(image, at)+columns.lo+row.origin)*channels:]
 		for c := range channels {
-			for j, v := range x[c*(len(x)/channels)+lineStart(t.model, at)+columns.lo:][:len(across)] {
+			for j, v := range x[c*(len(x)/channels)+lineStart(box, at)+columns.lo:][:len(across)] {
 				out[j*channels+c] += scale * across[j] * v
 			}
 		}

@@ -1,0 +1,292 @@
+// Package points finds and measures the point sources in a blurred picture, on a background
+// of any shape. It is the search behind regularize.PointSources, which describes it.
+package points
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+// A Search describes a picture. Its PSF sums to 1.
+type Search struct {
+	Rows, Cols, PSFRows, PSFCols int
+	PSF                          []float64
+	Variance                     func(mean float64) float64
+	OnlyPoints                   bool
+	Most                         int // peaks, or 0 for any number
+	Observer                     func(light []float64)
+}
+
+// A Source is a point, seen through the PSF stretched by Width.
+type Source struct {
+	Row, Col, Flux, Width float64
+
+	significance         float64 // the χ² that it explains
+	ownWidth, widthError float64 // with no prior
+	settled, vetted      bool
+	bereft               bool // It has lost a neighbour in this round of vetting.
+	ridge                bool // Its peak in the filtered picture is long.
+	doubtful             bool // It won narrowly, on a rough background.
+}
+
+// Found is the outcome of a search.
+type Found struct {
+	Sources  []*Source
+	Light    []float64 // theirs, in each pixel
+	Width    float64
+	Rejected int // peaks that proved to be extended
+}
+
+// A field is a search under way.
+type field struct {
+	Search
+	data, light []float64
+	level       []float64 // of what the sources leave, smoothed
+	sources     []*Source
+	cells       map[[2]int][]*Source
+	width       float64
+	threshold   float64 // the χ² that a source must explain
+	rejected    int
+	round       int     // of detection
+	sharpShare  float64 // of the last peaks in the first round
+
+	profile *profile
+	window  *window
+	columns [maxColumns][]float64
+	stamp   []float64
+}
+
+// Run searches data, in which NaN is a gap. If ctx ends, it returns the sources that it is sure of so far.
+func (s Search) Run(ctx context.Context, data []float64) (Found, error) {
+	const detections, vettings = 8, 6
+	f := &field{Search: s, data: data, light: make([]float64, len(data)), width: 1, sharpShare: 0.5, profile: newProfile(s.PSF, s.PSFRows, s.PSFCols)}
+	// Under a very wide PSF, a picture of a few windows has too little detail to tell points by.
+	const wide = 64
+	if side, room := 2*f.profile.radius+1, min(s.Rows, s.Cols); side > room || side > wide && 2*side > room {
+		return Found{Light: f.light, Width: 1}, nil
+	}
+	// Noise alone reaches 2 ln n in some pixel (Donoho and Johnstone 1994). The rest is for the free position.
+	f.threshold = 2*math.Log(float64(len(data))) + 4
+	f.window = newWindow(f.profile.radius)
+	for c := range f.columns {
+		f.columns[c] = make([]float64, len(f.window.weights))
+	}
+	filter, err := f.newFilter()
+	if err != nil {
+		return Found{}, err
+	}
+	for ; f.round < detections && ctx.Err() == nil; f.round++ {
+		peaks, err := filter.peaks(f)
+		if err != nil {
+			return Found{}, err
+		}
+		if f.admit(ctx, peaks) == 0 {
+			break
+		}
+		if f.settle(ctx, quadratic); !f.starry() && f.rejected > len(f.sources) || f.Most > 0 {
+			break
+		}
+	}
+	for round := 0; round < vettings && len(f.sources) > 0 && ctx.Err() == nil; round++ {
+		for _, s := range f.sources {
+			s.settled = s.settled && round > 0
+		}
+		if f.settle(ctx, f.finalTerms()); f.vet(ctx, round < vettings/2) == 0 {
+			break
+		}
+	}
+	f.dropDoubtful()
+	for _, s := range f.sources {
+		if ctx.Err() != nil && !s.vetted && !f.OnlyPoints {
+			f.remove(s)
+		}
+	}
+	if f.index(); len(f.sources) == 0 {
+		clear(f.light) // of rounding errors
+		f.width = 1
+	}
+	return Found{f.sources, f.light, f.width, f.rejected}, nil
+}
+
+func (f *field) finalTerms() int {
+	if f.OnlyPoints {
+		return quadratic
+	}
+	return allTerms
+}
+
+// resolved is the distance below which two sources are taken as one, and blend that within which they are judged together.
+func (f *field) resolved() float64 { return 0.4 * f.profile.fwhm }
+func (f *field) blend() float64    { return 1.5 * f.profile.fwhm }
+
+// candidateShare of the threshold makes a peak worth fitting: the filter's quadratic background costs it the rest.
+const candidateShare = 0.6
+
+// admit fits the peaks, the highest first, and returns how many of them stand. While most are as
+// sharp as the PSF, a wide one is taken for a blend, which later rounds will split. Otherwise the
+// scene is rich in edges and knots, and only sharp, round peaks are worth the work.
+func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
+	const steps, sharp, hopeless, memory = 6, 1.3, 2, 16
+	for k, s := range peaks {
+		if ctx.Err() != nil || f.Most > 0 && k >= f.Most {
+			break
+		}
+		widest := float64(hopeless)
+		if f.OnlyPoints {
+			widest = math.Inf(1)
+		} else if !f.starry() {
+			widest = sharp
+		}
+		for step := 0; step < steps && (f.starry() || !s.ridge); step++ {
+			if f.refine(s, quadratic) < 1 || s.significance < candidateShare*f.threshold/2 || step > 0 && s.ownWidth > widest*f.width {
+				break
+			}
+		}
+		significant := s.Flux > 0 && s.significance >= candidateShare*f.threshold
+		if f.round == 0 && (significant || s.ridge) {
+			if f.sharpShare *= 1 - 1.0/memory; significant && s.ownWidth < sharp*f.width {
+				f.sharpShare += 1.0 / memory
+			}
+			if !significant || s.ownWidth > widest*f.width {
+				f.rejected++
+			}
+		}
+		if !significant || s.ownWidth > widest*f.width || len(f.neighbours(s, f.resolved())) > 0 {
+			f.remove(s)
+			continue
+		}
+		f.sources, f.cells[f.cell(s)] = append(f.sources, s), append(f.cells[f.cell(s)], s)
+		f.disturb(s)
+		count++
+	}
+	return count
+}
+
+// starry reports whether the peaks have lately been those of a field of points.
+func (f *field) starry() bool { return f.OnlyPoints || f.sharpShare > 1.0/3 }
+
+// disturb has a source's neighbours fitted and judged again.
+func (f *field) disturb(s *Source) {
+	for _, t := range f.neighbours(s, f.blend()+float64(f.profile.radius)/2) {
+		t.settled, t.vetted = false, false
+	}
+}
+
+// settle refits one source after another until none moves by much of its error.
+func (f *field) settle(ctx context.Context, terms int) {
+	const sweeps, still = 12, 0.1
+	f.smoothLevel()
+	for sweep, moving := 0, true; sweep < sweeps && moving; sweep++ {
+		moving = false
+		for _, s := range f.sources {
+			if s.settled || s.Flux == 0 || ctx.Err() != nil {
+				continue
+			}
+			s.settled = f.refine(s, terms) < still
+			if slices.ContainsFunc(f.neighbours(s, f.resolved()), func(t *Source) bool { return t.Flux >= s.Flux }) || s.significance < candidateShare*f.threshold/2 {
+				f.remove(s)
+			}
+			if !s.settled || s.Flux == 0 {
+				f.disturb(s)
+				moving = true
+			}
+		}
+		f.index()
+		before := f.width
+		if sweep < sweeps/2 {
+			f.measureWidth()
+		}
+		if math.Abs(f.width-before) < widthScatter/4 {
+			f.width = before
+			continue
+		}
+		for _, s := range f.sources {
+			s.settled, moving = false, true
+		}
+	}
+	if f.Observer != nil {
+		f.Observer(f.light)
+	}
+}
+
+// vet removes the sources that are better explained as background, and returns their number.
+// If patient, it leaves for the next round those that have just lost a neighbour.
+func (f *field) vet(ctx context.Context, patient bool) (count int) {
+	faintFirst := slices.SortedStableFunc(slices.Values(f.sources), func(s, t *Source) int { return cmp.Compare(s.Flux, t.Flux) })
+	for _, s := range faintFirst {
+		if s.vetted || ctx.Err() != nil || patient && s.bereft {
+			continue
+		}
+		if s.vetted = true; f.OnlyPoints && s.significance >= f.threshold || !f.OnlyPoints && f.pointlike(s) {
+			continue
+		}
+		if s.significance >= f.threshold {
+			f.rejected++
+		}
+		f.remove(s)
+		f.disturb(s)
+		for _, t := range f.neighbours(s, f.blend()) {
+			t.bereft = true
+		}
+		count++
+	}
+	f.index()
+	for _, s := range f.sources {
+		s.bereft = false
+	}
+	return count
+}
+
+// pointlike judges a source alone, and with its neighbours: each link in a chain of points along a
+// ridge is needed while the others stand.
+func (f *field) pointlike(s *Source) bool {
+	group := append([]*Source{s}, f.neighbours(s, f.blend())...)
+	odds, rough := f.evidence(group[:1])
+	if odds > 0 && len(group) > 1 {
+		together, _ := f.evidence(group)
+		odds = min(odds, together)
+	}
+	s.doubtful = rough && odds < 2*f.threshold
+	return odds > 0
+}
+
+// dropDoubtful removes the narrow winners on a rough background, if they are the most. Real structure
+// has more sharp knots than a Gaussian does, and nothing then says that this scene has points.
+func (f *field) dropDoubtful() {
+	doubtful := slices.DeleteFunc(slices.Clone(f.sources), func(s *Source) bool { return !s.doubtful })
+	if 2*len(doubtful) > len(f.sources) {
+		for _, s := range doubtful {
+			f.remove(s)
+		}
+		f.rejected += len(doubtful)
+	}
+}
+
+// index forgets the sources that were removed, and files the others by their cells.
+func (f *field) index() {
+	f.sources = slices.DeleteFunc(f.sources, func(s *Source) bool { return s.Flux == 0 })
+	f.cells = make(map[[2]int][]*Source, len(f.sources))
+	for _, s := range f.sources {
+		f.cells[f.cell(s)] = append(f.cells[f.cell(s)], s)
+	}
+}
+
+func (f *field) cell(s *Source) [2]int {
+	side := float64(2 * f.profile.radius)
+	return [2]int{int(math.Floor(s.Row / side)), int(math.Floor(s.Col / side))}
+}
+
+// neighbours returns the other sources within a distance, which is less than a cell's side.
+func (f *field) neighbours(s *Source, distance float64) (near []*Source) {
+	home := f.cell(s)
+	for k := range 9 {
+		for _, t := range f.cells[[2]int{home[0] + k/3 - 1, home[1] + k%3 - 1}] {
+			if t != s && t.Flux > 0 && math.Hypot(t.Row-s.Row, t.Col-s.Col) < distance {
+				near = append(near, t)
+			}
+		}
+	}
+	return near
+}
