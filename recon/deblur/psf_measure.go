@@ -7,10 +7,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 )
 
 // A MeasuredPSF is a PSF averaged from the stars or beads of an image.
@@ -30,7 +26,7 @@ type MeasuredPSF struct {
 
 const (
 	maxAveraged   = 100
-	measureRounds = 4
+	measureRounds = 6
 )
 
 // MeasurePSF finds the isolated, unsaturated stars or beads of a picture or a stack
@@ -66,6 +62,9 @@ func MeasurePSF(image Image, radii []int) (MeasuredPSF, error) {
 	}
 	if err := f.average(); err != nil {
 		return MeasuredPSF{}, err
+	}
+	if misfit := f.typicalMisfit(); misfit > 0.25*0.25 {
+		return MeasuredPSF{}, fmt.Errorf("deblur: the peaks differ from their mean by %.0f%%, so they are not images of one PSF", 100*math.Sqrt(misfit))
 	}
 	m := MeasuredPSF{PSF: PSF(f.psf), Rejected: f.rejected(), Warning: f.warning()}
 	for _, s := range f.stars() {
@@ -120,6 +119,7 @@ type starField struct {
 	radii                []int
 	peaks                []*source // all that are modelled, strongest first
 	candidates           []*source // those bright enough to be averaged
+	fitted               bool      // The peaks have fluxes.
 }
 
 // survey finds the sources and the widths of a point, starting from ever wider guesses.
@@ -166,7 +166,7 @@ func (f *starField) chooseRadii(given []int) {
 func (f *starField) stars() []*source {
 	stars := withoutFlaws(f.candidates)
 	stars = stars[:min(len(stars), maxAveraged)]
-	for len(stars) > 3 && stars[len(stars)-1].response < stars[2].response/30 {
+	for len(stars) > 2 && stars[len(stars)-1].response < stars[1].response/100 {
 		stars = stars[:len(stars)-1]
 	}
 	return stars
@@ -186,148 +186,6 @@ func (f *starField) dropDistantPeaks() {
 		})
 	})
 	f.candidates = slices.DeleteFunc(f.candidates, func(s *source) bool { return s.flaw == "" && !slices.Contains(stars, s) })
-}
-
-// average corrects the PSF by the mean of what it leaves unexplained around the stars.
-func (f *starField) average() error {
-	stars := f.stars()
-	if len(stars) == 0 {
-		return f.noSources()
-	}
-	stamps, weights, noises := make([]stamp, len(stars)), make([]float64, len(stars)), make([]float64, len(stars))
-	for i, s := range stars {
-		near := f.residual.around(s.pixel, f.radii)
-		_, outer, planes := near.outskirts(f.fwhm)
-		sky, noise := medianAndSpread(outer[len(outer)/2:])
-		floats.AddConst(-sky, near.Data)
-		if weights[i] = s.flux; s.flux == 0 { // before the first fit
-			weights[i] = s.response
-		}
-		stamps[i], noises[i] = near.shifted(negated(s.offset)), noise*math.Sqrt(float64(planes))/weights[i]
-		floats.Scale(1/weights[i], stamps[i].Data)
-		floats.Add(stamps[i].Data, f.psf.Data)
-	}
-	mean := clippedMean(stamps, weights, noises)
-	fit, ok := mean.fitSky(f.fwhm)
-	floats.AddConst(-fit.sky, mean.Data)
-	flux := mean.quietWings(f.fwhm, fit.noise)
-	if !ok || !(flux > 0) {
-		return fmt.Errorf("deblur: radii of %v leave too little sky around sources %.3g pixels wide", f.radii, f.fwhm[len(f.fwhm)-1])
-	}
-	for _, s := range f.peaks {
-		s.flux *= flux
-	}
-	f.psf = mean
-	return nil
-}
-
-// clippedMean returns the weighted mean of the stamps at each pixel, without the
-// values far from their median. No stamp outweighs the third, so none outvotes the rest.
-func clippedMean(stamps []stamp, weights, noises []float64) stamp {
-	third := slices.Sorted(slices.Values(weights))[max(len(weights)-3, 0)]
-	medianNoise := noises[slices.Index(weights, third)]
-	mean := stamps[0].clone()
-	var values, votes []float64
-	for pixel := range mean.Data {
-		values, votes = values[:0], votes[:0]
-		for i, s := range stamps {
-			if isKnown(s.Data[pixel]) {
-				values, votes = append(values, s.Data[pixel]), append(votes, min(weights[i], third))
-			}
-		}
-		if len(values) == 0 {
-			continue
-		}
-		stat.SortWeighted(values, votes)
-		median := stat.Quantile(0.5, stat.Empirical, values, votes)
-		sum, total := 0.0, 0.0
-		for i, s := range stamps {
-			// A share of the signal allows for its photon noise.
-			if math.Abs(s.Data[pixel]-median) <= 4*math.Hypot(noises[i], medianNoise)+0.2*math.Abs(median) {
-				weight := min(weights[i], 3*third)
-				sum, total = sum+weight*s.Data[pixel], total+weight
-			}
-		}
-		mean.Data[pixel] = sum / total
-	}
-	return mean
-}
-
-// refit fits the PSF to each peak in turn, with the others subtracted.
-func (f *starField) refit() {
-	add := func(s *source, sign float64) {
-		if s.flux > 0 {
-			f.residual.overlay(f.psf.shifted(s.offset), s.pixel, func(under, over []float64) { floats.AddScaled(under, sign*s.flux, over) })
-		}
-	}
-	copy(f.residual.Data, f.light.Data)
-	for _, s := range f.peaks {
-		add(s, -1)
-	}
-	radii := scaledRadii(f.fwhm, 1.25)
-	core := f.psf.around(f.psf.middle(), scaledRadii(f.fwhm, 3)).known(0)
-	for _, s := range f.peaks {
-		add(s, 1)
-		data := f.residual.around(s.pixel, radii)
-		for range 2 {
-			s.fit(data, core)
-		}
-		add(s, -1)
-	}
-}
-
-// fit takes a Gauss-Newton step in the source's flux, centre and sky.
-func (s *source) fit(data, psf stamp) {
-	psf = psf.shifted(s.offset)
-	axes := len(s.offset)
-	design := mat.NewDense(len(data.Data), axes+2, nil)
-	design.SetCol(axes, psf.around(psf.middle(), data.middle()).Data)
-	design.SetCol(axes+1, slices.Repeat([]float64{1}, len(data.Data)))
-	for axis := range axes {
-		slope := psf.filtered(axis, -2, []float64{-1.0 / 12, 8.0 / 12, 0, -8.0 / 12, 1.0 / 12})
-		design.SetCol(axis, slope.around(psf.middle(), data.middle()).Data)
-	}
-	for i, v := range data.Data {
-		if !isKnown(v) {
-			clear(design.RawRowView(i))
-		}
-	}
-	var x, r mat.VecDense
-	b := mat.NewVecDense(len(data.Data), data.known(0).Data)
-	if err := x.SolveVec(design, b); err != nil || !(x.AtVec(axes) > 0) {
-		s.flux, s.misfit = 0, math.Inf(1)
-		return
-	}
-	s.flux = x.AtVec(axes)
-	for axis := range axes {
-		s.offset[axis] = min(max(s.offset[axis]+x.AtVec(axis)/s.flux, -maxCentroidShift), maxCentroidShift)
-	}
-	// A wrong shape leaves a smooth residual. Noise drops out of the product of neighbours.
-	r.MulVec(design, &x)
-	r.SubVec(b, &r)
-	residual, energy := r.RawVector().Data, math.Pow(s.flux*mat.Norm(design.ColView(axes), 2), 2)
-	products := floats.MulTo(make([]float64, len(residual)-1), residual[1:], residual[:len(residual)-1])
-	s.misfit, s.misfitError = floats.Sum(products)/energy, floats.Norm(products, 2)/energy
-}
-
-// typicalMisfit is the median over the stars.
-func (f *starField) typicalMisfit() float64 {
-	var misfits []float64
-	for _, s := range f.stars() {
-		misfits = append(misfits, s.misfit)
-	}
-	typical, _ := medianAndSpread(misfits)
-	return typical
-}
-
-// rejectMisfits flaws the stars that the PSF fits to worse than 2%, and twice as badly as most.
-func (f *starField) rejectMisfits() {
-	limit := max(0.02*0.02, 4*f.typicalMisfit())
-	for _, s := range f.stars() {
-		if s.flux == 0 || s.misfit-2*s.misfitError > limit {
-			s.flaw = FlawShape
-		}
-	}
 }
 
 func (f *starField) rejected() map[Flaw]int {
@@ -355,7 +213,7 @@ func (f *starField) noSources() error {
 func (f *starField) warning() string {
 	var warnings []string
 	if n := len(f.stars()); n < 3 {
-		warnings = append(warnings, fmt.Sprintf("the PSF rests on %d of the sources, too few to tell a point from a galaxy or a clump", n))
+		warnings = append(warnings, fmt.Sprintf("only %d of the sources could be averaged, too few to tell a point from a galaxy or a clump", n))
 	} else if misfit := math.Sqrt(f.typicalMisfit()); misfit > 0.07 {
 		warnings = append(warnings, fmt.Sprintf("the sources differ from their mean by %.0f%%: they may not be points, or the PSF varies across the image", 100*misfit))
 	}

@@ -138,8 +138,8 @@ func (s *source) measure(light stamp, white float64, guess []float64) Flaw {
 	return ""
 }
 
-// endsAbruptly reports whether the middle's row or column falls at once from over
-// half its height to almost nothing. Light that came through optics cannot.
+// endsAbruptly reports whether the middle's row or column falls at once from near
+// its height to almost nothing. Light that came through optics cannot.
 func (s stamp) endsAbruptly() bool {
 	middle, rows, cols := len(s.Data)/2, s.Shape[len(s.Shape)-2], s.Shape[len(s.Shape)-1]
 	for _, line := range [][2]int{{1, cols / 2}, {cols, rows / 2}} {
@@ -147,7 +147,7 @@ func (s stamp) endsAbruptly() bool {
 		inside, outside := 0.0, 0.0
 		for _, step := range []int{-stride, stride} {
 			i := middle
-			for i != middle+(reach-1)*step && s.Data[i+step] > s.Data[middle]/2 {
+			for i != middle+(reach-1)*step && s.Data[i+step] > 0.7*s.Data[middle] {
 				i += step
 			}
 			inside, outside = inside+s.Data[i], outside+s.Data[i+step]

@@ -77,9 +77,12 @@ func (s stamp) filtered(axis, first int, taps []float64) stamp {
 	return stamp{s.Shape, out}
 }
 
-// smoothed returns s under a Gaussian blur.
+// smoothed returns s under a Gaussian blur. An axis whose σ is 0 is left alone.
 func (s stamp) smoothed(sigmas []float64) stamp {
 	for axis, sigma := range sigmas {
+		if sigma == 0 {
+			continue
+		}
 		radius := int(math.Ceil(3 * sigma))
 		taps := make([]float64, 2*radius+1)
 		for j := range taps {

@@ -99,6 +99,25 @@ func (s stamp) fitSky(fwhm []float64) (fit skyFit, ok bool) {
 	return fit, true
 }
 
+// levelPlanes removes from each plane of a bead without sky the haze that cannot be
+// its own. No plane is darker than nothing, and defocus only spreads light, so none
+// holds much more than the focal one.
+func (s stamp) levelPlanes(fwhm []float64, noise float64) {
+	area := size(s.Shape[1:])
+	planes := slices.Collect(slices.Chunk(s.Data, area))
+	sum := func(plane []float64) float64 { return floats.Sum(stamp{s.Shape[1:], plane}.known(0).Data) }
+	for _, plane := range planes {
+		_, outer, _ := stamp{s.Shape[1:], plane}.outskirts(fwhm[1:])
+		if rim, _ := medianAndSpread(outer[len(outer)/2:]); rim < -4*noise/math.Sqrt(float64(area)) {
+			floats.AddConst(-rim, plane)
+		}
+	}
+	most := 1.1*sum(planes[len(planes)/2]) + 3*noise*math.Sqrt(float64(area))
+	for _, plane := range planes {
+		floats.AddConst(min(most-sum(plane), 0)/float64(area), plane)
+	}
+}
+
 // quietWings makes a centred star without sky into a PSF: non-negative, with
 // nothing unknown, and of sum 1. Clipping the noise at zero would add light to the
 // wings. Instead each ring keeps its sum, and its values are drawn towards their
@@ -151,6 +170,9 @@ func quietRing(plane []float64, ring []int, noise, debt float64) (debtLeft float
 			plane[i] = max(mean, 0)
 		}
 		sum += plane[i]
+	}
+	if mean > 3*noise { // Light so clear of the noise owes it nothing.
+		debt = 0
 	}
 	owned := mean*float64(len(ring)) - debt
 	if sum > 0 {
