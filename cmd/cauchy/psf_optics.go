@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +19,15 @@ type optics struct {
 	wavelengths, excitations []float64 // one for all channels, or one for each
 	voxel                    voxel
 	size                     gridShape
+
+	last map[int]computedPSF // by channel, for the next file of a batch
+}
+
+// A computedPSF is a PSF with what it was computed from.
+type computedPSF struct {
+	deblur.PSF
+	microscope deblur.Microscope
+	voxel      voxel
 }
 
 // A voxel has its sides in metres, or 0 where they are unknown.
@@ -68,7 +78,7 @@ func (v voxel) differs(other voxel) bool {
 var refractiveIndices = map[string]float64{"air": 1, "water": 1.333, "silicone": 1.406, "glycerol": 1.47, "oil": 1.515}
 
 func parseOptics(kind, list string) (*optics, error) {
-	o := new(optics)
+	o := &optics{last: map[int]computedPSF{}}
 	if kind == "confocal" {
 		o.Pinhole = 1
 	}
@@ -219,9 +229,12 @@ func (o *optics) psf(image []int, metadata *formats.Metadata, channel, channels 
 			return p, err
 		}
 	}
-	if p.PSF, err = m.PSF(shape, p.voxel.z, p.voxel.x); err != nil {
+	if last := o.last[channel]; last.microscope == m && last.voxel == p.voxel && slices.Equal(last.Shape, shape) {
+		p.PSF = last.PSF
+	} else if p.PSF, err = m.PSF(shape, p.voxel.z, p.voxel.x); err != nil {
 		return p, err
 	}
+	o.last[channel] = computedPSF{p.PSF, m, p.voxel}
 	if m.Immersion == 0 && m.NA < 1.3 { // Above that, nearly every objective is made for oil.
 		p.warning = "the objective is taken to be in oil; if it is not, give immersion=air or immersion=water"
 	}

@@ -73,7 +73,7 @@ func (f *starField) lightAround(s *source) (sum float64) {
 // dampBroadChanges holds back the smooth part of the step from the PSF to next. An
 // error in broad wings shows in a stamp once for each neighbour, so a full step overshoots.
 func (f *starField) dampBroadChanges(next stamp, crowding float64) {
-	step, sigmas := next.clone(), make([]float64, len(f.radii))
+	step, sigmas := next.clone(), slices.Repeat([]float64{1}, len(f.radii))
 	floats.Sub(step.Data, f.psf.Data)
 	for axis := len(sigmas) - 2; axis < len(sigmas); axis++ { // Beads often share a plane.
 		sigmas[axis] = float64(f.radii[axis]) / 6

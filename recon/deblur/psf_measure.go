@@ -166,7 +166,7 @@ func (f *starField) chooseRadii(given []int) {
 func (f *starField) stars() []*source {
 	stars := withoutFlaws(f.candidates)
 	stars = stars[:min(len(stars), maxAveraged)]
-	for len(stars) > 2 && stars[len(stars)-1].response < stars[1].response/100 {
+	for len(stars) > 2 && stars[len(stars)-1].response < stars[1].response/30 {
 		stars = stars[:len(stars)-1]
 	}
 	return stars

@@ -65,7 +65,10 @@ func TestMeasurePSFInACrowdedFieldWithImpostors(t *testing.T) {
 			field.Data[i] += 9000
 		}
 	}
-	for _, unit := range []float64{1, 1e-12} {
+	for _, unit := range []float64{1e-12, 1} {
+		if unit == 1 && testing.Short() {
+			break
+		}
 		data := make([]float64, n*n)
 		for i, v := range field.Data {
 			data[i] = unit * (min(v, white) + float64(i%n)/2)
@@ -165,4 +168,24 @@ func TestFinishedPSFsAreNotRaw(t *testing.T) {
 func TestAPSFMayBeDeeperThanTheStack(t *testing.T) {
 	psf := testutil.Must(Gaussian(4, 1, 1))
 	testutil.Close(t, "the fitted PSF", testutil.Must(psf.fitted([]int{3, 20, 20})).Data, psf.Data, 1e-14)
+}
+
+func TestOddArraysGiveAPSFOrAnError(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 1))
+	for range 300 {
+		s := evenSky(0, []int{1 + random.IntN(4), 1 + random.IntN(24), 1 + random.IntN(24)}[random.IntN(2):]...)
+		if len(s.Shape) == 2 {
+			s.addStar(float64(s.Shape[0]/2), float64(s.Shape[1]/2), 1e4, 1+3*random.Float64())
+		}
+		for range random.IntN(30) {
+			s.Data[random.IntN(len(s.Data))] = []float64{math.NaN(), -5, 1, 1e3}[random.IntN(4)]
+		}
+		c, _ := CleanCutout(PSF(s))
+		m, _ := MeasurePSF(Image{Shape: s.Shape, Data: s.Data}, nil)
+		for _, p := range []PSF{c.PSF, m.PSF} {
+			if p.Data != nil {
+				testutil.Near(t, "sum", floats.Sum(p.Data), 1, 1e-9)
+			}
+		}
+	}
 }

@@ -33,7 +33,7 @@ func TestMoffatAndAiryEncloseTheLightOfTheirClosedForms(t *testing.T) {
 	}
 	// The peak is the aperture's area over λ², and 1% of the light is cut off.
 	testutil.Close(t, "obstructed peak", []float64{0.991 * floats.Max(testutil.Must(Airy(6, 0.4)).Data)}, []float64{math.Pi / 4 * (1 - 0.16) / 36}, 0.02)
-	// Point samples would put 0.89 in the middle pixel. For β = 3/2 its share is a solid angle.
+	// For β = 3/2, the light in a square is a solid angle.
 	narrow, alpha := testutil.Must(Moffat(0.5, 1.5)), 0.25/math.Sqrt(math.Pow(2, 2.0/3)-1)
 	angle := func(half float64) float64 { return math.Asin(half * half / (half*half + alpha*alpha)) }
 	testutil.Close(t, "middle pixel", []float64{floats.Max(narrow.Data)}, []float64{angle(0.5) / angle(float64(narrow.Shape[0])/2)}, 1e-5)
@@ -52,7 +52,7 @@ func gibsonLanni(m Microscope, wavelength, r, z float64) float64 {
 }
 
 func TestWidefieldMatchesAPlainQuadrature(t *testing.T) {
-	const dz, dxy, sub = 300e-9, 100e-9, 7
+	const dz, dxy, sub = 300e-9, 100e-9, 21
 	m := Microscope{NA: 1.25, Wavelength: 520e-9, Immersion: 1.515, Sample: 1.36, Depth: 8e-6}
 	psf, focus := testutil.Must(m.PSF([]int{9, 12, 21}, dz, dxy)), m.bestFocus()
 	var got, want []float64

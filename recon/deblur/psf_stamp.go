@@ -77,12 +77,9 @@ func (s stamp) filtered(axis, first int, taps []float64) stamp {
 	return stamp{s.Shape, out}
 }
 
-// smoothed returns s under a Gaussian blur. An axis whose σ is 0 is left alone.
+// smoothed returns s under a Gaussian blur.
 func (s stamp) smoothed(sigmas []float64) stamp {
 	for axis, sigma := range sigmas {
-		if sigma == 0 {
-			continue
-		}
 		radius := int(math.Ceil(3 * sigma))
 		taps := make([]float64, 2*radius+1)
 		for j := range taps {
@@ -132,7 +129,7 @@ func (s stamp) shifted(by []float64) stamp {
 }
 
 // centroid returns how far the light near the middle lies from it, under a
-// Gaussian window of the light's own widths that follows it (Bertin and Arnouts's
+// Gaussian window of the light's own widths that follows it (SExtractor's
 // windowed position). It is at most a pixel along each axis.
 func (s stamp) centroid(fwhm []float64) []float64 {
 	core := s.around(s.middle(), scaledRadii(fwhm, 1.5)).known(0)

@@ -162,6 +162,9 @@ func quietRing(plane []float64, ring []int, noise, debt float64) (debtLeft float
 			keep = 1 - explained/variance
 		}
 	}
+	if mean > 3*noise { // Light so clear of the noise stays as it is.
+		keep, debt = 1, 0
+	}
 	sum := 0.0
 	for _, i := range ring {
 		if isKnown(plane[i]) {
@@ -170,9 +173,6 @@ func quietRing(plane []float64, ring []int, noise, debt float64) (debtLeft float
 			plane[i] = max(mean, 0)
 		}
 		sum += plane[i]
-	}
-	if mean > 3*noise { // Light so clear of the noise owes it nothing.
-		debt = 0
 	}
 	owned := mean*float64(len(ring)) - debt
 	if sum > 0 {
