@@ -73,9 +73,10 @@ func (s stamp) fitSky(fwhm []float64) (fit skyFit, ok bool) {
 			hi++
 		}
 		median, spread := medianAndSpread(values[lo:hi])
+		doubt := 0.1 * (median - level) / noise
 		for i := lo; i < hi; i++ {
 			if math.Abs(values[i]-median) <= 4*max(spread, noise) {
-				weights[i] = 1 / (1 + math.Pow(0.1*(median-level)/noise, 2)*float64(hi-lo))
+				weights[i] = 1 / (1 + doubt*doubt*float64(hi-lo))
 			}
 		}
 		lo = hi
@@ -89,7 +90,8 @@ func (s stamp) fitSky(fwhm []float64) (fit skyFit, ok bool) {
 		sky, height := stat.LinearRegression(profile, values, weights, false)
 		misfit := 0.0
 		for i, v := range values {
-			misfit += weights[i] * math.Pow((v-sky-height*profile[i])/noise, 2)
+			residual := (v - sky - height*profile[i]) / noise
+			misfit += weights[i] * residual * residual
 		}
 		if height > 0 && misfit < least {
 			least, fit = misfit, skyFit{sky: sky, wing: height * stat.Mean(profile[rim:], nil)}
