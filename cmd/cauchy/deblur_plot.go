@@ -28,7 +28,7 @@ func (e *exposure) panels(done []restoration) (panels []figure.Panel) {
 	return panels
 }
 
-// A view draws images on one scale.
+// A view draws images so that they can be compared.
 type view func(title string, m deblur.Image) figure.Panel
 
 // viewFor shows a photograph as it is, and anything else on a scale that suits it.
@@ -39,52 +39,47 @@ func (e *exposure) viewFor(blurred, restored deblur.Image) view {
 	return scientificView(blurred, restored, e.aspect(), e.file.Format == "fits")
 }
 
-// scientificView shows a stack by its projections, with planes aspect pixels apart, and
-// stretches a scene of bright points. FITS has its first row at the bottom.
+// scientificView shows a stack by its projections, with planes aspect pixels apart. Flat
+// images share a scale, but a stack, which is far dimmer blurred, is drawn up to its own white.
 func scientificView(blurred, restored deblur.Image, aspect float64, bottomUp bool) view {
+	axes := len(blurred.Shape)
+	if axes == 1 {
+		return func(title string, m deblur.Image) figure.Panel { return imagePanel(title, m, 0, 0) }
+	}
+	rows, cols := blurred.Shape[axes-2], blurred.Shape[axes-1]
 	flat := func(m deblur.Image) figure.Picture {
-		axes := len(m.Shape)
-		rows, cols := m.Shape[axes-2], m.Shape[axes-1]
 		if axes == 2 {
 			return figure.Picture{Rows: rows, Cols: cols, Data: m.Data, BottomUp: bottomUp}
 		}
 		return figure.Projections(m.Data, product(m.Shape[:axes-2]), rows, cols, aspect)
 	}
-	if len(blurred.Shape) == 1 {
-		return func(title string, m deblur.Image) figure.Panel { return imagePanel(title, m, 0, 0) }
+	before, after := quantiles(flat(blurred).Data), quantiles(flat(restored).Data)
+	black, white, softening := min(before(0.01), after(0.01)), max(before(1), after(0.99)), 0.0
+	// A linear scale would leave three quarters of a star field black.
+	if bulk := before(0.75) - black; bulk < (before(1)-black)/10 {
+		softening = max(bulk, (white-black)*1e-4)
 	}
-	black, white, softening := stretchFor(flat(blurred).Data, flat(restored).Data)
 	return func(title string, m deblur.Image) figure.Panel {
 		p := flat(m)
 		p.Title, p.Black, p.White, p.Softening = title, black, white, softening
-		if len(m.Shape) > 2 {
-			p.Title += ": xy, xz"
+		if axes > 2 {
+			p.Title, p.White = p.Title+": xy, xz", max(before(1), quantiles(p.Data)(0.995))
 		}
-		if softening > 0 {
+		if p.Softening > 0 {
 			p.Title += " (asinh)"
 		}
 		return p
 	}
 }
 
-// stretchFor returns a scale that holds both images. It is linear, with no softening,
-// unless that would leave nearly all of the blurred one dark.
-func stretchFor(blurred, restored []float64) (black, white, softening float64) {
-	sorted := func(values []float64) []float64 {
-		values = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-		slices.Sort(values)
-		return values
+// quantiles returns the quantile function of the values that are not NaN.
+func quantiles(values []float64) func(share float64) float64 {
+	values = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	slices.Sort(values)
+	if len(values) == 0 {
+		values = []float64{0}
 	}
-	before, after := sorted(blurred), sorted(restored)
-	if len(before) == 0 || len(after) == 0 {
-		return 0, 1, 0
-	}
-	quantile := func(values []float64, q float64) float64 { return values[int(q*float64(len(values)-1))] }
-	black, white = min(quantile(before, 0.01), quantile(after, 0.01)), max(quantile(before, 0.999), quantile(after, 1))
-	if bulk := quantile(before, 0.75) - black; bulk < (white-black)/10 {
-		softening = max(2*bulk, (white-black)*1e-4)
-	}
-	return black, white, softening
+	return func(share float64) float64 { return values[int(share*float64(len(values)-1))] }
 }
 
 // imagePanel shows a signal as a curve, and a volume by its middle slice.

@@ -19,6 +19,8 @@ type demo struct {
 // demos lists the default first.
 var demos = choices[demo]{
 	{"deblur", demo{"restore a shaken photograph of a harbour at dusk", "restored.png", deblurIterations, demoDeblur}},
+	{"astronomy", astronomyDemo},
+	{"microscopy", microscopyDemo},
 	{"traveltime", traveltimeDemo},
 	{"gravity", gravityDemo},
 	{"impedance", impedanceDemo},
