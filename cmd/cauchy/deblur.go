@@ -168,7 +168,7 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	if err := checkFits(j.output, e.file.Array.Shape); err != nil {
+	if err := checkFits(j.output, e.shapeAt(j.output)); err != nil {
 		return outcome{}, err
 	}
 	done, err := solve(j, func(ctx context.Context, settings lsq.Settings) ([]restoration, error) {

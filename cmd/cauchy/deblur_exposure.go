@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/recon/deblur"
@@ -29,6 +30,15 @@ func (e *exposure) part(p part) deblur.Image {
 		}
 	}
 	return image
+}
+
+// shapeAt returns the shape that the result has at path. TIFF makes pages of the leading axes, if they have names.
+func (e *exposure) shapeAt(path string) []int {
+	pages := strings.LastIndex(e.letters(), "YX")
+	if !strings.HasPrefix(formatExtension(path), ".tif") || pages < 0 {
+		return e.file.Array.Shape
+	}
+	return append([]int{product(e.sizes()[:pages])}, e.sizes()[pages:]...)
 }
 
 // markClipping notes where the file's values stop. A saturation of 0 is the largest integer.

@@ -47,7 +47,7 @@ func (e *exposure) report(done []restoration, output string) outcome {
 	if len(done) == 1 {
 		o.facts = append(done[0].findings(scale), done[0].psf.facts...)
 	} else {
-		o.facts = slices.Concat(axesFacts(e.hyperstack), whole.choices(), e.partLines(done))
+		o.facts = slices.Concat(axesFacts(e.hyperstack), whole.choices(scale), e.partLines(done))
 	}
 	o.facts = append(o.facts, fact{"parts", "", objects})
 	return o
@@ -103,13 +103,20 @@ func (r restoration) facts(scale float64) []fact {
 	}, r.findings(scale), r.psf.facts)
 }
 
-func (r restoration) choices() []fact {
-	return []fact{{"noise_model", "noise model", string(r.NoiseModel)}, {"scene", "scene", string(r.Scene)}, {"noise", "noise", r.Noise}, {"weight", "", r.Weight}}
+func (r restoration) choices(scale float64) []fact {
+	noise := formatValue(r.Noise)
+	if scale != 1 {
+		noise += fmt.Sprintf(" (%.4g counts)", r.Noise*scale)
+	}
+	return []fact{
+		{"noise_model", "noise model", string(r.NoiseModel)}, {"scene", "scene", string(r.Scene)},
+		{"noise", "", r.Noise}, {"", "noise", noise}, {"weight", "", r.Weight},
+	}
 }
 
 // findings are what was chosen and measured, with the colours of a picture listed apart.
 func (r restoration) findings(scale float64) []fact {
-	facts := r.choices()
+	facts := r.choices(scale)
 	if r.Measured == nil {
 		return facts
 	}

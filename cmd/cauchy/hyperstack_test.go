@@ -69,6 +69,12 @@ func TestEveryAxisOrderGivesEachPartItsOwnRestoration(t *testing.T) {
 		if len(got["parts"].([]any)) != 4 || got["axes"] != order || got["iterations"] != 4.0 {
 			t.Errorf("%s: %v", order, got)
 		}
+		if strings.HasSuffix(order, "YX") {
+			report(t, "deblur in.npy --psf 0.npy --psf 1.npy --axes "+order+flags+" -o out.ome.tif")
+			if testutil.Close(t, order, read("out.ome.tif").Data, want, 1e-5); report(t, "info out.ome.tif")["axes"] != order {
+				t.Errorf("the TIFF lost the axes %s", order)
+			}
+		}
 	}
 }
 

@@ -88,7 +88,7 @@ func withHistory(m *formats.Metadata, lines []string) *formats.Metadata {
 	changed := *cmp.Or(m, new(formats.Metadata))
 	changed.Header = slices.Clone(changed.Header)
 	for _, line := range lines {
-		changed.Header = append(changed.Header, "HISTORY "+line)
+		changed.Header = append(changed.Header, "HISTORY "+strings.ReplaceAll(line, "×", "x"))
 	}
 	return &changed
 }
