@@ -36,8 +36,11 @@ A .cauchy file is a packed matrix, which may be larger than memory.`,
 			if err != nil {
 				return err
 			}
+			if depth == 0 && outgrows(out, file) != "" {
+				depth = 32
+			}
 			if depth > 0 {
-				if file, err = atDepth(file, depth); err != nil {
+				if file, err = file.WithDepth(depth); err != nil {
 					return err
 				}
 			}

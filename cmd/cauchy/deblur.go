@@ -218,7 +218,7 @@ func (f *deblurTask) store(o *outcome, path string) (err error) {
 		o.facts = append(o.facts, fact{"", "stored as", "32-bit floats, in the input's counts: " + reason})
 	}
 	if depth > 0 {
-		if o.result, err = atDepth(o.result, depth); err != nil {
+		if o.result, err = o.result.WithDepth(depth); err != nil {
 			return err
 		}
 	}

@@ -102,6 +102,20 @@ func TestConvertKeepsAxesAndCounts(t *testing.T) {
 	}
 }
 
+func TestCubesOfIntegersKeepTheirCounts(t *testing.T) {
+	t.Chdir(t.TempDir())
+	want := slices.Repeat([]float64{1000}, 2*2*8*8)
+	cube := &formats.File{Array: &formats.Array{Shape: []int{2, 2, 8, 8}, Data: want}}
+	testutil.OK(t, formats.Write("in.fits", testutil.Must(cube.WithDepth(16))))
+	for _, line := range []string{"convert in.fits out.fits", "deblur in.fits --axes TCYX --psf gaussian:0.5 -o out.fits"} {
+		if status, _, stderr := call(t.Context(), strings.Fields(line)...); status != exitOK {
+			t.Fatalf("%s: %s", line, stderr)
+		}
+		_, got := counts("out.fits")
+		testutil.Close(t, line, got, want, 1e-3)
+	}
+}
+
 func TestDeblurRefusesFlagsThatContradict(t *testing.T) {
 	amongSamples(t)
 	for flags, says := range map[string]string{

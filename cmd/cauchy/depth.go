@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/formats"
@@ -24,7 +25,9 @@ func formatExtension(path string) string {
 }
 
 // holdsIntegers reports whether a file's values are integers, scaled to 0..1.
-func holdsIntegers(file *formats.File) bool { return file.Picture != nil && file.Picture.Depth <= 16 }
+func holdsIntegers(file *formats.File) bool {
+	return file.Picture != nil && file.Picture.Depth <= 16 || file.Metadata != nil && file.Metadata.FullScale > 0
+}
 
 // fullScale returns the count that a file's array holds as 1.
 func fullScale(file *formats.File) float64 {
@@ -55,21 +58,16 @@ func outgrows(path string, file *formats.File) (reason string) {
 		return ""
 	}
 	switch l := lossIn(file.Array.Data, fullScale(file)); {
+	case file.Picture == nil:
+		return "it is no picture"
+	case slices.ContainsFunc(file.Array.Data, math.IsNaN):
+		return "it has missing values"
 	case l.clipped > 0:
 		return fmt.Sprintf("its counts run from %.6g to %.6g", l.least*fullScale(file), l.most*fullScale(file))
 	case l.rounded > maxRounding:
 		return "it is too faint for whole counts"
 	}
 	return ""
-}
-
-// atDepth returns a file that is written with so many bits, even if they clip it.
-func atDepth(file *formats.File, depth int) (*formats.File, error) {
-	file, err := file.WithDepth(depth)
-	if err == nil {
-		file.Metadata.FullScale = 0 // With one, FITS turns to floats rather than clip.
-	}
-	return file, err
 }
 
 // storedDepth returns the bits that a file has at path, or 0 if that is no picture.
