@@ -6,7 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
 )
 
@@ -67,10 +70,8 @@ func TestPhotonDemos(t *testing.T) {
 
 func TestFaintResultsAreNotRoundedAway(t *testing.T) {
 	t.Chdir(t.TempDir())
-	photons := make([]float64, 32*32)
-	for i := range photons {
-		photons[i] = float64(i*i%7/5) / 65535
-	}
+	photons := testutil.Must(scene.Expose(make([]float64, 32*32), []int{32, 32}, []float64{1}, []int{1, 1}, 0.4, 0))
+	floats.Scale(1.0/65535, photons)
 	testutil.OK(t, formats.Write("in.tif", &formats.File{Array: &formats.Array{Shape: []int{32, 32}, Data: photons}, Picture: &formats.Picture{Depth: 16}}))
 	if got := report(t, "deblur in.tif --psf gaussian:1 -o out.tif"); got["depth"] != 32.0 {
 		t.Errorf("by default: %v", got)

@@ -21,9 +21,12 @@ func (e *exposure) panels(done []restoration) (panels []figure.Panel) {
 		if name := e.name(r.part); name != "" {
 			suffix = ", " + name
 		}
-		show := e.viewFor(r.blurred, r.Image)
+		show, noise := e.viewFor(r.blurred, r.Image), r.Noise
+		if r.NoiseModel == deblur.NoisePhoton {
+			noise = 0 // No one level explains the residual.
+		}
 		panels = append(panels, show("Blurred"+suffix, r.blurred), show("Restored"+suffix, r.Image),
-			figure.Convergence(r.Solve, r.Noise, len(r.blurred.Data)))
+			figure.Convergence(r.Solve, noise, len(r.blurred.Data)))
 	}
 	return panels
 }
