@@ -140,7 +140,7 @@ def race(side=512):
         count = best_count(*record((64, 128, 128), 11, **KINDS[kind]))
         stack = record((64, int(side), int(side)), 12, **KINDS[kind])
         row(kind, "scikit-image", count, *peer(*stack, count), "")
-        for flags in [], ["--iterations", 12]:
+        for flags in [], ["--max-iter", 12]:
             *figures, iterations = ours(*stack, *flags)
             row(kind, " ".join(map(str, ["cauchy", *flags])), iterations, *figures)
 
@@ -154,7 +154,7 @@ def quality():
 
 
 def fit():
-    trials = [[], ["--strength", 0.5], ["--strength", 2], ["--iterations", 20], ["--iterations", 200, "--tol", 1e-9]]
+    trials = [[], ["--strength", 0.5], ["--strength", 2], ["--max-iter", 20], ["--max-iter", 200, "--tol", 1e-9]]
     header("stack", *[" ".join(map(str, flags)) or "default" for flags in trials], "true background")
     for kind, how in KINDS.items():
         stack = record((24, 64, 64), 1, **how)

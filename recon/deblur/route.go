@@ -46,7 +46,7 @@ func (p *problem) route(ctx context.Context) (*exposure, error) {
 		return e, err
 	case e.fit.Sigma == 0 && e.gain == 0 || e.clippedAtBlack():
 		return nil, nil
-	case e.fit.Counts:
+	case e.fit.Counts, e.hazy() && !p.signed(e.fit.Sigma):
 		return e, nil
 	case p.Scene != "" || p.image.longAxes() != 2:
 		return nil, nil
