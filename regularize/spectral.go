@@ -18,8 +18,9 @@ import (
 //	(|H|² + ε²)·S + σ²,
 //
 // for the PSF's spectrum H, its error ε, a power law S and white noise σ, and takes the weight
-// from that. So it allows for a PSF that is a little wrong, but it expects a scene like a
-// photograph. Its constants are fitted, to the best weights for about 80 blurred pictures.
+// from that. So it allows for a PSF that is a little wrong, and for the grain of demosaicing
+// or compression if that explains the spectrum better, but it expects a scene like a photograph.
+// Its constants are fitted, to the best weights for about 80 blurred pictures.
 type Spectral struct {
 	// Sigma is the standard deviation of a datum's noise, after weighting. Zero has it
 	// estimated, and a negative value has the data taken as exact.
@@ -32,7 +33,7 @@ type Spectral struct {
 // A SpectralFit is what [Spectral] finds.
 type SpectralFit struct {
 	Weight float64 // Of total variation.
-	Sigma  float64 // Of the white noise.
+	Sigma  float64 // Of the noise, with any grain.
 
 	// EffectiveSigma is the level of white noise that would do as much harm as that
 	// and the PSF's error together. Its square is the weight of [Patch].
@@ -64,10 +65,24 @@ func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
 		return SpectralFit{}, fmt.Errorf("regularize: Spectral: %w", err)
 	}
 	unit := e.unit * e.weight
-	m, sigma := Spectral{s.Sigma / unit, s.MinSigma / unit}.explain(e)
+	m, sigma, grainy := Spectral{s.Sigma / unit, s.MinSigma / unit}.explain(e)
+	weight, noise := s.weigh(e, m, min(max(m.Recovery(e.bands).Noise, sigma), maxExcess*sigma))
+	if grainy.Grain > 0 {
+		levels := grainy.Noises(e.bands)
+		level := levels.Determined
+		if e.channels > 1 {
+			level = levels.Passed // The coarsest grain shows too, as blotches of colour.
+		}
+		if w, _ := s.weigh(e, grainy, level); w > weight {
+			weight, noise, sigma = w, max(levels.Determined, noise), max(levels.Whole, sigma)
+		}
+	}
+	return SpectralFit{weight * unit * e.weight * e.gain, sigma * unit, noise * unit}, nil
+}
 
-	noise := min(max(m.Recovery(e.bands).Noise, sigma), maxExcess*sigma)
-	m.Flaw, m.Noise = 0, noise*noise
+// weigh returns the weight for the model's scene in white noise, and the level that it allowed for.
+func (s Spectral) weigh(e *evidence, m periodogram.Model, noise float64) (weight, level float64) {
+	m.Flaw, m.Grain, m.Noise = 0, 0, noise*noise
 	r := m.Recovery(e.bands)
 	edge := max(r.Edge, 1e-4*e.contrast)
 	if s.Sigma <= 0 {
@@ -77,21 +92,28 @@ func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
 	smoothness := math.Exp(0.8 * (min(max(m.Slope, 0.5), 2.5) - periodogram.NaturalSlope))
 	channels := math.Pow(float64(e.channels), 0.15)
 	determined := max(r.Share*(1-e.missing), 1e-3)
-	weight := 2.8 * smoothness * channels * determined * noise * noise / edge
-	return SpectralFit{weight * unit * e.weight * e.gain, sigma * unit, noise * unit}, nil
+	return 2.8 * smoothness * channels * determined * noise * noise / edge, noise
 }
 
-// explain returns the model of the spectrum, and the white noise to report.
-func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64) {
+// explain returns the model of the spectrum, the white noise to report,
+// and a model with grain if the spectrum calls for one.
+func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64, grainy periodogram.Model) {
 	least, rough := 1e-7*e.contrast, min(s.Sigma, 1e3) // more could overflow, and would change nothing
 	if s.Sigma <= 0 {
 		rough = e.roughNoise()
 	}
 	rough = max(rough, least)
-	m, misfit := periodogram.Fit(e.bands, rough*rough, false)
-	flawed, rest := periodogram.Fit(e.bands, rough*rough, true)
+	m, misfit := periodogram.Fit(e.bands, rough*rough, periodogram.Plain)
+	flawed, rest := periodogram.Fit(e.bands, rough*rough, periodogram.Flawed)
 	// A scene's own streaks explain up to a twentieth of the misfit as a flaw.
 	belief := min((0.95-rest/misfit)/0.05, 1)
+
+	// Grain lifts the spectrum where the PSF is weak as a flaw does, so without the one there is not the other.
+	if s.Sigma == 0 && rest < 0.99*misfit && e.missing <= fewGaps && e.missing+e.clipped <= 0.2 {
+		var left float64
+		grainy, left = periodogram.Fit(e.bands, rough*rough, periodogram.Grainy)
+		grainy.Grain *= min(max((0.95-left/misfit)/0.05, 0), 1)
+	}
 
 	fitted := false // whether the model's noise is better than the roughness's
 	switch {
@@ -118,7 +140,7 @@ func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64) {
 		noise = max(noise, s.MinSigma)
 	}
 	m.Noise = noise * noise
-	return m, noise
+	return m, noise, grainy
 }
 
 func (Spectral) criterion() (tune.Criterion, error) {

@@ -43,6 +43,20 @@ func TestSpectralFindsTheNoiseAndAGoodWeight(t *testing.T) {
 	}
 }
 
+func TestSpectralSeesGrain(t *testing.T) {
+	p, truth := shakenHarbour(t, 1)
+	// Bilinear demosaicing of red: a quarter of the sites, interpolated. That leaves ¾ of their deviation.
+	sites, grain := vec.Normal(len(truth), 2), make([]float64, len(truth))
+	for i := range sites {
+		sites[i] *= float64(i % 2 * (i / harbourShape[1] % 2))
+	}
+	tent := []float64{0.25, 0.5, 0.25, 0.5, 1, 0.5, 0.25, 0.5, 0.25}
+	testutil.OK(t, testutil.Must(operators.Convolution(harbourShape, tent, []int{3, 3}, operators.BoundaryPeriodic)).Apply(grain, sites))
+	testutil.OK(t, p.A.Apply(p.B, truth))
+	vec.AddScaled(p.B, 0.03, grain)
+	testutil.Near(t, "noise", testutil.Must(regularize.Spectral{}.Fit(p)).Sigma, 0.75*0.03, 0.3)
+}
+
 func TestSpectralFollowsTheUnits(t *testing.T) {
 	p, _ := shakenHarbour(t, 1)
 	want := testutil.Must(regularize.Spectral{}.Fit(p))

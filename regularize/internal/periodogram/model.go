@@ -9,28 +9,55 @@ import (
 // A Model explains a blurred image's power as (gain + flaw)·scene + noise, where
 // the scene's falls as a power of the roughness. The flaw is what gets through at
 // frequencies that the PSF should have removed.
-type Model struct{ level, Slope, Flaw, Noise float64 }
+type Model struct {
+	level, Slope, Flaw, Noise float64
+
+	// Grain is the power, at low frequencies, of further noise that neighbours share, as after
+	// demosaicing or compression. It falls as if averaged with them so many times.
+	Grain, averagings float64
+}
+
+// A Term is what a model may have beside the scene and white noise.
+type Term int
+
+// The terms.
+const (
+	Plain Term = iota
+	Flawed
+	Grainy
+)
 
 func (m Model) scene(b Band) float64 { return m.level * math.Exp(-m.Slope*b.logRoughness) }
 
 // stray returns the power that is not the scene seen through the PSF.
-func (m Model) stray(b Band) float64 { return m.Flaw*m.scene(b) + m.Noise }
+func (m Model) stray(b Band) float64 { return m.Flaw*m.scene(b) + m.noise(b) }
+
+func (m Model) noise(b Band) float64 {
+	if m.Grain == 0 {
+		return m.Noise
+	}
+	return m.Noise + m.Grain*math.Exp(2*m.averagings*b.logSmoothness)
+}
 
 // NaturalSlope is that of a typical photograph.
 const NaturalSlope = 1.3
 
 // Fit fits the bands in the logarithm. Where they cannot tell, it leans to
 // the slope of natural scenes and to the given variance of the noise.
-func Fit(bands []Band, noise float64, flawed bool) (m Model, misfit float64) {
+func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
 	if len(bands) == 0 {
 		return Model{Slope: NaturalSlope, Noise: noise}, 0
 	}
-	flaw := 0.0
-	if flawed {
-		flaw = 1e-4
-	}
 	at := func(x []float64) Model {
-		return Model{math.Exp(x[0]), min(max(NaturalSlope+x[1], 0), 4), flaw * x[2] * x[2], noise * math.Exp(x[3])}
+		m := Model{level: math.Exp(x[0]), Slope: min(max(NaturalSlope+x[1], 0), 4), Noise: noise * math.Exp(x[3])}
+		switch term {
+		case Flawed:
+			m.Flaw = 1e-4 * x[2] * x[2]
+		case Grainy:
+			// Bilinear demosaicing averages green once, and red and blue about twice.
+			m.Grain, m.averagings = 10*noise*x[2]*x[2], 2+math.Sin(x[4])
+		}
+		return m
 	}
 	level, total := 0.0, 0.0
 	for _, b := range bands {
@@ -38,10 +65,13 @@ func Fit(bands []Band, noise float64, flawed bool) (m Model, misfit float64) {
 		total += b.share * b.gain
 	}
 	start := []float64{level / total, 0, 1, 0}
+	if term == Grainy {
+		start = append(start, 0)
+	}
 	cost := func(x []float64) float64 {
 		m, sum := at(x), 0.01*(10*x[1]*x[1]+math.Log1p(x[3]*x[3]))
 		for _, b := range bands {
-			miss := math.Log(b.power / ((b.gain+m.Flaw)*m.scene(b) + m.Noise))
+			miss := math.Log(b.power / ((b.gain+m.Flaw)*m.scene(b) + m.noise(b)))
 			sum += math.Sqrt(b.share) * math.Sqrt(0.04+miss*miss)
 		}
 		return sum
@@ -76,4 +106,28 @@ func (m Model) Recovery(bands []Band) (r Recovery) {
 		r.Noise = math.Sqrt(stray / amplified)
 	}
 	return r
+}
+
+// Noises are standard deviations of white noise with the power that a model's has, grain and all.
+type Noises struct {
+	Whole      float64 // Over all frequencies.
+	Determined float64 // Over those that the data determine.
+	Passed     float64 // Through the PSF.
+}
+
+// Noises returns those of the bands.
+func (m Model) Noises(bands []Band) Noises {
+	level := func(weight func(Band) float64) float64 {
+		var power, total float64
+		for _, b := range bands {
+			w := b.share * weight(b)
+			power, total = power+w*m.noise(b), total+w
+		}
+		return math.Sqrt(power / total)
+	}
+	return Noises{
+		level(func(Band) float64 { return 1 }),
+		level(func(b Band) float64 { return b.gain * m.scene(b) / (b.gain*m.scene(b) + m.stray(b)) }),
+		level(func(b Band) float64 { return b.gain }),
+	}
 }

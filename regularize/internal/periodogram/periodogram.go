@@ -1,5 +1,5 @@
 // Package periodogram measures the power spectrum of blurred arrays, and explains it
-// as a scene that falls by a power law, seen through a PSF, and white noise.
+// as a scene that falls by a power law, seen through a PSF, and noise.
 package periodogram
 
 import (
@@ -15,6 +15,7 @@ type Band struct {
 	share                  float64 // of all frequencies
 	roughness, gain, power float64 // means; white noise of variance 1 has power 1
 	logRoughness           float64
+	logSmoothness          float64 // of 1 − roughness/its greatest, which is the response of a mean of neighbours
 }
 
 // A Periodogram is the mean power of arrays of one shape, each under a Hann window (Welch 1967).
@@ -108,12 +109,13 @@ func (p *Periodogram) taperedGain() []float64 {
 func (p *Periodogram) Bands() []Band {
 	const octaves, perOctave = 48, 2
 	var grid [octaves * perOctave][octaves]Band
-	gain := p.taperedGain()
+	gain, roughest := p.taperedGain(), 0.0
 	for i, rough := range p.torus.Roughness() {
 		if rough < 1e-12 {
 			continue
 		}
 		g := max(gain[i], 1e-30)
+		roughest = max(roughest, rough)
 		row := min(max(perOctave*5-1-math.Ilogb(rough*rough), 0), len(grid)-1)
 		b := &grid[row][min(max(-math.Ilogb(g), 0), octaves-1)]
 		b.share, b.roughness, b.gain, b.power = b.share+1, b.roughness+rough, b.gain+g, b.power+p.power[i]/p.arrays
@@ -122,7 +124,7 @@ func (p *Periodogram) Bands() []Band {
 	for row := range grid {
 		for _, b := range grid[row] {
 			if rough := b.roughness / b.share; b.power > 0 {
-				bands = append(bands, Band{b.share / float64(p.torus.Size), rough, b.gain / b.share, b.power / b.share, math.Log(rough)})
+				bands = append(bands, Band{b.share / float64(p.torus.Size), rough, b.gain / b.share, b.power / b.share, math.Log(rough), math.Log(max(1-rough/roughest, 1e-9))})
 			}
 		}
 	}
