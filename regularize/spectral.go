@@ -33,10 +33,10 @@ type Spectral struct {
 // A SpectralFit is what [Spectral] finds.
 type SpectralFit struct {
 	Weight float64 // Of total variation.
-	Sigma  float64 // Of the noise, with any grain.
+	Sigma  float64 // Of the white noise.
 
 	// EffectiveSigma is the level of white noise that would do as much harm as that
-	// and the PSF's error together. Its square is the weight of [Patch].
+	// and the PSF's error or the grain. Its square is the weight of [Patch].
 	EffectiveSigma float64
 }
 
@@ -73,8 +73,9 @@ func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
 		if e.channels > 1 {
 			level = levels.Passed // The coarsest grain shows too, as blotches of colour.
 		}
-		if w, _ := s.weigh(e, grainy, level); w > weight {
-			weight, noise, sigma = w, max(levels.Determined, noise), max(levels.Whole, sigma)
+		// The error is flat within a factor of two of the best weight, and a flaw has often come that near.
+		if w, _ := s.weigh(e, grainy, level); w > 2*weight {
+			weight, noise = w, max(levels.Determined, noise)
 		}
 	}
 	return SpectralFit{weight * unit * e.weight * e.gain, sigma * unit, noise * unit}, nil
@@ -108,8 +109,9 @@ func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64, grai
 	// A scene's own streaks explain up to a twentieth of the misfit as a flaw.
 	belief := min((0.95-rest/misfit)/0.05, 1)
 
-	// Grain lifts the spectrum where the PSF is weak as a flaw does, so without the one there is not the other.
-	if s.Sigma == 0 && rest < 0.99*misfit && e.missing <= fewGaps && e.missing+e.clipped <= 0.2 {
+	// Grain shows as a flaw would, or as less noise at the highest frequencies than roughness has.
+	mayBeGrain := rest < 0.99*misfit || m.Noise < rough*rough/2
+	if s.Sigma == 0 && mayBeGrain && e.missing <= fewGaps && e.missing+e.clipped <= 0.2 {
 		var left float64
 		grainy, left = periodogram.Fit(e.bands, rough*rough, periodogram.Grainy)
 		grainy.Grain *= min(max((0.95-left/misfit)/0.05, 0), 1)

@@ -54,7 +54,7 @@ func TestSpectralSeesGrain(t *testing.T) {
 	testutil.OK(t, testutil.Must(operators.Convolution(harbourShape, tent, []int{3, 3}, operators.BoundaryPeriodic)).Apply(grain, sites))
 	testutil.OK(t, p.A.Apply(p.B, truth))
 	vec.AddScaled(p.B, 0.03, grain)
-	testutil.Near(t, "noise", testutil.Must(regularize.Spectral{}.Fit(p)).Sigma, 0.75*0.03, 0.3)
+	testutil.Near(t, "noise", testutil.Must(regularize.Spectral{}.Fit(p)).EffectiveSigma, 0.75*0.03, 0.3)
 }
 
 func TestSpectralFollowsTheUnits(t *testing.T) {

@@ -48,6 +48,12 @@ func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
 	if len(bands) == 0 {
 		return Model{Slope: NaturalSlope, Noise: noise}, 0
 	}
+	// Grain may leave no roughness at all, so the search for it starts from the typical power.
+	var logPower float64
+	for _, b := range bands {
+		logPower += b.share * math.Log(b.power)
+	}
+	grain := max(10*noise, math.Exp(logPower))
 	at := func(x []float64) Model {
 		m := Model{level: math.Exp(x[0]), Slope: min(max(NaturalSlope+x[1], 0), 4), Noise: noise * math.Exp(x[3])}
 		switch term {
@@ -55,7 +61,7 @@ func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
 			m.Flaw = 1e-4 * x[2] * x[2]
 		case Grainy:
 			// Bilinear demosaicing averages green once, and red and blue about twice.
-			m.Grain, m.averagings = 10*noise*x[2]*x[2], 2+math.Sin(x[4])
+			m.Grain, m.averagings = grain*x[2]*x[2], 2+math.Sin(x[4])
 		}
 		return m
 	}
@@ -110,8 +116,7 @@ func (m Model) Recovery(bands []Band) (r Recovery) {
 
 // Noises are standard deviations of white noise with the power that a model's has, grain and all.
 type Noises struct {
-	Whole      float64 // Over all frequencies.
-	Determined float64 // Over those that the data determine.
+	Determined float64 // Over the frequencies that the data determine.
 	Passed     float64 // Through the PSF.
 }
 
@@ -126,7 +131,6 @@ func (m Model) Noises(bands []Band) Noises {
 		return math.Sqrt(power / total)
 	}
 	return Noises{
-		level(func(Band) float64 { return 1 }),
 		level(func(b Band) float64 { return b.gain * m.scene(b) / (b.gain*m.scene(b) + m.stray(b)) }),
 		level(func(b Band) float64 { return b.gain }),
 	}

@@ -30,7 +30,7 @@ func (s *survey) colour(blocks []block, n Noise, given float64) (correlation, sh
 	powers = powers[:len(powers)*5/6]
 	floats.Scale(1/floats.Sum(powers), powers)
 
-	margin := max(2*leastEvidence*s.overlap/float64(len(blocks)), leastSaving*float64(len(powers)))
+	margin := max(3*leastEvidence*s.overlap/float64(len(blocks)), leastSaving*float64(len(powers)))
 	least := unexplained(powers, s.resampled(0), s.points, s.edges) - margin
 	shown = 1
 	for rho := step; rho < mostCorrelation && least > 0; rho += step {

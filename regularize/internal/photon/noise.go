@@ -22,8 +22,8 @@ type Fit struct {
 }
 
 const (
-	// leastEvidence is the deviance by which a gain must beat a constant: five standard deviations.
-	leastEvidence = 25
+	// leastEvidence is the deviance by which a gain must beat a constant: four standard deviations.
+	leastEvidence = 16
 	// leastGrowth is the ratio of variances under which a gain is of no use, and as likely the scene's doing.
 	leastGrowth = 1.25
 	// mostLeak is the share of a block's stop band that may be the scene's, to be subtracted.

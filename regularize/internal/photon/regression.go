@@ -182,7 +182,7 @@ func (r *regression) constant() (n Noise) {
 func (r *regression) evidence(n Noise) (saved float64) {
 	constant := r.fitted(r.constant())
 	for _, b := range r.kept {
-		saved += min(r.deviance(b.stop/constant)-r.deviance(b.stop/r.expected(n, b)), leastEvidence/2)
+		saved += min(r.deviance(b.stop/constant)-r.deviance(b.stop/r.expected(n, b)), leastEvidence*0.75)
 	}
 	return saved / r.overlap
 }
