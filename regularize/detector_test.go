@@ -39,7 +39,7 @@ func exposed(d regularize.Detector, fwhm float64, photons func(y, x float64) flo
 // cluster has nine bright stars, each at another place in its pixel, and a galaxy of that peak.
 func cluster(fwhm, sky, galaxy float64) func(y, x float64) float64 {
 	return func(y, x float64) float64 {
-		v := sky + galaxy*math.Exp(-(math.Pow(y-45, 2)+math.Pow(x-80, 2))/400)
+		v := sky + galaxy*math.Exp(-((y-45)*(y-45)+(x-80)*(x-80))/400)
 		for k := range 9 {
 			v += 1e6 * starlight(fwhm, y-20-43.3*float64(k/3), x-20-43.25*float64(k%3))
 		}
@@ -105,7 +105,7 @@ func TestBackgroundLiesUnderTheScene(t *testing.T) {
 	for name, sky := range map[string]func(y, x float64) float64{
 		"constant":  func(_, _ float64) float64 { return 400 },
 		"tilted":    func(y, x float64) float64 { return 400 + x/2 - y/4 },
-		"vignetted": func(y, x float64) float64 { return 400 - (math.Pow(y-64, 2)+math.Pow(x-64, 2))/100 },
+		"vignetted": func(y, x float64) float64 { return 400 - ((y-64)*(y-64)+(x-64)*(x-64))/100 },
 	} {
 		scene := cluster(3, 0, 300)
 		b, err := exposed(d, 3, func(y, x float64) float64 { return sky(y, x) + scene(y, x) }).Background(d)

@@ -124,7 +124,8 @@ func resample(picture []float64, width int) {
 func (f field) variance(signal float64) float64 {
 	v := regularize.Detector{Gain: f.gain, ReadNoise: f.read, Offset: f.bias}.Variance(signal)
 	if f.resampled {
-		v *= math.Pow(1-2*shift*(1-shift), 2)
+		const kept = 1 - 2*shift*(1-shift) // Along each axis.
+		v *= kept * kept
 	}
 	return v
 }

@@ -34,7 +34,7 @@ var fields = []field{
 
 func main() {
 	runs := flag.Int("runs", 5, "of each field")
-	seed := flag.Uint64("seed", 1, "of the fields")
+	seed := flag.Uint64("seed", 3, "of the fields")
 	large := flag.Bool("large", false, "time a stack of 64 × 512 × 512 instead")
 	flag.Parse()
 	rng := rand.New(rand.NewPCG(*seed, 0))
