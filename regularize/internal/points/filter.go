@@ -99,15 +99,16 @@ func (m *filter) peaks(f *field) (peaks []*Source, err error) {
 		if !highest {
 			continue
 		}
-		s := &Source{Row: float64(i / f.Cols), Col: float64(i % f.Cols), Width: f.width, significance: v}
+		s := &Source{Row: float64(i / f.Cols), Col: float64(i % f.Cols), Width: f.width, height: v, significance: v * v / m.power[i]}
 		reach := int(f.profile.fwhm + 1)
 		b := around(i/f.Cols, i%f.Cols, reach, reach)
 		f.each(b, func(k, j int) {
 			rim := k/b.cols%(2*reach) == 0 || k%b.cols%(2*reach) == 0
-			s.ridge = s.ridge || rim && m.score[j] > v/2
+			midway := (i/f.Cols+j/f.Cols)/2*f.Cols + (i%f.Cols+j%f.Cols)/2 // A neighbour has a dip before it.
+			s.ridge = s.ridge || rim && min(m.score[j], m.score[midway]) > v/2
 		})
 		peaks = append(peaks, s)
 	}
-	slices.SortStableFunc(peaks, func(s, t *Source) int { return cmp.Compare(t.significance, s.significance) })
+	slices.SortStableFunc(peaks, func(s, t *Source) int { return cmp.Compare(t.height, s.height) })
 	return peaks, nil
 }

@@ -170,7 +170,10 @@ func (f *field) evidence(group []*Source) (odds float64, rough bool) {
 			rival = min(rival, r.misfit(without, blob+k)/excess+r.occam+f.threshold+2)
 		}
 	}
-	// A point must also explain more than it leaves unexplained, beyond three deviations of χ².
+	if f.starField { // What is left unexplained is fainter stars.
+		return rival - points, level > 1
+	}
+	// Elsewhere a point must also explain more than it leaves, beyond three deviations of χ².
 	count := float64(w.count)
 	unexplained := max(best.products[with][with]-count-3*math.Sqrt(2*count), 0) / excess
 	return rival - points - unexplained, level > 1

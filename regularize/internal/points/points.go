@@ -23,6 +23,7 @@ type Search struct {
 type Source struct {
 	Row, Col, Flux, Width float64
 
+	height               float64 // of its peak in the filtered picture
 	significance         float64 // the χ² that it explains
 	ownWidth, widthError float64 // with no prior
 	settled, vetted      bool
@@ -49,6 +50,7 @@ type field struct {
 	width       float64
 	threshold   float64 // the χ² that a source must explain
 	rejected    int
+	starField   bool    // The highest peaks are mostly sharp.
 	round       int     // of detection
 	sharpShare  float64 // of the last peaks in the first round
 
@@ -85,7 +87,7 @@ func (s Search) Run(ctx context.Context, data []float64) (Found, error) {
 		if f.admit(ctx, peaks) == 0 {
 			break
 		}
-		if f.settle(ctx, quadratic); !f.starry() && f.rejected > len(f.sources) || f.Most > 0 {
+		if f.settle(ctx, quadratic); !f.starField || f.Most > 0 {
 			break
 		}
 	}
@@ -133,13 +135,15 @@ func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
 		if ctx.Err() != nil || f.Most > 0 && k >= f.Most {
 			break
 		}
+		const highest, strong = 2 * memory, 10
+		lenient := f.starry() || f.starField && s.significance > strong*f.threshold
 		widest := float64(hopeless)
 		if f.OnlyPoints {
 			widest = math.Inf(1)
-		} else if !f.starry() {
+		} else if !lenient {
 			widest = sharp
 		}
-		for step := 0; step < steps && (f.starry() || !s.ridge); step++ {
+		for step := 0; step < steps && (lenient || !s.ridge); step++ {
 			if f.refine(s, quadratic) < 1 || s.significance < candidateShare*f.threshold/2 || step > 0 && s.ownWidth > widest*f.width {
 				break
 			}
@@ -151,6 +155,9 @@ func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
 			}
 			if !significant || s.ownWidth > widest*f.width {
 				f.rejected++
+			}
+			if k < highest {
+				f.starField = f.starry()
 			}
 		}
 		if !significant || s.ownWidth > widest*f.width || len(f.neighbours(s, f.resolved())) > 0 {
