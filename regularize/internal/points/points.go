@@ -136,6 +136,9 @@ func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
 			break
 		}
 		const highest, strong = 2 * memory, 10
+		// A peak in the light of a higher one may be the filter's echo of it, and says nothing of the scene.
+		home := int(s.Row)*f.Cols + int(s.Col)
+		echo := f.light[home] > s.height
 		lenient := f.starry() || f.starField && s.significance > strong*f.threshold
 		widest := float64(hopeless)
 		if f.OnlyPoints {
@@ -149,7 +152,7 @@ func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
 			}
 		}
 		significant := s.Flux > 0 && s.significance >= candidateShare*f.threshold
-		if f.round == 0 && (significant || s.ridge) {
+		if f.round == 0 && !echo && (significant || s.ridge) {
 			if f.sharpShare *= 1 - 1.0/memory; significant && s.ownWidth < sharp*f.width {
 				f.sharpShare += 1.0 / memory
 			}
