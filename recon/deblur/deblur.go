@@ -5,6 +5,10 @@
 // [Disk] or [Motion]. It measures the noise and weighs its [Prior] itself. By
 // default it assumes nothing about the scene outside the frame but solves for
 // that too, so the borders do not ring.
+//
+// A scientific picture takes another path than a photograph. If its noise is that of
+// counted photons, or it shows stars, each pixel is weighted by its own noise, outliers
+// are left out, and points are fitted apart from extended light, so that they keep their flux.
 package deblur
 
 import (
@@ -69,6 +73,7 @@ type Options struct {
 	// limit and the tolerance hold for each tile, a zero Tolerance is chosen to
 	// suit the noise, the Observer's figures are renewed every few iterations, and
 	// neither it nor History gets an X or an Objective.
+	// The rounds of a search for points count as iterations, but no limit cuts them short.
 	// A Checkpoint of theirs resumes only with the same limit and tolerance.
 	Settings lsq.Settings
 }
@@ -86,7 +91,8 @@ type Result struct {
 	// Noise is the level that was given or estimated, or 0 if none was used.
 	Noise float64
 
-	// Weight is the λ of ½‖A x − b‖² + λ·TV(x), or 0 with PriorNone.
+	// Weight is the λ of ½‖W(A x − b)‖² + λ·TV(x), or 0 if there is no such term. For
+	// a scientific picture W is the typical noise over each pixel's, and otherwise 1.
 	Weight float64
 
 	// NoiseModel and Scene are those that were given or chosen. Where channels differ,

@@ -148,12 +148,15 @@ func (e *exposure) chooseScene(points int, rest *remainder) Scene {
 
 // judge measures the fit, and warns of a poor one.
 func (e *exposure) judge(rest *remainder, points regularize.Points, status lsq.Status) {
-	const poorFit, otherWidth = 2, 0.03
+	const poorFit, otherWidth, otherWings = 2, 0.03, 0.02
 	if e.found.ChiSquared = rest.chiSquared(); rest.bare {
 		e.found.Background = meanKnown(rest.sky)
 	}
 	if e.found.ChiSquared > poorFit && status == lsq.Converged && e.Strength <= 1 {
 		e.warn("the fit is poor: χ² is %.3g a pixel, where the noise explains 1. Check the PSF, and any gain, background and boundary that were given", e.found.ChiSquared)
+	}
+	if halo := rest.halo(points.Light); math.Abs(halo) > otherWings {
+		e.warn("the points' wings differ from the PSF's, so their fluxes are off by about %+.0f%%; a PSF from this picture would be better", -100*halo)
 	}
 	if math.Abs(points.Width-1) > otherWidth {
 		e.warn("the points are %.2f times as wide as the PSF, and were measured with it stretched to match; a PSF from this picture would be better", points.Width)

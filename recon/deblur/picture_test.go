@@ -82,6 +82,49 @@ func TestStarsOfAnotherWidthAreMeasuredAndReported(t *testing.T) {
 	}
 }
 
+func TestOtherWingsAreWarnedOf(t *testing.T) {
+	_, image, own := starPicture(scene.StarField{Side: 128, Sky: 200, Beta: 2.5})
+	_, _, other := starPicture(scene.StarField{Side: 32})
+	if w := testutil.Must(Restore(t.Context(), image, other, Options{})).Solve.Warning; !strings.Contains(w, "wings") {
+		t.Errorf("the warning is %q", w)
+	}
+	if w := testutil.Must(Restore(t.Context(), image, own, Options{})).Solve.Warning; w != "" {
+		t.Errorf("with the right PSF, the warning is %q", w)
+	}
+}
+
+func TestGivenPhysicsIsUsedOrRefused(t *testing.T) {
+	e, image, psf := starPicture(scene.StarField{Sky: 200, Gain: 2, ReadNoise: 3})
+	read, sky := 6.0, 400.0
+	res := testutil.Must(Restore(t.Context(), image, psf, Options{Gain: 2, ReadNoise: &read, Background: &sky}))
+	if c := res.Measured.Channels[0]; c.Gain != 2 || c.ReadNoise != read || c.Background != sky || math.Abs(c.ChiSquared-1) > 0.1 {
+		t.Errorf("it used %+v", c)
+	}
+	checkPhotometry(t, e.Measure(res.Image.Data))
+	for phrase, o := range map[string]Options{
+		"unknown scene": {Scene: "stars"}, "unknown noise model": {NoiseModel: "pink"}, "the gain is": {Gain: -1},
+		"no gain": {Gain: 1, NoiseModel: NoiseWhite}, "need the prior": {Scene: ScenePoints, Prior: PriorPatch},
+	} {
+		testutil.ErrorSays(t, o.Check(), phrase)
+	}
+}
+
+func TestOddImagesOnTheScientificPath(t *testing.T) {
+	_, stars, psf := starPicture(scene.StarField{Side: 40, Stars: 1, Sky: 20})
+	for name, image := range map[string]Image{
+		"dark": {Shape: []int{40, 40}, Data: make([]float64, 1600)}, "one pixel": {Shape: []int{1, 1}, Data: []float64{3}},
+		"one row": {Shape: []int{1, 1600}, Data: stars.Data}, "one page": {Shape: []int{1, 40, 40}, Data: stars.Data},
+		"two channels": {Shape: []int{20, 40}, Channels: 2, Data: stars.Data},
+	} {
+		for _, o := range []Options{{NoiseModel: NoisePhoton}, {Scene: ScenePoints}, {Scene: SceneBoth, Boundary: operators.BoundaryReflect}} {
+			res, err := Restore(t.Context(), image, psf, o)
+			if err != nil || len(res.Image.Data) != len(image.Data) || len(res.Measured.Channels) != image.channels() {
+				t.Errorf("%s with %+v: %d values and the error %v", name, o, len(res.Image.Data), err)
+			}
+		}
+	}
+}
+
 func TestSaturatedStarsAreMeasuredByTheirWings(t *testing.T) {
 	e, image, psf := starPicture(scene.StarField{Sky: 200})
 	image.White = 20000
@@ -155,7 +198,7 @@ func TestPhotographsAreNotExposures(t *testing.T) {
 }
 
 func TestAnExposureResumes(t *testing.T) {
-	_, image, psf := starPicture(scene.StarField{Sky: 200, Galaxy: 1000, Stars: 4})
+	_, image, psf := starPicture(scene.StarField{Side: 64, Sky: 200, Galaxy: 100, Stars: 4})
 	whole := testutil.Must(Restore(t.Context(), image, psf, Options{Settings: lsq.Settings{History: true}}))
 	for k, r := range whole.Solve.History {
 		if r.Iteration != k || len(whole.Solve.History) != whole.Solve.Iterations+1 {

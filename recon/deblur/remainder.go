@@ -49,7 +49,7 @@ func (e *exposure) newRemainder(light []float64) (*remainder, error) {
 	if e.Background == nil {
 		r.levelSky()
 	}
-	r.blurred, r.bare = slices.Clone(r.sky), r.featureless()
+	r.blurred, r.bare = slices.Clone(r.sky), r.featureless(r.values)
 	return r, nil
 }
 
@@ -99,7 +99,7 @@ func (r *remainder) levelSky() {
 }
 
 // featureless reports whether no block of any size departs from the sky by more than its noise.
-func (r *remainder) featureless() bool {
+func (r *remainder) featureless(values []float64) bool {
 	shape := r.squeezed().Shape
 	cols := shape[len(shape)-1]
 	rows := len(r.values) / cols
@@ -110,7 +110,7 @@ func (r *remainder) featureless() bool {
 		across := (cols + side - 1) / side
 		sums := make([][2]float64, (rows+side-1)/side*across)
 		for i := range rows {
-			for j, v := range r.values[i*cols:][:cols] {
+			for j, v := range values[i*cols:][:cols] {
 				if block := &sums[i/side*across+j/side]; !math.IsNaN(v) {
 					w := 1 / r.variance[i*cols+j]
 					block[0], block[1] = block[0]+w*(v-r.sky[i*cols+j]), block[1]+w
@@ -124,6 +124,21 @@ func (r *remainder) featureless() bool {
 	return true
 }
 
+// halo returns the light that is left under the points, as a share of theirs. It is 0 unless
+// the sky is bare everywhere else, since it could then be anything's.
+func (r *remainder) halo(light []float64) float64 {
+	var left, theirs, variance float64
+	for i, v := range r.values {
+		if !math.IsNaN(v) && math.IsNaN(r.clear[i]) {
+			left, theirs, variance = left+v-r.sky[i], theirs+light[i], variance+r.variance[i]
+		}
+	}
+	if !(left*left > 25*variance) || !r.featureless(r.clear) {
+		return 0
+	}
+	return left / theirs
+}
+
 func (r *remainder) chiSquared() float64 {
 	sum, count := 0.0, 0
 	for i, v := range r.values {
@@ -135,7 +150,8 @@ func (r *remainder) chiSquared() float64 {
 }
 
 // Total variation keeps an empty sky flat once its weight outweighs the noise that the PSF gathers,
-// which is σ‖PSF‖. The factor is fitted, on bench/sky tune. It applies where visibleSky of the picture is bare.
+// which is σ‖PSF‖. The factor is chosen, not derived: it leaves about half of the data's scatter. It
+// applies where visibleSky of the picture is bare.
 const (
 	quietSky   = 0.3
 	visibleSky = 0.3

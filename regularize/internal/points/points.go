@@ -49,6 +49,7 @@ type field struct {
 	cells       map[[2]int][]*Source
 	width       float64
 	threshold   float64 // the χ² that a source must explain
+	judged      int     // peaks of the first round
 	rejected    int
 	starField   bool    // The highest peaks are mostly sharp.
 	round       int     // of detection
@@ -130,40 +131,32 @@ const candidateShare = 0.6
 // sharp as the PSF, a wide one is taken for a blend, which later rounds will split. Otherwise the
 // scene is rich in edges and knots, and only sharp, round peaks are worth the work.
 func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
-	const steps, sharp, hopeless, memory = 6, 1.3, 2, 16
-	for k, s := range peaks {
-		if ctx.Err() != nil || f.Most > 0 && k >= f.Most {
+	const steps, hopeless, strong = 6, 2, 10
+	for _, s := range peaks {
+		if ctx.Err() != nil || f.Most > 0 && f.judged >= f.Most {
 			break
 		}
-		const highest, strong = 2 * memory, 10
-		// A peak in the light of a higher one may be the filter's echo of it, and says nothing of the scene.
-		home := int(s.Row)*f.Cols + int(s.Col)
-		echo := f.light[home] > s.height
-		lenient := f.starry() || f.starField && s.significance > strong*f.threshold
-		widest := float64(hopeless)
-		if f.OnlyPoints {
+		lenient, widest := f.starry() || f.starField && s.significance > strong*f.threshold, sharp*f.width
+		switch {
+		case f.OnlyPoints:
 			widest = math.Inf(1)
-		} else if !lenient {
-			widest = sharp
+		case lenient:
+			widest = hopeless * f.width
+		case s.ridge:
+			f.tally(s, false)
+			continue
 		}
-		for step := 0; step < steps && (lenient || !s.ridge); step++ {
-			if f.refine(s, quadratic) < 1 || s.significance < candidateShare*f.threshold/2 || step > 0 && s.ownWidth > widest*f.width {
+		for step := range steps {
+			if f.refine(s, quadratic) < 1 || s.significance < candidateShare*f.threshold/2 || step > 0 && s.ownWidth > widest {
 				break
 			}
 		}
+		// Most that fail here were the filter's echoes of a higher peak, and say nothing of the scene.
 		significant := s.Flux > 0 && s.significance >= candidateShare*f.threshold
-		if f.round == 0 && !echo && (significant || s.ridge) {
-			if f.sharpShare *= 1 - 1.0/memory; significant && s.ownWidth < sharp*f.width {
-				f.sharpShare += 1.0 / memory
-			}
-			if !significant || s.ownWidth > widest*f.width {
-				f.rejected++
-			}
-			if k < highest {
-				f.starField = f.starry()
-			}
+		if significant && (s.ownWidth <= widest || s.significance > 2*f.threshold) {
+			f.tally(s, s.ownWidth <= widest)
 		}
-		if !significant || s.ownWidth > widest*f.width || len(f.neighbours(s, f.resolved())) > 0 {
+		if !significant || s.ownWidth > widest || len(f.neighbours(s, f.resolved())) > 0 {
 			f.remove(s)
 			continue
 		}
@@ -172,6 +165,25 @@ func (f *field) admit(ctx context.Context, peaks []*Source) (count int) {
 		count++
 	}
 	return count
+}
+
+// sharp is the greatest width of a peak that looks like one point, in widths of the PSF.
+const sharp = 1.3
+
+// tally takes a peak of the first round into the picture of the scene.
+func (f *field) tally(s *Source, admitted bool) {
+	const memory = 16 // peaks
+	if f.round > 0 {
+		return
+	}
+	if f.sharpShare *= 1 - 1.0/memory; !admitted {
+		f.rejected++
+	} else if s.ownWidth < sharp*f.width {
+		f.sharpShare += 1.0 / memory
+	}
+	if f.judged++; f.judged <= 2*memory {
+		f.starField = f.starry()
+	}
 }
 
 // starry reports whether the peaks have lately been those of a field of points.

@@ -147,17 +147,15 @@ func (w *window) reduce(level int) (r reduced) {
 	return r
 }
 
-// eliminate fits column c, and takes it out of all the others.
+// eliminate fits column c, and takes it out of all the other rows, as Gauss-Jordan elimination does.
 func (r *reduced) eliminate(c int) {
 	p := &r.products
 	if !(p[c][c] > 0) {
 		return
 	}
 	for a := range p {
-		for b := range p {
-			if a != c && b != c {
-				p[a][b] -= p[a][c] * p[c][b] / p[c][c]
-			}
+		if a != c {
+			addScaled(p[a][:], -p[a][c]/p[c][c], p[c][:])
 		}
 	}
 }
