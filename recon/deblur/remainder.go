@@ -150,7 +150,7 @@ func (r *remainder) chiSquared() float64 {
 }
 
 // Total variation keeps an empty sky flat once its weight outweighs the noise that the PSF gathers,
-// which is σ‖PSF‖. The factor is chosen, not derived: it leaves about half of the data's scatter. It
+// which is σ‖PSF‖. The factor is chosen, not derived. It
 // applies where visibleSky of the picture is bare.
 const (
 	quietSky   = 0.3
@@ -177,12 +177,15 @@ func (r *remainder) pose(settings lsq.Settings, floor float64) (*run, error) {
 	}
 	p.Settings, p.unit, p.Noise = settings, p.levels.unit(), typical
 	// Without a sky, the noise says nothing of where the floor is.
-	if p.least = -math.MaxFloat64; r.Background != nil || r.least >= 0 || meanKnown(r.sky) > skyNoise {
+	if p.least = -math.MaxFloat64; floor != 0 || r.Background != nil || r.least >= 0 || meanKnown(r.sky) > skyNoise {
 		p.least = 0
 	}
 	run, err := p.newRun(newLayout(image.Shape, p.psf.Shape, p.Boundary))
 	if err == nil && (r.found.Scene != SceneExtended || r.skyShare > visibleSky) {
 		quiet := quietSky * vec.Norm(p.psf.Data) * typical * typical / skyNoise
+		if r.found.Scene != SceneExtended {
+			quiet *= 2 // Stars are measured against that sky.
+		}
 		run.fit.Weight = max(run.fit.Weight, quiet/p.unit)
 	}
 	return run, err
@@ -202,6 +205,26 @@ func (r *remainder) markCheckpoint(settings lsq.Settings) error {
 		return fmt.Errorf("deblur: %w", err)
 	}
 	return run.save(true)
+}
+
+// darkest returns about the least of the clear values, or 0. As a floor, it
+// keeps the stars that were not taken as points from digging moats in the sky.
+func (r *remainder) darkest() float64 {
+	const sample, share = 1 << 16, 1000
+	var values []float64
+	for i := 0; i < len(r.clear); i += (len(r.clear)/sample)&^1 + 1 {
+		if !math.IsNaN(r.clear[i]) {
+			values = append(values, r.clear[i])
+		}
+	}
+	if slices.Sort(values); len(values) == 0 {
+		return 0
+	}
+	least := values[len(values)/share]
+	if r.least >= 0 {
+		return max(least, 0)
+	}
+	return least
 }
 
 // fluxScale returns the factor that gives the blurred result the data's total, away from the points.
@@ -226,6 +249,8 @@ func (r *remainder) restore(ctx context.Context, settings lsq.Settings) ([]float
 	began, floor := time.Now(), 0.0
 	if r.Background != nil {
 		floor = *r.Background
+	} else if r.found.Scene == SceneBoth {
+		floor = r.darkest()
 	}
 	run, err := r.pose(settings, floor)
 	if err == nil {
