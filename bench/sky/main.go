@@ -1,7 +1,7 @@
 // Sky scores deblur.Restore on synthetic star fields, given only the picture and the PSF.
 //
-//	go run ./sky          # the table of docs/astronomy.md
-//	go run ./sky large    # 2048² with 4,000 stars
+//	go run ./bench/sky          # the table of docs/astronomy.md
+//	go run ./bench/sky large    # 2048² with 4,000 stars
 package main
 
 import (

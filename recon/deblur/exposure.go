@@ -91,11 +91,11 @@ func (e *exposure) warn(format string, args ...any) {
 	e.warnings = append(e.warnings, fmt.Sprintf(format, args...))
 }
 
-// squeezed returns the data and the PSF without their axes of length 1.
+// squeezed returns the data and the PSF without the axes along which both have length 1.
 func (e *exposure) squeezed() regularize.Exposure {
 	x := regularize.Exposure{Data: e.data, PSF: e.psf.Data}
 	for axis, n := range e.image.Shape {
-		if n > 1 || axis == len(e.image.Shape)-1 && x.Shape == nil {
+		if n > 1 || e.psf.Shape[axis] > 1 || axis == len(e.image.Shape)-1 && x.Shape == nil {
 			x.Shape, x.PSFShape = append(x.Shape, n), append(x.PSFShape, e.psf.Shape[axis])
 		}
 	}

@@ -48,7 +48,7 @@ func (p *problem) route(ctx context.Context) (*exposure, error) {
 		return nil, nil
 	case e.fit.Counts, e.hazy() && !p.signed(e.fit.Sigma):
 		return e, nil
-	case p.Scene != "" || p.image.longAxes() != 2:
+	case p.Scene != "" || p.image.longAxes() != 2 || len(e.squeezed().Shape) != 2:
 		return nil, nil
 	}
 	if stars, err := e.showsStars(context.WithoutCancel(ctx)); err != nil || !stars {

@@ -139,46 +139,6 @@ func (f *field) near(s *Source) bool {
 	return s.Row >= -out && s.Row <= float64(f.Rows-1)+out && s.Col >= -out && s.Col <= float64(f.Cols-1)+out
 }
 
-// blobWidths are those of the extended rivals to a point, in widths of the PSF.
-var blobWidths = [...]float64{1.5, 2.25}
-
-// evidence returns 2 ln of the odds that a group of sources are points, rather than part of the
-// background or one wider blob. It also says whether the background is rough, in the first one's window.
-func (f *field) evidence(group []*Source) (odds float64, rough bool) {
-	const with, without, blob = 0, 1, 2
-	data, w, c := f.look(group[0]), f.window, f.columns
-	copy(c[without], data)
-	var centre Source
-	for _, s := range group {
-		f.profile.draw(c[blob], w.box, s.Row, s.Col, s.Width)
-		addScaled(c[without], s.Flux, c[blob])
-		centre.Flux, centre.Row, centre.Col = centre.Flux+s.Flux, centre.Row+s.Flux*s.Row, centre.Col+s.Flux*s.Col
-	}
-	for k, wider := range blobWidths {
-		f.profile.draw(c[blob+k], w.box, centre.Row/centre.Flux, centre.Col/centre.Flux, f.width*wider)
-	}
-	w.pose(allTerms, c[:blob+len(blobWidths)]...)
-	best, level := w.likeliest(func(r *reduced) float64 { return r.products[with][with] })
-	excess := w.excess(best.products[with][with])
-	points, rival := math.Inf(1), math.Inf(1)
-	for level := range roughnessLevels {
-		r := w.reduce(level)
-		points = min(points, r.products[with][with]/excess+r.occam+f.threshold*float64(len(group)))
-		rival = min(rival, r.products[without][without]/excess+r.occam)
-		for k := range blobWidths {
-			// A blob pays as a point does, and a little more for its size.
-			rival = min(rival, r.misfit(without, blob+k)/excess+r.occam+f.threshold+2)
-		}
-	}
-	if f.starField { // What is left unexplained is fainter stars.
-		return rival - points, level > 1
-	}
-	// Elsewhere a point must also explain more than it leaves, beyond three deviations of χ².
-	count := float64(w.count)
-	unexplained := max(best.products[with][with]-count-3*math.Sqrt(2*count), 0) / excess
-	return rival - points - unexplained, level > 1
-}
-
 // measureWidth takes the PSF's width from the sources that show it well, if they agree.
 func (f *field) measureWidth() {
 	const fewest, sure, agreement, most = 3, 0.04, 0.04, 1.3

@@ -3,7 +3,6 @@
 package points
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -230,59 +229,6 @@ func (f *field) settle(ctx context.Context, terms int) {
 	}
 	if f.Observer != nil {
 		f.Observer(f.light)
-	}
-}
-
-// vet removes the sources that are better explained as background, and returns their number.
-// If patient, it leaves for the next round those that have just lost a neighbour.
-func (f *field) vet(ctx context.Context, patient bool) (count int) {
-	faintFirst := slices.SortedStableFunc(slices.Values(f.sources), func(s, t *Source) int { return cmp.Compare(s.Flux, t.Flux) })
-	for _, s := range faintFirst {
-		if s.vetted || ctx.Err() != nil || patient && s.bereft {
-			continue
-		}
-		if s.vetted = true; f.OnlyPoints && s.significance >= f.threshold || !f.OnlyPoints && f.pointlike(s) {
-			continue
-		}
-		if s.significance >= f.threshold {
-			f.rejected++
-		}
-		f.remove(s)
-		f.disturb(s)
-		for _, t := range f.neighbours(s, f.blend()) {
-			t.bereft = true
-		}
-		count++
-	}
-	f.index()
-	for _, s := range f.sources {
-		s.bereft = false
-	}
-	return count
-}
-
-// pointlike judges a source alone, and with its neighbours: each link in a chain of points along a
-// ridge is needed while the others stand.
-func (f *field) pointlike(s *Source) bool {
-	group := append([]*Source{s}, f.neighbours(s, f.blend())...)
-	odds, rough := f.evidence(group[:1])
-	if odds > 0 && len(group) > 1 {
-		together, _ := f.evidence(group)
-		odds = min(odds, together)
-	}
-	s.doubtful = rough && odds < 2*f.threshold
-	return odds > 0
-}
-
-// dropDoubtful removes the narrow winners on a rough background, if they are the most. Real structure
-// has more sharp knots than a Gaussian does, and nothing then says that this scene has points.
-func (f *field) dropDoubtful() {
-	doubtful := slices.DeleteFunc(slices.Clone(f.sources), func(s *Source) bool { return !s.doubtful })
-	if 2*len(doubtful) > len(f.sources) {
-		for _, s := range doubtful {
-			f.remove(s)
-		}
-		f.rejected += len(doubtful)
 	}
 }
 
