@@ -156,7 +156,8 @@ func (e *exposure) judge(rest *remainder, points regularize.Points, status lsq.S
 		e.warn("the fit is poor: χ² is %.3g a pixel, where the noise explains 1. Check the PSF, and any gain, background and boundary that were given", e.found.ChiSquared)
 	}
 	if halo := rest.halo(points.Light); math.Abs(halo) > otherWings {
-		e.warn("the points' wings differ from the PSF's, so their fluxes are off by about %+.0f%%; a PSF from this picture would be better", -100*halo)
+		e.warn("%+.0f%% of the points' light is left around them. Unless they lie on extended light, their wings differ from the PSF's "+
+			"and their fluxes are off by that much; a PSF from this picture would be better", 100*halo)
 	}
 	if math.Abs(points.Width-1) > otherWidth {
 		e.warn("the points are %.2f times as wide as the PSF, and were measured with it stretched to match; a PSF from this picture would be better", points.Width)

@@ -121,18 +121,20 @@ func (r *remainder) featureless() bool {
 }
 
 // halo returns the light that is left under the points, as a share of theirs. It is 0 unless
-// the sky is bare everywhere else, since it could then be anything's.
+// the sky is mostly bare elsewhere, since it could then be anything's.
 func (r *remainder) halo(light []float64) float64 {
-	const nearlyBare = 1.2 // χ² a pixel
-	var left, theirs, variance, elsewhere float64
+	const mostlyBare = 0.5 // of the pixels are within one deviation of the sky; noise alone leaves 0.68
+	var left, theirs, variance, bare float64
 	for i, v := range r.values {
 		if !math.IsNaN(r.clear[i]) {
-			elsewhere += square(v-r.sky[i])/r.variance[i] - nearlyBare
+			if bare -= mostlyBare; square(v-r.sky[i]) < r.variance[i] {
+				bare++
+			}
 		} else if !math.IsNaN(v) {
 			left, theirs, variance = left+v-r.sky[i], theirs+light[i], variance+r.variance[i]
 		}
 	}
-	if !(left*left > 25*variance) || elsewhere > 0 {
+	if !(left*left > 25*variance) || bare < 0 {
 		return 0
 	}
 	return left / theirs
