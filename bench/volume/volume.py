@@ -90,7 +90,7 @@ def rescaled_error(result, truth):
     return error(result * np.float32(np.sum(result * truth, dtype="f8") / np.sum(result**2, dtype="f8")), truth)
 
 
-def best_count(data, psf, truth, most=1000):
+def best_count(data, psf, truth, most=500):
     """Follows the peer's iteration, which has no callback, to its least error."""
     x, errors = np.full_like(data, 0.5), []
     while len(errors) < min(most, 5 + 1.2 * np.argmin(errors or [0])):
@@ -140,7 +140,7 @@ def race(side=512):
         count = best_count(*record((64, 128, 128), 11, **KINDS[kind]))
         stack = record((64, int(side), int(side)), 12, **KINDS[kind])
         row(kind, "scikit-image", count, *peer(*stack, count), "")
-        for flags in [], ["--max-iter", 12]:
+        for flags in [], ["--max-iter", 7], ["--max-iter", 14]:
             *figures, iterations = ours(*stack, *flags)
             row(kind, " ".join(map(str, ["cauchy", *flags])), iterations, *figures)
 
@@ -148,7 +148,7 @@ def race(side=512):
 def quality():
     header("stack", "data", "scikit-image", "its best count", "cauchy")
     for kind, how in KINDS.items():
-        data, psf, truth = record((32, 80, 80), 21, **how)
+        data, psf, truth = record((32, 64, 64), 21, **how)
         count = best_count(data, psf, truth)
         row(kind, error(data, truth), peer(data, psf, truth, count)[0], count, ours(data, psf, truth)[0])
 
