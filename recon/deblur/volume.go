@@ -49,17 +49,26 @@ func (e *exposure) restoreCounts(ctx context.Context, settings lsq.Settings) ([]
 		if index > 0 && s.Checkpoint != "" {
 			s.Checkpoint += fmt.Sprintf(".tile%d", index)
 		}
-		if index > 0 {
-			s.Observer = countingOn(s.Observer, v.solve.Iterations)
+		if settings.Observer != nil {
+			// It sees the mean of the bricks' iterations, each time that is a whole number.
+			s.Observer = func(p lsq.Progress) {
+				if done := index*v.solve.Iterations + p.Iteration; done%count == 0 && (p.Iteration > 0 || index == 0) {
+					p.Iteration = done / count
+					settings.Observer(lsq.Progress{Record: v.inImageUnits(p.Record)})
+				}
+			}
 		}
 		if err := v.restoreBrick(ctx, bricks, bricks.place(index), s); err != nil {
 			return nil, lsq.Result{}, fmt.Errorf("deblur: %w", err)
 		}
 	}
-	if e.countsPhotons() {
-		v.solve.Iterations /= count // The number that was asked for is each brick's.
+	if v.solve.Status == lsq.IterationLimit && e.Prior != PriorNone {
+		v.solve.Warning = fmt.Sprintf("stopped at the limit of %d iterations, so the stack may be less sharp than the data allow", v.solve.Iterations)
 	}
 	e.found.ChiSquared = v.chi / max(v.included, 1)
+	if e.found.ChiSquared > poorFit && v.solve.Status == lsq.NoiseLevel && e.Strength <= 1 {
+		e.warn("the fit is poor: χ² is %.3g a voxel, where the noise explains 1. Check the PSF, and any gain, background and boundary that were given", e.found.ChiSquared)
+	}
 	return v.restored, v.solve, nil
 }
 
@@ -87,7 +96,10 @@ func (e *exposure) newVolume() (v *volume, err error) {
 	if e.Prior == PriorNone {
 		return v, nil
 	}
-	v.kernel = v.kernel.onItsSamples()
+	if moved := v.kernel.onItsSamples(); !slices.Equal(moved.Data, v.kernel.Data) {
+		v.kernel = moved
+		e.warn("the PSF is centred between two samples, so it was moved by half a voxel to keep the result in register with the data")
+	}
 	x.PSF = v.kernel.Data
 	v.roughness, err = x.Roughness(regularize.Detector{Gain: v.perCount, Offset: v.zero}, background)
 	v.roughness.Weight *= e.Strength
@@ -111,9 +123,6 @@ func (v *volume) restoreBrick(ctx context.Context, bricks *bricks, spans []span,
 	} else if s.Stop == nil && s.Tolerance == 0 && s.MaxIterations == defaultIterations {
 		s.Stop = levelled{}
 	}
-	if observer := s.Observer; observer != nil {
-		s.Observer = func(p lsq.Progress) { observer(lsq.Progress{Record: v.inImageUnits(p.Record)}) }
-	}
 	solve, err := lsq.Solve(ctx, fit, s)
 	if err != nil {
 		return err
@@ -127,10 +136,13 @@ func (v *volume) restoreBrick(ctx context.Context, bricks *bricks, spans []span,
 	for i, r := range solve.History {
 		solve.History[i] = v.inImageUnits(r)
 	}
-	all.History = appendHistory(all.History, solve.History, all.Iterations)
+	if len(solve.History) > len(all.History) {
+		all.History = solve.History
+	}
 	all.Method, all.Kernel, all.Warning = solve.Method, solve.Kernel, cmp.Or(all.Warning, solve.Warning)
 	all.Status, all.Optimality = max(all.Status, solve.Status), max(all.Optimality, solve.Optimality)
-	all.Iterations, all.Products = all.Iterations+solve.Iterations, all.Products+solve.Products
+	all.Iterations, all.Products = max(all.Iterations, solve.Iterations), max(all.Products, solve.Products)
+	all.Objective += v.inImageUnits(lsq.Record{Objective: solve.Objective}).Objective * ownShare(spans)
 	all.ResidualNorm = math.Hypot(all.ResidualNorm, solve.ResidualNorm*math.Sqrt(ownShare(spans)))
 	all.SetupTime, all.SolveTime = all.SetupTime+solve.SetupTime, all.SolveTime+solve.SolveTime
 	return nil

@@ -122,15 +122,21 @@ func TestLightFromOutsideAStackIsNotPutInside(t *testing.T) {
 
 func TestBricksLeaveNoSeam(t *testing.T) {
 	psf := cone(9, 17)
-	image, truth := thickSpecimen([]int{10, 100, 100}, psf, 500, 5)
+	image, truth := thickSpecimen([]int{8, 84, 84}, psf, 300, 5)
 	whole := testutil.Must(Restore(t.Context(), image, psf, Options{})).Image.Data
 	defer func(cells int) { brickCells = cells }(brickCells)
-	brickCells = 100_000
+	brickCells = 60_000
 	if counts := brickLayout(image.Shape, psf.reach()).counts(); size(counts) < 4 {
 		t.Fatalf("there are only %v bricks", counts)
 	}
 	options := Options{Settings: lsq.Settings{Checkpoint: filepath.Join(t.TempDir(), "state")}}
-	cut := testutil.Must(Restore(t.Context(), image, psf, options)).Image.Data
+	var seen []int
+	options.Settings.Observer = func(p lsq.Progress) { seen = append(seen, p.Iteration) }
+	res := testutil.Must(Restore(t.Context(), image, psf, options))
+	cut := res.Image.Data
+	if len(seen) != res.Solve.Iterations+1 || !slices.IsSorted(seen) {
+		t.Errorf("of %d iterations, the observer saw %v", res.Solve.Iterations, seen)
+	}
 	if apart, off := relativeError(cut, whole), relativeError(whole, truth); apart > off/5 || relativeError(cut, truth) > 1.02*off {
 		t.Errorf("the results are %.3f apart, with errors of %.3f and %.3f", apart, relativeError(cut, truth), off)
 	}
