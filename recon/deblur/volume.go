@@ -66,6 +66,7 @@ func (e *exposure) restoreCounts(ctx context.Context, settings lsq.Settings) ([]
 		v.solve.Warning = fmt.Sprintf("stopped at the limit of %d iterations, so the stack may be less sharp than the data allow", v.solve.Iterations)
 	}
 	e.found.ChiSquared = v.chi / max(v.included, 1)
+	const poorFit = 3
 	if e.found.ChiSquared > poorFit && v.solve.Status == lsq.NoiseLevel && e.Strength <= 1 {
 		e.warn("the fit is poor: χ² is %.3g a voxel, where the noise explains 1. Check the PSF, and any gain, background and boundary that were given", e.found.ChiSquared)
 	}
