@@ -77,7 +77,8 @@ func (f *field) group(s *Source) []*Source {
 // has more sharp knots than a Gaussian does, and nothing then says that this scene has points.
 func (f *field) dropDoubtful() {
 	doubtful := slices.DeleteFunc(slices.Clone(f.sources), func(s *Source) bool { return !s.doubtful })
-	if 2*len(doubtful) > len(f.sources) {
+	const fewest = 8 // sure points, which show that a field has stars
+	if sure := len(f.sources) - len(doubtful); sure < len(doubtful) && !(f.starField && sure >= fewest) {
 		for _, s := range doubtful {
 			f.remove(s)
 		}
