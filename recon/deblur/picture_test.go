@@ -197,6 +197,21 @@ func TestPhotographsAreNotExposures(t *testing.T) {
 	}
 }
 
+// The streaks of a shaken camera look like faint points.
+func TestShakenPhotographsAreNotStarFields(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	for _, name := range []string{"im01_ker05", "im02_ker07"} {
+		data := testutil.Must(formats.Read(testutil.Data(t, "levin/"+name+".blurred.npy"))).Array
+		psf := testutil.Must(formats.Read(testutil.Data(t, "levin/"+name+".kernel.npy"))).Array
+		p := testutil.Must(newProblem(&Image{Shape: data.Shape, Data: data.Data}, PSF{Shape: psf.Shape, Data: psf.Data}, Options{}))
+		if testutil.Must(p.route(t.Context())) != nil {
+			t.Errorf("%s is taken for an exposure", name)
+		}
+	}
+}
+
 func TestAnExposureResumes(t *testing.T) {
 	_, image, psf := starPicture(scene.StarField{Side: 64, Sky: 200, Galaxy: 100, Stars: 4})
 	whole := testutil.Must(Restore(t.Context(), image, psf, Options{Settings: lsq.Settings{History: true}}))

@@ -72,7 +72,7 @@ func (e *exposure) clippedAtBlack() bool {
 }
 
 // showsStars reports whether the highest peaks around the picture's brightest place are
-// points. A photograph has a few points too, among many more edges and corners.
+// points, and make much of its contrast. A photograph has points too, but they are faint beside its edges.
 func (e *exposure) showsStars(ctx context.Context) (bool, error) {
 	const side, peaks = 256, 24
 	whole := e.squeezed()
@@ -89,9 +89,13 @@ func (e *exposure) showsStars(ctx context.Context) (bool, error) {
 	for i := range part.Shape[0] {
 		part.Data = append(part.Data, e.data[(top+i)*cols+left:][:part.Shape[1]]...)
 	}
-	if !slices.ContainsFunc(part.Data, func(v float64) bool { return !math.IsNaN(v) }) {
+	values := slices.DeleteFunc(slices.Clone(part.Data), math.IsNaN)
+	if slices.Sort(values); len(values) == 0 {
 		return false, nil
 	}
 	found, err := part.Points(ctx, e.fit.Detector, regularize.PointSearch{Most: peaks})
-	return len(found.Sources) > 2*found.Extended, err
+	if contrast := most - values[len(values)/10]; err != nil || slices.Max(found.Light) < contrast/3 {
+		return false, err
+	}
+	return len(found.Sources) > 2*found.Extended, nil
 }
