@@ -78,7 +78,7 @@ func (f *field) group(s *Source) []*Source {
 func (f *field) dropDoubtful() {
 	doubtful := slices.DeleteFunc(slices.Clone(f.sources), func(s *Source) bool { return !s.doubtful })
 	const fewest = 8 // sure points, which show that a field has stars
-	if sure := len(f.sources) - len(doubtful); sure < len(doubtful) && !(f.starField && sure >= fewest) {
+	if sure := len(f.sources) - len(doubtful); sure < len(doubtful) && (!f.starField || sure < fewest) {
 		for _, s := range doubtful {
 			f.remove(s)
 		}
