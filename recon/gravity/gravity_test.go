@@ -19,7 +19,9 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-func surveyOf(s scene.GravitySurvey) Survey { return Survey{s.X, s.Y, s.Z, s.Anomaly} }
+func surveyOf(s scene.GravitySurvey) Survey {
+	return Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Anomaly}
+}
 
 // locate returns the mean place of the cells within a tenth of the model's extreme of one sign.
 func locate(res Result, sign float64) (centre [3]float64) {

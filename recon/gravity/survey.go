@@ -19,6 +19,9 @@ type Survey struct {
 	X, Y    []float64 // Y is nil for a profile.
 	Z       []float64 // The elevation; nil is 0.
 	Anomaly []float64 // The Bouguer anomaly, positive over excess mass.
+
+	// Errors, unless nil, has the standard deviation of each anomaly.
+	Errors []float64
 }
 
 func (s Survey) check() error {
