@@ -60,6 +60,15 @@ type Options struct {
 	// units, and the gain is one that gives the model at most about 0.04.
 	Gain float64
 
+	// Tie is the correlation at a well, above 0 and at most 1, between the trace and the
+	// synthetic from this wavelet. All but Tie² of the data's power is then taken for
+	// noise. Zero means that there is no such measurement.
+	Tie float64
+
+	// Untied says that the wavelet's phase and polarity are guesses, as they are when it
+	// comes from the data alone. Its gain is then guessed too, unless one is given.
+	Untied bool
+
 	// Settings steer the solver. Start, Preconditioner and Stop must be nil. A zero
 	// Tolerance is chosen to suit the prior. The solver's X is
 	// ln(impedance/background), with a margin at both ends of each trace.
