@@ -91,6 +91,8 @@ type outcome struct {
 	facts  []fact                // beyond those of every solve
 	others []output
 
+	warnings []string // beyond the solve's own, each on one subject; empty ones are left out
+
 	columns int  // of the plot, or 0 to suit the panels
 	mayClip bool // The result is only for looking at.
 
@@ -162,20 +164,30 @@ func (j *job) deliver(o outcome) ([]fact, error) {
 		{"", "time", fmt.Sprintf("%.3g s on %s kernels", j.elapsed.Seconds(), res.Kernel)},
 		{"", "wrote", written},
 	})
-	warning := res.Warning
-	if o.interruption != "" {
-		warning = joinWarnings(o.interruption, warning)
-	} else if res.Status == lsq.Cancelled {
-		warning = fmt.Sprintf("interrupted after %d iterations; %s holds the best result so far", res.Iterations, j.output)
+	warnings := []string{o.interruption, res.Warning}
+	if o.interruption == "" && res.Status == lsq.Cancelled {
+		warnings = []string{fmt.Sprintf("interrupted after %d iterations; %s holds the best result so far", res.Iterations, j.output)}
 	}
+	warnings = append(warnings, o.warnings...)
 	if !o.mayClip {
-		warning = joinWarnings(warning, lossAt(j.output, o.result).warning(j.output))
+		warnings = append(warnings, lossAt(j.output, o.result).warning(j.output))
 	}
-	if warning != "" {
-		j.cmd.PrintErrln("cauchy: warning:", about(j.subject, warning))
-		facts = append(facts, fact{"warning", "", warning})
+	return append(facts, j.warn(warnings)...), nil
+}
+
+// warn prints each distinct warning on a line of its own, and returns them for the report.
+func (j *job) warn(warnings []string) []fact {
+	var distinct []string
+	for _, w := range warnings {
+		if w != "" && !slices.Contains(distinct, w) {
+			j.cmd.PrintErrln("cauchy: warning:", about(j.subject, w))
+			distinct = append(distinct, w)
+		}
 	}
-	return facts, nil
+	if distinct == nil {
+		return nil
+	}
+	return []fact{{"warning", "", strings.Join(distinct, "; ")}, {"warnings", "", distinct}}
 }
 
 // about prefixes a message with its subject, unless either is empty.

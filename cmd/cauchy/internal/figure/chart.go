@@ -26,10 +26,13 @@ type Curve struct {
 	X, Y   []float64 // a nil X counts from 0
 	Dashed bool
 	Points bool // markers and no line, as for measurements
+	Rings  bool // rings and no line, to single out points of another curve
 }
 
 // inks can be told apart with any kind of colour blindness.
 var inks = []color.Color{rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00)}
+
+var ring = draw.GlyphStyle{Color: color.Black, Radius: 3.5, Shape: draw.RingGlyph{}}
 
 func rgb(hex uint32) color.Color {
 	return color.NRGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
@@ -57,7 +60,7 @@ func Convergence(res lsq.Result, noise float64, data int) Chart {
 
 func (ch Chart) draw(c draw.Canvas) error {
 	p := newPlot(ch.XLabel, ch.YLabel)
-	p.Legend.Top, p.Legend.Padding = true, 3
+	var key legend
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = rgb(0xe4e4e4), rgb(0xe4e4e4)
 	p.Add(grid)
@@ -79,10 +82,11 @@ func (ch Chart) draw(c draw.Canvas) error {
 		if curve.Points {
 			mark = &plotter.Scatter{XYs: line.XYs, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 1.6, Shape: draw.CircleGlyph{}}}
 		}
-		p.Add(mark)
-		if curve.Name != "" {
-			p.Legend.Add(curve.Name, mark)
+		if curve.Rings {
+			mark = &plotter.Scatter{XYs: line.XYs, GlyphStyle: ring}
 		}
+		p.Add(mark)
+		key.add(curve.Name, mark)
 	}
 	switch {
 	case p.Y.Min > p.Y.Max: // nothing to show
@@ -94,7 +98,7 @@ func (ch Chart) draw(c draw.Canvas) error {
 		p.Y.Min, p.Y.Max, p.Y.Tick.Marker = p.Y.Min-margin, p.Y.Max+margin, plot.TickerFunc(roundTicks)
 	}
 	p.X.Tick.Marker = plot.TickerFunc(roundTicks)
-	p.Draw(drawTitle(c, ch.Title))
+	p.Draw(key.draw(drawTitle(c, ch.Title)))
 	return nil
 }
 
@@ -103,7 +107,7 @@ func (ch Chart) draw(c draw.Canvas) error {
 func (c Curve) points(positive bool) plotter.XYs {
 	var points plotter.XYs
 	run := 1 + len(c.Y)/2000
-	if c.Points { // in any order, so neighbours cannot stand for each other
+	if c.Points || c.Rings { // in any order, so neighbours cannot stand for each other
 		run = 1
 	}
 	for start := 0; start < len(c.Y); start += run {

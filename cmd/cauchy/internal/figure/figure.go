@@ -84,7 +84,6 @@ func sans(size vg.Length) font.Font {
 func newPlot(xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
-	p.Legend.TextStyle.Font = sans(9)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
 		axis.Label.Padding, axis.Padding, axis.Tick.Length = 3, 0, 4

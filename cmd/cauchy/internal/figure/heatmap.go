@@ -36,6 +36,10 @@ type HeatMap struct {
 	// Fade, unless nil, pales each cell: from 0 for full colour to 1 for nearly none.
 	Fade []float64
 
+	// Resolved, unless nil, says how far the data decide each cell, from 0 to 1.
+	// Cells pale as it falls below a half, and the legend says why.
+	Resolved []float64
+
 	// Overlays are drawn in black within the grid, as for topography or, with Points, stations.
 	Overlays []Curve
 }
@@ -48,6 +52,9 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	}
 	if h.Fade != nil && len(h.Fade) != len(h.Data) {
 		return fmt.Errorf("%d values fade %d cells", len(h.Fade), len(h.Data))
+	}
+	if h.Resolved != nil && len(h.Resolved) != len(h.Data) {
+		return fmt.Errorf("%d values fade %d cells", len(h.Resolved), len(h.Data))
 	}
 	if h.Left == h.Right {
 		h.Left, h.Right = 0, float64(h.Cols)
@@ -63,6 +70,7 @@ func (h HeatMap) draw(c draw.Canvas) error {
 		return err
 	}
 	cells := image.NewNRGBA(image.Rect(0, 0, h.Cols, h.Rows))
+	faded := false
 	for i, v := range h.Data {
 		if math.IsNaN(v) {
 			continue
@@ -70,6 +78,9 @@ func (h HeatMap) draw(c draw.Canvas) error {
 		shade := shades[int(fraction(v, h.Min, h.Max)*float64(len(shades)-1))]
 		if h.Fade != nil {
 			shade = pale(shade, 0.75*fraction(h.Fade[i], 0, 1))
+		}
+		if h.Resolved != nil {
+			shade, faded = pale(shade, paleness(h.Resolved[i])), faded || paleness(h.Resolved[i]) > palest/4
 		}
 		cells.Set(i%h.Cols, i/h.Cols, shade)
 	}
@@ -80,11 +91,16 @@ func (h HeatMap) draw(c draw.Canvas) error {
 
 	grid, bar := newPlot(h.XLabel, h.YLabel), newPlot("", h.Unit)
 	grid.Add(raster{cells})
+	var key legend
 	for _, curve := range h.Overlays {
 		if curve.X != nil && len(curve.X) != len(curve.Y) {
 			return fmt.Errorf("an overlay has %d x values and %d y values", len(curve.X), len(curve.Y))
 		}
 		grid.Add(overlay(curve))
+		key.add(curve.Name, overlay(curve))
+	}
+	if faded {
+		key.add("pale: not decided by the data", fadingSwatch(shades[len(shades)/8]))
 	}
 	setAxis(&grid.X, h.Left, h.Right)
 	setAxis(&grid.Y, h.Bottom, h.Top)
@@ -92,7 +108,7 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	bar.HideX()
 	setAxis(&bar.Y, h.Min, h.Max)
 
-	c = drawTitle(c, h.Title)
+	c = key.draw(drawTitle(c, h.Title))
 	left := draw.Crop(c, 0, -barWidth-gap, 0, 0)
 	grid.Draw(left)
 	// The bar is 10 points wide and level with the grid, whatever its labels take.
@@ -100,6 +116,26 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	want, have := grid.DataCanvas(left), bar.DataCanvas(right)
 	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
 	return nil
+}
+
+// palest is the share of white in a cell of which the data say nothing.
+const palest = 0.8
+
+// paleness leaves full colour where the data weigh more than the prior.
+func paleness(resolved float64) float64 {
+	if math.IsNaN(resolved) {
+		return palest
+	}
+	return palest * (1 - fraction(resolved, 0, 0.5))
+}
+
+// fadingSwatch shows a colour from full to palest.
+func fadingSwatch(c color.Color) raster {
+	swatch := image.NewNRGBA(image.Rect(0, 0, 3, 1))
+	for i := range 3 {
+		swatch.Set(i, 0, pale(c, palest*float64(i)/2))
+	}
+	return raster{swatch}
 }
 
 // pale mixes a share of white into a colour.
@@ -118,11 +154,31 @@ func (o overlay) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, xy := range Curve(o).points(false) {
 		points = append(points, vg.Point{X: x(xy.X), Y: y(xy.Y)})
 	}
-	if !o.Points {
-		c.StrokeLines(draw.LineStyle{Color: color.Black, Width: 0.8}, c.ClipLinesXY(points)...)
+	o.draw(c, points)
+}
+
+func (o overlay) Thumbnail(c *draw.Canvas) {
+	points := []vg.Point{c.Center()}
+	if !o.Points && !o.Rings {
+		points = []vg.Point{{X: c.Min.X, Y: c.Center().Y}, {X: c.Max.X, Y: c.Center().Y}}
+	}
+	o.draw(*c, points)
+}
+
+func (o overlay) draw(c draw.Canvas, points []vg.Point) {
+	if !o.Points && !o.Rings {
+		line := draw.LineStyle{Color: color.Black, Width: 0.8}
+		if o.Dashed {
+			line.Dashes = []vg.Length{3, 2}
+		}
+		c.StrokeLines(line, c.ClipLinesXY(points)...)
 		return
 	}
 	for _, point := range points {
+		if o.Rings {
+			c.DrawGlyph(ring, point)
+			continue
+		}
 		// The white rim shows it on dark cells.
 		c.DrawGlyph(draw.GlyphStyle{Color: color.White, Radius: 1.8, Shape: draw.CircleGlyph{}}, point)
 		c.DrawGlyph(draw.GlyphStyle{Color: color.Black, Radius: 1.2, Shape: draw.CircleGlyph{}}, point)
@@ -180,3 +236,5 @@ func setAxis(axis *plot.Axis, from, to float64) {
 type raster struct{ image.Image }
 
 func (r raster) Plot(c draw.Canvas, _ *plot.Plot) { drawRaster(c, c.Rectangle, r.Image) }
+
+func (r raster) Thumbnail(c *draw.Canvas) { r.Plot(*c, nil) }
