@@ -142,6 +142,9 @@ func measuredFacts(m deblur.Channel, scale float64) (facts []fact) {
 	add("read_noise", "read noise", m.ReadNoise*scale, " counts")
 	add("background", "background", m.Background*scale, " counts")
 	add("chi_squared", "chi-squared", m.ChiSquared, "")
+	if m.Outside > 0 {
+		facts = append(facts, fact{"light_from_outside", "", m.Outside}, fact{"", "light from outside", fmt.Sprintf("%.1f%%", 100*m.Outside)})
+	}
 	if m.Scene != deblur.SceneExtended {
 		facts = append(facts, fact{"points", "points", m.Points})
 	}

@@ -43,6 +43,10 @@ type Channel struct {
 	// Background is the mean level under the scene.
 	Background float64
 
+	// Outside is the share of a stack's light, above the background, that came from
+	// beyond its borders. The result, blurred again, falls short of the data by that.
+	Outside float64
+
 	// Points is the number of point sources.
 	Points int
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -27,6 +28,7 @@ type volume struct {
 	restored      []float64
 	solve         lsq.Result
 	chi, included float64 // Σ residual²/variance, and the number of its terms
+	light, stray  float64 // in the fitted data above the background, and the part of that from outside the image
 }
 
 // restoreCounts restores a stack, or anything that is to be restored by Richardson-Lucy.
@@ -66,6 +68,9 @@ func (e *exposure) restoreCounts(ctx context.Context, settings lsq.Settings) ([]
 		v.solve.Warning = fmt.Sprintf("stopped at the limit of %d iterations, so the stack may be less sharp than the data allow", v.solve.Iterations)
 	}
 	e.found.ChiSquared = v.chi / max(v.included, 1)
+	if v.light > 0 {
+		e.found.Outside = v.stray / v.light
+	}
 	const poorFit = 3
 	if e.found.ChiSquared > poorFit && v.solve.Status == lsq.NoiseLevel && e.Strength <= 1 {
 		e.warn("the fit is poor: χ² is %.3g a voxel, where the noise explains 1. Check the PSF, and any gain, background and boundary that were given", e.found.ChiSquared)
@@ -132,6 +137,9 @@ func (v *volume) restoreBrick(ctx context.Context, bricks *bricks, spans []span,
 		return err
 	}
 	v.scatter(solve.X, bricks.grid, spans)
+	if err := v.traceLight(fit.A, solve.X, bricks.grid, spans); err != nil {
+		return err
+	}
 
 	all := &v.solve
 	for i, r := range solve.History {
@@ -182,6 +190,27 @@ func (v *volume) account(fit lsq.Problem, solve *lsq.Result) error {
 		}
 	}
 	solve.ResidualNorm = v.perCount * math.Sqrt(squares)
+	return nil
+}
+
+// traceLight adds up the light that a brick's solution sends into its data, by where it comes from.
+func (v *volume) traceLight(blur operators.Operator, x []float64, grid []int, spans []span) error {
+	rows, _ := blur.Dims()
+	seen := make([]float64, len(x)) // the share of each voxel's light that is recorded
+	if err := blur.Adjoint(seen, slices.Repeat([]float64{1}, rows)); err != nil {
+		return err
+	}
+	var whole, inside []interval
+	for axis, s := range spans {
+		whole = append(whole, interval{0, grid[axis]})
+		inside = append(inside, interval{max(-s.origin, 0), min(v.shape[axis]-s.origin, grid[axis])})
+	}
+	all, own, row := vec.Dot(seen, x), 0.0, inside[len(inside)-1]
+	for at := range lines(inside) {
+		start := lineStart(whole, at) + row.lo
+		own += vec.Dot(seen[start:][:row.length()], x[start:][:row.length()])
+	}
+	v.light, v.stray = v.light+all*ownShare(spans), v.stray+max(all-own, 0)*ownShare(spans)
 	return nil
 }
 

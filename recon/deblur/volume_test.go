@@ -120,6 +120,18 @@ func TestLightFromOutsideAStackIsNotPutInside(t *testing.T) {
 	}
 }
 
+func TestTheLightFromOutsideMakesUpTheTotal(t *testing.T) {
+	psf := cone(11, 21)
+	image, _ := thickSpecimen([]int{14, 38, 38}, psf, 1000, 10)
+	got := testutil.Must(Restore(t.Context(), image, psf, Options{}))
+	found, count := got.Measured.Channels[0], float64(len(image.Data))
+	floats.AddConst(-found.Background, got.Image.Data)
+	inside := floats.Sum(blurredStack(image.Shape, got.Image.Data, psf, operators.BoundaryZero)) / (floats.Sum(image.Data) - found.Background*count)
+	if found.Outside < 0.05 || math.Abs(inside+found.Outside-1) > 0.02 {
+		t.Errorf("%.3f of the light is from inside, and %.3f from outside", inside, found.Outside)
+	}
+}
+
 func TestBricksLeaveNoSeam(t *testing.T) {
 	psf := cone(9, 17)
 	image, truth := thickSpecimen([]int{8, 84, 84}, psf, 300, 5)
