@@ -10,6 +10,7 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/packed"
 	"github.com/cauchy/cauchy/formats/internal/sgt"
 	"github.com/cauchy/cauchy/formats/internal/table"
+	"github.com/cauchy/cauchy/formats/internal/ubc"
 )
 
 var arrayFormats = []format{
@@ -20,6 +21,7 @@ var arrayFormats = []format{
 	{name: "mat", extensions: []string{".mat"}, detect: mat.Detect, read: mat.Read, hasMembers: true},
 	{name: "text", detect: octave.Detect, read: octave.Read, hasMembers: true, isText: true},
 	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
+	{name: "ubc", detect: ubc.Detect, read: ubc.Read},
 	{name: "sgt", extensions: []string{".sgt"}, detect: sgt.Detect, read: sgt.Read, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
 	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},

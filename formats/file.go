@@ -62,6 +62,10 @@ type Table struct {
 	Labels [][]string
 	// LabelNames has a name for each of Labels, or is nil if there is no header.
 	LabelNames []string
+	// Units has a cell for each of Names from a row of units, or is nil if there is none. Write ignores it.
+	Units []string
+	// Preamble has the other titles and comments above the rows. Write ignores it.
+	Preamble []string
 }
 
 // Vector returns the values of a file that holds one row or one column. A dense

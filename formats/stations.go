@@ -12,12 +12,14 @@ import (
 
 // gravityWords are the words of a header that tell a column's role.
 var gravityWords = map[string][]string{
-	"x":       {"x", "east", "easting", "xcoord", "utmx", "utme", "distance", "dist", "position", "pos", "offset", "chainage"},
-	"y":       {"y", "north", "northing", "ycoord", "utmy", "utmn"},
-	"z":       {"z", "zcoord", "h", "elevation", "elev", "height", "altitude", "alt", "topo", "topography"},
-	"g":       {"g", "gz", "dg", "δg", "gravity", "grav", "anomaly", "bouguer", "ba", "cba", "observed", "mgal", "ugal", "µgal", "μgal", "microgal"},
-	"degrees": {"lon", "long", "longitude", "lat", "latitude"},
-	"-":       {"error", "err", "sigma", "std", "sd", "uncertainty", "correction", "predicted", "regional"},
+	"x":   {"x", "east", "easting", "xcoord", "utmx", "utme", "distance", "dist", "position", "pos", "offset", "chainage"},
+	"y":   {"y", "north", "northing", "ycoord", "utmy", "utmn"},
+	"z":   {"z", "zcoord", "h", "elevation", "elev", "height", "altitude", "alt", "topo", "topography"},
+	"g":   {"g", "gz", "dg", "δg", "gravity", "grav", "anomaly", "bouguer", "ba", "cba", "observed", "mgal", "ugal", "µgal", "μgal", "microgal"},
+	"lon": {"lon", "long", "longitude"},
+	"lat": {"lat", "latitude"},
+	"err": {"error", "err", "sigma", "std", "sd", "uncertainty"},
+	"-":   {"correction", "predicted", "regional"},
 }
 
 // gravityUnits convert to metres and mGal.
@@ -33,8 +35,13 @@ type Stations struct {
 	X, Y, Z []float64
 	Values  []float64
 
+	// Errors has the standard deviation of each value, or is nil if the table has none.
+	Errors []float64
+
 	// Columns has the role that each column was given, as in [StationOptions].
 	Columns []string
+
+	Reading
 }
 
 // StationOptions adjusts [File.Stations]. The zero value works.
@@ -69,7 +76,7 @@ func (f *File) Stations(options StationOptions) (*Stations, error) {
 		return nil, kindError{err, ErrColumns}
 	}
 	for c, role := range s.Columns {
-		target := map[string]*[]float64{"x": &s.X, "y": &s.Y, "z": &s.Z, "g": &s.Values}[role]
+		target := map[string]*[]float64{"x": &s.X, "y": &s.Y, "z": &s.Z, "g": &s.Values, "err": &s.Errors, "lon": &s.X, "lat": &s.Y}[role]
 		if target == nil {
 			continue
 		}
@@ -82,6 +89,11 @@ func (f *File) Stations(options StationOptions) (*Stations, error) {
 				return nil, fmt.Errorf("%s: %s is missing or out of range (%v)", f.RowName(i), role, v)
 			}
 			*target = append(*target, unit*v)
+		}
+	}
+	if slices.Contains(s.Columns, "lon") {
+		if err := s.project(s.X, s.Y, f.RowName); err != nil {
+			return nil, err
 		}
 	}
 	return s, nil
@@ -103,19 +115,19 @@ func headerWords(name string) []string {
 func gravityRoles(names []string, values [][]float64) ([]string, error) {
 	roles := slices.Repeat([]string{"?"}, len(values))
 	for c, name := range names {
-		for _, role := range []string{"-", "degrees", "g", "z", "y", "x"} {
+		for _, role := range []string{"-", "err", "lon", "lat", "g", "z", "y", "x"} {
 			if slices.ContainsFunc(headerWords(name), func(word string) bool { return slices.Contains(gravityWords[role], word) }) {
 				roles[c] = role
 				break
 			}
 		}
 	}
-	if slices.Contains(roles, "degrees") && !slices.Contains(roles, "x") {
-		return nil, errors.New("longitude and latitude must be projected to metres first")
+	if slices.Contains(roles, "lon") != slices.Contains(roles, "lat") && !slices.Contains(roles, "x") {
+		return nil, errors.New("longitude and latitude can only be projected together")
 	}
 	named := slices.Clone(roles)
 	for c, role := range named {
-		if role == "?" || role == "degrees" {
+		if role == "?" || (role == "lon" || role == "lat") && slices.Contains(roles, "x") {
 			named[c] = "-"
 		}
 	}
@@ -140,8 +152,8 @@ func gravityRoles(names []string, values [][]float64) ([]string, error) {
 }
 
 func validGravityRoles(roles []string) bool {
-	used := slices.DeleteFunc(slices.Sorted(slices.Values(roles)), func(role string) bool { return role == "-" })
-	return slices.Contains([]string{"g,x", "g,x,z", "g,x,y", "g,x,y,z"}, strings.Join(used, ","))
+	used := slices.DeleteFunc(slices.Sorted(slices.Values(roles)), func(role string) bool { return role == "-" || role == "err" })
+	return slices.Contains([]string{"g,x", "g,x,z", "g,x,y", "g,x,y,z", "g,lat,lon", "g,lat,lon,z"}, strings.Join(used, ","))
 }
 
 // meanSlope is how far v moves for each step along x: little for the ground

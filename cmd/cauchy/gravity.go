@@ -104,7 +104,7 @@ func (f *gravityTask) run(j *job, args []string) (outcome, error) {
 		res.Solve.Warning = strings.TrimSuffix(conflict+"; "+res.Solve.Warning, "; ")
 	}
 	o := gravityOutcome(table.Survey, res)
-	o.facts = append(o.facts, fact{"columns", "columns", table.layout})
+	table.addTo(&o, j.output)
 	if f.fit != "" {
 		o.others = []output{{f.fit, gravityTableFile(table.Survey, &res)}}
 	}

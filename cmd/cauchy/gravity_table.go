@@ -14,8 +14,8 @@ import (
 // A gravityTable is a survey as it was read.
 type gravityTable struct {
 	gravity.Survey
-	layout string // as --columns spells it
-	row    func(i int) string
+	surveyNotes
+	row func(i int) string
 }
 
 func readGravityTable(path, columns string) (*gravityTable, error) {
@@ -23,11 +23,7 @@ func readGravityTable(path, columns string) (*gravityTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	var options formats.StationOptions
-	if columns != "" {
-		options.Columns = strings.Split(strings.ToLower(strings.ReplaceAll(columns, " ", "")), ",")
-	}
-	s, err := file.Stations(options)
+	s, err := file.Stations(formats.StationOptions{Columns: columnList(columns)})
 	switch unclear := errors.Is(err, formats.ErrColumns); {
 	case unclear && columns != "":
 		return nil, wrongCallf("--columns does not suit %s: %w", path, err)
@@ -36,7 +32,7 @@ func readGravityTable(path, columns string) (*gravityTable, error) {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &gravityTable{gravity.Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Values}, strings.Join(s.Columns, ","), file.RowName}, nil
+	return &gravityTable{gravity.Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Values, Errors: s.Errors}, surveyNotes{s.Reading, strings.Join(s.Columns, ",")}, file.RowName}, nil
 }
 
 // conflict names the first repeat of a station that noise cannot explain, if there is one.

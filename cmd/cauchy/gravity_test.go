@@ -37,7 +37,7 @@ func TestGravityReadsColumns(t *testing.T) {
 		{area, "", "%[1]v %[2]v %[4]v", "", "x,y,g"},
 		{area, "", "%v %v %v %v", "", "x,y,z,g"},
 		{area, "", "7 %[4]v %[2]v %[1]v", "-,g,y,x", "-,g,y,x"},
-		{area, "Station,Bouguer (mGal),Northing,Easting,error_mGal\n", "7,%[4]v,%[2]v,%[1]v,1", "", "-,g,y,x,-"},
+		{area, "Station,Bouguer (mGal),Northing,Easting,error_mGal\n", "7,%[4]v,%[2]v,%[1]v,1", "", "-,g,y,x,err"},
 		{profile, "x_km g_uGal\n", "%.9[1]fe-3 %.12[4]fe3", "", "x,g"},
 		{profile, "x value\n", "%[1]v %[4]v", "", "x,g"},
 	} {

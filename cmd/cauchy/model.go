@@ -13,9 +13,18 @@ import (
 
 // besideModel names the files that go with a model: its cells' centres, and the whole for ParaView.
 func besideModel(output string) (centres, paraView string) {
+	return modelStem(output) + ".coords.npy", modelStem(output) + ".vtk"
+}
+
+func modelStem(output string) string {
 	stem := strings.TrimSuffix(output, ".gz")
-	stem = strings.TrimSuffix(stem, filepath.Ext(stem))
-	return stem + ".coords.npy", stem + ".vtk"
+	return strings.TrimSuffix(stem, filepath.Ext(stem))
+}
+
+// A textOutput is a file beside a model that holds no array.
+type textOutput struct {
+	path  string
+	write func(io.Writer) error
 }
 
 // writeBesideModel writes those files, and returns their names. The centres have

@@ -14,6 +14,7 @@ import (
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
 	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/atomicfile"
 	"github.com/cauchy/cauchy/lsq"
 )
 
@@ -90,6 +91,7 @@ type outcome struct {
 	panels func() []figure.Panel // called only if there is a plot
 	facts  []fact                // beyond those of every solve
 	others []output
+	texts  []textOutput
 
 	warnings []string // beyond the solve's own, each on one subject; empty ones are left out
 
@@ -141,6 +143,12 @@ func (j *job) deliver(o outcome) ([]fact, error) {
 			return nil, fmt.Errorf("%s was written, but not the rest: %w", j.output, err)
 		}
 		written = append(written, other.path)
+	}
+	for _, text := range o.texts {
+		if err := atomicfile.Write(text.path, text.write); err != nil {
+			return nil, fmt.Errorf("%s was written, but not the rest: %w", j.output, err)
+		}
+		written = append(written, text.path)
 	}
 	if j.plot != "" {
 		panels := o.panels()

@@ -35,6 +35,8 @@ type Table struct {
 	Lines      []int
 	Labels     [][]string
 	LabelNames []string
+	Units      []string
+	Preamble   []string
 }
 
 // Dense returns the File that holds just an array.

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/cauchy/cauchy/formats"
+)
+
+// surveyNotes say how a survey's file was read.
+type surveyNotes struct {
+	formats.Reading
+	layout string // as --columns spells it
+}
+
+// addTo puts the notes in a report, and any projection beside the model.
+func (n surveyNotes) addTo(o *outcome, model string) {
+	o.facts = append(o.facts, fact{"columns", "columns", n.layout})
+	if n.Converted != nil {
+		o.facts = append(o.facts, fact{"converted", "converted", n.Converted})
+	}
+	if n.Skipped != nil {
+		o.facts = append(o.facts, fact{"skipped_columns", "skipped columns", n.Skipped})
+	}
+	if n.Projection != nil {
+		o.facts = append(o.facts, fact{"projection", "projection", n.Projection.String()})
+		o.texts = append(o.texts, textOutput{modelStem(model) + ".proj", func(w io.Writer) error {
+			_, err := fmt.Fprintln(w, n.Projection)
+			return err
+		}})
+	}
+	o.solve.Warning = joinWarnings(append(slices.Clone(n.Warnings), o.solve.Warning)...)
+}
+
+// columnList splits the value of --columns.
+func columnList(columns string) []string {
+	if columns == "" {
+		return nil
+	}
+	return strings.Split(strings.ToLower(strings.ReplaceAll(columns, " ", "")), ",")
+}

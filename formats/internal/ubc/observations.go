@@ -1,0 +1,157 @@
+// Package ubc reads the observation files of UBC-GIF's potential-field programs:
+// any lines about the inducing field, a count, and a row for each station.
+package ubc
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/formats/internal/text"
+)
+
+// fieldLines is the number of lines above the count in a magnetic file: the inducing
+// field's direction and strength, and the anomaly's direction. A gravity file has none.
+const fieldLines = 2
+
+// split returns the words of a line, and its comment.
+func split(line string) (fields []string, comment string) {
+	if i := strings.IndexAny(line, "!#"); i >= 0 {
+		line, comment = line[:i], strings.TrimSpace(strings.TrimLeft(line[i:], "!#"))
+	}
+	separators := ";\"" + string(text.EndOfFile)
+	if strings.Contains(line, ".") || !strings.ContainsAny(strings.TrimSpace(line), " \t;") { // Otherwise commas mark decimals.
+		separators += ","
+	}
+	return strings.FieldsFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(separators, r) }), comment
+}
+
+// countIn returns the positive integer that is alone on a line, or else 0.
+func countIn(fields []string) int {
+	if n, err := strconv.Atoi(fields[0]); err == nil && len(fields) == 1 {
+		return max(n, 0)
+	}
+	return 0
+}
+
+// isStation tells x, y, z, a reading and perhaps its error by their number.
+func isStation(fields []string) bool { return len(fields) == 4 || len(fields) == 5 }
+
+// Detect reports whether head has a lone count with stations under it.
+func Detect(head []byte) bool {
+	if !text.Detect(head) {
+		return false
+	}
+	var rows [][]string
+	for _, line := range strings.FieldsFunc(string(text.Head(head)), func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if fields, _ := split(line); len(fields) > 0 {
+			rows = append(rows, fields)
+		}
+	}
+	if len(rows) > fieldLines && len(rows[0]) == 3 && len(rows[1]) <= 3 && isNumber(rows[0][0]) {
+		rows = rows[fieldLines:]
+	}
+	if len(rows) < 2 || !isStation(rows[1]) || !isNumber(rows[1][0]) {
+		return false
+	}
+	count := countIn(rows[0])
+	secondCount := count < len(rows)-2 && len(rows[count+1]) == 1 // as in a file of picks
+	return count > 0 && !secondCount
+}
+
+func isNumber(field string) bool {
+	_, err := parse(field)
+	return err == nil
+}
+
+func parse(field string) (float64, error) {
+	return text.ParseFloat(strings.Replace(strings.Replace(field, "−", "-", 1), ",", ".", 1))
+}
+
+// Read returns a gravity file as a table of x, y, z, g and, if the file has it, err.
+func Read(src *source.Source) (*content.File, error) {
+	r := &reader{lines: text.NewReader(src), limits: src.Limits}
+	head, err := r.next()
+	if errors.Is(err, io.EOF) {
+		err = text.At(r.lines.Number(), errors.New("the file ends before the number of stations"))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(head) == 3 {
+		return nil, text.At(r.lines.Number(), errors.New("an inducing field starts a file of magnetic observations, and only those of gravity are read"))
+	}
+	return r.stations(head, "g")
+}
+
+type reader struct {
+	lines    *text.Reader
+	limits   source.Limits
+	comments []string // above the first station
+	begun    bool
+}
+
+// next returns the words of the next line that is more than a comment.
+func (r *reader) next() ([]string, error) {
+	const mostComments = 1000
+	for {
+		line, err := r.lines.Line()
+		if err != nil {
+			return nil, err
+		}
+		fields, comment := split(text.String(line))
+		if comment != "" && !r.begun && len(r.comments) < mostComments {
+			r.comments = append(r.comments, strings.Clone(comment))
+		}
+		if len(fields) > 0 {
+			return fields, nil
+		}
+	}
+}
+
+// stations reads the rows that the line head announces, and gives their readings a name.
+func (r *reader) stations(head []string, reading string) (*content.File, error) {
+	count, countLine := countIn(head), r.lines.Number()
+	if count == 0 {
+		return nil, text.At(countLine, fmt.Errorf("expected the number of stations, found %s", text.Quote(strings.Join(head, " "))))
+	}
+	var data []float64
+	table := &content.Table{}
+	for {
+		fields, err := r.next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !r.begun && isStation(fields) {
+			r.begun, table.Names = true, []string{"x", "y", "z", reading, "err"}[:len(fields)]
+		}
+		if len(fields) != len(table.Names) {
+			return nil, text.At(r.lines.Number(), fmt.Errorf("found %d values; every station has x, y, z and %s, and all or none an error", len(fields), reading))
+		}
+		for _, field := range fields {
+			v, err := parse(field)
+			if err != nil {
+				return nil, text.At(r.lines.Number(), err)
+			}
+			data = append(data, v)
+		}
+		table.Lines = append(table.Lines, r.lines.Number())
+		if err := r.limits.CheckMemory(8 * float64(len(data)+len(table.Lines))); err != nil {
+			return nil, text.At(r.lines.Number(), err)
+		}
+	}
+	if len(table.Lines) != count {
+		return nil, text.At(countLine, fmt.Errorf("%d stations are announced, but the file has %d", count, len(table.Lines)))
+	}
+	file := content.Dense(data, count, len(table.Names))
+	file.Table, table.Preamble = table, r.comments
+	return file, nil
+}
