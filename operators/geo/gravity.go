@@ -10,6 +10,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/dense"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/operators/geo/internal/pfft"
 )
 
 // Prisms is a grid of rectangular cells, and the stations that feel their pull.
@@ -28,6 +29,9 @@ type Prisms struct {
 	// MaxBytes is the most that a stored matrix may take. Zero means 1 GiB, and a
 	// negative value stores none.
 	MaxBytes int64
+
+	// Approximate allows an operator within 0.1% of the exact one, where that is much cheaper.
+	Approximate bool
 }
 
 // Gravity returns the operator from the cells' densities, in kg/m³, to their
@@ -40,6 +44,11 @@ type Prisms struct {
 // come in any order, with gaps and repeats. Otherwise it stores its matrix, in
 // float32 if float64 would take over a quarter of MaxBytes, or failing that
 // computes the entries in every product. Its method Kernel() string tells which.
+//
+// With Approximate, a large survey over evenly spaced cells goes by a precorrected
+// FFT (Phillips and White 1997), wherever its stations are. That is right to 0.1% of
+// ‖A ρ‖ for smooth and for random densities, and its adjoint is exact. Its cost grows
+// about as the stations plus the cells, and MaxBytes does not limit it.
 func Gravity(p Prisms) (operators.Operator, error) {
 	if err := p.check(); err != nil {
 		return nil, fmt.Errorf("geo: gravity: %w", err)
@@ -50,9 +59,8 @@ func Gravity(p Prisms) (operators.Operator, error) {
 
 	var err error
 	direct := &gravityDirect{Prisms: p}
-	switch gridded := newGravityFFT(p); {
-	case gridded != nil:
-		a.gravityKernel = gridded
+	switch a.gravityKernel = p.fastKernel(entries); {
+	case a.gravityKernel != nil:
 	case 8*entries <= budget/4:
 		a.gravityKernel, err = dense.New[float64](a.rows, a.cols, direct.row)
 	case 4*entries <= budget:
@@ -64,6 +72,31 @@ func Gravity(p Prisms) (operators.Operator, error) {
 		return nil, fmt.Errorf("geo: gravity: %w", err)
 	}
 	return a, nil
+}
+
+// fewEntries is the size of a matrix that is cheap enough to keep exact.
+const fewEntries = 1 << 24
+
+// fastKernel returns one that goes by FFT, or nil if none applies or pays.
+func (p Prisms) fastKernel(entries float64) gravityKernel {
+	if gridded := newGravityFFT(p); gridded != nil {
+		return gridded
+	}
+	if p.Approximate && entries > fewEntries {
+		if plan := p.precorrected(); plan != nil && plan.Bytes < 4*entries {
+			return plan.Build(p.attraction())
+		}
+	}
+	return nil
+}
+
+func (p Prisms) precorrected() *pfft.Plan { return pfft.NewPlan(p.X, p.Y, p.Z, p.Stations) }
+
+func (p Prisms) attraction() pfft.Field {
+	if p.Y == nil {
+		return pfft.Field{Even: true, Corner: func(x, _, z float64) float64 { return gravityConstant * gravityEdge(x, z) }}
+	}
+	return pfft.Field{Even: true, Corner: func(x, y, z float64) float64 { return gravityConstant * gravityCorner(x, y, z) }}
 }
 
 // gravityReach is the largest coordinate, in metres: beyond any survey, and safe to cube.

@@ -117,6 +117,15 @@ func (p *Plan) Transform(t Tile) {
 	transformGroups(t)
 }
 
+// Restore undoes Transform, but for a factor of the tile's size.
+func (p *Plan) Restore(t Tile) {
+	t = t.slice(0, p.size).swapped()
+	restoreGroups(t)
+	for i := len(p.passes) - 1; i >= 0; i-- {
+		p.passes[i].merge(t)
+	}
+}
+
 // Filter multiplies t by a spectrum in the frequency domain. With the Transform
 // of a kernel, that is periodic convolution; no further scaling is needed.
 func (p *Plan) Filter(t, spectrum Tile) {

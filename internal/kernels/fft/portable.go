@@ -136,14 +136,30 @@ func radix6(re, im, w []float64, s, run int, twiddleFirst bool) {
 // transformGroups transforms each group of 16, into the order that core expects.
 func transformGroups(t Tile) {
 	groupPass.split(t)
+	transformQuarters(t, 4, 1)
+}
+
+// restoreGroups is the transpose of transformGroups.
+func restoreGroups(t Tile) {
+	transformQuarters(t, 1, 4)
+	groupPass.merge(t)
+}
+
+// transformQuarters reads each group as a 4 × 4 matrix with the given strides,
+// transforms its rows, and writes them as columns.
+func transformQuarters(t Tile, row, column int) {
+	const last = group - 1 // As a mask, it spares the bounds checks.
 	for lo := 0; lo < len(t.Re); lo += group {
-		var z [group]complex128
+		re, im := (*[group]float64)(t.Re[lo:]), (*[group]float64)(t.Im[lo:])
+		oldRe, oldIm := *re, *im
 		for k := range 4 {
-			i := lo + 4*k
-			z[k], z[k+4], z[k+8], z[k+12] = dft4(t.at(i), t.at(i+1), t.at(i+2), t.at(i+3))
-		}
-		for k, v := range z {
-			t.set(lo+k, v)
+			at := func(j int) complex128 { return complex(oldRe[(k*row+j*column)&last], oldIm[(k*row+j*column)&last]) }
+			set := func(j int, v complex128) { re[(j*row+k*column)&last], im[(j*row+k*column)&last] = real(v), imag(v) }
+			a, b, c, d := dft4(at(0), at(1), at(2), at(3))
+			set(0, a)
+			set(1, b)
+			set(2, c)
+			set(3, d)
 		}
 	}
 }
