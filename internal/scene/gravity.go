@@ -2,6 +2,7 @@ package scene
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
@@ -69,4 +70,26 @@ func (s GravitySurvey) Density(x, y, z float64) (density float64) {
 		}
 	}
 	return density
+}
+
+// GravityHills scatters stations at random on 20 km square, over hills of about the given relief. Under them
+// are 300 balls, from 50 m to 1 km in radius and most of them small, so the anomaly has detail at every scale.
+func GravityHills(stations int, relief, noise float64) GravitySurvey {
+	const side = 20e3
+	random := rand.New(rand.NewPCG(1, 2))
+	ground := func(x, y float64) float64 {
+		return relief * (0.35*math.Sin(x/2300)*math.Cos(y/3100) + 0.12*math.Sin((x+y)/900) + 0.03*math.Sin(x/310)*math.Sin(y/270))
+	}
+	var s GravitySurvey
+	for i := range 300 {
+		x, y, radius := side*random.Float64(), side*random.Float64(), 1000/math.Pow(float64(i+1), 0.525)
+		depth := radius*(1.5+2*random.Float64()) + relief/20
+		s.Balls = append(s.Balls, Ball{[3]float64{x, y, ground(x, y) - depth}, radius, float64(400 - i%2*700)})
+	}
+	for range stations {
+		x, y := side*random.Float64(), side*random.Float64()
+		s.X, s.Y, s.Z = append(s.X, x), append(s.Y, y), append(s.Z, ground(x, y))
+	}
+	s.Measure(noise)
+	return s
 }

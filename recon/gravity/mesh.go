@@ -13,18 +13,26 @@ import (
 )
 
 const (
-	margin        = 0.1     // of the survey's length: how far the cells reach past it
-	thickening    = 1.1     // from one layer to the next
-	reliefLayers  = 24      // the most that are spent on topography
-	mostColumns   = 500     // along a survey whose matrix must be stored
-	storedEntries = 1 << 28 // of the largest matrix that geo.Gravity stores
-	mostCells     = 1 << 26
+	margin     = 0.1     // of the survey's length: how far the cells reach past it
+	usualCells = 1 << 22 // the most that are laid out unasked, unless the stations are gridded
+	mostCells  = 1 << 26
 )
+
+// A layering says how finely the depth is divided.
+type layering struct {
+	thickening float64 // from one layer to the next
+	inRelief   float64 // the most layers that are spent on topography
+}
+
+// A large mesh gives up layers before columns, since the data resolve depth far worse than place.
+var layerings = []layering{{1.1, 24}, {1.125, 20}, {1.15, 16}, {1.2, 14}, {1.25, 12}, {1.3, 10}, {1.35, 8}}
 
 // A mesh is the cells under a survey.
 type mesh struct {
 	geo.Prisms
 	ground []float64 // the elevation of each column of cells
+
+	warning string // why the cells are much wider than the stations are apart, if they are
 }
 
 func newMesh(survey Survey, o Options) (*mesh, error) {
@@ -42,28 +50,51 @@ func newMesh(survey Survey, o Options) (*mesh, error) {
 	if !profile {
 		width = min(math.Sqrt(x.length*y.length/float64(places)), length/32)
 	}
-	width = cmp.Or(o.Cell, width)
 	gridded := z.length == 0 && x.nodes()*y.nodes() <= 8*float64(places) && (o.Cell == 0 || o.Cell <= 1.01*max(x.step, y.step))
+	spacing := width
 	if !gridded {
 		x.step, y.step = 0, 0
-		width = cmp.Or(o.Cell, max(width, length/mostColumns))
+		// Crowded stations narrow the cells, but only so far that those stay in proportion to the data.
+		spacing = min(width, usualSpacing(stations, profile))
+		width = max(spacing, width/2)
 	}
-	depth := cmp.Or(o.Depth, length/3)
-	for {
+	width = cmp.Or(o.Cell, width)
+	wanted, depth := width, cmp.Or(o.Depth, length/3)
+	m := &mesh{Prisms: geo.Prisms{Stations: stations, Approximate: true}}
+	for try := 0; ; try++ {
 		columns := x.cells(width, length) * y.cells(width, length)
-		if columns*float64(max(o.Layers, 8)) > mostCells {
+		free := o.Cell == 0 && !gridded && columns > 256 // to widen
+		if !free && columns*float64(max(o.Layers, 8)) > mostCells {
 			return nil, fmt.Errorf("cells %g m wide would number over %d; make them wider or the layers fewer", width, mostCells)
 		}
-		m := &mesh{Prisms: geo.Prisms{Stations: stations, Z: layerEdges(z.first+z.length-o.Height, z.length, depth, width/2, o.Layers)}}
-		if gridded || o.Cell > 0 || columns <= 256 || columns*float64(len(m.Z)-1)*float64(len(stations)) <= storedEntries {
-			if m.X = x.edges(width, length); !profile {
-				m.Y = y.edges(width, length)
+		if columns*float64(o.Layers) <= mostCells {
+			m.Z = layerings[min(try, len(layerings)-1)].edges(z.first+z.length-o.Height, z.length, depth, width/2, o.Layers)
+			// Layers that were asked for do not cost the survey its columns.
+			if gridded || columns*float64(cmp.Or(min(o.Layers, 24), len(m.Z)-1)) <= usualCells {
+				break
 			}
-			m.findGround(o.Height, z.length == 0)
-			return m, nil
 		}
-		width *= 1.05 // until the matrix can be stored
+		if try+1 >= len(layerings) {
+			if !free {
+				break
+			}
+			width *= 1.02
+		}
 	}
+	if m.X = x.edges(width, length); !profile {
+		m.Y = y.edges(width, length)
+	}
+	m.findGround(o.Height, z.length == 0)
+	switch {
+	case o.Cell > 0 || width < o.Height: // Nothing narrower shows from that height.
+	case width > 1.25*wanted:
+		m.warning = fmt.Sprintf("the cells are %.3g m wide for stations about %.3g m apart, to keep them to %d; set a narrower cell if memory allows, or invert the survey in parts",
+			width, spacing, m.cells())
+	case width > 3*spacing:
+		m.warning = fmt.Sprintf("the cells are %.3g m wide, to cover the whole survey, but most stations are in groups about %.3g m apart; set a narrower cell, or invert a group alone",
+			width, spacing)
+	}
+	return m, nil
 }
 
 // A span is the stations' extent along an axis.
@@ -124,15 +155,15 @@ func (s span) edges(width, length float64) []float64 {
 	return floats.Span(make([]float64, int(cells)+1), middle-half, middle+half)
 }
 
-// layerEdges runs from the top through the relief in even layers, and on to the
+// edges runs from the top through the relief in even layers, and on to the
 // depth in layers that thicken. A count of 0 leaves their number open.
-func layerEdges(top, relief, depth, thinnest float64, count int) []float64 {
+func (l layering) edges(top, relief, depth, thinnest float64, count int) []float64 {
 	thinnest = min(thinnest, depth/12)
-	even := int(min(math.Round(relief/thinnest), reliefLayers))
+	even := int(min(math.Round(relief/thinnest), l.inRelief))
 	if count > 0 {
 		even = min(even, count/2)
 	} else {
-		count = even + int(math.Ceil(math.Log1p(depth/thinnest*(thickening-1))/math.Log(thickening)))
+		count = even + int(math.Ceil(math.Log1p(depth/thinnest*(l.thickening-1))/math.Log(l.thickening)))
 	}
 	edges := []float64{top}
 	for k := range even {
@@ -168,17 +199,14 @@ func (m *mesh) findGround(height float64, level bool) {
 	if level {
 		return
 	}
+	stations := newStationTree(slices.Clone(m.Stations), 8)
 	pool.Do(pool.Parts(len(m.ground), 64), func(part pool.Part) {
 		for j, end := part.Range(len(m.ground)); j < end; j++ {
 			centre := [3]float64{middle(m.X, j%nx)}
 			if len(shape) == 3 {
 				centre[1] = middle(m.Y, j/nx)
 			}
-			var sum, weights float64
-			for _, s := range m.Stations {
-				d := squaredDistance(s, centre) + 1e-12
-				sum, weights = sum+s[2]/(d*d), weights+1/(d*d)
-			}
+			sum, weights := stations.weigh(centre)
 			// Every column keeps its lowest cell.
 			m.ground[j] = max(sum/weights-height, middle(m.Z, shape[0]-1))
 		}

@@ -27,6 +27,10 @@ const (
 	// remainder over the spectrum exp(−kd).
 	nearSteps = 5
 
+	// levelSteps is the most steps between two levels. A station reads levels that are
+	// nearer to a layer than itself, so they are closer together than the nodes.
+	levelSteps = 0.75
+
 	// negligible is the share of a norm that dropping wavenumbers or corrections may cost.
 	negligible = 1.5e-4
 )
@@ -62,7 +66,7 @@ func NewPlan(x, y, z []float64, stations [][3]float64) *Plan {
 	}
 	// In steep relief, fewer levels repay a wider correction.
 	var best *Plan
-	for rise := max(p.x.step, p.y.step); ; rise *= 1.25 {
+	for rise := levelSteps * max(p.x.step, p.y.step); ; rise *= 1.25 {
 		if trial := p.withRise(rise); best == nil || trial.Bytes < best.Bytes {
 			best = trial
 		}
@@ -75,7 +79,7 @@ func NewPlan(x, y, z []float64, stations [][3]float64) *Plan {
 // withRise lays out levels that are at most the given distance apart.
 func (p Plan) withRise(rise float64) *Plan {
 	relief := p.high - p.low
-	p.reach, p.depth = nearSteps*rise, 1
+	p.reach, p.depth = nearSteps*rise/levelSteps, 1
 	for p.depth < order && 4*math.Pow(relief/(2*p.reach), float64(p.depth)) > negligible {
 		p.depth++
 	}
