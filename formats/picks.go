@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/cauchy/cauchy/formats/internal/units"
 )
 
 // A Pick is the time of a first arrival, in metres and seconds.
@@ -17,145 +18,212 @@ type Pick struct {
 	// Source and Receiver are x, y and z, with z up. In a section y is 0.
 	Source, Receiver [3]float64
 
-	// Error is the standard deviation of Time, or 0 if the table has none.
+	// Error is the standard deviation of Time, or 0 if the table has none. Both are 0
+	// for a trace that was not picked.
 	Time, Error float64
 }
 
-// PickOptions adjusts [File.Picks]. The zero value works.
+// PickOptions adjusts [File.Arrivals] and [File.Picks]. The zero value works.
 type PickOptions struct {
 	// TimeUnit is the unit of the table's times and errors in seconds, such as 1e-3.
 	// Zero means the header's, or else seconds if such times are plausible.
 	TimeUnit float64
+
+	// Columns, unless empty, has a role for each column of numbers, with commas between:
+	// s for the source or g for the geophone before x, y, z, depth, lon or lat; t; err;
+	// valid; or - to skip it. A unit after a colon, as in sx:ft, overrides the file's.
+	Columns string
 }
 
-var timeUnits = map[string]float64{"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+// Arrivals are the picks of a table, one for each row, and how they were read.
+type Arrivals struct {
+	Picks []Pick
 
-// pickLayouts are the columns of a table without a header, by their number.
-var pickLayouts = map[int]string{
-	3: "sx gx t", 4: "sx gx t err",
-	5: "sx sz gx gz t", 6: "sx sz gx gz t err",
-	7: "sx sy sz gx gy gz t", 8: "sx sy sz gx gy gz t err",
+	// Columns has the role that each column was given, as in [PickOptions].
+	Columns []string
+
+	Reading
 }
 
-// pickColumns recognises names in lower case, without punctuation. A time's unit is the first group.
-var pickColumns = func() map[string]*regexp.Regexp {
-	const unit = "(s|ms|us|ns)?(?:ec|econds)?$"
-	columns := map[string]*regexp.Regexp{
-		"t":   regexp.MustCompile("^(?:t|tt|time|traveltime|pick|firstbreak|arrival)" + unit),
-		"err": regexp.MustCompile("^(?:t|time)?(?:err|error|sigma|std|uncertainty)" + unit),
-	}
-	for end, words := range map[string]string{"s": "s|src|source|shot|t|tx|1", "g": "g|r|rx|rec|rcv|receiver|geophone|2"} {
-		for axis, names := range map[string]string{"x": "x", "y": "y", "z": "z|elev|elevation", "depth": "depth"} {
-			columns[end+axis] = regexp.MustCompile(fmt.Sprintf("^(?:(?:%s)(?:%s)|(?:%[2]s)(?:%[1]s))m?$", words, names))
-		}
-	}
-	return columns
-}()
-
-// Picks takes a table, or a pyGIMLi .sgt file, for first arrivals, with a row for each.
-// Without a header the columns are sx gx t, sx sz gx gz t or sx sy sz gx gy gz t, and
-// then perhaps err. Whether each time is possible is left to the inversion.
+// Picks returns just the picks of [File.Arrivals].
 func (f *File) Picks(options PickOptions) ([]Pick, error) {
-	width, names, err := f.columns()
-	unit := options.TimeUnit
+	a, err := f.Arrivals(options)
+	if err != nil {
+		return nil, err
+	}
+	return a.Picks, nil
+}
+
+// Arrivals takes a table, or a pyGIMLi .sgt file, for first arrivals, with a row for each.
+// Without a header the columns are sx gx t, sx sz gx gz t or sx sy sz gx gy gz t, and
+// then perhaps err. Units are converted, and longitude and latitude projected. Whether
+// each time is possible is left to the inversion.
+func (f *File) Arrivals(options PickOptions) (*Arrivals, error) {
+	s, err := f.survey()
 	switch {
 	case err != nil:
 		return nil, err
-	case !(unit >= 0) || math.IsInf(unit, 0):
+	case !(options.TimeUnit >= 0) || math.IsInf(options.TimeUnit, 0):
 		return nil, errors.New("the unit of time must be 0 or a positive number of seconds")
-	case width == 0:
+	case len(s.columns) == 0:
 		return nil, fmt.Errorf("it is not a table of picks, with columns such as %s", pickLayouts[5])
-	case names == nil && pickLayouts[width] == "":
-		return nil, fmt.Errorf("it has %d columns and no header; expected columns such as %s", width, pickLayouts[5])
-	case names == nil:
-		names = strings.Fields(pickLayouts[width])
 	}
-	columns, units, err := findPickColumns(names)
-	if err != nil {
+	if err := s.findPickRoles(options.Columns, f.Format == "sgt"); err != nil {
 		return nil, kindError{err, ErrColumns}
 	}
-	if unit != 0 && units["t"] != 0 && unit != units["t"] {
-		return nil, kindError{fmt.Errorf("a unit of %g s contradicts the column %q", unit, names[columns["t"]]), ErrTimeUnit}
+	if err := s.measurePicks(options.TimeUnit); err != nil {
+		return nil, err
 	}
-	unit = cmp.Or(unit, units["t"])
-	var picks []Pick
-	for row := range slices.Chunk(f.Array.Data, width) {
-		picks = append(picks, pickFrom(row, columns, cmp.Or(unit, 1), cmp.Or(units["err"], unit, 1)))
-	}
-	if unit == 0 {
-		if err := f.checkSeconds(picks); err != nil {
-			return nil, kindError{err, ErrTimeUnit}
+	s.orientDepths(f.Format == "sgt")
+	picks := s.picks()
+	if slow := firstOfTooSlow(picks); slow >= 0 {
+		if err := s.explainSlow(picks[slow], slow); err != nil {
+			return nil, err
 		}
 	}
-	return picks, nil
+	s.noteSkipped()
+	return &Arrivals{Picks: picks, Columns: s.roles(), Reading: s.Reading}, nil
 }
 
-// findPickColumns returns the place of each column that it knows, and the units that the names give.
-func findPickColumns(names []string) (columns map[string]int, units map[string]float64, err error) {
-	columns, units = map[string]int{}, map[string]float64{}
-	plain := strings.NewReplacer(" ", "", "_", "", "-", "", ".", "", "/", "", "(", "", ")", "", "[", "", "]", "", "µ", "u", "μ", "u", "milli", "m")
-	for i, name := range names {
-		for role, pattern := range pickColumns {
-			match := pattern.FindStringSubmatch(plain.Replace(strings.ToLower(name)))
-			if match == nil {
-				continue
+// measurePicks brings the columns to metres and seconds.
+func (s *survey) measurePicks(timeUnit float64) error {
+	for _, c := range s.used() {
+		if err := s.checkPresent(c, math.Inf(1)); err != nil && c.role != "t" && c.role != "err" {
+			return err
+		}
+	}
+	s.zeroUnpicked()
+	t := s.column("t")
+	if timeUnit != 0 {
+		t.kind = units.Time
+		if err := t.findUnit(); err == nil && t.unit.Kind != "" && t.unit.Factor != timeUnit {
+			return kindError{fmt.Errorf("a unit of %g s contradicts the column %q", timeUnit, strings.TrimSpace(cmp.Or(t.name, "t")+" "+cmp.Or(t.given, t.below))), ErrTimeUnit}
+		}
+		t.unit = units.Seconds(timeUnit)
+	}
+	if err := s.findUnits(units.Time); err != nil {
+		return err
+	}
+	if err := s.checkPickRoles(); err != nil {
+		return kindError{err, ErrColumns}
+	}
+	s.convert(t)
+	s.settleSecondAxis()
+	return s.place()
+}
+
+// unpickedMarks are the times that picking programs write for a trace without a pick.
+var unpickedMarks = []float64{0, -1, -9, -99, -999, -999.25, -999.99, -9999, -99999}
+
+// zeroUnpicked gives a time and an error of 0 to every trace that is marked as not picked.
+func (s *survey) zeroUnpicked() {
+	t, errs, valid := s.values("t"), s.values("err"), s.values("valid")
+	for i, v := range t {
+		unpicked := math.IsNaN(v) || slices.Contains(unpickedMarks, v) || valid != nil && valid[i] == 0
+		if unpicked {
+			t[i] = 0
+		}
+		if errs != nil && (unpicked || math.IsNaN(errs[i])) {
+			errs[i] = 0
+		}
+	}
+}
+
+// settleSecondAxis takes y for the height where there are only two axes, as pyGIMLi
+// does, unless its name or its size makes it a northing.
+func (s *survey) settleSecondAxis() {
+	const highestGround = 11000 // m, up or down
+	second := s.column("sy", "sz")
+	if second == nil || s.rolesGiven || s.has("slon", "sdepth") || s.has("sy") && s.has("sz") || strings.Contains(strings.ToLower(second.name), "north") {
+		return
+	}
+	v := s.along(second.axis())
+	if least := max(slices.Min(v), -slices.Max(v)); least > highestGround && slices.Min(s.along("x")) > highestGround {
+		s.recast("sy", "sz")
+		s.recast("gy", "gz")
+		s.warnf("the second coordinate is over %.0f km, so it was taken for a northing and the ground for level", math.Floor(least/1000))
+		return
+	}
+	s.recast("sz", "sy")
+	s.recast("gz", "gy")
+}
+
+// orientDepths deals with depths of which none is positive. In a .sgt file they are
+// heights, since pyGIMLi counts depth upward.
+func (s *survey) orientDepths(upward bool) {
+	depths := s.along("depth")
+	switch {
+	case len(depths) == 0 || s.has("sz") || s.rolesGiven || slices.Max(depths) > 0 || slices.Min(depths) == 0:
+	case upward:
+		s.recast("sz", "sdepth")
+		s.recast("gz", "gdepth")
+		s.warnf("no depth is positive, so the depths were taken for heights")
+	default:
+		s.warnf("no depth is positive, which puts the stations above the datum; if they are heights, call them sz and gz")
+	}
+}
+
+func (s *survey) picks() []Pick {
+	picks := make([]Pick, len(s.values("t")))
+	for _, c := range s.used() {
+		axis := c.axis()
+		for i, v := range c.values {
+			p := &picks[i]
+			point := &p.Source
+			if c.role[0] == 'g' {
+				point = &p.Receiver
 			}
-			if other, seen := columns[role]; seen {
-				return nil, nil, fmt.Errorf("the columns %q and %q both mean %s", names[other], name, role)
+			switch axis {
+			case "x", "lon":
+				point[0] = v
+			case "y", "lat":
+				point[1] = v
+			case "z":
+				point[2] += v
+			case "depth":
+				point[2] -= v
+			case "t":
+				p.Time = v
+			case "err":
+				p.Error = v
 			}
-			columns[role] = i
-			units[role] = timeUnits[match[len(match)-1]]
 		}
 	}
-	has := func(role string) bool { _, found := columns[role]; return found }
-	needed := []string{"sx", "gx", "t"}
-	for _, axis := range []string{"y", "z", "depth"} {
-		if has("s"+axis) != has("g"+axis) && axis != "depth" || axis == "depth" && has("sdepth") != has("gdepth") && !has("sz") {
-			needed = append(needed, "s"+axis, "g"+axis)
-		}
-	}
-	for _, role := range needed {
-		if !has(role) {
-			return nil, nil, fmt.Errorf("no column is %s among %s; a table of picks has positions and times, named as in %s",
-				role, strings.Join(names, ", "), pickLayouts[6])
-		}
-	}
-	if has("sy") && !has("sz") && !has("sdepth") { // With two axes, the second is the height.
-		columns["sz"], columns["gz"] = columns["sy"], columns["gy"]
-		delete(columns, "sy")
-		delete(columns, "gy")
-	}
-	return columns, units, nil
+	return picks
 }
 
-func pickFrom(row []float64, columns map[string]int, timeUnit, errorUnit float64) Pick {
-	value := func(role string) float64 {
-		if i, found := columns[role]; found {
-			return row[i]
-		}
-		return 0
-	}
-	point := func(end string) [3]float64 {
-		return [3]float64{value(end + "x"), value(end + "y"), value(end+"z") - value(end+"depth")}
-	}
-	return Pick{Source: point("s"), Receiver: point("g"), Time: timeUnit * value("t"), Error: errorUnit * value("err")}
-}
+const slowestGround = 30 // m/s
 
-// checkSeconds refuses times that make most picks slower than any ground. They
-// may be in a smaller unit, or the distances in a larger one, so it does not guess.
-func (f *File) checkSeconds(picks []Pick) error {
-	const slowestGround = 30 // m/s
-	first, slow := math.MaxInt, 0
+// firstOfTooSlow returns the first pick that is slower than any ground if most are, or else -1.
+func firstOfTooSlow(picks []Pick) int {
+	first, slow, picked := len(picks), 0, 0
 	for i, p := range picks {
+		if p.Time != 0 {
+			picked++
+		}
 		if p.offset() > 0 && p.offset() < slowestGround*p.Time {
 			first, slow = min(first, i), slow+1
 		}
 	}
-	if 2*slow <= len(picks) {
+	if 2*slow <= picked {
+		return -1
+	}
+	return first
+}
+
+// explainSlow refuses such picks unless their units are stated. The times may be in a
+// smaller unit, or the distances in a larger one, so it does not guess.
+func (s *survey) explainSlow(p Pick, row int) error {
+	const longestLine = 0.2 // degrees
+	if sides, remote := s.extentInDegrees(); remote && slices.Max(sides) < longestLine {
+		if err := s.doubtDegrees(sides, true); err != nil {
+			return err
+		}
+	}
+	if s.column("t").unit.Kind != "" {
 		return nil
 	}
-	p := picks[first]
-	return fmt.Errorf("%s: %g s over %.4g m is only %.3g m/s, and most picks are as slow", f.RowName(first), p.Time, p.offset(), p.offset()/p.Time)
+	return kindError{fmt.Errorf("%s: %g s over %.4g m is only %.3g m/s, and most picks are as slow", s.row(row), p.Time, p.offset(), p.offset()/p.Time), ErrTimeUnit}
 }
 
 func (p Pick) offset() float64 { return floats.Distance(p.Source[:], p.Receiver[:], 2) }

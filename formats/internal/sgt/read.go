@@ -17,16 +17,21 @@ import (
 // Read returns a table with a row for each pick that is not marked as invalid.
 // Its columns are sx, sz, gx, gz (with sy and gy in three dimensions), the time
 // and, if the file has it, the error. The last two keep their names, which may carry a unit.
+// For a survey, the table also has the invalid picks and the columns that are not known.
 func Read(src *source.Source) (*content.File, error) {
 	r := &reader{lines: text.NewReader(src), limits: src.Limits}
 	places, err := r.section("stations")
 	if err != nil {
 		return nil, err
 	}
-	stations, axes, err := locate(places)
+	axes, err := locate(places, src.Survey)
 	if err != nil {
 		return nil, err
 	}
+	if len(axes) == 0 {
+		return nil, text.At(places.line, errors.New("the stations have no coordinates"))
+	}
+	r.allowUnpicked = src.Survey
 	picks, err := r.section("picks")
 	if err != nil {
 		return nil, err
@@ -37,88 +42,57 @@ func Read(src *source.Source) (*content.File, error) {
 	} else if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	return join(picks, stations, axes)
-}
-
-// locate returns the stations' coordinates and their names, with the height last.
-func locate(s section) (stations [][]float64, axes []string, err error) {
-	width := len(s.rows[0].fields)
-	columns := []int{s.column("x"), s.column("y"), s.column("z")}
-	if columns[0] < 0 {
-		columns = []int{0, 1, 2}
+	file, err := join(picks, axes, src.Survey)
+	if err != nil {
+		return nil, err
 	}
-	stations = make([][]float64, len(s.rows))
-	var varies [3]bool
-	for i, row := range s.rows {
-		stations[i] = make([]float64, 3)
-		for axis, column := range columns {
-			if 0 <= column && column < width {
-				if stations[i][axis], err = row.number(column); err != nil {
-					return nil, nil, err
-				}
-			}
-			varies[axis] = varies[axis] || stations[i][axis] != stations[0][axis]
-		}
-	}
-	// pyGIMLi keeps a section's heights in y or in z, and zeros in the other.
-	unused := 1
-	switch {
-	case !varies[2] && stations[0][2] == 0:
-		unused = 2
-	case varies[1]:
-		return stations, []string{"x", "y", "z"}, nil
-	}
-	for i := range stations {
-		stations[i] = slices.Delete(stations[i], unused, unused+1)
-	}
-	return stations, []string{"x", "z"}, nil
+	file.Table.Preamble = slices.Concat(places.remarks, picks.remarks)
+	return file, nil
 }
 
 // join puts the stations' coordinates in the place of their numbers.
-func join(picks section, stations [][]float64, axes []string) (*content.File, error) {
-	width := len(picks.rows[0].fields)
-	if picks.names == nil && (width == 3 || width == 4) {
-		picks.names = []string{"s", "g", "t", "err"}[:width]
+func join(picks section, axes []*axis, survey bool) (*content.File, error) {
+	if picks.names == nil && (picks.width == 3 || picks.width == 4) {
+		picks.names = []string{"s", "g", "t", "err"}[:picks.width]
 	}
 	ends, values, valid := []int{picks.column("s"), picks.column("g")}, []int{picks.column("t")}, picks.column("valid")
-	if len(picks.names) != width || min(ends[0], ends[1], values[0]) < 0 {
-		return nil, text.At(picks.rows[0].line, fmt.Errorf("the picks need a comment above them that names their %d columns, s, g and t among them", width))
+	if len(picks.names) != picks.width || min(ends[0], ends[1], values[0]) < 0 {
+		return nil, text.At(picks.rows[0].line, fmt.Errorf("the picks need a comment above them that names their %d columns, s, g and t among them", picks.width))
 	}
 	if column := picks.column("err"); column >= 0 {
 		values = append(values, column)
 	}
-	table := &content.Table{}
-	for _, end := range []string{"s", "g"} {
-		for _, axis := range axes {
-			table.Names = append(table.Names, end+axis)
+	needed := len(values)
+	for column := range picks.names {
+		if survey && !slices.Contains(ends, column) && !slices.Contains(values, column) {
+			values = append(values, column)
 		}
 	}
-	for _, column := range values {
-		table.Names = append(table.Names, picks.names[column])
-	}
+	table := header(picks, axes, values)
 	var data []float64
 	for _, row := range picks.rows {
-		if valid >= 0 {
-			if flag, err := row.number(valid); err != nil {
-				return nil, err
-			} else if flag == 0 {
-				continue
-			}
-		}
-		for _, column := range ends {
-			n, err := row.number(column)
+		isValid := true
+		if valid >= 0 && valid < len(row.fields) {
+			flag, err := row.number(valid)
 			if err != nil {
 				return nil, err
 			}
-			if n < 1 || n > float64(len(stations)) || n != math.Trunc(n) {
-				return nil, text.At(row.line, fmt.Errorf("the pick names station %v, but the stations are numbered 1 to %d", n, len(stations)))
-			}
-			data = append(data, stations[int(n)-1]...)
+			isValid = flag != 0
 		}
-		for _, column := range values {
-			v, err := row.number(column)
-			if err != nil {
-				return nil, err
+		places, err := row.places(ends, axes)
+		if !isValid && (!survey || err != nil) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		data = append(data, places...)
+		for i, column := range values {
+			v := math.NaN()
+			if !survey || column < len(row.fields) && !text.IsMissing(row.fields[column]) {
+				if v, err = row.number(column); err != nil && isValid && i < needed {
+					return nil, err
+				}
 			}
 			data = append(data, v)
 		}
@@ -130,4 +104,39 @@ func join(picks section, stations [][]float64, axes []string) (*content.File, er
 	file := content.Dense(data, len(table.Lines), len(table.Names))
 	file.Table = table
 	return file, nil
+}
+
+// header names the axes of both ends, and then some columns of the picks.
+func header(picks section, axes []*axis, columns []int) *content.Table {
+	table := &content.Table{}
+	for _, end := range []string{"s", "g"} {
+		for _, a := range axes {
+			name, unit := a.label(end)
+			table.Names, table.Units = append(table.Names, name), append(table.Units, unit)
+		}
+	}
+	for _, column := range columns {
+		table.Names, table.Units = append(table.Names, picks.names[column]), append(table.Units, "")
+	}
+	if slices.Max(table.Units) == "" {
+		table.Units = nil
+	}
+	return table
+}
+
+// places returns the coordinates of the stations whose numbers are in the given columns.
+func (r row) places(columns []int, axes []*axis) (places []float64, err error) {
+	for _, column := range columns {
+		n, err := r.number(column)
+		if err != nil {
+			return nil, err
+		}
+		if stations := len(axes[0].values); n < 1 || n > float64(stations) || n != math.Trunc(n) {
+			return nil, text.At(r.line, fmt.Errorf("the pick names station %v, but the stations are numbered 1 to %d", n, stations))
+		}
+		for _, a := range axes {
+			places = append(places, a.values[int(n)-1])
+		}
+	}
+	return places, nil
 }

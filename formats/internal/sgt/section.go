@@ -12,6 +12,7 @@ import (
 
 	"github.com/cauchy/cauchy/formats/internal/source"
 	"github.com/cauchy/cauchy/formats/internal/text"
+	"github.com/cauchy/cauchy/formats/internal/units"
 )
 
 // Detect reports whether head starts with a lone count, and goes on to stations
@@ -25,7 +26,7 @@ func Detect(head []byte) bool {
 		fields, comment := split(line)
 		switch {
 		case len(fields) == 0:
-			if count > 0 && rows == 0 && len(comment) > 1 && stem(comment[0]) == "x" {
+			if count > 0 && rows == 0 && len(comment) > 1 && startsAxes(comment[0]) {
 				return true
 			}
 		case count == 0:
@@ -68,6 +69,18 @@ func stem(name string) string {
 	return strings.ToLower(name)
 }
 
+// suffix returns what stem leaves off.
+func suffix(name string) string {
+	if i := strings.IndexAny(name, "/([_"); i >= 0 {
+		return name[i:]
+	}
+	return ""
+}
+
+func startsAxes(name string) bool {
+	return axisNames[stem(name)] == "x" || axisNames[stem(name)] == "lon"
+}
+
 type row struct {
 	line   int
 	fields []string
@@ -89,9 +102,10 @@ func (r row) number(column int) (float64, error) {
 
 // A section is a count, a comment that names the columns, and so many rows of one width.
 type section struct {
-	line  int
-	names []string
-	rows  []row
+	line, width int
+	names       []string
+	remarks     []string // the other comments above the rows
+	rows        []row
 }
 
 func (s section) column(name string) int {
@@ -99,10 +113,13 @@ func (s section) column(name string) int {
 }
 
 type reader struct {
-	lines  *text.Reader
-	limits source.Limits
-	bytes  float64
-	names  []string // From the last comment that named columns.
+	lines    *text.Reader
+	limits   source.Limits
+	bytes    float64
+	comments []string // since the last section
+
+	// allowUnpicked lets a row end after the numbers of its two stations.
+	allowUnpicked bool
 }
 
 // next returns the next line that is more than a comment.
@@ -112,21 +129,51 @@ func (r *reader) next() (row, error) {
 		if err != nil {
 			return row{}, err
 		}
-		fields, comment := split(strings.Clone(text.String(line)))
+		whole := strings.Clone(text.String(line))
+		fields, _ := split(whole)
+		if _, comment, _ := strings.Cut(whole, "#"); comment != "" && len(fields) <= 1 && len(r.comments) < mostComments {
+			r.comments = append(r.comments, strings.TrimSpace(comment))
+		}
 		if len(fields) > 0 {
 			r.bytes += float64(128 + len(line) + 16*len(fields))
 			return row{r.lines.Number(), fields}, r.limits.CheckMemory(r.bytes)
 		}
-		var names []string
-		for _, word := range comment {
-			if last := len(names) - 1; last >= 0 && stem(word) == "" {
-				names[last] += word // a unit, as in "t (ms)"
-			} else {
-				names = append(names, word)
-			}
+	}
+}
+
+const mostComments = 1000
+
+// namesIn splits a comment into names, each with any unit, as in "t (ms)".
+func namesIn(comment string) (names []string) {
+	_, words := split("#" + strings.ReplaceAll(comment, ",", " "))
+	for _, word := range words {
+		if last := len(names) - 1; last >= 0 && (stem(word) == "" || strings.HasSuffix(names[last], "/")) {
+			names[last] += word
+		} else {
+			names = append(names, word)
 		}
-		if s := (section{names: names}); s.column("x") >= 0 || s.column("t") >= 0 {
-			r.names = names
+	}
+	return names
+}
+
+// readComments finds the names among the comments under the count, and any units under them.
+func (s *section) readComments(comments []string, width int) {
+	for _, comment := range comments {
+		names := namesIn(comment)
+		isUnit := func(cell string) bool { return units.Is(cell) || cell == "-" }
+		named := section{names: names}
+		isHeader := named.column("x") >= 0 || named.column("t") >= 0 || len(names) == width && slices.ContainsFunc(names, startsAxes)
+		switch {
+		case isHeader && !units.AreSentence(names) && (len(names) == width || len(s.names) != width):
+			s.names = names
+		case len(names) == len(s.names) && !slices.ContainsFunc(names, func(cell string) bool { return !isUnit(cell) }):
+			for i, unit := range names {
+				if unit != "-" && suffix(s.names[i]) == "" {
+					s.names[i] += "/" + unit
+				}
+			}
+		default:
+			s.remarks = append(s.remarks, comment)
 		}
 	}
 }
@@ -143,20 +190,26 @@ func (r *reader) section(what string) (section, error) {
 	if count == 0 {
 		return s, text.At(head.line, fmt.Errorf("expected the number of %s, found %s", what, text.Quote(strings.Join(head.fields, " "))))
 	}
-	for r.names = nil; len(s.rows) < count; {
+	for s.remarks, r.comments = r.comments, nil; len(s.rows) < count; {
 		row, err := r.next()
-		switch {
-		case errors.Is(err, io.EOF):
+		if errors.Is(err, io.EOF) {
 			return s, text.At(s.line, fmt.Errorf("%d %s are announced, but the file ends after %d", count, what, len(s.rows)))
-		case err != nil:
+		} else if err != nil {
 			return s, err
-		case s.rows == nil:
-			s.names = r.names
-		case len(row.fields) != len(s.rows[0].fields):
+		}
+		if s.rows == nil {
+			s.readComments(r.comments, len(row.fields))
+		}
+		switch unpicked := r.allowUnpicked && len(row.fields) == 2 && max(s.column("s"), s.column("g")) < 2; {
+		case unpicked:
+		case s.width == 0:
+			s.width = len(row.fields)
+		case len(row.fields) != s.width:
 			return s, text.At(row.line, fmt.Errorf("expected %d values for number %d of the %d %s that line %d announces, found %d",
-				len(s.rows[0].fields), len(s.rows)+1, count, what, s.line, len(row.fields)))
+				s.width, len(s.rows)+1, count, what, s.line, len(row.fields)))
 		}
 		s.rows = append(s.rows, row)
 	}
+	r.comments = nil
 	return s, nil
 }

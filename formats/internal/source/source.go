@@ -22,6 +22,8 @@ type Source struct {
 	Limits
 	// Member is the NAME in FILE:NAME, for formats that hold several arrays.
 	Member string
+	// Survey asks for NaN in the place of a missing value, and for every column.
+	Survey bool
 
 	stream     *bufio.Reader
 	direct     io.ReaderAt // nil unless the content lies as it is in a seekable file

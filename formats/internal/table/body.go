@@ -20,10 +20,10 @@ type body struct {
 	numbers pile[int]
 	row     []float64
 
-	names, labelNames []string
-	words             []pile[string] // one for each column of labels
-	wordBytes         float64
-	gaps, firstGap    int // blank lines between rows
+	header
+	words          []pile[string] // one for each column of labels
+	wordBytes      float64
+	gaps, firstGap int // blank lines between rows
 }
 
 func newBody(d *dialect, limits source.Limits) *body {
@@ -85,7 +85,7 @@ func (b *body) file() (*content.File, error) {
 	if b.columns > 1 {
 		f.Array.Shape = append(f.Array.Shape, b.columns)
 	}
-	f.Table = &content.Table{Names: b.names, LabelNames: b.labelNames, Lines: slices.Concat(b.numbers...)}
+	f.Table = &content.Table{Names: b.names, Units: b.units, Preamble: b.remarks, LabelNames: b.labelNames, Lines: slices.Concat(b.numbers...)}
 	for _, words := range b.words {
 		f.Table.Labels = append(f.Table.Labels, slices.Concat(words...))
 	}

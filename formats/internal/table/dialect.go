@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cauchy/cauchy/formats/internal/text"
@@ -10,12 +11,13 @@ import (
 // A dialect is how one table lays out its rows.
 type dialect struct {
 	notation
-	separator byte
-	used      []bool // which cells of a row hold values; spreadsheets leave others empty
-	columns   int    // how many do
-	labels    []bool // which cells hold words; nil if none do
-	firstLine int
-	cells     []string // reused from row to row
+	separator    byte
+	used         []bool // which cells of a row hold values; spreadsheets leave others empty
+	columns      int    // how many do
+	labels       []bool // which cells hold words; nil if none do
+	firstLine    int
+	allowMissing bool     // A missing value is NaN.
+	cells        []string // reused from row to row
 }
 
 // detectDialect studies the first rows. The very first is known to be numeric.
@@ -61,6 +63,10 @@ func (d *dialect) parseRow(values []float64, row line) ([]float64, error) {
 	found, misplaced := 0, false
 	for i, cell := range d.cells {
 		if d.isLabel(i) {
+			continue
+		}
+		if d.allowMissing && d.isUsed(i) && (cell == "" || text.IsMissing(cell)) {
+			values, found = append(values, math.NaN()), found+1
 			continue
 		}
 		if cell == "" {

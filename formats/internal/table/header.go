@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/text"
+	"github.com/cauchy/cauchy/formats/internal/units"
 )
 
 var (
@@ -64,38 +65,78 @@ func (d *dialect) namesIn(l line) []string {
 	}
 	for _, names := range readings {
 		// pandas leaves its index column unnamed.
-		if len(names) == d.columns && areNames(names) && !slices.Contains(names[1:], "") {
+		if len(names) == d.columns && areNames(names) && !slices.Contains(names[1:], "") && !units.AreSentence(names) {
 			return names
 		}
 	}
 	return nil
 }
 
-// findNames returns the header among the lines above the first row, if there is
-// one, and makes sure that none of the lines below it is damaged data.
-func (d *dialect) findNames(preamble []line) ([]string, error) {
-	var header, commented []string
+// unitsIn returns a cell for each column if l reads as a row of units, or else nil.
+// Most of its cells must be known as units, but not all.
+func (d *dialect) unitsIn(l line) []string {
+	readings := [][]string{split(nil, l.text, d.separator)}
+	if d.separator != blanks {
+		var kept []string
+		for i, cell := range readings[0] {
+			if d.isUsed(i) {
+				kept = append(kept, cell)
+			}
+		}
+		readings[0] = kept
+	}
+	if l.comment || d.separator == '\t' {
+		readings = append(readings, split(nil, l.text, blanks))
+	}
+	for _, cells := range readings {
+		known, filled := count(cells, units.Is), count(cells, func(cell string) bool { return cell != "" && cell != "-" })
+		mostly := 2*known > filled && len(cells) > 1 && !slices.ContainsFunc(cells, looksNumeric)
+		if len(cells) == d.columns && !units.AreSentence(cells) && (mostly || areUnits(cells)) {
+			return cells
+		}
+	}
+	return nil
+}
+
+// A header is what stands above the rows.
+type header struct {
+	names, labelNames, units []string
+	remarks                  []string // the other lines
+}
+
+// findHeader reads the lines above the first row, and makes sure that none of those
+// below the names is damaged data.
+func (d *dialect) findHeader(preamble []line) (header, error) {
+	var h header
 	var damaged error
-	headerLine := 0
+	var named, unitRow line // those that h's names and units are from
+	last := 0               // the last line that could be the names
 	for _, l := range preamble {
-		names := d.namesIn(l)
-		switch {
+		names, cells := d.namesIn(l), d.unitsIn(l)
+		switch adjacent := last > 0 && l.number == last+1; {
 		case separatorLine.MatchString(l.text):
-		case l.number == headerLine+1 && headerLine > 0 && areUnits(split(nil, l.text, d.separator)):
-		case header != nil && d.columns == 1 && l.number == headerLine+1 && !l.comment && fraction.MatchString(l.text):
+		case cells != nil && h.units == nil && h.names != nil && (adjacent || count(cells, units.Is) > 1):
+			h.units, unitRow = cells, l
+		case adjacent && areUnits(split(nil, l.text, d.separator)):
+		case h.names != nil && !named.comment && d.columns == 1 && adjacent && !l.comment && fraction.MatchString(l.text):
 			damaged = d.explainSkip(l) // Under a header, "about 0.5" is more likely a row.
-		case names != nil && l.comment:
-			commented, headerLine = names, l.number
+		case names != nil && l.comment && h.names != nil && !named.comment:
+			last = l.number
 		case names != nil:
-			header, headerLine, damaged = names, l.number, nil
+			h, named, unitRow, last = header{names: names}, l, line{}, l.number
+			if !l.comment {
+				damaged = nil
+			}
 		case !l.comment && damaged == nil:
 			damaged = d.checkTitle(l)
 		}
 	}
-	if header == nil {
-		header = commented
+	for _, l := range preamble {
+		if l.number != named.number && l.number != unitRow.number {
+			h.remarks = append(h.remarks, l.text)
+		}
 	}
-	return header, damaged
+	return h, damaged
 }
 
 // checkTitle refuses to skip a line that may have been meant as a row, or as the

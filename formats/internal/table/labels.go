@@ -117,15 +117,15 @@ func (l *labelling) isRow(row line) bool {
 
 func (d *dialect) isLabel(cell int) bool { return cell < len(d.labels) && d.labels[cell] }
 
-// findLabelledNames is findNames for a table with labels.
-func (d *dialect) findLabelledNames(preamble []line) (names, labelNames []string, err error) {
+// findLabelledHeader is findHeader for a table with labels.
+func (d *dialect) findLabelledHeader(preamble []line) (header, error) {
 	// With a word in every row, a damaged first row looks much like a heading.
 	for _, l := range slices.Backward(preamble) {
 		if l.comment {
 			continue
 		}
 		if count(l.tokens(), looksLikeValue) >= d.columns {
-			return nil, nil, d.explainSkip(l)
+			return header{}, d.explainSkip(l)
 		}
 		break
 	}
@@ -137,15 +137,22 @@ func (d *dialect) findLabelledNames(preamble []line) (names, labelNames []string
 			whole.columns++
 		}
 	}
-	header, err := whole.findNames(preamble)
-	for i := 0; len(header) > 0; i++ {
+	h, err := whole.findHeader(preamble)
+	h.names, h.labelNames = d.partLabels(h.names)
+	h.units, _ = d.partLabels(h.units)
+	return h, err
+}
+
+// partLabels parts a header's cells into those over numbers and those over labels.
+func (d *dialect) partLabels(cells []string) (numbers, labels []string) {
+	for i := 0; len(cells) > 0; i++ {
 		if d.isLabel(i) {
-			labelNames, header = append(labelNames, header[0]), header[1:]
+			labels, cells = append(labels, cells[0]), cells[1:]
 		} else if d.isUsed(i) {
-			names, header = append(names, header[0]), header[1:]
+			numbers, cells = append(numbers, cells[0]), cells[1:]
 		}
 	}
-	return names, labelNames, err
+	return numbers, labels
 }
 
 // checkLength keeps a label with a separator in it from shifting the columns.

@@ -2,6 +2,7 @@ package table
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/formats/internal/text"
@@ -71,6 +72,21 @@ func (l line) tokens() []string {
 func (l line) isNumeric() bool {
 	tokens := l.tokens()
 	return !l.comment && len(tokens) > 0 && all(tokens, looksNumeric)
+}
+
+var anyToken = regexp.MustCompile(`[^ \t,;|"]+`)
+
+// spellMissing writes NaN for the likes of n/a in a line of numbers, so that it passes for a row.
+func (l *line) spellMissing() {
+	if tokens := l.tokens(); l.comment || !slices.ContainsFunc(tokens, text.IsMissing) || 2*count(tokens, looksNumeric) < len(tokens) {
+		return
+	}
+	l.text = anyToken.ReplaceAllStringFunc(l.text, func(token string) string {
+		if text.IsMissing(token) {
+			return "NaN"
+		}
+		return token
+	})
 }
 
 // split appends the cells of s to cells, without their quotes and padding.

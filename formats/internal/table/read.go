@@ -35,6 +35,11 @@ func Read(src *source.Source) (*content.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if src.Survey {
+		for i := range start {
+			start[i].spellMissing()
+		}
+	}
 	if i := slices.IndexFunc(start, func(l line) bool { return l.comment && strings.HasPrefix(l.text, "type: sparse") }); i >= 0 {
 		return nil, text.At(start[i].number, errors.New("this is a sparse matrix in Octave's text format; save it with save -v7"))
 	}
@@ -51,11 +56,12 @@ func Read(src *source.Source) (*content.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.allowMissing = src.Survey && d.columns > 1
 	body := newBody(d, src.Limits)
 	if labels != nil {
-		body.names, body.labelNames, err = d.findLabelledNames(preamble)
+		body.header, err = d.findLabelledHeader(preamble)
 	} else {
-		body.names, err = d.findNames(preamble)
+		body.header, err = d.findHeader(preamble)
 	}
 	if err != nil {
 		return nil, err

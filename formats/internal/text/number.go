@@ -25,6 +25,15 @@ func ParseFloat(s string) (float64, error) {
 	return v, nil
 }
 
+// IsMissing reports whether s is one of the ways to write that there is no value.
+func IsMissing(s string) bool {
+	switch strings.ToLower(s) {
+	case "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", "*":
+		return true
+	}
+	return false
+}
+
 // AppendFloat appends the shortest text that reads back as v.
 func AppendFloat(b []byte, v float64) []byte { return strconv.AppendFloat(b, v, 'g', -1, 64) }
 
