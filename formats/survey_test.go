@@ -21,7 +21,8 @@ func TestStations(t *testing.T) {
 	got, err := f.Stations(StationOptions{})
 	check(t, err)
 	if want := (&Stations{X: []float64{250, 500}, Z: []float64{3, 4}, Values: []float64{0.5, 0.25}, Columns: []string{"g", "z", "x"},
-		Reading: Reading{Converted: []string{"g from µGal", "x from km"}}}); !reflect.DeepEqual(got, want) {
+		Reading: Reading{Converted: []string{"g from µGal", "x from km"},
+			Warnings: []string{"z has no unit and was taken for metres, though the distances are in km"}}}); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 	if _, err := f.Stations(StationOptions{Columns: []string{"g", "x"}}); !errors.Is(err, ErrColumns) {

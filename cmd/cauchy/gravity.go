@@ -26,6 +26,7 @@ type gravityTask struct {
 	options      gravity.Options
 	bounds       regularize.Box
 	columns, fit string
+	ubc          string
 }
 
 func gravityCommand() *cobra.Command {
@@ -38,7 +39,8 @@ It measures the noise, lays out the cells and fits a regional trend itself.
 STATIONS is a table in metres and mGal, where z is the elevation:
   x g,    x z g     a profile, which gives a section: layers × x
   x y g,  x y z g   a map, which gives a volume: layers × y × x
-Names in a header say which column is which, in any order.
+Names in a header say which column is which, in any order, and may add lon and lat,
+err, and units. A UBC observation file is read too.
 
 The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`,
 		example: `  cauchy gravity profile.txt -o density.npy --plot report.pdf
@@ -67,12 +69,13 @@ func (f *gravityTask) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&o.Depth, "depth", 0, "the model's depth in `METRES` (default: a third of the survey's length)")
 	flags.IntVar(&o.Layers, "layers", 0, "use `N` layers (default: each a tenth thicker than the last)")
 	flags.Float64Var(&o.Height, "height", 0, "the stations' height above the ground in `METRES`")
-	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g, where - skips one")
+	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g,err or lon,lat,z:ft,g, where - skips one")
+	flags.StringVar(&f.ubc, "ubc", "", "also write a UBC mesh and model in g/cm³, as `NAME`.msh and .den")
 	flags.StringVar(&f.fit, "fit", "", "write the observed, predicted and regional anomaly to the table `FILE`")
 }
 
 func (f *gravityTask) check(j *job, args []string) (files, error) {
-	named, o := files{inputs: args}, &f.options
+	named, o := files{inputs: args, texts: ubcPaths(f.ubc)}, &f.options
 	if f.fit != "" {
 		named.outputs = []string{f.fit}
 	}
@@ -104,6 +107,7 @@ func (f *gravityTask) run(j *job, args []string) (outcome, error) {
 		res.Solve.Warning = strings.TrimSuffix(conflict+"; "+res.Solve.Warning, "; ")
 	}
 	o := gravityOutcome(table.Survey, res)
+	o.texts = ubcOutputs(f.ubc, res)
 	table.addTo(&o, j.output)
 	if f.fit != "" {
 		o.others = []output{{f.fit, gravityTableFile(table.Survey, &res)}}

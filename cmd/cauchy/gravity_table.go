@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -19,18 +18,13 @@ type gravityTable struct {
 }
 
 func readGravityTable(path, columns string) (*gravityTable, error) {
-	file, err := limits.Read(path)
+	file, err := limits.ReadSurvey(path)
 	if err != nil {
 		return nil, err
 	}
 	s, err := file.Stations(formats.StationOptions{Columns: columnList(columns)})
-	switch unclear := errors.Is(err, formats.ErrColumns); {
-	case unclear && columns != "":
-		return nil, wrongCallf("--columns does not suit %s: %w", path, err)
-	case unclear:
-		return nil, fmt.Errorf("%s: %w; say which is which, as in --columns x,y,-,g", path, err)
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if err != nil {
+		return nil, surveyError(path, err, columns, "x,y,-,g or x:ft,g:ugal or lon,lat,g")
 	}
 	return &gravityTable{gravity.Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Values, Errors: s.Errors}, surveyNotes{s.Reading, strings.Join(s.Columns, ",")}, file.RowName}, nil
 }

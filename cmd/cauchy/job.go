@@ -43,7 +43,10 @@ type task interface {
 }
 
 // files are those that a task reads, and those it writes beside the shared flags' own.
-type files struct{ inputs, outputs []string }
+type files struct {
+	inputs, outputs []string
+	texts           []string // outputs in a format of their own
+}
 
 // A job is one run of such a command.
 type job struct {

@@ -16,6 +16,8 @@ func besideModel(output string) (centres, paraView string) {
 	return modelStem(output) + ".coords.npy", modelStem(output) + ".vtk"
 }
 
+func projectionPath(output string) string { return modelStem(output) + ".proj" }
+
 func modelStem(output string) string {
 	stem := strings.TrimSuffix(output, ".gz")
 	return strings.TrimSuffix(stem, filepath.Ext(stem))

@@ -29,10 +29,10 @@ func (j *job) checkOutputs(named files) error {
 		}
 	}
 	outputs := []string{j.output}
-	others := append([]string{j.plot, j.checkpoint}, named.outputs...)
+	others := slices.Concat([]string{j.plot, j.checkpoint}, named.outputs, named.texts)
 	if j.hasGrid {
 		centres, paraView := besideModel(j.output)
-		others = append(others, centres, paraView)
+		others = append(others, centres, paraView, projectionPath(j.output))
 	}
 	for _, path := range others {
 		if path == "" {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -26,12 +27,23 @@ func (n surveyNotes) addTo(o *outcome, model string) {
 	}
 	if n.Projection != nil {
 		o.facts = append(o.facts, fact{"projection", "projection", n.Projection.String()})
-		o.texts = append(o.texts, textOutput{modelStem(model) + ".proj", func(w io.Writer) error {
+		o.texts = append(o.texts, textOutput{projectionPath(model), func(w io.Writer) error {
 			_, err := fmt.Fprintln(w, n.Projection)
 			return err
 		}})
 	}
 	o.solve.Warning = joinWarnings(append(slices.Clone(n.Warnings), o.solve.Warning)...)
+}
+
+// surveyError says where --columns would help, or is at fault.
+func surveyError(path string, err error, columns, examples string) error {
+	switch unclear := errors.Is(err, formats.ErrColumns); {
+	case unclear && columns != "":
+		return wrongCallf("--columns does not suit %s: %w", path, err)
+	case unclear:
+		return fmt.Errorf("%s: %w; say which is which, as in --columns %s", path, err, examples)
+	}
+	return fmt.Errorf("%s: %w", path, err)
 }
 
 // columnList splits the value of --columns.

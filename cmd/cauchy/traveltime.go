@@ -25,6 +25,7 @@ var (
 type traveltimeTask struct {
 	options  traveltime.Options
 	timeUnit float64
+	columns  string
 }
 
 func traveltimeCommand() *cobra.Command {
@@ -63,6 +64,7 @@ func (f *traveltimeTask) addFlags(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	flags.Float64Var(&o.Noise, "error", 0, "the standard deviation of every pick, in `SECONDS` (default: the file's, or else estimated)")
 	timeUnits.addFlag(cmd, &f.timeUnit, "time-unit", "", "the unit of the file's times and errors (default: the header's, or else s)")
+	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as sx:ft,gx:ft,-,t:ms, where - skips one")
 	rayKinds.addFlag(cmd, &o.Rays, "rays", "", "the paths (default: curved, but straight in a volume)")
 	surveyKinds.addFlag(cmd, &o.Survey, "survey", "", "the layout (default: recognised from the stations)")
 	flags.Float64Var(&o.MinVelocity, "min", 0, "keep the velocity at or above `V` m/s")
@@ -88,16 +90,16 @@ func (f *traveltimeTask) check(j *job, args []string) (files, error) {
 }
 
 func (f *traveltimeTask) run(j *job, args []string) (outcome, error) {
-	picks, row, err := readPicks(args[0], f.timeUnit)
+	table, err := readPicks(args[0], f.timeUnit, f.columns)
 	if err != nil {
 		return outcome{}, err
 	}
 	if err := checkFits(j.output, []int{5, 5}); err != nil {
 		return outcome{}, err
 	}
-	res, err := j.invertPicks(picks, f.options)
+	res, err := j.invertPicks(table.picks, f.options)
 	if fault, ok := errors.AsType[*traveltime.PickError](err); ok {
-		return outcome{}, fmt.Errorf("%s: %s: %s", args[0], row(fault.Index), fault.Reason)
+		return outcome{}, fmt.Errorf("%s: %s: %s", args[0], table.row(fault.Index), fault.Reason)
 	}
 	if err != nil {
 		return outcome{}, err
@@ -105,7 +107,9 @@ func (f *traveltimeTask) run(j *job, args []string) (outcome, error) {
 	if err := checkFits(j.output, res.Grid.Shape()); err != nil {
 		return outcome{}, err
 	}
-	return traveltimeOutcome(res), nil
+	o := traveltimeOutcome(res)
+	table.addTo(&o, j.output)
+	return o, nil
 }
 
 func (j *job) invertPicks(picks []traveltime.Pick, options traveltime.Options) (traveltime.Result, error) {
