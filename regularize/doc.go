@@ -8,7 +8,7 @@
 //
 // Penalties go there too, in any mix: [Tikhonov] for small or smooth models; [L1],
 // [ElasticNet] and [Compact] for sparse ones; [TotalVariation],
-// [TotalGeneralizedVariation] and [SparseGradient] for sharp edges; [Patch] for
+// [Blocky], [TotalGeneralizedVariation] and [SparseGradient] for sharp edges; [Patch] for
 // pictures; and [Proximal] and [Denoiser] for your own. So does a misfit: [Huber],
 // [Poisson] or [Clipped].
 //

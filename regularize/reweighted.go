@@ -193,7 +193,8 @@ func tuneReweighted(ctx context.Context, p lsq.Problem, penalty lsq.Penalty, rul
 		v := slices.Clone(total.X)
 		if term.L != nil {
 			v, err = imageOf(term.L, total.X, n)
-		} else if term.Target != nil {
+		}
+		if term.Target != nil {
 			vec.AddScaled(v, -1, term.Target)
 		}
 		if err != nil {

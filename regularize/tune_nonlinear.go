@@ -30,8 +30,10 @@ type TunedNonlinear struct {
 // With [Discrepancy], each step takes the weight that should bring the misfit to the
 // target, until it is within 0.5%. A Sigma of zero is first estimated, by
 // cross-validation. Any other rule is applied by Tune to each step's linearized problem
-// (Farquharson and Oldenburg 2004), and the Curve is the last one's. Under a Loss, the
-// rules do not see the outliers, which the result's Noise lists.
+// (Farquharson and Oldenburg 2004), and the Curve is the last one's.
+//
+// Under a Loss, the rules do not see the outliers, which the result's Noise lists. A loss
+// without a Scale gets two standard deviations of each iterate's residuals.
 //
 // The status is NoiseLevel once the rule is met and no step gains more than is small
 // beside the noise. It is Converged, with a warning, if x comes to rest above a noise

@@ -19,7 +19,7 @@ func (s *state) walk(visit checkpoint.Visitor) {
 	visit.Ints(&s.stage, &s.iterations, &s.reversals, &unreachable)
 	s.unreachable = unreachable != 0
 	visit.Floats(&s.position, &s.scale, &s.origin, &s.damping, &s.gain, &s.fall, &s.optimality, &s.choice.Weight, &s.choice.Sigma,
-		&s.change, &s.slope, &s.optimism, &s.raised, &s.level, &s.last.misfit, &s.last.penalty, &s.score)
+		&s.change, &s.slope, &s.optimism, &s.raised, &s.level, &s.last.misfit, &s.last.penalty, &s.score, &s.tail)
 	checkpoint.List(visit, &s.choice.Curve, func(p *Point) { visit.Floats(&p.Weight, &p.ResidualNorm, &p.PenaltySize, &p.Score) })
 	checkpoint.List(visit, &s.history, func(r *lsq.Record) {
 		visit.Ints(&r.Iteration)
@@ -102,12 +102,23 @@ func (r *run) marks() ([]checkpoint.Mark, error) {
 		}
 		penalties = append(penalties, r.tangentAt(v).Value(v))
 	}
+	if r.lagged.Majorize != nil {
+		probe := checkpoint.Probe(len(r.start), 1)
+		v, err := departure(r.lagged, probe)
+		if err == nil {
+			v, err = departure(r.lagged.Majorize(v), probe)
+		}
+		if err != nil {
+			return nil, err
+		}
+		penalties = append(penalties, vec.Norm(v))
+	}
 	p := r.Problem
 	return []checkpoint.Mark{
 		checkpoint.Text("the kind of run", "tune nonlinear"),
 		checkpoint.Numbers("the size", float64(len(r.here.Residual)), float64(len(r.start))),
 		checkpoint.Numbers("b or its weights", append(checkpoint.Digest(p.B, 0), checkpoint.Digest(p.Weights, 0)...)...),
-		checkpoint.Text("the loss", fmt.Sprintf("%T %[1]v", p.Loss)),
+		checkpoint.Text("the loss", fmt.Sprintf("%T %[1]v", r.givenLoss)),
 		checkpoint.Numbers("the constraint", checkpoint.DigestLimits(r.lower, r.upper)...),
 		checkpoint.Numbers("a penalty or its smoothing", penalties...),
 		checkpoint.Text("the rule", r.Rule),

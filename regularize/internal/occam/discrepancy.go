@@ -35,6 +35,7 @@ type search struct {
 	raised   float64 // The target, if the rule's is out of reach.
 	level    float64 // How far the position has moved while the misfit stayed level.
 	last     struct{ misfit, penalty float64 }
+	tail     float64 // How far out the outliers lay, in sum, when last measured.
 	score    float64 // The least cross-validation score so far.
 
 	unreachable bool
@@ -57,7 +58,7 @@ func (r *run) aimAtTarget(linear lsq.Problem) (*step, error) {
 	const secants = 3
 	from, limit := r.position, r.cooling()
 	rise := limit
-	if r.Sigma == 0 { // Estimating the noise has left the weight far too low.
+	if r.Sigma == 0 || r.tail > 0 { // Estimating the noise or testing outliers has left the weight far too low.
 		rise *= 2
 	}
 	within := func(position float64) float64 { return min(max(position, from-limit), from+rise) }

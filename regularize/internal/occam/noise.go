@@ -27,7 +27,7 @@ func (r *run) estimateNoise() error {
 	}
 	// The score is also level while the weight is too high for any detail, but then the penalty grows.
 	level := score > r.score*math.Exp(levelSlope*r.change) && (penalty <= r.last.penalty || score > r.score)
-	if level || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
+	if yielding := r.outliersYield(); level && !yielding || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
 		if r.stage = choosing; r.standsIn() {
 			r.dropStandIn()
 		}

@@ -1,10 +1,8 @@
 package occam
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -25,8 +23,10 @@ type objective struct {
 
 	constraint lsq.Constraint
 	tangentAt  func(v []float64) lsq.Term // Nil if the penalty is convex.
-	unknowns   int                        // The model's, which any of the penalty's own follow in x.
-	selection  operators.Operator         // Picks them out. Nil if they are all.
+	lagged     lsq.Term                   // The penalty as given, if it is a square that every step reweights.
+	givenLoss  nonlinear.Loss
+	unknowns   int                // The model's, which any of the penalty's own follow in x.
+	selection  operators.Operator // Picks them out. Nil if they are all.
 }
 
 // An iterate is an x with all that one call of the model says about it.
@@ -45,7 +45,7 @@ type penalized struct {
 }
 
 func newObjective(task Task) (o *objective, err error) {
-	o = &objective{Task: task, start: slices.Clone(task.Settings.Start)}
+	o = &objective{Task: task, givenLoss: task.Problem.Loss, start: slices.Clone(task.Settings.Start)}
 	n := len(o.start)
 	o.unknowns = n
 	switch s := task.Settings; {
@@ -60,6 +60,9 @@ func newObjective(task Task) (o *objective, err error) {
 	}
 	if o.term, err = termOf(task.Penalty, n); err != nil {
 		return nil, fmt.Errorf("the penalty: %w", err)
+	}
+	if o.term.Prox == nil && o.term.Majorize != nil {
+		o.lagged, o.term.Majorize = o.term, nil
 	}
 	if o.tangentAt, o.term.Majorize = o.term.Majorize, nil; o.tangentAt != nil {
 		o.Penalty = ready(o.term)
@@ -207,49 +210,6 @@ func (o *objective) counts(datum int) bool {
 	return o.Problem.Weights == nil || o.Problem.Weights[datum] != 0
 }
 
-// misfitOf returns a residual's weighted norm. Under a Loss, each outlier counts as a typical datum.
-func (o *objective) misfitOf(residual []float64) float64 {
-	r := weighted(o.Problem.Weights, residual)
-	if o.Problem.Loss == nil {
-		return vec.Norm(r)
-	}
-	trust := o.trust(r)
-	return vec.Norm(weighted(trust, r)) / vec.Norm(trust) * math.Sqrt(o.count)
-}
-
-// trust returns 1 for each weighted residual within 3σ, and 0 beyond 5σ, with σ from
-// their median. It takes 0.3% off the norm of Gaussian noise.
-func (o *objective) trust(r []float64) []float64 {
-	const quartile, trusted, rejected = 0.6745, 3, 5
-	var sizes []float64
-	for i, v := range r {
-		if o.counts(i) {
-			sizes = append(sizes, math.Abs(v))
-		}
-	}
-	slices.Sort(sizes)
-	sigma, trust := cmp.Or(sizes[len(sizes)/2]/quartile, math.Inf(1)), make([]float64, len(r))
-	for i, v := range r {
-		if o.counts(i) {
-			trust[i] = min(max((rejected-math.Abs(v)/sigma)/(rejected-trusted), 0), 1)
-		}
-	}
-	return trust
-}
-
-// outliers lists the data that a Loss has no trust in.
-func (o *objective) outliers(it *iterate) (list []int) {
-	if o.Problem.Loss == nil {
-		return nil
-	}
-	for i, trust := range o.trust(weighted(o.Problem.Weights, it.Residual)) {
-		if trust == 0 && o.counts(i) {
-			list = append(list, i)
-		}
-	}
-	return list
-}
-
 // linearize returns the linear problem for the next x, without the sought penalty.
 func (o *objective) linearize(it *iterate) (p lsq.Problem, err error) {
 	p = lsq.Problem{A: it.jacobian, Weights: it.Weights, Constraint: o.constraint}
@@ -262,12 +222,4 @@ func (o *objective) linearize(it *iterate) (p lsq.Problem, err error) {
 	}
 	vec.AddScaled(p.B, 1, it.Residual)
 	return p, nil
-}
-
-// withoutOutliers returns the linear problem that a rule should see.
-func (o *objective) withoutOutliers(linear lsq.Problem, it *iterate) lsq.Problem {
-	if o.Problem.Loss != nil {
-		linear.Weights = weighted(o.trust(weighted(o.Problem.Weights, it.Residual)), linear.Weights)
-	}
-	return linear
 }

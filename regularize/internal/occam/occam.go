@@ -67,6 +67,7 @@ const (
 	choosing          // The weight follows the rule.
 	settling          // The weight stays, while x comes to rest.
 	finished
+	testing // The weight falls for a while, out of turn, to see whether outliers yield.
 )
 
 // A run is the one loop.
@@ -108,6 +109,9 @@ func Run(ctx context.Context, task Task) (Outcome, error) {
 		return Outcome{}, fmt.Errorf("at the start: %w", err)
 	}
 	save, err := r.resume()
+	if err == nil {
+		err = r.reweight()
+	}
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -136,6 +140,9 @@ func (r *run) iterate(save func(now bool) error) (lsq.Status, error) {
 				return lsq.Cancelled, nil
 			}
 			return lsq.Failed, fmt.Errorf("after %d iterations: %w", r.iterations, err)
+		}
+		if err := r.reweight(); err != nil {
+			return lsq.Failed, err
 		}
 		r.iterations++
 		r.show()
@@ -174,6 +181,9 @@ func (r *run) advance() error {
 	switch {
 	case r.stage == estimating:
 		return r.estimateNoise()
+	case r.stage == testing:
+		r.reviewOutliers()
+		return nil
 	case r.standsIn():
 		r.dropStandIn()
 		return nil
@@ -182,7 +192,7 @@ func (r *run) advance() error {
 	case r.stage == choosing:
 		met = math.Abs(r.position-from) <= sameWeight
 	}
-	if !met || r.fall > r.negligible() {
+	if !met || r.fall > r.negligible() || r.testOutliers() {
 		return nil
 	}
 	if rests, err := r.audit(); !rests {

@@ -17,6 +17,26 @@ func (o *objective) majorize(v []float64) {
 	o.tangentAt, o.term.Majorize = o.term.Majorize, nil
 }
 
+// reweight makes the loss and a lagged penalty those of the current iterate.
+// They depend on nothing else, so a checkpoint need not hold them.
+func (r *run) reweight() error {
+	it := *r.here
+	r.here = &it
+	if r.lagged.Majorize != nil {
+		v, err := departure(r.lagged, it.x)
+		if err != nil {
+			return err
+		}
+		r.term = r.lagged.Majorize(v)
+		r.term.Majorize = nil
+		r.Penalty = ready(r.term)
+		if it.penalized, err = r.penalize(it.x); err != nil {
+			return err
+		}
+	}
+	return r.rescaleLoss(&it)
+}
+
 // nextRound reweights the penalty, if it has a round left. Later rounds keep the first
 // one's misfit (Fournier and Oldenburg 2019), as their weights have seen the noise.
 func (r *run) nextRound() bool {
