@@ -38,7 +38,7 @@ func demoTraveltime(j *job, folder string) (outcome, error) {
 	o := traveltimeOutcome(res)
 	o.panels = func() []figure.Panel {
 		found := velocityPanel(res)
-		truth := raySection(res, "Truth", found.Unit, func(p geo.RayPoint, _ int) (value, fade float64) { return scene.Hillside(p), 0 })
+		truth := raySection(res, "Truth", found.Unit, func(p geo.RayPoint, _ int) (value, resolved float64) { return scene.Hillside(p), 1 })
 		truth.Min, truth.Max = found.Min, found.Max
 		return []figure.Panel{found, truth, arrivalsPanel(res), pickMisfitPanel(res)}
 	}

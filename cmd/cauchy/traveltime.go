@@ -19,6 +19,8 @@ const traveltimeIterations = 60
 
 var (
 	rayKinds    = named(func(r traveltime.Rays) string { return string(r) }, traveltime.Curved, traveltime.Straight)
+	pickPriors  = named(func(p traveltime.Prior) string { return string(p) }, traveltime.Smooth, traveltime.Blocky)
+	pickStarts  = named(func(s traveltime.Start) string { return string(s) }, traveltime.Gradient, traveltime.Layered)
 	surveyKinds = named(func(s traveltime.SurveyKind) string { return string(s) }, traveltime.Refraction, traveltime.Crosshole)
 )
 
@@ -34,7 +36,8 @@ func traveltimeCommand() *cobra.Command {
 		short: "Find the ground's velocity from first arrivals",
 		long: `Traveltime finds the smoothest velocities, in m/s, that fit first-arrival picks to
 within their error. It tells a refraction line from a crosshole survey by the
-stations, and lays its own grid.
+stations, and lays its own grid. For layers with sharp tops, add --prior blocky.
+Wrong picks are played down and named, and times of 0 or less count as unpicked.
 
 PICKS is a pyGIMLi .sgt file, or a table in metres and seconds, with z up:
   sx gx t                 a level line: the source, the geophone and the time
@@ -44,8 +47,10 @@ A further column, err, is each pick's error. Under a header the columns may come
 any order, sdepth and gdepth may stand for sz and gz, and t_ms gives the unit.
 
 The model is depth × x, top layer first. Its cells' centres go in OUT's name with
-.coords.npy, and the whole for ParaView in .vtk.`,
+.coords.npy, how far the picks decide each in .resolved.npy, the whole for ParaView
+in .vtk, and every pick's residual in .residuals.csv.`,
 		example: `  cauchy traveltime line.sgt --error 0.0006 -o velocity.npy --plot report.pdf
+  cauchy traveltime line.sgt --prior blocky -o velocity.npy
   cauchy traveltime holes.csv --time-unit ms --rays straight --min 1400 -o velocity.npy`,
 		args:          arguments(1, 1),
 		maxIterations: traveltimeIterations,
@@ -65,6 +70,9 @@ func (f *traveltimeTask) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&o.Noise, "error", 0, "the standard deviation of every pick, in `SECONDS` (default: the file's, or else estimated)")
 	timeUnits.addFlag(cmd, &f.timeUnit, "time-unit", "", "the unit of the file's times and errors (default: the header's, or else s)")
 	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as sx:ft,gx:ft,-,t:ms, where - skips one")
+	pickPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the velocity")
+	pickStarts.addFlag(cmd, &o.Start, "start", "", "the first model under a refraction line (default: gradient, but layered for --prior blocky)")
+	flags.BoolVar(&o.LeastSquares, "least-squares", false, "trust every pick and shot, instead of playing down blunders")
 	rayKinds.addFlag(cmd, &o.Rays, "rays", "", "the paths (default: curved, but straight in a volume)")
 	surveyKinds.addFlag(cmd, &o.Survey, "survey", "", "the layout (default: recognised from the stations)")
 	flags.Float64Var(&o.MinVelocity, "min", 0, "keep the velocity at or above `V` m/s")
@@ -86,7 +94,8 @@ func (f *traveltimeTask) check(j *job, args []string) (files, error) {
 		return files{}, wrongCallf("--noise and --error are the same thing; give one")
 	}
 	o.Noise, o.Strength = cmp.Or(o.Noise, j.noise), j.strength
-	return files{inputs: args}, asWrongCall(o.Check())
+	residuals, resolved := besideVelocity(j.output)
+	return files{inputs: args, outputs: []string{residuals, resolved}}, asWrongCall(o.Check())
 }
 
 func (f *traveltimeTask) run(j *job, args []string) (outcome, error) {
@@ -109,6 +118,7 @@ func (f *traveltimeTask) run(j *job, args []string) (outcome, error) {
 	}
 	o := traveltimeOutcome(res)
 	table.addTo(&o, j.output)
+	o.addPickReport(res, table.picks, pickLines(len(table.picks), table.row), j.output)
 	return o, nil
 }
 
@@ -120,7 +130,7 @@ func (j *job) invertPicks(picks []traveltime.Pick, options traveltime.Options) (
 }
 
 func traveltimeOutcome(res traveltime.Result) outcome {
-	slowest, fastest := coveredRange(res)
+	res.Solve.Warning = "" // It is the warnings, joined.
 	return outcome{
 		solve:  res.Solve,
 		result: &formats.File{Array: &formats.Array{Shape: res.Grid.Shape(), Data: res.Velocity}},
@@ -130,22 +140,10 @@ func traveltimeOutcome(res traveltime.Result) outcome {
 				p := res.Grid.Corner(index...)
 				return [3]float64{p.X, p.Y, p.Z}
 			},
-			Fields: []vtk.Field{{Name: "velocity", Values: res.Velocity}, {Name: "coverage", Values: res.Coverage}},
+			Fields: []vtk.Field{{Name: "velocity", Values: res.Velocity}, {Name: "coverage", Values: res.Coverage}, {Name: "resolved", Values: res.Resolved}},
 		},
-		facts: []fact{
-			{"survey", "survey", res.Survey},
-			{"rays", "rays", res.Rays},
-			{"picks", "picks", len(res.Picks)},
-			{"shape", "cells", res.Grid.Shape()},
-			{"rms_seconds", "", res.RMS},
-			{"noise", "", res.Noise},
-			{"chi_squared", "", res.ChiSquared},
-			{"", "misfit", fmt.Sprintf("%.3g ms RMS, for an error of %.3g ms (χ² %.2f)", 1e3*res.RMS, 1e3*res.Noise, res.ChiSquared)},
-			{"weight", "", res.Weight},
-			{"min_velocity", "", slowest},
-			{"max_velocity", "", fastest},
-			{"", "velocity", fmt.Sprintf("%.0f to %.0f m/s where there are rays", slowest, fastest)},
-		},
+		facts:    traveltimeFacts(res),
+		warnings: res.Warnings,
 		panels: func() []figure.Panel {
 			return []figure.Panel{velocityPanel(res), coveragePanel(res), arrivalsPanel(res), pickMisfitPanel(res)}
 		},

@@ -23,8 +23,8 @@ func coveredRange(res traveltime.Result) (slowest, fastest float64) {
 }
 
 // raySection draws a section, or the middle one of a volume, with its stations.
-// At each pixel, sample gives the value and how much it fades.
-func raySection(res traveltime.Result, title, unit string, sample func(p geo.RayPoint, cell int) (value, fade float64)) figure.HeatMap {
+// At each pixel, sample gives the value and how far the picks decide it.
+func raySection(res traveltime.Result, title, unit string, sample func(p geo.RayPoint, cell int) (value, resolved float64)) figure.HeatMap {
 	const rows, cols = 360, 440
 	g := res.Grid
 	top, bottom, y := -g.Depth[0], -g.Depth[len(g.Depth)-1], 0.0
@@ -43,13 +43,13 @@ func raySection(res traveltime.Result, title, unit string, sample func(p geo.Ray
 	left, right, top = left-(right-left)/80, right+(right-left)/80, top+(top-bottom)/40 // room for the stations
 	m := figure.HeatMap{
 		Title: title, Unit: unit, XLabel: "distance (m)", YLabel: label,
-		Rows: rows, Cols: cols, Data: slices.Repeat([]float64{math.NaN()}, rows*cols), Fade: make([]float64, rows*cols),
+		Rows: rows, Cols: cols, Data: slices.Repeat([]float64{math.NaN()}, rows*cols), Resolved: slices.Repeat([]float64{1}, rows*cols),
 		Left: left, Right: right, Top: sign * top, Bottom: sign * bottom,
 	}
 	for i := range m.Data {
 		p := geo.RayPoint{X: left + (right-left)*(float64(i%cols)+0.5)/cols, Y: y, Z: top + (bottom-top)*(float64(i/cols)+0.5)/rows}
 		if cell, inside := g.Cell(p); inside {
-			m.Data[i], m.Fade[i] = sample(p, cell)
+			m.Data[i], m.Resolved[i] = sample(p, cell)
 		}
 	}
 	var ground figure.Curve
@@ -68,41 +68,27 @@ func raySection(res traveltime.Result, title, unit string, sample func(p geo.Ray
 	return m
 }
 
-// velocityPanel fades the cells without rays: only a little where rays pass both above and below.
 func velocityPanel(res traveltime.Result) figure.HeatMap {
-	layer := res.Grid.Cells() / res.Grid.Shape()[0]
-	first, last := slices.Repeat([]int{math.MaxInt}, layer), make([]int, layer)
-	for cell, length := range res.Coverage {
-		if length > 0 {
-			first[cell%layer], last[cell%layer] = min(first[cell%layer], cell), cell
-		}
-	}
-	m := raySection(res, "Velocity", "velocity (m/s)", func(_ geo.RayPoint, cell int) (value, fade float64) {
-		switch {
-		case res.Coverage[cell] > 0:
-		case first[cell%layer] < cell && cell < last[cell%layer]:
-			fade = 0.15
-		default:
-			fade = 1
-		}
-		return res.Velocity[cell], fade
+	m := raySection(res, "Velocity", "velocity (m/s)", func(_ geo.RayPoint, cell int) (value, resolved float64) {
+		return res.Velocity[cell], res.Resolved[cell]
 	})
 	m.Min, m.Max = coveredRange(res)
 	return m
 }
 
 func coveragePanel(res traveltime.Result) figure.Panel {
-	return raySection(res, "Ray coverage", "log10 of ray length in a cell (m)", func(_ geo.RayPoint, cell int) (value, fade float64) {
+	return raySection(res, "Ray coverage", "log10 of ray length in a cell (m)", func(_ geo.RayPoint, cell int) (value, resolved float64) {
 		if res.Coverage[cell] == 0 {
-			return math.NaN(), 0
+			return math.NaN(), 1
 		}
-		return math.Log10(max(res.Coverage[cell], (res.Grid.X[1]-res.Grid.X[0])/10)), 0
+		return math.Log10(max(res.Coverage[cell], (res.Grid.X[1]-res.Grid.X[0])/10)), 1
 	})
 }
 
 // arrivalsPanel draws the time curves of up to 16 shots.
 func arrivalsPanel(res traveltime.Result) figure.Panel {
-	chart := figure.Fits{Title: "Picks (points) and the model's times (lines)", XLabel: "receiver's distance (m)", YLabel: "time (ms)"}
+	unit, seconds := res.TimeUnit()
+	chart := figure.Fits{Title: "Picks (points) and the model's times (lines)", XLabel: "receiver's distance (m)", YLabel: "time (" + unit + ")"}
 	position := func(i int) float64 { return res.Picks[i].Receiver.X }
 	switch {
 	case res.Grid.Y != nil:
@@ -113,6 +99,9 @@ func arrivalsPanel(res traveltime.Result) figure.Panel {
 	var sources []geo.RayPoint
 	shots := map[geo.RayPoint][]int{}
 	for i, p := range res.Picks {
+		if p.Time <= 0 && p.Offset() > 0 {
+			continue
+		}
 		if shots[p.Source] == nil {
 			sources = append(sources, p.Source)
 		}
@@ -121,7 +110,7 @@ func arrivalsPanel(res traveltime.Result) figure.Panel {
 	for n := 0; n < len(sources); n += (len(sources) + 15) / 16 {
 		var fit figure.Fit
 		for _, i := range slices.SortedFunc(slices.Values(shots[sources[n]]), func(a, b int) int { return cmp.Compare(position(a), position(b)) }) {
-			fit.X, fit.Measured, fit.Predicted = append(fit.X, position(i)), append(fit.Measured, 1e3*res.Picks[i].Time), append(fit.Predicted, 1e3*res.Predicted[i])
+			fit.X, fit.Measured, fit.Predicted = append(fit.X, position(i)), append(fit.Measured, res.Picks[i].Time/seconds), append(fit.Predicted, res.Predicted[i]/seconds)
 		}
 		chart.Series = append(chart.Series, fit)
 	}
@@ -129,17 +118,31 @@ func arrivalsPanel(res traveltime.Result) figure.Panel {
 }
 
 func pickMisfitPanel(res traveltime.Result) figure.Panel {
-	misfits := figure.Curve{Points: true}
-	for i, p := range res.Picks {
-		misfits.X, misfits.Y = append(misfits.X, p.Offset()), append(misfits.Y, 1e3*(p.Time-res.Predicted[i]))
+	unit, seconds := res.TimeUnit()
+	misfits, suspects := figure.Curve{Points: true}, figure.Curve{Name: "suspect", Rings: true}
+	add := func(curve *figure.Curve, i int) {
+		curve.X, curve.Y = append(curve.X, res.Picks[i].Offset()), append(curve.Y, (res.Picks[i].Time-res.Predicted[i])/seconds)
 	}
-	near, far, e := slices.Min(misfits.X), slices.Max(misfits.X), 1e3*res.Noise
-	return figure.Chart{
-		Title: fmt.Sprintf("Misfit: %.3g ms RMS", 1e3*res.RMS), XLabel: "offset (m)", YLabel: "picked − modelled (ms)",
+	for i, sigma := range res.Errors {
+		if sigma > 0 {
+			add(&misfits, i)
+		}
+	}
+	near, far, e := slices.Min(misfits.X), slices.Max(misfits.X), res.Noise/seconds
+	chart := figure.Chart{
+		Title: "Misfit: " + res.FormatTime(res.RMS) + " RMS", XLabel: "offset (m)", YLabel: "picked − modelled (" + unit + ")",
 		Curves: []figure.Curve{
 			misfits,
 			{Name: "+ error", Dashed: true, X: []float64{near, far}, Y: []float64{e, e}},
 			{Name: "− error", Dashed: true, X: []float64{near, far}, Y: []float64{-e, -e}},
 		},
 	}
+	for _, i := range res.Suspects {
+		add(&suspects, i)
+	}
+	if res.Suspects != nil {
+		chart.Title += ", " + res.FormatTime(res.TrustedRMS) + " without the suspects"
+		chart.Curves = append(chart.Curves, suspects)
+	}
+	return chart
 }

@@ -31,7 +31,7 @@ func (p *problem) upgradeCheckpoint(o Options, tune func(context.Context, nonlin
 }
 
 func (p *problem) readRelease1(path string, strength float64) ([]float64, error) {
-	at, err := p.trace(p.start)
+	at, err := p.trace(p.release1Start)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 
 // A Pick is the time of the first arrival from a source at a receiver.
 // One whose ends coincide says nothing of the ground, and is left out of the fit.
+// So is one whose Time is 0 or negative, which marks a trace that was not picked.
 type Pick struct {
 	Source, Receiver geo.RayPoint
 	Time             float64
@@ -21,6 +22,8 @@ type Pick struct {
 
 // Offset returns the distance from the source to the receiver.
 func (p Pick) Offset() float64 { return p.Source.Distance(p.Receiver) }
+
+func (p Pick) counts() bool { return p.Offset() > 0 && p.Time > 0 }
 
 // A PickError says what is wrong with one pick.
 type PickError struct {
@@ -43,22 +46,19 @@ func checkPicks(picks []Pick) error {
 			return fault(i, "a station's position is missing or not finite")
 		case math.IsNaN(p.Time) || math.IsInf(p.Time, 0):
 			return fault(i, "the time is missing or not finite")
-		case p.Time < 0:
-			return fault(i, "the time is negative (%g s); remove the pick, or correct the trigger's delay", p.Time)
-		case offset > 0 && p.Time == 0:
-			return fault(i, "the time is 0, though the stations are %.4g m apart", offset)
-		case offset > 0:
+		case p.counts():
 			velocities, times = append(velocities, offset/p.Time), append(times, p.Time)
 		}
 	}
 	if len(times) < 3 {
-		return errors.New("it takes at least 3 picks between different stations")
+		return errors.New("it takes at least 3 picks with a positive time between different stations")
 	}
 	velocity, time := median(velocities), median(times)
 	for i, p := range picks {
 		switch v := p.Offset() / p.Time; {
+		case p.Time <= 0:
 		case p.Offset() == 0:
-			if p.Time > time/4 {
+			if p.Time > time {
 				return fault(i, "the source and the receiver are at one place, but the time is %g s; is a station listed twice?", p.Time)
 			}
 		case v < velocity/oddPace || v > velocity*oddPace:
@@ -81,7 +81,7 @@ func errorsOf(picks []Pick, noise, typicalTime float64) ([]float64, error) {
 	}
 	sigmas := make([]float64, len(picks))
 	for i, p := range picks {
-		if sigmas[i] = p.Error; p.Offset() > 0 && (!(p.Error > 0) || math.IsInf(p.Error, 0)) {
+		if sigmas[i] = p.Error; p.counts() && (!(p.Error > 0) || math.IsInf(p.Error, 0)) {
 			return nil, &PickError{i, fmt.Sprintf("the error is %v, but must be positive", p.Error)}
 		}
 	}

@@ -18,17 +18,68 @@ const (
 	tau = 0.975
 )
 
-// solve finds the smoothest model that fits the picks to their error.
-func (p *problem) solve(ctx context.Context, o Options) (regularize.TunedNonlinear, error) {
+// solve fits the picks and, if some shots prove late or early, fits them again with those delays free.
+// The checkpoint is the first fit's.
+func (p *problem) solve(ctx context.Context, l layout, o Options) (regularize.TunedNonlinear, error) {
+	first, err := p.fit(ctx, o)
+	if err != nil || o.LeastSquares || first.Status == lsq.Cancelled || first.Status == lsq.IterationLimit {
+		return first, err
+	}
+	delayed, err := p.delayedShots(ctx, l.picks, first)
+	last, spent := first, first.Result
+	for err == nil && len(delayed) != len(p.delayed) {
+		if p.delayed, p.traced = delayed, nil; delayed == nil {
+			last = first
+			break
+		}
+		if last, err = p.fit(ctx, continuing(o, spent.Iterations)); err != nil {
+			break
+		}
+		for _, record := range last.History[min(1, len(last.History)):] {
+			record.Iteration += spent.Iterations
+			spent.History = append(spent.History, record)
+		}
+		spent.Iterations, spent.Products, spent.SolveTime = spent.Iterations+last.Iterations, spent.Products+last.Products, spent.SolveTime+last.SolveTime
+		if last.History, last.Iterations = spent.History, spent.Iterations; last.Status == lsq.Cancelled {
+			p.delayed, p.traced, last = nil, nil, first
+			last.Status, last.Warning = lsq.Cancelled, "cancelled while allowing for shots that seem late or early"
+			break
+		}
+		delayed, err = p.confirmed(last)
+	}
+	last.Products, last.SolveTime = spent.Products, spent.SolveTime
+	return last, err
+}
+
+// continuing returns the options for a further fit, whose steps are numbered on from those done.
+func continuing(o Options, done int) Options {
+	o.Settings.Checkpoint = ""
+	if observe := o.Settings.Observer; observe != nil {
+		o.Settings.Observer = func(progress lsq.Progress) {
+			if progress.Iteration > 0 {
+				progress.Iteration += done
+				observe(progress)
+			}
+		}
+	}
+	return o
+}
+
+// fit finds the simplest model that fits the picks to their error.
+func (p *problem) fit(ctx context.Context, o Options) (regularize.TunedNonlinear, error) {
 	rule := regularize.Discrepancy{Tau: tau}
 	if p.noise > 0 {
 		rule.Sigma = 1
 	}
+	var loss nonlinear.Loss = nonlinear.Huber{}
+	if o.LeastSquares {
+		loss = nil
+	}
 	tune := func(ctx context.Context, settings nonlinear.Settings) (regularize.TunedNonlinear, error) {
 		return regularize.TuneNonlinear(ctx, nonlinear.Problem{
-			Model: p.model, B: p.times, Weights: p.weights,
+			Model: p.model, B: p.times, Weights: p.weights, Loss: loss,
 			Constraint: regularize.Box{Min: -math.Log(p.fastest), Max: -math.Log(p.slowest)},
-		}, regularize.Tikhonov{L: p.roughness, Reference: p.start}, regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
+		}, p.penalty(), regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
 	}
 	if err := p.upgradeCheckpoint(o, tune); err != nil {
 		return regularize.TunedNonlinear{}, err

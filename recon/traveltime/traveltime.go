@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators/geo"
@@ -36,11 +38,39 @@ const (
 	Crosshole  SurveyKind = "crosshole"
 )
 
+// A Prior is what is assumed of the ground's departure from the start.
+type Prior string
+
+// Smooth spreads every change of velocity. Blocky allows a few sharp ones.
+const (
+	Smooth Prior = "smooth"
+	Blocky Prior = "blocky"
+)
+
+// A Start is the kind of model that an inversion begins with, and keeps where the picks say nothing.
+type Start string
+
+// Gradient is a velocity that grows evenly down to some depth, or is uniform between boreholes.
+// Layered is up to four uniform layers under a refraction line, whose thicknesses vary along it.
+const (
+	Gradient Start = "gradient"
+	Layered  Start = "layered"
+)
+
 // Options says how to invert. The zero value works.
 type Options struct {
 	// Noise is the standard deviation of every pick, in seconds. Zero means each
 	// pick's own Error or, if they have none, an estimate.
 	Noise float64
+
+	// Prior, if empty, is Smooth.
+	Prior Prior
+
+	// Start, if empty, is Layered for a Blocky refraction line, and otherwise Gradient.
+	Start Start
+
+	// LeastSquares trusts every pick. Otherwise the misfit is robust, and shots' delays are sought.
+	LeastSquares bool
 
 	// Strength scales the automatic weight of smoothness. Zero means 1.
 	Strength float64
@@ -87,6 +117,10 @@ func (o Options) Check() error {
 		return fmt.Errorf("the least velocity, %v, must be under the greatest, %v", o.MinVelocity, o.MaxVelocity)
 	case o.Rays != "" && o.Rays != Curved && o.Rays != Straight:
 		return fmt.Errorf("rays are %s or %s, not %q", Curved, Straight, o.Rays)
+	case o.Prior != "" && o.Prior != Smooth && o.Prior != Blocky:
+		return fmt.Errorf("a prior is %s or %s, not %q", Smooth, Blocky, o.Prior)
+	case o.Start != "" && o.Start != Gradient && o.Start != Layered:
+		return fmt.Errorf("a start is %s or %s, not %q", Gradient, Layered, o.Start)
 	case o.Survey != "" && o.Survey != Refraction && o.Survey != Crosshole:
 		return fmt.Errorf("a survey is %s or %s, not %q", Refraction, Crosshole, o.Survey)
 	case s.Method != nil || s.Preconditioner != nil || s.Start != nil || s.Stop != nil || s.Tolerance != 0:
@@ -101,21 +135,41 @@ type Result struct {
 	Grid               geo.RayGrid
 	Velocity, Coverage []float64
 
+	// Resolved says for each cell how far the picks decide it, from 0 for not at all to 1.
+	Resolved []float64
+
+	// Layers are those of a layered start, from the top.
+	Layers []Layer
+
 	// Picks are the input in the grid's coordinates. These differ only for a section
-	// that does not run along x, whose X is the distance along it.
+	// that bends or does not run along x, whose X is the distance along it.
 	Picks []Pick
 
-	// Predicted is the model's time for each pick, and RMS the misfit in seconds
-	// of those with an offset.
+	// Predicted is the model's time for each pick, with any delay of its shot, and RMS
+	// the misfit in seconds of those with an offset and a time.
 	Predicted []float64
 	RMS       float64
 
 	// ChiSquared is the mean square of the misfits, each over its pick's error.
 	ChiSquared float64
 
+	// Errors holds each pick's standard deviation, or 0 if it is left out.
+	Errors []float64
+
+	// Suspects lists the picks that miss by over five standard deviations, and Unpicked those
+	// with an offset but no positive time. TrustedRMS and TrustedChiSquared leave out the suspects.
+	Suspects, Unpicked            []int
+	TrustedRMS, TrustedChiSquared float64
+
+	// ShotDelays lists the shots that proved late or early.
+	ShotDelays []ShotDelay
+
 	// Noise is the picks' root-mean-square error, as given or estimated, and
 	// Weight that of smoothness against misfits measured in errors.
 	Noise, Weight float64
+
+	// Warnings say why the model may mislead. Solve.Warning is all of them, joined.
+	Warnings []string
 
 	Survey SurveyKind
 	Rays   Rays
@@ -136,15 +190,15 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	if err := cmp.Or(options.Check(), checkPicks(picks)); err != nil {
 		return Result{}, err
 	}
-	l, err := newLayout(picks, options)
+	l, err := newLayout(unroll(picks, options), options)
 	if err != nil {
 		return Result{}, err
 	}
-	p, err := newProblem(l, options)
+	p, err := newProblem(ctx, l, options)
 	if err != nil {
 		return Result{}, err
 	}
-	tuned, err := p.solve(ctx, options)
+	tuned, err := p.solve(ctx, l, options)
 	if err != nil {
 		return Result{}, err
 	}
@@ -153,27 +207,55 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{
-		Grid: l.grid, Picks: l.picks, Survey: l.survey, Rays: l.rays, Solve: solve,
+	r := Result{
+		Grid: l.grid, Picks: l.picks, Survey: l.survey, Rays: l.rays, Solve: solve, Layers: p.layers,
 		Velocity: make([]float64, len(solve.X)), Coverage: make([]float64, len(solve.X)),
-		Predicted: at.times, RMS: solve.ResidualNorm / math.Sqrt(p.count), Noise: p.noise,
+		Predicted: at.times, Noise: p.noise, Suspects: tuned.Noise.Outliers, ShotDelays: at.delays,
 	}
 	unit := 1.0
 	if p.noise == 0 {
 		unit = cmp.Or(tuned.Noise.Sigma, 1)
-		result.Noise = unit * p.typicalTime
+		r.Noise = unit * p.typicalTime
 	}
-	result.Weight = tuned.Weight / unit
-	for i, w := range p.weights {
-		r := w * (at.times[i] - p.times[i]) / unit
-		result.ChiSquared += r * r / p.count
-	}
+	r.Weight = tuned.Weight / unit
 	for j, x := range solve.X {
-		result.Velocity[j] = min(max(math.Exp(-x), p.slowest), p.fastest)
+		r.Velocity[j] = min(max(math.Exp(-x), p.slowest), p.fastest)
 	}
-	each := make([]float64, len(picks))
-	for i := range each {
-		each[i] = 1
+	trusted, picked := p.measureFit(&r, unit), make([]float64, len(picks))
+	for _, i := range p.used {
+		picked[i] = 1
 	}
-	return result, at.lengths.Adjoint(result.Coverage, each)
+	if err := at.lengths.Adjoint(r.Coverage, picked); err != nil {
+		return Result{}, err
+	}
+	// A cancelled run still gets its map, which costs less than a step.
+	if r.Resolved, err = p.resolved(context.WithoutCancel(ctx), l.grid, at.jacobian, trusted); err != nil {
+		return Result{}, err
+	}
+	r.Warnings = p.warnings(r, picks)
+	r.Solve.Warning = strings.Join(r.Warnings, "; ")
+	return r, nil
+}
+
+// measureFit sets the errors and the misfits, given the standard deviation of a weighted
+// residual. It returns the inverse errors of the picks that are trusted, and 0 for the rest.
+func (p *problem) measureFit(r *Result, unit float64) (trusted []float64) {
+	r.Errors, trusted = make([]float64, len(r.Picks)), make([]float64, len(r.Picks))
+	all, good := float64(len(p.used)), float64(len(p.used)-len(r.Suspects))
+	for _, i := range p.used {
+		r.Errors[i] = unit / p.weights[i]
+		miss := r.Predicted[i] - p.times[i]
+		square := math.Pow(miss/r.Errors[i], 2)
+		r.ChiSquared += square / all
+		if _, suspect := slices.BinarySearch(r.Suspects, i); !suspect {
+			trusted[i], r.TrustedChiSquared, r.TrustedRMS = 1/r.Errors[i], r.TrustedChiSquared+square/good, math.Hypot(r.TrustedRMS, miss)
+		}
+	}
+	r.RMS, r.TrustedRMS = r.Solve.ResidualNorm/math.Sqrt(all), r.TrustedRMS/math.Sqrt(good)
+	for i, pick := range r.Picks {
+		if pick.Offset() > 0 && !pick.counts() {
+			r.Unpicked = append(r.Unpicked, i)
+		}
+	}
+	return trusted
 }

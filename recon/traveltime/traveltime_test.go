@@ -162,9 +162,7 @@ func TestResumesAfterCancellation(t *testing.T) {
 func TestFaultsNameThePick(t *testing.T) {
 	good := twoHoles()
 	for want, spoil := range map[string]func(*traveltime.Pick){
-		"negative":     func(p *traveltime.Pick) { p.Time = -p.Time },
 		"another unit": func(p *traveltime.Pick) { p.Time *= 1000 },
-		"time is 0":    func(p *traveltime.Pick) { p.Time = 0 },
 		"missing":      func(p *traveltime.Pick) { p.Source.Z = math.NaN() },
 		"one place":    func(p *traveltime.Pick) { p.Source = p.Receiver },
 		"positive":     func(p *traveltime.Pick) { p.Error = -1 },
