@@ -170,21 +170,26 @@ func (f *File) release(r *reader) {
 // PeekText returns the text of a file's mark with the given index, or "" if it
 // has none. What is wrong with a file is left for Restore to say.
 func PeekText(path string, group Group, index int) string {
+	var text []rune
+	for _, v := range PeekNumbers(path, group, index) {
+		text = append(text, rune(v))
+	}
+	return string(text)
+}
+
+// PeekNumbers is [PeekText] for a mark of numbers.
+func PeekNumbers(path string, group Group, index int) []float64 {
 	f := &File{path: path, group: group}
 	r, err := f.open()
 	if err != nil && group != nil {
 		(&reader{group: group}).share([]float64{-1}) // The others are waiting to hear.
 	}
 	if r == nil {
-		return ""
+		return nil
 	}
 	defer f.release(r)
-	var text []rune
 	for range index {
 		r.anySection()
 	}
-	for _, v := range r.anySection() {
-		text = append(text, rune(v))
-	}
-	return string(text)
+	return r.anySection()
 }

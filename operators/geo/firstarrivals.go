@@ -15,9 +15,8 @@ import (
 // Its Jacobian holds the length of each path in each cell. The function is a
 // nonlinear.Model, and is safe for concurrent use.
 //
-// It finds the shortest paths through nodes on the cells' edges, shots in
-// parallel, and then cuts each corner that it is quicker to cut. A time is that
-// of a real path, so it is never too early. Nearly square cells cost least.
+// It finds each shot's times on the cells' edges, shots in parallel, and follows
+// each ray back through them. A time is that of a real path, so it is never too early.
 func FirstArrivals(survey RaySurvey) (func(slowness []float64) (times []float64, jacobian operators.Operator, err error), error) {
 	s, err := survey.checked()
 	if err == nil && s.Grid.Y != nil {
@@ -26,46 +25,45 @@ func FirstArrivals(survey RaySurvey) (func(slowness []float64) (times []float64,
 	if err != nil {
 		return nil, fmt.Errorf("geo: first arrivals: %w", err)
 	}
-	a := &rayArrivals{graph: newRayGraph(s.Grid), rays: len(s.Sources)}
-	sources, receivers := a.graph.addStations(s.Sources), a.graph.addStations(s.Receivers)
+	mesh := newRayMesh(s.Grid)
+	a := &rayArrivals{mesh: mesh, rays: len(s.Sources), shots: mesh.shots(s.Sources, s.Receivers)}
 	// A path is the same both ways, so the end with fewer places does the shooting.
-	a.shots = rayShots(sources, receivers)
-	if reversed := rayShots(receivers, sources); len(reversed) < len(a.shots) {
+	if reversed := mesh.shots(s.Receivers, s.Sources); len(reversed) < len(a.shots) {
 		a.shots = reversed
 	}
 	return a.trace, nil
 }
 
 type rayArrivals struct {
-	graph    *rayGraph
+	mesh     *rayMesh
 	shots    []rayShot
 	rays     int
 	searches scratch.List[raySearch]
 }
 
-// A rayShot is the rays that start at one node, and the node at which each ends.
+// A rayShot is the rays that start at one place, and where each ends.
 type rayShot struct {
-	source int32
+	source rayPlace
 	rays   []int
-	ends   []int32
+	ends   []rayPlace
 }
 
-func rayShots(sources, ends []int32) []rayShot {
+func (m *rayMesh) shots(sources, ends []RayPoint) []rayShot {
 	var shots []rayShot
-	place := map[int32]int{}
+	index := map[RayPoint]int{}
 	for ray, source := range sources {
-		if _, seen := place[source]; !seen {
-			place[source] = len(shots)
-			shots = append(shots, rayShot{source: source})
+		if _, seen := index[source]; !seen {
+			index[source] = len(shots)
+			shots = append(shots, rayShot{source: m.place(source)})
 		}
-		shot := &shots[place[source]]
-		shot.rays, shot.ends = append(shot.rays, ray), append(shot.ends, ends[ray])
+		shot := &shots[index[source]]
+		shot.rays, shot.ends = append(shot.rays, ray), append(shot.ends, m.place(ends[ray]))
 	}
 	return shots
 }
 
 func (a *rayArrivals) trace(slowness []float64) ([]float64, operators.Operator, error) {
-	if cells := a.graph.grid.Cells(); len(slowness) != cells {
+	if cells := a.mesh.grid.Cells(); len(slowness) != cells {
 		return nil, nil, fmt.Errorf("geo: first arrivals: the slowness has %d values, but the grid has %d cells", len(slowness), cells)
 	}
 	for cell, s := range slowness {
@@ -77,7 +75,8 @@ func (a *rayArrivals) trace(slowness []float64) ([]float64, operators.Operator, 
 	pool.Do(len(a.shots), func(part pool.Part) {
 		shot, search := a.shots[part.Index], a.searches.Get()
 		defer a.searches.Put(search)
-		search.spread(a.graph, slowness, shot.source)
+		search.rayMesh, search.slowness = a.mesh, slowness
+		search.shoot(shot.source, shot.ends)
 		for i, ray := range shot.rays {
 			times[ray], rows[ray] = search.pathTo(shot.ends[i])
 		}

@@ -3,7 +3,9 @@ package traveltime
 import (
 	"cmp"
 	"context"
+	"math"
 	"os"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/lsq/nonlinear"
@@ -44,7 +46,7 @@ func (p *problem) readRelease1(path string, strength float64) ([]float64, error)
 		checkpoint.Text("method", "traveltime"),
 		checkpoint.Numbers("picks", checkpoint.Digest(p.times, 0)...),
 		checkpoint.Numbers("errors", checkpoint.Digest(p.weights, 0)...),
-		checkpoint.Numbers("rays", checkpoint.Digest(at.times, 0)...),
+		checkpoint.Numbers("rays", release1Rays(path, at.times)...),
 		checkpoint.Numbers("bounds", p.slowest, p.fastest),
 		checkpoint.Numbers("smoothing", append(checkpoint.Digest(rough, 0), strength)...))
 	if err != nil {
@@ -55,4 +57,15 @@ func (p *problem) readRelease1(path string, strength float64) ([]float64, error)
 		visit.Each(x, make([]float64, 3), make([]float64, 6)) // Then the counts and the numbers of its search.
 	}})
 	return x, err
+}
+
+// release1Rays returns the file's digest of the start's times if it is that of these.
+// Release 1.0 traced rays through a graph, so they agree only to the tracers' accuracy.
+func release1Rays(path string, times []float64) []float64 {
+	const raysMark, accuracy = 3, 0.005
+	saved, digest := checkpoint.PeekNumbers(path, nil, raysMark), checkpoint.Digest(times, 0)
+	if slices.EqualFunc(saved, digest, func(a, b float64) bool { return math.Abs(a-b) <= accuracy*math.Abs(b) }) {
+		return saved
+	}
+	return digest
 }

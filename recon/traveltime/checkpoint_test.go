@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/testutil"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/recon/traveltime"
@@ -15,6 +16,9 @@ import (
 // The sample is release 1.0's, after two steps.
 func TestOpensTheCheckpointOfRelease1(t *testing.T) {
 	picks, o := twoHoles(), traveltime.Options{Cell: 4, Rays: traveltime.Straight, Noise: holeNoise, Settings: lsq.Settings{History: true}}
+	for i, time := range testutil.Must(formats.Read("../../testdata/checkpoint/v1/traveltime.times.txt")).Array.Data {
+		picks[i].Time = time // As that release traced them.
+	}
 	fresh := testutil.Must(traveltime.Invert(t.Context(), picks, o))
 	stored := testutil.Must(os.ReadFile("../../testdata/checkpoint/v1/traveltime.ckpt"))
 	o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
