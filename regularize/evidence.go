@@ -56,23 +56,23 @@ type Evidence struct {
 // Maximize returns the field under which the data are most likely. A NaN is missing, and
 // counts as zero; fill wide gaps first, lest they pass for a rough x.
 func (e Evidence) Maximize(data []float64) (GaussianField, error) {
-	field, err := e.maximize(data)
+	field, _, err := e.maximize(data)
 	if err != nil {
 		return GaussianField{}, fmt.Errorf("regularize: Evidence: %w", err)
 	}
 	return field, nil
 }
 
-func (e Evidence) maximize(data []float64) (GaussianField, error) {
+func (e Evidence) maximize(data []float64) (GaussianField, *whittle.Bins, error) {
 	if err := e.check(data); err != nil {
-		return GaussianField{}, err
+		return GaussianField{}, nil, err
 	}
 	if e.Response == nil {
 		e.Response = func(float64) float64 { return 1 }
 	}
 	bins, err := whittle.New(data, e.Shape, e.Response)
 	if err != nil {
-		return GaussianField{}, err
+		return GaussianField{}, nil, err
 	}
 	start, last, cutoff := e.Start, len(e.Shape)-1, cmp.Or(e.Cutoff, 1)
 	if start.Stiffness == nil {
@@ -81,7 +81,7 @@ func (e Evidence) maximize(data []float64) (GaussianField, error) {
 		start = GaussianField{Noise: Noise{Sigma: size / 4}, Stiffness: slices.Repeat([]float64{bins.MeanResponse() / bins.PeakRoughness / size / size}, last+1)}
 	}
 	if notPositive(start.Noise.Sigma) || slices.ContainsFunc(start.Stiffness, notPositive) || len(start.Stiffness) != last+1 {
-		return GaussianField{}, errors.New("the data and the Response must not be all zero, and a Start needs a positive Sigma and a positive Stiffness for each axis")
+		return GaussianField{}, nil, errors.New("the data and the Response must not be all zero, and a Start needs a positive Sigma and a positive Stiffness for each axis")
 	}
 
 	// The parameters are logarithms: of each other axis's stiffness over the last one's, of
@@ -106,11 +106,11 @@ func (e Evidence) maximize(data []float64) (GaussianField, error) {
 		&optimize.Settings{FuncEvaluations: 2000, Converger: &optimize.FunctionConverge{Absolute: 1e-8, Iterations: 30}},
 		&optimize.NelderMead{SimplexSize: 1})
 	if err != nil {
-		return GaussianField{}, fmt.Errorf("no prior suits the data at this noise level: %w", err)
+		return GaussianField{}, nil, fmt.Errorf("no prior suits the data at this noise level: %w", err)
 	}
 	f := decode(best.X)
 	f.Slope = bins.Slope(f.Noise.Sigma, f.Precision, f.Stiffness)
-	return f, nil
+	return f, bins, nil
 }
 
 func notPositive(v float64) bool { return !(v > 0) || !vec.Finite(v) }

@@ -45,3 +45,45 @@ func TestEvidenceRefuses(t *testing.T) {
 		testutil.ErrorSays(t, err, says)
 	}
 }
+
+func TestEvidenceSeparatesColouredNoise(t *testing.T) {
+	const lines, n = 48, 256
+	shape := []int{lines, n}
+	bump := func(w, centre, width float64) float64 { return math.Exp(-math.Pow((w-centre)/width, 2)) }
+	response := func(w float64) float64 { return w * w * w * w * bump(w, 0, 0.6) }
+	noise := func(w float64) float64 { return 1e-6 + 4e-4*bump(w, 1.2, 0.4) }
+	// draw returns data of these powers, and a drift that all the lines share.
+	draw := func(response, noise func(float64) float64, drift float64) []float64 {
+		c, b := vec.Normal(lines*n, 1), make([]float64, lines*n)
+		for i := range c {
+			across, along := math.Pi*float64(i/n)/lines, math.Pi*float64(i%n)/n
+			c[i] *= math.Sqrt(noise(along) + response(along)/(200*(2-2*math.Cos(across))+2*(2.01-2*math.Cos(along))))
+		}
+		c[2] += drift
+		testutil.OK(t, testutil.Must(operators.DCT(shape...)).Adjoint(b, c))
+		return b
+	}
+	e := Evidence{Shape: shape, Response: response, Cutoff: 0.1}
+
+	b := draw(response, func(float64) float64 { return 1e-4 }, 0)
+	if s := testutil.Must(e.Separate(b)); s.Data != nil || s.Sigma != testutil.Must(e.Maximize(b)).Noise.Sigma {
+		t.Errorf("white noise is taken for coloured, with σ %v", s.Sigma)
+	}
+
+	s := testutil.Must(e.Separate(draw(response, noise, 5)))
+	for _, k := range []int{80, 100, 120, 220} {
+		testutil.Near(t, "the noise's amplitude", math.Sqrt(s.Spectrum[k]), math.Sqrt(noise(math.Pi*float64(k)/n)), 0.2)
+	}
+	testutil.OK(t, testutil.Must(operators.DCT(shape...)).Apply(b, s.Data))
+	if math.Abs(b[2]) > 0.2*5 || s.Surplus[2] < 10 || s.Surplus[60] != 1 {
+		t.Errorf("%.2f of a drift of 5 is left; surpluses %.3g and %.3g", b[2], s.Surplus[2], s.Surplus[60])
+	}
+
+	if s := testutil.Must(e.Separate(draw(response, noise, 0))); s.ShapeError != 0 {
+		t.Errorf("the filter's own data have a shape error of %.2f", s.ShapeError)
+	}
+	boxcar := func(w float64) float64 { return 0.1 * w * w * math.Exp(-math.Pow((w-0.8)/0.7, 8)) }
+	if s := testutil.Must(e.Separate(draw(boxcar, func(float64) float64 { return 1e-6 }, 0))); s.ResponseError < 0.1 {
+		t.Errorf("another filter's data have a response error of %.2f", s.ResponseError)
+	}
+}

@@ -120,7 +120,7 @@ func (f *File) Restore(s State) (found bool, err error) {
 
 	for _, mark := range f.marks {
 		if saved := r.anySection(); r.err == nil && !mark.matches(saved) {
-			return false, f.named(fmt.Errorf("it belongs to a different problem: %s is not the same. Delete it, or name another file", mark.name))
+			return false, f.named(fmt.Errorf("%w: %s is not the same. Delete it, or name another file", ErrOtherProblem, mark.name))
 		}
 	}
 	scalars := make([]float64, len(s.Scalars))

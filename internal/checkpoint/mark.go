@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -82,3 +83,6 @@ func Probe(n int, size float64) []float64 {
 	}
 	return x
 }
+
+// ErrOtherProblem is the refusal of a file whose marks differ.
+var ErrOtherProblem = errors.New("it belongs to a different problem")

@@ -2,8 +2,9 @@
 //
 // The traces are modelled by [geo.PostStack]. They say nothing of the frequencies
 // under the wavelet's band, so [Invert] takes those from a background model. It
-// measures the noise and the earth's continuity from trace to trace, and weighs
-// its [Prior] by them.
+// measures the noise's spectrum and the earth's continuity from trace to trace, and
+// weighs its [Prior] by them. Where the wavelet is in doubt it stays near the
+// background, and warns.
 package impedance
 
 import (
@@ -14,9 +15,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
-	"github.com/cauchy/cauchy/regularize"
 )
 
 // Seismic is a stacked trace, section or volume.
@@ -51,18 +52,18 @@ type Options struct {
 	// to the background. Zero means 1.
 	Strength float64
 
-	// Noise is the standard deviation of one sample. Zero has it estimated.
+	// Noise is the standard deviation of one sample. Zero has it estimated, as its
+	// spectrum always is.
 	Noise float64
 
 	// Gain multiplies the wavelet, to bring it to the data's units; a negative one
-	// reverses the polarity. Zero means 1, unless the data would then imply an RMS
-	// reflectivity outside 0.0001 to 0.25. They are then taken to be in arbitrary
-	// units, and the gain is one that gives the model at most about 0.04.
+	// reverses the polarity. Zero means 1. It is replaced by a guess, with a warning,
+	// if the data then imply an RMS reflectivity that rocks do not have.
 	Gain float64
 
 	// Tie is the correlation at a well, above 0 and at most 1, between the trace and the
 	// synthetic from this wavelet. All but Tie² of the data's power is then taken for
-	// noise. Zero means that there is no such measurement.
+	// noise, and Gain should be that of least squares. Zero means that there is no such measurement.
 	Tie float64
 
 	// Untied says that the wavelet's phase and polarity are guesses, as they are when it
@@ -86,7 +87,8 @@ type Result struct {
 	// Noise and Gain are those that were given or chosen.
 	Noise, Gain float64
 
-	// Solve has a Warning if the gain was guessed.
+	// Solve has a Warning if the wavelet is in doubt. Its ResidualNorm is that of
+	// Predicted; its Objective and History are of the data less their coloured noise.
 	Solve lsq.Result
 }
 
@@ -106,46 +108,36 @@ func invert(ctx context.Context, seismic Seismic, background []float64, options 
 	if err := cmp.Or(options.check(), seismic.check()); err != nil {
 		return Result{}, err
 	}
-	s, stats, err := calibrate(seismic, background, options)
+	c, err := calibrate(seismic, background, options)
 	if err != nil {
 		return Result{}, err
 	}
-	problem, settings, err := s.pose(stats, options)
+	solve, err := c.solve(ctx, options)
+	if errors.Is(err, checkpoint.ErrOtherProblem) {
+		if released, failure := c.asReleased(seismic, background, options); failure == nil {
+			if solve, failure = released.solve(ctx, options); failure == nil {
+				return released.result(solve)
+			}
+		}
+	}
 	if err != nil {
 		return Result{}, err
+	}
+	return c.result(solve)
+}
+
+func (c *calibration) solve(ctx context.Context, options Options) (lsq.Result, error) {
+	problem, settings, err := c.pose(options)
+	if err != nil {
+		return lsq.Result{}, err
 	}
 	if observe := settings.Observer; observe != nil {
 		settings.Observer = func(p lsq.Progress) {
-			p.Record = s.inDataUnits(p.Record)
+			p.Record = c.inDataUnits(p.Record)
 			observe(p)
 		}
 	}
-	solve, err := lsq.Solve(ctx, problem, settings)
-	if err != nil {
-		return Result{}, err
-	}
-	return s.result(solve, cmp.Or(options.Noise, stats.Noise.Sigma*s.unit))
-}
-
-// calibrate returns the survey and its statistics. A gain that was guessed from the
-// amplitudes alone is corrected by the reflectivity that the spectrum implies, which
-// is larger where the data outreach the wavelet's band.
-func calibrate(seismic Seismic, background []float64, o Options) (*survey, regularize.GaussianField, error) {
-	s, err := newSurvey(seismic, background, o.Gain)
-	if err != nil {
-		return nil, regularize.GaussianField{}, err
-	}
-	stats, err := s.measure(o.Noise / s.unit)
-	reflectivity := stats.Slope / 2
-	if err != nil || !s.uncalibrated || reflectivity <= typicalReflectivity {
-		return s, stats, err
-	}
-	if s, err = newSurvey(seismic, background, s.gain*reflectivity/typicalReflectivity); err != nil {
-		return nil, regularize.GaussianField{}, err
-	}
-	s.uncalibrated = true
-	stats, err = s.measure(o.Noise / s.unit)
-	return s, stats, err
+	return lsq.Solve(ctx, problem, settings)
 }
 
 func (o Options) check() error {
@@ -159,6 +151,8 @@ func (o Options) check() error {
 		return fmt.Errorf("the noise level must be positive, or 0 to have it estimated, not %v", o.Noise)
 	case !vec.Finite(o.Gain):
 		return fmt.Errorf("the gain is %v", o.Gain)
+	case !(o.Tie >= 0 && o.Tie <= 1):
+		return fmt.Errorf("the tie is a correlation from 0 to 1, not %v; reverse the polarity by the gain", o.Tie)
 	case o.Settings.Start != nil || o.Settings.Preconditioner != nil || o.Settings.Stop != nil:
 		return errors.New("the start, preconditioner and stopping rule are the inversion's own, and must be nil in Settings")
 	}
@@ -171,19 +165,30 @@ func (s *survey) inDataUnits(r lsq.Record) lsq.Record {
 	return r
 }
 
-func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
+func (c *calibration) result(solve lsq.Result) (Result, error) {
 	// Departures in ln impedance. No two rocks differ by a factor of e³.
 	const implausible, impossible = 3, 30
+	const unusualRMS = 0.2
 	const advice = "the wavelet or its gain does not suit the data, or the noise level or the strength is too low"
+	kept := c.shrink(solve.X)
 	departure := max(slices.Max(solve.X), -slices.Min(solve.X))
 
 	model, predicted := make([]float64, len(solve.X)), make([]float64, len(solve.X))
-	vec.Combine(model, 1, s.background, 1, solve.X)
-	if err := s.forward.Apply(predicted, model); err != nil {
+	vec.Combine(model, 1, c.background, 1, solve.X)
+	if err := c.forward.Apply(predicted, model); err != nil {
 		return Result{}, err
 	}
-	model, predicted = s.crop(model), s.crop(predicted)
-	vec.Scale(predicted, s.unit, predicted)
+	// The solve may have seen filtered data, and its solution may have been shrunk since.
+	misfit := make([]float64, len(solve.X))
+	if err := c.forward.Apply(misfit, solve.X); err != nil {
+		return Result{}, err
+	}
+	vec.Combine(misfit, 1, misfit, -1, c.residual)
+	vec.Mul(misfit, misfit, c.weights)
+	solve.ResidualNorm = vec.Norm(misfit)
+
+	model, predicted = c.crop(model), c.crop(predicted)
+	vec.Scale(predicted, c.unit, predicted)
 	for i, m := range model {
 		model[i] = math.Exp(m)
 	}
@@ -191,10 +196,10 @@ func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
 		return Result{}, fmt.Errorf("ln impedance departs from the background by %.3g: %s", departure, advice)
 	}
 
-	solve.ResidualNorm *= s.unit
-	solve.Objective *= s.unit * s.unit
+	solve.ResidualNorm *= c.unit
+	solve.Objective *= c.unit * c.unit
 	for i, record := range solve.History {
-		solve.History[i] = s.inDataUnits(record)
+		solve.History[i] = c.inDataUnits(record)
 	}
 	warn := func(format string, args ...any) {
 		if solve.Warning != "" {
@@ -202,12 +207,13 @@ func (s *survey) result(solve lsq.Result, noise float64) (Result, error) {
 		}
 		solve.Warning += fmt.Sprintf(format, args...)
 	}
-	if s.uncalibrated {
-		warn("the amplitudes are not in the wavelet's units, so it was given a gain of %.4g, for an RMS reflectivity of at most about %g: "+
-			"the contrasts are relative until a gain from a well tie is given", s.gain, typicalReflectivity)
+	for _, warning := range c.warnings(kept) {
+		warn("%s", warning)
 	}
 	if departure > implausible {
 		warn("the impedance departs from the background by a factor of %.3g: %s", math.Exp(departure), advice)
+	} else if rms := c.rms(solve.X); rms > unusualRMS {
+		warn("ln impedance departs from the background by an RMS of %.2g, which is unusual: the background is poor, or the wavelet too weak", rms)
 	}
-	return Result{Impedance: model, Predicted: predicted, Noise: noise, Gain: s.gain, Solve: solve}, nil
+	return Result{Impedance: model, Predicted: predicted, Noise: c.noise, Gain: c.gain, Solve: solve}, nil
 }

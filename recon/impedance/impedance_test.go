@@ -59,9 +59,9 @@ func TestImprovesOnTheBackground(t *testing.T) {
 func TestSmoothMatchesADenseSolve(t *testing.T) {
 	seismic, s := synthetic(2, 3, 24, 0.01)
 	seismic.Wavelet = []float64{-0.2, 0.3, 1, -0.6} // neither odd nor symmetric
-	survey, stats, err := calibrate(seismic, s.Background, Options{})
+	survey, err := calibrate(seismic, s.Background, Options{})
 	testutil.OK(t, err)
-	p, _, err := survey.pose(stats, Options{})
+	p, _, err := survey.pose(Options{})
 	testutil.OK(t, err)
 	whole := testutil.Must(operators.VStack(
 		testutil.Must(operators.Product(operators.Diagonal(p.Weights), p.A)),
@@ -164,7 +164,8 @@ func TestRefuses(t *testing.T) {
 		"blocky":            func(in *input) { in.Prior = "tv" },
 		"strength":          func(in *input) { in.Strength = -1 },
 		"noise":             func(in *input) { in.Noise = math.NaN() },
-		"gain":              func(in *input) { in.Gain = 1e-6 },
+		"gain":              func(in *input) { in.Gain = 1e-20 },
+		"correlation":       func(in *input) { in.Tie = -0.5 },
 		"nil":               func(in *input) { in.Settings.Start = in.Data },
 	} {
 		seismic, s := synthetic(1, 4, 40, 0.01)

@@ -15,22 +15,39 @@ import (
 )
 
 // The shares of the peak frequency under which the background takes over. Total
-// variation invents low frequencies of its own, and so needs a firmer hold.
+// variation invents low frequencies of its own, and so needs a firmer hold, as do data that drift.
 const smoothHandover, blockyHandover = 0.15, 0.3
 
 const smoothTolerance, blockyTolerance = 1e-5, 1e-3
 
-// The least noise that is estimated, as a share of the data's RMS. Field data have
-// been filtered, so that their quiet frequencies understate it, and a wavelet that
-// was not tied to them has an error of its own.
-const leastNoise, leastFieldNoise = 0.02, 0.2
+// leastNoise is the least that is estimated, as a share of the data's RMS.
+const leastNoise = 0.02
 
-// measure finds the noise and the earth's continuity. A positive noise level is taken as given.
-func (s *survey) measure(noise float64) (regularize.GaussianField, error) {
-	evidence := regularize.Evidence{Shape: s.shape(s.samples), Response: s.response, Sigma: noise, MinSigma: leastNoise * s.amplitude, Cutoff: smoothHandover}
-	if s.uncalibrated {
-		evidence.MinSigma = leastFieldNoise * s.amplitude
+// leastTraces is the fewest whose coherence tells noise from signal.
+const leastTraces = 8
+
+// separate measures the noise and the earth. A positive noise level, in the data's units, is taken as given.
+func (s *survey) separate(noise float64) (regularize.Separation, error) {
+	residual, err := s.withoutUnheard()
+	if err != nil {
+		return regularize.Separation{}, err
 	}
+	changed := residual != nil
+	if !changed {
+		residual = s.residual
+	}
+	evidence, data := s.evidence(residual, noise/s.unit)
+	found, err := evidence.Separate(data)
+	if changed && found.Data == nil {
+		found.Data = s.crop(residual)
+	}
+	return found, err
+}
+
+// evidence returns the measure of the noise and the earth's continuity, and the data to give
+// it. A positive noise level is taken as given.
+func (s *survey) evidence(residual []float64, noise float64) (regularize.Evidence, []float64) {
+	evidence := regularize.Evidence{Shape: s.shape(s.samples), Response: s.response, Sigma: noise, MinSigma: leastNoise * s.amplitude, Cutoff: smoothHandover}
 	// The reflectivity is about the data's amplitude, and layers make for smaller steps sideways.
 	vertical := 1 / (4 * s.amplitude * s.amplitude)
 	evidence.Start.Stiffness = append(slices.Repeat([]float64{10 * vertical}, len(s.lateral)), vertical)
@@ -39,14 +56,14 @@ func (s *survey) measure(noise float64) (regularize.GaussianField, error) {
 	// Dead traces are stood in for, lest they pass for a rough earth.
 	data := make([]float64, 0, len(s.nearest)*s.samples)
 	for _, source := range s.nearest {
-		data = append(data, s.of(s.residual, source)...)
+		data = append(data, s.of(residual, source)...)
 		for t, w := range s.of(s.weights, source) {
 			if w == 0 {
 				data[len(data)-s.samples+t] = math.NaN()
 			}
 		}
 	}
-	return evidence.Maximize(data)
+	return evidence, data
 }
 
 // response is the squared gain from ln impedance to the data, at a frequency.
@@ -61,7 +78,8 @@ func (s *survey) response(radians float64) float64 {
 }
 
 // pose returns the problem for x = ln(impedance/background), and how to solve it.
-func (s *survey) pose(stats regularize.GaussianField, o Options) (lsq.Problem, lsq.Settings, error) {
+func (c *calibration) pose(o Options) (lsq.Problem, lsq.Settings, error) {
+	stats := c.field
 	variance := cmp.Or(o.Strength, 1) * stats.Noise.Sigma * stats.Noise.Sigma
 	blocky := o.Prior == PriorBlocky
 	scales := make([]float64, len(stats.Stiffness))
@@ -71,28 +89,31 @@ func (s *survey) pose(stats regularize.GaussianField, o Options) (lsq.Problem, l
 			scales[axis] = variance * math.Sqrt(stiffness)
 		}
 	}
-	differences, err := scaledGradient(s.shape(s.padded()), scales)
+	differences, err := scaledGradient(c.shape(c.padded()), scales)
 	if err != nil {
 		return lsq.Problem{}, lsq.Settings{}, err
 	}
 
 	var penalty lsq.Penalty = regularize.Tikhonov{Weight: 1, L: differences}
 	handover, tolerance := smoothHandover, smoothTolerance
+	if c.drifts {
+		handover = blockyHandover
+	}
 	if blocky {
 		// It is the impedance itself that has layers, not its departure.
-		reference := make([]float64, len(s.background))
-		vec.Scale(reference, -1, s.background)
+		reference := make([]float64, len(c.background))
+		vec.Scale(reference, -1, c.background)
 		penalty = regularize.L1{Weight: 1, L: differences, Reference: reference}
 		// The solver's tolerance is relative to the residual, and this one to the data.
-		handover, tolerance = blockyHandover, blockyTolerance*min(max(s.amplitude/stats.Noise.Sigma, 3), 1/leastNoise)
+		handover, tolerance = blockyHandover, blockyTolerance*min(max(c.amplitude/stats.Noise.Sigma, 3), 1/leastNoise)
 	}
 	pull := variance * stats.Precision * (handover / smoothHandover) * (handover / smoothHandover)
-	problem := lsq.Problem{A: s.forward, B: s.residual, Weights: s.weights, Damp: math.Sqrt(pull), Penalties: []lsq.Penalty{penalty}}
+	problem := lsq.Problem{A: c.forward, B: c.data, Weights: c.weights, Damp: math.Sqrt(pull), Penalties: []lsq.Penalty{penalty}}
 
 	settings := o.Settings
 	settings.Tolerance = cmp.Or(settings.Tolerance, tolerance)
-	trace, err := s.recordedTrace()
-	settings.Preconditioner = precond.Banded{Shape: s.shape(s.padded()), Line: trace}
+	trace, err := c.recordedTrace()
+	settings.Preconditioner = precond.Banded{Shape: c.shape(c.padded()), Line: trace}
 	return problem, settings, err
 }
 

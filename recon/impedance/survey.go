@@ -52,6 +52,12 @@ func (w window) crop(x []float64) []float64 {
 	return cropped
 }
 
+// rms returns that of the recorded parts.
+func (w window) rms(x []float64) float64 {
+	cropped := w.crop(x)
+	return vec.Norm(cropped) / math.Sqrt(float64(len(cropped)))
+}
+
 // shape returns that of the survey's traces, at some length.
 func (s *survey) shape(samples int) []int { return append(slices.Clone(s.lateral), samples) }
 
@@ -99,7 +105,7 @@ func place(i, samples int) string {
 	return fmt.Sprintf("trace %d, sample %d", i/samples+1, i%samples+1)
 }
 
-func newSurvey(seismic Seismic, background []float64, gain float64) (s *survey, err error) {
+func newSurvey(seismic Seismic, background []float64, gain float64, guess bool) (s *survey, err error) {
 	time := len(seismic.Shape) - 1
 	s = &survey{
 		window:  window{samples: seismic.Shape[time], margin: len(withoutTails(seismic.Wavelet))/2 + 1},
@@ -111,7 +117,7 @@ func newSurvey(seismic Seismic, background []float64, gain float64) (s *survey, 
 	if err := s.setBackground(background); err != nil {
 		return nil, err
 	}
-	if err := s.setWavelet(seismic.Wavelet, gain); err != nil {
+	if err := s.setWavelet(seismic.Wavelet, gain, guess); err != nil {
 		return nil, err
 	}
 	if s.forward, err = geo.PostStack(geo.PostStackSurvey{Traces: len(s.nearest), Samples: s.padded(), Wavelet: s.wavelet}); err != nil {
@@ -195,14 +201,14 @@ func (s *survey) setBackground(impedance []float64) error {
 	return nil
 }
 
-// setWavelet settles the gain, and with it the unit of the data.
-func (s *survey) setWavelet(wavelet []float64, gain float64) error {
+// setWavelet settles the gain, and with it the unit of the data. A guess keeps the polarity.
+func (s *survey) setWavelet(wavelet []float64, gain float64, guess bool) error {
 	norm := vec.Norm(wavelet)
 	s.gain = cmp.Or(gain, 1)
 	// White reflectivity of this RMS would give data of the amplitude found.
 	implied := s.amplitude / norm
-	if s.uncalibrated = gain == 0 && (implied < leastReflectivity || implied > mostReflectivity); s.uncalibrated {
-		s.gain = implied / typicalReflectivity
+	if s.uncalibrated = guess || gain == 0 && (implied < leastReflectivity || implied > mostReflectivity); s.uncalibrated {
+		s.gain = math.Copysign(implied/typicalReflectivity, s.gain)
 	}
 	s.unit = math.Abs(s.gain) * norm
 	if s.amplitude /= s.unit; !(s.amplitude > 1e-12 && s.amplitude < 1e12) {

@@ -16,7 +16,34 @@ import (
 
 // New summarises data, of which some are not NaN, for a filter with that power response.
 func New(data []float64, shape []int, response func(radians float64) float64) (*Bins, error) {
-	var s spectrum
+	return summarise(data, shape, response, usualTaper)
+}
+
+// usualTaper is the share of a line that is tapered at each end.
+const usualTaper = 0.1
+
+// Sealed returns bins of the same data whose taper lasts for several periods of the filter's
+// peak. On short lines, the usual one leaks that peak's power into the faint bands.
+func (b *Bins) Sealed(data []float64) (*Bins, error) {
+	const periods = 4
+	share := periods * 2 * math.Pi / math.Acos(1-b.PeakRoughness/2) / float64(len(b.linePower))
+	if share <= usualTaper {
+		return b, nil
+	}
+	return summarise(data, b.shape, b.filter, min(share, 0.5))
+}
+
+func summarise(data []float64, shape []int, response func(radians float64) float64, tapered float64) (*Bins, error) {
+	power, err := periodogram(data, shape, tapered)
+	if err != nil {
+		return nil, err
+	}
+	b := newBins(newSpectrum(shape, response), power)
+	b.shape, b.filter = shape, response
+	return b, nil
+}
+
+func newSpectrum(shape []int, response func(radians float64) float64) (s spectrum) {
 	for _, n := range shape {
 		roughness := make([]float64, n)
 		for k := range roughness {
@@ -28,17 +55,12 @@ func New(data []float64, shape []int, response func(radians float64) float64) (*
 	for k := range s.response {
 		s.response[k] = response(math.Pi * float64(k) / float64(len(s.response)))
 	}
-	power, err := periodogram(data, shape)
-	if err != nil {
-		return nil, err
-	}
-	return newBins(s, power), nil
+	return s
 }
 
 // periodogram returns the squared cosine transform. A taper keeps the lines' cut ends from
 // passing for noise.
-func periodogram(data []float64, shape []int) ([]float64, error) {
-	const tapered = 0.1 // The share at each end.
+func periodogram(data []float64, shape []int, tapered float64) ([]float64, error) {
 	transform, err := fft.NewCosine(shape)
 	if err != nil {
 		return nil, err
@@ -106,6 +128,11 @@ type Bins struct {
 	share, power  []float64 // of all coefficients, and their mean square
 	work          []float64
 	PeakRoughness float64 // That along the lines, where the response is greatest.
+
+	shape       []int
+	filter      func(radians float64) float64
+	frequencies []float64 // How many each bin along the lines pools.
+	linePower   []float64 // At each frequency, summed over the lines.
 }
 
 func newBins(full spectrum, power []float64) *Bins {
@@ -127,6 +154,10 @@ func newBins(full spectrum, power []float64) *Bins {
 	binOf, means := group(full.roughness[last], evenly)
 	b.roughness = append(b.roughness, means)
 	_, b.response = group(full.response, evenly)
+	b.frequencies, b.linePower = make([]float64, len(means)), make([]float64, len(binOf))
+	for _, bin := range binOf {
+		b.frequencies[bin]++
+	}
 
 	count := (slices.Max(outerBins) + 1) * len(means)
 	b.share, b.power, b.work = make([]float64, count), make([]float64, count), make([]float64, count)
@@ -135,6 +166,7 @@ func newBins(full spectrum, power []float64) *Bins {
 			bin := outer*len(means) + inner
 			b.share[bin]++
 			b.power[bin] += power[line*len(binOf)+k]
+			b.linePower[k] += power[line*len(binOf)+k]
 		}
 	}
 	for bin, members := range b.share {
