@@ -97,7 +97,7 @@ func (s *survey) fillErrors() {
 	switch {
 	case len(stated) == len(c.values):
 	case len(stated) == 0 || slices.ContainsFunc(c.values, func(v float64) bool { return v < 0 }) && 4*len(stated) < 3*len(c.values):
-		c.role = skip
+		c.role, c.known = skip, true
 		s.warnf("the errors were skipped, since %d of the %d are not positive", len(c.values)-len(stated), len(c.values))
 	default:
 		slices.Sort(stated)

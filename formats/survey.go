@@ -13,11 +13,11 @@ import (
 
 // ReadSurvey is [Limits.Read] for a file that is to be taken for a survey. An empty cell,
 // NaN or n/a is NaN and no error, and a .sgt file keeps all of its columns.
-func (l Limits) ReadSurvey(path string) (*File, error) {
-	return l.readWith(path, func(f *format, src *source.Source) (*content.File, error) {
-		src.Survey = true
-		return f.read(src)
-	})
+func (l Limits) ReadSurvey(path string) (*File, error) { return l.readWith(path, parseSurvey) }
+
+func parseSurvey(f *format, src *source.Source) (*content.File, error) {
+	src.Survey = true
+	return f.read(src)
 }
 
 // A Reading says how a table was taken for a survey.

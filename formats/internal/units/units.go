@@ -152,6 +152,9 @@ func In(name string, kind Kind) Unit {
 // Is reports whether a cell holds a unit and nothing else.
 func Is(cell string) bool {
 	words := Words(cell)
+	if len(words) > 0 && !strings.HasSuffix(strings.TrimRight(Plain(cell), " .,:;)]"), words[len(words)-1]) { // as in the station S1
+		return false
+	}
 	return len(words) == 1 && Named(words[0]).Kind != "" || len(words) == 2 && Named(words[0]).Kind == Length && words[1] == "asl"
 }
 
