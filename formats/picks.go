@@ -219,6 +219,8 @@ func (s *survey) explainSlow(p Pick, row int) error {
 		if err := s.doubtDegrees(sides, true); err != nil {
 			return err
 		}
+	} else if x := s.column("sx"); x != nil && x.unit.Kind == "" && p.offset() < p.Time {
+		s.warnf("%s is slower than 1 m/s; if the positions are degrees or kilometres, give them that unit", s.row(row))
 	}
 	if s.column("t").unit.Kind != "" {
 		return nil

@@ -31,6 +31,7 @@ func TestDegreesKeepTheirDistances(t *testing.T) {
 		"Latitude,Longitude,g\n0,359.95,1\n0,0.05,2\n":        {11131.949, 0},
 		"x y g\ndeg deg mGal\n10 0 1\n10.1 0 2\n":             {11131.949, 0},
 		"# coordinates in degrees\nx y g\n10 0 1\n10.1 0 2\n": {11131.949, 0},
+		"Lon (E/W),Lat (N/S),g\n70,0,1\n70.1,0,2\n":           {11131.949, 0},
 		"Lon (°W),Lat (°S),g\n70,0,1\n70.1,0,2\n":             {-11131.949, 0},
 		"lon lat g\n0 89.9 1\n180 89.95 2\n":                  {0, 16754.097},
 	} {

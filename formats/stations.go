@@ -73,17 +73,31 @@ func (s *survey) measureStations() error {
 	}
 	s.convert(s.column("g"))
 	s.fillErrors()
-	if sides, remote := s.extentInDegrees(); sides != nil {
-		// No gravity survey is under a metre across, and few have their stations closer than that.
-		n := float64(len(s.values("g")))
-		spacing := max(slices.Max(sides)/(n-1), math.Sqrt(sides[0]*sides[len(sides)-1]*float64(len(sides)-1)/n))
-		if tiny := slices.Max(sides) < 1; tiny || spacing < 0.75 {
-			if err := s.doubtDegrees(sides, tiny && remote); err != nil {
-				return err
-			}
-		}
+	if err := s.checkStationsInMetres(); err != nil {
+		return err
 	}
 	return s.place()
+}
+
+// checkStationsInMetres doubts coordinates that could be degrees and would make too small
+// a survey as metres. Microgravity has its stations about a metre apart or more, on a
+// taped grid.
+func (s *survey) checkStationsInMetres() error {
+	const leastWidth, leastSpacing, leastUntapedWidth = 1, 0.75, 30 // m
+	sides, remote := s.extentInDegrees()
+	if sides == nil {
+		return nil
+	}
+	width, n := slices.Max(sides), float64(len(s.values("g")))
+	spacing := width / (n - 1)
+	if len(sides) == 2 {
+		spacing = max(spacing, math.Sqrt(sides[0]*sides[1]/n))
+	}
+	taped := !slices.ContainsFunc(s.values("x"), func(x float64) bool { return math.Abs(math.Remainder(x, 0.05)) > 1e-9 })
+	if width < leastWidth || spacing < leastSpacing || width < leastUntapedWidth && !taped {
+		return s.doubtDegrees(sides, width < leastWidth && remote)
+	}
+	return nil
 }
 
 // fillErrors gives the stations without an error the median of the others.

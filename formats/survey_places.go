@@ -20,10 +20,9 @@ func (s *survey) place() error {
 		return s.checkOneZone()
 	}
 	for _, c := range s.used() {
-		contrary := map[string][]string{"lon": {"w", "west"}, "lat": {"s", "south"}}[c.axis()]
-		words := units.Words(c.suffix + " " + c.below)
-		if slices.ContainsFunc(words, func(word string) bool { return slices.Contains(contrary, word) }) && slices.Min(c.values) >= 0 {
-			s.Converted = append(s.Converted, c.role+" from degrees "+contrary[1])
+		toward := map[string][2]string{"lon": {"east", "west"}, "lat": {"north", "south"}}[c.axis()]
+		if c.kind == units.Angle && c.mentions(toward[1]) && !c.mentions(toward[0]) && slices.Min(c.values) >= 0 {
+			s.Converted = append(s.Converted, c.role+" from degrees "+toward[1])
 			for i := range c.values {
 				c.values[i] *= -1
 			}
@@ -40,6 +39,12 @@ func (s *survey) place() error {
 		}
 	}
 	return nil
+}
+
+// mentions reports whether the column's header has a point of the compass, or its initial.
+func (c *column) mentions(point string) bool {
+	words := units.Words(c.suffix + " " + c.below)
+	return slices.Contains(words, point) || slices.Contains(words, point[:1])
 }
 
 // checkOneZone refuses UTM coordinates of several zones, which do not lie in one plane.

@@ -16,6 +16,9 @@ var qualifiers = strings.Fields(`a above absolute amsl anom asl coord coordinate
 	dev deviation e ellipsoid ellipsoidal etrs final first free air faa gps grid ground in level line local map measured msl n nad navd ngvd obs observed
 	of orthometric profile raw reading reduced rel relative res residual s sea simple sta standard station stn surface total utm val value w wgs zone`)
 
+// besideUnits are further words that a row of units may hold.
+var besideUnits = strings.Fields("na none east north west south")
+
 // factored matches a name such as "mGal*100", which may have been multiplied or may need to be.
 var factored = regexp.MustCompile(`(?:[*×]|[ (\[]x) ?(?:10|1e)`)
 
@@ -64,10 +67,12 @@ func (c *column) findUnit() error {
 		return nil
 	}
 	named, below := units.In(c.suffix, c.kind), units.In(c.below, c.kind)
-	isBlank := func(word string) bool { return word == "na" || word == "none" || slices.Contains(qualifiers, word) }
+	strange := slices.DeleteFunc(strangeWords(units.Words(c.below)), func(word string) bool { return slices.Contains(besideUnits, word) })
 	switch {
-	case below.Kind == "" && slices.ContainsFunc(units.Words(c.below), func(word string) bool { return !isBlank(word) }):
+	case len(strange) > 0 || units.Several(c.below, c.kind):
 		return fmt.Errorf("the unit %q of the column %q is not known", c.below, c.name)
+	case units.Several(c.suffix, c.kind):
+		return fmt.Errorf("the column %q names more than one unit", c.name)
 	case factored.MatchString(c.name + " " + c.below):
 		return fmt.Errorf("the factor in the unit of the column %q could multiply or divide", c.name)
 	case named.Kind != "" && below.Kind != "" && named != below:

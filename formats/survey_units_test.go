@@ -74,6 +74,8 @@ func TestColumnsSettleWhatIsRefused(t *testing.T) {
 	for header, cause := range map[string]string{
 		"x z g\ncubits m mGal":      `"cubits"`,
 		"x_km z g\nm m mGal":        "under it",
+		"x z g\nkm/m m mGal":        "not known",
+		"x_km_ft z g":               "more than one unit",
 		"x z g_nT":                  "not a unit of gravity",
 		"x,z,g (mGal*100)":          "factor",
 		"# units: ft and km\nx z g": "could be in ft or in km",
@@ -105,6 +107,8 @@ func TestStationColumns(t *testing.T) {
 		{"x y depth g station" + rows, "x y - g -", `"depth"`, nil},
 		{"x,g,err\n0,1,0.5\n50,2,\n90,2,0.5\n", "x g err", "line 3", []float64{0.5, 0.5, 0.5}},
 		{"x,g,err\n0,1,0\n50,2,0\n", "x g -", "not positive", nil},
+		{"x y g\n21.37 -30.11 1\n33.52 -22.93 2\n", "x y g", "look like degrees", nil},
+		{"x y g\n0 0 1\n2 0 2\n0 2 1\n2 2 2\n", "x y g", "", nil},
 		{"x,g,unit\n0,1,uGal\n50,2,uGal\n", "x g", `"uGal"`, nil},
 	} {
 		s, err := surveyOf(t, c.text).Stations(StationOptions{})
@@ -114,6 +118,8 @@ func TestStationColumns(t *testing.T) {
 	}
 	_, err := surveyOf(t, "x y zone g err"+rows).Stations(StationOptions{})
 	wantError(t, err, "zone 7", "zone 8")
+	_, err = readSurveyText("x,z,g\n,m,mGal\n,1,2\n,3,4\n")
+	wantError(t, err, `"x" has no values`)
 	_, err = surveyOf(t, "x,g\n0,1\n5,\n").Stations(StationOptions{})
 	wantError(t, err, "line 3: g is missing")
 }

@@ -1,6 +1,7 @@
 package sgt
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -42,9 +43,12 @@ func locate(s section, all bool) ([]*axis, error) {
 	if names == nil {
 		names = []string{"x", "y", "z"}
 	}
+	for len(names) < s.width {
+		names = append(names, fmt.Sprint("column ", len(names)+1))
+	}
 	known := map[string]*axis{}
 	var unknown []*axis
-	for column, name := range names[:min(len(names), s.width)] {
+	for column, name := range names[:s.width] {
 		a := &axis{name: axisNames[stem(name)], suffix: suffix(name)}
 		isKnown := a.name != "" && known[a.name] == nil
 		for _, row := range s.rows {

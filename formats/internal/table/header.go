@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -124,7 +125,7 @@ func (d *dialect) findHeader(preamble []line) (header, error) {
 			last = l.number
 		case names != nil:
 			h, named, unitRow, last = header{names: names}, l, line{}, l.number
-			if !l.comment {
+			if underNames := cells != nil && errors.Is(damaged, errNoValues); !l.comment && !underNames {
 				damaged = nil
 			}
 		case !l.comment && damaged == nil:
@@ -139,12 +140,14 @@ func (d *dialect) findHeader(preamble []line) (header, error) {
 	return h, damaged
 }
 
+var errNoValues = errors.New("has no values")
+
 // checkTitle refuses to skip a line that may have been meant as a row, or as the
 // header of a column that has no values.
 func (d *dialect) checkTitle(l line) error {
 	cells := split(nil, l.data(), d.separator)
 	if len(cells) == len(d.used) && len(cells) > d.columns && areNames(cells) && !slices.Contains(cells, "") {
-		return text.At(l.number, fmt.Errorf("the column %s has no values", text.Quote(cells[slices.Index(d.used, false)])))
+		return text.At(l.number, fmt.Errorf("the column %s %w", text.Quote(cells[slices.Index(d.used, false)]), errNoValues))
 	}
 	cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
 	values := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !looksLikeValue(cell) }))

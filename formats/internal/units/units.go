@@ -149,6 +149,17 @@ func In(name string, kind Kind) Unit {
 	return found
 }
 
+// Several reports whether a name has different units of one kind.
+func Several(name string, kind Kind) bool {
+	found := map[Unit]bool{}
+	for _, word := range Words(name) {
+		if unit := Named(word); unit.Kind == kind && word != "in" {
+			found[unit] = true
+		}
+	}
+	return len(found) > 1
+}
+
 // Is reports whether a cell holds a unit and nothing else.
 func Is(cell string) bool {
 	words := Words(cell)
