@@ -12,11 +12,11 @@ import (
 
 // Blocky is [Tikhonov] that lets a few large jumps through. With v = L(x − Reference), it is
 //
-//	½ Weight² Σ εᵢ² ln(1 + vᵢ²/εᵢ²),  where ε is Jumps.
+//	Weight² Σ εᵢ²(√(1 + vᵢ²/εᵢ²) − 1),  where ε is Jumps.
 //
-// With differences for L it favours smooth regions between sharp boundaries, on any mesh.
-// It is minimised by reweighted least squares (Charbonnier et al. 1997), so it costs
-// [TuneNonlinear] about what Tikhonov does. It is not convex, and the start matters.
+// With differences for L it is a total variation with a rounded corner, on any mesh, and favours
+// smooth regions between sharp boundaries. It is minimised by reweighted least squares
+// (Charbonnier et al. 1997), so it costs [TuneNonlinear] about what Tikhonov does.
 type Blocky struct {
 	Weight    float64
 	L         operators.Operator // Nil is the identity.
@@ -51,7 +51,7 @@ func (p Blocky) scaled(factors, target []float64) lsq.Term {
 	t.Majorize = func(v []float64) lsq.Term {
 		next := make([]float64, len(v))
 		for i := range v {
-			next[i] = 1 / math.Hypot(1, v[i]/factors[i]/p.Jumps[i])
+			next[i] = 1 / math.Sqrt(math.Hypot(1, v[i]/factors[i]/p.Jumps[i]))
 		}
 		return p.scaled(next, target)
 	}

@@ -13,13 +13,13 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-// For one unknown, the minimum of ½(x − b)² + ½w²ε² ln(1 + (x − r)²/ε²) has a slope of 0.
-func TestBlockyFindsAStationaryPoint(t *testing.T) {
+// For one unknown, the minimum of ½(x − b)² + w²ε²√(1 + (x − r)²/ε²) has a slope of 0.
+func TestBlockyFindsTheMinimum(t *testing.T) {
 	const b, w, jump, reference = 6, 1.5, 0.5, 1
 	res := testutil.Must(lsq.Solve(t.Context(), lsq.Problem{A: operators.Identity(1), B: []float64{b},
 		Penalties: []lsq.Penalty{regularize.Blocky{Weight: w, Reference: []float64{reference}, Jumps: []float64{jump}}}}, lsq.Settings{}))
 	v := res.X[0] - reference
-	testutil.Near(t, "the data's pull", b-res.X[0], w*w*v/(1+v*v/jump/jump), 1e-3)
+	testutil.Near(t, "the data's pull", b-res.X[0], w*w*v/math.Hypot(1, v/jump), 1e-3)
 
 	_, err := regularize.Blocky{Jumps: []float64{1}}.Term(2)
 	testutil.ErrorSays(t, err, "needs 2")

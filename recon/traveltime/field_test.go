@@ -3,6 +3,7 @@ package traveltime_test
 import (
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -233,4 +234,23 @@ func TestWarnsOfABodyAtAnEdge(t *testing.T) {
 	wantWarnings(t, invert(t, radar(geo.RayPoint{X: 10, Z: -20}, 3), traveltime.Options{Rays: traveltime.Straight}), "lower edge")
 	skipIfSlow(t)
 	wantWarnings(t, invert(t, line(level, twoLayers.time), traveltime.Options{Cell: 2, Depth: 6}), "lower edge")
+}
+
+func TestResumesARobustBlockyRun(t *testing.T) {
+	picks := radar(geo.RayPoint{X: 9, Z: -9}, 3)
+	picks[200].Time *= 1.2
+	o := traveltime.Options{Rays: traveltime.Straight, Cell: 2, Prior: traveltime.Blocky, Noise: 2 * radarNoise}
+	whole := invert(t, picks, o)
+	o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
+	var res traveltime.Result
+	for o.Settings.MaxIterations < whole.Solve.Iterations {
+		o.Settings.MaxIterations += 2
+		res = invert(t, picks, o)
+	}
+	if !slices.Equal(res.Velocity, whole.Velocity) || !slices.Equal(res.Suspects, []int{200}) {
+		t.Errorf("the resumed run differs from the unbroken one, or its suspects %v are wrong", res.Suspects)
+	}
+	o.Prior = traveltime.Smooth
+	_, err := traveltime.Invert(t.Context(), picks, o)
+	testutil.ErrorSays(t, err, "different problem")
 }

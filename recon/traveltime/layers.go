@@ -1,17 +1,13 @@
 package traveltime
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/lsq/nonlinear"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/regularize"
 )
 
 // A Layer is one of a layered start.
@@ -19,18 +15,6 @@ type Layer struct {
 	// Velocity is in m/s, and Top is its mean depth under the ground, measured vertically.
 	Velocity, Top float64
 }
-
-const (
-	mostLayers = 4
-	mostNodes  = 40
-
-	// leastContrast is that of one layer's velocity over the last's. Less makes no bend in a time curve that can be picked.
-	leastContrast = 1.15
-
-	// thicknessStep is the standard deviation of a thickness's logarithm from node to node.
-	// It matters only where there are no picks.
-	thicknessStep = 0.2
-)
 
 // A layering is uniform layers whose thicknesses vary along the line. Its times are those
 // of the time-term method (Scheidegger and Willmore 1957): a head wave takes the offset over
@@ -131,133 +115,32 @@ func (m layering) model(picks []Pick, burials [][2]float64) nonlinear.Model {
 	}
 }
 
-// levelLayers cuts a time curve into the straight branches that fit it best, and returns
-// their layers' slownesses and thicknesses. They are nil if no cut gives ever faster layers.
-func levelLayers(curve []Pick, weights []float64, layers int) (slownesses, thicknesses []float64) {
-	var d, t, w []float64
-	for i, point := range curve {
-		d, t, w = append(d, point.Offset()), append(t, point.Time), append(w, weights[i]*weights[i])
-	}
-	least := math.Inf(1)
-	var extend func(from int, s, h []float64, misfit float64)
-	extend = func(from int, s, h []float64, misfit float64) {
-		if len(s) == layers {
-			if from == len(d) {
-				least, slownesses, thicknesses = misfit, s, h
-			}
-			return
+// finerDepths cuts the grid's layers that an interface crosses, so that cells place it to a tenth of its depth.
+func (m layering) finerDepths(depths []float64) []float64 {
+	const share, mostParts = 0.1, 3
+	crossed := make([]bool, len(depths)+1)
+	tops := make([]float64, m.nodes)
+	for k := range m.layers - 1 {
+		for node := range tops {
+			tops[node] += math.Exp(m.x[m.layers+k*m.nodes+node]) / m.cos
 		}
-		for to := from + min(len(s)+1, 2); to <= len(d); to++ {
-			intercept, slope := stat.LinearRegression(d[from:to], t[from:to], w[from:to], from == 0)
-			sum := misfit
-			for i := from; i < to; i++ {
-				r := t[i] - intercept - slope*d[i]
-				sum += w[i] * r * r
-			}
-			if !(sum < least && slope > 0) {
-				continue
-			}
-			if from == 0 {
-				extend(to, []float64{slope}, nil, sum)
-				continue
-			}
-			for k := range h {
-				intercept -= 2 * h[k] * verticalSlowness(s[k], slope)
-			}
-			if above := s[len(s)-1]; intercept > 0 && above > leastContrast*slope {
-				extend(to, append(slices.Clip(s), slope), append(slices.Clip(h), intercept/2/verticalSlowness(above, slope)), sum)
+		from, _ := slices.BinarySearch(depths, slices.Min(tops))
+		to, _ := slices.BinarySearch(depths, slices.Max(tops))
+		for ; from <= to; from++ {
+			crossed[from] = true
+		}
+	}
+	finer := []float64{depths[0]}
+	for i := 1; i < len(depths); i++ {
+		height := depths[i] - depths[i-1]
+		if parts := min(math.Ceil(height/(share*depths[i])), mostParts); crossed[i] {
+			for part := 1.0; part < parts; part++ {
+				finer = append(finer, depths[i-1]+height*part/parts)
 			}
 		}
+		finer = append(finer, depths[i])
 	}
-	extend(0, nil, nil, 0)
-	return slownesses, thicknesses
-}
-
-// fitLayers returns the layering that the picks support, by Schwarz's criterion (1978).
-func (p *problem) fitLayers(ctx context.Context, l layout, curve []Pick, weights []float64) (best layering, err error) {
-	g := l.grid
-	_, slope := stat.LinearRegression(g.X, g.Surface, nil, false)
-	frame := layering{left: g.X[0], right: g.X[len(g.X)-1]}
-	frame.sin, frame.cos = math.Sincos(math.Atan(slope))
-	frame.nodes = min(max(int((frame.right-frame.left)/geophoneSpacing(l.picks)/2), 2), mostNodes)
-	burials := make([][2]float64, len(l.picks))
-	for i, pick := range l.picks {
-		burials[i] = [2]float64{max(groundAt(l, pick.Source.X)-pick.Source.Z, 0), max(groundAt(l, pick.Receiver.X)-pick.Receiver.Z, 0)}
-	}
-	least, count := math.Inf(1), float64(len(p.used))
-	for layers := 1; layers <= mostLayers; layers++ {
-		s, h := levelLayers(curve, weights, layers)
-		if s == nil {
-			break
-		}
-		m := frame
-		m.layers, m.x = layers, []float64{math.Log(s[0])}
-		for k := range h {
-			m.x = append(m.x, math.Log(s[k]/s[k+1]))
-		}
-		for _, thickness := range h {
-			m.x = append(m.x, slices.Repeat([]float64{math.Log(thickness)}, m.nodes)...)
-		}
-		spread, err := p.refine(ctx, &m, m.model(l.picks, burials))
-		if err != nil {
-			return best, err
-		}
-		score := 2*count*math.Log(spread) + float64(len(m.x))*math.Log(count)
-		if score >= least && layers > 2 {
-			break
-		}
-		if score < least {
-			best, least = m, score
-		}
-	}
-	return best, nil
-}
-
-// groundAt returns the height of the ground.
-func groundAt(l layout, x float64) float64 {
-	edges, heights := l.grid.X, l.grid.Surface
-	i, _ := slices.BinarySearch(edges, x)
-	i = min(max(i, 1), len(edges)-1)
-	return heights[i-1] + (heights[i]-heights[i-1])*(x-edges[i-1])/(edges[i]-edges[i-1])
-}
-
-// refine fits a layering to the picks, and returns the spread of its weighted residuals.
-// It ends early, with a usable layering, if the context does.
-func (p *problem) refine(ctx context.Context, m *layering, model nonlinear.Model) (spread float64, err error) {
-	const rounds, steps = 3, 8
-	bounds := regularize.Bounds{Lower: make([]float64, len(m.x)), Upper: make([]float64, len(m.x))}
-	starts, columns, values := []int{0, 0}, []int{}, []float64{}
-	for j, x := range m.x {
-		bounds.Lower[j], bounds.Upper[j] = x-3, x+3
-		if 0 < j && j < m.layers {
-			bounds.Lower[j] = math.Log(leastContrast)
-		}
-		if j > m.layers && (j-m.layers)%m.nodes > 0 {
-			columns, values = append(columns, j-1, j), append(values, -1, 1)
-			starts = append(starts, len(values))
-		}
-	}
-	differences, err := operators.Matrix(sparse.NewCSR(len(starts)-1, len(m.x), starts, columns, values))
-	if err != nil {
-		return 0, err
-	}
-	for round := 0; ; round++ {
-		times, _, err := model(m.x)
-		if err != nil {
-			return 0, err
-		}
-		if spread = p.spread(times); round == rounds {
-			return spread, nil
-		}
-		res, err := nonlinear.Solve(ctx, nonlinear.Problem{
-			Model: model, B: p.times, Weights: p.weights, Loss: nonlinear.Cauchy{Scale: 3 * spread}, Constraint: bounds,
-			Penalties: []lsq.Penalty{regularize.Tikhonov{Weight: spread / thicknessStep, L: differences}},
-		}, nonlinear.Settings{Start: m.x, Scale: slices.Repeat([]float64{1}, len(m.x)), MaxIterations: steps, Tolerance: 1e-3})
-		if err != nil {
-			return 0, err
-		}
-		m.x = res.X
-	}
+	return finer
 }
 
 // onGrid returns the layering as cells. One that an interface cuts delays a head wave as its parts do.

@@ -14,7 +14,7 @@ import (
 
 // The blocky prior takes these changes of log velocity from cell to cell for a boundary.
 // Contrasts between boreholes are some ten times weaker than those under the soil.
-const refractionJump, crossholeJump = 0.05, 0.005
+const refractionJump, crossholeJump = 0.02, 0.002
 
 // A roughness is the L for which ‖L x‖² is the integral of x's squared
 // gradient, whatever the cells' sizes, with the vertical part divided by anisotropy².

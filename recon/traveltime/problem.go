@@ -39,9 +39,9 @@ type tracing struct {
 	delays            []ShotDelay
 }
 
-func newProblem(ctx context.Context, l layout, o Options) (p *problem, err error) {
+func newProblem(ctx context.Context, l *layout, o Options) (p *problem, err error) {
 	p = &problem{weights: make([]float64, len(l.picks))}
-	survey := geo.RaySurvey{Grid: l.grid}
+	var survey geo.RaySurvey
 	for _, pick := range l.picks {
 		p.times = append(p.times, pick.Time)
 		survey.Sources, survey.Receivers = append(survey.Sources, pick.Source), append(survey.Receivers, pick.Receiver)
@@ -64,6 +64,7 @@ func newProblem(ctx context.Context, l layout, o Options) (p *problem, err error
 	if err := p.setStart(ctx, l, o); err != nil {
 		return nil, err
 	}
+	survey.Grid = l.grid
 	anisotropy, jump := 1.0, crossholeJump
 	if l.survey == Refraction {
 		anisotropy, jump = 3, refractionJump

@@ -53,9 +53,9 @@ func (p *problem) onGrid(l layout, g gradient) (x []float64) {
 
 func (p *problem) logSlowness(v float64) float64 { return -math.Log(min(max(v, p.slowest), p.fastest)) }
 
-// bestGradient returns the shape that fits best, with the velocity at its top that does.
-func bestGradient(shapes []gradient, picks []Pick, weights []float64) (best gradient) {
-	least := math.Inf(1)
+// bestGradient returns the shape that fits best, with the velocity at its top that does, and its misfit.
+func bestGradient(shapes []gradient, picks []Pick, weights []float64) (best gradient, least float64) {
+	least = math.Inf(1)
 	for _, g := range shapes {
 		g.top = 1
 		var dd, dt, tt float64
@@ -69,7 +69,7 @@ func bestGradient(shapes []gradient, picks []Pick, weights []float64) (best grad
 			best, least = g, misfit
 		}
 	}
-	return best
+	return best, least
 }
 
 // endlessGradients grow at every depth. Between boreholes the only one is uniform.
@@ -96,16 +96,27 @@ func ramps(bottom float64) (shapes []gradient) {
 	return shapes
 }
 
-// setStart sets the bounds and the start.
-func (p *problem) setStart(ctx context.Context, l layout, o Options) error {
+// bestRamp is the faintest unless another's three parameters earn their keep (Schwarz 1978).
+// Otherwise the noise of the farthest picks would put fast rock under uniform ground.
+func bestRamp(bottom float64, curve []Pick, weights []float64) gradient {
+	shapes, n := ramps(bottom), float64(len(curve))
+	faintest, plain := bestGradient(shapes[:1], curve, weights)
+	if best, least := bestGradient(shapes, curve, weights); least*math.Pow(n, 3/n) < plain {
+		return best
+	}
+	return faintest
+}
+
+// setStart sets the bounds and the start. For a layered one, it cuts the grid finer.
+func (p *problem) setStart(ctx context.Context, l *layout, o Options) error {
 	bottom := l.grid.Depth[len(l.grid.Depth)-1]
-	endless := bestGradient(endlessGradients(l), l.picks, p.weights)
+	endless, _ := bestGradient(endlessGradients(*l), l.picks, p.weights)
 	deepest := endless.velocity(bottom)
 	p.slowest, p.fastest = cmp.Or(o.MinVelocity, endless.top/10), cmp.Or(o.MaxVelocity, 5*deepest)
 	if !(p.slowest < deepest*5 && p.fastest > endless.top/10) {
 		return fmt.Errorf("the picks suggest about %.4g m/s, far outside the bounds on velocity; give those in m/s", endless.top)
 	}
-	p.release1Start = p.onGrid(l, endless)
+	p.release1Start = p.onGrid(*l, endless)
 
 	if l.survey != Refraction {
 		if o.Start == Layered {
@@ -116,18 +127,20 @@ func (p *problem) setStart(ctx context.Context, l layout, o Options) error {
 			velocities = append(velocities, l.picks[i].Offset()/p.times[i])
 		}
 		p.background = gradient{top: median(velocities)}
-		p.start = p.onGrid(l, p.background)
+		p.start = p.onGrid(*l, p.background)
 		return nil
 	}
-	curve, weights := p.timeCurve(l)
-	p.background = bestGradient(ramps(bottom), curve, weights)
-	p.start = p.onGrid(l, p.background)
+	curve, weights := p.timeCurve(*l)
+	p.background = bestRamp(bottom, curve, weights)
+	p.start = p.onGrid(*l, p.background)
 	if o.Start == Layered || o.Start == "" && o.Prior == Blocky {
-		fit, err := p.fitLayers(ctx, l, curve, weights)
+		// A checkpoint must find the same start again, so this is not cut short.
+		fit, err := p.fitLayers(context.WithoutCancel(ctx), *l, curve, weights)
 		if err != nil {
 			return fmt.Errorf("the layered start: %w", err)
 		}
-		p.start, p.layers = fit.onGrid(p, l), fit.summary()
+		l.grid.Depth = fit.finerDepths(l.grid.Depth)
+		p.start, p.layers = fit.onGrid(p, *l), fit.summary()
 	}
 	return nil
 }
@@ -140,17 +153,17 @@ func (p *problem) timeCurve(l layout) (curve []Pick, weights []float64) {
 	for _, i := range p.used {
 		longest = max(longest, l.picks[i].Offset())
 	}
-	var offsets, paces [ranges + 1][]float64
+	var offsets, speeds [ranges + 1][]float64
 	for _, i := range p.used {
 		d := l.picks[i].Offset()
 		k := int(ranges * math.Sqrt(d/longest))
-		offsets[k], paces[k] = append(offsets[k], d), append(paces[k], p.times[i]/d)
+		offsets[k], speeds[k] = append(offsets[k], d), append(speeds[k], d/p.times[i])
 	}
 	for k := range offsets {
 		if offsets[k] != nil {
 			var point Pick
 			point.Receiver.X = median(offsets[k])
-			point.Time = point.Receiver.X * median(paces[k])
+			point.Time = point.Receiver.X / median(speeds[k])
 			curve, weights = append(curve, point), append(weights, math.Sqrt(float64(len(offsets[k]))))
 		}
 	}

@@ -2,7 +2,8 @@
 // arrivals, for refraction lines and for surveys between boreholes.
 //
 // [Invert] lays a grid under or between the stations, and returns the smoothest
-// model that fits the picks to within their error. Units are metres and seconds.
+// or the blockiest model that fits the picks to within their error. It plays down
+// blunders and names them, and says how far the picks decide each cell. Units are metres and seconds.
 package traveltime
 
 import (
@@ -72,7 +73,7 @@ type Options struct {
 	// LeastSquares trusts every pick. Otherwise the misfit is robust, and shots' delays are sought.
 	LeastSquares bool
 
-	// Strength scales the automatic weight of smoothness. Zero means 1.
+	// Strength scales the automatic weight of the prior. Zero means 1.
 	Strength float64
 
 	// Anisotropy is how many times farther the model is smoothed sideways than
@@ -176,7 +177,7 @@ type Result struct {
 	Solve  lsq.Result
 }
 
-// Invert returns the smoothest velocities that fit the picks to within their
+// Invert returns the simplest velocities that fit the picks to within their
 // error. Once cancelled, it returns the model so far. A fault in one pick is a [*PickError].
 func Invert(ctx context.Context, picks []Pick, options Options) (Result, error) {
 	result, err := invert(ctx, picks, options)
@@ -194,7 +195,7 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 	if err != nil {
 		return Result{}, err
 	}
-	p, err := newProblem(ctx, l, options)
+	p, err := newProblem(ctx, &l, options)
 	if err != nil {
 		return Result{}, err
 	}
