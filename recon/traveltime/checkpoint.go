@@ -3,6 +3,7 @@ package traveltime
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -17,6 +18,9 @@ func (p *problem) upgradeCheckpoint(o Options, tune func(context.Context, nonlin
 	path := o.Settings.Checkpoint
 	if path == "" || checkpoint.PeekText(path, nil, 0) != "traveltime" {
 		return nil
+	}
+	if p.layers != nil {
+		return fmt.Errorf("checkpoint %s: it belongs to a different problem: its start is not layered. Delete it, or name another file", path)
 	}
 	x, err := p.readRelease1(path, cmp.Or(o.Strength, 1))
 	if err != nil {

@@ -239,7 +239,7 @@ func TestWarnsOfABodyAtAnEdge(t *testing.T) {
 func TestResumesARobustBlockyRun(t *testing.T) {
 	picks := radar(geo.RayPoint{X: 9, Z: -9}, 3)
 	picks[200].Time *= 1.2
-	o := traveltime.Options{Rays: traveltime.Straight, Cell: 2, Prior: traveltime.Blocky, Noise: 2 * radarNoise}
+	o := traveltime.Options{Rays: traveltime.Straight, Prior: traveltime.Blocky, Noise: 2 * radarNoise}
 	whole := invert(t, picks, o)
 	o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
 	var res traveltime.Result
