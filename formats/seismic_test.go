@@ -94,7 +94,7 @@ func TestDamagedSeismicFilesNameTheByte(t *testing.T) {
 		"byte 4096":            good[:len(good)-1],
 		"byte 3000":            good[:3000],
 		"sample format 4":      with(3225, 4),
-		"extended text header": with(3504, 0x7f, 0xff),
+		"extended text header": with(3504, 0x7f, 0xff)[:len(good)-1],
 		"trace 2 has 9":        with(3848+115, 9),
 	} {
 		_, err := decode("x.sgy", raw)

@@ -9,8 +9,6 @@ import (
 	"io"
 	"slices"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/source"
 	"github.com/cauchy/cauchy/formats/internal/text"
@@ -51,17 +49,6 @@ func DetectSU(head []byte) bool {
 	})
 }
 
-// A layout says where a file's traces are and how they are stored.
-type layout struct {
-	start, end      int64
-	header, samples int // Bytes of headers and number of samples, in each trace.
-	coding          coding
-	little          bool
-}
-
-func (l layout) traceBytes() int64 { return int64(l.header) + int64(l.samples)*int64(l.coding.bytes) }
-func (l layout) fits() bool        { return l.samples > 0 && (l.end-l.start)%l.traceBytes() == 0 }
-
 func readAt(file *io.SectionReader, at int64, n int) ([]byte, error) {
 	b := make([]byte, n)
 	if got, err := file.ReadAt(b, at); got < n {
@@ -84,49 +71,17 @@ func Read(src *source.Source) (*content.File, error) {
 	if !ok {
 		return nil, source.At(atFormat, fmt.Errorf("sample format %d is not a SEG-Y float or integer", h.uint16(atFormat)))
 	}
-	if h.bytes, err = withExtendedText(file, h); err != nil {
-		return nil, err
-	}
-	l := layout{int64(len(h.bytes)), file.Size(), traceHeaderBytes, h.uint16(atSamples), codings[h.uint16(atFormat)], h.little}
-	if h.revision2() {
-		l.samples = cmp.Or(max(h.int32(atLongSamples), 0), l.samples)
-		l.header += traceHeaderBytes * max(h.int32(atExtraHeaders), 0)
-		l.end -= textBytes * int64(max(h.int32(atTrailers), 0))
-	}
-	first, err := readAt(file, l.start, traceHeaderBytes)
+	l, err := findLayout(file, h)
 	if err != nil {
 		return nil, err
 	}
-	// Either header may be wrong or silent about the length of a trace.
-	if other := l; !l.fits() {
-		if other.samples = (header{first, h.little}).uint16(atTraceSamples); other.fits() || l.samples == 0 {
-			l = other
-		}
+	if err := src.CheckMemory(float64(l.start)); err != nil {
+		return nil, source.At(fileHeaderBytes, err)
 	}
-	return readTraces(src, file, l, h.bytes, h.uint16(atInterval))
-}
-
-// withExtendedText returns the file header and the pages of text after it.
-func withExtendedText(file *io.SectionReader, h header) ([]byte, error) {
-	const mostPages = 1 << 15
-	pages := h.int16(atExtendedText)
-	// Before revision 1 the field was unassigned, and may hold anything.
-	if h.uint16(atRevision) == 0 && (pages < 0 || int64(fileHeaderBytes+pages*textBytes) >= file.Size()) {
-		pages = 0
+	if h.bytes, err = readAt(file, 0, int(l.start)); err != nil {
+		return nil, err
 	}
-	all := h.bytes
-	for k := 0; k != pages && k < mostPages; k++ {
-		page, err := readAt(file, int64(len(all)), textBytes)
-		if err != nil {
-			return nil, fmt.Errorf("extended text header %d: %w", k+1, err)
-		}
-		all = append(all, page...)
-		ascii, _ := charmap.CodePage037.NewDecoder().Bytes(page) // Every byte is a character.
-		if pages < 0 && bytes.Contains(bytes.ToLower(slices.Concat(page, ascii)), []byte("endtext")) {
-			break
-		}
-	}
-	return all, nil
+	return readTraces(src, file, l, h.bytes, h.microseconds())
 }
 
 // ReadSU reads a Seismic Unix file, in the byte order that its traces fit.
@@ -161,7 +116,7 @@ func ReadSU(src *source.Source) (*content.File, error) {
 	return readTraces(src, file, best, nil, 0)
 }
 
-func readTraces(src *source.Source, file *io.SectionReader, l layout, fileHeader []byte, microseconds int) (*content.File, error) {
+func readTraces(src *source.Source, file *io.SectionReader, l layout, fileHeader []byte, microseconds float64) (*content.File, error) {
 	if l.samples == 0 || l.end <= l.start {
 		return nil, source.At(l.start, errors.New("the headers give no samples"))
 	}
@@ -189,6 +144,6 @@ func readTraces(src *source.Source, file *io.SectionReader, l layout, fileHeader
 		}
 		l.coding.read(f.Array.Data[i*l.samples:][:l.samples], trace[l.header:], l.little)
 	}
-	f.Seismic.Interval = float64(cmp.Or(microseconds, header{f.Seismic.TraceHeaders[0], l.little}.uint16(atTraceInterval))) / 1e6
+	f.Seismic.Interval = cmp.Or(microseconds, float64(header{f.Seismic.TraceHeaders[0], l.little}.uint16(atTraceInterval))) / 1e6
 	return f, nil
 }
