@@ -24,10 +24,10 @@ func TestHeatMapFadesAndMarks(t *testing.T) {
 		}
 		return sum
 	}
-	plain, faded := brightness(HeatMap{}), brightness(HeatMap{Fade: []float64{1, 0}})
+	plain, faded := brightness(HeatMap{}), brightness(HeatMap{Resolved: []float64{0, 1}})
 	marked := brightness(HeatMap{Overlays: []Curve{{X: []float64{1.5}, Y: []float64{0.5}, Points: true}}})
 	if faded <= plain || marked >= plain {
 		t.Errorf("brightness %d plain, %d faded, %d marked", plain, faded, marked)
 	}
-	testutil.ErrorSays(t, Write(path, 1, HeatMap{Rows: 1, Cols: 1, Data: []float64{0}, Fade: []float64{0, 0}}), "fade")
+	testutil.ErrorSays(t, Write(path, 1, HeatMap{Rows: 1, Cols: 1, Data: []float64{0}, Resolved: []float64{0, 0}}), "fade")
 }

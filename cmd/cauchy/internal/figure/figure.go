@@ -28,7 +28,7 @@ const (
 	dotsPerInch = 120
 )
 
-// A Panel is one part of a figure: a [Picture], a [Chart], [Fits] or a [HeatMap].
+// A Panel is one part of a figure: a [Picture], a [Chart], [Fits], a [Layer] or a [HeatMap].
 type Panel interface {
 	draw(draw.Canvas) error
 }

@@ -33,9 +33,6 @@ type HeatMap struct {
 	// reference in the middle of the scale.
 	Diverging bool
 
-	// Fade, unless nil, pales each cell: from 0 for full colour to 1 for nearly none.
-	Fade []float64
-
 	// Resolved, unless nil, says how far the data decide each cell, from 0 to 1.
 	// Cells pale as it falls below a half, and the legend says why.
 	Resolved []float64
@@ -49,9 +46,6 @@ const barWidth = 62 // points, with its labels
 func (h HeatMap) draw(c draw.Canvas) error {
 	if h.Rows < 1 || h.Cols < 1 || len(h.Data) != h.Rows*h.Cols {
 		return fmt.Errorf("%d values do not make a %d×%d grid", len(h.Data), h.Rows, h.Cols)
-	}
-	if h.Fade != nil && len(h.Fade) != len(h.Data) {
-		return fmt.Errorf("%d values fade %d cells", len(h.Fade), len(h.Data))
 	}
 	if h.Resolved != nil && len(h.Resolved) != len(h.Data) {
 		return fmt.Errorf("%d values fade %d cells", len(h.Resolved), len(h.Data))
@@ -76,9 +70,6 @@ func (h HeatMap) draw(c draw.Canvas) error {
 			continue
 		}
 		shade := shades[int(fraction(v, h.Min, h.Max)*float64(len(shades)-1))]
-		if h.Fade != nil {
-			shade = pale(shade, 0.75*fraction(h.Fade[i], 0, 1))
-		}
 		if h.Resolved != nil {
 			shade, faded = pale(shade, paleness(h.Resolved[i])), faded || paleness(h.Resolved[i]) > palest/4
 		}
@@ -100,7 +91,7 @@ func (h HeatMap) draw(c draw.Canvas) error {
 		key.add(curve.Name, overlay(curve))
 	}
 	if faded {
-		key.add("pale: not decided by the data", fadingSwatch(shades[len(shades)/8]))
+		key.add(undecided, fadingSwatch(shades[len(shades)/8]))
 	}
 	setAxis(&grid.X, h.Left, h.Right)
 	setAxis(&grid.Y, h.Bottom, h.Top)
@@ -117,6 +108,8 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
 	return nil
 }
+
+const undecided = "pale: not decided by the data"
 
 // palest is the share of white in a cell of which the data say nothing.
 const palest = 0.8
