@@ -69,7 +69,7 @@ func (c *column) findUnit() error {
 	named, below := units.In(c.suffix, c.kind), units.In(c.below, c.kind)
 	strange := slices.DeleteFunc(strangeWords(units.Words(c.below)), func(word string) bool { return slices.Contains(besideUnits, word) })
 	switch {
-	case len(strange) > 0 || units.Several(c.below, c.kind):
+	case len(strange) > 0 || units.Several(c.below, c.kind) || units.HasQuantity(c.below):
 		return fmt.Errorf("the unit %q of the column %q is not known", c.below, c.name)
 	case units.Several(c.suffix, c.kind):
 		return fmt.Errorf("the column %q names more than one unit", c.name)

@@ -4,6 +4,7 @@ package units
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -158,6 +159,14 @@ func Several(name string, kind Kind) bool {
 		}
 	}
 	return len(found) > 1
+}
+
+var quantity = regexp.MustCompile(`(?:^|[^\pL\d])\d[\d.]*\s*(\pL+)`)
+
+// HasQuantity reports whether a cell has the likes of "2 ms", whose number is no power of ten.
+func HasQuantity(cell string) bool {
+	cell = multiple.ReplaceAllString(Plain(cell), "")
+	return slices.ContainsFunc(quantity.FindAllStringSubmatch(cell, -1), func(match []string) bool { return Named(match[1]).Kind != "" })
 }
 
 // Is reports whether a cell holds a unit and nothing else.
