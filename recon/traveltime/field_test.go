@@ -237,9 +237,9 @@ func TestWarnsOfABodyAtAnEdge(t *testing.T) {
 }
 
 func TestResumesARobustBlockyRun(t *testing.T) {
-	picks := radar(geo.RayPoint{X: 9, Z: -9}, 3)
-	picks[200].Time *= 1.2
-	o := traveltime.Options{Rays: traveltime.Straight, Prior: traveltime.Blocky, Noise: 2 * radarNoise}
+	picks := twoHoles()
+	picks[60].Time *= 1.2
+	o := traveltime.Options{Rays: traveltime.Straight, Prior: traveltime.Blocky, Noise: 1.5 * holeNoise}
 	whole := invert(t, picks, o)
 	o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
 	var res traveltime.Result
@@ -247,7 +247,7 @@ func TestResumesARobustBlockyRun(t *testing.T) {
 		o.Settings.MaxIterations += 2
 		res = invert(t, picks, o)
 	}
-	if !slices.Equal(res.Velocity, whole.Velocity) || !slices.Equal(res.Suspects, []int{200}) {
+	if !slices.Equal(res.Velocity, whole.Velocity) || !slices.Equal(res.Suspects, []int{60}) {
 		t.Errorf("the resumed run differs from the unbroken one, or its suspects %v are wrong", res.Suspects)
 	}
 	o.Prior = traveltime.Smooth
