@@ -2,6 +2,7 @@ package formats
 
 import (
 	"github.com/cauchy/cauchy/formats/internal/hb"
+	"github.com/cauchy/cauchy/formats/internal/las"
 	"github.com/cauchy/cauchy/formats/internal/mat"
 	"github.com/cauchy/cauchy/formats/internal/mtx"
 	"github.com/cauchy/cauchy/formats/internal/npy"
@@ -22,6 +23,7 @@ var arrayFormats = []format{
 	{name: "text", detect: octave.Detect, read: octave.Read, hasMembers: true, isText: true},
 	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
 	{name: "ubc", detect: ubc.Detect, read: ubc.Read},
+	{name: "las", extensions: []string{".las"}, detect: las.Detect, read: las.Read, isText: true},
 	{name: "sgt", extensions: []string{".sgt"}, detect: sgt.Detect, read: sgt.Read, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
 	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
