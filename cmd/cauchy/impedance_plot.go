@@ -68,9 +68,12 @@ func (s *stack) impedanceSection(title string, model []float64) figure.HeatMap {
 	return s.section(title, "impedance", model)
 }
 
-// seismicSection clips the strongest hundredth of the amplitudes, to show the rest.
 func (s *stack) seismicSection(title string, data []float64) figure.HeatMap {
-	h := s.section(title, "amplitude", data)
+	return clipped(s.section(title, "amplitude", data))
+}
+
+// clipped saturates the strongest hundredth of the amplitudes, to show the rest.
+func clipped(h figure.HeatMap) figure.HeatMap {
 	sizes := []float64{0}
 	for _, v := range h.Data {
 		if math.Abs(v) > 0 {

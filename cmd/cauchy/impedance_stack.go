@@ -23,7 +23,7 @@ func readStack(path string) (*stack, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStack(file)
+	s, err := newStack(cmp.Or(file.NumberedTraces(), file))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -44,6 +44,30 @@ func lineAt(a formats.LineAxis, index float64) float64 {
 }
 
 func (s *stack) trace(values []float64, i int) []float64 { return values[i*s.samples:][:s.samples] }
+
+// lineNumbers returns those of one of the file's traces. A volume without headers
+// counts them from 1, and a section without has zeros.
+func (s *stack) lineNumbers(trace int) (inline, crossline int) {
+	if len(s.Axes) == 2 {
+		slow, fast, cell := s.Axes[0], s.Axes[1], s.Cells[trace]
+		inline, crossline = slow.First+cell/fast.Count*slow.Step, fast.First+cell%fast.Count*fast.Step
+		if slow.Name != "inline" {
+			return crossline, inline
+		}
+	} else if s.file.Seismic != nil {
+		inline, crossline = s.file.Seismic.Trace(trace).Inline, s.file.Seismic.Trace(trace).Crossline
+	}
+	return inline, crossline
+}
+
+// spread returns one trace's part of a background: one value, one trace or a model.
+func (s *stack) spread(background []float64, cell int) []float64 {
+	trace := make([]float64, s.samples)
+	for t := range trace {
+		trace[t] = background[(cell*s.samples+t)%len(background)]
+	}
+	return trace
+}
 
 // data returns the traces on the grid, with NaN for those that are marked as dead.
 func (s *stack) data() ([]float64, error) {
@@ -74,7 +98,7 @@ func (s *stack) readBackground(path string) ([]float64, error) {
 	array := other.file.Array
 	values, bothHaveHeaders := array.Data, s.file.Seismic != nil && other.file.Seismic != nil
 	switch {
-	case bothHaveHeaders && other.Delay != s.Delay:
+	case bothHaveHeaders && s.file.Seismic.Interval > 0 && other.Interval > 0 && other.Delay != s.Delay:
 		return nil, fmt.Errorf("%s starts at %g s, but the data at %g s", path, other.Delay, s.Delay)
 	case len(values) == 1, len(values) == s.samples && slices.Contains(array.Shape, s.samples):
 		return values, nil
