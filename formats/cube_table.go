@@ -1,8 +1,10 @@
 package formats
 
 import (
-	"encoding/binary"
 	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/formats/internal/segy"
 )
 
 // NumberedTraces takes a text table whose rows are an inline number, a crossline number
@@ -14,17 +16,12 @@ func (f *File) NumberedTraces() *File {
 	if err != nil || f.Table == nil || width < 3 || !numbersLines(f.Array.Data, width) {
 		return nil
 	}
-	rows := f.Array.Shape[0]
-	traces := &File{Format: f.Format, Array: &Array{Shape: []int{rows, width - 2}}, Seismic: &Seismic{}}
-	for i := range rows {
-		const headerBytes, inlineAt, crosslineAt = 240, 188, 192
-		row, header := f.Array.Data[i*width:][:width], make([]byte, headerBytes)
-		binary.BigEndian.PutUint32(header[inlineAt:], uint32(row[0]))
-		binary.BigEndian.PutUint32(header[crosslineAt:], uint32(row[1]))
-		traces.Seismic.TraceHeaders = append(traces.Seismic.TraceHeaders, header)
-		traces.Array.Data = append(traces.Array.Data, row[2:]...)
+	traces := &Array{Shape: []int{f.Array.Shape[0], width - 2}}
+	var numbers [][2]int
+	for row := range slices.Chunk(f.Array.Data, width) {
+		numbers, traces.Data = append(numbers, [2]int{int(row[0]), int(row[1])}), append(traces.Data, row[2:]...)
 	}
-	return traces
+	return &File{Format: f.Format, Array: traces, Seismic: (*Seismic)(segy.Numbered(numbers))}
 }
 
 func numbersLines(data []float64, width int) bool {

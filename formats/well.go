@@ -76,11 +76,25 @@ func splitUnit(name string) (mnemonic, unit string) {
 	return strings.TrimSpace(name[:at]), name[at:]
 }
 
+// columnsWithUnits is columns, with the cells of any row of units in brackets after the names.
+func (f *File) columnsWithUnits() (width int, names []string, err error) {
+	if width, names, err = f.columns(); names == nil || len(f.Table.Units) != width {
+		return width, names, err
+	}
+	names = slices.Clone(names)
+	for c, unit := range f.Table.Units {
+		if _, named := splitUnit(names[c]); named == "" && strings.Trim(unit, "-()[] ") != "" {
+			names[c] += " (" + unit + ")"
+		}
+	}
+	return width, names, nil
+}
+
 // WellLog takes a LAS file, or a table with such names as "DT (us/ft)", for a well's log.
 // Depth is the first column, and the other curves are known by their usual mnemonics.
 // Where density is missing it follows from velocity (Gardner, Gardner and Gregory 1974).
 func (f *File) WellLog() (*WellLog, error) {
-	width, names, err := f.columns()
+	width, names, err := f.columnsWithUnits()
 	if err != nil {
 		return nil, err
 	}

@@ -41,7 +41,7 @@ func plainHeading(name string) string {
 // s or ms, one-way or two-way) is settled by the well's sonic. Failing that, depth is in
 // the log's unit and time is two-way, in the unit that gives rocks' velocities.
 func (f *File) DepthTimes(log *WellLog) (*DepthTimes, error) {
-	width, names, err := f.columns()
+	width, names, err := f.columnsWithUnits()
 	if err != nil {
 		return nil, err
 	}

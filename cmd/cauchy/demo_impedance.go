@@ -2,11 +2,14 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"math"
 	"path/filepath"
 	"slices"
 
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
+	"github.com/cauchy/cauchy/internal/atomicfile"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/recon/impedance"
@@ -16,7 +19,7 @@ var impedanceDemo = demo{"find a gas sand in a seismic section", "impedance.npy"
 
 // demoImpedance also leaves its inputs in the folder, to try "cauchy impedance" on.
 func demoImpedance(j *job, folder string) (outcome, error) {
-	const traces, samples, noise = 160, 200, 0.01
+	const traces, samples, noise, wellTrace = 160, 200, 0.01, 20
 	survey, shape := scene.Stacked(1, traces, samples, noise), []int{traces, samples}
 	wavelet, err := geo.Ricker(scene.StackedHertz, scene.StackedInterval)
 	if err != nil {
@@ -34,6 +37,9 @@ func demoImpedance(j *job, folder string) (outcome, error) {
 		if err := formats.Write(filepath.Join(folder, name), file); err != nil {
 			return outcome{}, err
 		}
+	}
+	if err := writeDemoWell(filepath.Join(folder, "well.las"), survey.Truth[(wellTrace-1)*samples:][:samples]); err != nil {
+		return outcome{}, err
 	}
 
 	seismic := impedance.Seismic{Shape: shape, Data: survey.Data, Wavelet: wavelet}
@@ -63,4 +69,22 @@ func demoImpedance(j *job, folder string) (outcome, error) {
 		}
 	}
 	return o, err
+}
+
+// writeDemoWell writes the sonic and density of a trace of impedance, in km/s · g/cm³,
+// whose rocks obey Gardner's relation.
+func writeDemoWell(path string, trace []float64) error {
+	const step = 0.25 // metres
+	log := []byte("~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nNULL. -999.25 :\nWELL. SYNTHETIC :\n" +
+		"~Curve\nDEPT.M : depth\nDT.US/M : sonic\nRHOB.G/CC : density\n~A\n")
+	for depth, sample := 0.0, 0.0; int(sample) < len(trace); depth += step {
+		z := 1e6 * trace[int(sample)]
+		velocity := math.Pow(z/310, 0.8)
+		log = fmt.Appendf(log, "%.2f %.2f %.4f\n", depth, 1e6/velocity, z/velocity/1000)
+		sample += 2 * step / velocity / scene.StackedInterval
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(log)
+		return err
+	})
 }

@@ -16,6 +16,8 @@ type stack struct {
 	*formats.Cube
 	file    *formats.File
 	samples int
+
+	headerDelay float64 // Delay, before any flag replaced it
 }
 
 func readStack(path string) (*stack, error) {
@@ -35,7 +37,7 @@ func newStack(file *formats.File) (*stack, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &stack{cube, file, cube.Shape[len(cube.Shape)-1]}, nil
+	return &stack{cube, file, cube.Shape[len(cube.Shape)-1], cube.Delay}, nil
 }
 
 // lineAt returns the number at an index, which may lie between two lines.
@@ -98,7 +100,7 @@ func (s *stack) readBackground(path string) ([]float64, error) {
 	array := other.file.Array
 	values, bothHaveHeaders := array.Data, s.file.Seismic != nil && other.file.Seismic != nil
 	switch {
-	case bothHaveHeaders && s.file.Seismic.Interval > 0 && other.Interval > 0 && other.Delay != s.Delay:
+	case bothHaveHeaders && other.file.Format != "text" && other.Delay != s.Delay && other.Delay != s.headerDelay:
 		return nil, fmt.Errorf("%s starts at %g s, but the data at %g s", path, other.Delay, s.Delay)
 	case len(values) == 1, len(values) == s.samples && slices.Contains(array.Shape, s.samples):
 		return values, nil

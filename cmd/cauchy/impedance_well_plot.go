@@ -18,7 +18,7 @@ func (t *tiedWell) panels(s *stack, data, background, model []float64) []figure.
 		t.amongTraces(s, data),
 		s.traceChart("Impedance at the well", "impedance",
 			figure.Curve{Name: "log", Y: log}, figure.Curve{Name: "inverted", Y: model}, figure.Curve{Name: "background", Y: background, Dashed: true}),
-		s.waveletChart(fmt.Sprintf("Wavelet, rotated by %+.0f°", t.Phase), t.Wavelet),
+		s.waveletChart(fmt.Sprintf("Wavelet, rotated by %.0f°", t.Phase), t.Wavelet),
 		figure.Chart{Title: "Correlation at the best phase", XLabel: "shift (ms)", YLabel: "correlation", Curves: []figure.Curve{
 			{Name: "the log", X: shifts, Y: t.Scan},
 			{Name: "chance", X: []float64{shifts[0], shifts[len(shifts)-1]}, Y: []float64{t.Chance, t.Chance}, Dashed: true},
@@ -38,14 +38,17 @@ func (t *tiedWell) amongTraces(s *stack, data []float64) figure.HeatMap {
 		last--
 	}
 	left, right := min(t.cell%width, side), min(width-1-t.cell%width, side)
+	// Least squares leaves the synthetic weaker than the traces by the correlation.
+	synthetic := make([]float64, s.samples)
+	vec.Scale(synthetic, 1/max(t.Correlation, 0.05), t.Synthetic)
 	var columns [][]float64
 	for i := t.cell - left; i <= t.cell+right; i++ {
 		if columns = append(columns, s.trace(data, i)); i == t.cell {
-			columns = slices.Concat(columns, slices.Repeat([][]float64{t.Synthetic}, copies), [][]float64{s.trace(data, i)})
+			columns = slices.Concat(columns, slices.Repeat([][]float64{synthetic}, copies), [][]float64{s.trace(data, i)})
 		}
 	}
 	h := figure.HeatMap{
-		Title: fmt.Sprintf("Synthetic among the traces, correlation %.2f", t.Correlation), XLabel: "traces either side of the synthetic", YLabel: s.timeLabel(), Unit: "amplitude",
+		Title: fmt.Sprintf("Tie, with a correlation of %.2f", t.Correlation), XLabel: "traces either side of the synthetic", YLabel: s.timeLabel(), Unit: "amplitude",
 		Rows: last - first + 1, Cols: len(columns),
 		Left: -float64(left + 1 + copies/2), Right: float64(right + 1 + copies/2), Top: s.time(float64(first) - 0.5), Bottom: s.time(float64(last) + 0.5),
 	}
