@@ -94,8 +94,8 @@ func newSite(o siteOptions) site {
 		return trace
 	}
 	vec.AddScaled(signal, 1, noise())
-	own := o.noise / math.Sqrt(1+o.noise*o.noise/2)
-	for o.noise = own; len(s.seismic.Data) < o.traces*siteSamples; {
+	o.noise /= math.Sqrt(1 + o.noise*o.noise/2) // The signal has grown by that much.
+	for range o.traces {
 		trace := noise()
 		vec.AddScaled(trace, 1, signal)
 		s.seismic.Data = append(s.seismic.Data, trace...)
@@ -134,7 +134,7 @@ func TestTieRecoversARotatedWavelet(t *testing.T) {
 	for run := range runs {
 		o := siteOptions{seed: uint64(run), phase: phases[run%len(phases)], shift: 0.0113 * float64(run%5-2), noise: 0.33, traces: 9}
 		s := newSite(o)
-		if run%2 == 1 && run/len(phases)%2 == 0 || run%2 == 0 && run/len(phases)%2 == 1 {
+		if (run+run/len(phases))%2 == 1 {
 			s.well.TableDepth, s.well.TableTime = nil, nil
 		}
 		tie := s.tie(t)
@@ -237,10 +237,20 @@ func TestBackgroundFollowsTheReflectors(t *testing.T) {
 	var options impedance.Options
 	tie.Apply(&seismic, &options)
 	res := testutil.Must(impedance.Invert(t.Context(), seismic, background, options))
-	flat, followed, inverted := scene.LogError(level, s.Truth), scene.LogError(background, s.Truth), scene.LogError(res.Impedance, s.Truth)
-	t.Logf("level %.4f, followed %.4f, inverted %.4f", flat, followed, inverted)
-	if followed > 0.85*flat || inverted > 0.8*followed {
-		t.Error("each should be well under the one before")
+
+	// A background answers for the low frequencies alone: here, means over 100 ms.
+	trendError := func(model []float64) float64 {
+		means := make([]float64, len(model)/25)
+		for i, z := range model {
+			means[i/25] += math.Log(z/s.Truth[i]) / 25
+		}
+		return vec.Norm(means) / math.Sqrt(float64(len(means)))
+	}
+	if flat, followed := trendError(level), trendError(background); followed > 0.85*flat {
+		t.Errorf("the trend is out by %.4f, and by %.4f if it is level", followed, flat)
+	}
+	if before, after := scene.LogError(background, s.Truth), scene.LogError(res.Impedance, s.Truth); after > 0.8*before {
+		t.Errorf("the error is %.4f, and the background's %.4f", after, before)
 	}
 }
 
