@@ -12,6 +12,9 @@ const (
 
 	// rayTolerance is the share of the time across a cell by which an arrival must be earlier to count.
 	rayTolerance = 1e-3
+
+	// rayStraight marks a node that the straight ray from the source reaches first.
+	rayStraight = -1
 )
 
 // A rayField is the time of one shot's first arrival at each node of a mesh.
@@ -26,7 +29,7 @@ type rayField struct {
 	source   rayPlace
 
 	times   []float64
-	via     []int32 // The cell through which each node is reached.
+	via     []int32 // The cell through which each node is reached, or rayStraight.
 	horizon float64 // What comes later reaches no receiver first.
 
 	// fresh has for each cell, column by column, a bit for each node that another cell
@@ -59,6 +62,7 @@ func (f *rayField) spread(source rayPlace, receivers []rayPlace) {
 			f.announce(c.column, node)
 		}
 	}
+	f.seed()
 	first, last := source.cells[0].column, source.cells[0].column
 	for _, r := range receivers {
 		first, last = min(first, r.cells[0].column), max(last, r.cells[0].column)
@@ -73,6 +77,34 @@ func (f *rayField) spread(source rayPlace, receivers []rayPlace) {
 	}
 	f.horizon = min(latest, f.horizon)
 	f.sweep(0, f.cols-1)
+}
+
+// seed gives the nodes of the cells near the source the times of straight rays, where
+// those are earlier. The front is sharply curved there, so interpolation is at its worst.
+func (f *rayField) seed() {
+	const near = 3
+	home, source := f.source.cells[0], f.source.at.point()
+	ceiling := min(f.grid.depth(home.column, source.X, source.Z), f.grid.Depth[0]) - raySlack(f.grid.Depth)
+	for i := max(home.column-near, 0); i <= min(home.column+near, f.cols-1); i++ {
+		origin, top := f.frame(i)
+		for k := max(home.layer-near, 0); k <= min(home.layer+near, f.rows-1); k++ {
+			for n := range f.rings[k] {
+				node, time, last := &f.rings[k][n], 0.0, -1
+				id := i*f.stride + node.offset
+				if !math.IsInf(f.times[id], 1) && f.via[id] == rayStraight {
+					continue
+				}
+				shallowest, deepest := f.grid.walk(source, origin.moved(1, node.at(top)).point(), func(cell int, length float64) {
+					time, last = time+length*f.slowness[cell], cell
+				})
+				staysInside := shallowest >= ceiling && deepest <= f.grid.Depth[f.rows]+raySlack(f.grid.Depth)
+				if last == f.index(rayCell{k, i}) && staysInside && 0 < time && time < f.times[id] {
+					f.times[id], f.via[id] = time, rayStraight
+					f.announce(i, node)
+				}
+			}
+		}
+	}
 }
 
 // announce tells a node's other cells that it is earlier.

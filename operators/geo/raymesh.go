@@ -132,6 +132,8 @@ func (m *rayMesh) sharers(k, offset int) (shared []rayShare) {
 
 func (m *rayMesh) index(c rayCell) int { return c.layer*m.cols + c.column }
 
+func (m *rayMesh) cell(index int) rayCell { return rayCell{index / m.cols, index % m.cols} }
+
 // frame returns the top left corner of a column, and the way from there to its top right.
 func (m *rayMesh) frame(column int) (origin, top rayVec) {
 	origin = rayVec{m.grid.X[column], m.grid.Surface[column]}

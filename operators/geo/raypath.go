@@ -115,7 +115,10 @@ func (s *raySearch) descend(receiver rayPlace, strict bool) bool {
 			s.onward[from] = int32(len(s.steps))
 		}
 		if here.count == 0 {
-			step.next = -1
+			if here.node >= 0 {
+				s.goStraight(here.at)
+			}
+			s.steps[len(s.steps)-1].next = -1
 			return true
 		}
 		if here.node >= 0 && s.onward[here.node] > 0 {
@@ -129,7 +132,21 @@ func (s *raySearch) descend(receiver rayPlace, strict bool) bool {
 	return false
 }
 
-// A rayFoot is where a step ends. At the source it has no cells.
+// goStraight adds the steps of the straight ray from a point to the source.
+func (s *raySearch) goStraight(p rayVec) {
+	first, way, whole, gone := len(s.steps), p.minus(s.source.at), p.distance(s.source.at), 0.0
+	// It is walked from the source, as it was timed, so that one along an edge keeps to the same side.
+	s.grid.walk(s.source.at.point(), p.point(), func(cell int, length float64) {
+		s.steps = append(s.steps, rayStep{rayLeg: rayLeg{s.cell(cell), s.source.at.moved(gone/whole, way)}, from: -1})
+		gone += length
+	})
+	slices.Reverse(s.steps[first:])
+	for n := first; n < len(s.steps); n++ {
+		s.steps[n].next = n + 1
+	}
+}
+
+// A rayFoot is where a step ends. It has no cells at the source, or at a node with a straight ray to it.
 type rayFoot struct {
 	rayPlace
 	through rayCell
@@ -204,8 +221,9 @@ func (s *raySearch) stepBack(here *rayFoot) bool {
 	first := through.column * s.stride
 	if share == 0 {
 		here.node = first + early.offset
-		via := int(s.via[here.node])
-		here.add(rayCell{via / s.cols, via % s.cols})
+		if via := s.via[here.node]; via != rayStraight {
+			here.add(s.cell(int(via)))
+		}
 		return true
 	}
 	// The ray goes on in the cell beyond the segment, unless the wave came from this side too.

@@ -171,3 +171,42 @@ func ExampleFirstArrivals() {
 	fmt.Printf("%.1f ms along the rock, against %.0f through the soil\n", 1e3*times[0], 1e3*40*soil)
 	// Output: 35.5 ms along the rock, against 80 through the soil
 }
+
+// Times must obey what holds in any ground, however rough, and on cells of any shape.
+func TestFirstArrivalsInWildGround(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for trial := range 150 {
+		grid := geo.RayGrid{X: []float64{5e5 * float64(trial%2)}, Depth: []float64{0}, Surface: []float64{0}}
+		for range 1 + random.IntN(14) {
+			width := math.Exp(random.NormFloat64() * float64(trial%3) / 2)
+			grid.X = append(grid.X, grid.X[len(grid.X)-1]+width)
+			grid.Surface = append(grid.Surface, grid.Surface[len(grid.Surface)-1]+width*random.NormFloat64()*float64(trial%4)/4)
+		}
+		for range 1 + random.IntN(9) {
+			grid.Depth = append(grid.Depth, grid.Depth[len(grid.Depth)-1]+math.Exp(random.NormFloat64()*float64(trial%3)/2))
+		}
+		point := func() geo.RayPoint { // A corner, or on an edge, or inside a cell.
+			k, i := random.IntN(len(grid.Depth)-1), random.IntN(len(grid.X)-1)
+			share := func() float64 { return []float64{0, 1, 1.0 / 3, random.Float64()}[random.IntN(4)] }
+			a, b, across := grid.Corner(k, i), grid.Corner(k, i+1), share()
+			return geo.RayPoint{X: a.X + across*(b.X-a.X), Z: a.Z + across*(b.Z-a.Z) - share()*(grid.Depth[k+1]-grid.Depth[k])}
+		}
+		s, slowness := geo.RaySurvey{Grid: grid}, make([]float64, grid.Cells())
+		for source := point(); len(s.Sources) < 12; {
+			s.Sources, s.Receivers = append(s.Sources, source), append(s.Receivers, point())
+		}
+		for j := range slowness {
+			slowness[j] = math.Exp(random.NormFloat64() * float64(trial%5) / 2)
+		}
+		times, jacobian, err := testutil.Must(geo.FirstArrivals(s))(slowness)
+		testutil.OK(t, err)
+		along := make([]float64, len(times))
+		testutil.OK(t, jacobian.Apply(along, slowness))
+		testutil.Close(t, "lengths × slowness", along, times, 1e-12)
+		for i, time := range times {
+			if least := slices.Min(slowness) * s.Sources[i].Distance(s.Receivers[i]); time < least*(1-1e-6) {
+				t.Fatalf("trial %d: ray %d takes %v, but none can take under %v", trial, i, time, least)
+			}
+		}
+	}
+}
