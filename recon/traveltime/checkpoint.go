@@ -13,11 +13,19 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-// upgradeCheckpoint replaces a checkpoint of release 1.0 by one that starts from its model.
-func (p *problem) upgradeCheckpoint(o Options, tune func(context.Context, nonlinear.Settings) (regularize.TunedNonlinear, error)) error {
+// upgradeCheckpoint replaces a checkpoint of release 1.0 by one that starts from its model, moved to the present grid.
+func upgradeCheckpoint(ctx context.Context, l layout, o Options, tune func(context.Context, nonlinear.Settings) (regularize.TunedNonlinear, error)) (err error) {
 	path := o.Settings.Checkpoint
 	if path == "" || checkpoint.PeekText(path, nil, 0) != "traveltime" {
 		return nil
+	}
+	old := l
+	if old.grid, err = l.release1Grid(o); err != nil {
+		return err
+	}
+	p, err := newProblem(context.WithoutCancel(ctx), &old, o)
+	if err != nil {
+		return err
 	}
 	if p.layers != nil {
 		return fmt.Errorf("checkpoint %s: it belongs to a different problem: its start is not layered. Delete it, or name another file", path)
@@ -30,7 +38,7 @@ func (p *problem) upgradeCheckpoint(o Options, tune func(context.Context, nonlin
 	cancelled, cancel := context.WithCancel(context.Background())
 	cancel()
 	upgraded := path + ".upgraded"
-	if _, err := tune(cancelled, nonlinear.Settings{Start: x, Checkpoint: upgraded}); err != nil {
+	if _, err := tune(cancelled, nonlinear.Settings{Start: regrid(x, old.grid, l.grid), Checkpoint: upgraded}); err != nil {
 		return err
 	}
 	return os.Rename(upgraded, path)

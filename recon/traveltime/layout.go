@@ -11,12 +11,18 @@ import (
 	"github.com/cauchy/cauchy/operators/geo"
 )
 
-// The default grids stop getting finer at these sizes, and no grid may pass maxCells.
 const (
+	// A default grid is finer than its survey needs only up to these sizes, which cost little.
 	lineColumns  = 240
 	sectionCells = 2500
 	volumeCells  = 30000
-	maxCells     = 4e6
+
+	// It follows the survey up to these, which take minutes, and warns if they hold it back.
+	maxLineColumns = 5000
+	maxBoxCells    = 250000
+
+	// No grid may pass maxCells.
+	maxCells = 4e6
 )
 
 // A layout is the picks on the grid that suits them.
@@ -25,6 +31,8 @@ type layout struct {
 	grid   geo.RayGrid
 	survey SurveyKind
 	rays   Rays
+
+	warning string // Why the grid is coarser than the survey, if it is.
 }
 
 func newLayout(picks []Pick, o Options) (l layout, err error) {
@@ -37,7 +45,7 @@ func newLayout(picks []Pick, o Options) (l layout, err error) {
 			return l, errors.New("the stations are not in one vertical plane, and curved rays, which refraction needs, " +
 				"are traced only in a section; invert each line on its own")
 		}
-		l.grid, err = boxGrid(stations, o.Cell, true)
+		l.grid, err = boxGrid(stations, l.boxCell(stations, o, true), true)
 		return l, err
 	}
 	l.survey, l.rays = Refraction, cmp.Or(o.Rays, Curved)
@@ -48,16 +56,64 @@ func newLayout(picks []Pick, o Options) (l layout, err error) {
 	case stations[0].X == stations[len(stations)-1].X:
 		err = errors.New("the stations are all above each other, so they span no section")
 	case l.survey == Crosshole:
-		l.grid, err = boxGrid(stations, o.Cell, false)
+		l.grid, err = boxGrid(stations, l.boxCell(stations, o, false), false)
 	case l.rays == Straight:
 		err = errors.New("the stations are all on the ground, where straight rays see nothing below; use curved rays")
 	default:
-		longest := slices.MaxFunc(l.picks, func(a, b Pick) int { return cmp.Compare(a.Offset(), b.Offset()) }).Offset()
-		length := stations[len(stations)-1].X - stations[0].X
-		cell := max(min(geophoneSpacing(l.picks)/2, length/60), length/lineColumns)
-		l.grid, err = lineGrid(stations, cmp.Or(o.Cell, cell), cmp.Or(o.Depth, longest/3))
+		l.grid, err = lineGrid(stations, l.lineCells(stations, o))
 	}
 	return l, err
+}
+
+// lineSizes are those of the grid under a line: its columns' width, its depth,
+// and the thickness of its top layer and of its thickest.
+type lineSizes struct{ width, depth, top, thickest float64 }
+
+// lineCells gives a short line two columns to a geophone, and a long one at least one.
+// The layers start as thin on both, since the nearest geophones see as much.
+func (l *layout) lineCells(stations []geo.RayPoint, o Options) lineSizes {
+	length := stations[len(stations)-1].X - stations[0].X
+	fine := min(geophoneSpacing(l.picks)/2, length/60)
+	width := max(fine, min(length/lineColumns, gatherSpacing(l.picks)))
+	fine = max(fine, width/2)
+	if o.Cell > 0 {
+		width, fine = o.Cell, o.Cell
+	} else if least := length / maxLineColumns; width < least {
+		l.warnOfCoarseCells(least, width, fmt.Sprint(maxLineColumns, " columns"))
+		width, fine = least, least/2
+	}
+	depth := cmp.Or(o.Depth, longestOffset(l.picks)/3)
+	return lineSizes{width: width, depth: depth, top: fine / 2, thickest: max(3*fine, depth/12)}
+}
+
+// boxCell makes cells as small as the stations' spacing, or until they outnumber the picks.
+func (l *layout) boxCell(stations []geo.RayPoint, o Options, isVolume bool) float64 {
+	if o.Cell > 0 {
+		return o.Cell
+	}
+	lo, hi := bounds(stations)
+	x, y, z := hi.X-lo.X, hi.Y-lo.Y, hi.Z-lo.Z
+	sizeOf := func(cells int) float64 { return math.Sqrt(x * z / float64(cells)) }
+	cheap := sectionCells
+	if isVolume {
+		sizeOf, cheap = func(cells int) float64 { return math.Cbrt(x * y * z / float64(cells)) }, volumeCells
+	}
+	apart, longest := spacing(stations), max(x, y, z)
+	cell := max(min(apart, longest/20), sizeOf(max(cheap, len(l.picks))), longest/float64(max(500, len(stations))))
+	if least := sizeOf(maxBoxCells); cell < least {
+		l.warnOfCoarseCells(least, cell, fmt.Sprint(maxBoxCells, " cells"))
+		return least
+	}
+	return cell
+}
+
+func (l *layout) warnOfCoarseCells(cell, wanted float64, limit string) {
+	l.warning = fmt.Sprintf("the cells are %.3g m wide where the survey could use %.3g m, since a default grid stops at %s; "+
+		"set the cell size, or invert the survey in parts", cell, wanted, limit)
+}
+
+func longestOffset(picks []Pick) float64 {
+	return slices.MaxFunc(picks, func(a, b Pick) int { return cmp.Compare(a.Offset(), b.Offset()) }).Offset()
 }
 
 // stationsOf returns each place once, by x and then from the top down.
@@ -154,6 +210,30 @@ func geophoneSpacing(picks []Pick) float64 {
 	return min(spacing(stationsOf(sources)), spacing(stationsOf(receivers)))
 }
 
+// gatherSpacing returns the usual step along a line between the receivers of one source, or the
+// sources of one receiver if that is less. Geophones surveyed anew for each shot do not shorten it.
+func gatherSpacing(picks []Pick) float64 {
+	bySource, byReceiver := map[geo.RayPoint][]float64{}, map[geo.RayPoint][]float64{}
+	for _, p := range picks {
+		bySource[p.Source], byReceiver[p.Receiver] = append(bySource[p.Source], p.Receiver.X), append(byReceiver[p.Receiver], p.Source.X)
+	}
+	least := math.Inf(1)
+	for _, gathers := range []map[geo.RayPoint][]float64{bySource, byReceiver} {
+		var steps []float64
+		for _, places := range gathers {
+			slices.Sort(places)
+			places = slices.Compact(places)
+			for i := 1; i < len(places); i++ {
+				steps = append(steps, places[i]-places[i-1])
+			}
+		}
+		if steps != nil {
+			least = min(least, median(steps))
+		}
+	}
+	return least
+}
+
 // edges cuts a range into equal cells of about the given size.
 func edges(lo, hi, size float64) []float64 {
 	if hi-lo < size/2 {
@@ -182,13 +262,6 @@ func checkCells(cell float64, extents ...float64) error {
 func boxGrid(stations []geo.RayPoint, cell float64, isVolume bool) (geo.RayGrid, error) {
 	lo, hi := bounds(stations)
 	x, y, z := hi.X-lo.X, hi.Y-lo.Y, hi.Z-lo.Z
-	if cell == 0 {
-		finest := math.Sqrt(x * z / sectionCells)
-		if isVolume {
-			finest = math.Cbrt(x * y * z / volumeCells)
-		}
-		cell = max(min(spacing(stations), max(x, y, z)/20), finest, max(x, y, z)/500)
-	}
 	if err := checkCells(cell, x, y, z); err != nil {
 		return geo.RayGrid{}, err
 	}
@@ -201,7 +274,8 @@ func boxGrid(stations []geo.RayPoint, cell float64, isVolume bool) (geo.RayGrid,
 
 // lineGrid hangs from the ground through the stations. Its layers thicken
 // downward, as the rays' resolution fades.
-func lineGrid(stations []geo.RayPoint, cell, depth float64) (geo.RayGrid, error) {
+func lineGrid(stations []geo.RayPoint, size lineSizes) (geo.RayGrid, error) {
+	cell, depth := size.width, size.depth
 	lo, hi := bounds(stations)
 	ground := slices.DeleteFunc(slices.Clone(stations), func(p geo.RayPoint) bool { return burial(p, stations) > 0 })
 	height := func(x float64) float64 {
@@ -215,14 +289,15 @@ func lineGrid(stations []geo.RayPoint, cell, depth float64) (geo.RayGrid, error)
 	for _, p := range stations {
 		depth = max(depth, height(p.X)-p.Z+cell)
 	}
-	if err := checkCells(cell, hi.X-lo.X, depth); err != nil {
+	// Thick layers make fewer cells than square ones would.
+	if err := checkCells(cell, hi.X-lo.X, depth*min(3*cell/size.thickest, 1)); err != nil {
 		return geo.RayGrid{}, err
 	}
 	grid := geo.RayGrid{X: edges(lo.X, hi.X, cell), Depth: []float64{0}}
 	for _, x := range grid.X {
 		grid.Surface = append(grid.Surface, height(x))
 	}
-	for bottom, layer := 0.0, cell/2; bottom < depth; layer = min(1.12*layer, 3*cell) {
+	for bottom, layer := 0.0, size.top; bottom < depth; layer = min(1.12*layer, size.thickest) {
 		bottom += layer
 		grid.Depth = append(grid.Depth, bottom)
 	}

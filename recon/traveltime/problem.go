@@ -12,6 +12,8 @@ import (
 
 // A problem is the picks as a function of x, the logarithm of each cell's slowness.
 type problem struct {
+	layout *layout
+
 	times, weights []float64
 	used           []int // The picks that have a weight.
 	typicalTime    float64
@@ -40,7 +42,7 @@ type tracing struct {
 }
 
 func newProblem(ctx context.Context, l *layout, o Options) (p *problem, err error) {
-	p = &problem{weights: make([]float64, len(l.picks))}
+	p = &problem{layout: l, weights: make([]float64, len(l.picks))}
 	var survey geo.RaySurvey
 	for _, pick := range l.picks {
 		p.times = append(p.times, pick.Time)

@@ -81,7 +81,7 @@ func (p *problem) fit(ctx context.Context, o Options) (regularize.TunedNonlinear
 			Constraint: regularize.Box{Min: -math.Log(p.fastest), Max: -math.Log(p.slowest)},
 		}, p.penalty(), regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
 	}
-	if err := p.upgradeCheckpoint(o, tune); err != nil {
+	if err := upgradeCheckpoint(ctx, *p.layout, o, tune); err != nil {
 		return regularize.TunedNonlinear{}, err
 	}
 	progress := inSeconds{problem: p, observer: o.Settings.Observer, norms: map[int]float64{}}

@@ -234,6 +234,9 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 		return Result{}, err
 	}
 	r.Warnings = p.warnings(r, picks)
+	if l.warning != "" {
+		r.Warnings = append(r.Warnings, l.warning)
+	}
 	r.Solve.Warning = strings.Join(r.Warnings, "; ")
 	return r, nil
 }
