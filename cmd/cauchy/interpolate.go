@@ -19,7 +19,7 @@ func interpolateCommand() *cobra.Command {
 		use:   "interpolate GATHER -o OUT",
 		short: "Fill the dead traces of a seismic gather or cube",
 		long: `Interpolate predicts dead traces from the live ones, following dipping and crossing
-events. It chooses its settings by hiding live traces, and reports how well it
+events. It hides live traces in gaps as wide as the real ones, and reports how well it
 restored them. Live traces and SEG-Y headers are kept as they are.
 
 GATHER is SEG-Y, SU, or an array of traces × samples or inlines × crosslines × samples.
@@ -87,10 +87,11 @@ func (j *job) fillTraces(file *formats.File) (o outcome, res interpolate.Result,
 		{"unfilled", "", append([]int{}, res.Unfilled...)},
 		{"", "filled", fmt.Sprintf("%d of %d traces", len(res.Filled), traces)},
 		{"held_out", "", res.HeldOut},
+		{"validated", "", res.Validated},
 	}
 	if res.HeldOut > 0 {
 		facts = append(facts, fact{"validation_snr", "", res.ValidationSNR},
-			fact{"", "validation", fmt.Sprintf("%.1f dB on %d hidden live traces", res.ValidationSNR, res.HeldOut)})
+			fact{"", "validation", validation(res)})
 	}
 	return outcome{
 		solve:  res.Solve,
@@ -99,6 +100,14 @@ func (j *job) fillTraces(file *formats.File) (o outcome, res interpolate.Result,
 		facts:  facts,
 		panels: func() []figure.Panel { return view.beforeAndAfter(res) },
 	}, res, nil
+}
+
+// validation says how well hidden traces were restored, and whether that holds for the dead ones.
+func validation(res interpolate.Result) string {
+	if res.Validated {
+		return fmt.Sprintf("%.1f dB on %d live traces, hidden in gaps like the real ones", res.ValidationSNR, res.HeldOut)
+	}
+	return fmt.Sprintf("%.1f dB on %d hidden live traces, from which the real gaps cannot be judged to 3 dB", res.ValidationSNR, res.HeldOut)
 }
 
 // gatherIn returns a file's traces, and where they lie.

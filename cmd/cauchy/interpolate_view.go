@@ -51,7 +51,7 @@ func (v gatherView) beforeAndAfter(res interpolate.Result) []figure.Panel {
 	if len(filled) > 1 {
 		input += fmt.Sprintf(" in line %d", line)
 	}
-	if res.HeldOut > 0 {
+	if res.Validated {
 		result += fmt.Sprintf(": %.1f dB on hidden live traces", res.ValidationSNR)
 	}
 	clip := amplitudeClip(res.Data[lo:hi])

@@ -1,6 +1,7 @@
 package interpolate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/fft"
@@ -47,4 +48,17 @@ func (p predictor) trimmed() predictor {
 		p.waves = &waves
 	}
 	return p
+}
+
+// byWeight returns the predictors, heaviest first, and how many have any weight.
+// One without only serves the traces that the others cannot reach.
+func (b blend) byWeight() (predictors []predictor, weighted int) {
+	predictors = slices.SortedStableFunc(slices.Values(b.predictors), func(p, q predictor) int {
+		return cmp.Compare(slices.Max(q.weights), slices.Max(p.weights))
+	})
+	weighted = slices.IndexFunc(predictors, func(p predictor) bool { return slices.Max(p.weights) == 0 })
+	if weighted < 0 {
+		weighted = len(predictors)
+	}
+	return predictors, weighted
 }

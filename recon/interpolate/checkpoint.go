@@ -21,7 +21,7 @@ func marks(s *survey, iterations int, noise noiseModel) []checkpoint.Mark {
 
 // walk visits all that a checkpoint holds. Stored checkpoints depend on its order.
 func (f *filling) walk(visit checkpoint.Visitor) {
-	visit.Ints(&f.score.traces, &f.score.products, &f.work.windows)
+	visit.Ints(&f.score.traces, &f.score.products, (*int)(&f.score.verdict), &f.work.windows)
 	visit.Floats(&f.score.signal, &f.score.misfit, &f.score.optimality)
 	for _, p := range f.blend.predictors {
 		visit.Each(p.weights)

@@ -3,7 +3,6 @@ package interpolate
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/lsq"
@@ -65,14 +64,7 @@ func (f *filling) run(ctx context.Context) error {
 }
 
 func (f *filling) finishPass(ctx context.Context, n int) error {
-	// A predictor without weight only serves the traces that the others cannot reach.
-	predictors := slices.SortedStableFunc(slices.Values(f.blend.predictors), func(p, q predictor) int {
-		return cmp.Compare(slices.Max(q.weights), slices.Max(p.weights))
-	})
-	weighted := slices.IndexFunc(predictors, func(p predictor) bool { return slices.Max(p.weights) == 0 })
-	if weighted < 0 {
-		weighted = len(predictors)
-	}
+	predictors, weighted := f.blend.byWeight()
 	s, at := f.survey, &f.passes[n]
 	wanted := make([]bool, len(s.live))
 	for ; at.predictor < len(predictors); at.predictor, at.line = at.predictor+1, 0 {

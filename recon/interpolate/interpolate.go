@@ -5,7 +5,7 @@
 // then predicts the dead ones frequency by frequency, as a Wiener filter does.
 // Neighbouring frequencies share what they learn of the slopes, which tells a
 // steep event from its alias. The size of the windows and the sharpness of the
-// spectra are chosen by hiding live traces and predicting them.
+// spectra are chosen, and the result is judged, by hiding live traces and predicting them.
 package interpolate
 
 import (
@@ -64,10 +64,14 @@ type Result struct {
 	// lists those too far from a live one, which are zero.
 	Filled, Unfilled []int
 
-	// HeldOut is the number of live traces that were hidden and predicted to choose
-	// the settings. Unless it is 0, ValidationSNR is their signal-to-error ratio in dB.
+	// HeldOut is the number of live traces that were hidden and predicted to test
+	// the result. Unless it is 0, ValidationSNR is their signal-to-error ratio in dB.
 	HeldOut       int
 	ValidationSNR float64
+
+	// Validated says that ValidationSNR stands for the filled traces too: the hidden
+	// ones made gaps as wide as the real ones, and those trials agree to about 3 dB.
+	Validated bool
 
 	// Solve has the status and any warning. Its X is Data, its ResidualNorm is the
 	// error on the hidden traces, and its Objective half the square of that. Optimality
@@ -104,7 +108,7 @@ func Fill(ctx context.Context, g Gather, options Options) (Result, error) {
 		return Result{}, fmt.Errorf("interpolate: %w", err)
 	}
 	misfit := f.score.misfit * s.scale
-	res.HeldOut, res.ValidationSNR = f.score.traces, f.score.snr()
+	res.HeldOut, res.ValidationSNR, res.Validated = f.score.traces, f.score.snr(), f.score.verdict == sound
 	res.Solve.ResidualNorm, res.Solve.Objective = misfit, misfit*misfit/2
 	res.Solve.Optimality, res.Solve.Products = f.score.optimality, f.score.products
 	for _, i := range dead {
@@ -124,7 +128,7 @@ func Fill(ctx context.Context, g Gather, options Options) (Result, error) {
 	if vec.FirstNonFinite(res.Data) >= 0 {
 		return Result{}, errors.New("interpolate: the filled traces overflow; scale the data down")
 	}
-	res.Solve.Warning = res.doubt()
+	res.Solve.Warning = res.doubt(f.score.verdict)
 	if ctx.Err() != nil {
 		res.Solve.Status = lsq.Cancelled
 	}
@@ -133,8 +137,8 @@ func Fill(ctx context.Context, g Gather, options Options) (Result, error) {
 }
 
 // doubt says why the result should not be trusted, if there is a reason.
-func (r Result) doubt() string {
-	const poorSNR = 3
+func (r Result) doubt(v verdict) string {
+	const poorSNR, ampleSNR = 3, 20
 	switch {
 	case len(r.Unfilled) > 0:
 		return fmt.Sprintf("%d dead traces, the first at index %d, are more than %d traces from a live one and were left at zero",
@@ -142,7 +146,14 @@ func (r Result) doubt() string {
 	case r.HeldOut == 0:
 		return "too few traces are live to test the result on"
 	case r.ValidationSNR < poorSNR:
-		return fmt.Sprintf("live traces predict each other poorly (%.1f dB); check that the array is traces × samples, with the traces in order", r.ValidationSNR)
+		return fmt.Sprintf("live traces predict each other poorly (%.1f dB): the gaps may be too wide for these events; or check that the array is traces × samples, with the traces in order", r.ValidationSNR)
+	case v == uncopied:
+		return "the fill cannot be judged, since the live traces have no room for trial gaps like the real ones"
+	case r.ValidationSNR >= ampleSNR: // Even a rough figure shows that the fill is good.
+	case v == crowded:
+		return fmt.Sprintf("the fill cannot be judged to 3 dB, and may be better than the %.1f dB of trial gaps, which have fewer live traces around them", r.ValidationSNR)
+	case v == uneven:
+		return fmt.Sprintf("the fill cannot be judged to 3 dB: trial gaps like the real ones average %.1f dB, but differ much from place to place", r.ValidationSNR)
 	}
 	return ""
 }

@@ -88,8 +88,11 @@ func TestCrossingEventsBeatLinearBy10dB(t *testing.T) {
 		res := fill(t, Gather{Shape: []int{traces, samples}, Data: data})
 		got := scene.TraceSNR(res.Data, truth, samples, res.Filled)
 		linear := scene.TraceSNR(straightLines(data, samples, res.Filled), truth, samples, res.Filled)
-		if t.Logf("%s: %.1f dB, linear %.1f dB", name, got, linear); !(got >= linear+10) || res.Solve.Warning != "" {
+		if t.Logf("%s: %.1f dB, linear %.1f dB", name, got, linear); !(got >= linear+10) || res.Solve.Warning != "" && (res.Validated || !strings.Contains(res.Solve.Warning, "cannot be judged")) {
 			t.Errorf("%s falls short; warning %q", name, res.Solve.Warning)
+		}
+		if res.Validated && math.Abs(res.ValidationSNR-got) > 3 {
+			t.Errorf("%s claims %.1f dB", name, res.ValidationSNR)
 		}
 	}
 }
@@ -207,7 +210,7 @@ func TestStatedNoiseShrinksThePrediction(t *testing.T) {
 	clear(g.Data[6*smallSamples:][:smallSamples])
 	s := testutil.Must(newSurvey(g))
 	size := func(noise float64) float64 {
-		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{noise, 1})).predictHidden(t.Context(), s, []int{6}))
+		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{noise, 1})).predictHidden(t.Context(), s, trial{hidden: []int{6}, wanted: []int{6}}))
 		return vec.Norm(stages[1][6].mean)
 	}
 	if clean, noisy := size(0), size(1); !(noisy < 0.1*clean) {
@@ -221,7 +224,7 @@ func TestStrengthShrinksThePrediction(t *testing.T) {
 	clear(g.Data[6*smallSamples:][:smallSamples])
 	s, last := testutil.Must(newSurvey(g)), math.Inf(1)
 	for _, strength := range []float64{1e-300, 1, 3, 10, 1e300} {
-		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{0, strength})).predictHidden(t.Context(), s, []int{6}))
+		stages := testutil.Must(testutil.Must(newBlend(s, 4, noiseModel{0, strength})).predictHidden(t.Context(), s, trial{hidden: []int{6}, wanted: []int{6}}))
 		size := vec.Norm(stages[1][6].mean)
 		if !(size < last) {
 			t.Errorf("the norm goes from %v to %v at strength %v", last, size, strength)

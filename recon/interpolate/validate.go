@@ -7,10 +7,13 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
-// Validation runs on the loudest block of the survey, so that its cost is bounded.
+// The blend is chosen on the loudest block of the survey, so that its cost is bounded.
 const (
 	blockTraces  = 64 // of a line
 	blockSide    = 24 // of a cube
@@ -27,7 +30,18 @@ const (
 type score struct {
 	traces, products           int
 	signal, misfit, optimality float64
+	verdict                    verdict
 }
+
+// A verdict says whether a score holds for the dead traces.
+type verdict int
+
+const (
+	uncopied verdict = iota // The live traces have no room for gaps like the real ones.
+	crowded                 // They have so little that the trials are harder than the real gaps.
+	uneven                  // The trials differ too much.
+	sound
+)
 
 func (s score) snr() float64 {
 	if s.signal == 0 {
@@ -36,32 +50,55 @@ func (s score) snr() float64 {
 	return 20 * math.Log10(s.signal/max(s.misfit, 0x1p-52*s.signal))
 }
 
-// validate hides live traces, and gives the predictors the weights that restore them best.
+// validate gives the predictors their weights, and scores the blend on copies of the real gaps.
 func (b blend) validate(ctx context.Context, s *survey) (score, error) {
+	if len(s.live)-len(s.dead()) < minLive {
+		return score{}, nil
+	}
+	r, samples := s.rehearse(), int(blockPeriods*b.period)
+	var block *survey
+	var batches [][]trial
+	if r.complete && r.wide {
+		block, batches = s.loudest(s.rows, s.cols, samples), r.batches()
+	} else {
+		side := blockTraces
+		if s.rows > 1 && s.cols > 1 {
+			side = blockSide
+		}
+		block = s.loudest(side, side, samples)
+		for _, hidden := range block.folds() {
+			batches = append(batches, []trial{{hidden: hidden, wanted: hidden, share: float64(len(hidden))}})
+		}
+	}
+	result, err := b.chooseWeights(ctx, block, batches)
+	if err != nil || !r.complete || ctx.Err() != nil {
+		return result, err
+	}
+	return b.judge(ctx, s, r, result)
+}
+
+// chooseWeights gives the predictors the weights that restore the hidden traces best.
+func (b blend) chooseWeights(ctx context.Context, block *survey, batches [][]trial) (score, error) {
 	var result score
 	var misfits [][]float64 // for each stage of each predictor, over all the hidden traces
-	side := blockTraces
-	if s.rows > 1 && s.cols > 1 {
-		side = blockSide
-	}
-	block := s.loudest(side, side, int(blockPeriods*b.period))
-	for _, hidden := range block.folds() {
-		estimates, err := b.predictHidden(ctx, block, hidden)
+	for _, batch := range batches {
+		estimates, err := b.predictHidden(ctx, block, batch...)
 		if err != nil || ctx.Err() != nil {
 			return score{}, err
 		}
 		if misfits == nil {
 			misfits = make([][]float64, len(estimates))
 		}
-		for _, i := range hidden {
-			result.traces++
-			result.signal = math.Hypot(result.signal, vec.Norm(block.trace(i)))
-			for k, e := range estimates {
-				misfit := slices.Clone(block.trace(i))
-				if e[i] != nil {
-					vec.AddScaled(misfit, -1, e[i].mean)
+		for _, t := range batch {
+			weight := math.Sqrt(t.share / float64(len(t.wanted)))
+			for _, i := range t.wanted {
+				result.traces++
+				result.signal = math.Hypot(result.signal, weight*vec.Norm(block.trace(i)))
+				for k, e := range estimates {
+					misfit := e.misfit(block, i)
+					vec.Scale(misfit, weight, misfit)
+					misfits[k] = append(misfits[k], misfit...)
 				}
-				misfits[k] = append(misfits[k], misfit...)
 			}
 		}
 	}
@@ -81,6 +118,57 @@ func (b blend) validate(ctx context.Context, s *survey) (score, error) {
 	result.misfit = vec.Norm(mixed)
 	for _, p := range b.predictors {
 		weights = weights[copy(p.weights, weights):]
+	}
+	return result, nil
+}
+
+// misfit returns a trace less its estimate, if it has one.
+func (e estimate) misfit(s *survey, i int) []float64 {
+	misfit := slices.Clone(s.trace(i))
+	if e[i] != nil {
+		vec.AddScaled(misfit, -1, e[i].mean)
+	}
+	return misfit
+}
+
+// judge replaces a score's norms by those of the blend on the trials, over whole traces.
+// The misfit is scaled to be as large a part of the signal as that of the dead traces should be.
+func (b blend) judge(ctx context.Context, s *survey, r rehearsal, result score) (score, error) {
+	var errors, shares []float64 // Each trial's squared error over its energy.
+	result.traces, result.signal = 0, 0
+	for _, batch := range r.batches() {
+		blended, err := b.fillHidden(ctx, s, batch)
+		if err != nil || ctx.Err() != nil {
+			return score{}, err
+		}
+		for _, t := range batch {
+			var signal, misfit float64
+			for _, i := range t.wanted {
+				if blended[i] != nil { // The rest are out of reach, as their originals are.
+					result.traces++
+					signal, misfit = math.Hypot(signal, vec.Norm(s.trace(i))), math.Hypot(misfit, vec.Norm(blended.misfit(s, i)))
+				}
+			}
+			if signal > 0 {
+				result.signal = math.Hypot(result.signal, signal)
+				errors, shares = append(errors, math.Pow(misfit/signal, 2)), append(shares, t.share)
+			}
+		}
+	}
+	if errors == nil {
+		return score{}, nil
+	}
+	mean := vec.Dot(errors, shares) / floats.Sum(shares)
+	result.misfit, result.verdict = result.signal*math.Sqrt(mean), sound
+
+	// The real gaps are one more draw of what the trials sample, so the two means
+	// differ by both their standard errors. Half of the mean would be 3 dB.
+	floats.Mul(errors, shares)
+	average, deviation := stat.PopMeanStdDev(errors, nil)
+	if deviation*math.Sqrt(1/float64(len(errors))+1/float64(r.gaps)) > average/2 {
+		result.verdict = uneven
+	} else if r.crowded {
+		result.verdict = crowded
 	}
 	return result, nil
 }
@@ -120,28 +208,72 @@ func (s *survey) folds() (folds [][]int) {
 	return folds
 }
 
-// predictHidden returns what each stage of each predictor makes of the hidden traces.
-func (b blend) predictHidden(ctx context.Context, s *survey, hidden []int) ([]estimate, error) {
-	rest, wanted := *s, make([]bool, len(s.live))
+// without returns the survey less the trials' hidden traces, and which of those to predict.
+func (s *survey) without(trials []trial) (rest *survey, wanted []bool) {
+	rest, wanted = new(*s), make([]bool, len(s.live))
 	rest.live = slices.Clone(s.live)
-	for _, i := range hidden {
-		rest.live[i], wanted[i] = false, true
+	for _, t := range trials {
+		for _, i := range t.hidden {
+			rest.live[i] = false
+		}
+		for _, i := range t.wanted {
+			wanted[i] = true
+		}
 	}
-	var all []estimate
+	return rest, wanted
+}
+
+// predictHidden returns what each stage of each predictor makes of the trials.
+func (b blend) predictHidden(ctx context.Context, s *survey, trials ...trial) (all []estimate, err error) {
+	rest, wanted := s.without(trials)
 	for _, p := range b.predictors {
-		first := len(all)
-		for range p.weights {
-			all = append(all, estimate{})
+		stages, err := p.predictAll(ctx, rest, wanted)
+		if err != nil {
+			return nil, err
 		}
-		for _, line := range s.lines(p.across) {
-			var work lineWork
-			if err := p.predict(ctx, &rest, line, wanted, &work, func(float64) error { return nil }); err != nil {
-				return nil, err
-			}
-			for k, e := range work.stages {
-				maps.Copy(all[first+k], e)
-			}
-		}
+		all = append(all, stages...)
 	}
 	return all, nil
+}
+
+// fillHidden returns what the blend makes of the trials.
+func (b blend) fillHidden(ctx context.Context, s *survey, trials []trial) (estimate, error) {
+	rest, wanted := s.without(trials)
+	predictors, weighted := b.byWeight()
+	blended := estimate{}
+	for k, p := range predictors {
+		if k >= weighted {
+			for i := range blended {
+				wanted[i] = false
+			}
+		}
+		p = p.trimmed()
+		stages, err := p.predictAll(ctx, rest, wanted)
+		if err != nil {
+			return nil, err
+		}
+		blended.merge(stages, p.weights)
+	}
+	return blended, nil
+}
+
+// predictAll returns each stage's estimate of the wanted traces on all lines.
+func (p predictor) predictAll(ctx context.Context, s *survey, wanted []bool) ([]estimate, error) {
+	stages := make([]estimate, len(p.weights))
+	for k := range stages {
+		stages[k] = estimate{}
+	}
+	for _, line := range s.lines(p.across) {
+		if !slices.ContainsFunc(line, func(i int) bool { return wanted[i] }) {
+			continue
+		}
+		var work lineWork
+		if err := p.predict(ctx, s, line, wanted, &work, func(float64) error { return nil }); err != nil {
+			return nil, err
+		}
+		for k, e := range work.stages {
+			maps.Copy(stages[k], e)
+		}
+	}
+	return stages, nil
 }
