@@ -38,7 +38,7 @@ func demoGravity(j *job, folder string) (outcome, error) {
 	o := gravityOutcome(survey, smooth)
 	o.panels = func() []figure.Panel {
 		actual := smooth
-		actual.Density = nil
+		actual.Density, actual.Resolved = nil, nil
 		for centre := range slices.Chunk(o.grid.Centres(0, 2), 2) {
 			actual.Density = append(actual.Density, truth.Density(centre[0], 0, centre[1]))
 		}

@@ -29,13 +29,30 @@ func gravityPanels(observed []float64, res gravity.Result) []figure.Panel {
 	limit := math.Abs(res.Density[peak])
 	slice := planView(res, ny, nx, func(i, j int) float64 { return densityOrBlank(res, (layer*ny+i)*nx+j) })
 	slice.Title, slice.Unit = fmt.Sprintf("Density at z = %.6g m", math.Round(p.Z[layer]+p.Z[layer+1])/2), densityUnit
+	slice.Resolved = planView(res, ny, nx, func(i, j int) float64 { return res.Resolved[(layer*ny+i)*nx+j] }).Data
 	slice.Min, slice.Max, slice.Diverging = -limit, limit, true
 	misfit := stationMap(fmt.Sprintf("Residual: RMS %.2g mGal", res.RMS), residual, res)
 	misfit.Min, misfit.Max, misfit.Diverging = -3*res.RMS, 3*res.RMS, true
+	anomaly, trusted := stationMap("Observed anomaly", observed, res), slices.Clone(observed)
+	if res.Suspects != nil {
+		for _, i := range res.Suspects {
+			trusted[i] = res.Predicted[i] // A blunder must not set the scale.
+		}
+		rings := []figure.Curve{suspectRings(res, func(i int) float64 { return p.Stations[i][1] })}
+		anomaly.Min, anomaly.Max, anomaly.Overlays, misfit.Overlays = slices.Min(trusted), slices.Max(trusted), rings, rings
+	}
 	return []figure.Panel{
-		stationMap("Observed anomaly", observed, res), misfit,
+		anomaly, misfit,
 		slice, gravitySection(fmt.Sprintf("Density at y = %.8g m", math.Round(p.Y[row]+p.Y[row+1])/2), res, row),
 	}
+}
+
+func suspectRings(res gravity.Result, y func(station int) float64) figure.Curve {
+	rings := figure.Curve{Name: "left out", Rings: true}
+	for _, i := range res.Suspects {
+		rings.X, rings.Y = append(rings.X, res.Prisms.Stations[i][0]), append(rings.Y, y(i))
+	}
+	return rings
 }
 
 func strongest(values []float64) (index int) {
@@ -68,10 +85,14 @@ func gravityProfile(observed []float64, res gravity.Result) figure.Chart {
 		}
 		return c
 	}
-	return figure.Chart{
+	chart := figure.Chart{
 		Title: fmt.Sprintf("Data fit: RMS %.2g mGal", res.RMS), XLabel: "x, m", YLabel: "anomaly, mGal",
 		Curves: []figure.Curve{curve("observed", observed), curve("predicted", res.Predicted), curve("regional", res.Regional)},
 	}
+	if res.Suspects != nil {
+		chart.Curves = append(chart.Curves, suspectRings(res, func(i int) float64 { return observed[i] }))
+	}
+	return chart
 }
 
 // gravitySection shows one row of columns, resampled since the layers thicken.
@@ -98,7 +119,10 @@ func gravitySection(title string, res gravity.Result, row int) figure.HeatMap {
 		z := top + (bottom-top)*(float64(i)+0.5)/rows
 		layer := sort.Search(len(p.Z), func(k int) bool { return p.Z[k] < z }) - 1
 		for j := range nx {
-			m.Data = append(m.Data, densityOrBlank(res, layer*len(res.Density)/res.Shape[0]+row*nx+j))
+			cell := layer*len(res.Density)/res.Shape[0] + row*nx + j
+			if m.Data = append(m.Data, densityOrBlank(res, cell)); res.Resolved != nil {
+				m.Resolved = append(m.Resolved, res.Resolved[cell])
+			}
 		}
 	}
 	return m

@@ -3,7 +3,7 @@
 //
 // Gravity alone does not fix the density. [Invert] returns the smallest model,
 // weighted so that it does not cling to the surface, that fits the anomaly to
-// within its noise; bounds and [PriorCompact] add what else is known. Lengths
+// within its noise, blunders apart; bounds and [PriorCompact] add what else is known. Lengths
 // are in metres, anomalies in mGal, and densities are contrasts in kg/m³.
 package gravity
 
@@ -12,7 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"strings"
 	"time"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
@@ -33,8 +33,8 @@ const (
 
 // Options says what is known beyond the survey. The zero value works.
 type Options struct {
-	// Noise is the standard deviation of one datum. Zero estimates it, and a
-	// negative value fits as closely as the cells allow.
+	// Noise is the standard deviation of every datum. Zero means the survey's Errors or,
+	// if it has none, an estimate. A negative value fits every datum as closely as the cells allow.
 	Noise float64
 
 	// Bounds, unless nil, limits the density contrast.
@@ -47,7 +47,7 @@ type Options struct {
 	Trend Trend
 
 	// DepthWeight is the β in the penalty ∫ ρ²/depth^β dV: more puts the mass
-	// deeper. Zero means 1.5 for a section and 2 for a volume; negative, none.
+	// deeper. Zero picks the one that puts a small body at its depth; negative means none.
 	DepthWeight float64
 
 	// Height is that of the stations above the ground, as in an airborne survey.
@@ -84,8 +84,22 @@ type Result struct {
 	// Predicted is the model's anomaly at each station, with Regional added.
 	Predicted, Regional []float64
 
-	// RMS is the misfit, and Noise the level that was given or estimated.
-	RMS, Noise float64
+	// Resolved says how far the data decide each cell, from 0 to 1. It falls with depth,
+	// away from the stations and with the noise. Under a half, the prior has the larger say.
+	Resolved []float64
+
+	// Suspects lists the stations that were left out as blunders, in rising order.
+	Suspects []int
+
+	// Errors has the standard deviation that each station was given, and Noise their median.
+	Errors []float64
+	Noise  float64
+
+	// RMS is the misfit without the suspects, and ChiSquared its mean square in units of the Errors.
+	RMS, ChiSquared float64
+
+	// Warnings has each reason to doubt the result. Solve.Warning joins them.
+	Warnings []string
 
 	Solve lsq.Result
 }
@@ -113,7 +127,7 @@ func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	res, err := mesh.invert(ctx, attraction, survey.Anomaly, o)
+	res, err := mesh.invert(ctx, attraction, survey, o)
 	if err != nil {
 		return Result{}, err
 	}
@@ -121,34 +135,8 @@ func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
 		return Result{}, errors.New("the model overflows; check that lengths are in metres and the anomaly in mGal")
 	}
 	res.Solve.SetupTime = time.Since(began) - res.Solve.SolveTime
-	res.Solve.Warning = res.warning(cmp.Or(o.Strength, 1))
+	res.Solve.Warning = strings.Join(res.Warnings, "; ")
 	return res, nil
-}
-
-// rockContrast is more than any two rocks differ by, in kg/m³.
-const rockContrast = 5000
-
-func (r Result) warning(strength float64) string {
-	largest := 0.0
-	for _, v := range r.Density {
-		largest = max(largest, math.Abs(v))
-	}
-	switch {
-	case r.Solve.Status == lsq.IterationLimit:
-		return fmt.Sprintf("stopped at the limit of %d iterations with a misfit of %.3g mGal, for noise of %.3g; raise the limit or the noise level",
-			r.Solve.Iterations, r.RMS, r.Noise)
-	case r.Noise > 0 && r.RMS > 1.1*r.Noise && (strength <= 1 || r.Solve.Status == lsq.Converged):
-		return fmt.Sprintf("the misfit stops at %.3g mGal, above the noise level of %.3g: the noise is larger, the bounds too tight or the cells too wide",
-			r.RMS, r.Noise)
-	case r.Solve.Status == lsq.Stalled:
-		return "the model fits but had not settled; wider bounds or a higher noise level would help"
-	case r.Solve.Iterations == 0 && largest == 0:
-		return fmt.Sprintf("the model is empty: the trend and noise of %.3g mGal explain the whole anomaly; if the noise is less, state it", r.Noise)
-	case largest > rockContrast:
-		return fmt.Sprintf("the density contrast reaches %.3g kg/m³, more than rocks have: "+
-			"set bounds, and check the noise level and that lengths are in metres and the anomaly in mGal", largest)
-	}
-	return ""
 }
 
 // Check reports what Invert would refuse in the options, whatever the survey.

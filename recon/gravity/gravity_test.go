@@ -80,7 +80,7 @@ func TestFindsBuriedBodies(t *testing.T) {
 // The dual method must find what a search by a primal one finds.
 func TestAgreesWithThePrimalProblem(t *testing.T) {
 	survey := surveyOf(scene.GravityProfile(25, 0.02))
-	rule := regularize.Discrepancy{Sigma: 0.06, Tau: 1}
+	rule := regularize.Robust{Doubtful: make([]bool, 25), Sigma: 0.06, Tau: 1}
 	for _, c := range []struct {
 		Options
 		constraint lsq.Constraint
@@ -94,12 +94,13 @@ func TestAgreesWithThePrimalProblem(t *testing.T) {
 		m := testutil.Must(newMesh(survey, c.Options))
 		a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, c.Prior != PriorCompact)))
 		p, weighting := lsq.Problem{A: a, B: survey.Anomaly, Constraint: c.constraint}, newDepthWeighting(m, c.Options)
-		dual := testutil.Must(tune(t.Context(), p, weighting, rule, c.Options))
+		weighting.refocusings = 0
+		dual := testutil.Must(tune(t.Context(), p, weighting, nil, rule, c.Options))
 
 		// The primal problem takes the weight that the dual one's objective implies.
 		l, penalty := weighting.weights(), dual.Objective-dual.ResidualNorm*dual.ResidualNorm/2
 		if c.Prior == PriorCompact {
-			net, _ := weighting.compact(l, testutil.Must(tune(t.Context(), p, weighting, rule, Options{Settings: c.Settings})).X)
+			net, _ := weighting.compact(l, testutil.Must(tune(t.Context(), p, weighting, nil, rule, Options{Settings: c.Settings})).X)
 			net.Weight = penalty / testutil.Must(net.Term(len(l))).Value(dual.X)
 			p.Penalties = []lsq.Penalty{net}
 		} else {

@@ -2,6 +2,7 @@ package gravity
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
@@ -12,22 +13,59 @@ import (
 // model without one. At 10 the L1 term is at least twenty times the quadratic one there.
 const sparsity = 10
 
+// A prior that expects the same of every place spreads a lone anomaly's source, the more so
+// the noisier or sparser the data, and depth weighting turns that width into depth. So
+// a smooth model is solved again with the variance that the last one suggests.
+const (
+	refocusings   = 2       // Fitted: one leaves bodies deep, and three leave them shallow.
+	leastVariance = 0.01    // Of the greatest, so that a body that was missed can still appear.
+	mostFocused   = 1 << 20 // Cells: beyond, the further solves would take minutes.
+)
+
 // A depthWeighting says what size of source is expected in each cell, up to a factor
 // (Li and Oldenburg 1998). Without it the model would cling to the stations.
 type depthWeighting struct {
 	*mesh
 	exponent, height float64
+	refocusings      int
 }
 
 func newDepthWeighting(m *mesh, o Options) depthWeighting {
-	w := depthWeighting{m, max(o.DepthWeight, 0), o.Height}
+	w := depthWeighting{m, max(o.DepthWeight, 0), o.Height, 0}
+	if o.Prior != PriorCompact && m.cells() <= mostFocused {
+		w.refocusings = refocusings
+	}
 	if o.DepthWeight == 0 {
-		// These put the peak of a small body's model near its centre.
-		if w.exponent = 2; m.Y == nil {
+		switch {
+		case w.refocusings > 0:
+			// Without noise, a small body at depth d has the model z^β/(z + d)^(β+n) in n
+			// dimensions, which peaks at d for β = n (as in Cella and Fedi 2012).
+			w.exponent = float64(len(m.shape()))
+		// Noise pushes that peak down, and these fitted values make up for a usual amount.
+		case m.Y == nil:
 			w.exponent = 1.5
+		default:
+			w.exponent = 2
 		}
 	}
 	return w
+}
+
+// focus sets l to the weights under which each cell's variance is in proportion to the size
+// that the density had there, which is a step towards the least ∫ |v|/size dV. It reports
+// whether there was any density.
+func (w depthWeighting) focus(l operators.Diagonal, density []float64) bool {
+	for j, v := range density {
+		density[j] = math.Abs(v) / w.size(j)
+	}
+	peak := slices.Max(density)
+	if !(peak > 0) {
+		return false
+	}
+	for j, v := range density {
+		l[j] = math.Sqrt(w.volume(j)/(v/peak+leastVariance)) / w.size(j)
+	}
+	return true
 }
 
 func (w depthWeighting) size(cell int) float64 {

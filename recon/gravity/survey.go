@@ -36,6 +36,14 @@ func (s Survey) check() error {
 			}
 		}
 	}
+	if s.Errors != nil && len(s.Errors) != len(s.Anomaly) {
+		return fmt.Errorf("there are %d anomalies, but Errors has length %d", len(s.Anomaly), len(s.Errors))
+	}
+	for i, e := range s.Errors {
+		if !(e >= 1/largestValue && e <= largestValue) {
+			return fmt.Errorf("Errors[%d] is %v, but a standard deviation must be from %g to %g", i, e, 1/largestValue, largestValue)
+		}
+	}
 	return nil
 }
 
