@@ -10,8 +10,8 @@ import (
 	"github.com/cauchy/cauchy/regularize/internal/noise"
 )
 
-// Noise describes the errors of the data. Only the rule [UnknownNoise] looks for more
-// than Sigma. Under MPI, Deviations and Outliers cover this process's rows.
+// Noise describes the errors of the data. Only the rules [UnknownNoise] and [Robust] look for
+// more than Sigma. Under MPI, Deviations and Outliers cover this process's rows.
 type Noise struct {
 	// Sigma is the standard deviation of one datum, after weighting. If that varies, it
 	// is the root mean square.

@@ -18,8 +18,8 @@ import (
 // Robust is [Discrepancy] for data that may hold blunders, which that rule would bend x to
 // fit. It fits the other data to their noise level, and lists in the result's Noise those
 // that it left out: the ones that x misses by more than √(2 ln 20m) deviations, which
-// normal noise does in under one set of m data in a hundred. This is the skipped
-// mean's loss (Huber 1964), and data without blunders take one search.
+// normal noise does in under one set of m data in a hundred. Data without
+// blunders take one search, and get Discrepancy's result.
 //
 // The problem must have no Misfit, and lie in one process. Each search after the first
 // adds its number to the name of a Checkpoint, as in "state.2".

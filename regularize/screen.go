@@ -23,7 +23,7 @@ type Screening struct {
 // to a common factor, or is nil if they are alike. Under 12 values are not judged.
 //
 // Each neighbourhood of 36 points is read as in [EstimateScatteredNoise], plus spikes.
-// Those are added one at a time (Chen and Liu 1993) for as long as they pay for themselves in
+// Those are added one at a time for as long as they pay for themselves in
 // likelihood. A spike is cleared if a point source close by explains it better: a
 // sharp anomaly has flanks, and a blunder has none. So a source that only one point
 // feels is taken for a blunder.

@@ -39,7 +39,7 @@ type CurvePoint struct {
 }
 
 // A WeightRule says which weight the data support: [Discrepancy], [GCV], [LCurve],
-// [UnknownNoise], [Spectral], a [CustomRule], or one of those [Scaled].
+// [Robust], [UnknownNoise], [Spectral], a [CustomRule], or one of those [Scaled].
 type WeightRule interface {
 	criterion() (tune.Criterion, error)
 }

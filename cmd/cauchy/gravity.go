@@ -42,7 +42,9 @@ STATIONS is a table in metres and mGal, where z is the elevation:
 Names in a header say which column is which, in any order, and may add lon and lat,
 err, and units. A UBC observation file is read too.
 
-The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`,
+The top layer comes first. Beside DENSITY go the cells' centres in .coords.npy, how
+far the data decide each in .resolved.npy, the whole for ParaView in .vtk, and every
+station's residual in .residuals.csv. Blunders are left out, and named by their lines.`,
 		example: `  cauchy gravity profile.txt -o density.npy --plot report.pdf
   cauchy gravity basin.csv --min -600 --max 0 --trend none -o density.npy
   cauchy gravity map.csv --prior compact --min 0 --max 800 --noise 0.02 -o ore.npy`,
@@ -50,7 +52,7 @@ The top layer comes first. The cells' centres and a VTK file go beside DENSITY.`
 		maxIterations: gravityIterations,
 		hasGrid:       true,
 		usage: map[string]string{
-			"noise": "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: estimated)",
+			"noise": "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: the err column, or estimated)",
 			"plot":  "draw the model and the data fit in `FILE`.png, .svg or .pdf",
 		},
 		without: []string{"method", "precond"},
@@ -64,11 +66,12 @@ func (f *gravityTask) addFlags(cmd *cobra.Command) {
 	gravityTrends.addFlag(cmd, &o.Trend, "trend", "linear", "the regional field")
 	flags.Float64Var(&f.bounds.Min, "min", 0, "keep the density contrast at or above `V` kg/m³")
 	flags.Float64Var(&f.bounds.Max, "max", 0, "keep the density contrast at or below `V` kg/m³")
-	flags.Float64Var(&o.DepthWeight, "depth-weight", 0, "the exponent `BETA`; more puts mass deeper, 0 is none (default: 1.5 for a profile, 2 for a map)")
+	flags.Float64Var(&o.DepthWeight, "depth-weight", 0, "the exponent `BETA`; more puts mass deeper, 0 is none (default: what puts a small body at its depth)")
 	flags.Float64Var(&o.Cell, "cell", 0, "the cells' width in `METRES` (default: about the stations' spacing)")
 	flags.Float64Var(&o.Depth, "depth", 0, "the model's depth in `METRES` (default: a third of the survey's length)")
 	flags.IntVar(&o.Layers, "layers", 0, "use `N` layers (default: each a tenth thicker than the last)")
 	flags.Float64Var(&o.Height, "height", 0, "the stations' height above the ground in `METRES`")
+	flags.BoolVar(&o.LeastSquares, "least-squares", false, "fit every station, even one that looks like a blunder")
 	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g,err or lon,lat,z:ft,g, where - skips one")
 	flags.StringVar(&f.ubc, "ubc", "", "also write a UBC mesh and model in g/cm³, as `NAME`.msh and .den")
 	flags.StringVar(&f.fit, "fit", "", "write the observed, predicted and regional anomaly to the table `FILE`")
@@ -76,8 +79,9 @@ func (f *gravityTask) addFlags(cmd *cobra.Command) {
 
 func (f *gravityTask) check(j *job, args []string) (files, error) {
 	named, o := files{inputs: args, texts: ubcPaths(f.ubc)}, &f.options
-	if f.fit != "" {
-		named.outputs = []string{f.fit}
+	residuals, resolved := besideDensity(j.output)
+	if named.outputs = []string{residuals, resolved}; f.fit != "" {
+		named.outputs = append(named.outputs, f.fit)
 	}
 	if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
 		return named, err
@@ -103,15 +107,13 @@ func (f *gravityTask) run(j *job, args []string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	if conflict := table.conflict(res.Noise); conflict != "" {
-		res.Solve.Warning = strings.TrimSuffix(conflict+"; "+res.Solve.Warning, "; ")
-	}
 	o := gravityOutcome(table.Survey, res)
 	o.texts = ubcOutputs(f.ubc, res)
 	table.addTo(&o, j.output)
 	if f.fit != "" {
-		o.others = []output{{f.fit, gravityTableFile(table.Survey, &res)}}
+		o.others = append(o.others, output{f.fit, gravityTableFile(table.Survey, &res)})
 	}
+	table.addFit(&o, j.output, res)
 	return o, nil
 }
 
@@ -130,12 +132,14 @@ func gravityOutcome(survey gravity.Survey, res gravity.Result) outcome {
 			ground[j] = 1
 		}
 	}
-	return outcome{
-		solve:  res.Solve,
-		result: &formats.File{Array: &formats.Array{Shape: res.Shape, Data: res.Density}},
+	res.Solve.Warning = "" // Each has a line of its own.
+	o := outcome{
+		warnings: slices.Clone(res.Warnings),
+		solve:    res.Solve,
+		result:   &formats.File{Array: &formats.Array{Shape: res.Shape, Data: res.Density}},
 		grid: &vtk.Grid{
 			Shape:  res.Shape,
-			Fields: []vtk.Field{{Name: "density", Values: res.Density}, {Name: "ground", Values: ground}},
+			Fields: []vtk.Field{{Name: "density", Values: res.Density}, {Name: "ground", Values: ground}, {Name: "resolved", Values: res.Resolved}},
 			Corner: func(index []int) [3]float64 {
 				if p.Y == nil {
 					return [3]float64{p.X[index[1]], 0, p.Z[index[0]]}
@@ -148,9 +152,14 @@ func gravityOutcome(survey gravity.Survey, res gravity.Result) outcome {
 			{"shape", "cells", res.Shape},
 			{"noise", "noise, mGal", res.Noise},
 			{"rms_mgal", "RMS misfit, mGal", res.RMS},
+			{"chi_squared", "χ² per station", res.ChiSquared},
 			{"min_density", "least density, kg/m³", slices.Min(res.Density)},
 			{"max_density", "greatest density, kg/m³", slices.Max(res.Density)},
 		},
 		panels: func() []figure.Panel { return gravityPanels(survey.Anomaly, res) },
 	}
+	if strings.Contains(res.Solve.Kernel, "precorrected") {
+		o.facts = append(o.facts, fact{"operator", "operator", "interpolated, within 0.1% of the exact sums"})
+	}
+	return o
 }

@@ -14,7 +14,8 @@ import (
 type gravityTable struct {
 	gravity.Survey
 	surveyNotes
-	row func(i int) string
+	row   func(i int) string
+	lines []int
 }
 
 func readGravityTable(path, columns string) (*gravityTable, error) {
@@ -26,11 +27,15 @@ func readGravityTable(path, columns string) (*gravityTable, error) {
 	if err != nil {
 		return nil, surveyError(path, err, columns, "x,y,-,g or x:ft,g:ugal or lon,lat,g")
 	}
-	return &gravityTable{gravity.Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Values, Errors: s.Errors}, surveyNotes{s.Reading, strings.Join(s.Columns, ",")}, file.RowName}, nil
+	var lines []int
+	if file.Table != nil {
+		lines = file.Table.Lines
+	}
+	return &gravityTable{gravity.Survey{X: s.X, Y: s.Y, Z: s.Z, Anomaly: s.Values, Errors: s.Errors}, surveyNotes{s.Reading, strings.Join(s.Columns, ",")}, file.RowName, lines}, nil
 }
 
 // conflict names the first repeat of a station that noise cannot explain, if there is one.
-func (t *gravityTable) conflict(noise float64) string {
+func (t *gravityTable) conflict(res gravity.Result) string {
 	first := map[[2]float64]int{}
 	for i, g := range t.Anomaly {
 		place := [2]float64{t.X[i]}
@@ -39,8 +44,12 @@ func (t *gravityTable) conflict(noise float64) string {
 		}
 		if j, repeated := first[place]; !repeated {
 			first[place] = i
-		} else if math.Abs(g-t.Anomaly[j]) > 6*noise {
-			return fmt.Sprintf("%s repeats the station of %s with %.6g mGal, not %.6g; both were fitted", t.row(i), t.row(j), g, t.Anomaly[j])
+		} else if math.Abs(g-t.Anomaly[j]) > 6*max(res.Errors[i], res.Errors[j]) {
+			verdict := "both were fitted"
+			if slices.Contains(res.Suspects, i) || slices.Contains(res.Suspects, j) {
+				verdict = "the suspect was left out"
+			}
+			return fmt.Sprintf("%s repeats the station of %s with %.6g mGal, not %.6g; %s", t.row(i), t.row(j), g, t.Anomaly[j], verdict)
 		}
 	}
 	return ""

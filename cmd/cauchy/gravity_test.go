@@ -106,3 +106,19 @@ func TestGravityDemo(t *testing.T) {
 		testutil.OK(t, err)
 	}
 }
+
+func TestGravityNamesBlundersAndWritesResiduals(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s := scene.GravityProfile(60, 0.01)
+	s.Anomaly[20]++
+	writeStations(t, s, "# A comment\nx z g\n", "%[1]v %[3]v %[4]v", "")
+	got := report(t, "gravity s.txt -o m.npy")
+	if fmt.Sprint(got["suspect_lines"]) != "[23]" || !strings.Contains(fmt.Sprint(got["warning"]), "line 23") {
+		t.Errorf("the suspects are %v, with the warning %q", got["suspect_lines"], got["warning"])
+	}
+	row := read("m.residuals.csv").Data[200:210]
+	testutil.Close(t, "line, residual and mark", []float64{row[0] - 22, row[7], row[9]}, []float64{1, 1, 1}, 0.05)
+	if resolved := read("m.resolved.npy"); !slices.Equal(resolved.Shape, read("m.npy").Shape) {
+		t.Errorf("the map of what is resolved is %v", resolved.Shape)
+	}
+}

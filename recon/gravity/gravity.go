@@ -37,6 +37,9 @@ type Options struct {
 	// if it has none, an estimate. A negative value fits every datum as closely as the cells allow.
 	Noise float64
 
+	// LeastSquares fits every station, even one that looks like a blunder.
+	LeastSquares bool
+
 	// Bounds, unless nil, limits the density contrast.
 	Bounds *regularize.Box
 

@@ -93,7 +93,7 @@ func TestAgreesWithThePrimalProblem(t *testing.T) {
 		c.Cell, c.Layers, c.Settings.Tolerance = 100, 8, 1e-4
 		m := testutil.Must(newMesh(survey, c.Options))
 		a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, c.Prior != PriorCompact)))
-		p, weighting := lsq.Problem{A: a, B: survey.Anomaly, Constraint: c.constraint}, newDepthWeighting(m, c.Options)
+		p, weighting := lsq.Problem{A: a, B: survey.Anomaly, Constraint: c.constraint}, newDepthWeighting(m, 0, c.Options)
 		weighting.refocusings = 0
 		dual := testutil.Must(tune(t.Context(), p, weighting, nil, rule, c.Options))
 

@@ -19,6 +19,7 @@ type noiseModel struct {
 	level    float64 // 0 for data that are taken as exact.
 	weights  []float64
 	doubtful []bool
+	peak     float64 // Of the trusted anomaly, less a plane.
 	warning  string
 }
 
@@ -27,6 +28,7 @@ func newNoiseModel(stations [][3]float64, survey Survey, o Options) (noiseModel,
 	count := len(stations)
 	n := noiseModel{level: max(o.Noise, 0), weights: vec.Fill(make([]float64, count), 1), doubtful: make([]bool, count)}
 	if o.Noise < 0 {
+		n.peak = math.Inf(1)
 		return n, nil
 	}
 	var relative []float64
@@ -41,16 +43,20 @@ func newNoiseModel(stations [][3]float64, survey Survey, o Options) (noiseModel,
 	if err != nil {
 		return n, err
 	}
-	n.doubtful = screening.Doubtful
-	x, y, local := n.trusted(x), n.trusted(y), n.trusted(survey.Anomaly)
+	if !o.LeastSquares {
+		n.doubtful = screening.Doubtful
+	}
+	x, y, values := n.trusted(x), n.trusted(y), n.trusted(survey.Anomaly)
+	local := slices.Clone(values)
+	trend.Polynomials(x, y, 1).Remove(local)
+	n.peak = floats.Norm(local, math.Inf(1))
+	least := leastNoise * (floats.Max(local) - floats.Min(local))
 	if n.level > 0 {
-		trend.Polynomials(x, y, 1).Remove(local)
-		n.compare(screening.Scatter, leastNoise*(floats.Max(local)-floats.Min(local)), relative != nil)
+		n.compare(screening.Scatter, least, relative != nil)
 		return n, nil
 	}
-	n.level, err = regularize.EstimateScatteredNoise(x, y, local)
-	trend.Polynomials(x, y, 1).Remove(local)
-	n.level = max(n.level, leastNoise*(floats.Max(local)-floats.Min(local)))
+	n.level, err = regularize.EstimateScatteredNoise(x, y, values)
+	n.level = max(n.level, least)
 	return n, err
 }
 

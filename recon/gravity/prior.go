@@ -17,7 +17,7 @@ const sparsity = 10
 // the noisier or sparser the data, and depth weighting turns that width into depth. So
 // a smooth model is solved again with the variance that the last one suggests.
 const (
-	refocusings   = 2       // Fitted: one leaves bodies deep, and three leave them shallow.
+	clearSignal   = 100     // Deviations. Fitted: a stronger anomaly needs one further solve, and a weaker two.
 	leastVariance = 0.01    // Of the greatest, so that a body that was missed can still appear.
 	mostFocused   = 1 << 20 // Cells: beyond, the further solves would take minutes.
 )
@@ -30,16 +30,19 @@ type depthWeighting struct {
 	refocusings      int
 }
 
-func newDepthWeighting(m *mesh, o Options) depthWeighting {
+// newDepthWeighting takes the anomaly's peak, in deviations of the noise.
+func newDepthWeighting(m *mesh, peak float64, o Options) depthWeighting {
 	w := depthWeighting{m, max(o.DepthWeight, 0), o.Height, 0}
 	if o.Prior != PriorCompact && m.cells() <= mostFocused {
-		w.refocusings = refocusings
+		if w.refocusings = 1; peak < clearSignal {
+			w.refocusings = 2
+		}
 	}
 	if o.DepthWeight == 0 {
 		switch {
 		case w.refocusings > 0:
 			// Without noise, a small body at depth d has the model z^β/(z + d)^(β+n) in n
-			// dimensions, which peaks at d for β = n (as in Cella and Fedi 2012).
+			// dimensions, which peaks at d for β = n.
 			w.exponent = float64(len(m.shape()))
 		// Noise pushes that peak down, and these fitted values make up for a usual amount.
 		case m.Y == nil:
