@@ -60,7 +60,7 @@ func (r Robust) check(p lsq.Problem) error {
 }
 
 func (r Robust) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penalty, rule WeightRule, settings lsq.Settings) (total Tuned, err error) {
-	const maxSearches = 12
+	const maxSearches = 40
 	if err := r.check(problem); err != nil {
 		return Tuned{}, fmt.Errorf("regularize: Robust: %w", err)
 	}
@@ -70,6 +70,7 @@ func (r Robust) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penal
 	left := make([]bool, len(problem.B))
 	copy(left, r.Doubtful)
 	_, factor := unscaled(rule)
+	level := r.Sigma
 	for searches := 1; ; searches++ {
 		kept, err := r.without(problem, left)
 		if err != nil {
@@ -79,7 +80,7 @@ func (r Robust) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penal
 			if searches > 1 && settings.Checkpoint != "" {
 				s.Checkpoint = fmt.Sprintf("%s.%d", settings.Checkpoint, searches)
 			}
-			return tuneStage(ctx, kept, penalty, Scaled{Discrepancy{r.Sigma, r.Tau}, factor}, s)
+			return tuneStage(ctx, kept, penalty, Scaled{Discrepancy{level, r.Tau}, factor}, s)
 		}
 		if total.Warning = ""; searches == 1 {
 			total, err = search(settings)
@@ -100,11 +101,20 @@ func (r Robust) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penal
 				misses[i] = 0
 			}
 		}
-		switch next := r.blunders(misses, left); {
+		switch next := r.blunders(misses, left, level); {
+		case level > r.Sigma:
+			// Once blunders are out, the rest may call for a far lower level.
+			left, level = next, max(r.Sigma, min(level, keptRMS(misses, next))/2)
 		case r.Doubtful != nil || slices.Equal(next, left):
 			total.Noise.Outliers = marked(next)
 			return total, nil
-		case searches == maxSearches:
+		case searches == 1:
+			// A fit that is bent to blunders cannot tell them from their neighbours, so
+			// the next are too stiff to bend, and come down to the noise level by halves.
+			sizes := make([]float64, len(left))
+			vec.Mul(sizes, kept.B, kept.Weights)
+			level = max(r.Sigma, keptRMS(sizes, left)/2)
+		case searches >= maxSearches:
 			total.Warning = cmp.Or(total.Warning, "the outliers did not settle: the noise may be larger than stated, or the operator inexact")
 			return total, nil
 		default:
@@ -131,8 +141,8 @@ func (r Robust) without(p lsq.Problem, left []bool) (_ lsq.Problem, err error) {
 	return p, err
 }
 
-// blunders judges the data by the sizes of their weighted residuals.
-func (r Robust) blunders(misses []float64, left []bool) []bool {
+// blunders judges the data by the sizes of their weighted residuals, in a fit to that level.
+func (r Robust) blunders(misses []float64, left []bool, level float64) []bool {
 	const medianSize = 0.6745 // Of a unit normal.
 	deviations := math.Sqrt(2 * math.Log(20*float64(len(misses))))
 	var fitted []float64
@@ -142,16 +152,28 @@ func (r Robust) blunders(misses []float64, left []bool) []bool {
 		}
 	}
 	limit := math.Inf(1)
-	if slices.Sort(fitted); r.Doubtful == nil && len(fitted) > 0 {
+	if slices.Sort(fitted); level > r.Sigma {
+		limit = deviations * level
+	} else if r.Doubtful == nil && len(fitted) > 0 {
 		// A fit that is bent to blunders misses their neighbours too, so the worst go first. It
 		// may also follow the rest more closely than their noise, so the residuals set the scale.
 		limit = max(deviations*fitted[len(fitted)/2]/medianSize, 2*r.Sigma, fitted[len(fitted)-1]/3)
 	}
 	next := make([]bool, len(misses))
 	for i, miss := range misses {
-		next[i] = left[i] && miss > deviations*r.Sigma || !left[i] && miss > limit
+		next[i] = left[i] && miss > deviations*level || !left[i] && miss > limit
 	}
 	return next
+}
+
+func keptRMS(values []float64, left []bool) float64 {
+	var kept []float64
+	for i, v := range values {
+		if !left[i] {
+			kept = append(kept, v)
+		}
+	}
+	return vec.Norm(kept) / math.Sqrt(float64(max(len(kept), 1)))
 }
 
 func marked(marks []bool) (indices []int) {

@@ -74,7 +74,7 @@ func TestWarnsOfWhatCannotBeBelieved(t *testing.T) {
 		return s
 	}
 	for says, s := range map[string]Survey{
-		"--basement": sample("basin"), "side at x = 2": pipe(2300, 200, 0.002),
+		"--basement": sample("basin"), "side at x = 2": pipe(2150, 100, 0.002),
 		"too small": stating(0.004), "too large": stating(0.1), "only the empty starting model": stating(1),
 	} {
 		if res := testutil.Must(Invert(t.Context(), s, Options{})); !strings.Contains(res.Solve.Warning, says) {

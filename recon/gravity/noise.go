@@ -19,7 +19,7 @@ type noiseModel struct {
 	level    float64 // 0 for data that are taken as exact.
 	weights  []float64
 	doubtful []bool
-	peak     float64 // Of the trusted anomaly, less a plane.
+	signal   float64 // The weighted norm of the trusted anomaly, less a plane.
 	warning  string
 }
 
@@ -28,7 +28,7 @@ func newNoiseModel(stations [][3]float64, survey Survey, o Options) (noiseModel,
 	count := len(stations)
 	n := noiseModel{level: max(o.Noise, 0), weights: vec.Fill(make([]float64, count), 1), doubtful: make([]bool, count)}
 	if o.Noise < 0 {
-		n.peak = math.Inf(1)
+		n.signal = math.Inf(1)
 		return n, nil
 	}
 	var relative []float64
@@ -49,7 +49,7 @@ func newNoiseModel(stations [][3]float64, survey Survey, o Options) (noiseModel,
 	x, y, values := n.trusted(x), n.trusted(y), n.trusted(survey.Anomaly)
 	local := slices.Clone(values)
 	trend.Polynomials(x, y, 1).Remove(local)
-	n.peak = floats.Norm(local, math.Inf(1))
+	n.signal = vec.Norm(floats.MulTo(make([]float64, len(local)), local, n.trusted(n.weights)))
 	least := leastNoise * (floats.Max(local) - floats.Min(local))
 	if n.level > 0 {
 		n.compare(screening.Scatter, least, relative != nil)

@@ -17,7 +17,7 @@ const sparsity = 10
 // the noisier or sparser the data, and depth weighting turns that width into depth. So
 // a smooth model is solved again with the variance that the last one suggests.
 const (
-	clearSignal   = 100     // Deviations. Fitted: a stronger anomaly needs one further solve, and a weaker two.
+	clearSignal   = 80      // Deviations. Fitted: a stronger anomaly needs one further solve, and a weaker two.
 	leastVariance = 0.01    // Of the greatest, so that a body that was missed can still appear.
 	mostFocused   = 1 << 20 // Cells: beyond, the further solves would take minutes.
 )
@@ -30,11 +30,11 @@ type depthWeighting struct {
 	refocusings      int
 }
 
-// newDepthWeighting takes the anomaly's peak, in deviations of the noise.
-func newDepthWeighting(m *mesh, peak float64, o Options) depthWeighting {
+// newDepthWeighting takes the anomaly's norm, in deviations of the noise.
+func newDepthWeighting(m *mesh, signal float64, o Options) depthWeighting {
 	w := depthWeighting{m, max(o.DepthWeight, 0), o.Height, 0}
 	if o.Prior != PriorCompact && m.cells() <= mostFocused {
-		if w.refocusings = 1; peak < clearSignal {
+		if w.refocusings = 1; signal < clearSignal {
 			w.refocusings = 2
 		}
 	}

@@ -48,7 +48,7 @@ func (r Result) significant() bool {
 
 func (r Result) floorWarning() string {
 	columns := len(r.Density) / r.Shape[0]
-	cell, found := r.against(0.9, func(cell int) bool { return cell/columns == r.Shape[0]-1 })
+	cell, found := r.against(0.97, func(cell int) bool { return cell/columns == r.Shape[0]-1 })
 	if !found || r.Shape[0] < 3 {
 		return ""
 	}
@@ -58,8 +58,9 @@ func (r Result) floorWarning() string {
 
 func (r Result) sideWarning() string {
 	nx, ny := len(r.Prisms.X)-1, len(r.Prisms.Y)-1
+	outer := func(i, n int) bool { return float64(min(i, n-1-i)) < margin/3*float64(n) } // The outer part of the margin.
 	cell, found := r.against(0.75, func(cell int) bool {
-		return cell%nx == 0 || cell%nx == nx-1 || ny > 0 && (cell/nx%ny == 0 || cell/nx%ny == ny-1)
+		return outer(cell%nx, nx) || ny > 0 && outer(cell/nx%ny, ny)
 	})
 	if !found || nx < 5 {
 		return ""

@@ -71,7 +71,11 @@ func (p *patch) spacing(i int) float64 {
 func (p *patch) judge(first int) (blunders []Point, scatter float64) {
 	best := p.explain(nil, -1)
 	for _, i := range best.spikes {
-		if i < first && p.explain(p.sources(i), i).cost+sourceOdds > best.cost {
+		// A good value beside a blunder may have been taken first.
+		if i >= first || len(best.spikes) > 1 && p.explain(nil, i).cost < best.cost+laterSpike {
+			continue
+		}
+		if p.explain(p.sources(i), i).cost+sourceOdds > best.cost {
 			blunders = append(blunders, p.points[i])
 		}
 	}
