@@ -117,7 +117,11 @@ func TestRealNoiseAndAnInexactWavelet(t *testing.T) {
 		seconds := 0.004 * float64(i%dippingSamples)
 		drift[i] = math.Cos(2*math.Pi*0.6*seconds+1) + math.Sin(2*math.Pi*1.3*seconds+float64(i/dippingSamples)/30)
 	}
-	// The errors asked for are 0.05 and 0.06 against a background's 0.072.
+	muted := withNoise(signal, 0.3, inBand)
+	for trace := range dippingTraces {
+		vec.Fill(muted[trace*dippingSamples:][:3*trace], math.NaN())
+	}
+	// The bounds are errors of 0.05 and 0.06 against a background's 0.072.
 	for name, c := range map[string]struct {
 		data, wavelet []float64
 		noise, most   float64
@@ -128,16 +132,20 @@ func TestRealNoiseAndAnInexactWavelet(t *testing.T) {
 		"drift":          {withNoise(withNoise(signal, 0.1, white), 0.03, drift), rickerOf(25), 0.1, 0.69},
 		"drift, in band": {withNoise(withNoise(signal, 0.1, inBand), 0.03, drift), rickerOf(25), 0, 0.69},
 		"20 Hz for 25":   {withNoise(signal, 0.03, white), rickerOf(20), 0, 0.83},
+		"40 Hz for 25":   {withNoise(signal, 0.03, white), rickerOf(40), 0, 1},
+		"muted":          {muted, rickerOf(25), 0, 0.69},
 	} {
 		for _, prior := range []Prior{PriorSmooth, PriorBlocky} {
 			if testing.Short() && prior == PriorBlocky {
 				continue
 			}
 			res, ratio := s.invert(c.data, c.wavelet, Options{Prior: prior})
-			if !(ratio <= c.most) || (res.Solve.Warning != "") != (name == "20 Hz for 25") {
+			if !(ratio <= c.most) || (res.Solve.Warning != "") != strings.Contains(name, "Hz") {
 				t.Errorf("%s, %s: %.2f of the background's error, with the warning %q", name, prior, ratio, res.Solve.Warning)
 			}
-			testutil.Near(t, name+": residual", res.Solve.ResidualNorm, floats.Distance(res.Predicted, c.data, 2), 1e-9)
+			if name != "muted" {
+				testutil.Near(t, name+": residual", res.Solve.ResidualNorm, floats.Distance(res.Predicted, c.data, 2), 1e-9)
+			}
 			if c.noise > 0 {
 				testutil.Near(t, name+": noise", res.Noise, c.noise*stat.StdDev(signal, nil), 0.2)
 			}

@@ -67,6 +67,8 @@ func (b *Bins) mean(band Band, f func(i, k int) float64) float64 {
 func (b *Bins) Split(bands []Band, pull float64, stiffness []float64, leastNoise float64) (deviance float64) {
 	const sweeps = 25
 	b.precision(b.work, pull, stiffness)
+	// With this, the power falls as the wavenumber squared along each axis, however many there are.
+	exponent := max(float64(len(stiffness))/2, 1)
 	var shape, share, power []float64
 	for j := range bands {
 		band := &bands[j]
@@ -77,7 +79,7 @@ func (b *Bins) Split(bands []Band, pull float64, stiffness []float64, leastNoise
 			for i := first + band.lo; i < first+band.hi; i++ {
 				s, n, p = s+b.share[i]/b.work[i], n+b.share[i], p+b.share[i]*b.power[i]
 			}
-			shape, share, power = append(shape, s/n), append(share, n), append(power, p/n)
+			shape, share, power = append(shape, math.Pow(s/n*b.work[band.lo], exponent)), append(share, n), append(power, p/n)
 		}
 		floats.Scale(1/stat.Mean(shape, share), shape)
 		least, most := leastNoise, math.Inf(1)

@@ -13,8 +13,8 @@ import (
 // Filter returns the data with each cosine coefficient multiplied by a gain. For a frequency,
 // gainAt returns that gain as a function of the power of the field's response.
 //
-// The lines are first continued by linear prediction. Their cut ends would otherwise spread
-// over all frequencies, and be filtered as if they were noise.
+// The lines are first continued, and their gaps filled, by linear prediction. Their cut ends
+// would otherwise spread over all frequencies, and be filtered as if they were noise.
 func (b *Bins) Filter(data []float64, pull float64, stiffness []float64, gainAt func(radians float64) func(signal float64) float64) ([]float64, error) {
 	const longestPredictor = 64
 	shape := slices.Clone(b.shape)
@@ -31,14 +31,17 @@ func (b *Bins) Filter(data []float64, pull float64, stiffness []float64, gainAt 
 	long := make([]float64, len(data)/n*length)
 	for i := range len(data) / n {
 		line := long[i*length:][:length]
-		for t, v := range data[i*n:][:n] {
-			if !math.IsNaN(v) {
-				line[margin+t] = v
-			}
+		if lo, hi := known(data[i*n:][:n]); lo == hi {
+			continue
 		}
-		for _, known := range [...]int{margin + n, length - margin} {
-			for t := known; t < length; t++ {
-				line[t] = vec.Dot(predictor, line[t-len(predictor):t])
+		copy(vec.Fill(line, math.NaN())[margin:], data[i*n:][:n])
+		// Forwards from the first known value, and then backwards.
+		for range 2 {
+			lo, _ := known(line)
+			for t := lo; t < length; t++ {
+				if past := min(t-lo, len(predictor)); math.IsNaN(line[t]) {
+					line[t] = vec.Dot(predictor[len(predictor)-past:], line[t-past:t])
+				}
 			}
 			slices.Reverse(line)
 		}

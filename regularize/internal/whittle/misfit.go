@@ -25,6 +25,9 @@ func Least(f func([]float64) float64, parameters int, tolerance float64) []float
 // standard deviations.
 func chance(n float64) float64 { return 1 + 3*math.Sqrt(2/n) }
 
+// walk is the band's power, but for a factor, if each line of the field is a random walk.
+func walk(b Band) float64 { return b.Response / (2 - 2*math.Cos(b.Radians)) }
+
 // core returns the least Signal of the bands that the filter passes well: 6 dB down.
 func core(bands []Band) (least float64) {
 	for _, b := range bands {
@@ -56,6 +59,12 @@ func Surpluses(bands []Band, level, hold, bursts float64, lines int) []float64 {
 		significant = 4 // Standard deviations of the noise's mean square.
 	)
 	surplus, strong := slices.Repeat([]float64{1}, len(bands)), core(bands)
+	var corePower, coreWalk float64
+	for _, b := range bands {
+		if b.Signal >= strong {
+			corePower, coreWalk = corePower+b.Frequencies*max(b.Power-b.Noise, 0), coreWalk+b.Frequencies*walk(b)
+		}
+	}
 	for j := 0; j < len(bands); j++ {
 		first, tooLoud := j, false
 		var frequencies, sum float64
@@ -67,6 +76,8 @@ func Surpluses(bands []Band, level, hold, bursts float64, lines int) []float64 {
 			}
 			// The pull holds x back at the lowest frequencies, but does not bind the truth.
 			loudness := b.Factor / (level * redder * (1 + hold/(2-2*math.Cos(b.Radians))))
+			// A field that is only less coherent than expected raises Factor, but not the power.
+			loudness = min(loudness, (b.Power-b.Noise)/(walk(b)*corePower/coreWalk))
 			frequencies, sum = frequencies+b.Frequencies, sum+b.Frequencies*loudness
 			tooLoud = tooLoud || loudness > chance(b.Frequencies/bursts) || sum/frequencies > chance(frequencies/bursts)
 		}
@@ -125,7 +136,6 @@ func ResponseError(bands []Band, level, cutoff, bursts float64) (whole, shape fl
 	if len(bands) <= fitted {
 		return 0, 0
 	}
-	walk := func(b Band) float64 { return b.Response / (2 - 2*math.Cos(b.Radians)) }
 	var frequencies, found, expected float64
 	for _, b := range bands {
 		frequencies += b.Frequencies

@@ -16,25 +16,26 @@ import (
 
 // New summarises data, of which some are not NaN, for a filter with that power response.
 func New(data []float64, shape []int, response func(radians float64) float64) (*Bins, error) {
-	return summarise(data, shape, response, usualTaper)
+	return summarise(data, shape, response, usualTaper, false)
 }
 
 // usualTaper is the share of a line that is tapered at each end.
 const usualTaper = 0.1
 
 // Sealed returns bins of the same data whose taper lasts for several periods of the filter's
-// peak. On short lines, the usual one leaks that peak's power into the faint bands.
+// peak, and follows each line's known part. On short or muted lines, the usual one leaks that
+// peak's power into the faint bands.
 func (b *Bins) Sealed(data []float64) (*Bins, error) {
 	const periods = 4
 	share := periods * 2 * math.Pi / math.Acos(1-b.PeakRoughness/2) / float64(len(b.linePower))
-	if share <= usualTaper {
+	if share <= usualTaper && !slices.ContainsFunc(data, math.IsNaN) {
 		return b, nil
 	}
-	return summarise(data, b.shape, b.filter, min(share, 0.5))
+	return summarise(data, b.shape, b.filter, min(max(share, usualTaper), 0.5), true)
 }
 
-func summarise(data []float64, shape []int, response func(radians float64) float64, tapered float64) (*Bins, error) {
-	power, err := periodogram(data, shape, tapered)
+func summarise(data []float64, shape []int, response func(radians float64) float64, tapered float64, followMutes bool) (*Bins, error) {
+	power, err := periodogram(data, shape, tapered, followMutes)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +61,7 @@ func newSpectrum(shape []int, response func(radians float64) float64) (s spectru
 
 // periodogram returns the squared cosine transform. A taper keeps the lines' cut ends from
 // passing for noise.
-func periodogram(data []float64, shape []int, tapered float64) ([]float64, error) {
+func periodogram(data []float64, shape []int, tapered float64, followMutes bool) ([]float64, error) {
 	transform, err := fft.NewCosine(shape)
 	if err != nil {
 		return nil, err
@@ -73,7 +74,12 @@ func periodogram(data []float64, shape []int, tapered float64) ([]float64, error
 	}
 	power, kept := make([]float64, len(data)), 0.0
 	for first := 0; first < len(data); first += n {
-		for t, w := range taper {
+		lo, hi := 0, n
+		if followMutes {
+			lo, hi = known(data[first:][:n])
+		}
+		for t := lo; t < hi; t++ {
+			w := taper[min(t-lo, hi-1-t)]
 			if v := data[first+t]; !math.IsNaN(v) {
 				power[first+t] = w * v
 				kept += w * w
@@ -85,6 +91,17 @@ func periodogram(data []float64, shape []int, tapered float64) ([]float64, error
 		power[i] = v * v * float64(len(power)) / kept
 	}
 	return power, nil
+}
+
+// known returns the part of a line that lies between any NaNs at its ends.
+func known(line []float64) (lo, hi int) {
+	for hi = len(line); hi > 0 && math.IsNaN(line[hi-1]); {
+		hi--
+	}
+	for lo < hi && math.IsNaN(line[lo]) {
+		lo++
+	}
+	return lo, hi
 }
 
 // A spectrum describes the problem in the cosine basis, where all of it is diagonal
