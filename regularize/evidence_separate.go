@@ -67,7 +67,10 @@ func (e Evidence) separate(data []float64) (Separation, error) {
 
 	var s Separation
 	s.ResponseError, s.ShapeError = whittle.ResponseError(bands, level, cmp.Or(e.Cutoff, 1), bursts)
-	surplus := whittle.Surpluses(bands, level, field.Precision/field.Stiffness[len(e.Shape)-1], bursts, len(data)/n)
+	// An error of over 2 dB that is mostly a smooth tilt is not the field's, unless that has few features.
+	const plainError = 0.25
+	wrongFilter := s.ResponseError > max(plainError*math.Sqrt(bursts), 2*s.ShapeError)
+	surplus := whittle.Surpluses(bands, level, field.Precision/field.Stiffness[len(e.Shape)-1], bursts, len(data)/n, wrongFilter)
 	noise := make([]float64, len(bands))
 	var power, unexplained float64
 	for j, b := range bands {

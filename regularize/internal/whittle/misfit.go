@@ -53,11 +53,13 @@ func FieldLevel(bands []Band) float64 {
 // Surpluses returns for each band the factor, from 1 up, by which its coherent power is more
 // than the field's. Fields have peaks of their own, so a run of loud bands counts only if it
 // is far too loud somewhere outside the core. The hold is the pull over the lines' stiffness.
-func Surpluses(bands []Band, level, hold, bursts float64, lines int) []float64 {
-	const (
-		redder      = 3 // Than a random walk, as a real field may be.
-		significant = 4 // Standard deviations of the noise's mean square.
-	)
+// A filter that is known to be wrong gets less benefit of the doubt.
+func Surpluses(bands []Band, level, hold, bursts float64, lines int, wrongFilter bool) []float64 {
+	const significant = 4 // Standard deviations of the noise's mean square.
+	redder := 3.0         // Than a random walk, as a real field may be.
+	if wrongFilter {
+		redder, bursts = 1, 1
+	}
 	surplus, strong := slices.Repeat([]float64{1}, len(bands)), core(bands)
 	var corePower, coreWalk float64
 	for _, b := range bands {
