@@ -121,7 +121,7 @@ func (f GaussianField) scaled(power float64) GaussianField {
 // reports whether their noise differs from white by more than chance.
 func (e Evidence) split(bins *whittle.Bins, bands []whittle.Band, white GaussianField, lines int) (field GaussianField, coloured bool) {
 	const (
-		leastLines  = 8    // Fewer have too few wavenumbers to tell a level from a slope.
+		leastLines  = 8    // Along some axis. Fewer have too few wavenumbers to tell a level from a slope.
 		maxLogRatio = 7    // As in Maximize.
 		faintest    = 1e-6 // Of the white noise's variance.
 		tolerance   = 1e-5 // On the deviance.
@@ -129,7 +129,8 @@ func (e Evidence) split(bins *whittle.Bins, bands []whittle.Band, white Gaussian
 	variance, last := white.Noise.Sigma*white.Noise.Sigma, len(e.Shape)-1
 	// No band has less noise than the quiet ones. The field's long tail in wavenumber would swallow it.
 	floor := min(variance, max(whittle.QuietPower(bands, lines), e.MinSigma*e.MinSigma, faintest*variance))
-	if lines < leastLines && e.Sigma == 0 {
+	few := last == 0 || slices.Max(e.Shape[:last]) < leastLines
+	if few && e.Sigma == 0 {
 		variance = floor
 	}
 	asWhite := func() GaussianField {
@@ -139,7 +140,7 @@ func (e Evidence) split(bins *whittle.Bins, bands []whittle.Band, white Gaussian
 		bins.Split(bands, white.Precision, white.Stiffness, whittle.Held)
 		return white
 	}
-	if asWhite(); lines < leastLines {
+	if asWhite(); few {
 		return white, false
 	}
 

@@ -23,7 +23,7 @@ const smoothTolerance, blockyTolerance = 1e-5, 1e-3
 // leastNoise is the least that is estimated, as a share of the data's RMS.
 const leastNoise = 0.02
 
-// leastTraces is the fewest whose coherence tells noise from signal.
+// leastTraces is the fewest in a row whose coherence tells noise from signal.
 const leastTraces = 8
 
 // separate measures the noise and the earth. A positive noise level, in the data's units, is taken as given.

@@ -64,7 +64,7 @@ func calibrate(seismic Seismic, background []float64, o Options) (calibration, e
 		return calibration{}, err
 	}
 	// With few traces, noise in the wavelet's band cannot be ruled out.
-	explained := found.Data == nil && len(s.nearest) >= leastTraces
+	explained := found.Data == nil && slices.Max(s.shape(1)) >= leastTraces
 	c := calibration{survey: s, trust: 1, least: safeDeparture / cmp.Or(o.Strength, 1), most: math.Inf(1)}
 
 	reflectivity := s.amplitude * cmp.Or(o.Tie, 1)
