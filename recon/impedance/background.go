@@ -116,7 +116,8 @@ func (f flattening) follow(trace []float64, period float64) {
 		}
 	}
 	// Where there is little to match, a tenth of the usual stiffness holds the times still.
-	damping := 0.1 * math.Pow(2*math.Pi/period, 2)
+	omega := 2 * math.Pi / period
+	damping := 0.1 * omega * omega
 	for range steps {
 		flatten()
 		clear(pull)
