@@ -74,7 +74,9 @@ type dualNewton struct {
 
 // A newtonSystem is (A S Aᵀ + λ)y = rhs, whose solution is α + y − taken.
 type newtonSystem struct {
-	lanczos    krylov.Lanczos
+	basis      dualBasis // One of the next two.
+	lanczos    lanczosBasis
+	davidson   *krylov.Davidson // Nil without a preconditioner.
 	slope      []float64
 	rhs, taken []float64
 	room       int     // The most Lanczos steps.
@@ -87,6 +89,7 @@ func newDualNewton(sys *System) (*dualNewton, error) {
 		return nil, errNotSeparable
 	}
 	d := &dualNewton{sys: sys, unmoved: 1}
+	d.basis = &d.lanczos
 	d.readBounds(sys)
 	d.variance, d.pull, d.pullStep = sys.ModelVector(), sys.ModelVector(), sys.ModelVector()
 	if err := d.readPenalties(sys, 1); err != nil {
@@ -233,11 +236,11 @@ func (d *dualNewton) stepAtFloor() {
 	}
 	var left, wanted float64
 	for d.replay(); d.sys.err == nil; {
-		length, residual := d.lanczos.Solve(d.lambda)
-		if left, wanted = residual, forcing*gap; d.onlyAt == 0 {
+		length := d.basis.Length(d.lambda)
+		if left, wanted = d.basis.Residual(), forcing*gap; d.onlyAt == 0 {
 			wanted = min(wanted, forcing*d.lambda*length)
 		}
-		if left <= wanted || !d.extend() {
+		if left <= wanted || !d.extend(d.lambda) {
 			break
 		}
 	}
@@ -261,7 +264,7 @@ func (d *dualNewton) newSystem(forAll bool) {
 		clear(d.taken)
 		d.onlyAt = d.lambda
 	}
-	d.lanczos.Start(d.rhs)
+	d.startBasis()
 	d.steps = 0
 }
 
@@ -274,17 +277,18 @@ func (d *dualNewton) keepSystemIf(foretold bool) {
 
 // replay makes the Lanczos vectors again after a checkpoint.
 func (d *dualNewton) replay() {
-	for d.lanczos.Steps() < int(d.steps) && d.sys.err == nil {
-		d.lanczos.Step(d.multiply)
+	for d.basis.Steps() < int(d.steps) && d.sys.err == nil {
+		if !d.basis.Step(d.multiply, max(d.lambda, d.floor)) {
+			d.steps = float64(d.basis.Steps())
+		}
 	}
 }
 
-// extend adds a Lanczos vector, if there is room.
-func (d *dualNewton) extend() bool {
-	if d.replay(); int(d.steps) >= d.room || d.sys.err != nil {
+// extend adds a vector for λ, if there is room.
+func (d *dualNewton) extend(lambda float64) bool {
+	if d.replay(); !d.hasRoom() || d.sys.err != nil || !d.basis.Step(d.multiply, lambda) {
 		return false
 	}
-	d.lanczos.Step(d.multiply)
 	d.steps++
 	return true
 }
@@ -292,7 +296,7 @@ func (d *dualNewton) extend() bool {
 // move goes towards the last solution of the Newton system, as far as the dual objective
 // falls. λ may depend on ‖α‖.
 func (d *dualNewton) move(lambdaFor func(alphaNorm float64) float64) {
-	d.lanczos.Solution(d.step)
+	d.basis.Solution(d.step)
 	vec.AddScaled(d.step, -1, d.taken)
 	d.adjoint(d.pullStep, d.step)
 	length := 1.0
@@ -371,6 +375,6 @@ func (d *dualNewton) Memory() Memory {
 }
 
 func (d *dualNewton) restored() error {
-	d.lanczos.Start(d.rhs)
+	d.startBasis()
 	return d.sys.err
 }

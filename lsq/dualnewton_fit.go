@@ -45,6 +45,7 @@ func (DualNewton) Fit(ctx context.Context, problem Problem, target, strength flo
 	}
 	began := time.Now()
 	f := &fitting{asked: target, strength: strength, tolerance: min(cmp.Or(settings.Tolerance, 0.03), 0.3)}
+	f.preconditioner, _ = problem.A.(DualPreconditioner)
 	// The fit says when it is over, so the loop has no tolerance to meet.
 	settings.Method, settings.Stop, settings.Start, settings.Tolerance = f, f, nil, math.SmallestNonzeroFloat64
 	s, err := newSolver(problem, settings, nil)
@@ -81,6 +82,7 @@ type fitting struct {
 	*dualNewton
 	asked, strength, tolerance float64
 	weights                    []penaltyWeight // As the problem has them.
+	preconditioner             DualPreconditioner
 
 	target                float64 // The asked one, or more if that is out of reach.
 	firstMisfit           float64
@@ -121,6 +123,9 @@ func (f *fitting) Start(sys *System) (_ Iteration, err error) {
 	}
 	if f.dualNewton, err = newDualNewton(sys); err != nil {
 		return nil, err
+	}
+	if f.preconditioner != nil && sys.group == nil {
+		f.precondition(f.preconditioner)
 	}
 	for _, b := range sys.stack.blocks[1:] {
 		f.weights = append(f.weights, penaltyWeight{b.factor, slices.Clone(b.target)})
@@ -180,15 +185,14 @@ func (f *fitting) lambdaFor(alphaNorm float64) float64 {
 
 // leastLambda returns the least λ, from the given one on, whose solution in the Lanczos
 // basis is enough. It leaves that solution there.
-func (f *fitting) leastLambda(from float64, enough func(misfit, gap float64) bool) (lambda, misfit, gap float64) {
+func (f *fitting) leastLambda(from float64, enough func(misfit float64) bool) (lambda, misfit float64) {
 	holds := func(logFactor float64) bool {
 		lambda = from * math.Exp(logFactor)
-		misfit, gap = f.lanczos.Solve(lambda)
-		misfit *= lambda
-		return enough(misfit, gap)
+		misfit = f.basis.Length(lambda) * lambda
+		return enough(misfit)
 	}
 	if holds(0) {
-		return lambda, misfit, gap
+		return lambda, misfit
 	}
 	low, high := 0.0, 60.0
 	for range 24 {
@@ -199,7 +203,7 @@ func (f *fitting) leastLambda(from float64, enough func(misfit, gap float64) boo
 		}
 	}
 	holds(high)
-	return lambda, misfit, gap
+	return lambda, misfit
 }
 
 // seek adds a Lanczos vector, and takes the Newton step towards the target if that is ready.
@@ -207,10 +211,13 @@ func (f *fitting) seek() {
 	if f.steps < 0 {
 		f.newSystem(true)
 	}
-	extended := f.extend()
+	f.replay()
+	extended := f.extend(f.aim())
 	f.floor = max(f.floor, f.resolution())
-	if _, misfit, gap := f.leastLambda(f.floor, f.aboveTarget); f.accurate(misfit, gap) {
+	if _, misfit := f.leastLambda(f.floor, f.aboveTarget); f.accurate(misfit) {
 		f.review(f.advance())
+	} else if !extended && f.basis == f.davidson {
+		f.davidson, f.steps = nil, -1 // The preconditioner has failed, which says nothing of the target.
 	} else if !extended {
 		f.stepShort()
 		f.raiseTarget(margin * f.misfit)
@@ -218,22 +225,30 @@ func (f *fitting) seek() {
 }
 
 // resolution returns the least λ that stands out from the Lanczos matrix's rounding errors.
-func (f *fitting) resolution() (least float64) {
-	for _, alpha := range f.lanczos.Alpha {
-		least = max(least, 10*epsilon*alpha)
+func (f *fitting) resolution() float64 { return 10 * epsilon * f.basis.Largest() }
+
+// aim returns the λ that the next vector should serve.
+func (f *fitting) aim() float64 {
+	if f.basis != f.davidson {
+		return f.floor // Lanczos vectors serve all alike.
 	}
-	return least
+	lambda, _ := f.leastLambda(f.floor, f.aboveTarget)
+	return min(lambda, 10*f.floor) // A small basis overrates λ.
 }
 
-func (f *fitting) aboveTarget(misfit, _ float64) bool { return misfit >= f.target }
+func (f *fitting) aboveTarget(misfit float64) bool { return misfit >= f.target }
 
-func (f *fitting) accurate(misfit, gap float64) bool { return gap <= f.tolerance*misfit }
+func (f *fitting) accurate(misfit float64) bool { return f.basis.Residual() <= f.tolerance*misfit }
 
 // stepShort takes the Newton step for the least λ that the Lanczos vectors resolve.
 func (f *fitting) stepShort() {
 	f.replay()
-	lambda, _, _ := f.leastLambda(f.floor, f.aboveTarget)
-	f.leastLambda(lambda, f.accurate)
+	lambda, misfit := f.leastLambda(f.floor, f.aboveTarget)
+	if f.basis != f.davidson {
+		f.leastLambda(lambda, f.accurate)
+	} else if math.Hypot(misfit, f.basis.Residual()) >= f.misfit {
+		return // Preconditioned vectors resolve no larger λ either.
+	}
 	f.advance()
 }
 
@@ -257,8 +272,7 @@ func (f *fitting) review(gap, offTarget float64) {
 	switch {
 	case f.lambda > f.floor && gap <= 2*f.tolerance && offTarget < f.tolerance/2:
 		const h = 0.01
-		above, _ := f.lanczos.Solve(f.lambda * math.Exp(h))
-		length, _ := f.lanczos.Solve(f.lambda)
+		above, length := f.basis.Length(f.lambda*math.Exp(h)), f.basis.Length(f.lambda)
 		f.pathSlope = 1 + math.Log(above/length)/h
 		if f.stage = settled; f.strength != 1 {
 			f.stage, f.goal = strengthening, f.strength*f.lambda

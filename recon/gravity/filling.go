@@ -25,9 +25,14 @@ func newFilling(m *mesh, smooth bool) *filling {
 			f.air = append(f.air, j)
 		}
 	}
-	if !smooth {
-		return f
+	if smooth {
+		f.smooth()
 	}
+	return f
+}
+
+// smooth turns the running mean on.
+func (f *filling) smooth() {
 	f.share = vec.Fill(make([]float64, f.cells), 1)
 	f.emptyAir(f.share)
 	f.blur(f.share)
@@ -35,7 +40,6 @@ func newFilling(m *mesh, smooth bool) *filling {
 		f.share[j] = 1 / sum
 	}
 	f.emptyAir(f.share)
-	return f
 }
 
 func (f *filling) Dims() (rows, cols int) { return f.cells, f.cells }

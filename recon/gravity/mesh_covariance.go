@@ -1,0 +1,121 @@
+package gravity
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/vecchia"
+	"github.com/cauchy/cauchy/operators"
+)
+
+// manyStations is the number from which a preconditioner repays its making.
+const manyStations = 2000
+
+// A preconditioned operator is an [lsq.DualPreconditioner]. Without one the iterations grow with
+// the number of stations. It inverts the data's covariance as that would be over level ground.
+type preconditioned struct {
+	operators.Operator
+	covariance radialTable
+	inverse    *vecchia.Inverse
+	weights    []float64
+	detrend    func([]float64)
+	lambda     float64 // that of the inverse
+}
+
+// preconditioned returns a, which is detrend · weights · field · filling, with a
+// preconditioner if there are many stations. Nil weights are ones.
+func (w depthWeighting) preconditioned(a operators.Operator, smooth bool, weights []float64, detrend func([]float64)) operators.Operator {
+	if len(w.Stations) < manyStations {
+		return a
+	}
+	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations), weights: weights, detrend: detrend}
+}
+
+func (p *preconditioned) PreconditionDual(dst, r []float64, lambda float64) {
+	if lambda < p.lambda/3 || lambda > p.lambda*3 {
+		p.lambda = lambda
+		p.inverse.Factor(p.covariance.at, p.weights, lambda)
+	}
+	p.inverse.Apply(dst, r)
+	p.detrend(dst)
+}
+
+// covariance returns that of the anomaly under the prior, if all columns were like a middling one.
+// Thin random sheets at depths a and b add to it as a point mass at depth a + b attracts.
+func (w depthWeighting) covariance(smooth bool) radialTable {
+	const g = 6.6743e-6 // mGal·m²/kg
+	columns, width := len(w.ground), w.X[1]-w.X[0]
+	column := slices.Index(w.ground, slices.Sorted(slices.Values(w.ground))[columns/2])
+	var depths, thicknesses, deviations []float64
+	for cell := column; cell < w.cells(); cell += columns {
+		if w.depth(cell) >= 0 {
+			depths, thicknesses = append(depths, w.depth(cell)+w.height), append(thicknesses, w.volume(cell)*width)
+			deviations = append(deviations, w.size(cell)/math.Sqrt(w.volume(cell)))
+		}
+	}
+	// A cell's width hides detail as a little more depth does, and so does the running mean: its
+	// power, 1/(1 + 2k²)² at k radians a cell, is about exp(−2k).
+	n, deeper := len(depths), width/2
+	stack := &filling{cells: n, shape: []int{n}}
+	if smooth {
+		deeper = 2 * width
+		stack.smooth()
+	}
+	// Sheets are gathered in eighths of an octave of depth.
+	var masses, reaches []float64
+	sheet := make([]float64, n)
+	for k, deviation := range deviations {
+		clear(sheet)
+		sheet[k] = deviation
+		_ = stack.Apply(sheet, sheet) // It cannot fail.
+		for a := max(k-16, 0); a < min(k+17, n); a++ {
+			for b := max(k-16, 0); b < min(k+17, n); b++ {
+				bin := int(8 * math.Log2(1+(depths[a]+depths[b])/deeper))
+				for len(masses) <= bin {
+					masses, reaches = append(masses, 0), append(reaches, deeper*math.Exp2((float64(len(masses))+0.5)/8))
+				}
+				masses[bin] += sheet[a] * thicknesses[a] * sheet[b] * thicknesses[b]
+			}
+		}
+	}
+	return newRadialTable(deeper*deeper, func(squared float64) (sum float64) {
+		for i, d := range reaches {
+			if r2 := squared + d*d; w.Y == nil {
+				sum += masses[i] * 4 * math.Pi * width * d / r2
+			} else {
+				sum += masses[i] * 2 * math.Pi * width * width * d / (r2 * math.Sqrt(r2))
+			}
+		}
+		return g * g * sum
+	})
+}
+
+// A radialTable interpolates a smooth function of the squared distance. The leading bits of
+// 1 + distance²/unit are the index, which spaces the samples evenly within each octave.
+type radialTable struct {
+	perUnit float64
+	values  []float64
+}
+
+const (
+	tableShift   = 52 - 9 // leaves 512 samples to an octave
+	tableOctaves = 44
+	bitsOfOne    = 1023 << 52
+)
+
+func newRadialTable(unit float64, f func(squaredDistance float64) float64) radialTable {
+	t := radialTable{1 / unit, make([]float64, tableOctaves<<(52-tableShift))}
+	for i := range t.values {
+		t.values[i] = f(unit * (math.Float64frombits(bitsOfOne+uint64(i)<<tableShift) - 1))
+	}
+	return t
+}
+
+func (t radialTable) at(squaredDistance float64) float64 {
+	bits := math.Float64bits(1+squaredDistance*t.perUnit) - bitsOfOne
+	i := bits >> tableShift
+	if i+1 >= uint64(len(t.values)) {
+		return 0
+	}
+	return t.values[i] + (t.values[i+1]-t.values[i])*float64(int64(bits-i<<tableShift))/(1<<tableShift)
+}
