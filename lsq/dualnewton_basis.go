@@ -10,8 +10,8 @@ import (
 // of the unknowns are free of their bounds and kinks, and not under MPI. It changes the cost, not the answer.
 type DualPreconditioner interface {
 	// PreconditionDual sets dst to about (W A (LᵀL)⁻¹AᵀW + λ)⁻¹r, where W has the problem's
-	// weights and ½‖L x‖² is its quadratic penalty. Many calls in a row have about the same λ.
-	PreconditionDual(dst, r []float64, lambda float64)
+	// weights, which may be nil, and ½‖L x‖² is its quadratic penalty. Many calls in a row have about the same λ.
+	PreconditionDual(dst, r, weights []float64, lambda float64)
 }
 
 // A dualBasis solves (K + λ)y = b for any λ, in a subspace that grows.
@@ -61,8 +61,8 @@ const (
 )
 
 // precondition lets later Newton systems use m.
-func (d *dualNewton) precondition(m DualPreconditioner) {
-	d.davidson = &krylov.Davidson{Precondition: func(dst, r []float64, lambda float64) { m.PreconditionDual(dst, r, lambda*d.unit) }}
+func (d *dualNewton) precondition(m DualPreconditioner, weights []float64) {
+	d.davidson = &krylov.Davidson{Precondition: func(dst, r []float64, lambda float64) { m.PreconditionDual(dst, r, weights, lambda*d.unit) }}
 }
 
 // startBasis picks the basis for the Newton system.

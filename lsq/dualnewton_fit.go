@@ -45,6 +45,7 @@ func (DualNewton) Fit(ctx context.Context, problem Problem, target, strength flo
 	}
 	began := time.Now()
 	f := &fitting{asked: target, strength: strength, tolerance: min(cmp.Or(settings.Tolerance, 0.03), 0.3)}
+	f.dataWeights = problem.Weights
 	f.preconditioner, _ = problem.A.(DualPreconditioner)
 	// The fit says when it is over, so the loop has no tolerance to meet.
 	settings.Method, settings.Stop, settings.Start, settings.Tolerance = f, f, nil, math.SmallestNonzeroFloat64
@@ -83,6 +84,7 @@ type fitting struct {
 	asked, strength, tolerance float64
 	weights                    []penaltyWeight // As the problem has them.
 	preconditioner             DualPreconditioner
+	dataWeights                []float64
 
 	target                float64 // The asked one, or more if that is out of reach.
 	firstMisfit           float64
@@ -125,7 +127,7 @@ func (f *fitting) Start(sys *System) (_ Iteration, err error) {
 		return nil, err
 	}
 	if f.preconditioner != nil && sys.group == nil {
-		f.precondition(f.preconditioner)
+		f.precondition(f.preconditioner, f.dataWeights)
 	}
 	for _, b := range sys.stack.blocks[1:] {
 		f.weights = append(f.weights, penaltyWeight{b.factor, slices.Clone(b.target)})

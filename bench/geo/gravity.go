@@ -19,21 +19,28 @@ const gravityPeak = `import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)`
 
-// gravity runs the command on a million cells under 10,000 gridded stations, and on a field profile.
+// gravity runs the command on a million cells under 10,000 gridded stations, on 100,000 scattered
+// over hills, and on a field profile.
 func gravity(stage *race.Stage) error {
 	s := scene.GravityMap(100, 0.005)
 	table := &formats.Array{Shape: []int{len(s.X), 3}}
 	for i := range s.X {
 		table.Data = append(table.Data, s.X[i], s.Y[i], s.Anomaly[i])
 	}
-	command, grid := stage.Path("cauchy"), stage.Path("grid.npy")
+	s = scene.GravityHills(100_000, 600, 0.02)
+	scattered := &formats.Array{Shape: []int{len(s.X), 4}}
+	for i := range s.X {
+		scattered.Data = append(scattered.Data, s.X[i], s.Y[i], s.Z[i], s.Anomaly[i])
+	}
+	command, grid, hills := stage.Path("cauchy"), stage.Path("grid.npy"), stage.Path("hills.npy")
 	if err := errors.Join(
 		formats.Write(grid, &formats.File{Array: table}),
+		formats.Write(hills, &formats.File{Array: scattered}),
 		exec.Command("go", "build", "-o", command, "github.com/cauchy/cauchy/cmd/cauchy").Run(),
 	); err != nil {
 		return err
 	}
-	cases := [][2]string{{grid, "--layers 70"}, {grid, "--layers 70 --prior compact --min -500 --max 500"}}
+	cases := [][2]string{{grid, "--layers 70"}, {grid, "--layers 70 --prior compact --min -500 --max 500"}, {hills, ""}}
 	if data := os.Getenv("CAUCHY_DATA"); data != "" {
 		cases = append(cases, [2]string{filepath.Join(data, "geophysics", "hartousov.txt"), ""})
 	}

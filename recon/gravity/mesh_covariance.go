@@ -17,27 +17,24 @@ type preconditioned struct {
 	operators.Operator
 	covariance radialTable
 	inverse    *vecchia.Inverse
-	weights    []float64
-	detrend    func([]float64)
-	lambda     float64 // that of the inverse
+	weights    []float64 // those of the inverse
+	lambda     float64
 }
 
-// preconditioned returns a, which is detrend · weights · field · filling, with a
-// preconditioner if there are many stations. Nil weights are ones.
-func (w depthWeighting) preconditioned(a operators.Operator, smooth bool, weights []float64, detrend func([]float64)) operators.Operator {
+// preconditioned returns a, which is field · filling, with a preconditioner if there are many stations.
+func (w depthWeighting) preconditioned(a operators.Operator, smooth bool) operators.Operator {
 	if len(w.Stations) < manyStations {
 		return a
 	}
-	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations), weights: weights, detrend: detrend}
+	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations)}
 }
 
-func (p *preconditioned) PreconditionDual(dst, r []float64, lambda float64) {
-	if lambda < p.lambda/3 || lambda > p.lambda*3 {
-		p.lambda = lambda
+func (p *preconditioned) PreconditionDual(dst, r, weights []float64, lambda float64) {
+	if lambda < p.lambda/3 || lambda > p.lambda*3 || !slices.Equal(weights, p.weights) {
+		p.lambda, p.weights = lambda, weights
 		p.inverse.Factor(p.covariance.at, p.weights, lambda)
 	}
 	p.inverse.Apply(dst, r)
-	p.detrend(dst)
 }
 
 // covariance returns that of the anomaly under the prior, if all columns were like a middling one.
