@@ -39,7 +39,7 @@ func newStationTree(stations [][3]float64, leaf int) *stationTree {
 // weigh returns the sums of the elevations over distance⁴, and of those weights. A group
 // that is far from the place counts as if it were all at its mean (Barnes and Hut 1986).
 func (t *stationTree) weigh(place [3]float64) (sum, weights float64) {
-	const far = 4 // sides
+	const far = 6 // sides
 	if d := squaredDistance(t.mean, place); d > far*far*t.side*t.side+1e-12 {
 		weights = float64(len(t.stations)) / (d * d)
 		return weights * t.mean[2], weights
