@@ -136,9 +136,30 @@ func (r Robust) without(p lsq.Problem, left []bool) (_ lsq.Problem, err error) {
 	if len(r.Nuisance) > 0 {
 		fit := trend.NewFit(r.Nuisance, p.Weights)
 		fit.Remove(p.B)
-		p.A, err = operators.Product(fit.Remover(len(p.B)), p.A)
+		inner, preconditioned := p.A.(lsq.DualPreconditioner)
+		if p.A, err = operators.Product(fit.Remover(len(p.B)), p.A); preconditioned {
+			p.A = projectedPreconditioner{p.A, inner, fit}
+		}
 	}
 	return p, err
+}
+
+// A projectedPreconditioner keeps an operator's preconditioner, and takes the nuisance from what that gives.
+type projectedPreconditioner struct {
+	operators.Operator
+	inner lsq.DualPreconditioner
+	fit   trend.Fit
+}
+
+func (p projectedPreconditioner) PreconditionDual(dst, r, weights []float64, lambda float64) {
+	p.inner.PreconditionDual(dst, r, weights, lambda)
+	for i, w := range weights {
+		if w != 0 {
+			dst[i] /= w
+		}
+	}
+	p.fit.Remove(dst)
+	vec.Mul(dst, dst, weights)
 }
 
 // blunders judges the data by the sizes of their weighted residuals, in a fit to that level.

@@ -22,7 +22,7 @@ type Davidson struct {
 	lambda float64     // That of the last solution.
 
 	// H is Q diag(values) Qᵀ, and the last solution V Q z.
-	q                mat.Dense
+	q                 mat.Dense
 	values, turned, z []float64 // turned is QᵀVᵀb.
 }
 

@@ -40,7 +40,9 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 	// Taking the trend away leaves rounding error, even of exact data.
 	rounding := 1e-12 * vec.Norm(noise.trusted(anomaly)) / math.Sqrt(float64(len(anomaly)))
 	rule := regularize.Robust{Sigma: max(res.Noise, rounding, math.SmallestNonzeroFloat64), Tau: 1, Doubtful: noise.doubtful, Nuisance: regional}
-	tuned, err := tune(ctx, problem, newDepthWeighting(m, noise.signal/rule.Sigma, o), filling, rule, o)
+	weighting := newDepthWeighting(m, noise.signal/rule.Sigma, o)
+	problem.A = weighting.preconditioned(problem.A, o.Prior != PriorCompact)
+	tuned, err := tune(ctx, problem, weighting, filling, rule, o)
 	if err != nil {
 		return Result{}, err
 	}

@@ -58,7 +58,7 @@ func TestPreconditionerSavesIterations(t *testing.T) {
 	survey := surveyOf(scene.GravityHills(manyStations, 300, 0.03))
 	o := Options{Layers: 8}
 	m := testutil.Must(newMesh(survey, o))
-	weighting := newDepthWeighting(m, o)
+	weighting := newDepthWeighting(m, 0, o)
 	a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, true)))
 	solve := func(a operators.Operator, limit int) lsq.Fitted {
 		p := lsq.Problem{A: a, B: survey.Anomaly, Penalties: []lsq.Penalty{regularize.Tikhonov{L: weighting.weights(), Weight: 1}}}
