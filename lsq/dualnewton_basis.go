@@ -9,7 +9,7 @@ import (
 // A DualPreconditioner is an operator A that can speed [DualNewton.Fit] up. It is used while a tenth
 // of the unknowns are free of their bounds and kinks, and not under MPI. It changes the cost, not the answer.
 type DualPreconditioner interface {
-	// PreconditionDual sets dst to about (W A (LᵀL)⁻¹AᵀW + λ)⁻¹r, where W has the problem's
+	// PreconditionDual sets dst to about a positive multiple of (W A (LᵀL)⁻¹AᵀW + λ)⁻¹r, where W has the problem's
 	// weights, which may be nil, and ½‖L x‖² is its quadratic penalty. Many calls in a row have about the same λ.
 	PreconditionDual(dst, r, weights []float64, lambda float64)
 }

@@ -19,6 +19,7 @@ type preconditioned struct {
 	inverse    *vecchia.Inverse
 	weights    []float64 // those of the inverse
 	lambda     float64
+	shrink     float64 // the prior's variances, relative to those of the covariance
 }
 
 // preconditioned returns a, which is field · filling, with a preconditioner if there are many stations.
@@ -26,15 +27,27 @@ func (w depthWeighting) preconditioned(a operators.Operator, smooth bool) operat
 	if len(w.Stations) < manyStations {
 		return a
 	}
-	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations)}
+	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations), shrink: 1}
 }
 
 func (p *preconditioned) PreconditionDual(dst, r, weights []float64, lambda float64) {
-	if lambda < p.lambda/3 || lambda > p.lambda*3 || !slices.Equal(weights, p.weights) {
+	// The result is then too small by a factor, which does not matter to a direction.
+	if lambda /= p.shrink; lambda < p.lambda/3 || lambda > p.lambda*3 || !slices.Equal(weights, p.weights) {
 		p.lambda, p.weights = lambda, weights
 		p.inverse.Factor(p.covariance.at, p.weights, lambda)
 	}
 	p.inverse.Apply(dst, r)
+}
+
+// reweigh tells a's preconditioner, if it has one, that the penalty's weights have become l.
+func (w depthWeighting) reweigh(a operators.Operator, l operators.Diagonal) {
+	if p, ok := a.(*preconditioned); ok {
+		sum := 0.0
+		for j, plain := range w.weights() {
+			sum += 2 * math.Log(plain/l[j])
+		}
+		p.shrink = math.Exp(sum / float64(len(l)))
+	}
 }
 
 // covariance returns that of the anomaly under the prior, if all columns were like a middling one.

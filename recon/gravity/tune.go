@@ -44,6 +44,7 @@ func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, fi
 		if err := filling.Apply(run.X, run.X); err != nil || !weighting.focus(l, run.X) {
 			return run.Tuned, err
 		}
+		weighting.reweigh(problem.A, l)
 		if checkpoint != "" {
 			checkpoint = fmt.Sprintf("%s.%d", s.Checkpoint, stage+2)
 		}
