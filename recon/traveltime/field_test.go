@@ -85,7 +85,7 @@ func TestBlockyFindsLayers(t *testing.T) {
 		ground func(x float64) float64
 	}{
 		"two layers":   {twoLayers, func(float64) float64 { return 0 }},
-		"hill":         {twoLayers, func(x float64) float64 { return 5 * math.Exp(-math.Pow((x-47)/14, 2)) }},
+		"hill":         {twoLayers, func(x float64) float64 { return 5 * math.Exp(-(x-47)*(x-47)/(14*14)) }},
 		"slope":        {planes{twoLayers.velocities, []float64{-7}, 0.6}, func(x float64) float64 { return 0.6 * x }},
 		"dipping":      {planes{[]float64{700, 2200}, []float64{-4}, -0.09}, func(float64) float64 { return 0 }},
 		"three layers": {planes{[]float64{400, 1400, 3500}, []float64{-3, -12}, 0}, func(float64) float64 { return 0 }},

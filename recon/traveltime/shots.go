@@ -113,7 +113,7 @@ func (p *problem) delayedShots(ctx context.Context, picks []Pick, tuned regulari
 		// What the delay saves of χ² is small if the ground explains the picks as cheaply.
 		delay, saved := (delays[k]-usual)*p.typicalTime, 0.0
 		for _, i := range gather {
-			saved += delay * (p.times[i] - tuned.Predicted[i]) * math.Pow(weights[i]/sigma, 2)
+			saved += delay * (p.times[i] - tuned.Predicted[i]) * weights[i] * weights[i] / (sigma * sigma)
 		}
 		if math.Abs(delay) > max(leastDelay*sigmaOf[k], significant*others) && saved > significant*significant {
 			found = append(found, slices.Sorted(slices.Values(gather)))

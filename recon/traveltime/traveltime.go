@@ -249,7 +249,7 @@ func (p *problem) measureFit(r *Result, unit float64) (trusted []float64) {
 	for _, i := range p.used {
 		r.Errors[i] = unit / p.weights[i]
 		miss := r.Predicted[i] - p.times[i]
-		square := math.Pow(miss/r.Errors[i], 2)
+		square := (miss / r.Errors[i]) * (miss / r.Errors[i])
 		r.ChiSquared += square / all
 		if _, suspect := slices.BinarySearch(r.Suspects, i); !suspect {
 			trusted[i], r.TrustedChiSquared, r.TrustedRMS = 1/r.Errors[i], r.TrustedChiSquared+square/good, math.Hypot(r.TrustedRMS, miss)

@@ -133,7 +133,7 @@ func edgeWarning(r Result) string {
 		if slab, other := cell/stride%slabs, cell+apart*stride; slab < len(changes) {
 			share := min(r.Resolved[cell], r.Resolved[other])
 			share *= share
-			changes[slab], shares[slab] = changes[slab]+share*math.Pow(x[other]-x[cell], 2), shares[slab]+share
+			changes[slab], shares[slab] = changes[slab]+share*(x[other]-x[cell])*(x[other]-x[cell]), shares[slab]+share
 		}
 	}
 	for slab := range changes {

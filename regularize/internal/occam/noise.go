@@ -22,12 +22,15 @@ func (r *run) estimateNoise() error {
 		return err
 	}
 	score, penalty := r.here.misfit/dof, cost(r.penalty(), r.here.v)
-	if score < r.score {
-		r.choice.Sigma = max(r.here.misfit/math.Sqrt(dof), r.resolution, math.SmallestNonzeroFloat64) / math.Sqrt(r.count)
+	estimate := max(r.here.misfit/math.Sqrt(dof), r.resolution, math.SmallestNonzeroFloat64) / math.Sqrt(r.count)
+	// Short steps leave the misfit behind its weight, which levels the score too soon. The estimate then still falls.
+	falling := dof > 0.5 && estimate < r.choice.Sigma*math.Exp(levelSlope*r.change)
+	if score < r.score || falling {
+		r.choice.Sigma = estimate
 	}
 	// The score is also level while the weight is too high for any detail, but then the penalty grows.
 	level := score > r.score*math.Exp(levelSlope*r.change) && (penalty <= r.last.penalty || score > r.score)
-	if yielding := r.outliersYield(); level && !yielding || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
+	if yielding := r.outliersYield(); level && !yielding && !falling || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
 		if r.stage = choosing; r.standsIn() {
 			r.dropStandIn()
 		}

@@ -262,6 +262,11 @@ func (r *run) outcome(status lsq.Status) Outcome {
 		ResidualNorm: last.ResidualNorm, Objective: last.Objective, Optimality: last.Optimality,
 	}}
 	out.Weight, out.Evaluations, out.Outliers = r.weight(), r.evaluations, r.outliers(r.here)
+	residual := weighted(r.Problem.Weights, r.here.Residual) // None is an outlier by less than the noise that is reported.
+	out.Outliers = slices.DeleteFunc(out.Outliers, func(i int) bool { return math.Abs(residual[i]) < rejected*out.Sigma })
+	if len(out.Outliers) == 0 {
+		out.Outliers = nil
+	}
 	if r.Settings.History {
 		out.Result.History = r.history
 	}

@@ -123,6 +123,10 @@ func (r *run) lineSearch(s *step) error {
 		if share == 1 {
 			r.gain = max(fall/t.promised, -1)
 		}
+		if r.overshoots(it) {
+			r.gain, share = min(r.gain, 0), share/2
+			continue
+		}
 		if fall >= 1e-4*t.promised { // Armijo's condition.
 			r.optimism = it.misfit / max(r.misfitOf(r.residualAfter(s, share)), r.resolution, math.SmallestNonzeroFloat64)
 			r.here, r.fall = it, fall
@@ -134,6 +138,12 @@ func (r *run) lineSearch(s *step) error {
 	}
 	r.adaptDamping()
 	return nil
+}
+
+// overshoots reports whether a step gives up a fit that has been reached. After a rise of the
+// weight, the penalty's fall can pay for a misfit that takes many steps to win back.
+func (r *run) overshoots(it *iterate) bool {
+	return r.stage == choosing && r.matchesNoise() && r.here.misfit <= margin*r.target() && it.misfit > margin*margin*r.target()
 }
 
 // nearlyLinear reports whether the last step gained what it promised, to 2%.
