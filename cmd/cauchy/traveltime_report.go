@@ -64,6 +64,9 @@ func (o *outcome) addPickReport(res traveltime.Result, given []traveltime.Pick, 
 	if more := len(suspects) - len(named); more > 0 {
 		list += fmt.Sprintf(" and %d more, marked in %s", more, residuals)
 	}
+	if len(suspects) > max(mostNamed, len(given)/50) {
+		list += ". So many may be sound picks of ground that varies within a cell: try a smaller --cell, or --prior blocky"
+	}
 	switch {
 	case len(suspects) == 1:
 		o.warnings = append(o.warnings, "1 pick misses by over five standard deviations, and was played down: line "+list)
