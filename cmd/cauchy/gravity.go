@@ -26,6 +26,7 @@ type gravityTask struct {
 	options      gravity.Options
 	bounds       regularize.Box
 	columns, fit string
+	contrast     float64 // of a basin's fill
 	ubc          string
 }
 
@@ -46,6 +47,7 @@ The top layer comes first. Beside DENSITY go the cells' centres in .coords.npy, 
 far the data decide each in .resolved.npy, the whole for ParaView in .vtk, and every
 station's residual in .residuals.csv. Blunders are left out, and named by their lines.`,
 		example: `  cauchy gravity profile.txt -o density.npy --plot report.pdf
+  cauchy gravity valley.csv --basement -400 -o depth.npy --plot report.pdf
   cauchy gravity basin.csv --min -600 --max 0 --trend none -o density.npy
   cauchy gravity map.csv --prior compact --min 0 --max 800 --noise 0.02 -o ore.npy`,
 		args:          arguments(1, 1),
@@ -72,6 +74,7 @@ func (f *gravityTask) addFlags(cmd *cobra.Command) {
 	flags.IntVar(&o.Layers, "layers", 0, "use `N` layers (default: each a tenth thicker than the last)")
 	flags.Float64Var(&o.Height, "height", 0, "the stations' height above the ground in `METRES`")
 	flags.BoolVar(&o.LeastSquares, "least-squares", false, "fit every station, even one that looks like a blunder")
+	flags.Float64Var(&f.contrast, "basement", 0, "find the depth to basement under fill of this density `CONTRAST` in kg/m³, such as -400")
 	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g,err or lon,lat,z:ft,g, where - skips one")
 	flags.StringVar(&f.ubc, "ubc", "", "also write a UBC mesh and model in g/cm³, as `NAME`.msh and .den")
 	flags.StringVar(&f.fit, "fit", "", "write the observed, predicted and regional anomaly to the table `FILE`")
@@ -82,6 +85,12 @@ func (f *gravityTask) check(j *job, args []string) (files, error) {
 	residuals, resolved := besideDensity(j.output)
 	if named.outputs = []string{residuals, resolved}; f.fit != "" {
 		named.outputs = append(named.outputs, f.fit)
+	}
+	if j.given("basement") {
+		named.outputs = append(named.outputs, depthTablePath(j.output))
+		if err := checkBasement(j); err != nil {
+			return named, err
+		}
 	}
 	if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
 		return named, err
@@ -95,6 +104,9 @@ func (f *gravityTask) run(j *job, args []string) (outcome, error) {
 	table, err := readGravityTable(args[0], f.columns)
 	if err != nil {
 		return outcome{}, err
+	}
+	if j.given("basement") {
+		return f.runBasement(j, table)
 	}
 	shape := []int{5, 5}
 	if table.Y != nil {

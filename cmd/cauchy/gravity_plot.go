@@ -20,10 +20,6 @@ func gravityPanels(observed []float64, res gravity.Result) []figure.Panel {
 	if p.Y == nil {
 		return []figure.Panel{gravityProfile(observed, res), gravitySection("Density", res, 0)}
 	}
-	residual := slices.Clone(observed)
-	for i, v := range res.Predicted {
-		residual[i] -= v
-	}
 	ny, nx, peak := res.Shape[1], res.Shape[2], strongest(res.Density)
 	layer, row := peak/(nx*ny), peak/nx%ny
 	limit := math.Abs(res.Density[peak])
@@ -31,6 +27,15 @@ func gravityPanels(observed []float64, res gravity.Result) []figure.Panel {
 	slice.Title, slice.Unit = fmt.Sprintf("Density at z = %.6g m", math.Round(p.Z[layer]+p.Z[layer+1])/2), densityUnit
 	slice.Resolved = planView(res, ny, nx, func(i, j int) float64 { return res.Resolved[(layer*ny+i)*nx+j] }).Data
 	slice.Min, slice.Max, slice.Diverging = -limit, limit, true
+	return append(anomalyMaps(observed, res), slice, gravitySection(fmt.Sprintf("Density at y = %.8g m", math.Round(p.Y[row]+p.Y[row+1])/2), res, row))
+}
+
+// anomalyMaps shows the data and the residual.
+func anomalyMaps(observed []float64, res gravity.Result) []figure.Panel {
+	residual := slices.Clone(observed)
+	for i, v := range res.Predicted {
+		residual[i] -= v
+	}
 	misfit := stationMap(fmt.Sprintf("Residual: RMS %.2g mGal", res.RMS), residual, res)
 	misfit.Min, misfit.Max, misfit.Diverging = -3*res.RMS, 3*res.RMS, true
 	anomaly, trusted := stationMap("Observed anomaly", observed, res), slices.Clone(observed)
@@ -38,13 +43,10 @@ func gravityPanels(observed []float64, res gravity.Result) []figure.Panel {
 		for _, i := range res.Suspects {
 			trusted[i] = res.Predicted[i] // A blunder must not set the scale.
 		}
-		rings := []figure.Curve{suspectRings(res, func(i int) float64 { return p.Stations[i][1] })}
+		rings := []figure.Curve{suspectRings(res, func(i int) float64 { return res.Prisms.Stations[i][1] })}
 		anomaly.Min, anomaly.Max, anomaly.Overlays, misfit.Overlays = slices.Min(trusted), slices.Max(trusted), rings, rings
 	}
-	return []figure.Panel{
-		anomaly, misfit,
-		slice, gravitySection(fmt.Sprintf("Density at y = %.8g m", math.Round(p.Y[row]+p.Y[row+1])/2), res, row),
-	}
+	return []figure.Panel{anomaly, misfit}
 }
 
 func suspectRings(res gravity.Result, y func(station int) float64) figure.Curve {
