@@ -151,7 +151,7 @@ func (b blend) judge(ctx context.Context, s *survey, r rehearsal, result score) 
 			}
 			if signal > 0 {
 				result.signal = math.Hypot(result.signal, signal)
-				errors, shares = append(errors, math.Pow(misfit/signal, 2)), append(shares, t.share)
+				errors, shares = append(errors, (misfit/signal)*(misfit/signal)), append(shares, t.share)
 			}
 		}
 	}
