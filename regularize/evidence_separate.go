@@ -92,7 +92,7 @@ func (e Evidence) separate(data []float64) (Separation, error) {
 	}
 	estimate := math.Sqrt(stat.Mean(s.Spectrum, nil))
 	s.Sigma = cmp.Or(e.Sigma, estimate)
-	given := math.Pow(s.Sigma/estimate, 2)
+	given := s.Sigma * s.Sigma / (estimate * estimate)
 	floats.Scale(given, s.Spectrum)
 	variance := given * whittle.HarmfulVariance(bands)
 	s.Field = field.scaled(level)
@@ -155,7 +155,7 @@ func (e Evidence) split(bins *whittle.Bins, bands []whittle.Band, white Gaussian
 		return f, deviance(whittle.Least(deviance, last, tolerance))
 	}
 	_, ifWhite := fit(whittle.Held)
-	field, ifColoured := fit(floor)
+	_, ifColoured := fit(floor)
 	// Schwarz's criterion, for a variance in each band.
 	if size := float64(lines * e.Shape[last]); size*(ifWhite-ifColoured) < float64(len(bands))*math.Log(size) {
 		return asWhite(), false

@@ -49,7 +49,9 @@ func TestEvidenceRefuses(t *testing.T) {
 func TestEvidenceSeparatesColouredNoise(t *testing.T) {
 	const lines, n = 48, 256
 	shape := []int{lines, n}
-	bump := func(w, centre, width float64) float64 { return math.Exp(-math.Pow((w-centre)/width, 2)) }
+	bump := func(w, centre, width float64) float64 {
+		return math.Exp(-(w - centre) * (w - centre) / (width * width))
+	}
 	response := func(w float64) float64 { return w * w * w * w * bump(w, 0, 0.6) }
 	noise := func(w float64) float64 { return 1e-6 + 4e-4*bump(w, 1.2, 0.4) }
 	// draw returns data of these powers, and a drift that all the lines share.

@@ -108,7 +108,7 @@ func (c *calibration) judge(found regularize.Separation, o Options, explained bo
 			c.trust = math.Sqrt(c.trust)
 		}
 		if o.Tie < poorTie {
-			c.doubt(math.Pow(o.Tie/poorTie, 2), "the well tie is poor, with a correlation of %.2f", o.Tie)
+			c.doubt(o.Tie*o.Tie/(poorTie*poorTie), "the well tie is poor, with a correlation of %.2f", o.Tie)
 		}
 	case o.Untied:
 		c.doubt(0, "the wavelet's phase and polarity are unknown")
