@@ -52,7 +52,7 @@ func (r Robust) check(p lsq.Problem) error {
 	case operators.GroupOf(p.A) != nil:
 		return errors.New("the data must lie in one process; UnknownNoise finds outliers over several")
 	case len(p.B) != m || p.Weights != nil && len(p.Weights) != m || r.Doubtful != nil && len(r.Doubtful) != m:
-		return fmt.Errorf("A has %d rows, but B, Weights and Doubtful have %d, %d and %d values", m, len(p.B), len(p.Weights), len(r.Doubtful))
+		return fmt.Errorf("the operator has %d rows, but B, Weights and Doubtful have %d, %d and %d values", m, len(p.B), len(p.Weights), len(r.Doubtful))
 	case slices.ContainsFunc(r.Nuisance, func(c []float64) bool { return len(c) != m || vec.FirstNonFinite(c) >= 0 }):
 		return fmt.Errorf("each column of Nuisance needs %d finite values", m)
 	}

@@ -22,7 +22,7 @@ func pipe(x, depth, noise float64) Survey {
 	s := Survey{Anomaly: vec.Normal(80, 3)}
 	for i, e := range s.Anomaly {
 		s.X = append(s.X, 25*float64(i))
-		s.Anomaly[i] = noise*e + 1/(1+math.Pow((s.X[i]-x)/depth, 2))
+		s.Anomaly[i] = noise*e + depth*depth/(depth*depth+(s.X[i]-x)*(s.X[i]-x))
 	}
 	return s
 }
@@ -85,7 +85,7 @@ func TestWarnsOfWhatCannotBeBelieved(t *testing.T) {
 		t.Errorf("true errors give %q", res.Warnings)
 	}
 	_, err := Invert(t.Context(), stating(0), Options{})
-	testutil.ErrorSays(t, err, "Errors[0]")
+	testutil.ErrorSays(t, err, "Errors[0] is 0")
 }
 
 func TestResolvedIsTheAngleThatTheStationsFill(t *testing.T) {

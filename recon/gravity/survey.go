@@ -41,7 +41,7 @@ func (s Survey) check() error {
 	}
 	for i, e := range s.Errors {
 		if !(e >= 1/largestValue && e <= largestValue) {
-			return fmt.Errorf("Errors[%d] is %v, but a standard deviation must be from %g to %g", i, e, 1/largestValue, largestValue)
+			return fmt.Errorf("a standard deviation must be from %g to %g, but Errors[%d] is %v", 1/largestValue, largestValue, i, e)
 		}
 	}
 	return nil

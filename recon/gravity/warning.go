@@ -41,7 +41,8 @@ func (r Result) fitWarning(strength float64) string {
 func (r Result) significant() bool {
 	squares := 0.0
 	for i, e := range r.Errors {
-		squares += math.Pow((r.Predicted[i]-r.Regional[i])/e, 2)
+		deviations := (r.Predicted[i] - r.Regional[i]) / e
+		squares += deviations * deviations
 	}
 	return squares > 3.3*3.3
 }
