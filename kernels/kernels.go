@@ -5,7 +5,7 @@
 // [Dot] work on vectors, and an [FFT] on arrays of any shape. They return an error
 // for slices of the wrong length, which an operator's product can pass on.
 //
-// Every loop exists as portable Go, and the hottest also as AVX2+FMA assembly.
+// Every loop exists as portable Go, and the hottest also as AVX2, AVX-512 and NEON assembly.
 // The assembly is used when the processor has both features, unless the
 // environment variable CAUCHY_KERNEL is "portable". Large loops are shared out
 // over one pool of goroutines, which sleeps when there is no work.
@@ -19,7 +19,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
-// Name returns the family of kernels in use: "avx2" or "portable".
+// Name returns the family of kernels in use: "avx512", "avx2", "neon" or "portable".
 func Name() string { return cpu.Name() }
 
 // Workers returns the most goroutines that one loop runs on.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,7 +122,7 @@ func TestInfo(t *testing.T) {
 	if _, text, _ := call(t.Context(), "info", "A.txt"); !strings.Contains(text, "4 × 3") {
 		t.Errorf("table: %s", text)
 	}
-	if got := report(t, "info"); got["kernel"] != "avx2" && got["kernel"] != "portable" {
+	if got := report(t, "info"); !slices.Contains([]any{"avx512", "avx2", "neon", "portable"}, got["kernel"]) {
 		t.Errorf("machine: %v", got)
 	}
 }

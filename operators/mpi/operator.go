@@ -30,18 +30,15 @@ func Distribute(local operators.Operator) (operators.Operator, error) {
 		return nil, err
 	}
 	_, cols := local.Dims()
-	var assembly float64
-	if cpu.AVX2 {
-		assembly = 1
-	}
-	least := []float64{float64(cols), -float64(cols), assembly, -assembly, float64(kernels.Workers())}
+	family := float64(cpu.Kernels)
+	least := []float64{float64(cols), -float64(cols), family, -family, float64(kernels.Workers())}
 	switch err := allLeast(least); {
 	case err != nil:
 		return nil, err
 	case least[0] != -least[1]:
 		return nil, fmt.Errorf("mpi: the ranks' operators have from %.0f to %.0f columns, but must all have the same", least[0], -least[1])
 	case least[2] != -least[3]:
-		return nil, errors.New("mpi: only some ranks run the AVX2 kernels; set CAUCHY_KERNEL=portable on all")
+		return nil, errors.New("mpi: the ranks run different families of kernels; set CAUCHY_KERNEL on all to one that all have, such as avx2 or portable")
 	}
 	kernels.SetWorkers(int(least[4]))
 	return &distributed{local: local}, nil

@@ -52,9 +52,9 @@ func Resample(sums, table []float64, start, step float64) {
 			hi--
 		}
 		done := lo
-		if cpu.AVX2 {
+		if cpu.SIMD() {
 			done += (hi - lo) &^ 3
-			walkAVX2(sums[lo:done], table, first.cell, first.fraction, stride.cell, stride.fraction)
+			walkSIMD(sums[lo:done], table, first.cell, first.fraction, stride.cell, stride.fraction)
 		}
 		rest := first.after(done-lo, stride)
 		walkGo(sums[done:hi], table, rest.cell, rest.fraction, stride.cell, stride.fraction)

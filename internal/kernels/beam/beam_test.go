@@ -38,7 +38,7 @@ func TestResampleMatchesItsDefinition(t *testing.T) {
 }
 
 func TestWalkMatchesItsTwin(t *testing.T) {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		t.Skip("no assembly runs here")
 	}
 	table, first := vec.Normal(200, 1), toFixed(99.37)
@@ -46,7 +46,7 @@ func TestWalkMatchesItsTwin(t *testing.T) {
 		for _, step := range []fixed{toFixed(-2.7), toFixed(-1), toFixed(0.3), toFixed(1.41)} {
 			got := vec.Normal(n, 2)
 			want := slices.Clone(got)
-			walkAVX2(got, table, first.cell, first.fraction, step.cell, step.fraction)
+			walkSIMD(got, table, first.cell, first.fraction, step.cell, step.fraction)
 			walkGo(want, table, first.cell, first.fraction, step.cell, step.fraction)
 			testutil.Close(t, "sums", got, want, 1e-15)
 		}

@@ -10,12 +10,12 @@ type view struct {
 
 // copyRows copies a matrix with at least one row.
 func copyRows(dst, src view, rows, n int) {
-	if !cpu.AVX2 || dst.step != 1 || src.step != 1 || n < 8 {
+	if !cpu.SIMD() || dst.step != 1 || src.step != 1 || n < 8 {
 		copyRowsGo(dst, src, rows, n)
 		return
 	}
 	_, _ = dst.data[dst.offset+(rows-1)*dst.pitch+n-1], src.data[src.offset+(rows-1)*src.pitch+n-1]
-	copyRowsAVX2(&dst.data[dst.offset], &src.data[src.offset], rows, n, dst.pitch, src.pitch)
+	copyRowsSIMD(&dst.data[dst.offset], &src.data[src.offset], rows, n, dst.pitch, src.pitch)
 }
 
 func copyRowsGo(dst, src view, rows, n int) {
@@ -39,12 +39,12 @@ func clearRows(dst []float64, rows, n, pitch int) {
 
 // sumTaps sets dst[i] to Σₖ weights[k]·src[i + offsets[k]]. Offsets ascend.
 func sumTaps(dst, src, weights []float64, offsets []int) {
-	if !cpu.AVX2 || len(dst) < 4 || len(weights) == 0 {
+	if !cpu.SIMD() || len(dst) < 4 || len(weights) == 0 {
 		sumTapsGo(dst, src, weights, offsets)
 		return
 	}
 	_ = src[len(dst)-1+offsets[len(weights)-1]]
-	sumTapsAVX2(dst, src, weights, offsets)
+	sumTapsSIMD(dst, src, weights, offsets)
 }
 
 func sumTapsGo(dst, src, weights []float64, offsets []int) {

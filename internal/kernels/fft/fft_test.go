@@ -55,7 +55,7 @@ func TestFilterIsPeriodicConvolution(t *testing.T) {
 }
 
 func TestAssemblyMatchesGo(t *testing.T) {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		t.Skip("no assembly runs here")
 	}
 	got, want := randomTile(960, 1), randomTile(960, 1)

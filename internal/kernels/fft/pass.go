@@ -42,7 +42,7 @@ var groupPass = newPass(4, group, 1)
 
 // split applies the butterflies and then the twiddles.
 func (p *pass) split(t Tile) {
-	if cpu.AVX2 {
+	if cpu.SIMD() {
 		vectorPasses[p.radix].split(t.Re, t.Im, p.twiddles, p.stride, p.run)
 	} else {
 		p.sweepGo(t, false)
@@ -52,7 +52,7 @@ func (p *pass) split(t Tile) {
 // merge applies the twiddles and then the butterflies. On a swapped tile, that
 // undoes split but for a factor of the radix.
 func (p *pass) merge(t Tile) {
-	if cpu.AVX2 {
+	if cpu.SIMD() {
 		vectorPasses[p.radix].merge(t.Re, t.Im, p.twiddles, p.stride, p.run)
 	} else {
 		p.sweepGo(t, true)
@@ -62,7 +62,7 @@ func (p *pass) merge(t Tile) {
 // core transforms each group, multiplies it by the spectrum with its two parts
 // scaled, and transforms it back.
 func core(t, spectrum Tile, scaleRe, scaleIm float64) {
-	if cpu.AVX2 {
+	if cpu.SIMD() {
 		vectorCore(t.Re, t.Im, groupPass.twiddles, spectrum.Re, spectrum.Im, scaleRe, scaleIm)
 	} else {
 		coreGo(t, spectrum, scaleRe, scaleIm)

@@ -32,41 +32,41 @@ type (
 // Distances sets dst[i] to the squared distance between the patches at ref and
 // first+i. Bit i of the result tells whether it is below bound.
 func Distances(dst *[Span]float32, plane []float32, stride, ref, first int, bound float32) uint32 {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		return distances(dst, plane, stride, ref, first, bound)
 	}
 	_ = plane[max(ref, first+Span-1)+(Side-1)*(stride+1)]
-	return distancesAVX2(dst, &plane[ref], &plane[first], stride, bound)
+	return distancesSIMD(dst, &plane[ref], &plane[first], stride, bound)
 }
 
 // Analyse sets g to the spectrum of the patches at corners.
 func (g *Group) Analyse(plane []float32, stride int, corners *Corners) {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		analyse(g, plane, stride, corners)
 		return
 	}
 	corners.mustFit(len(plane), stride)
-	analyseAVX2((*blocks)(g), &plane[0], stride, (*[Depth]int)(corners))
+	analyseSIMD((*blocks)(g), &plane[0], stride, (*[Depth]int)(corners))
 }
 
 // Synthesise turns g back into patches and adds each, times window, to sum. It
 // adds window to weights at the same places, and leaves g undefined.
 func (g *Group) Synthesise(sum, weights []float32, stride int, corners *Corners, window *Block) {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		synthesise(g, sum, weights, stride, corners, window)
 		return
 	}
 	corners.mustFit(min(len(sum), len(weights)), stride)
-	synthesiseAVX2(&sum[0], &weights[0], stride, (*[Depth]int)(corners), (*blocks)(g), window)
+	synthesiseSIMD(&sum[0], &weights[0], stride, (*[Depth]int)(corners), (*blocks)(g), window)
 }
 
 // Shrink multiplies each coefficient by p⁴/(p⁴ + level), where p is the pilot's,
 // and returns the sum of the squared factors. The levels must be positive.
 func (g *Group) Shrink(pilot *Group, level *Block) float32 {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		return shrink(g, pilot, level)
 	}
-	return shrinkAVX2((*blocks)(g), (*blocks)(pilot), level)
+	return shrinkSIMD((*blocks)(g), (*blocks)(pilot), level)
 }
 
 // mustFit is the bounds check that the assembly lacks.

@@ -11,12 +11,12 @@ const block = 32
 // Apply sets dst[i] to the sum over the taps of c[Coefficients + i]·x[Values + i].
 func Apply(dst []float64, c []float32, x []float64, taps []Tap) {
 	n := 0
-	if cpu.AVX2 && len(dst) >= block && len(taps) > 0 {
+	if cpu.SIMD() && len(dst) >= block && len(taps) > 0 {
 		for _, t := range taps {
 			_, _ = c[t.Coefficients:][len(dst)-1], x[t.Values:][len(dst)-1]
 		}
 		n = len(dst) &^ (block - 1)
-		applyAVX2(dst[:n], c, x, &taps[0].Coefficients, len(taps))
+		applySIMD(dst[:n], c, x, &taps[0].Coefficients, len(taps))
 	}
 	applyGo(dst[n:], c[n:], x[n:], taps)
 }

@@ -103,7 +103,7 @@ var ascendLoop = pool.NewLoop(func(d Dual, part pool.Part) float64 {
 func ascend(y, x, next, squares []float64, sigma float64) {
 	n := vectored(len(y))
 	if n > 0 {
-		ascendAVX2(y[:n], x[:n], next[:n], squares[:n], sigma)
+		ascendSIMD(y[:n], x[:n], next[:n], squares[:n], sigma)
 	}
 	ascendGo(y[n:], x[n:], next[n:], squares[n:], sigma)
 }
@@ -112,7 +112,7 @@ func ascend(y, x, next, squares []float64, sigma float64) {
 func limit(squares []float64, radius float64) {
 	n := vectored(len(squares))
 	if n > 0 {
-		limitAVX2(squares[:n], radius)
+		limitSIMD(squares[:n], radius)
 	}
 	limitGo(squares[n:], radius)
 }
@@ -121,7 +121,7 @@ func limit(squares []float64, radius float64) {
 func diverge(sum, before, after []float64) {
 	n := vectored(len(sum))
 	if n > 0 {
-		divergeAVX2(sum[:n], before[:n], after[:n])
+		divergeSIMD(sum[:n], before[:n], after[:n])
 	}
 	divergeGo(sum[n:], before[n:], after[n:])
 }
@@ -130,7 +130,7 @@ func diverge(sum, before, after []float64) {
 func settle(x, v, divergence []float64, step, lower, upper float64) (moved float64) {
 	n := vectored(len(x))
 	if n > 0 {
-		moved = settleAVX2(x[:n], v[:n], divergence[:n], step, lower, upper)
+		moved = settleSIMD(x[:n], v[:n], divergence[:n], step, lower, upper)
 	}
 	return moved + settleGo(x[n:], v[n:], divergence[n:], step, lower, upper)
 }

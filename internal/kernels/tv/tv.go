@@ -18,7 +18,7 @@ const (
 
 // vectored returns how many of n elements the assembly takes.
 func vectored(n int) int {
-	if cpu.AVX2 {
+	if cpu.SIMD() {
 		return n &^ 3
 	}
 	return 0
@@ -29,7 +29,7 @@ func vectored(n int) int {
 func Difference(v, keep, x, next, squares []float64) (moved float64) {
 	n := vectored(len(v))
 	if n > 0 {
-		moved = differenceAVX2(v[:n], keep[:n], x[:n], next[:n], squares[:n], Relaxation)
+		moved = differenceSIMD(v[:n], keep[:n], x[:n], next[:n], squares[:n], Relaxation)
 	}
 	return moved + differenceGo(v[n:], keep[n:], x[n:], next[n:], squares[n:], Relaxation)
 }
@@ -39,7 +39,7 @@ func Difference(v, keep, x, next, squares []float64) (moved float64) {
 func Shrink(squares []float64, threshold float64) {
 	n := vectored(len(squares))
 	if n > 0 {
-		shrinkAVX2(squares[:n], threshold)
+		shrinkSIMD(squares[:n], threshold)
 	}
 	shrinkGo(squares[n:], threshold)
 }
@@ -49,7 +49,7 @@ func Shrink(squares []float64, threshold float64) {
 func Gather(sum, before, keepBefore, after, keepAfter []float64) {
 	n := vectored(len(sum))
 	if n > 0 {
-		gatherAVX2(sum[:n], before[:n], keepBefore[:n], after[:n], keepAfter[:n])
+		gatherSIMD(sum[:n], before[:n], keepBefore[:n], after[:n], keepAfter[:n])
 	}
 	gatherGo(sum[n:], before[n:], keepBefore[n:], after[n:], keepAfter[n:])
 }
@@ -60,7 +60,7 @@ func Gather(sum, before, keepBefore, after, keepAfter []float64) {
 func Data(v, prediction, data []float64, sides []uint8, share float64) (moved float64) {
 	n := vectored(len(v))
 	if n > 0 {
-		moved = dataAVX2(v[:n], prediction[:n], data[:n], sides[:n], share, Relaxation)
+		moved = dataSIMD(v[:n], prediction[:n], data[:n], sides[:n], share, Relaxation)
 	}
 	return moved + dataGo(v[n:], prediction[n:], data[n:], sides[n:], share, Relaxation)
 }
@@ -76,7 +76,7 @@ func (b Box) Prox(v float64) float64 { return min(max(b.Keep*v, b.Lower), b.Uppe
 func Bound(v, x []float64, box Box, scale float64) (moved float64) {
 	n := vectored(len(v))
 	if n > 0 {
-		moved = boundAVX2(v[:n], x[:n], box.Keep, box.Lower, box.Upper, scale, Relaxation)
+		moved = boundSIMD(v[:n], x[:n], box.Keep, box.Lower, box.Upper, scale, Relaxation)
 	}
 	return moved + boundGo(v[n:], x[n:], box, scale, Relaxation)
 }

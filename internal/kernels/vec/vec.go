@@ -19,10 +19,10 @@ func split(n int, part pool.Part) (lo, mid, hi int) {
 	if part.Count > 1 {
 		lo, hi = part.Range(n)
 	}
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		return lo, lo, hi
 	}
-	return lo, lo + (hi-lo)&^15, hi
+	return lo, lo + (hi-lo)&^(4*cpu.Lanes()-1), hi
 }
 
 type operands struct {
@@ -47,7 +47,7 @@ func DotHere(x, y []float64) float64 {
 	_, mid, hi := split(len(x), pool.Part{})
 	sum := dotGo(x[mid:hi], y[mid:hi])
 	if mid > 0 {
-		sum += dotAVX2(x[:mid], y[:mid])
+		sum += dotSIMD(x[:mid], y[:mid])
 	}
 	return sum
 }
@@ -71,7 +71,7 @@ var weightedLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 	lo, mid, hi := split(len(o.x), part)
 	sum := weightedSquaresGo(o.x[mid:hi], o.y[mid:hi])
 	if mid > lo {
-		sum += weightedSquaresAVX2(o.x[lo:mid], o.y[lo:mid])
+		sum += weightedSquaresSIMD(o.x[lo:mid], o.y[lo:mid])
 	}
 	return sum
 })
@@ -88,7 +88,7 @@ var combineLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 
 // CombineHere is Combine on the calling goroutine, for use inside a parallel loop.
 func CombineHere(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
-	if !cpu.AVX2 {
+	if !cpu.SIMD() {
 		return combineGo(dst, a, x, b, y)
 	}
 	var sum float64
@@ -100,7 +100,7 @@ func CombineHere(dst []float64, a float64, x []float64, b float64, y []float64) 
 		sum += dst[i] * dst[i]
 	}
 	if mid > 0 {
-		sum += combineAVX2(dst[:mid], a, x[:mid], b, y[:mid])
+		sum += combineSIMD(dst[:mid], a, x[:mid], b, y[:mid])
 	}
 	return sum
 }
@@ -141,7 +141,7 @@ func MulHere(dst, x, y []float64) {
 	_, mid, hi := split(len(x), pool.Part{})
 	mulGo(dst[mid:hi], x[mid:hi], y[mid:hi])
 	if mid > 0 {
-		mulAVX2(dst[:mid], x[:mid], y[:mid])
+		mulSIMD(dst[:mid], x[:mid], y[:mid])
 	}
 }
 
@@ -152,7 +152,7 @@ var clampLoop = pool.NewLoop(func(o operands, part pool.Part) float64 {
 	lo, mid, hi := split(len(o.x), part)
 	clampGo(o.x[mid:hi], o.a, o.b)
 	if mid > lo {
-		clampAVX2(o.x[lo:mid], o.a, o.b)
+		clampSIMD(o.x[lo:mid], o.a, o.b)
 	}
 	return 0
 })
@@ -172,7 +172,7 @@ var lsqrLoop = pool.NewLoop(func(u LSQRUpdate, part pool.Part) float64 {
 	lo, mid, hi := split(len(u.X), part)
 	sum := lsqrUpdateGo(u.X[mid:hi], u.W[mid:hi], u.V[mid:hi], u.T[mid:hi], u.WV, u.WW, u.XW, u.VT, u.VV)
 	if mid > lo {
-		sum += lsqrUpdateAVX2(u.X[lo:mid], u.W[lo:mid], u.V[lo:mid], u.T[lo:mid], u.WV, u.WW, u.XW, u.VT, u.VV)
+		sum += lsqrUpdateSIMD(u.X[lo:mid], u.W[lo:mid], u.V[lo:mid], u.T[lo:mid], u.WV, u.WW, u.XW, u.VT, u.VV)
 	}
 	return sum
 })

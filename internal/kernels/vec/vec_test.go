@@ -10,7 +10,9 @@ import (
 	"github.com/cauchy/cauchy/internal/testutil"
 )
 
-func TestKernelsMatchTheirGoTwins(t *testing.T) {
+func TestKernelsMatchTheirGoTwins(t *testing.T) { testutil.EachFamily(t, matchTwins) }
+
+func matchTwins(t *testing.T) {
 	for _, n := range []int{0, 1, 15, 16, 17, 100, 3*grain + 5} {
 		x, y := Normal(n, 1), Normal(n, 2)
 		got, want := make([]float64, n), make([]float64, n)

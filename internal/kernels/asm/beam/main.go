@@ -2,7 +2,7 @@
 // whose length is a multiple of 4; package beam does the rest in Go.
 package main
 
-//go:generate go run . -out ../../beam/avx2_amd64.s -stubs ../../beam/avx2_amd64.go -pkg beam
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -13,8 +13,14 @@ import (
 )
 
 func main() {
-	one := build.ConstData("one", operand.F64(1))
-	emit.Func("walkAVX2", "func(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)")
+	for range emit.FourLanes {
+		walk()
+	}
+	emit.Generate("beam")
+}
+
+func walk() {
+	emit.Func("walk", "func(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)")
 	sums, n, table, i := emit.Base("sums"), emit.Len("sums"), emit.Base("table"), build.GP64()
 	load := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 	cell, fraction, cellStep, fractionStep := load("cell"), load("fraction"), load("cellStep"), load("fractionStep")
@@ -32,7 +38,7 @@ func main() {
 	fractions, stride, ones := build.YMM(), build.YMM(), build.YMM()
 	build.VMOVDQU(lanes, fractions)
 	build.VPBROADCASTQ(lanes.Offset(32), stride)
-	build.VBROADCASTSD(one, ones)
+	build.VBROADCASTSD(emit.Constant(1), ones)
 
 	build.XORQ(i, i)
 	emit.While("loop", i, n, func() {
@@ -66,5 +72,4 @@ func main() {
 		build.ADDQ(operand.U8(4), i)
 	})
 	emit.Return()
-	build.Generate()
 }

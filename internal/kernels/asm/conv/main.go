@@ -2,7 +2,7 @@
 // in package conv say what each computes.
 package main
 
-//go:generate go run . -out ../../conv/avx2_amd64.s -stubs ../../conv/avx2_amd64.go -pkg conv
+//go:generate go run .
 
 import (
 	"fmt"
@@ -15,9 +15,11 @@ import (
 )
 
 func main() {
-	sumTaps()
-	copyRows()
-	build.Generate()
+	for range emit.FourLanes {
+		sumTaps()
+		copyRows()
+	}
+	emit.Generate("conv")
 }
 
 func integer(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
@@ -43,7 +45,7 @@ func cover(label string, n reg.Register, width int, body func(i reg.Register)) {
 
 // sumTaps needs at least 4 elements in dst.
 func sumTaps() {
-	emit.Func("sumTapsAVX2", "func(dst, src, weights []float64, offsets []int)")
+	emit.Func("sumTaps", "func(dst, src, weights []float64, offsets []int)")
 	dst, src, weights, offsets := emit.Base("dst"), emit.Base("src"), emit.Base("weights"), emit.Base("offsets")
 	n, taps := emit.Len("dst"), emit.Len("weights")
 	for _, vectors := range []int{8, 4, 1} {
@@ -76,7 +78,7 @@ func sumTaps() {
 // copyRows needs at least one row of at least 8 elements. A tile's rows are too
 // short for the hardware to prefetch, so it asks for later ones itself.
 func copyRows() {
-	emit.Func("copyRowsAVX2", "func(dst, src *float64, rows, n, dstPitch, srcPitch int)")
+	emit.Func("copyRows", "func(dst, src *float64, rows, n, dstPitch, srcPitch int)")
 	dst, src, rows, n := integer("dst"), integer("src"), integer("rows"), integer("n")
 	dstPitch, srcPitch := integer("dstPitch"), integer("srcPitch")
 	build.SHLQ(operand.U8(3), dstPitch)

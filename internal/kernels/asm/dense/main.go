@@ -1,7 +1,7 @@
 // Command dense writes the assembly of the dense kernel.
 package main
 
-//go:generate go run . -out ../../dense/avx2_amd64.s -stubs ../../dense/avx2_amd64.go -pkg dense
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -14,12 +14,14 @@ import (
 const quad = 4
 
 func main() {
-	for _, precision := range emit.Precisions {
-		kernel("dots", precision, true, false)
-		kernel("adds", precision, false, true)
-		kernel("both", precision, true, true)
+	for range emit.FourLanes {
+		for _, precision := range emit.Precisions {
+			kernel("dots", precision, true, false)
+			kernel("adds", precision, false, true)
+			kernel("both", precision, true, true)
+		}
 	}
-	build.Generate()
+	emit.Generate("dense")
 }
 
 // kernel writes a loop over n columns, a multiple of four. It forms the dot

@@ -7,25 +7,19 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Func opens a function that keeps none of its pointer arguments.
-func Func(name, signature string) {
-	build.TEXT(name, build.NOSPLIT, signature)
-	build.Pragma("noescape")
-}
-
 // Base loads the address of a slice argument's first element.
 func Base(name string) reg.Register { return build.Load(build.Param(name).Base(), build.GP64()) }
 
 // Len loads the length of a slice argument.
 func Len(name string) reg.Register { return build.Load(build.Param(name).Len(), build.GP64()) }
 
-// Broadcast loads a float64 argument into all four lanes.
+// Broadcast loads a float64 argument into all lanes.
 func Broadcast(name string) reg.VecVirtual {
 	arg, err := build.Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	v := build.YMM()
+	v := Vector()
 	build.VBROADCASTSD(arg.Addr, v)
 	return v
 }
@@ -34,15 +28,15 @@ func Broadcast(name string) reg.VecVirtual {
 func Zeros(n int) []reg.VecVirtual {
 	vs := make([]reg.VecVirtual, n)
 	for i := range vs {
-		vs[i] = build.YMM()
+		vs[i] = Vector()
 		build.VXORPD(vs[i], vs[i], vs[i])
 	}
 	return vs
 }
 
-// Fetch loads four float64 values into a new register.
+// Fetch loads a vector into a new register.
 func Fetch(from operand.Mem) reg.VecVirtual {
-	v := build.YMM()
+	v := Vector()
 	build.VMOVUPD(from, v)
 	return v
 }
@@ -62,8 +56,13 @@ func Total(vs ...reg.VecVirtual) reg.Register {
 	for _, v := range vs[1:] {
 		build.VADDPD(v, vs[0], vs[0])
 	}
+	if vs[0].Size() == 64 {
+		upper := build.YMM()
+		build.VEXTRACTF64X4(operand.U8(1), vs[0], upper)
+		build.VADDPD(upper, vs[0].AsY(), vs[0].AsY())
+	}
 	low, high := vs[0].AsX(), build.XMM()
-	build.VEXTRACTF128(operand.U8(1), vs[0], high)
+	build.VEXTRACTF128(operand.U8(1), vs[0].AsY(), high)
 	build.VADDPD(high, low, low)
 	build.VHADDPD(low, low, low)
 	return low

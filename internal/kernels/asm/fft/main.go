@@ -2,7 +2,7 @@
 // package fft say what each computes.
 package main
 
-//go:generate go run . -out ../../fft/avx2_amd64.s -stubs ../../fft/avx2_amd64.go -pkg fft
+//go:generate go run .
 
 import (
 	"fmt"
@@ -15,16 +15,18 @@ import (
 )
 
 func main() {
-	for radix := 2; radix <= 6; radix++ {
-		pass(fmt.Sprintf("split%dAVX2", radix), radix, func(z []number, twiddles reg.Register) []number {
-			return twiddle(dft(z), twiddles)
-		})
-		pass(fmt.Sprintf("merge%dAVX2", radix), radix, func(z []number, twiddles reg.Register) []number {
-			return dft(twiddle(z, twiddles))
-		})
+	for range emit.FourLanes {
+		for radix := 2; radix <= 6; radix++ {
+			pass(fmt.Sprintf("split%d", radix), radix, func(z []number, twiddles reg.Register) []number {
+				return twiddle(dft(z), twiddles)
+			})
+			pass(fmt.Sprintf("merge%d", radix), radix, func(z []number, twiddles reg.Register) []number {
+				return dft(twiddle(z, twiddles))
+			})
+		}
+		core()
 	}
-	core()
-	build.Generate()
+	emit.Generate("fft")
 }
 
 // pass emits a sweep of butterflies whose legs lie stride elements apart. Each
@@ -77,7 +79,7 @@ func pass(name string, radix int, butterfly func(z []number, twiddles reg.Regist
 // takes three short sweeps, as the chain of dependent instructions in a single
 // one is too long for the processor to overlap with the next.
 func core() {
-	emit.Func("coreAVX2", "func(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)")
+	emit.Func("core", "func(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)")
 	twiddles := emit.Base("twiddles")
 	sweep := func(label, real, imaginary string, body func(z []number) []number) {
 		re, im, end := emit.Base(real), emit.Base(imaginary), emit.Len("re")

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
@@ -58,27 +57,14 @@ func (a number) times(b number) number {
 }
 
 func (a number) scaled(c float64) number {
-	return number{apply(build.VMULPD, constant(c), a.re), apply(build.VMULPD, constant(c), a.im)}
+	return number{apply(build.VMULPD, emit.Constant(c), a.re), apply(build.VMULPD, emit.Constant(c), a.im)}
 }
 
 // addScaled adds c·b to a, in a's own registers.
 func (a number) addScaled(c float64, b number) number {
-	build.VFMADD231PD(constant(c), b.re, a.re)
-	build.VFMADD231PD(constant(c), b.im, a.im)
+	build.VFMADD231PD(emit.Constant(c), b.re, a.re)
+	build.VFMADD231PD(emit.Constant(c), b.im, a.im)
 	return a
-}
-
-var constants = map[float64]operand.Mem{}
-
-// constant returns the address of four copies of c.
-func constant(c float64) operand.Mem {
-	if _, ok := constants[c]; !ok {
-		constants[c] = build.GLOBL(fmt.Sprint("constant", len(constants)), build.RODATA|build.NOPTR)
-		for lane := range 4 {
-			build.DATA(8*lane, operand.F64(c))
-		}
-	}
-	return constants[c]
 }
 
 // dft emits the discrete Fourier transform of 2 to 6 numbers.

@@ -2,7 +2,7 @@
 // row of a patch is one register of float32.
 package main
 
-//go:generate go run . -out ../../patch/avx2_amd64.s -stubs ../../patch/avx2_amd64.go -pkg patch
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -20,11 +20,13 @@ const (
 )
 
 func main() {
-	distances()
-	analyse()
-	synthesise()
-	shrink()
-	build.Generate()
+	for range emit.FourLanes {
+		distances()
+		analyse()
+		synthesise()
+		shrink()
+	}
+	emit.Generate("patch")
 }
 
 func load(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
@@ -60,7 +62,7 @@ func repeat(label string, n int, body func()) {
 
 // distances has one candidate in each lane, so it needs no sums across lanes.
 func distances() {
-	emit.Func("distancesAVX2", "func(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32")
+	emit.Func("distances", "func(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32")
 	ref, first, stride := load("ref"), load("first"), strideBytes()
 	sums := emit.Zeros(4)
 	repeat("row", side, func() {
@@ -99,7 +101,7 @@ func corner(corners reg.Register) reg.Register {
 }
 
 func analyse() {
-	emit.Func("analyseAVX2", "func(group *[16][64]float32, plane *float32, stride int, corners *[16]int)")
+	emit.Func("analyse", "func(group *[16][64]float32, plane *float32, stride int, corners *[16]int)")
 	g, plane, stride, corners := load("group"), load("plane"), strideBytes(), load("corners")
 	repeat("patch", depth, func() {
 		var x block
@@ -122,7 +124,7 @@ func analyse() {
 }
 
 func synthesise() {
-	emit.Func("synthesiseAVX2", "func(sum, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32)")
+	emit.Func("synthesise", "func(sum, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32)")
 	g := load("group")
 	repeat("row", side, func() {
 		unhaar(g, 0, depth, mul(fetch(at(g, 0)), haarScale(depth)))
@@ -150,7 +152,7 @@ func synthesise() {
 }
 
 func shrink() {
-	emit.Func("shrinkAVX2", "func(group, pilot *[16][64]float32, level *[64]float32) float32")
+	emit.Func("shrink", "func(group, pilot *[16][64]float32, level *[64]float32) float32")
 	g, pilot, level, sums := load("group"), load("pilot"), load("level"), emit.Zeros(2)
 	repeat("patch", depth, func() {
 		for i := range side {

@@ -1,12 +1,13 @@
 package main
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
 )
 
 type (
@@ -14,20 +15,7 @@ type (
 	block  [side]vector
 )
 
-var constants = map[float32]operand.Mem{}
-
-// constant returns the address of eight copies of a value.
-func constant(value float64) operand.Mem {
-	v := float32(value)
-	if _, ok := constants[v]; !ok {
-		constants[v] = build.GLOBL(fmt.Sprintf("constant%d", len(constants)), build.RODATA|build.NOPTR)
-		bits := uint64(math.Float32bits(v))
-		for i := range side / 2 {
-			build.DATA(8*i, operand.U64(bits<<32|bits))
-		}
-	}
-	return constants[v]
-}
+func constant(value float64) operand.Mem { return emit.Constant32(float32(value)) }
 
 func fetch(from operand.Mem) vector {
 	v := build.YMM()

@@ -4,7 +4,7 @@
 // AMD cores, and on Intel cores with current microcode.
 package main
 
-//go:generate go run . -out ../../spmv/avx2_amd64.s -stubs ../../spmv/avx2_amd64.go -pkg spmv
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -15,21 +15,23 @@ import (
 )
 
 func main() {
-	for _, precision := range emit.Precisions {
-		for _, gapBytes := range []int{2, 4} {
-			k := compressed{precision: precision, gapBytes: gapBytes, perGap: 1}
-			k.rowsForward()
-			k.rowsAdjoint()
-			k.slicesForward()
-			k.slicesAdjoint()
-		}
-		for _, forward := range []bool{true, false} {
-			pairs(precision, forward)
-			tiles(precision, forward)
-			diagonals(precision, forward)
+	for range emit.FourLanes {
+		for _, precision := range emit.Precisions {
+			for _, gapBytes := range []int{2, 4} {
+				k := compressed{precision: precision, gapBytes: gapBytes, perGap: 1}
+				k.rowsForward()
+				k.rowsAdjoint()
+				k.slicesForward()
+				k.slicesAdjoint()
+			}
+			for _, forward := range []bool{true, false} {
+				pairs(precision, forward)
+				tiles(precision, forward)
+				diagonals(precision, forward)
+			}
 		}
 	}
-	build.Generate()
+	emit.Generate("spmv")
 }
 
 // A prefetcher walks through the next panel, which starts where this one's

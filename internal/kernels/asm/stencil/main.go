@@ -2,7 +2,7 @@
 // length is a multiple of 32; package stencil does the rest in Go.
 package main
 
-//go:generate go run . -out ../../stencil/avx2_amd64.s -stubs ../../stencil/avx2_amd64.go -pkg stencil
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -13,7 +13,14 @@ import (
 )
 
 func main() {
-	emit.Func("applyAVX2", "func(dst []float64, c []float32, x []float64, taps *int, count int)")
+	for range emit.FourLanes {
+		apply()
+	}
+	emit.Generate("stencil")
+}
+
+func apply() {
+	emit.Func("apply", "func(dst []float64, c []float32, x []float64, taps *int, count int)")
 	dst, c, x, n := emit.Base("dst"), emit.Base("c"), emit.Base("x"), emit.Len("dst")
 	first, end := build.Load(build.Param("taps"), build.GP64()), build.Load(build.Param("count"), build.GP64())
 	build.SHLQ(operand.U8(4), end)
@@ -49,5 +56,4 @@ func main() {
 		build.ADDQ(operand.U8(32), i)
 	})
 	emit.Return()
-	build.Generate()
 }

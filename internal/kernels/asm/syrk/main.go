@@ -1,7 +1,7 @@
 // Command syrk writes the assembly that updates one tile of a symmetric matrix.
 package main
 
-//go:generate go run . -out ../../syrk/avx2_amd64.s -stubs ../../syrk/avx2_amd64.go -pkg syrk
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -14,7 +14,14 @@ import (
 const rows, halves = 4, 2
 
 func main() {
-	emit.Func("tileAVX2", "func(c, a, b []float64, stride, depth int)")
+	for range emit.FourLanes {
+		tile()
+	}
+	emit.Generate("syrk")
+}
+
+func tile() {
+	emit.Func("tile", "func(c, a, b []float64, stride, depth int)")
 	c, a, b := emit.Base("c"), emit.Base("a"), emit.Base("b")
 	stride, depth := build.Load(build.Param("stride"), build.GP64()), build.Load(build.Param("depth"), build.GP64())
 	build.SHLQ(operand.U8(3), stride)
@@ -42,5 +49,4 @@ func main() {
 		build.ADDQ(stride, c)
 	}
 	emit.Return()
-	build.Generate()
 }

@@ -8,7 +8,7 @@ import (
 )
 
 func ascend() {
-	emit.Func("ascendAVX2", "func(y, x, next, squares []float64, sigma float64)")
+	emit.Func("ascend", "func(y, x, next, squares []float64, sigma float64)")
 	y, x, next, squares, sigma := emit.Base("y"), emit.Base("x"), emit.Base("next"), emit.Base("squares"), emit.Broadcast("sigma")
 	sweep("y", func(i reg.Register) {
 		yi := op(build.VSUBPD, at(x, i), emit.Fetch(at(next, i)))
@@ -21,7 +21,7 @@ func ascend() {
 }
 
 func limit() {
-	emit.Func("limitAVX2", "func(squares []float64, radius float64)")
+	emit.Func("limit", "func(squares []float64, radius float64)")
 	squares, radius := emit.Base("squares"), emit.Broadcast("radius")
 	sweep("squares", func(i reg.Register) {
 		length := build.YMM()
@@ -32,7 +32,7 @@ func limit() {
 }
 
 func diverge() {
-	emit.Func("divergeAVX2", "func(sum, before, after []float64)")
+	emit.Func("diverge", "func(sum, before, after []float64)")
 	sum, before, after := emit.Base("sum"), emit.Base("before"), emit.Base("after")
 	sweep("sum", func(i reg.Register) {
 		change := op(build.VSUBPD, at(before, i), emit.Fetch(at(after, i)))
@@ -42,7 +42,7 @@ func diverge() {
 }
 
 func settle() {
-	emit.Func("settleAVX2", "func(x, v, divergence []float64, step, lower, upper float64) float64")
+	emit.Func("settle", "func(x, v, divergence []float64, step, lower, upper float64) float64")
 	x, v, divergence := emit.Base("x"), emit.Base("v"), emit.Base("divergence")
 	step, lower, upper, moved := emit.Broadcast("step"), emit.Broadcast("lower"), emit.Broadcast("upper"), emit.Zeros(1)[0]
 	sweep("x", func(i reg.Register) {

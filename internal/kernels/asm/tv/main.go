@@ -2,7 +2,7 @@
 // vectors whose length is a multiple of 4; package tv does the rest in Go.
 package main
 
-//go:generate go run . -out ../../tv/avx2_amd64.s -stubs ../../tv/avx2_amd64.go -pkg tv
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -13,16 +13,18 @@ import (
 )
 
 func main() {
-	difference()
-	shrink()
-	gather()
-	data()
-	bound()
-	ascend()
-	limit()
-	diverge()
-	settle()
-	build.Generate()
+	for range emit.FourLanes {
+		difference()
+		shrink()
+		gather()
+		data()
+		bound()
+		ascend()
+		limit()
+		diverge()
+		settle()
+	}
+	emit.Generate("tv")
 }
 
 // sweep emits a loop over the named argument, four elements at a time.
@@ -46,7 +48,7 @@ func op(instruction func(...operand.Op), a, b operand.Op) reg.VecVirtual {
 }
 
 func difference() {
-	emit.Func("differenceAVX2", "func(v, keep, x, next, squares []float64, relaxation float64) float64")
+	emit.Func("difference", "func(v, keep, x, next, squares []float64, relaxation float64) float64")
 	v, keep, x, next, squares := emit.Base("v"), emit.Base("keep"), emit.Base("x"), emit.Base("next"), emit.Base("squares")
 	relaxation, moved := emit.Broadcast("relaxation"), emit.Zeros(1)[0]
 	sweep("v", func(i reg.Register) {
@@ -62,10 +64,9 @@ func difference() {
 }
 
 func shrink() {
-	one := build.ConstData("one", operand.F64(1))
-	emit.Func("shrinkAVX2", "func(squares []float64, threshold float64)")
+	emit.Func("shrink", "func(squares []float64, threshold float64)")
 	squares, threshold, zero, ones := emit.Base("squares"), emit.Broadcast("threshold"), emit.Zeros(1)[0], build.YMM()
-	build.VBROADCASTSD(one, ones)
+	build.VBROADCASTSD(emit.Constant(1), ones)
 	sweep("squares", func(i reg.Register) {
 		length := build.YMM()
 		build.VSQRTPD(at(squares, i), length)
@@ -76,7 +77,7 @@ func shrink() {
 }
 
 func gather() {
-	emit.Func("gatherAVX2", "func(sum, before, keepBefore, after, keepAfter []float64)")
+	emit.Func("gather", "func(sum, before, keepBefore, after, keepAfter []float64)")
 	sum, before, keepBefore := emit.Base("sum"), emit.Base("before"), emit.Base("keepBefore")
 	after, keepAfter := emit.Base("after"), emit.Base("keepAfter")
 	sweep("sum", func(i reg.Register) {
@@ -92,7 +93,7 @@ func gather() {
 }
 
 func data() {
-	emit.Func("dataAVX2", "func(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64")
+	emit.Func("data", "func(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64")
 	v, prediction, data, sides := emit.Base("v"), emit.Base("prediction"), emit.Base("data"), emit.Base("sides")
 	share, relaxation, zeros := emit.Broadcast("share"), emit.Broadcast("relaxation"), emit.Zeros(2)
 	zero, moved, twice := zeros[0], zeros[1], op(build.VADDPD, share, share)
@@ -121,7 +122,7 @@ func data() {
 }
 
 func bound() {
-	emit.Func("boundAVX2", "func(v, x []float64, keep, lower, upper, scale, relaxation float64) float64")
+	emit.Func("bound", "func(v, x []float64, keep, lower, upper, scale, relaxation float64) float64")
 	v, x := emit.Base("v"), emit.Base("x")
 	keep, lower, upper := emit.Broadcast("keep"), emit.Broadcast("lower"), emit.Broadcast("upper")
 	scale, relaxation, moved := emit.Broadcast("scale"), emit.Broadcast("relaxation"), emit.Zeros(1)[0]

@@ -1,8 +1,8 @@
 // Command vec writes the assembly of the vector kernels. Each takes vectors
-// whose length is a multiple of 16; package vec does the rest in Go.
+// whose length is a multiple of four registers; package vec does the rest in Go.
 package main
 
-//go:generate go run . -out ../../vec/avx2_amd64.s -stubs ../../vec/avx2_amd64.go -pkg vec
+//go:generate go run .
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -15,16 +15,18 @@ import (
 const unroll = 4
 
 func main() {
-	dot()
-	weightedSquares()
-	combine()
-	mul()
-	clamp()
-	lsqrUpdate()
-	build.Generate()
+	for range emit.EveryWidth {
+		dot()
+		weightedSquares()
+		combine()
+		mul()
+		clamp()
+		lsqrUpdate()
+	}
+	emit.Generate("vec")
 }
 
-// elements addresses the current four elements of a vector.
+// elements addresses the current elements of a vector.
 type elements func(vector reg.Register) operand.Mem
 
 // sweep emits an unrolled loop over the length of the argument x.
@@ -34,15 +36,15 @@ func sweep(body func(at elements, copy int)) {
 	emit.While("loop", i, n, func() {
 		for k := range unroll {
 			body(func(vector reg.Register) operand.Mem {
-				return operand.Mem{Base: vector, Index: i, Scale: 8, Disp: 32 * k}
+				return operand.Mem{Base: vector, Index: i, Scale: 8, Disp: emit.Bytes() * k}
 			}, k)
 		}
-		build.ADDQ(operand.U8(4*unroll), i)
+		build.ADDQ(operand.U8(emit.Lanes()*unroll), i)
 	})
 }
 
 func dot() {
-	emit.Func("dotAVX2", "func(x, y []float64) float64")
+	emit.Func("dot", "func(x, y []float64) float64")
 	x, y, sums := emit.Base("x"), emit.Base("y"), emit.Zeros(unroll)
 	sweep(func(at elements, k int) {
 		build.VFMADD231PD(at(y), emit.Fetch(at(x)), sums[k])
@@ -51,10 +53,10 @@ func dot() {
 }
 
 func weightedSquares() {
-	emit.Func("weightedSquaresAVX2", "func(x, w []float64) float64")
+	emit.Func("weightedSquares", "func(x, w []float64) float64")
 	x, w, sums := emit.Base("x"), emit.Base("w"), emit.Zeros(unroll)
 	sweep(func(at elements, k int) {
-		v, weighted := emit.Fetch(at(x)), build.YMM()
+		v, weighted := emit.Fetch(at(x)), emit.Vector()
 		build.VMULPD(at(w), v, weighted)
 		build.VFMADD231PD(weighted, v, sums[k])
 	})
@@ -62,11 +64,11 @@ func weightedSquares() {
 }
 
 func combine() {
-	emit.Func("combineAVX2", "func(dst []float64, a float64, x []float64, b float64, y []float64) float64")
+	emit.Func("combine", "func(dst []float64, a float64, x []float64, b float64, y []float64) float64")
 	dst, x, y := emit.Base("dst"), emit.Base("x"), emit.Base("y")
 	a, b, sums := emit.Broadcast("a"), emit.Broadcast("b"), emit.Zeros(unroll)
 	sweep(func(at elements, k int) {
-		v := build.YMM()
+		v := emit.Vector()
 		build.VMULPD(at(x), a, v)
 		build.VFMADD231PD(at(y), b, v)
 		build.VMOVUPD(v, at(dst))
@@ -76,7 +78,7 @@ func combine() {
 }
 
 func mul() {
-	emit.Func("mulAVX2", "func(dst, x, y []float64)")
+	emit.Func("mul", "func(dst, x, y []float64)")
 	dst, x, y := emit.Base("dst"), emit.Base("x"), emit.Base("y")
 	sweep(func(at elements, _ int) {
 		v := emit.Fetch(at(x))
@@ -87,11 +89,11 @@ func mul() {
 }
 
 func clamp() {
-	emit.Func("clampAVX2", "func(x []float64, lower, upper float64)")
+	emit.Func("clamp", "func(x []float64, lower, upper float64)")
 	x, lower, upper := emit.Base("x"), emit.Broadcast("lower"), emit.Broadcast("upper")
 	sweep(func(at elements, _ int) {
 		// In this operand order a NaN in x passes through, to be reported.
-		v := build.YMM()
+		v := emit.Vector()
 		build.VMAXPD(at(x), lower, v)
 		build.VMINPD(v, upper, v)
 		build.VMOVUPD(v, at(x))
@@ -100,12 +102,12 @@ func clamp() {
 }
 
 func lsqrUpdate() {
-	emit.Func("lsqrUpdateAVX2", "func(x, w, v, t []float64, wv, ww, xw, vt, vv float64) float64")
+	emit.Func("lsqrUpdate", "func(x, w, v, t []float64, wv, ww, xw, vt, vv float64) float64")
 	x, w, v, t := emit.Base("x"), emit.Base("w"), emit.Base("v"), emit.Base("t")
 	wv, ww, xw := emit.Broadcast("wv"), emit.Broadcast("ww"), emit.Broadcast("xw")
 	vt, vv, sums := emit.Broadcast("vt"), emit.Broadcast("vv"), emit.Zeros(unroll)
 	sweep(func(at elements, k int) {
-		vi, wi := emit.Fetch(at(v)), build.YMM()
+		vi, wi := emit.Fetch(at(v)), emit.Vector()
 		build.VMULPD(vi, wv, wi)
 		build.VFMADD231PD(at(w), ww, wi)
 		build.VMOVUPD(wi, at(w))
