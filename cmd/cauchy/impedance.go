@@ -77,7 +77,7 @@ func (f *impedanceTask) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&f.delay, "delay", 0, "the first sample is at so many `SECONDS` (default: from the headers)")
 	flags.Float64Var(&f.interval, "interval", 0, "the `SECONDS` between samples (default: from the headers)")
 	flags.Float64Var(&f.options.Gain, "gain", 0, "multiply the wavelet by `G`; negative for reversed polarity (default: the tie's, or 1 if that is plausible)")
-	flags.Float64Var(&f.options.Tie, "tie", 0, "--wavelet was tied to a well elsewhere, with the correlation `R`")
+	flags.Float64Var(&f.options.Tie, "tie", 0, "vouch for the wavelet's phase and polarity: it would tie a well with the correlation `R`")
 	impedancePriors.addFlag(cmd, &f.options.Prior, "prior", "smooth", "what is assumed of the impedance")
 }
 
@@ -89,8 +89,8 @@ func (f *impedanceTask) check(j *job, args []string) (named files, err error) {
 		return named, wrongCallf("--background-out writes the background that --well gives, so leave out --background")
 	case !(math.Abs(f.delay) < 30):
 		return named, wrongCallf("--delay is in seconds: for %v ms, give %v", f.delay, f.delay/1000)
-	case j.given("tie") && (f.wavelet == "" || f.well.log != ""):
-		return named, wrongCallf("--tie goes with --wavelet, and not with --well, which measures it")
+	case j.given("tie") && f.well.log != "":
+		return named, wrongCallf("--tie does not go with --well, which measures it")
 	case j.given("tie") && !(f.options.Tie > 0 && f.options.Tie <= 1):
 		return named, wrongCallf("--tie is a correlation above 0 and at most 1, not %v", f.options.Tie)
 	case gain < 0 && f.well.log != "":

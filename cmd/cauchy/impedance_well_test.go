@@ -54,7 +54,7 @@ func TestImpedanceWithAWell(t *testing.T) {
 		"--well well.las --well-trace 2 --depth-time times.txt": "times.txt: no reading",
 		"--well well.las --well-trace 2 --wavelet-out cube.txt": "input",
 		"--well w.txt --well-trace 2":                           "w.txt: it is not a well log",
-		"--background 5 --tie 0.8":                              "--wavelet",
+		"--well well.las --well-trace 2 --tie 0.8":              "measures it",
 		"--background 5 --wavelet w.txt --tie 80":               "at most 1",
 		"--background 5 --depth-time times.txt":                 "needs --well",
 	} {

@@ -68,6 +68,7 @@ type Options struct {
 
 	// Untied says that the wavelet's phase and polarity are guesses, as they are when it
 	// comes from the data alone. Its gain is then guessed too, unless one is given.
+	// A Tie beside it vouches for that phase and polarity.
 	Untied bool
 
 	// Settings steer the solver. Start, Preconditioner and Stop must be nil. A zero

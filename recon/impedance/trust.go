@@ -52,7 +52,7 @@ type calibration struct {
 // calibrate measures a survey.
 func calibrate(seismic Seismic, background []float64, o Options) (calibration, error) {
 	gain := o.Gain
-	if o.Tie > 0 {
+	if o.Tie > 0 && !o.Untied {
 		gain = cmp.Or(gain, 1)
 	}
 	s, err := newSurvey(seismic, background, gain, o.Untied && gain == 0)
@@ -165,5 +165,5 @@ func (c *calibration) warnings(kept float64) []string {
 	if len(c.doubts) == 0 || kept == 1 {
 		return c.doubts
 	}
-	return append(slices.Clone(c.doubts), fmt.Sprintf("the departure from the background was cut to %.2g%%: true contrasts need a wavelet that ties a well", min(100*kept, 99)))
+	return append(slices.Clone(c.doubts), fmt.Sprintf("the departure from the background was cut to %.2g%%: true contrasts need a wavelet that ties a well, or --tie to vouch for this one", min(100*kept, 99)))
 }

@@ -168,6 +168,9 @@ func TestADoubtfulWaveletLeavesTheBackground(t *testing.T) {
 				}
 			}
 		}
+		if _, ratio := s.invert(data, bandPass(degrees), Options{Untied: true, Tie: 0.8}); !(ratio < 0.9) {
+			t.Errorf("%v°, vouched for, with a guessed gain: %.2f of the background's error", degrees, ratio)
+		}
 		tie := Options{Gain: 1e4, Tie: stat.Correlation(primaries, data, nil)}
 		if res, ratio := s.invert(data, bandPass(degrees), tie); !(ratio < 0.85) || res.Gain != tie.Gain {
 			t.Errorf("%v°, tied: %.2f of the background's error, gain %v", degrees, ratio, res.Gain)
