@@ -33,6 +33,12 @@ func TestPutsBodiesAtTheirDepths(t *testing.T) {
 		got := -locate(res, 1)[2]
 		t.Logf("%s: %.0f m for %v", name, got, depth)
 		testutil.Near(t, name, got, depth, 0.25)
+		// The deepest sphere's image still has 94% of its peak at the floor.
+		if name == "sphere400" && len(res.Warnings) == 1 && strings.Contains(res.Warnings[0], "base is not decided") {
+			res.Solve.Warning = ""
+		} else if name == "sphere400" {
+			t.Errorf("%s: its open base is not named", name)
+		}
 		if !slices.Equal(res.Suspects, suspects) || res.Solve.Warning != "" {
 			t.Errorf("%s: suspects %v, warning %q", name, res.Suspects, res.Solve.Warning)
 		}

@@ -69,7 +69,7 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 	}
 	res.addRegional(anomaly, weights, regional)
 	res.Resolved = m.resolved(res.Density, weights, rule.Sigma, o.Height, o.Trend != TrendNone)
-	res.Warnings = slices.DeleteFunc([]string{noise.warning, m.warning, res.fitWarning(cmp.Or(o.Strength, 1)), res.floorWarning(), res.sideWarning()},
+	res.Warnings = slices.DeleteFunc([]string{noise.warning, m.warning, weighting.sizeWarning(o), res.fitWarning(cmp.Or(o.Strength, 1)), res.floorWarning(), res.sideWarning()},
 		func(w string) bool { return w == "" })
 	return res, nil
 }

@@ -49,9 +49,13 @@ func (r Result) significant() bool {
 
 func (r Result) floorWarning() string {
 	columns := len(r.Density) / r.Shape[0]
-	cell, found := r.against(0.97, func(cell int) bool { return cell/columns == r.Shape[0]-1 })
+	onFloor := func(cell int) bool { return cell/columns == r.Shape[0]-1 }
+	cell, found := r.against(0.9, onFloor)
 	if !found || r.Shape[0] < 3 {
 		return ""
+	}
+	if _, peaksThere := r.against(0.97, onFloor); !peaksThere {
+		return fmt.Sprintf("a body reaches down to the model's floor at %s, so its base is not decided; bounds or a compact prior would close it", r.place(cell))
 	}
 	return fmt.Sprintf("a body lies against the model's floor at %s, so its depth is not to be believed. It may be wide and shallow, as a basin is: "+
 		"given its contrast, find the depth to basement (--basement). Otherwise set bounds, a deeper model or a higher trend", r.place(cell))
@@ -109,4 +113,12 @@ func (r Result) place(cell int) string {
 		return fmt.Sprintf("x = %.0f m", middle(p.X, cell%nx))
 	}
 	return fmt.Sprintf("x = %.0f, y = %.0f m", middle(p.X, cell%nx), middle(p.Y, cell/nx%(len(p.Y)-1)))
+}
+
+// sizeWarning owns up to the step that a large mesh goes without.
+func (w depthWeighting) sizeWarning(o Options) string {
+	if o.Prior == PriorCompact || w.refocusings > 0 {
+		return ""
+	}
+	return "with over a million cells the model is not refocused, so a small body in noisy data may be drawn too deep; check its depth on a part of the survey"
 }

@@ -13,6 +13,9 @@ func tick(v, step float64) plot.Tick {
 	if steps := math.Abs(v / step); steps >= 1e4 {
 		digits = int(min(math.Log10(steps)+3, 17))
 	}
+	if step >= 1 && math.Abs(v) < 1e7 { // as map coordinates are written
+		return plot.Tick{Value: v, Label: strconv.Itoa(int(math.Round(v)))}
+	}
 	return plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', digits, 64)}
 }
 
