@@ -27,7 +27,7 @@ func Cost(shape []int) float64 {
 
 // passCycles is the cost for each element of splitting and merging a block.
 func passCycles(radix, block int) float64 {
-	cycles := [...]float64{2: 1.1, 3: 1.3, 4: 1.3, 5: 2, 6: 1.9}[radix]
+	cycles := [...]float64{2: 1.1, 3: 1.3, 4: 1.3, 5: 2, 6: 1.9, 8: 1.9, 9: 2.3, 10: 2.4, 12: 2.4}[radix]
 	switch bytes := 16 * block; {
 	case bytes > 16*cpu.L2Bytes():
 		return cycles + 6
@@ -35,7 +35,7 @@ func passCycles(radix, block int) float64 {
 		return cycles + 4
 	case bytes > cpu.L2Bytes()/2:
 		return cycles + 1
-	case block > nearSize:
+	case bytes > 2*nearBytes:
 		return cycles + 0.4
 	}
 	return cycles

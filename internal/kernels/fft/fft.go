@@ -10,7 +10,6 @@ package fft
 
 import (
 	"fmt"
-	"math/bits"
 	"unsafe"
 )
 
@@ -18,24 +17,37 @@ const (
 	// group is the number of elements in the innermost transforms, and so a
 	// factor of every tile's last axis.
 	group = 16
-	// nearSize is the most elements whose two planes stay in a first-level cache.
-	nearSize = 1024
+	// nearBytes is the size of a plane that stays in a first-level cache, with its
+	// partner and their spectrum.
+	nearBytes = 8 << 10
 )
 
-// A Tile is a complex array, flat and row-major. The spectrum of a real kernel
-// filters Re and Im independently, so a Tile can carry two real arrays at once.
-type Tile struct{ Re, Im []float64 }
+// Float is a precision that transforms are made in.
+type Float interface{ float32 | float64 }
 
-func (t Tile) slice(lo, n int) Tile { return Tile{t.Re[lo : lo+n], t.Im[lo : lo+n]} }
+func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+
+// Tile and Plan are those of double precision.
+type (
+	Tile = TileOf[float64]
+	Plan = PlanOf[float64]
+)
+
+// A TileOf is a complex array, flat and row-major. The spectrum of a real kernel
+// filters Re and Im independently, so a tile can carry two real arrays at once.
+type TileOf[T Float] struct{ Re, Im []T }
+
+func (t TileOf[T]) slice(lo, n int) TileOf[T] { return TileOf[T]{t.Re[lo : lo+n], t.Im[lo : lo+n]} }
 
 // swapped exchanges the planes. Between two swaps, a transform is its inverse.
-func (t Tile) swapped() Tile { return Tile{t.Im, t.Re} }
+func (t TileOf[T]) swapped() TileOf[T] { return TileOf[T]{t.Im, t.Re} }
 
-// A Plan transforms tiles of one shape. It is safe for concurrent use, and its
-// transforms allocate nothing.
-type Plan struct {
+// A PlanOf transforms tiles of one shape. It is safe for concurrent use, and its
+// transforms allocate nothing. Its order depends on the shape and on the family of
+// kernels that it was made under, but not on the precision.
+type PlanOf[T Float] struct {
 	size   int
-	passes []pass
+	passes []pass[T]
 }
 
 // Length returns the shortest length from n on that an axis of a tile may
@@ -60,10 +72,13 @@ func Length(n int, last bool) int {
 	return best
 }
 
-// NewPlan plans for tiles whose axes have lengths that come from [Length]. It
+// NewPlan is [NewPlanOf] in double precision.
+func NewPlan(shape []int) *Plan { return NewPlanOf[float64](shape) }
+
+// NewPlanOf plans for tiles whose axes have lengths that come from [Length]. It
 // panics on any other shape.
-func NewPlan(shape []int) *Plan {
-	p := &Plan{size: 1}
+func NewPlanOf[T Float](shape []int) *PlanOf[T] {
+	p := &PlanOf[T]{size: 1}
 	for axis, n := range shape {
 		if n != Length(n, axis == len(shape)-1) {
 			panic(fmt.Sprintf("fft: no transform of shape %v", shape))
@@ -74,42 +89,30 @@ func NewPlan(shape []int) *Plan {
 	for _, n := range shape {
 		inner /= n
 		for radix := nextRadix(n, inner == 1); radix > 1; radix = nextRadix(n, inner == 1) {
-			p.passes = append(p.passes, newPass(radix, n, inner))
+			p.passes = append(p.passes, newPass[T](radix, n, inner, lanes[T]()))
 			n /= radix
 		}
 	}
 	return p
 }
 
-// nextRadix returns the radix that splits an axis of length n, or 1 if no pass
-// is left. Large ones come first, so that blocks soon fit the cache.
-func nextRadix(n int, last bool) int {
-	if last {
-		n /= group
-	}
-	for _, radix := range [...]int{6, 5, 4, 3, 2} {
-		// 4·3 is cheaper than 6·2.
-		if n%radix == 0 && (radix != 6 || n%9 == 0 || bits.TrailingZeros(uint(n))%2 == 1) {
-			return radix
-		}
-	}
-	return 1
-}
+// NewTile is [NewTileOf] in double precision.
+func NewTile(size int) Tile { return NewTileOf[float64](size) }
 
-// NewTile returns a tile of zeros, placed to suit the cache: its planes start on
+// NewTileOf returns a tile of zeros, placed to suit the cache: its planes start on
 // cache lines, half a page apart, so that they never compete for one set.
-func NewTile(size int) Tile {
-	const line, page = 8, 512
+func NewTileOf[T Float](size int) TileOf[T] {
+	line, page := 64/sizeOf[T](), 4096/sizeOf[T]()
 	gap := (size+page/2-1)/page*page + page/2 + line
-	memory := make([]float64, line+gap+size)
-	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/8%line:]
-	return Tile{memory[:size:size], memory[gap:][:size:size]}
+	memory := make([]T, line+gap+size)
+	memory = memory[int(-uintptr(unsafe.Pointer(&memory[0]))%64)/sizeOf[T]():]
+	return TileOf[T]{memory[:size:size], memory[gap:][:size:size]}
 }
 
 // Transform replaces t by its discrete Fourier transform, in the plan's order.
 // For a spectrum to filter with, put a kernel in t.Re with its centre at index 0
 // and wrapped around.
-func (p *Plan) Transform(t Tile) {
+func (p *PlanOf[T]) Transform(t TileOf[T]) {
 	t = t.slice(0, p.size)
 	for i := range p.passes {
 		p.passes[i].split(t)
@@ -118,9 +121,9 @@ func (p *Plan) Transform(t Tile) {
 }
 
 // Restore undoes Transform, but for a factor of the tile's size.
-func (p *Plan) Restore(t Tile) {
+func (p *PlanOf[T]) Restore(t TileOf[T]) {
 	t = t.slice(0, p.size).swapped()
-	restoreGroups(t)
+	transformGroups(t)
 	for i := len(p.passes) - 1; i >= 0; i-- {
 		p.passes[i].merge(t)
 	}
@@ -128,31 +131,29 @@ func (p *Plan) Restore(t Tile) {
 
 // Filter multiplies t by a spectrum in the frequency domain. With the Transform
 // of a kernel, that is periodic convolution; no further scaling is needed.
-func (p *Plan) Filter(t, spectrum Tile) {
-	scale := 1 / float64(p.size)
+func (p *PlanOf[T]) Filter(t, spectrum TileOf[T]) {
+	scale := 1 / T(p.size)
 	filter(p.passes, t.slice(0, p.size), spectrum.slice(0, p.size), scale, scale)
 }
 
 // FilterAdjoint is Filter with the spectrum's conjugate: periodic correlation.
-func (p *Plan) FilterAdjoint(t, spectrum Tile) {
-	scale := 1 / float64(p.size)
+func (p *PlanOf[T]) FilterAdjoint(t, spectrum TileOf[T]) {
+	scale := 1 / T(p.size)
 	filter(p.passes, t.slice(0, p.size), spectrum.slice(0, p.size), scale, -scale)
 }
 
 // filter works depth first: a pass splits t into independent blocks, and each
 // makes the whole trip to the frequency domain and back while it is in cache.
-func filter(passes []pass, t, spectrum Tile, scaleRe, scaleIm float64) {
+func filter[T Float](passes []pass[T], t, spectrum TileOf[T], scaleRe, scaleIm T) {
 	if len(passes) == 0 {
 		core(t, spectrum, scaleRe, scaleIm)
 		return
 	}
-	first, block := &passes[0], len(t.Re)
-	if block > nearSize {
-		block = first.stride
-	}
+	first := &passes[0]
 	first.split(t)
-	for lo := 0; lo < len(t.Re); lo += block {
-		filter(passes[1:], t.slice(lo, block), spectrum.slice(lo, block), scaleRe, scaleIm)
+	for lo := 0; lo < len(t.Re); lo += first.batch {
+		n := min(first.batch, len(t.Re)-lo)
+		filter(passes[1:], t.slice(lo, n), spectrum.slice(lo, n), scaleRe, scaleIm)
 	}
 	first.merge(t.swapped())
 }

@@ -7,7 +7,6 @@ import (
 
 	algofft "github.com/cwbudde/algo-fft"
 
-	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
 )
@@ -29,7 +28,9 @@ func shifted(shape []int, i, k, sign int) (j int) {
 	return j
 }
 
-func TestFilterIsPeriodicConvolution(t *testing.T) {
+func TestFilterIsPeriodicConvolution(t *testing.T) { testutil.EachFamily(t, testFilter) }
+
+func testFilter(t *testing.T) {
 	for _, shape := range [][]int{{16}, {32}, {48}, {80}, {1920}, {1, 64}, {30, 16}, {64, 96}, {25, 144}, {36, 288}, {3, 8, 5, 32}} {
 		p := NewPlan(shape)
 		spectrum, taps := NewTile(p.size), map[int]complex128{0: 1, 1: -2i, p.size / 3: 3 + 1i, p.size - 3: 0.5}
@@ -54,24 +55,67 @@ func TestFilterIsPeriodicConvolution(t *testing.T) {
 	}
 }
 
-func TestAssemblyMatchesGo(t *testing.T) {
-	if !cpu.SIMD() {
-		t.Skip("no assembly runs here")
+func converted[T, From Float](t TileOf[From]) TileOf[T] {
+	c := NewTileOf[T](len(t.Re))
+	for i := range t.Re {
+		c.set(i, t.at(i))
 	}
-	got, want := randomTile(960, 1), randomTile(960, 1)
-	for radix := 2; radix <= 6; radix++ {
-		for _, p := range []pass{newPass(radix, 8*radix, 1), newPass(radix, 2*radix, 8)} {
-			p.split(got)
-			p.sweepGo(want, false)
-			sameTile(t, fmt.Sprint("split ", radix), got, want)
-			p.merge(got)
-			p.sweepGo(want, true)
-			sameTile(t, fmt.Sprint("merge ", radix), got, want)
+	return c
+}
+
+func TestAssemblyMatchesGo(t *testing.T) {
+	testutil.EachFamily(t, func(t *testing.T) {
+		testKernels[float64](t, 1e-14)
+		testKernels[float32](t, 1e-6)
+	})
+}
+
+func testKernels[T Float](t *testing.T, tolerance float64) {
+	same := func(what string, n int, kernel, twin func(TileOf[T])) {
+		got, want := converted[T](randomTile(n+group, 1)), converted[T](randomTile(n+group, 1))
+		kernel(got.slice(0, n))
+		twin(want.slice(0, n))
+		a, b := converted[float64](got), converted[float64](want)
+		testutil.Close(t, fmt.Sprint(what, n), slices.Concat(a.Re, a.Im), slices.Concat(b.Re, b.Im), tolerance)
+	}
+	for radix := 2; radix <= maxRadix; radix++ {
+		if nextRadix(radix, false) != radix {
+			continue
+		}
+		for _, p := range []pass[T]{newPass[T](radix, 32*radix, 1, lanes[T]()), newPass[T](radix, 3*radix, 32, lanes[T]())} {
+			same("split ", 192*radix, p.split, func(x TileOf[T]) { p.sweepGo(x, false) })
+			same("merge ", 192*radix, p.merge, func(x TileOf[T]) { p.sweepGo(x, true) })
 		}
 	}
-	core(got, randomTile(960, 2), 2, -3)
-	coreGo(want, randomTile(960, 2), 2, -3)
-	sameTile(t, "core", got, want)
+	for n := group; n <= 9*group; n += group {
+		by := converted[T](randomTile(n, 2))
+		same("core ", n, func(x TileOf[T]) { core(x, by, 2, -3) }, func(x TileOf[T]) { coreGo(x, by, 2, -3) })
+		same("groups ", n, transformGroups, transformGroupsGo)
+	}
+}
+
+// One spectrum serves both precisions, Restore undoes Transform, and sharing changes no bit.
+func TestPrecisionsAndSharingAgree(t *testing.T) {
+	testutil.EachFamily(t, func(t *testing.T) {
+		for _, shape := range [][]int{{9, 48}, {135, 16}, {3, 5760}, {360, 400}} {
+			double, single := NewPlan(shape), NewPlanOf[float32](shape)
+			x, spectrum := randomTile(double.size, 1), randomTile(double.size, 2)
+			shared, narrow := converted[float64](x), converted[float32](x)
+			double.Filter(x, spectrum)
+			double.FilterShared(shared, spectrum)
+			if !slices.Equal(x.Re, shared.Re) || !slices.Equal(x.Im, shared.Im) {
+				t.Errorf("%v: FilterShared differs from Filter", shape)
+			}
+			single.FilterShared(narrow, converted[float32](spectrum))
+			testutil.Close(t, fmt.Sprint(shape), converted[float64](narrow).Re, x.Re, 2e-6)
+			double.Transform(shared)
+			double.Restore(shared)
+			for i := range shared.Re {
+				shared.set(i, scaled(1/float64(double.size), shared.at(i)))
+			}
+			sameTile(t, fmt.Sprint("restored ", shape), shared, x)
+		}
+	})
 }
 
 func TestLength(t *testing.T) {

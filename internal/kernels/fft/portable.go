@@ -1,37 +1,79 @@
 package fft
 
-func (t Tile) at(i int) complex128 { return complex(t.Re[i], t.Im[i]) }
+import "math"
 
-func (t Tile) set(i int, z complex128) { t.Re[i], t.Im[i] = real(z), imag(z) }
+// goLanes is the width of the twiddles' vectors that the Go butterflies read.
+const goLanes = 4
+
+func (t TileOf[T]) at(i int) complex128 { return complex(float64(t.Re[i]), float64(t.Im[i])) }
+
+func (t TileOf[T]) set(i int, z complex128) { t.Re[i], t.Im[i] = T(real(z)), T(imag(z)) }
 
 func scaled(c float64, z complex128) complex128 { return complex(c*real(z), c*imag(z)) }
 
 func timesI(z complex128) complex128 { return complex(-imag(z), real(z)) }
 
 // sweepGo is the twin of the assembly's split and, with twiddleFirst, merge.
-func (p *pass) sweepGo(t Tile, twiddleFirst bool) {
-	butterflies := [...]func(re, im, w []float64, stride, run int, twiddleFirst bool){
-		2: radix2, 3: radix3, 4: radix4, 5: radix5, 6: radix6,
-	}[p.radix]
+func (p *pass[T]) sweepGo(t TileOf[T], twiddleFirst bool) {
 	for block := 0; block < len(t.Re); block += p.radix * p.stride {
-		w := p.twiddles
-		for i := block; i < block+p.stride; i += p.run {
-			butterflies(t.Re[i:], t.Im[i:], w, p.stride, p.run, twiddleFirst)
-			w = w[(p.radix-1)*2*lanes:]
+		for i, w := block, p.twiddles; len(w) > 0; i, w = i+p.run, w[p.twiddleSet():] {
+			switch re, im := t.Re[i:], t.Im[i:]; {
+			case p.lanes != goLanes || p.radix > 6:
+				p.anyRadix(TileOf[T]{re, im}, w, twiddleFirst)
+			case p.radix == 2:
+				radix2(re, im, w, p.stride, p.run, twiddleFirst)
+			case p.radix == 3:
+				radix3(re, im, w, p.stride, p.run, twiddleFirst)
+			case p.radix == 4:
+				radix4(re, im, w, p.stride, p.run, twiddleFirst)
+			case p.radix == 5:
+				radix5(re, im, w, p.stride, p.run, twiddleFirst)
+			default:
+				radix6(re, im, w, p.stride, p.run, twiddleFirst)
+			}
+		}
+	}
+}
+
+// anyRadix makes a run of butterflies from their definition, for a pass that was planned
+// for another family's kernels.
+func (p *pass[T]) anyRadix(t TileOf[T], w []T, twiddleFirst bool) {
+	var roots, in, before, after [maxRadix]complex128
+	for k := range p.radix {
+		sin, cos := math.Sincos(-2 * math.Pi * float64(k) / float64(p.radix))
+		roots[k], before[k], after[k] = complex(cos, sin), 1, 1
+	}
+	twiddles := &after
+	if twiddleFirst {
+		twiddles = &before
+	}
+	for i := range p.run {
+		for k := range p.radix {
+			if at := (k-1)*2*p.lanes + i%p.lanes; k > 0 {
+				twiddles[k] = complex(float64(w[at]), float64(w[at+p.lanes]))
+			}
+			in[k] = before[k] * t.at(i+k*p.stride)
+		}
+		for k := range p.radix {
+			var sum complex128
+			for j, z := range in[:p.radix] {
+				sum += z * roots[j*k%p.radix]
+			}
+			t.set(i+k*p.stride, after[k]*sum)
 		}
 	}
 }
 
 // twiddle returns the factor for a leg of butterfly i.
-func twiddle(w []float64, leg, i int) complex128 {
-	i = (leg-1)*2*lanes + i&(lanes-1)
-	return complex(w[i], w[i+lanes])
+func twiddle[T Float](w []T, leg, i int) complex128 {
+	i = (leg-1)*2*goLanes + i&(goLanes-1)
+	return complex(float64(w[i]), float64(w[i+goLanes]))
 }
 
-func radix2(re, im, w []float64, s, run int, twiddleFirst bool) {
+func radix2[T Float](re, im, w []T, s, run int, twiddleFirst bool) {
 	im = im[:len(re)]
 	for i := range run {
-		a, b := complex(re[i], im[i]), complex(re[i+s], im[i+s])
+		a, b := complex(float64(re[i]), float64(im[i])), complex(float64(re[i+s]), float64(im[i+s]))
 		if twiddleFirst {
 			b *= twiddle(w, 1, i)
 		}
@@ -39,7 +81,7 @@ func radix2(re, im, w []float64, s, run int, twiddleFirst bool) {
 		if !twiddleFirst {
 			b *= twiddle(w, 1, i)
 		}
-		re[i], im[i], re[i+s], im[i+s] = real(a), imag(a), real(b), imag(b)
+		re[i], im[i], re[i+s], im[i+s] = T(real(a)), T(imag(a)), T(real(b)), T(imag(b))
 	}
 }
 
@@ -50,11 +92,11 @@ func dft3(a, sum, difference complex128) (_, _, _ complex128) {
 	return a + sum, even - odd, even + odd
 }
 
-func radix3(re, im, w []float64, s, run int, twiddleFirst bool) {
-	im, w = im[:len(re)], w[:4*lanes]
+func radix3[T Float](re, im, w []T, s, run int, twiddleFirst bool) {
+	im, w = im[:len(re)], w[:4*goLanes]
 	for i := range run {
 		j, k := i+s, i+2*s
-		a, b, c := complex(re[i], im[i]), complex(re[j], im[j]), complex(re[k], im[k])
+		a, b, c := complex(float64(re[i]), float64(im[i])), complex(float64(re[j]), float64(im[j])), complex(float64(re[k]), float64(im[k]))
 		if twiddleFirst {
 			b, c = b*twiddle(w, 1, i), c*twiddle(w, 2, i)
 		}
@@ -62,8 +104,8 @@ func radix3(re, im, w []float64, s, run int, twiddleFirst bool) {
 		if !twiddleFirst {
 			b, c = b*twiddle(w, 1, i), c*twiddle(w, 2, i)
 		}
-		re[i], re[j], re[k] = real(a), real(b), real(c)
-		im[i], im[j], im[k] = imag(a), imag(b), imag(c)
+		re[i], re[j], re[k] = T(real(a)), T(real(b)), T(real(c))
+		im[i], im[j], im[k] = T(imag(a)), T(imag(b)), T(imag(c))
 	}
 }
 
@@ -72,32 +114,32 @@ func dft4(a, b, c, d complex128) (_, _, _, _ complex128) {
 	return a + b, c - d, a - b, c + d
 }
 
-func radix4(re, im, w []float64, s, run int, twiddleFirst bool) {
-	im, w = im[:len(re)], w[:6*lanes]
+func radix4[T Float](re, im, w []T, s, run int, twiddleFirst bool) {
+	im, w = im[:len(re)], w[:6*goLanes]
 	for i := range run {
 		j, k, l := i+s, i+2*s, i+3*s
-		a, b, c, d := complex(re[i], im[i]), complex(re[j], im[j]), complex(re[k], im[k]), complex(re[l], im[l])
+		a, b, c, d := complex(float64(re[i]), float64(im[i])), complex(float64(re[j]), float64(im[j])), complex(float64(re[k]), float64(im[k])), complex(float64(re[l]), float64(im[l]))
 		if twiddleFirst {
 			a, b, c, d = dft4(a, b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i))
 		} else {
 			a, b, c, d = dft4(a, b, c, d)
 			b, c, d = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i)
 		}
-		re[i], re[j], re[k], re[l] = real(a), real(b), real(c), real(d)
-		im[i], im[j], im[k], im[l] = imag(a), imag(b), imag(c), imag(d)
+		re[i], re[j], re[k], re[l] = T(real(a)), T(real(b)), T(real(c)), T(real(d))
+		im[i], im[j], im[k], im[l] = T(imag(a)), T(imag(b)), T(imag(c)), T(imag(d))
 	}
 }
 
-func radix5(re, im, w []float64, s, run int, twiddleFirst bool) {
+func radix5[T Float](re, im, w []T, s, run int, twiddleFirst bool) {
 	const (
 		cos1, sin1 = 0.30901699437494742410, 0.95105651629515357212  // of 72°
 		cos2, sin2 = -0.80901699437494742410, 0.58778525229247312917 // of 144°
 	)
-	im, w = im[:len(re)], w[:8*lanes]
+	im, w = im[:len(re)], w[:8*goLanes]
 	for i := range run {
 		j, k, l, m := i+s, i+2*s, i+3*s, i+4*s
-		a, b, c := complex(re[i], im[i]), complex(re[j], im[j]), complex(re[k], im[k])
-		d, e := complex(re[l], im[l]), complex(re[m], im[m])
+		a, b, c := complex(float64(re[i]), float64(im[i])), complex(float64(re[j]), float64(im[j])), complex(float64(re[k]), float64(im[k]))
+		d, e := complex(float64(re[l]), float64(im[l])), complex(float64(re[m]), float64(im[m]))
 		if twiddleFirst {
 			b, c, d, e = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i)
 		}
@@ -108,17 +150,17 @@ func radix5(re, im, w []float64, s, run int, twiddleFirst bool) {
 		if !twiddleFirst {
 			b, c, d, e = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i)
 		}
-		re[i], re[j], re[k], re[l], re[m] = real(a), real(b), real(c), real(d), real(e)
-		im[i], im[j], im[k], im[l], im[m] = imag(a), imag(b), imag(c), imag(d), imag(e)
+		re[i], re[j], re[k], re[l], re[m] = T(real(a)), T(real(b)), T(real(c)), T(real(d)), T(real(e))
+		im[i], im[j], im[k], im[l], im[m] = T(imag(a)), T(imag(b)), T(imag(c)), T(imag(d)), T(imag(e))
 	}
 }
 
-func radix6(re, im, w []float64, s, run int, twiddleFirst bool) {
-	im, w = im[:len(re)], w[:10*lanes]
+func radix6[T Float](re, im, w []T, s, run int, twiddleFirst bool) {
+	im, w = im[:len(re)], w[:10*goLanes]
 	for i := range run {
 		j, k, l, m, n := i+s, i+2*s, i+3*s, i+4*s, i+5*s
-		a, b, c := complex(re[i], im[i]), complex(re[j], im[j]), complex(re[k], im[k])
-		d, e, f := complex(re[l], im[l]), complex(re[m], im[m]), complex(re[n], im[n])
+		a, b, c := complex(float64(re[i]), float64(im[i])), complex(float64(re[j]), float64(im[j])), complex(float64(re[k]), float64(im[k]))
+		d, e, f := complex(float64(re[l]), float64(im[l])), complex(float64(re[m]), float64(im[m])), complex(float64(re[n]), float64(im[n]))
 		if twiddleFirst {
 			b, c, d, e, f = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i), f*twiddle(w, 5, i)
 		}
@@ -128,33 +170,22 @@ func radix6(re, im, w []float64, s, run int, twiddleFirst bool) {
 		if !twiddleFirst {
 			b, c, d, e, f = b*twiddle(w, 1, i), c*twiddle(w, 2, i), d*twiddle(w, 3, i), e*twiddle(w, 4, i), f*twiddle(w, 5, i)
 		}
-		re[i], re[j], re[k], re[l], re[m], re[n] = real(a), real(b), real(c), real(d), real(e), real(f)
-		im[i], im[j], im[k], im[l], im[m], im[n] = imag(a), imag(b), imag(c), imag(d), imag(e), imag(f)
+		re[i], re[j], re[k], re[l], re[m], re[n] = T(real(a)), T(real(b)), T(real(c)), T(real(d)), T(real(e)), T(real(f))
+		im[i], im[j], im[k], im[l], im[m], im[n] = T(imag(a)), T(imag(b)), T(imag(c)), T(imag(d)), T(imag(e)), T(imag(f))
 	}
 }
 
-// transformGroups transforms each group of 16, into the order that core expects.
-func transformGroups(t Tile) {
-	groupPass.split(t)
-	transformQuarters(t, 4, 1)
-}
-
-// restoreGroups is the transpose of transformGroups.
-func restoreGroups(t Tile) {
-	transformQuarters(t, 1, 4)
-	groupPass.merge(t)
-}
-
-// transformQuarters reads each group as a 4 × 4 matrix with the given strides,
-// transforms its rows, and writes them as columns.
-func transformQuarters(t Tile, row, column int) {
+// transformGroupsGo transforms each group of 16, as a 4 × 4 matrix: by columns and then by rows,
+// which it writes as columns. That leaves the frequencies in their natural order.
+func transformGroupsGo[T Float](t TileOf[T]) {
 	const last = group - 1 // As a mask, it spares the bounds checks.
+	kernelsOf[T]().groupPass.sweepGo(t, false)
 	for lo := 0; lo < len(t.Re); lo += group {
-		re, im := (*[group]float64)(t.Re[lo:]), (*[group]float64)(t.Im[lo:])
+		re, im := (*[group]T)(t.Re[lo:]), (*[group]T)(t.Im[lo:])
 		oldRe, oldIm := *re, *im
 		for k := range 4 {
-			at := func(j int) complex128 { return complex(oldRe[(k*row+j*column)&last], oldIm[(k*row+j*column)&last]) }
-			set := func(j int, v complex128) { re[(j*row+k*column)&last], im[(j*row+k*column)&last] = real(v), imag(v) }
+			at := func(j int) complex128 { return complex(float64(oldRe[(4*k+j)&last]), float64(oldIm[(4*k+j)&last])) }
+			set := func(j int, v complex128) { re[(4*j+k)&last], im[(4*j+k)&last] = T(real(v)), T(imag(v)) }
 			a, b, c, d := dft4(at(0), at(1), at(2), at(3))
 			set(0, a)
 			set(1, b)
@@ -164,18 +195,19 @@ func transformQuarters(t Tile, row, column int) {
 	}
 }
 
-func coreGo(t, spectrum Tile, scaleRe, scaleIm float64) {
-	groupPass.sweepGo(t, false)
+func coreGo[T Float](t, spectrum TileOf[T], scaleRe, scaleIm T) {
+	first := &kernelsOf[T]().groupPass
+	first.sweepGo(t, false)
 	for i := 0; i < len(t.Re); i += 4 {
-		re, im := (*[4]float64)(t.Re[i:]), (*[4]float64)(t.Im[i:])
-		first := i&^(group-1) + i/4%4
-		byRe, byIm := (*[13]float64)(spectrum.Re[first:]), (*[13]float64)(spectrum.Im[first:])
-		by := func(k int) complex128 { return complex(scaleRe*byRe[k], scaleIm*byIm[k]) }
-		a, b, c, d := dft4(complex(re[0], im[0]), complex(re[1], im[1]), complex(re[2], im[2]), complex(re[3], im[3]))
+		re, im := (*[4]T)(t.Re[i:]), (*[4]T)(t.Im[i:])
+		at := i&^(group-1) + i/4%4
+		byRe, byIm := (*[13]T)(spectrum.Re[at:]), (*[13]T)(spectrum.Im[at:])
+		by := func(k int) complex128 { return complex(float64(scaleRe*byRe[k]), float64(scaleIm*byIm[k])) }
+		a, b, c, d := dft4(complex(float64(re[0]), float64(im[0])), complex(float64(re[1]), float64(im[1])), complex(float64(re[2]), float64(im[2])), complex(float64(re[3]), float64(im[3])))
 		// Reading a transform backwards inverts it.
 		a, d, c, b = dft4(a*by(0), b*by(4), c*by(8), d*by(12))
-		re[0], re[1], re[2], re[3] = real(a), real(b), real(c), real(d)
-		im[0], im[1], im[2], im[3] = imag(a), imag(b), imag(c), imag(d)
+		re[0], re[1], re[2], re[3] = T(real(a)), T(real(b)), T(real(c)), T(real(d))
+		im[0], im[1], im[2], im[3] = T(imag(a)), T(imag(b)), T(imag(c)), T(imag(d))
 	}
-	groupPass.sweepGo(t.swapped(), true)
+	first.sweepGo(t.swapped(), true)
 }

@@ -2,35 +2,388 @@
 
 package fft
 
-//go:noescape
-func split2SIMD(re, im, twiddles []float64, stride, run int)
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func split2F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split2F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split2F64AVX2(re, im, twiddles, stride, run)
+}
 
 //go:noescape
-func merge2SIMD(re, im, twiddles []float64, stride, run int)
+func split2F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split3SIMD(re, im, twiddles []float64, stride, run int)
+func split2F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func merge2F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge2F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge2F64AVX2(re, im, twiddles, stride, run)
+}
 
 //go:noescape
-func merge3SIMD(re, im, twiddles []float64, stride, run int)
+func merge2F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split4SIMD(re, im, twiddles []float64, stride, run int)
+func merge2F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func split3F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split3F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split3F64AVX2(re, im, twiddles, stride, run)
+}
 
 //go:noescape
-func merge4SIMD(re, im, twiddles []float64, stride, run int)
+func split3F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split5SIMD(re, im, twiddles []float64, stride, run int)
+func split3F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func merge3F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge3F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge3F64AVX2(re, im, twiddles, stride, run)
+}
 
 //go:noescape
-func merge5SIMD(re, im, twiddles []float64, stride, run int)
+func merge3F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split6SIMD(re, im, twiddles []float64, stride, run int)
+func merge3F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func split4F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split4F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split4F64AVX2(re, im, twiddles, stride, run)
+}
 
 //go:noescape
-func merge6SIMD(re, im, twiddles []float64, stride, run int)
+func split4F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func coreSIMD(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)
+func split4F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func merge4F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge4F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge4F64AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge4F64AVX2(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge4F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func split5F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split5F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split5F64AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split5F64AVX2(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split5F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func merge5F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge5F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge5F64AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge5F64AVX2(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge5F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func split6F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split6F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split6F64AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split6F64AVX2(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split6F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func merge6F64SIMD(re, im, twiddles []float64, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge6F64AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge6F64AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge6F64AVX2(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge6F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func coreF64SIMD(re, im, byRe, byIm []float64, scaleRe, scaleIm float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		coreF64AVX512(re, im, byRe, byIm, scaleRe, scaleIm)
+		return
+	}
+	coreF64AVX2(re, im, byRe, byIm, scaleRe, scaleIm)
+}
+
+//go:noescape
+func coreF64AVX2(re, im, byRe, byIm []float64, scaleRe, scaleIm float64)
+
+//go:noescape
+func coreF64AVX512(re, im, byRe, byIm []float64, scaleRe, scaleIm float64)
+
+func transformGroupsF64SIMD(re, im []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		transformGroupsF64AVX512(re, im)
+		return
+	}
+	transformGroupsF64AVX2(re, im)
+}
+
+//go:noescape
+func transformGroupsF64AVX2(re, im []float64)
+
+//go:noescape
+func transformGroupsF64AVX512(re, im []float64)
+
+func split2F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split2F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split2F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split2F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split2F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func merge2F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge2F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge2F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge2F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge2F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func split3F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split3F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split3F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split3F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split3F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func merge3F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge3F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge3F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge3F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge3F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func split4F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split4F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split4F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split4F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split4F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func merge4F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge4F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge4F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge4F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge4F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func split5F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split5F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split5F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split5F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split5F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func merge5F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge5F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge5F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge5F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge5F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func split6F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		split6F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	split6F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func split6F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split6F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func merge6F32SIMD(re, im, twiddles []float32, stride, run int) {
+	if cpu.Kernels == cpu.AVX512 {
+		merge6F32AVX512(re, im, twiddles, stride, run)
+		return
+	}
+	merge6F32AVX2(re, im, twiddles, stride, run)
+}
+
+//go:noescape
+func merge6F32AVX2(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge6F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func coreF32SIMD(re, im, byRe, byIm []float32, scaleRe, scaleIm float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		coreF32AVX512(re, im, byRe, byIm, scaleRe, scaleIm)
+		return
+	}
+	coreF32AVX2(re, im, byRe, byIm, scaleRe, scaleIm)
+}
+
+//go:noescape
+func coreF32AVX2(re, im, byRe, byIm []float32, scaleRe, scaleIm float32)
+
+//go:noescape
+func coreF32AVX512(re, im, byRe, byIm []float32, scaleRe, scaleIm float32)
+
+func transformGroupsF32SIMD(re, im []float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		transformGroupsF32AVX512(re, im)
+		return
+	}
+	transformGroupsF32AVX2(re, im)
+}
+
+//go:noescape
+func transformGroupsF32AVX2(re, im []float32)
+
+//go:noescape
+func transformGroupsF32AVX512(re, im []float32)
+
+//go:noescape
+func split8F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge8F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split9F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge9F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split10F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge10F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split12F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func merge12F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func split8F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge8F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split9F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge9F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split10F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge10F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split12F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge12F32SIMD(re, im, twiddles []float32, stride, run int)

@@ -2,88 +2,90 @@
 
 #include "textflag.h"
 
-// func split2SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func split2F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·split2SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R8
-	LEAQ (AX)(BX*8), BX
+TEXT ·split2F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R8
-	LEAQ (AX)(SI*1), R9
+	MOVQ DX, R9
 
 run:
-	LEAQ (AX)(DI*8), R10
+	LEAQ (AX)(R8*8), R10
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (R8), Y3
-	VMOVUPD      32(R8), Y5
+	VMOVUPD      (R9), Y3
+	VMOVUPD      32(R9), Y5
 	VMULPD       Y0, Y3, Y6
 	VMULPD       Y0, Y5, Y0
 	VFNMADD231PD Y1, Y5, Y6
 	VFMADD231PD  Y1, Y3, Y0
 	VMOVUPD      Y4, (AX)
 	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y6, (AX)(SI*1)
-	VMOVUPD      Y0, (CX)(SI*1)
+	VMOVUPD      Y6, (AX)(DI*1)
+	VMOVUPD      Y0, (CX)(DI*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R8
-	CMPQ         AX, R9
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, SI
 	JCS          run
-	LEAQ         (AX)(SI*1), AX
-	LEAQ         (CX)(SI*1), CX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func merge2SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func merge2F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·merge2SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R8
-	LEAQ (AX)(BX*8), BX
+TEXT ·merge2F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R8
-	LEAQ (AX)(SI*1), R9
+	MOVQ DX, R9
 
 run:
-	LEAQ (AX)(DI*8), R10
+	LEAQ (AX)(R8*8), R10
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (R8), Y4
-	VMOVUPD      32(R8), Y5
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
 	VMULPD       Y2, Y4, Y6
 	VMULPD       Y2, Y5, Y2
 	VFNMADD231PD Y3, Y5, Y6
@@ -94,50 +96,51 @@ butterfly:
 	VSUBPD       Y2, Y1, Y1
 	VMOVUPD      Y3, (AX)
 	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y0, (AX)(SI*1)
-	VMOVUPD      Y1, (CX)(SI*1)
+	VMOVUPD      Y0, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R8
-	CMPQ         AX, R9
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, SI
 	JCS          run
-	LEAQ         (AX)(SI*1), AX
-	LEAQ         (CX)(SI*1), CX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func split3SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func split3F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·split3SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R8
-	LEAQ (AX)(BX*8), BX
+TEXT ·split3F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R8
-	LEAQ (AX)(SI*1), R9
+	MOVQ DX, R9
 
 run:
-	LEAQ (AX)(DI*8), R10
+	LEAQ (AX)(R8*8), R10
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
 	VADDPD       Y4, Y2, Y6
 	VSUBPD       Y4, Y2, Y2
 	VADDPD       Y5, Y3, Y4
@@ -152,33 +155,33 @@ butterfly:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R8), Y2
-	VMOVUPD      32(R8), Y6
+	VMOVUPD      (R9), Y2
+	VMOVUPD      32(R9), Y6
 	VMULPD       Y4, Y2, Y8
 	VMULPD       Y4, Y6, Y4
 	VFNMADD231PD Y1, Y6, Y8
 	VFMADD231PD  Y1, Y2, Y4
-	VMOVUPD      64(R8), Y1
-	VMOVUPD      96(R8), Y2
+	VMOVUPD      64(R9), Y1
+	VMOVUPD      96(R9), Y2
 	VMULPD       Y0, Y1, Y6
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y6
 	VFMADD231PD  Y3, Y1, Y0
 	VMOVUPD      Y5, (AX)
 	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y8, (AX)(SI*1)
-	VMOVUPD      Y4, (CX)(SI*1)
-	VMOVUPD      Y6, (AX)(SI*2)
-	VMOVUPD      Y0, (CX)(SI*2)
+	VMOVUPD      Y8, (AX)(DI*1)
+	VMOVUPD      Y4, (CX)(DI*1)
+	VMOVUPD      Y6, (AX)(DI*2)
+	VMOVUPD      Y0, (CX)(DI*2)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R8
-	CMPQ         AX, R9
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
 	JCS          run
-	LEAQ         (AX)(SI*2), AX
-	LEAQ         (CX)(SI*2), CX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -196,42 +199,43 @@ DATA constant1<>+16(SB)/8, $0x3febb67ae8584caa
 DATA constant1<>+24(SB)/8, $0x3febb67ae8584caa
 GLOBL constant1<>(SB), RODATA|NOPTR, $32
 
-// func merge3SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func merge3F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·merge3SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R8
-	LEAQ (AX)(BX*8), BX
+TEXT ·merge3F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R8
-	LEAQ (AX)(SI*1), R9
+	MOVQ DX, R9
 
 run:
-	LEAQ (AX)(DI*8), R10
+	LEAQ (AX)(R8*8), R10
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (R8), Y6
-	VMOVUPD      32(R8), Y7
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
 	VMULPD       Y2, Y6, Y8
 	VMULPD       Y2, Y7, Y2
 	VFNMADD231PD Y3, Y7, Y8
 	VFMADD231PD  Y3, Y6, Y2
-	VMOVUPD      64(R8), Y3
-	VMOVUPD      96(R8), Y6
+	VMOVUPD      64(R9), Y3
+	VMOVUPD      96(R9), Y6
 	VMULPD       Y4, Y3, Y7
 	VMULPD       Y4, Y6, Y4
 	VFNMADD231PD Y5, Y6, Y7
@@ -252,54 +256,55 @@ butterfly:
 	VSUBPD       Y3, Y1, Y1
 	VMOVUPD      Y4, (AX)
 	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y5, (AX)(SI*1)
-	VMOVUPD      Y1, (CX)(SI*1)
-	VMOVUPD      Y0, (AX)(SI*2)
-	VMOVUPD      Y2, (CX)(SI*2)
+	VMOVUPD      Y5, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y0, (AX)(DI*2)
+	VMOVUPD      Y2, (CX)(DI*2)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R8
-	CMPQ         AX, R9
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
 	JCS          run
-	LEAQ         (AX)(SI*2), AX
-	LEAQ         (CX)(SI*2), CX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func split4SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func split4F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·split4SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·split4F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R9
-	LEAQ (AX)(SI*1), R10
+	MOVQ DX, R10
 
 run:
-	LEAQ (AX)(DI*8), R11
+	LEAQ (AX)(R8*8), R11
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
 	VADDPD       Y4, Y0, Y8
 	VSUBPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y4
@@ -316,90 +321,91 @@ butterfly:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R9), Y2
-	VMOVUPD      32(R9), Y9
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y9
 	VMULPD       Y6, Y2, Y10
 	VMULPD       Y6, Y9, Y6
 	VFNMADD231PD Y1, Y9, Y10
 	VFMADD231PD  Y1, Y2, Y6
-	VMOVUPD      64(R9), Y1
-	VMOVUPD      96(R9), Y2
+	VMOVUPD      64(R10), Y1
+	VMOVUPD      96(R10), Y2
 	VMULPD       Y5, Y1, Y9
 	VMULPD       Y5, Y2, Y5
 	VFNMADD231PD Y4, Y2, Y9
 	VFMADD231PD  Y4, Y1, Y5
-	VMOVUPD      128(R9), Y1
-	VMOVUPD      160(R9), Y2
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
 	VMULPD       Y0, Y1, Y4
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y4
 	VFMADD231PD  Y3, Y1, Y0
 	VMOVUPD      Y7, (AX)
 	VMOVUPD      Y8, (CX)
-	VMOVUPD      Y10, (AX)(SI*1)
-	VMOVUPD      Y6, (CX)(SI*1)
-	VMOVUPD      Y9, (AX)(SI*2)
-	VMOVUPD      Y5, (CX)(SI*2)
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y0, (CX)(R8*1)
+	VMOVUPD      Y10, (AX)(DI*1)
+	VMOVUPD      Y6, (CX)(DI*1)
+	VMOVUPD      Y9, (AX)(DI*2)
+	VMOVUPD      Y5, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y0, (CX)(R9*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R9
-	CMPQ         AX, R10
+	ADDQ         $0x000000c0, R10
+	CMPQ         R10, SI
 	JCS          run
-	LEAQ         (AX)(R8*1), AX
-	LEAQ         (CX)(R8*1), CX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func merge4SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func merge4F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·merge4SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·merge4F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R9
-	LEAQ (AX)(SI*1), R10
+	MOVQ DX, R10
 
 run:
-	LEAQ (AX)(DI*8), R11
+	LEAQ (AX)(R8*8), R11
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
-	VMOVUPD      (R9), Y8
-	VMOVUPD      32(R9), Y9
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
 	VMULPD       Y2, Y8, Y10
 	VMULPD       Y2, Y9, Y2
 	VFNMADD231PD Y3, Y9, Y10
 	VFMADD231PD  Y3, Y8, Y2
-	VMOVUPD      64(R9), Y3
-	VMOVUPD      96(R9), Y8
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y8
 	VMULPD       Y4, Y3, Y9
 	VMULPD       Y4, Y8, Y4
 	VFNMADD231PD Y5, Y8, Y9
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R9), Y3
-	VMOVUPD      160(R9), Y5
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
 	VMULPD       Y6, Y3, Y8
 	VMULPD       Y6, Y5, Y6
 	VFNMADD231PD Y7, Y5, Y8
@@ -422,58 +428,59 @@ butterfly:
 	VSUBPD       Y7, Y1, Y1
 	VMOVUPD      Y6, (AX)
 	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y8, (AX)(SI*1)
-	VMOVUPD      Y1, (CX)(SI*1)
-	VMOVUPD      Y3, (AX)(SI*2)
-	VMOVUPD      Y5, (CX)(SI*2)
-	VMOVUPD      Y0, (AX)(R8*1)
-	VMOVUPD      Y2, (CX)(R8*1)
+	VMOVUPD      Y8, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y3, (AX)(DI*2)
+	VMOVUPD      Y5, (CX)(DI*2)
+	VMOVUPD      Y0, (AX)(R9*1)
+	VMOVUPD      Y2, (CX)(R9*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R9
-	CMPQ         AX, R10
+	ADDQ         $0x000000c0, R10
+	CMPQ         R10, SI
 	JCS          run
-	LEAQ         (AX)(R8*1), AX
-	LEAQ         (CX)(R8*1), CX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func split5SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func split5F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·split5SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·split5F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R9
-	LEAQ (AX)(SI*1), R10
+	MOVQ DX, R10
 
 run:
-	LEAQ (AX)(DI*8), R11
+	LEAQ (AX)(R8*8), R11
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
-	VMOVUPD      (AX)(SI*4), Y8
-	VMOVUPD      (CX)(SI*4), Y9
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
 	VADDPD       Y8, Y2, Y10
 	VSUBPD       Y8, Y2, Y2
 	VADDPD       Y9, Y3, Y8
@@ -512,49 +519,49 @@ butterfly:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R9), Y2
-	VMOVUPD      32(R9), Y11
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y11
 	VMULPD       Y5, Y2, Y12
 	VMULPD       Y5, Y11, Y5
 	VFNMADD231PD Y4, Y11, Y12
 	VFMADD231PD  Y4, Y2, Y5
-	VMOVUPD      64(R9), Y2
-	VMOVUPD      96(R9), Y4
+	VMOVUPD      64(R10), Y2
+	VMOVUPD      96(R10), Y4
 	VMULPD       Y7, Y2, Y11
 	VMULPD       Y7, Y4, Y7
 	VFNMADD231PD Y1, Y4, Y11
 	VFMADD231PD  Y1, Y2, Y7
-	VMOVUPD      128(R9), Y1
-	VMOVUPD      160(R9), Y2
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
 	VMULPD       Y0, Y1, Y4
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y4
 	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      192(R9), Y1
-	VMOVUPD      224(R9), Y2
+	VMOVUPD      192(R10), Y1
+	VMOVUPD      224(R10), Y2
 	VMULPD       Y6, Y1, Y3
 	VMULPD       Y6, Y2, Y6
 	VFNMADD231PD Y9, Y2, Y3
 	VFMADD231PD  Y9, Y1, Y6
 	VMOVUPD      Y8, (AX)
 	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y12, (AX)(SI*1)
-	VMOVUPD      Y5, (CX)(SI*1)
-	VMOVUPD      Y11, (AX)(SI*2)
-	VMOVUPD      Y7, (CX)(SI*2)
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y0, (CX)(R8*1)
-	VMOVUPD      Y3, (AX)(SI*4)
-	VMOVUPD      Y6, (CX)(SI*4)
+	VMOVUPD      Y12, (AX)(DI*1)
+	VMOVUPD      Y5, (CX)(DI*1)
+	VMOVUPD      Y11, (AX)(DI*2)
+	VMOVUPD      Y7, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      Y3, (AX)(DI*4)
+	VMOVUPD      Y6, (CX)(DI*4)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         AX, R10
+	ADDQ         $0x00000100, R10
+	CMPQ         R10, SI
 	JCS          run
-	LEAQ         (AX)(SI*4), AX
-	LEAQ         (CX)(SI*4), CX
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -590,58 +597,59 @@ DATA constant6<>+16(SB)/8, $0x3fe1e3779b97f4a8
 DATA constant6<>+24(SB)/8, $0x3fe1e3779b97f4a8
 GLOBL constant6<>(SB), RODATA|NOPTR, $32
 
-// func merge5SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func merge5F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·merge5SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·merge5F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R9
-	LEAQ (AX)(SI*1), R10
+	MOVQ DX, R10
 
 run:
-	LEAQ (AX)(DI*8), R11
+	LEAQ (AX)(R8*8), R11
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
-	VMOVUPD      (AX)(SI*4), Y8
-	VMOVUPD      (CX)(SI*4), Y9
-	VMOVUPD      (R9), Y10
-	VMOVUPD      32(R9), Y11
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (R10), Y10
+	VMOVUPD      32(R10), Y11
 	VMULPD       Y2, Y10, Y12
 	VMULPD       Y2, Y11, Y2
 	VFNMADD231PD Y3, Y11, Y12
 	VFMADD231PD  Y3, Y10, Y2
-	VMOVUPD      64(R9), Y3
-	VMOVUPD      96(R9), Y10
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y10
 	VMULPD       Y4, Y3, Y11
 	VMULPD       Y4, Y10, Y4
 	VFNMADD231PD Y5, Y10, Y11
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R9), Y3
-	VMOVUPD      160(R9), Y5
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
 	VMULPD       Y6, Y3, Y10
 	VMULPD       Y6, Y5, Y6
 	VFNMADD231PD Y7, Y5, Y10
 	VFMADD231PD  Y7, Y3, Y6
-	VMOVUPD      192(R9), Y3
-	VMOVUPD      224(R9), Y5
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y5
 	VMULPD       Y8, Y3, Y7
 	VMULPD       Y8, Y5, Y8
 	VFNMADD231PD Y9, Y5, Y7
@@ -686,62 +694,63 @@ butterfly:
 	VSUBPD       Y5, Y1, Y1
 	VMOVUPD      Y9, (AX)
 	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y4, (AX)(SI*1)
-	VMOVUPD      Y3, (CX)(SI*1)
-	VMOVUPD      Y6, (AX)(SI*2)
-	VMOVUPD      Y1, (CX)(SI*2)
-	VMOVUPD      Y0, (AX)(R8*1)
-	VMOVUPD      Y2, (CX)(R8*1)
-	VMOVUPD      Y7, (AX)(SI*4)
-	VMOVUPD      Y8, (CX)(SI*4)
+	VMOVUPD      Y4, (AX)(DI*1)
+	VMOVUPD      Y3, (CX)(DI*1)
+	VMOVUPD      Y6, (AX)(DI*2)
+	VMOVUPD      Y1, (CX)(DI*2)
+	VMOVUPD      Y0, (AX)(R9*1)
+	VMOVUPD      Y2, (CX)(R9*1)
+	VMOVUPD      Y7, (AX)(DI*4)
+	VMOVUPD      Y8, (CX)(DI*4)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         AX, R10
+	ADDQ         $0x00000100, R10
+	CMPQ         R10, SI
 	JCS          run
-	LEAQ         (AX)(SI*4), AX
-	LEAQ         (CX)(SI*4), CX
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func split6SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func split6F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·split6SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·split6F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R10
-	LEAQ (AX)(SI*1), R11
+	MOVQ DX, R11
 
 run:
-	LEAQ (AX)(DI*8), R12
+	LEAQ (AX)(R8*8), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
-	VMOVUPD      (AX)(SI*4), Y8
-	VMOVUPD      (CX)(SI*4), Y9
-	VMOVUPD      (AX)(R9*1), Y10
-	VMOVUPD      (CX)(R9*1), Y11
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (AX)(R10*1), Y10
+	VMOVUPD      (CX)(R10*1), Y11
 	VADDPD       Y6, Y0, Y12
 	VSUBPD       Y6, Y0, Y0
 	VADDPD       Y7, Y1, Y6
@@ -782,122 +791,123 @@ butterfly:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y7
+	VMOVUPD      (R11), Y2
+	VMOVUPD      32(R11), Y7
 	VMULPD       Y4, Y2, Y14
 	VMULPD       Y4, Y7, Y4
 	VFNMADD231PD Y1, Y7, Y14
 	VFMADD231PD  Y1, Y2, Y4
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
+	VMOVUPD      64(R11), Y1
+	VMOVUPD      96(R11), Y2
 	VMULPD       Y8, Y1, Y7
 	VMULPD       Y8, Y2, Y8
 	VFNMADD231PD Y11, Y2, Y7
 	VFMADD231PD  Y11, Y1, Y8
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
+	VMOVUPD      128(R11), Y1
+	VMOVUPD      160(R11), Y2
 	VMULPD       Y5, Y1, Y11
 	VMULPD       Y5, Y2, Y5
 	VFNMADD231PD Y12, Y2, Y11
 	VFMADD231PD  Y12, Y1, Y5
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
+	VMOVUPD      192(R11), Y1
+	VMOVUPD      224(R11), Y2
 	VMULPD       Y9, Y1, Y12
 	VMULPD       Y9, Y2, Y9
 	VFNMADD231PD Y6, Y2, Y12
 	VFMADD231PD  Y6, Y1, Y9
-	VMOVUPD      256(R10), Y1
-	VMOVUPD      288(R10), Y2
+	VMOVUPD      256(R11), Y1
+	VMOVUPD      288(R11), Y2
 	VMULPD       Y0, Y1, Y6
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y6
 	VFMADD231PD  Y3, Y1, Y0
 	VMOVUPD      Y10, (AX)
 	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y14, (AX)(SI*1)
-	VMOVUPD      Y4, (CX)(SI*1)
-	VMOVUPD      Y7, (AX)(SI*2)
-	VMOVUPD      Y8, (CX)(SI*2)
-	VMOVUPD      Y11, (AX)(R8*1)
-	VMOVUPD      Y5, (CX)(R8*1)
-	VMOVUPD      Y12, (AX)(SI*4)
-	VMOVUPD      Y9, (CX)(SI*4)
-	VMOVUPD      Y6, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      Y14, (AX)(DI*1)
+	VMOVUPD      Y4, (CX)(DI*1)
+	VMOVUPD      Y7, (AX)(DI*2)
+	VMOVUPD      Y8, (CX)(DI*2)
+	VMOVUPD      Y11, (AX)(R9*1)
+	VMOVUPD      Y5, (CX)(R9*1)
+	VMOVUPD      Y12, (AX)(DI*4)
+	VMOVUPD      Y9, (CX)(DI*4)
+	VMOVUPD      Y6, (AX)(R10*1)
+	VMOVUPD      Y0, (CX)(R10*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R10
-	CMPQ         AX, R11
+	ADDQ         $0x00000140, R11
+	CMPQ         R11, SI
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func merge6SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// func merge6F64AVX2(re []float64, im []float64, twiddles []float64, stride int, run int)
 // Requires: AVX, FMA3
-TEXT ·merge6SIMD(SB), NOSPLIT, $0-88
-	MOVQ re_base+0(FP), AX
-	MOVQ im_base+24(FP), CX
-	MOVQ twiddles_base+48(FP), DX
-	MOVQ re_len+8(FP), BX
-	MOVQ stride+72(FP), SI
-	MOVQ run+80(FP), DI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), R8
-	LEAQ (SI)(SI*4), R9
-	LEAQ (AX)(BX*8), BX
+TEXT ·merge6F64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
 
 block:
-	MOVQ DX, R10
-	LEAQ (AX)(SI*1), R11
+	MOVQ DX, R11
 
 run:
-	LEAQ (AX)(DI*8), R12
+	LEAQ (AX)(R8*8), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(SI*1), Y2
-	VMOVUPD      (CX)(SI*1), Y3
-	VMOVUPD      (AX)(SI*2), Y4
-	VMOVUPD      (CX)(SI*2), Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      (CX)(R8*1), Y7
-	VMOVUPD      (AX)(SI*4), Y8
-	VMOVUPD      (CX)(SI*4), Y9
-	VMOVUPD      (AX)(R9*1), Y10
-	VMOVUPD      (CX)(R9*1), Y11
-	VMOVUPD      (R10), Y12
-	VMOVUPD      32(R10), Y13
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (AX)(R10*1), Y10
+	VMOVUPD      (CX)(R10*1), Y11
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
 	VMULPD       Y2, Y12, Y14
 	VMULPD       Y2, Y13, Y2
 	VFNMADD231PD Y3, Y13, Y14
 	VFMADD231PD  Y3, Y12, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y12
+	VMOVUPD      64(R11), Y3
+	VMOVUPD      96(R11), Y12
 	VMULPD       Y4, Y3, Y13
 	VMULPD       Y4, Y12, Y4
 	VFNMADD231PD Y5, Y12, Y13
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y5
+	VMOVUPD      128(R11), Y3
+	VMOVUPD      160(R11), Y5
 	VMULPD       Y6, Y3, Y12
 	VMULPD       Y6, Y5, Y6
 	VFNMADD231PD Y7, Y5, Y12
 	VFMADD231PD  Y7, Y3, Y6
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y5
+	VMOVUPD      192(R11), Y3
+	VMOVUPD      224(R11), Y5
 	VMULPD       Y8, Y3, Y7
 	VMULPD       Y8, Y5, Y8
 	VFNMADD231PD Y9, Y5, Y7
 	VFMADD231PD  Y9, Y3, Y8
-	VMOVUPD      256(R10), Y3
-	VMOVUPD      288(R10), Y5
+	VMOVUPD      256(R11), Y3
+	VMOVUPD      288(R11), Y5
 	VMULPD       Y10, Y3, Y9
 	VMULPD       Y10, Y5, Y10
 	VFNMADD231PD Y11, Y5, Y9
@@ -944,48 +954,53 @@ butterfly:
 	VSUBPD       Y6, Y1, Y1
 	VMOVUPD      Y12, (AX)
 	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y7, (AX)(SI*1)
-	VMOVUPD      Y1, (CX)(SI*1)
-	VMOVUPD      Y3, (AX)(SI*2)
-	VMOVUPD      Y8, (CX)(SI*2)
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y11, (CX)(R8*1)
-	VMOVUPD      Y10, (AX)(SI*4)
-	VMOVUPD      Y5, (CX)(SI*4)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, (CX)(R9*1)
+	VMOVUPD      Y7, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y3, (AX)(DI*2)
+	VMOVUPD      Y8, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y11, (CX)(R9*1)
+	VMOVUPD      Y10, (AX)(DI*4)
+	VMOVUPD      Y5, (CX)(DI*4)
+	VMOVUPD      Y0, (AX)(R10*1)
+	VMOVUPD      Y2, (CX)(R10*1)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R10
-	CMPQ         AX, R11
+	ADDQ         $0x00000140, R11
+	CMPQ         R11, SI
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
 	RET
 
-// func coreSIMD(re []float64, im []float64, twiddles []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
+// func coreF64AVX2(re []float64, im []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
 // Requires: AVX, FMA3
-TEXT ·coreSIMD(SB), NOSPLIT, $0-136
-	MOVQ twiddles_base+48(FP), AX
-	MOVQ re_base+0(FP), CX
-	MOVQ im_base+24(FP), DX
-	MOVQ re_len+8(FP), BX
-	LEAQ (CX)(BX*8), BX
+TEXT ·coreF64AVX2(SB), NOSPLIT, $0-112
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	CMPQ AX, CX
+	JEQ  done32
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*8), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*8), BX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(CX*8), SI
 
-split:
-	VMOVUPD      (CX), Y0
-	VMOVUPD      (DX), Y1
-	VMOVUPD      32(CX), Y2
-	VMOVUPD      32(DX), Y3
-	VMOVUPD      64(CX), Y4
-	VMOVUPD      64(DX), Y5
-	VMOVUPD      96(CX), Y6
-	VMOVUPD      96(DX), Y7
+split32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (BX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(BX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(BX), Y7
 	VADDPD       Y4, Y0, Y8
 	VSUBPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y4
@@ -1002,20 +1017,20 @@ split:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (AX), Y2
-	VMOVUPD      32(AX), Y9
+	VMOVUPD      twiddle0F64<>+0(SB), Y2
+	VMOVUPD      twiddle1F64<>+0(SB), Y9
 	VMULPD       Y6, Y2, Y10
 	VMULPD       Y6, Y9, Y6
 	VFNMADD231PD Y1, Y9, Y10
 	VFMADD231PD  Y1, Y2, Y6
-	VMOVUPD      64(AX), Y1
-	VMOVUPD      96(AX), Y2
+	VMOVUPD      twiddle2F64<>+0(SB), Y1
+	VMOVUPD      twiddle3F64<>+0(SB), Y2
 	VMULPD       Y5, Y1, Y9
 	VMULPD       Y5, Y2, Y5
 	VFNMADD231PD Y4, Y2, Y9
 	VFMADD231PD  Y4, Y1, Y5
-	VMOVUPD      128(AX), Y1
-	VMOVUPD      160(AX), Y2
+	VMOVUPD      twiddle4F64<>+0(SB), Y1
+	VMOVUPD      twiddle5F64<>+0(SB), Y2
 	VMULPD       Y0, Y1, Y4
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y4
@@ -1036,36 +1051,40 @@ split:
 	VUNPCKHPD    Y0, Y5, Y0
 	VINSERTF128  $0x01, X0, Y6, Y5
 	VPERM2F128   $0x31, Y0, Y6, Y0
-	VMOVUPD      Y3, (CX)
-	VMOVUPD      Y10, (DX)
-	VMOVUPD      Y7, 32(CX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y1, 64(CX)
-	VMOVUPD      Y4, 64(DX)
-	VMOVUPD      Y2, 96(CX)
-	VMOVUPD      Y0, 96(DX)
-	ADDQ         $0x00000080, CX
+	VMOVUPD      Y3, (DX)
+	VMOVUPD      Y10, (BX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y5, 32(BX)
+	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y4, 64(BX)
+	VMOVUPD      Y2, 96(DX)
+	VMOVUPD      Y0, 96(BX)
 	ADDQ         $0x00000080, DX
-	CMPQ         CX, BX
-	JCS          split
-	MOVQ         byRe_base+72(FP), CX
-	MOVQ         byIm_base+96(FP), DX
-	VBROADCASTSD scaleRe+120(FP), Y0
-	VBROADCASTSD scaleIm+128(FP), Y1
-	MOVQ         re_base+0(FP), BX
-	MOVQ         im_base+24(FP), SI
-	MOVQ         re_len+8(FP), DI
-	LEAQ         (BX)(DI*8), DI
+	ADDQ         $0x00000080, BX
+	CMPQ         DX, SI
+	JCS          split32
+	MOVQ         byRe_base+48(FP), DX
+	LEAQ         (DX)(AX*8), DX
+	MOVQ         byIm_base+72(FP), BX
+	LEAQ         (BX)(AX*8), BX
+	VBROADCASTSD scaleRe+96(FP), Y0
+	VBROADCASTSD scaleIm+104(FP), Y1
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*8), SI
+	MOVQ         im_base+24(FP), DI
+	LEAQ         (DI)(AX*8), DI
+	MOVQ         re_base+0(FP), R8
+	LEAQ         (R8)(CX*8), R8
 
-multiply:
-	VMOVUPD      (BX), Y2
-	VMOVUPD      (SI), Y3
-	VMOVUPD      32(BX), Y4
-	VMOVUPD      32(SI), Y5
-	VMOVUPD      64(BX), Y6
-	VMOVUPD      64(SI), Y7
-	VMOVUPD      96(BX), Y8
-	VMOVUPD      96(SI), Y9
+multiply32:
+	VMOVUPD      (SI), Y2
+	VMOVUPD      (DI), Y3
+	VMOVUPD      32(SI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      64(SI), Y6
+	VMOVUPD      64(DI), Y7
+	VMOVUPD      96(SI), Y8
+	VMOVUPD      96(DI), Y9
 	VADDPD       Y6, Y2, Y10
 	VSUBPD       Y6, Y2, Y2
 	VADDPD       Y7, Y3, Y6
@@ -1082,32 +1101,32 @@ multiply:
 	VSUBPD       Y5, Y2, Y2
 	VADDPD       Y4, Y3, Y5
 	VSUBPD       Y4, Y3, Y3
-	VMULPD       (CX), Y0, Y4
-	VMULPD       (DX), Y1, Y11
+	VMULPD       (DX), Y0, Y4
+	VMULPD       (BX), Y1, Y11
 	VMULPD       Y9, Y4, Y12
 	VMULPD       Y9, Y11, Y9
 	VFNMADD231PD Y10, Y11, Y12
 	VFMADD231PD  Y10, Y4, Y9
-	VMULPD       32(CX), Y0, Y4
-	VMULPD       32(DX), Y1, Y10
+	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y1, Y10
 	VMULPD       Y8, Y4, Y11
 	VMULPD       Y8, Y10, Y8
 	VFNMADD231PD Y3, Y10, Y11
 	VFMADD231PD  Y3, Y4, Y8
-	VMULPD       64(CX), Y0, Y3
-	VMULPD       64(DX), Y1, Y4
+	VMULPD       64(DX), Y0, Y3
+	VMULPD       64(BX), Y1, Y4
 	VMULPD       Y7, Y3, Y10
 	VMULPD       Y7, Y4, Y7
 	VFNMADD231PD Y6, Y4, Y10
 	VFMADD231PD  Y6, Y3, Y7
-	VMULPD       96(CX), Y0, Y3
-	VMULPD       96(DX), Y1, Y4
+	VMULPD       96(DX), Y0, Y3
+	VMULPD       96(BX), Y1, Y4
 	VMULPD       Y2, Y3, Y6
 	VMULPD       Y2, Y4, Y2
 	VFNMADD231PD Y5, Y4, Y6
 	VFMADD231PD  Y5, Y3, Y2
-	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
 	VADDPD       Y7, Y9, Y3
 	VSUBPD       Y7, Y9, Y4
 	VADDPD       Y10, Y12, Y5
@@ -1124,32 +1143,34 @@ multiply:
 	VSUBPD       Y6, Y4, Y4
 	VADDPD       Y2, Y7, Y6
 	VSUBPD       Y2, Y7, Y2
-	VMOVUPD      Y9, (BX)
-	VMOVUPD      Y10, (SI)
-	VMOVUPD      Y2, 32(BX)
-	VMOVUPD      Y8, 32(SI)
-	VMOVUPD      Y5, 64(BX)
-	VMOVUPD      Y3, 64(SI)
-	VMOVUPD      Y6, 96(BX)
-	VMOVUPD      Y4, 96(SI)
-	ADDQ         $0x00000080, BX
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      Y2, 32(SI)
+	VMOVUPD      Y8, 32(DI)
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      Y3, 64(DI)
+	VMOVUPD      Y6, 96(SI)
+	VMOVUPD      Y4, 96(DI)
 	ADDQ         $0x00000080, SI
-	CMPQ         BX, DI
-	JCS          multiply
-	MOVQ         im_base+24(FP), CX
-	MOVQ         re_base+0(FP), DX
-	MOVQ         re_len+8(FP), BX
-	LEAQ         (CX)(BX*8), BX
+	ADDQ         $0x00000080, DI
+	CMPQ         SI, R8
+	JCS          multiply32
+	MOVQ         im_base+24(FP), DX
+	LEAQ         (DX)(AX*8), DX
+	MOVQ         re_base+0(FP), BX
+	LEAQ         (BX)(AX*8), AX
+	MOVQ         im_base+24(FP), BX
+	LEAQ         (BX)(CX*8), CX
 
-merge:
-	VMOVUPD      (CX), Y0
-	VMOVUPD      (DX), Y1
-	VMOVUPD      32(CX), Y2
-	VMOVUPD      32(DX), Y3
-	VMOVUPD      64(CX), Y4
-	VMOVUPD      64(DX), Y5
-	VMOVUPD      96(CX), Y6
-	VMOVUPD      96(DX), Y7
+merge32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(AX), Y7
 	VUNPCKLPD    Y2, Y0, Y8
 	VUNPCKLPD    Y6, Y4, Y9
 	VINSERTF128  $0x01, X9, Y8, Y10
@@ -1166,20 +1187,20 @@ merge:
 	VUNPCKHPD    Y7, Y5, Y3
 	VINSERTF128  $0x01, X3, Y1, Y5
 	VPERM2F128   $0x31, Y3, Y1, Y1
-	VMOVUPD      (AX), Y3
-	VMOVUPD      32(AX), Y6
+	VMOVUPD      twiddle0F64<>+0(SB), Y3
+	VMOVUPD      twiddle1F64<>+0(SB), Y6
 	VMULPD       Y4, Y3, Y7
 	VMULPD       Y4, Y6, Y4
 	VFNMADD231PD Y5, Y6, Y7
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      64(AX), Y3
-	VMOVUPD      96(AX), Y5
+	VMOVUPD      twiddle2F64<>+0(SB), Y3
+	VMOVUPD      twiddle3F64<>+0(SB), Y5
 	VMULPD       Y8, Y3, Y6
 	VMULPD       Y8, Y5, Y8
 	VFNMADD231PD Y2, Y5, Y6
 	VFMADD231PD  Y2, Y3, Y8
-	VMOVUPD      128(AX), Y2
-	VMOVUPD      160(AX), Y3
+	VMOVUPD      twiddle4F64<>+0(SB), Y2
+	VMOVUPD      twiddle5F64<>+0(SB), Y3
 	VMULPD       Y0, Y2, Y5
 	VMULPD       Y0, Y3, Y0
 	VFNMADD231PD Y1, Y3, Y5
@@ -1200,17 +1221,9445 @@ merge:
 	VSUBPD       Y0, Y2, Y0
 	VADDPD       Y5, Y6, Y2
 	VSUBPD       Y5, Y6, Y5
-	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y8, (DX)
-	VMOVUPD      Y7, 32(CX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y1, 64(CX)
-	VMOVUPD      Y3, 64(DX)
-	VMOVUPD      Y0, 96(CX)
-	VMOVUPD      Y2, 96(DX)
-	ADDQ         $0x00000080, CX
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y2, 96(AX)
 	ADDQ         $0x00000080, DX
-	CMPQ         CX, BX
-	JCS          merge
+	ADDQ         $0x00000080, AX
+	CMPQ         DX, CX
+	JCS          merge32
+
+done32:
+	VZEROUPPER
+	RET
+
+DATA twiddle0F64<>+0(SB)/8, $0x3ff0000000000000
+DATA twiddle0F64<>+8(SB)/8, $0x3fed906bcf328d46
+DATA twiddle0F64<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA twiddle0F64<>+24(SB)/8, $0x3fd87de2a6aea964
+DATA twiddle0F64<>+32(SB)/8, $0x3ff0000000000000
+DATA twiddle0F64<>+40(SB)/8, $0x3fed906bcf328d46
+DATA twiddle0F64<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA twiddle0F64<>+56(SB)/8, $0x3fd87de2a6aea964
+GLOBL twiddle0F64<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle1F64<>+0(SB)/8, $0x8000000000000000
+DATA twiddle1F64<>+8(SB)/8, $0xbfd87de2a6aea963
+DATA twiddle1F64<>+16(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle1F64<>+24(SB)/8, $0xbfed906bcf328d46
+DATA twiddle1F64<>+32(SB)/8, $0x8000000000000000
+DATA twiddle1F64<>+40(SB)/8, $0xbfd87de2a6aea963
+DATA twiddle1F64<>+48(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle1F64<>+56(SB)/8, $0xbfed906bcf328d46
+GLOBL twiddle1F64<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle2F64<>+0(SB)/8, $0x3ff0000000000000
+DATA twiddle2F64<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA twiddle2F64<>+16(SB)/8, $0x3c91a62633145c00
+DATA twiddle2F64<>+24(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle2F64<>+32(SB)/8, $0x3ff0000000000000
+DATA twiddle2F64<>+40(SB)/8, $0x3fe6a09e667f3bcd
+DATA twiddle2F64<>+48(SB)/8, $0x3c91a62633145c00
+DATA twiddle2F64<>+56(SB)/8, $0xbfe6a09e667f3bcc
+GLOBL twiddle2F64<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle3F64<>+0(SB)/8, $0x8000000000000000
+DATA twiddle3F64<>+8(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle3F64<>+16(SB)/8, $0xbff0000000000000
+DATA twiddle3F64<>+24(SB)/8, $0xbfe6a09e667f3bcd
+DATA twiddle3F64<>+32(SB)/8, $0x8000000000000000
+DATA twiddle3F64<>+40(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle3F64<>+48(SB)/8, $0xbff0000000000000
+DATA twiddle3F64<>+56(SB)/8, $0xbfe6a09e667f3bcd
+GLOBL twiddle3F64<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle4F64<>+0(SB)/8, $0x3ff0000000000000
+DATA twiddle4F64<>+8(SB)/8, $0x3fd87de2a6aea964
+DATA twiddle4F64<>+16(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle4F64<>+24(SB)/8, $0xbfed906bcf328d47
+DATA twiddle4F64<>+32(SB)/8, $0x3ff0000000000000
+DATA twiddle4F64<>+40(SB)/8, $0x3fd87de2a6aea964
+DATA twiddle4F64<>+48(SB)/8, $0xbfe6a09e667f3bcc
+DATA twiddle4F64<>+56(SB)/8, $0xbfed906bcf328d47
+GLOBL twiddle4F64<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle5F64<>+0(SB)/8, $0x8000000000000000
+DATA twiddle5F64<>+8(SB)/8, $0xbfed906bcf328d46
+DATA twiddle5F64<>+16(SB)/8, $0xbfe6a09e667f3bcd
+DATA twiddle5F64<>+24(SB)/8, $0x3fd87de2a6aea961
+DATA twiddle5F64<>+32(SB)/8, $0x8000000000000000
+DATA twiddle5F64<>+40(SB)/8, $0xbfed906bcf328d46
+DATA twiddle5F64<>+48(SB)/8, $0xbfe6a09e667f3bcd
+DATA twiddle5F64<>+56(SB)/8, $0x3fd87de2a6aea961
+GLOBL twiddle5F64<>(SB), RODATA|NOPTR, $64
+
+// func transformGroupsF64AVX2(re []float64, im []float64)
+// Requires: AVX, FMA3
+TEXT ·transformGroupsF64AVX2(SB), NOSPLIT, $0-48
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	CMPQ AX, CX
+	JEQ  done32
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*8), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*8), AX
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(CX*8), CX
+
+group32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(AX), Y7
+	VADDPD       Y4, Y0, Y8
+	VSUBPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y4
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y5
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y5, Y8, Y7
+	VSUBPD       Y5, Y8, Y5
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      twiddle0F64<>+0(SB), Y2
+	VMOVUPD      twiddle1F64<>+0(SB), Y9
+	VMULPD       Y6, Y2, Y10
+	VMULPD       Y6, Y9, Y6
+	VFNMADD231PD Y1, Y9, Y10
+	VFMADD231PD  Y1, Y2, Y6
+	VMOVUPD      twiddle2F64<>+0(SB), Y1
+	VMOVUPD      twiddle3F64<>+0(SB), Y2
+	VMULPD       Y5, Y1, Y9
+	VMULPD       Y5, Y2, Y5
+	VFNMADD231PD Y4, Y2, Y9
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      twiddle4F64<>+0(SB), Y1
+	VMOVUPD      twiddle5F64<>+0(SB), Y2
+	VMULPD       Y0, Y1, Y4
+	VMULPD       Y0, Y2, Y0
+	VFNMADD231PD Y3, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y0
+	VUNPCKLPD    Y10, Y7, Y1
+	VUNPCKLPD    Y4, Y9, Y2
+	VINSERTF128  $0x01, X2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VUNPCKHPD    Y10, Y7, Y2
+	VUNPCKHPD    Y4, Y9, Y4
+	VINSERTF128  $0x01, X4, Y2, Y7
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VUNPCKLPD    Y6, Y8, Y4
+	VUNPCKLPD    Y0, Y5, Y9
+	VINSERTF128  $0x01, X9, Y4, Y10
+	VPERM2F128   $0x31, Y9, Y4, Y4
+	VUNPCKHPD    Y6, Y8, Y6
+	VUNPCKHPD    Y0, Y5, Y0
+	VINSERTF128  $0x01, X0, Y6, Y5
+	VPERM2F128   $0x31, Y0, Y6, Y0
+	VADDPD       Y1, Y3, Y6
+	VSUBPD       Y1, Y3, Y1
+	VADDPD       Y4, Y10, Y3
+	VSUBPD       Y4, Y10, Y4
+	VADDPD       Y2, Y7, Y8
+	VSUBPD       Y2, Y7, Y2
+	VADDPD       Y0, Y5, Y7
+	VSUBPD       Y0, Y5, Y0
+	VADDPD       Y8, Y6, Y5
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y7, Y3, Y8
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y0, Y1, Y7
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       Y2, Y4, Y1
+	VSUBPD       Y2, Y4, Y2
+	VMOVUPD      Y5, (DX)
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y1, 96(AX)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, AX
+	CMPQ         DX, CX
+	JCS          group32
+
+done32:
+	VZEROUPPER
+	RET
+
+// func split2F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split2F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPD      (R9), Y3
+	VMOVUPD      32(R9), Y5
+	VMULPS       Y0, Y3, Y6
+	VMULPS       Y0, Y5, Y0
+	VFNMADD231PS Y1, Y5, Y6
+	VFMADD231PS  Y1, Y3, Y0
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y6, (AX)(DI*1)
+	VMOVUPD      Y0, (CX)(DI*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge2F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge2F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	VMULPS       Y2, Y4, Y6
+	VMULPS       Y2, Y5, Y2
+	VFNMADD231PS Y3, Y5, Y6
+	VFMADD231PS  Y3, Y4, Y2
+	VADDPS       Y6, Y0, Y3
+	VSUBPS       Y6, Y0, Y0
+	VADDPS       Y2, Y1, Y4
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPD      Y3, (AX)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y0, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split3F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split3F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y0, Y6, Y5
+	VADDPS       Y1, Y4, Y7
+	VFMADD231PS  constant7<>+0(SB), Y6, Y0
+	VFMADD231PS  constant7<>+0(SB), Y4, Y1
+	VMULPS       constant8<>+0(SB), Y2, Y2
+	VMULPS       constant8<>+0(SB), Y3, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPD      (R9), Y2
+	VMOVUPD      32(R9), Y6
+	VMULPS       Y4, Y2, Y8
+	VMULPS       Y4, Y6, Y4
+	VFNMADD231PS Y1, Y6, Y8
+	VFMADD231PS  Y1, Y2, Y4
+	VMOVUPD      64(R9), Y1
+	VMOVUPD      96(R9), Y2
+	VMULPS       Y0, Y1, Y6
+	VMULPS       Y0, Y2, Y0
+	VFNMADD231PS Y3, Y2, Y6
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      Y7, (CX)
+	VMOVUPD      Y8, (AX)(DI*1)
+	VMOVUPD      Y4, (CX)(DI*1)
+	VMOVUPD      Y6, (AX)(DI*2)
+	VMOVUPD      Y0, (CX)(DI*2)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant7<>+0(SB)/8, $0xbf000000bf000000
+DATA constant7<>+8(SB)/8, $0xbf000000bf000000
+DATA constant7<>+16(SB)/8, $0xbf000000bf000000
+DATA constant7<>+24(SB)/8, $0xbf000000bf000000
+GLOBL constant7<>(SB), RODATA|NOPTR, $32
+
+DATA constant8<>+0(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant8<>+8(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant8<>+16(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant8<>+24(SB)/8, $0x3f5db3d73f5db3d7
+GLOBL constant8<>(SB), RODATA|NOPTR, $32
+
+// func merge3F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge3F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VMULPS       Y2, Y6, Y8
+	VMULPS       Y2, Y7, Y2
+	VFNMADD231PS Y3, Y7, Y8
+	VFMADD231PS  Y3, Y6, Y2
+	VMOVUPD      64(R9), Y3
+	VMOVUPD      96(R9), Y6
+	VMULPS       Y4, Y3, Y7
+	VMULPS       Y4, Y6, Y4
+	VFNMADD231PS Y5, Y6, Y7
+	VFMADD231PS  Y5, Y3, Y4
+	VADDPS       Y7, Y8, Y3
+	VSUBPS       Y7, Y8, Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y0, Y3, Y4
+	VADDPS       Y1, Y6, Y7
+	VFMADD231PS  constant7<>+0(SB), Y3, Y0
+	VFMADD231PS  constant7<>+0(SB), Y6, Y1
+	VMULPS       constant8<>+0(SB), Y5, Y3
+	VMULPS       constant8<>+0(SB), Y2, Y2
+	VADDPS       Y2, Y0, Y5
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y7, (CX)
+	VMOVUPD      Y5, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y0, (AX)(DI*2)
+	VMOVUPD      Y2, (CX)(DI*2)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split4F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split4F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VADDPS       Y4, Y0, Y8
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y4
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y5, Y8, Y7
+	VSUBPS       Y5, Y8, Y5
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y3, Y0, Y6
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y9
+	VMULPS       Y6, Y2, Y10
+	VMULPS       Y6, Y9, Y6
+	VFNMADD231PS Y1, Y9, Y10
+	VFMADD231PS  Y1, Y2, Y6
+	VMOVUPD      64(R10), Y1
+	VMOVUPD      96(R10), Y2
+	VMULPS       Y5, Y1, Y9
+	VMULPS       Y5, Y2, Y5
+	VFNMADD231PS Y4, Y2, Y9
+	VFMADD231PS  Y4, Y1, Y5
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
+	VMULPS       Y0, Y1, Y4
+	VMULPS       Y0, Y2, Y0
+	VFNMADD231PS Y3, Y2, Y4
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y7, (AX)
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      Y10, (AX)(DI*1)
+	VMOVUPD      Y6, (CX)(DI*1)
+	VMOVUPD      Y9, (AX)(DI*2)
+	VMOVUPD      Y5, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y0, (CX)(R9*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x000000c0, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge4F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge4F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
+	VMULPS       Y2, Y8, Y10
+	VMULPS       Y2, Y9, Y2
+	VFNMADD231PS Y3, Y9, Y10
+	VFMADD231PS  Y3, Y8, Y2
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y8
+	VMULPS       Y4, Y3, Y9
+	VMULPS       Y4, Y8, Y4
+	VFNMADD231PS Y5, Y8, Y9
+	VFMADD231PS  Y5, Y3, Y4
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
+	VMULPS       Y6, Y3, Y8
+	VMULPS       Y6, Y5, Y6
+	VFNMADD231PS Y7, Y5, Y8
+	VFMADD231PS  Y7, Y3, Y6
+	VADDPS       Y9, Y0, Y3
+	VSUBPS       Y9, Y0, Y0
+	VADDPS       Y4, Y1, Y5
+	VSUBPS       Y4, Y1, Y1
+	VADDPS       Y8, Y10, Y4
+	VSUBPS       Y8, Y10, Y7
+	VADDPS       Y6, Y2, Y8
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VADDPS       Y8, Y5, Y4
+	VSUBPS       Y8, Y5, Y5
+	VADDPS       Y2, Y0, Y8
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y7, Y1, Y2
+	VSUBPS       Y7, Y1, Y1
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y8, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y3, (AX)(DI*2)
+	VMOVUPD      Y5, (CX)(DI*2)
+	VMOVUPD      Y0, (AX)(R9*1)
+	VMOVUPD      Y2, (CX)(R9*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x000000c0, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split5F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split5F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VADDPS       Y8, Y2, Y10
+	VSUBPS       Y8, Y2, Y2
+	VADDPS       Y9, Y3, Y8
+	VSUBPS       Y9, Y3, Y3
+	VADDPS       Y6, Y4, Y9
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y5, Y6
+	VSUBPS       Y7, Y5, Y5
+	VMULPS       constant9<>+0(SB), Y2, Y7
+	VMULPS       constant9<>+0(SB), Y3, Y11
+	VFMADD231PS  constant10<>+0(SB), Y4, Y7
+	VFMADD231PS  constant10<>+0(SB), Y5, Y11
+	VMULPS       constant10<>+0(SB), Y2, Y2
+	VMULPS       constant10<>+0(SB), Y3, Y3
+	VFMADD231PS  constant11<>+0(SB), Y4, Y2
+	VFMADD231PS  constant11<>+0(SB), Y5, Y3
+	VADDPS       Y9, Y10, Y4
+	VSUBPS       Y9, Y10, Y5
+	VADDPS       Y6, Y8, Y9
+	VSUBPS       Y6, Y8, Y6
+	VADDPS       Y0, Y4, Y8
+	VADDPS       Y1, Y9, Y10
+	VFMADD231PS  constant12<>+0(SB), Y4, Y0
+	VFMADD231PS  constant12<>+0(SB), Y9, Y1
+	VMULPS       constant13<>+0(SB), Y5, Y4
+	VMULPS       constant13<>+0(SB), Y6, Y5
+	VADDPS       Y4, Y0, Y6
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y4
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y11, Y6, Y5
+	VSUBPS       Y11, Y6, Y6
+	VADDPS       Y7, Y4, Y9
+	VSUBPS       Y7, Y4, Y4
+	VADDPS       Y3, Y0, Y7
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y11
+	VMULPS       Y5, Y2, Y12
+	VMULPS       Y5, Y11, Y5
+	VFNMADD231PS Y4, Y11, Y12
+	VFMADD231PS  Y4, Y2, Y5
+	VMOVUPD      64(R10), Y2
+	VMOVUPD      96(R10), Y4
+	VMULPS       Y7, Y2, Y11
+	VMULPS       Y7, Y4, Y7
+	VFNMADD231PS Y1, Y4, Y11
+	VFMADD231PS  Y1, Y2, Y7
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
+	VMULPS       Y0, Y1, Y4
+	VMULPS       Y0, Y2, Y0
+	VFNMADD231PS Y3, Y2, Y4
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      192(R10), Y1
+	VMOVUPD      224(R10), Y2
+	VMULPS       Y6, Y1, Y3
+	VMULPS       Y6, Y2, Y6
+	VFNMADD231PS Y9, Y2, Y3
+	VFMADD231PS  Y9, Y1, Y6
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y10, (CX)
+	VMOVUPD      Y12, (AX)(DI*1)
+	VMOVUPD      Y5, (CX)(DI*1)
+	VMOVUPD      Y11, (AX)(DI*2)
+	VMOVUPD      Y7, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      Y3, (AX)(DI*4)
+	VMOVUPD      Y6, (CX)(DI*4)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000100, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant9<>+0(SB)/8, $0x3f7378713f737871
+DATA constant9<>+8(SB)/8, $0x3f7378713f737871
+DATA constant9<>+16(SB)/8, $0x3f7378713f737871
+DATA constant9<>+24(SB)/8, $0x3f7378713f737871
+GLOBL constant9<>(SB), RODATA|NOPTR, $32
+
+DATA constant10<>+0(SB)/8, $0x3f1679183f167918
+DATA constant10<>+8(SB)/8, $0x3f1679183f167918
+DATA constant10<>+16(SB)/8, $0x3f1679183f167918
+DATA constant10<>+24(SB)/8, $0x3f1679183f167918
+GLOBL constant10<>(SB), RODATA|NOPTR, $32
+
+DATA constant11<>+0(SB)/8, $0xbf737871bf737871
+DATA constant11<>+8(SB)/8, $0xbf737871bf737871
+DATA constant11<>+16(SB)/8, $0xbf737871bf737871
+DATA constant11<>+24(SB)/8, $0xbf737871bf737871
+GLOBL constant11<>(SB), RODATA|NOPTR, $32
+
+DATA constant12<>+0(SB)/8, $0xbe800000be800000
+DATA constant12<>+8(SB)/8, $0xbe800000be800000
+DATA constant12<>+16(SB)/8, $0xbe800000be800000
+DATA constant12<>+24(SB)/8, $0xbe800000be800000
+GLOBL constant12<>(SB), RODATA|NOPTR, $32
+
+DATA constant13<>+0(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant13<>+8(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant13<>+16(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant13<>+24(SB)/8, $0x3f0f1bbd3f0f1bbd
+GLOBL constant13<>(SB), RODATA|NOPTR, $32
+
+// func merge5F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge5F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (R10), Y10
+	VMOVUPD      32(R10), Y11
+	VMULPS       Y2, Y10, Y12
+	VMULPS       Y2, Y11, Y2
+	VFNMADD231PS Y3, Y11, Y12
+	VFMADD231PS  Y3, Y10, Y2
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y10
+	VMULPS       Y4, Y3, Y11
+	VMULPS       Y4, Y10, Y4
+	VFNMADD231PS Y5, Y10, Y11
+	VFMADD231PS  Y5, Y3, Y4
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
+	VMULPS       Y6, Y3, Y10
+	VMULPS       Y6, Y5, Y6
+	VFNMADD231PS Y7, Y5, Y10
+	VFMADD231PS  Y7, Y3, Y6
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y5
+	VMULPS       Y8, Y3, Y7
+	VMULPS       Y8, Y5, Y8
+	VFNMADD231PS Y9, Y5, Y7
+	VFMADD231PS  Y9, Y3, Y8
+	VADDPS       Y7, Y12, Y3
+	VSUBPS       Y7, Y12, Y5
+	VADDPS       Y8, Y2, Y7
+	VSUBPS       Y8, Y2, Y2
+	VADDPS       Y10, Y11, Y8
+	VSUBPS       Y10, Y11, Y9
+	VADDPS       Y6, Y4, Y10
+	VSUBPS       Y6, Y4, Y4
+	VMULPS       constant9<>+0(SB), Y5, Y6
+	VMULPS       constant9<>+0(SB), Y2, Y11
+	VFMADD231PS  constant10<>+0(SB), Y9, Y6
+	VFMADD231PS  constant10<>+0(SB), Y4, Y11
+	VMULPS       constant10<>+0(SB), Y5, Y5
+	VMULPS       constant10<>+0(SB), Y2, Y2
+	VFMADD231PS  constant11<>+0(SB), Y9, Y5
+	VFMADD231PS  constant11<>+0(SB), Y4, Y2
+	VADDPS       Y8, Y3, Y4
+	VSUBPS       Y8, Y3, Y3
+	VADDPS       Y10, Y7, Y8
+	VSUBPS       Y10, Y7, Y7
+	VADDPS       Y0, Y4, Y9
+	VADDPS       Y1, Y8, Y10
+	VFMADD231PS  constant12<>+0(SB), Y4, Y0
+	VFMADD231PS  constant12<>+0(SB), Y8, Y1
+	VMULPS       constant13<>+0(SB), Y3, Y3
+	VMULPS       constant13<>+0(SB), Y7, Y4
+	VADDPS       Y3, Y0, Y7
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y4, Y1, Y3
+	VSUBPS       Y4, Y1, Y1
+	VADDPS       Y11, Y7, Y4
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y6, Y3, Y8
+	VSUBPS       Y6, Y3, Y3
+	VADDPS       Y2, Y0, Y6
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y5, Y1, Y2
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      Y10, (CX)
+	VMOVUPD      Y4, (AX)(DI*1)
+	VMOVUPD      Y3, (CX)(DI*1)
+	VMOVUPD      Y6, (AX)(DI*2)
+	VMOVUPD      Y1, (CX)(DI*2)
+	VMOVUPD      Y0, (AX)(R9*1)
+	VMOVUPD      Y2, (CX)(R9*1)
+	VMOVUPD      Y7, (AX)(DI*4)
+	VMOVUPD      Y8, (CX)(DI*4)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000100, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split6F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·split6F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (AX)(R10*1), Y10
+	VMOVUPD      (CX)(R10*1), Y11
+	VADDPS       Y6, Y0, Y12
+	VSUBPS       Y6, Y0, Y0
+	VADDPS       Y7, Y1, Y6
+	VSUBPS       Y7, Y1, Y1
+	VADDPS       Y10, Y4, Y7
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y11, Y5, Y10
+	VSUBPS       Y11, Y5, Y5
+	VADDPS       Y2, Y8, Y11
+	VSUBPS       Y2, Y8, Y2
+	VADDPS       Y3, Y9, Y8
+	VSUBPS       Y3, Y9, Y3
+	VADDPS       Y11, Y7, Y9
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y8, Y10, Y11
+	VSUBPS       Y8, Y10, Y8
+	VADDPS       Y12, Y9, Y10
+	VADDPS       Y6, Y11, Y13
+	VFMADD231PS  constant7<>+0(SB), Y9, Y12
+	VFMADD231PS  constant7<>+0(SB), Y11, Y6
+	VMULPS       constant8<>+0(SB), Y7, Y7
+	VMULPS       constant8<>+0(SB), Y8, Y8
+	VADDPS       Y8, Y12, Y9
+	VSUBPS       Y8, Y12, Y8
+	VADDPS       Y7, Y6, Y11
+	VSUBPS       Y7, Y6, Y6
+	VADDPS       Y2, Y4, Y7
+	VSUBPS       Y2, Y4, Y2
+	VADDPS       Y3, Y5, Y4
+	VSUBPS       Y3, Y5, Y3
+	VADDPS       Y0, Y7, Y5
+	VADDPS       Y1, Y4, Y12
+	VFMADD231PS  constant7<>+0(SB), Y7, Y0
+	VFMADD231PS  constant7<>+0(SB), Y4, Y1
+	VMULPS       constant8<>+0(SB), Y2, Y2
+	VMULPS       constant8<>+0(SB), Y3, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPD      (R11), Y2
+	VMOVUPD      32(R11), Y7
+	VMULPS       Y4, Y2, Y14
+	VMULPS       Y4, Y7, Y4
+	VFNMADD231PS Y1, Y7, Y14
+	VFMADD231PS  Y1, Y2, Y4
+	VMOVUPD      64(R11), Y1
+	VMOVUPD      96(R11), Y2
+	VMULPS       Y8, Y1, Y7
+	VMULPS       Y8, Y2, Y8
+	VFNMADD231PS Y11, Y2, Y7
+	VFMADD231PS  Y11, Y1, Y8
+	VMOVUPD      128(R11), Y1
+	VMOVUPD      160(R11), Y2
+	VMULPS       Y5, Y1, Y11
+	VMULPS       Y5, Y2, Y5
+	VFNMADD231PS Y12, Y2, Y11
+	VFMADD231PS  Y12, Y1, Y5
+	VMOVUPD      192(R11), Y1
+	VMOVUPD      224(R11), Y2
+	VMULPS       Y9, Y1, Y12
+	VMULPS       Y9, Y2, Y9
+	VFNMADD231PS Y6, Y2, Y12
+	VFMADD231PS  Y6, Y1, Y9
+	VMOVUPD      256(R11), Y1
+	VMOVUPD      288(R11), Y2
+	VMULPS       Y0, Y1, Y6
+	VMULPS       Y0, Y2, Y0
+	VFNMADD231PS Y3, Y2, Y6
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y14, (AX)(DI*1)
+	VMOVUPD      Y4, (CX)(DI*1)
+	VMOVUPD      Y7, (AX)(DI*2)
+	VMOVUPD      Y8, (CX)(DI*2)
+	VMOVUPD      Y11, (AX)(R9*1)
+	VMOVUPD      Y5, (CX)(R9*1)
+	VMOVUPD      Y12, (AX)(DI*4)
+	VMOVUPD      Y9, (CX)(DI*4)
+	VMOVUPD      Y6, (AX)(R10*1)
+	VMOVUPD      Y0, (CX)(R10*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000140, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge6F32AVX2(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, FMA3
+TEXT ·merge6F32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      (AX)(DI*1), Y2
+	VMOVUPD      (CX)(DI*1), Y3
+	VMOVUPD      (AX)(DI*2), Y4
+	VMOVUPD      (CX)(DI*2), Y5
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      (CX)(R9*1), Y7
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (CX)(DI*4), Y9
+	VMOVUPD      (AX)(R10*1), Y10
+	VMOVUPD      (CX)(R10*1), Y11
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VMULPS       Y2, Y12, Y14
+	VMULPS       Y2, Y13, Y2
+	VFNMADD231PS Y3, Y13, Y14
+	VFMADD231PS  Y3, Y12, Y2
+	VMOVUPD      64(R11), Y3
+	VMOVUPD      96(R11), Y12
+	VMULPS       Y4, Y3, Y13
+	VMULPS       Y4, Y12, Y4
+	VFNMADD231PS Y5, Y12, Y13
+	VFMADD231PS  Y5, Y3, Y4
+	VMOVUPD      128(R11), Y3
+	VMOVUPD      160(R11), Y5
+	VMULPS       Y6, Y3, Y12
+	VMULPS       Y6, Y5, Y6
+	VFNMADD231PS Y7, Y5, Y12
+	VFMADD231PS  Y7, Y3, Y6
+	VMOVUPD      192(R11), Y3
+	VMOVUPD      224(R11), Y5
+	VMULPS       Y8, Y3, Y7
+	VMULPS       Y8, Y5, Y8
+	VFNMADD231PS Y9, Y5, Y7
+	VFMADD231PS  Y9, Y3, Y8
+	VMOVUPD      256(R11), Y3
+	VMOVUPD      288(R11), Y5
+	VMULPS       Y10, Y3, Y9
+	VMULPS       Y10, Y5, Y10
+	VFNMADD231PS Y11, Y5, Y9
+	VFMADD231PS  Y11, Y3, Y10
+	VADDPS       Y12, Y0, Y3
+	VSUBPS       Y12, Y0, Y0
+	VADDPS       Y6, Y1, Y5
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y9, Y13, Y6
+	VSUBPS       Y9, Y13, Y9
+	VADDPS       Y10, Y4, Y11
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y14, Y7, Y10
+	VSUBPS       Y14, Y7, Y7
+	VADDPS       Y2, Y8, Y12
+	VSUBPS       Y2, Y8, Y2
+	VADDPS       Y10, Y6, Y8
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y12, Y11, Y10
+	VSUBPS       Y12, Y11, Y11
+	VADDPS       Y3, Y8, Y12
+	VADDPS       Y5, Y10, Y13
+	VFMADD231PS  constant7<>+0(SB), Y8, Y3
+	VFMADD231PS  constant7<>+0(SB), Y10, Y5
+	VMULPS       constant8<>+0(SB), Y6, Y6
+	VMULPS       constant8<>+0(SB), Y11, Y8
+	VADDPS       Y8, Y3, Y10
+	VSUBPS       Y8, Y3, Y3
+	VADDPS       Y6, Y5, Y8
+	VSUBPS       Y6, Y5, Y5
+	VADDPS       Y7, Y9, Y6
+	VSUBPS       Y7, Y9, Y7
+	VADDPS       Y2, Y4, Y9
+	VSUBPS       Y2, Y4, Y2
+	VADDPS       Y0, Y6, Y4
+	VADDPS       Y1, Y9, Y11
+	VFMADD231PS  constant7<>+0(SB), Y6, Y0
+	VFMADD231PS  constant7<>+0(SB), Y9, Y1
+	VMULPS       constant8<>+0(SB), Y7, Y6
+	VMULPS       constant8<>+0(SB), Y2, Y2
+	VADDPS       Y2, Y0, Y7
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y6, Y1, Y2
+	VSUBPS       Y6, Y1, Y1
+	VMOVUPD      Y12, (AX)
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y7, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      Y3, (AX)(DI*2)
+	VMOVUPD      Y8, (CX)(DI*2)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y11, (CX)(R9*1)
+	VMOVUPD      Y10, (AX)(DI*4)
+	VMOVUPD      Y5, (CX)(DI*4)
+	VMOVUPD      Y0, (AX)(R10*1)
+	VMOVUPD      Y2, (CX)(R10*1)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000140, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func coreF32AVX2(re []float32, im []float32, byRe []float32, byIm []float32, scaleRe float32, scaleIm float32)
+// Requires: AVX, FMA3
+TEXT ·coreF32AVX2(SB), NOSPLIT, $0-104
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-32, DX
+	CMPQ AX, DX
+	JEQ  done32
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(DX*4), DI
+
+split32:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (SI), Y1
+	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(SI), Y3
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(SI), Y5
+	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(SI), Y7
+	VINSERTF128  $0x01, X4, Y0, Y8
+	VPERM2F128   $0x31, Y4, Y0, Y0
+	VINSERTF128  $0x01, X6, Y2, Y4
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VINSERTF128  $0x01, X5, Y1, Y6
+	VPERM2F128   $0x31, Y5, Y1, Y1
+	VINSERTF128  $0x01, X7, Y3, Y5
+	VPERM2F128   $0x31, Y7, Y3, Y3
+	VADDPS       Y4, Y8, Y7
+	VSUBPS       Y4, Y8, Y4
+	VADDPS       Y5, Y6, Y8
+	VSUBPS       Y5, Y6, Y5
+	VADDPS       Y2, Y0, Y6
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y6, Y7, Y3
+	VSUBPS       Y6, Y7, Y6
+	VADDPS       Y2, Y8, Y7
+	VSUBPS       Y2, Y8, Y2
+	VADDPS       Y1, Y4, Y8
+	VSUBPS       Y1, Y4, Y1
+	VADDPS       Y0, Y5, Y4
+	VSUBPS       Y0, Y5, Y0
+	VMOVUPD      twiddle0F32<>+0(SB), Y5
+	VMOVUPD      twiddle1F32<>+0(SB), Y9
+	VMULPS       Y8, Y5, Y10
+	VMULPS       Y8, Y9, Y8
+	VFNMADD231PS Y0, Y9, Y10
+	VFMADD231PS  Y0, Y5, Y8
+	VMOVUPD      twiddle2F32<>+0(SB), Y0
+	VMOVUPD      twiddle3F32<>+0(SB), Y5
+	VMULPS       Y6, Y0, Y9
+	VMULPS       Y6, Y5, Y6
+	VFNMADD231PS Y2, Y5, Y9
+	VFMADD231PS  Y2, Y0, Y6
+	VMOVUPD      twiddle4F32<>+0(SB), Y0
+	VMOVUPD      twiddle5F32<>+0(SB), Y2
+	VMULPS       Y1, Y0, Y5
+	VMULPS       Y1, Y2, Y1
+	VFNMADD231PS Y4, Y2, Y5
+	VFMADD231PS  Y4, Y0, Y1
+	VUNPCKLPS    Y10, Y3, Y0
+	VUNPCKLPS    Y5, Y9, Y2
+	VUNPCKLPD    Y2, Y0, Y4
+	VUNPCKHPD    Y2, Y0, Y0
+	VUNPCKHPS    Y10, Y3, Y2
+	VUNPCKHPS    Y5, Y9, Y3
+	VUNPCKLPD    Y3, Y2, Y5
+	VUNPCKHPD    Y3, Y2, Y2
+	VUNPCKLPS    Y8, Y7, Y3
+	VUNPCKLPS    Y1, Y6, Y9
+	VUNPCKLPD    Y9, Y3, Y10
+	VUNPCKHPD    Y9, Y3, Y3
+	VUNPCKHPS    Y8, Y7, Y7
+	VUNPCKHPS    Y1, Y6, Y1
+	VUNPCKLPD    Y1, Y7, Y6
+	VUNPCKHPD    Y1, Y7, Y1
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y5, 64(BX)
+	VMOVUPD      Y6, 64(SI)
+	VMOVUPD      Y2, 96(BX)
+	VMOVUPD      Y1, 96(SI)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, SI
+	CMPQ         BX, DI
+	JCS          split32
+	MOVQ         byRe_base+48(FP), BX
+	LEAQ         (BX)(AX*4), BX
+	MOVQ         byIm_base+72(FP), SI
+	LEAQ         (SI)(AX*4), SI
+	VBROADCASTSS scaleRe+96(FP), Y0
+	VBROADCASTSS scaleIm+100(FP), Y1
+	MOVQ         re_base+0(FP), DI
+	LEAQ         (DI)(AX*4), DI
+	MOVQ         im_base+24(FP), R8
+	LEAQ         (R8)(AX*4), R8
+	MOVQ         re_base+0(FP), R9
+	LEAQ         (R9)(DX*4), R9
+
+multiply32:
+	VMOVUPD        (DI), Y2
+	VMOVUPD        (R8), Y3
+	VMOVUPD        32(DI), Y4
+	VMOVUPD        32(R8), Y5
+	VMOVUPD        64(DI), Y6
+	VMOVUPD        64(R8), Y7
+	VMOVUPD        96(DI), Y8
+	VMOVUPD        96(R8), Y9
+	VADDPS         Y6, Y2, Y10
+	VSUBPS         Y6, Y2, Y2
+	VADDPS         Y7, Y3, Y6
+	VSUBPS         Y7, Y3, Y3
+	VADDPS         Y8, Y4, Y7
+	VSUBPS         Y8, Y4, Y4
+	VADDPS         Y9, Y5, Y8
+	VSUBPS         Y9, Y5, Y5
+	VADDPS         Y7, Y10, Y9
+	VSUBPS         Y7, Y10, Y7
+	VADDPS         Y8, Y6, Y10
+	VSUBPS         Y8, Y6, Y6
+	VADDPS         Y5, Y2, Y8
+	VSUBPS         Y5, Y2, Y2
+	VADDPS         Y4, Y3, Y5
+	VSUBPS         Y4, Y3, Y3
+	VBROADCASTF128 (BX), Y4
+	VINSERTF128    $0x01, 64(BX), Y4, Y4
+	VMULPS         Y4, Y0, Y4
+	VBROADCASTF128 (SI), Y11
+	VINSERTF128    $0x01, 64(SI), Y11, Y11
+	VMULPS         Y11, Y1, Y11
+	VMULPS         Y9, Y4, Y12
+	VMULPS         Y9, Y11, Y9
+	VFNMADD231PS   Y10, Y11, Y12
+	VFMADD231PS    Y10, Y4, Y9
+	VBROADCASTF128 16(BX), Y4
+	VINSERTF128    $0x01, 80(BX), Y4, Y4
+	VMULPS         Y4, Y0, Y4
+	VBROADCASTF128 16(SI), Y10
+	VINSERTF128    $0x01, 80(SI), Y10, Y10
+	VMULPS         Y10, Y1, Y10
+	VMULPS         Y8, Y4, Y11
+	VMULPS         Y8, Y10, Y8
+	VFNMADD231PS   Y3, Y10, Y11
+	VFMADD231PS    Y3, Y4, Y8
+	VBROADCASTF128 32(BX), Y3
+	VINSERTF128    $0x01, 96(BX), Y3, Y3
+	VMULPS         Y3, Y0, Y3
+	VBROADCASTF128 32(SI), Y4
+	VINSERTF128    $0x01, 96(SI), Y4, Y4
+	VMULPS         Y4, Y1, Y4
+	VMULPS         Y7, Y3, Y10
+	VMULPS         Y7, Y4, Y7
+	VFNMADD231PS   Y6, Y4, Y10
+	VFMADD231PS    Y6, Y3, Y7
+	VBROADCASTF128 48(BX), Y3
+	VINSERTF128    $0x01, 112(BX), Y3, Y3
+	VMULPS         Y3, Y0, Y3
+	VBROADCASTF128 48(SI), Y4
+	VINSERTF128    $0x01, 112(SI), Y4, Y4
+	VMULPS         Y4, Y1, Y4
+	VMULPS         Y2, Y3, Y6
+	VMULPS         Y2, Y4, Y2
+	VFNMADD231PS   Y5, Y4, Y6
+	VFMADD231PS    Y5, Y3, Y2
+	ADDQ           $0x00000080, BX
+	ADDQ           $0x00000080, SI
+	VADDPS         Y7, Y9, Y3
+	VSUBPS         Y7, Y9, Y4
+	VADDPS         Y10, Y12, Y5
+	VSUBPS         Y10, Y12, Y7
+	VADDPS         Y2, Y8, Y9
+	VSUBPS         Y2, Y8, Y2
+	VADDPS         Y6, Y11, Y8
+	VSUBPS         Y6, Y11, Y6
+	VADDPS         Y9, Y3, Y10
+	VSUBPS         Y9, Y3, Y3
+	VADDPS         Y8, Y5, Y9
+	VSUBPS         Y8, Y5, Y5
+	VADDPS         Y6, Y4, Y8
+	VSUBPS         Y6, Y4, Y4
+	VADDPS         Y2, Y7, Y6
+	VSUBPS         Y2, Y7, Y2
+	VMOVUPD        Y9, (DI)
+	VMOVUPD        Y10, (R8)
+	VMOVUPD        Y2, 32(DI)
+	VMOVUPD        Y8, 32(R8)
+	VMOVUPD        Y5, 64(DI)
+	VMOVUPD        Y3, 64(R8)
+	VMOVUPD        Y6, 96(DI)
+	VMOVUPD        Y4, 96(R8)
+	ADDQ           $0x00000080, DI
+	ADDQ           $0x00000080, R8
+	CMPQ           DI, R9
+	JCS            multiply32
+	MOVQ           im_base+24(FP), BX
+	LEAQ           (BX)(AX*4), BX
+	MOVQ           re_base+0(FP), SI
+	LEAQ           (SI)(AX*4), AX
+	MOVQ           im_base+24(FP), SI
+	LEAQ           (SI)(DX*4), SI
+
+merge32:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(AX), Y7
+	VUNPCKLPS    Y2, Y0, Y8
+	VUNPCKLPS    Y6, Y4, Y9
+	VUNPCKLPD    Y9, Y8, Y10
+	VUNPCKHPD    Y9, Y8, Y8
+	VUNPCKHPS    Y2, Y0, Y0
+	VUNPCKHPS    Y6, Y4, Y2
+	VUNPCKLPD    Y2, Y0, Y4
+	VUNPCKHPD    Y2, Y0, Y0
+	VUNPCKLPS    Y3, Y1, Y2
+	VUNPCKLPS    Y7, Y5, Y6
+	VUNPCKLPD    Y6, Y2, Y9
+	VUNPCKHPD    Y6, Y2, Y2
+	VUNPCKHPS    Y3, Y1, Y1
+	VUNPCKHPS    Y7, Y5, Y3
+	VUNPCKLPD    Y3, Y1, Y5
+	VUNPCKHPD    Y3, Y1, Y1
+	VMOVUPD      twiddle0F32<>+0(SB), Y3
+	VMOVUPD      twiddle1F32<>+0(SB), Y6
+	VMULPS       Y8, Y3, Y7
+	VMULPS       Y8, Y6, Y8
+	VFNMADD231PS Y2, Y6, Y7
+	VFMADD231PS  Y2, Y3, Y8
+	VMOVUPD      twiddle2F32<>+0(SB), Y2
+	VMOVUPD      twiddle3F32<>+0(SB), Y3
+	VMULPS       Y4, Y2, Y6
+	VMULPS       Y4, Y3, Y4
+	VFNMADD231PS Y5, Y3, Y6
+	VFMADD231PS  Y5, Y2, Y4
+	VMOVUPD      twiddle4F32<>+0(SB), Y2
+	VMOVUPD      twiddle5F32<>+0(SB), Y3
+	VMULPS       Y0, Y2, Y5
+	VMULPS       Y0, Y3, Y0
+	VFNMADD231PS Y1, Y3, Y5
+	VFMADD231PS  Y1, Y2, Y0
+	VADDPS       Y6, Y10, Y1
+	VSUBPS       Y6, Y10, Y2
+	VADDPS       Y4, Y9, Y3
+	VSUBPS       Y4, Y9, Y4
+	VADDPS       Y5, Y7, Y6
+	VSUBPS       Y5, Y7, Y5
+	VADDPS       Y0, Y8, Y7
+	VSUBPS       Y0, Y8, Y0
+	VADDPS       Y6, Y1, Y8
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y0, Y2, Y7
+	VSUBPS       Y0, Y2, Y0
+	VADDPS       Y5, Y4, Y2
+	VSUBPS       Y5, Y4, Y4
+	VINSERTF128  $0x01, X7, Y8, Y5
+	VPERM2F128   $0x31, Y7, Y8, Y7
+	VINSERTF128  $0x01, X0, Y1, Y8
+	VPERM2F128   $0x31, Y0, Y1, Y0
+	VINSERTF128  $0x01, X4, Y6, Y1
+	VPERM2F128   $0x31, Y4, Y6, Y4
+	VINSERTF128  $0x01, X2, Y3, Y6
+	VPERM2F128   $0x31, Y2, Y3, Y2
+	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y8, 32(BX)
+	VMOVUPD      Y6, 32(AX)
+	VMOVUPD      Y7, 64(BX)
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y2, 96(AX)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, AX
+	CMPQ         BX, SI
+	JCS          merge32
+
+done32:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done16
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*4), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(CX*4), SI
+
+split16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (BX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(BX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(BX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(BX), X7
+	VADDPS       X4, X0, X8
+	VSUBPS       X4, X0, X0
+	VADDPS       X5, X1, X4
+	VSUBPS       X5, X1, X1
+	VADDPS       X6, X2, X5
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X8, X7
+	VSUBPS       X5, X8, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X3, X0, X6
+	VSUBPS       X3, X0, X0
+	VADDPS       X2, X1, X3
+	VSUBPS       X2, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X2
+	VMOVUPD      twiddle1F32<>+0(SB), X9
+	VMULPS       X6, X2, X10
+	VMULPS       X6, X9, X6
+	VFNMADD231PS X1, X9, X10
+	VFMADD231PS  X1, X2, X6
+	VMOVUPD      twiddle2F32<>+0(SB), X1
+	VMOVUPD      twiddle3F32<>+0(SB), X2
+	VMULPS       X5, X1, X9
+	VMULPS       X5, X2, X5
+	VFNMADD231PS X4, X2, X9
+	VFMADD231PS  X4, X1, X5
+	VMOVUPD      twiddle4F32<>+0(SB), X1
+	VMOVUPD      twiddle5F32<>+0(SB), X2
+	VMULPS       X0, X1, X4
+	VMULPS       X0, X2, X0
+	VFNMADD231PS X3, X2, X4
+	VFMADD231PS  X3, X1, X0
+	VUNPCKLPS    X10, X7, X1
+	VUNPCKLPS    X4, X9, X2
+	VUNPCKLPD    X2, X1, X3
+	VUNPCKHPD    X2, X1, X1
+	VUNPCKHPS    X10, X7, X2
+	VUNPCKHPS    X4, X9, X4
+	VUNPCKLPD    X4, X2, X7
+	VUNPCKHPD    X4, X2, X2
+	VUNPCKLPS    X6, X8, X4
+	VUNPCKLPS    X0, X5, X9
+	VUNPCKLPD    X9, X4, X10
+	VUNPCKHPD    X9, X4, X4
+	VUNPCKHPS    X6, X8, X6
+	VUNPCKHPS    X0, X5, X0
+	VUNPCKLPD    X0, X6, X5
+	VUNPCKHPD    X0, X6, X0
+	VMOVUPD      X3, (DX)
+	VMOVUPD      X10, (BX)
+	VMOVUPD      X1, 16(DX)
+	VMOVUPD      X4, 16(BX)
+	VMOVUPD      X7, 32(DX)
+	VMOVUPD      X5, 32(BX)
+	VMOVUPD      X2, 48(DX)
+	VMOVUPD      X0, 48(BX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	CMPQ         DX, SI
+	JCS          split16
+	MOVQ         byRe_base+48(FP), DX
+	LEAQ         (DX)(AX*4), DX
+	MOVQ         byIm_base+72(FP), BX
+	LEAQ         (BX)(AX*4), BX
+	VBROADCASTSS scaleRe+96(FP), X0
+	VBROADCASTSS scaleIm+100(FP), X1
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*4), SI
+	MOVQ         im_base+24(FP), DI
+	LEAQ         (DI)(AX*4), DI
+	MOVQ         re_base+0(FP), R8
+	LEAQ         (R8)(CX*4), R8
+
+multiply16:
+	VMOVUPD      (SI), X2
+	VMOVUPD      (DI), X3
+	VMOVUPD      16(SI), X4
+	VMOVUPD      16(DI), X5
+	VMOVUPD      32(SI), X6
+	VMOVUPD      32(DI), X7
+	VMOVUPD      48(SI), X8
+	VMOVUPD      48(DI), X9
+	VADDPS       X6, X2, X10
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X8, X4, X7
+	VSUBPS       X8, X4, X4
+	VADDPS       X9, X5, X8
+	VSUBPS       X9, X5, X5
+	VADDPS       X7, X10, X9
+	VSUBPS       X7, X10, X7
+	VADDPS       X8, X6, X10
+	VSUBPS       X8, X6, X6
+	VADDPS       X5, X2, X8
+	VSUBPS       X5, X2, X2
+	VADDPS       X4, X3, X5
+	VSUBPS       X4, X3, X3
+	VMULPS       (DX), X0, X4
+	VMULPS       (BX), X1, X11
+	VMULPS       X9, X4, X12
+	VMULPS       X9, X11, X9
+	VFNMADD231PS X10, X11, X12
+	VFMADD231PS  X10, X4, X9
+	VMULPS       16(DX), X0, X4
+	VMULPS       16(BX), X1, X10
+	VMULPS       X8, X4, X11
+	VMULPS       X8, X10, X8
+	VFNMADD231PS X3, X10, X11
+	VFMADD231PS  X3, X4, X8
+	VMULPS       32(DX), X0, X3
+	VMULPS       32(BX), X1, X4
+	VMULPS       X7, X3, X10
+	VMULPS       X7, X4, X7
+	VFNMADD231PS X6, X4, X10
+	VFMADD231PS  X6, X3, X7
+	VMULPS       48(DX), X0, X3
+	VMULPS       48(BX), X1, X4
+	VMULPS       X2, X3, X6
+	VMULPS       X2, X4, X2
+	VFNMADD231PS X5, X4, X6
+	VFMADD231PS  X5, X3, X2
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	VADDPS       X7, X9, X3
+	VSUBPS       X7, X9, X4
+	VADDPS       X10, X12, X5
+	VSUBPS       X10, X12, X7
+	VADDPS       X2, X8, X9
+	VSUBPS       X2, X8, X2
+	VADDPS       X6, X11, X8
+	VSUBPS       X6, X11, X6
+	VADDPS       X9, X3, X10
+	VSUBPS       X9, X3, X3
+	VADDPS       X8, X5, X9
+	VSUBPS       X8, X5, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X2, X7, X6
+	VSUBPS       X2, X7, X2
+	VMOVUPD      X9, (SI)
+	VMOVUPD      X10, (DI)
+	VMOVUPD      X2, 16(SI)
+	VMOVUPD      X8, 16(DI)
+	VMOVUPD      X5, 32(SI)
+	VMOVUPD      X3, 32(DI)
+	VMOVUPD      X6, 48(SI)
+	VMOVUPD      X4, 48(DI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	CMPQ         SI, R8
+	JCS          multiply16
+	MOVQ         im_base+24(FP), DX
+	LEAQ         (DX)(AX*4), DX
+	MOVQ         re_base+0(FP), BX
+	LEAQ         (BX)(AX*4), AX
+	MOVQ         im_base+24(FP), BX
+	LEAQ         (BX)(CX*4), CX
+
+merge16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (AX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(AX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(AX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(AX), X7
+	VUNPCKLPS    X2, X0, X8
+	VUNPCKLPS    X6, X4, X9
+	VUNPCKLPD    X9, X8, X10
+	VUNPCKHPD    X9, X8, X8
+	VUNPCKHPS    X2, X0, X0
+	VUNPCKHPS    X6, X4, X2
+	VUNPCKLPD    X2, X0, X4
+	VUNPCKHPD    X2, X0, X0
+	VUNPCKLPS    X3, X1, X2
+	VUNPCKLPS    X7, X5, X6
+	VUNPCKLPD    X6, X2, X9
+	VUNPCKHPD    X6, X2, X2
+	VUNPCKHPS    X3, X1, X1
+	VUNPCKHPS    X7, X5, X3
+	VUNPCKLPD    X3, X1, X5
+	VUNPCKHPD    X3, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X3
+	VMOVUPD      twiddle1F32<>+0(SB), X6
+	VMULPS       X8, X3, X7
+	VMULPS       X8, X6, X8
+	VFNMADD231PS X2, X6, X7
+	VFMADD231PS  X2, X3, X8
+	VMOVUPD      twiddle2F32<>+0(SB), X2
+	VMOVUPD      twiddle3F32<>+0(SB), X3
+	VMULPS       X4, X2, X6
+	VMULPS       X4, X3, X4
+	VFNMADD231PS X5, X3, X6
+	VFMADD231PS  X5, X2, X4
+	VMOVUPD      twiddle4F32<>+0(SB), X2
+	VMOVUPD      twiddle5F32<>+0(SB), X3
+	VMULPS       X0, X2, X5
+	VMULPS       X0, X3, X0
+	VFNMADD231PS X1, X3, X5
+	VFMADD231PS  X1, X2, X0
+	VADDPS       X6, X10, X1
+	VSUBPS       X6, X10, X2
+	VADDPS       X4, X9, X3
+	VSUBPS       X4, X9, X4
+	VADDPS       X5, X7, X6
+	VSUBPS       X5, X7, X5
+	VADDPS       X0, X8, X7
+	VSUBPS       X0, X8, X0
+	VADDPS       X6, X1, X8
+	VSUBPS       X6, X1, X1
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X0, X2, X7
+	VSUBPS       X0, X2, X0
+	VADDPS       X5, X4, X2
+	VSUBPS       X5, X4, X4
+	VMOVUPD      X8, (DX)
+	VMOVUPD      X6, (AX)
+	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X4, 16(AX)
+	VMOVUPD      X1, 32(DX)
+	VMOVUPD      X3, 32(AX)
+	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X2, 48(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, AX
+	CMPQ         DX, CX
+	JCS          merge16
+
+done16:
+	VZEROUPPER
+	RET
+
+DATA twiddle0F32<>+0(SB)/4, $0x3f800000
+DATA twiddle0F32<>+4(SB)/4, $0x3f6c835e
+DATA twiddle0F32<>+8(SB)/4, $0x3f3504f3
+DATA twiddle0F32<>+12(SB)/4, $0x3ec3ef15
+DATA twiddle0F32<>+16(SB)/4, $0x3f800000
+DATA twiddle0F32<>+20(SB)/4, $0x3f6c835e
+DATA twiddle0F32<>+24(SB)/4, $0x3f3504f3
+DATA twiddle0F32<>+28(SB)/4, $0x3ec3ef15
+DATA twiddle0F32<>+32(SB)/4, $0x3f800000
+DATA twiddle0F32<>+36(SB)/4, $0x3f6c835e
+DATA twiddle0F32<>+40(SB)/4, $0x3f3504f3
+DATA twiddle0F32<>+44(SB)/4, $0x3ec3ef15
+DATA twiddle0F32<>+48(SB)/4, $0x3f800000
+DATA twiddle0F32<>+52(SB)/4, $0x3f6c835e
+DATA twiddle0F32<>+56(SB)/4, $0x3f3504f3
+DATA twiddle0F32<>+60(SB)/4, $0x3ec3ef15
+GLOBL twiddle0F32<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle1F32<>+0(SB)/4, $0x80000000
+DATA twiddle1F32<>+4(SB)/4, $0xbec3ef15
+DATA twiddle1F32<>+8(SB)/4, $0xbf3504f3
+DATA twiddle1F32<>+12(SB)/4, $0xbf6c835e
+DATA twiddle1F32<>+16(SB)/4, $0x80000000
+DATA twiddle1F32<>+20(SB)/4, $0xbec3ef15
+DATA twiddle1F32<>+24(SB)/4, $0xbf3504f3
+DATA twiddle1F32<>+28(SB)/4, $0xbf6c835e
+DATA twiddle1F32<>+32(SB)/4, $0x80000000
+DATA twiddle1F32<>+36(SB)/4, $0xbec3ef15
+DATA twiddle1F32<>+40(SB)/4, $0xbf3504f3
+DATA twiddle1F32<>+44(SB)/4, $0xbf6c835e
+DATA twiddle1F32<>+48(SB)/4, $0x80000000
+DATA twiddle1F32<>+52(SB)/4, $0xbec3ef15
+DATA twiddle1F32<>+56(SB)/4, $0xbf3504f3
+DATA twiddle1F32<>+60(SB)/4, $0xbf6c835e
+GLOBL twiddle1F32<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle2F32<>+0(SB)/4, $0x3f800000
+DATA twiddle2F32<>+4(SB)/4, $0x3f3504f3
+DATA twiddle2F32<>+8(SB)/4, $0x248d3132
+DATA twiddle2F32<>+12(SB)/4, $0xbf3504f3
+DATA twiddle2F32<>+16(SB)/4, $0x3f800000
+DATA twiddle2F32<>+20(SB)/4, $0x3f3504f3
+DATA twiddle2F32<>+24(SB)/4, $0x248d3132
+DATA twiddle2F32<>+28(SB)/4, $0xbf3504f3
+DATA twiddle2F32<>+32(SB)/4, $0x3f800000
+DATA twiddle2F32<>+36(SB)/4, $0x3f3504f3
+DATA twiddle2F32<>+40(SB)/4, $0x248d3132
+DATA twiddle2F32<>+44(SB)/4, $0xbf3504f3
+DATA twiddle2F32<>+48(SB)/4, $0x3f800000
+DATA twiddle2F32<>+52(SB)/4, $0x3f3504f3
+DATA twiddle2F32<>+56(SB)/4, $0x248d3132
+DATA twiddle2F32<>+60(SB)/4, $0xbf3504f3
+GLOBL twiddle2F32<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle3F32<>+0(SB)/4, $0x80000000
+DATA twiddle3F32<>+4(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+8(SB)/4, $0xbf800000
+DATA twiddle3F32<>+12(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+16(SB)/4, $0x80000000
+DATA twiddle3F32<>+20(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+24(SB)/4, $0xbf800000
+DATA twiddle3F32<>+28(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+32(SB)/4, $0x80000000
+DATA twiddle3F32<>+36(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+40(SB)/4, $0xbf800000
+DATA twiddle3F32<>+44(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+48(SB)/4, $0x80000000
+DATA twiddle3F32<>+52(SB)/4, $0xbf3504f3
+DATA twiddle3F32<>+56(SB)/4, $0xbf800000
+DATA twiddle3F32<>+60(SB)/4, $0xbf3504f3
+GLOBL twiddle3F32<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle4F32<>+0(SB)/4, $0x3f800000
+DATA twiddle4F32<>+4(SB)/4, $0x3ec3ef15
+DATA twiddle4F32<>+8(SB)/4, $0xbf3504f3
+DATA twiddle4F32<>+12(SB)/4, $0xbf6c835e
+DATA twiddle4F32<>+16(SB)/4, $0x3f800000
+DATA twiddle4F32<>+20(SB)/4, $0x3ec3ef15
+DATA twiddle4F32<>+24(SB)/4, $0xbf3504f3
+DATA twiddle4F32<>+28(SB)/4, $0xbf6c835e
+DATA twiddle4F32<>+32(SB)/4, $0x3f800000
+DATA twiddle4F32<>+36(SB)/4, $0x3ec3ef15
+DATA twiddle4F32<>+40(SB)/4, $0xbf3504f3
+DATA twiddle4F32<>+44(SB)/4, $0xbf6c835e
+DATA twiddle4F32<>+48(SB)/4, $0x3f800000
+DATA twiddle4F32<>+52(SB)/4, $0x3ec3ef15
+DATA twiddle4F32<>+56(SB)/4, $0xbf3504f3
+DATA twiddle4F32<>+60(SB)/4, $0xbf6c835e
+GLOBL twiddle4F32<>(SB), RODATA|NOPTR, $64
+
+DATA twiddle5F32<>+0(SB)/4, $0x80000000
+DATA twiddle5F32<>+4(SB)/4, $0xbf6c835e
+DATA twiddle5F32<>+8(SB)/4, $0xbf3504f3
+DATA twiddle5F32<>+12(SB)/4, $0x3ec3ef15
+DATA twiddle5F32<>+16(SB)/4, $0x80000000
+DATA twiddle5F32<>+20(SB)/4, $0xbf6c835e
+DATA twiddle5F32<>+24(SB)/4, $0xbf3504f3
+DATA twiddle5F32<>+28(SB)/4, $0x3ec3ef15
+DATA twiddle5F32<>+32(SB)/4, $0x80000000
+DATA twiddle5F32<>+36(SB)/4, $0xbf6c835e
+DATA twiddle5F32<>+40(SB)/4, $0xbf3504f3
+DATA twiddle5F32<>+44(SB)/4, $0x3ec3ef15
+DATA twiddle5F32<>+48(SB)/4, $0x80000000
+DATA twiddle5F32<>+52(SB)/4, $0xbf6c835e
+DATA twiddle5F32<>+56(SB)/4, $0xbf3504f3
+DATA twiddle5F32<>+60(SB)/4, $0x3ec3ef15
+GLOBL twiddle5F32<>(SB), RODATA|NOPTR, $64
+
+// func transformGroupsF32AVX2(re []float32, im []float32)
+// Requires: AVX, FMA3
+TEXT ·transformGroupsF32AVX2(SB), NOSPLIT, $0-48
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-32, DX
+	CMPQ AX, DX
+	JEQ  done32
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), AX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(DX*4), SI
+
+group32:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(AX), Y7
+	VINSERTF128  $0x01, X4, Y0, Y8
+	VPERM2F128   $0x31, Y4, Y0, Y0
+	VINSERTF128  $0x01, X6, Y2, Y4
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VINSERTF128  $0x01, X5, Y1, Y6
+	VPERM2F128   $0x31, Y5, Y1, Y1
+	VINSERTF128  $0x01, X7, Y3, Y5
+	VPERM2F128   $0x31, Y7, Y3, Y3
+	VADDPS       Y4, Y8, Y7
+	VSUBPS       Y4, Y8, Y4
+	VADDPS       Y5, Y6, Y8
+	VSUBPS       Y5, Y6, Y5
+	VADDPS       Y2, Y0, Y6
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y6, Y7, Y3
+	VSUBPS       Y6, Y7, Y6
+	VADDPS       Y2, Y8, Y7
+	VSUBPS       Y2, Y8, Y2
+	VADDPS       Y1, Y4, Y8
+	VSUBPS       Y1, Y4, Y1
+	VADDPS       Y0, Y5, Y4
+	VSUBPS       Y0, Y5, Y0
+	VMOVUPD      twiddle0F32<>+0(SB), Y5
+	VMOVUPD      twiddle1F32<>+0(SB), Y9
+	VMULPS       Y8, Y5, Y10
+	VMULPS       Y8, Y9, Y8
+	VFNMADD231PS Y0, Y9, Y10
+	VFMADD231PS  Y0, Y5, Y8
+	VMOVUPD      twiddle2F32<>+0(SB), Y0
+	VMOVUPD      twiddle3F32<>+0(SB), Y5
+	VMULPS       Y6, Y0, Y9
+	VMULPS       Y6, Y5, Y6
+	VFNMADD231PS Y2, Y5, Y9
+	VFMADD231PS  Y2, Y0, Y6
+	VMOVUPD      twiddle4F32<>+0(SB), Y0
+	VMOVUPD      twiddle5F32<>+0(SB), Y2
+	VMULPS       Y1, Y0, Y5
+	VMULPS       Y1, Y2, Y1
+	VFNMADD231PS Y4, Y2, Y5
+	VFMADD231PS  Y4, Y0, Y1
+	VUNPCKLPS    Y10, Y3, Y0
+	VUNPCKLPS    Y5, Y9, Y2
+	VUNPCKLPD    Y2, Y0, Y4
+	VUNPCKHPD    Y2, Y0, Y0
+	VUNPCKHPS    Y10, Y3, Y2
+	VUNPCKHPS    Y5, Y9, Y3
+	VUNPCKLPD    Y3, Y2, Y5
+	VUNPCKHPD    Y3, Y2, Y2
+	VUNPCKLPS    Y8, Y7, Y3
+	VUNPCKLPS    Y1, Y6, Y9
+	VUNPCKLPD    Y9, Y3, Y10
+	VUNPCKHPD    Y9, Y3, Y3
+	VUNPCKHPS    Y8, Y7, Y7
+	VUNPCKHPS    Y1, Y6, Y1
+	VUNPCKLPD    Y1, Y7, Y6
+	VUNPCKHPD    Y1, Y7, Y1
+	VADDPS       Y5, Y4, Y7
+	VSUBPS       Y5, Y4, Y4
+	VADDPS       Y6, Y10, Y5
+	VSUBPS       Y6, Y10, Y6
+	VADDPS       Y2, Y0, Y8
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y1, Y3, Y2
+	VSUBPS       Y1, Y3, Y1
+	VADDPS       Y8, Y7, Y3
+	VSUBPS       Y8, Y7, Y7
+	VADDPS       Y2, Y5, Y8
+	VSUBPS       Y2, Y5, Y2
+	VADDPS       Y1, Y4, Y5
+	VSUBPS       Y1, Y4, Y1
+	VADDPS       Y0, Y6, Y4
+	VSUBPS       Y0, Y6, Y0
+	VINSERTF128  $0x01, X5, Y3, Y6
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VINSERTF128  $0x01, X1, Y7, Y5
+	VPERM2F128   $0x31, Y1, Y7, Y1
+	VINSERTF128  $0x01, X0, Y8, Y7
+	VPERM2F128   $0x31, Y0, Y8, Y0
+	VINSERTF128  $0x01, X4, Y2, Y8
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VMOVUPD      Y6, (BX)
+	VMOVUPD      Y7, (AX)
+	VMOVUPD      Y5, 32(BX)
+	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      Y3, 64(BX)
+	VMOVUPD      Y0, 64(AX)
+	VMOVUPD      Y1, 96(BX)
+	VMOVUPD      Y2, 96(AX)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, AX
+	CMPQ         BX, SI
+	JCS          group32
+
+done32:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done16
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*4), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*4), AX
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(CX*4), CX
+
+group16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (AX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(AX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(AX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(AX), X7
+	VADDPS       X4, X0, X8
+	VSUBPS       X4, X0, X0
+	VADDPS       X5, X1, X4
+	VSUBPS       X5, X1, X1
+	VADDPS       X6, X2, X5
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X8, X7
+	VSUBPS       X5, X8, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X3, X0, X6
+	VSUBPS       X3, X0, X0
+	VADDPS       X2, X1, X3
+	VSUBPS       X2, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X2
+	VMOVUPD      twiddle1F32<>+0(SB), X9
+	VMULPS       X6, X2, X10
+	VMULPS       X6, X9, X6
+	VFNMADD231PS X1, X9, X10
+	VFMADD231PS  X1, X2, X6
+	VMOVUPD      twiddle2F32<>+0(SB), X1
+	VMOVUPD      twiddle3F32<>+0(SB), X2
+	VMULPS       X5, X1, X9
+	VMULPS       X5, X2, X5
+	VFNMADD231PS X4, X2, X9
+	VFMADD231PS  X4, X1, X5
+	VMOVUPD      twiddle4F32<>+0(SB), X1
+	VMOVUPD      twiddle5F32<>+0(SB), X2
+	VMULPS       X0, X1, X4
+	VMULPS       X0, X2, X0
+	VFNMADD231PS X3, X2, X4
+	VFMADD231PS  X3, X1, X0
+	VUNPCKLPS    X10, X7, X1
+	VUNPCKLPS    X4, X9, X2
+	VUNPCKLPD    X2, X1, X3
+	VUNPCKHPD    X2, X1, X1
+	VUNPCKHPS    X10, X7, X2
+	VUNPCKHPS    X4, X9, X4
+	VUNPCKLPD    X4, X2, X7
+	VUNPCKHPD    X4, X2, X2
+	VUNPCKLPS    X6, X8, X4
+	VUNPCKLPS    X0, X5, X9
+	VUNPCKLPD    X9, X4, X10
+	VUNPCKHPD    X9, X4, X4
+	VUNPCKHPS    X6, X8, X6
+	VUNPCKHPS    X0, X5, X0
+	VUNPCKLPD    X0, X6, X5
+	VUNPCKHPD    X0, X6, X0
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X10, X7
+	VSUBPS       X5, X10, X5
+	VADDPS       X2, X1, X8
+	VSUBPS       X2, X1, X1
+	VADDPS       X0, X4, X2
+	VSUBPS       X0, X4, X0
+	VADDPS       X8, X6, X4
+	VSUBPS       X8, X6, X6
+	VADDPS       X2, X7, X8
+	VSUBPS       X2, X7, X2
+	VADDPS       X0, X3, X7
+	VSUBPS       X0, X3, X0
+	VADDPS       X1, X5, X3
+	VSUBPS       X1, X5, X1
+	VMOVUPD      X4, (DX)
+	VMOVUPD      X8, (AX)
+	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X1, 16(AX)
+	VMOVUPD      X6, 32(DX)
+	VMOVUPD      X2, 32(AX)
+	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X3, 48(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, AX
+	CMPQ         DX, CX
+	JCS          group16
+
+done16:
+	VZEROUPPER
+	RET
+
+// func split2F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split2F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*8), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VADDPD       Z2, Z0, Z4
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPD      (R9), Z3
+	VMOVUPD      64(R9), Z5
+	VMULPD       Z0, Z3, Z6
+	VMULPD       Z0, Z5, Z0
+	VFNMADD231PD Z1, Z5, Z6
+	VFMADD231PD  Z1, Z3, Z0
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z6, (AX)(DI*1)
+	VMOVUPD      Z0, (CX)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge2F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge2F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*8), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (R9), Z4
+	VMOVUPD      64(R9), Z5
+	VMULPD       Z2, Z4, Z6
+	VMULPD       Z2, Z5, Z2
+	VFNMADD231PD Z3, Z5, Z6
+	VFMADD231PD  Z3, Z4, Z2
+	VADDPD       Z6, Z0, Z3
+	VSUBPD       Z6, Z0, Z0
+	VADDPD       Z2, Z1, Z4
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      Z0, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split3F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split3F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*8), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z0, Z6, Z5
+	VADDPD       Z1, Z4, Z7
+	VFMADD231PD  constant14<>+0(SB), Z6, Z0
+	VFMADD231PD  constant14<>+0(SB), Z4, Z1
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VMULPD       constant15<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z1, Z3
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      (R9), Z2
+	VMOVUPD      64(R9), Z6
+	VMULPD       Z4, Z2, Z8
+	VMULPD       Z4, Z6, Z4
+	VFNMADD231PD Z1, Z6, Z8
+	VFMADD231PD  Z1, Z2, Z4
+	VMOVUPD      128(R9), Z1
+	VMOVUPD      192(R9), Z2
+	VMULPD       Z0, Z1, Z6
+	VMULPD       Z0, Z2, Z0
+	VFNMADD231PD Z3, Z2, Z6
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z7, (CX)
+	VMOVUPD      Z8, (AX)(DI*1)
+	VMOVUPD      Z4, (CX)(DI*1)
+	VMOVUPD      Z6, (AX)(DI*2)
+	VMOVUPD      Z0, (CX)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant14<>+0(SB)/8, $0xbfe0000000000000
+DATA constant14<>+8(SB)/8, $0xbfe0000000000000
+DATA constant14<>+16(SB)/8, $0xbfe0000000000000
+DATA constant14<>+24(SB)/8, $0xbfe0000000000000
+DATA constant14<>+32(SB)/8, $0xbfe0000000000000
+DATA constant14<>+40(SB)/8, $0xbfe0000000000000
+DATA constant14<>+48(SB)/8, $0xbfe0000000000000
+DATA constant14<>+56(SB)/8, $0xbfe0000000000000
+GLOBL constant14<>(SB), RODATA|NOPTR, $64
+
+DATA constant15<>+0(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+8(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+16(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+24(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+32(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+40(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+48(SB)/8, $0x3febb67ae8584caa
+DATA constant15<>+56(SB)/8, $0x3febb67ae8584caa
+GLOBL constant15<>(SB), RODATA|NOPTR, $64
+
+// func merge3F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge3F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*8), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (R9), Z6
+	VMOVUPD      64(R9), Z7
+	VMULPD       Z2, Z6, Z8
+	VMULPD       Z2, Z7, Z2
+	VFNMADD231PD Z3, Z7, Z8
+	VFMADD231PD  Z3, Z6, Z2
+	VMOVUPD      128(R9), Z3
+	VMOVUPD      192(R9), Z6
+	VMULPD       Z4, Z3, Z7
+	VMULPD       Z4, Z6, Z4
+	VFNMADD231PD Z5, Z6, Z7
+	VFMADD231PD  Z5, Z3, Z4
+	VADDPD       Z7, Z8, Z3
+	VSUBPD       Z7, Z8, Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z0, Z3, Z4
+	VADDPD       Z1, Z6, Z7
+	VFMADD231PD  constant14<>+0(SB), Z3, Z0
+	VFMADD231PD  constant14<>+0(SB), Z6, Z1
+	VMULPD       constant15<>+0(SB), Z5, Z3
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z5
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z7, (CX)
+	VMOVUPD      Z5, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z0, (AX)(DI*2)
+	VMOVUPD      Z2, (CX)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split4F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split4F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*8), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VADDPD       Z4, Z0, Z8
+	VSUBPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z4
+	VSUBPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z5
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z6
+	VSUBPD       Z7, Z3, Z3
+	VADDPD       Z5, Z8, Z7
+	VSUBPD       Z5, Z8, Z5
+	VADDPD       Z6, Z4, Z8
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z3, Z0, Z6
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z1, Z3
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VMOVUPD      64(R10), Z9
+	VMULPD       Z6, Z2, Z10
+	VMULPD       Z6, Z9, Z6
+	VFNMADD231PD Z1, Z9, Z10
+	VFMADD231PD  Z1, Z2, Z6
+	VMOVUPD      128(R10), Z1
+	VMOVUPD      192(R10), Z2
+	VMULPD       Z5, Z1, Z9
+	VMULPD       Z5, Z2, Z5
+	VFNMADD231PD Z4, Z2, Z9
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      256(R10), Z1
+	VMOVUPD      320(R10), Z2
+	VMULPD       Z0, Z1, Z4
+	VMULPD       Z0, Z2, Z0
+	VFNMADD231PD Z3, Z2, Z4
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z7, (AX)
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      Z10, (AX)(DI*1)
+	VMOVUPD      Z6, (CX)(DI*1)
+	VMOVUPD      Z9, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000180, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge4F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge4F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*8), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (R10), Z8
+	VMOVUPD      64(R10), Z9
+	VMULPD       Z2, Z8, Z10
+	VMULPD       Z2, Z9, Z2
+	VFNMADD231PD Z3, Z9, Z10
+	VFMADD231PD  Z3, Z8, Z2
+	VMOVUPD      128(R10), Z3
+	VMOVUPD      192(R10), Z8
+	VMULPD       Z4, Z3, Z9
+	VMULPD       Z4, Z8, Z4
+	VFNMADD231PD Z5, Z8, Z9
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R10), Z3
+	VMOVUPD      320(R10), Z5
+	VMULPD       Z6, Z3, Z8
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z8
+	VFMADD231PD  Z7, Z3, Z6
+	VADDPD       Z9, Z0, Z3
+	VSUBPD       Z9, Z0, Z0
+	VADDPD       Z4, Z1, Z5
+	VSUBPD       Z4, Z1, Z1
+	VADDPD       Z8, Z10, Z4
+	VSUBPD       Z8, Z10, Z7
+	VADDPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	VADDPD       Z8, Z5, Z4
+	VSUBPD       Z8, Z5, Z5
+	VADDPD       Z2, Z0, Z8
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z7, Z1, Z2
+	VSUBPD       Z7, Z1, Z1
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      Z8, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000180, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split5F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split5F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*8), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VADDPD       Z8, Z2, Z10
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z9, Z3, Z8
+	VSUBPD       Z9, Z3, Z3
+	VADDPD       Z6, Z4, Z9
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VMULPD       constant16<>+0(SB), Z2, Z7
+	VMULPD       constant16<>+0(SB), Z3, Z11
+	VFMADD231PD  constant17<>+0(SB), Z4, Z7
+	VFMADD231PD  constant17<>+0(SB), Z5, Z11
+	VMULPD       constant17<>+0(SB), Z2, Z2
+	VMULPD       constant17<>+0(SB), Z3, Z3
+	VFMADD231PD  constant18<>+0(SB), Z4, Z2
+	VFMADD231PD  constant18<>+0(SB), Z5, Z3
+	VADDPD       Z9, Z10, Z4
+	VSUBPD       Z9, Z10, Z5
+	VADDPD       Z6, Z8, Z9
+	VSUBPD       Z6, Z8, Z6
+	VADDPD       Z0, Z4, Z8
+	VADDPD       Z1, Z9, Z10
+	VFMADD231PD  constant19<>+0(SB), Z4, Z0
+	VFMADD231PD  constant19<>+0(SB), Z9, Z1
+	VMULPD       constant20<>+0(SB), Z5, Z4
+	VMULPD       constant20<>+0(SB), Z6, Z5
+	VADDPD       Z4, Z0, Z6
+	VSUBPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z4
+	VSUBPD       Z5, Z1, Z1
+	VADDPD       Z11, Z6, Z5
+	VSUBPD       Z11, Z6, Z6
+	VADDPD       Z7, Z4, Z9
+	VSUBPD       Z7, Z4, Z4
+	VADDPD       Z3, Z0, Z7
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z1, Z3
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VMOVUPD      64(R10), Z11
+	VMULPD       Z5, Z2, Z12
+	VMULPD       Z5, Z11, Z5
+	VFNMADD231PD Z4, Z11, Z12
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      128(R10), Z2
+	VMOVUPD      192(R10), Z4
+	VMULPD       Z7, Z2, Z11
+	VMULPD       Z7, Z4, Z7
+	VFNMADD231PD Z1, Z4, Z11
+	VFMADD231PD  Z1, Z2, Z7
+	VMOVUPD      256(R10), Z1
+	VMOVUPD      320(R10), Z2
+	VMULPD       Z0, Z1, Z4
+	VMULPD       Z0, Z2, Z0
+	VFNMADD231PD Z3, Z2, Z4
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      384(R10), Z1
+	VMOVUPD      448(R10), Z2
+	VMULPD       Z6, Z1, Z3
+	VMULPD       Z6, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z3
+	VFMADD231PD  Z9, Z1, Z6
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      Z12, (AX)(DI*1)
+	VMOVUPD      Z5, (CX)(DI*1)
+	VMOVUPD      Z11, (AX)(DI*2)
+	VMOVUPD      Z7, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      Z3, (AX)(DI*4)
+	VMOVUPD      Z6, (CX)(DI*4)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000200, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant16<>+0(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+8(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+16(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+24(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+32(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+40(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+48(SB)/8, $0x3fee6f0e134454ff
+DATA constant16<>+56(SB)/8, $0x3fee6f0e134454ff
+GLOBL constant16<>(SB), RODATA|NOPTR, $64
+
+DATA constant17<>+0(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+8(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+16(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+24(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+32(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+40(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+48(SB)/8, $0x3fe2cf2304755a5e
+DATA constant17<>+56(SB)/8, $0x3fe2cf2304755a5e
+GLOBL constant17<>(SB), RODATA|NOPTR, $64
+
+DATA constant18<>+0(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+8(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+16(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+24(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+32(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+40(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+48(SB)/8, $0xbfee6f0e134454ff
+DATA constant18<>+56(SB)/8, $0xbfee6f0e134454ff
+GLOBL constant18<>(SB), RODATA|NOPTR, $64
+
+DATA constant19<>+0(SB)/8, $0xbfd0000000000000
+DATA constant19<>+8(SB)/8, $0xbfd0000000000000
+DATA constant19<>+16(SB)/8, $0xbfd0000000000000
+DATA constant19<>+24(SB)/8, $0xbfd0000000000000
+DATA constant19<>+32(SB)/8, $0xbfd0000000000000
+DATA constant19<>+40(SB)/8, $0xbfd0000000000000
+DATA constant19<>+48(SB)/8, $0xbfd0000000000000
+DATA constant19<>+56(SB)/8, $0xbfd0000000000000
+GLOBL constant19<>(SB), RODATA|NOPTR, $64
+
+DATA constant20<>+0(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+8(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+16(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+24(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+32(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+40(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+48(SB)/8, $0x3fe1e3779b97f4a8
+DATA constant20<>+56(SB)/8, $0x3fe1e3779b97f4a8
+GLOBL constant20<>(SB), RODATA|NOPTR, $64
+
+// func merge5F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge5F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*8), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (R10), Z10
+	VMOVUPD      64(R10), Z11
+	VMULPD       Z2, Z10, Z12
+	VMULPD       Z2, Z11, Z2
+	VFNMADD231PD Z3, Z11, Z12
+	VFMADD231PD  Z3, Z10, Z2
+	VMOVUPD      128(R10), Z3
+	VMOVUPD      192(R10), Z10
+	VMULPD       Z4, Z3, Z11
+	VMULPD       Z4, Z10, Z4
+	VFNMADD231PD Z5, Z10, Z11
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R10), Z3
+	VMOVUPD      320(R10), Z5
+	VMULPD       Z6, Z3, Z10
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z10
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R10), Z3
+	VMOVUPD      448(R10), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VADDPD       Z7, Z12, Z3
+	VSUBPD       Z7, Z12, Z5
+	VADDPD       Z8, Z2, Z7
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z10, Z11, Z8
+	VSUBPD       Z10, Z11, Z9
+	VADDPD       Z6, Z4, Z10
+	VSUBPD       Z6, Z4, Z4
+	VMULPD       constant16<>+0(SB), Z5, Z6
+	VMULPD       constant16<>+0(SB), Z2, Z11
+	VFMADD231PD  constant17<>+0(SB), Z9, Z6
+	VFMADD231PD  constant17<>+0(SB), Z4, Z11
+	VMULPD       constant17<>+0(SB), Z5, Z5
+	VMULPD       constant17<>+0(SB), Z2, Z2
+	VFMADD231PD  constant18<>+0(SB), Z9, Z5
+	VFMADD231PD  constant18<>+0(SB), Z4, Z2
+	VADDPD       Z8, Z3, Z4
+	VSUBPD       Z8, Z3, Z3
+	VADDPD       Z10, Z7, Z8
+	VSUBPD       Z10, Z7, Z7
+	VADDPD       Z0, Z4, Z9
+	VADDPD       Z1, Z8, Z10
+	VFMADD231PD  constant19<>+0(SB), Z4, Z0
+	VFMADD231PD  constant19<>+0(SB), Z8, Z1
+	VMULPD       constant20<>+0(SB), Z3, Z3
+	VMULPD       constant20<>+0(SB), Z7, Z4
+	VADDPD       Z3, Z0, Z7
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z4, Z1, Z3
+	VSUBPD       Z4, Z1, Z1
+	VADDPD       Z11, Z7, Z4
+	VSUBPD       Z11, Z7, Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z6, Z3, Z3
+	VADDPD       Z2, Z0, Z6
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z5, Z1, Z2
+	VSUBPD       Z5, Z1, Z1
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      Z4, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z6, (AX)(DI*2)
+	VMOVUPD      Z1, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z7, (AX)(DI*4)
+	VMOVUPD      Z8, (CX)(DI*4)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000200, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split6F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split6F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VADDPD       Z6, Z0, Z12
+	VSUBPD       Z6, Z0, Z0
+	VADDPD       Z7, Z1, Z6
+	VSUBPD       Z7, Z1, Z1
+	VADDPD       Z10, Z4, Z7
+	VSUBPD       Z10, Z4, Z4
+	VADDPD       Z11, Z5, Z10
+	VSUBPD       Z11, Z5, Z5
+	VADDPD       Z2, Z8, Z11
+	VSUBPD       Z2, Z8, Z2
+	VADDPD       Z3, Z9, Z8
+	VSUBPD       Z3, Z9, Z3
+	VADDPD       Z11, Z7, Z9
+	VSUBPD       Z11, Z7, Z7
+	VADDPD       Z8, Z10, Z11
+	VSUBPD       Z8, Z10, Z8
+	VADDPD       Z12, Z9, Z10
+	VADDPD       Z6, Z11, Z13
+	VFMADD231PD  constant14<>+0(SB), Z9, Z12
+	VFMADD231PD  constant14<>+0(SB), Z11, Z6
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VMULPD       constant15<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z12, Z9
+	VSUBPD       Z8, Z12, Z8
+	VADDPD       Z7, Z6, Z11
+	VSUBPD       Z7, Z6, Z6
+	VADDPD       Z2, Z4, Z7
+	VSUBPD       Z2, Z4, Z2
+	VADDPD       Z3, Z5, Z4
+	VSUBPD       Z3, Z5, Z3
+	VADDPD       Z0, Z7, Z5
+	VADDPD       Z1, Z4, Z12
+	VFMADD231PD  constant14<>+0(SB), Z7, Z0
+	VFMADD231PD  constant14<>+0(SB), Z4, Z1
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VMULPD       constant15<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z1, Z3
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      (R11), Z2
+	VMOVUPD      64(R11), Z7
+	VMULPD       Z4, Z2, Z14
+	VMULPD       Z4, Z7, Z4
+	VFNMADD231PD Z1, Z7, Z14
+	VFMADD231PD  Z1, Z2, Z4
+	VMOVUPD      128(R11), Z1
+	VMOVUPD      192(R11), Z2
+	VMULPD       Z8, Z1, Z7
+	VMULPD       Z8, Z2, Z8
+	VFNMADD231PD Z11, Z2, Z7
+	VFMADD231PD  Z11, Z1, Z8
+	VMOVUPD      256(R11), Z1
+	VMOVUPD      320(R11), Z2
+	VMULPD       Z5, Z1, Z11
+	VMULPD       Z5, Z2, Z5
+	VFNMADD231PD Z12, Z2, Z11
+	VFMADD231PD  Z12, Z1, Z5
+	VMOVUPD      384(R11), Z1
+	VMOVUPD      448(R11), Z2
+	VMULPD       Z9, Z1, Z12
+	VMULPD       Z9, Z2, Z9
+	VFNMADD231PD Z6, Z2, Z12
+	VFMADD231PD  Z6, Z1, Z9
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z2
+	VMULPD       Z0, Z1, Z6
+	VMULPD       Z0, Z2, Z0
+	VFNMADD231PD Z3, Z2, Z6
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z13, (CX)
+	VMOVUPD      Z14, (AX)(DI*1)
+	VMOVUPD      Z4, (CX)(DI*1)
+	VMOVUPD      Z7, (AX)(DI*2)
+	VMOVUPD      Z8, (CX)(DI*2)
+	VMOVUPD      Z11, (AX)(R9*1)
+	VMOVUPD      Z5, (CX)(R9*1)
+	VMOVUPD      Z12, (AX)(DI*4)
+	VMOVUPD      Z9, (CX)(DI*4)
+	VMOVUPD      Z6, (AX)(R10*1)
+	VMOVUPD      Z0, (CX)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000280, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge6F64AVX512(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge6F64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R11), Z12
+	VMOVUPD      64(R11), Z13
+	VMULPD       Z2, Z12, Z14
+	VMULPD       Z2, Z13, Z2
+	VFNMADD231PD Z3, Z13, Z14
+	VFMADD231PD  Z3, Z12, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z12
+	VMULPD       Z4, Z3, Z13
+	VMULPD       Z4, Z12, Z4
+	VFNMADD231PD Z5, Z12, Z13
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPD       Z6, Z3, Z12
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z12
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPD       Z10, Z3, Z9
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VADDPD       Z12, Z0, Z3
+	VSUBPD       Z12, Z0, Z0
+	VADDPD       Z6, Z1, Z5
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z9, Z13, Z6
+	VSUBPD       Z9, Z13, Z9
+	VADDPD       Z10, Z4, Z11
+	VSUBPD       Z10, Z4, Z4
+	VADDPD       Z14, Z7, Z10
+	VSUBPD       Z14, Z7, Z7
+	VADDPD       Z2, Z8, Z12
+	VSUBPD       Z2, Z8, Z2
+	VADDPD       Z10, Z6, Z8
+	VSUBPD       Z10, Z6, Z6
+	VADDPD       Z12, Z11, Z10
+	VSUBPD       Z12, Z11, Z11
+	VADDPD       Z3, Z8, Z12
+	VADDPD       Z5, Z10, Z13
+	VFMADD231PD  constant14<>+0(SB), Z8, Z3
+	VFMADD231PD  constant14<>+0(SB), Z10, Z5
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z11, Z8
+	VADDPD       Z8, Z3, Z10
+	VSUBPD       Z8, Z3, Z3
+	VADDPD       Z6, Z5, Z8
+	VSUBPD       Z6, Z5, Z5
+	VADDPD       Z7, Z9, Z6
+	VSUBPD       Z7, Z9, Z7
+	VADDPD       Z2, Z4, Z9
+	VSUBPD       Z2, Z4, Z2
+	VADDPD       Z0, Z6, Z4
+	VADDPD       Z1, Z9, Z11
+	VFMADD231PD  constant14<>+0(SB), Z6, Z0
+	VFMADD231PD  constant14<>+0(SB), Z9, Z1
+	VMULPD       constant15<>+0(SB), Z7, Z6
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z7
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z6, Z1, Z2
+	VSUBPD       Z6, Z1, Z1
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, (CX)
+	VMOVUPD      Z7, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z8, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z11, (CX)(R9*1)
+	VMOVUPD      Z10, (AX)(DI*4)
+	VMOVUPD      Z5, (CX)(DI*4)
+	VMOVUPD      Z0, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000280, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split8F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split8F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VADDPD       Z8, Z0, Z16
+	VSUBPD       Z8, Z0, Z0
+	VADDPD       Z9, Z1, Z8
+	VSUBPD       Z9, Z1, Z1
+	VADDPD       Z10, Z2, Z9
+	VSUBPD       Z10, Z2, Z2
+	VADDPD       Z11, Z3, Z10
+	VSUBPD       Z11, Z3, Z3
+	VADDPD       Z12, Z4, Z11
+	VSUBPD       Z12, Z4, Z4
+	VADDPD       Z13, Z5, Z12
+	VSUBPD       Z13, Z5, Z5
+	VADDPD       Z14, Z6, Z13
+	VSUBPD       Z14, Z6, Z6
+	VADDPD       Z15, Z7, Z14
+	VSUBPD       Z15, Z7, Z7
+	VADDPD       Z11, Z16, Z15
+	VSUBPD       Z11, Z16, Z11
+	VADDPD       Z12, Z8, Z16
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z13, Z9, Z12
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z14, Z10, Z13
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z12, Z15, Z14
+	VSUBPD       Z12, Z15, Z12
+	VADDPD       Z13, Z16, Z15
+	VSUBPD       Z13, Z16, Z13
+	VADDPD       Z10, Z11, Z16
+	VSUBPD       Z10, Z11, Z10
+	VADDPD       Z9, Z8, Z11
+	VSUBPD       Z9, Z8, Z8
+	VADDPD       Z5, Z0, Z9
+	VSUBPD       Z5, Z0, Z0
+	VADDPD       Z4, Z1, Z5
+	VSUBPD       Z4, Z1, Z1
+	VADDPD       Z7, Z2, Z4
+	VSUBPD       Z7, Z2, Z2
+	VADDPD       Z6, Z3, Z7
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       constant21<>+0(SB), Z4, Z6
+	VMULPD       constant21<>+0(SB), Z3, Z17
+	VFMADD231PD  constant22<>+0(SB), Z3, Z6
+	VFMADD231PD  constant23<>+0(SB), Z4, Z17
+	VADDPD       Z6, Z9, Z3
+	VSUBPD       Z6, Z9, Z4
+	VADDPD       Z17, Z1, Z6
+	VSUBPD       Z17, Z1, Z1
+	VMULPD       constant21<>+0(SB), Z2, Z9
+	VMULPD       constant21<>+0(SB), Z7, Z17
+	VFMADD231PD  constant22<>+0(SB), Z7, Z9
+	VFMADD231PD  constant23<>+0(SB), Z2, Z17
+	VADDPD       Z17, Z0, Z2
+	VSUBPD       Z17, Z0, Z0
+	VADDPD       Z9, Z5, Z7
+	VSUBPD       Z9, Z5, Z5
+	VMOVUPD      (R11), Z9
+	VMOVUPD      64(R11), Z17
+	VMULPD       Z3, Z9, Z18
+	VMULPD       Z3, Z17, Z3
+	VFNMADD231PD Z6, Z17, Z18
+	VFMADD231PD  Z6, Z9, Z3
+	VMOVUPD      128(R11), Z6
+	VMOVUPD      192(R11), Z9
+	VMULPD       Z16, Z6, Z17
+	VMULPD       Z16, Z9, Z16
+	VFNMADD231PD Z8, Z9, Z17
+	VFMADD231PD  Z8, Z6, Z16
+	VMOVUPD      256(R11), Z6
+	VMOVUPD      320(R11), Z8
+	VMULPD       Z2, Z6, Z9
+	VMULPD       Z2, Z8, Z2
+	VFNMADD231PD Z5, Z8, Z9
+	VFMADD231PD  Z5, Z6, Z2
+	VMOVUPD      384(R11), Z5
+	VMOVUPD      448(R11), Z6
+	VMULPD       Z12, Z5, Z8
+	VMULPD       Z12, Z6, Z12
+	VFNMADD231PD Z13, Z6, Z8
+	VFMADD231PD  Z13, Z5, Z12
+	VMOVUPD      512(R11), Z5
+	VMOVUPD      576(R11), Z6
+	VMULPD       Z4, Z5, Z13
+	VMULPD       Z4, Z6, Z4
+	VFNMADD231PD Z1, Z6, Z13
+	VFMADD231PD  Z1, Z5, Z4
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z5
+	VMULPD       Z10, Z1, Z6
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z6
+	VFMADD231PD  Z11, Z1, Z10
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z5
+	VMULPD       Z0, Z1, Z11
+	VMULPD       Z0, Z5, Z0
+	VFNMADD231PD Z7, Z5, Z11
+	VFMADD231PD  Z7, Z1, Z0
+	VMOVUPD      Z14, (AX)
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      Z18, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z17, (AX)(DI*2)
+	VMOVUPD      Z16, (CX)(DI*2)
+	VMOVUPD      Z9, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z8, (AX)(DI*4)
+	VMOVUPD      Z12, (CX)(DI*4)
+	VMOVUPD      Z13, (AX)(R10*1)
+	VMOVUPD      Z4, (CX)(R10*1)
+	VMOVUPD      Z6, (R13)
+	VMOVUPD      Z10, (R14)
+	VMOVUPD      Z11, (R13)(DI*1)
+	VMOVUPD      Z0, (R14)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000380, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant21<>+0(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+24(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+32(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+40(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant21<>+56(SB)/8, $0x3fe6a09e667f3bcd
+GLOBL constant21<>(SB), RODATA|NOPTR, $64
+
+DATA constant22<>+0(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+8(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+16(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+24(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+32(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+40(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+48(SB)/8, $0x3fe6a09e667f3bcc
+DATA constant22<>+56(SB)/8, $0x3fe6a09e667f3bcc
+GLOBL constant22<>(SB), RODATA|NOPTR, $64
+
+DATA constant23<>+0(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+8(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+16(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+24(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+32(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+40(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+48(SB)/8, $0xbfe6a09e667f3bcc
+DATA constant23<>+56(SB)/8, $0xbfe6a09e667f3bcc
+GLOBL constant23<>(SB), RODATA|NOPTR, $64
+
+// func merge8F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge8F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R11), Z16
+	VMOVUPD      64(R11), Z17
+	VMULPD       Z2, Z16, Z18
+	VMULPD       Z2, Z17, Z2
+	VFNMADD231PD Z3, Z17, Z18
+	VFMADD231PD  Z3, Z16, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z16
+	VMULPD       Z4, Z3, Z17
+	VMULPD       Z4, Z16, Z4
+	VFNMADD231PD Z5, Z16, Z17
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPD       Z6, Z3, Z16
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z16
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPD       Z10, Z3, Z9
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPD       Z12, Z3, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPD       Z14, Z3, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z3, Z14
+	VADDPD       Z7, Z0, Z3
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z8, Z1, Z5
+	VSUBPD       Z8, Z1, Z1
+	VADDPD       Z9, Z18, Z7
+	VSUBPD       Z9, Z18, Z8
+	VADDPD       Z10, Z2, Z9
+	VSUBPD       Z10, Z2, Z2
+	VADDPD       Z11, Z17, Z10
+	VSUBPD       Z11, Z17, Z11
+	VADDPD       Z12, Z4, Z15
+	VSUBPD       Z12, Z4, Z4
+	VADDPD       Z13, Z16, Z12
+	VSUBPD       Z13, Z16, Z13
+	VADDPD       Z14, Z6, Z16
+	VSUBPD       Z14, Z6, Z6
+	VADDPD       Z10, Z3, Z14
+	VSUBPD       Z10, Z3, Z3
+	VADDPD       Z15, Z5, Z10
+	VSUBPD       Z15, Z5, Z5
+	VADDPD       Z12, Z7, Z15
+	VSUBPD       Z12, Z7, Z7
+	VADDPD       Z16, Z9, Z12
+	VSUBPD       Z16, Z9, Z9
+	VADDPD       Z15, Z14, Z16
+	VSUBPD       Z15, Z14, Z14
+	VADDPD       Z12, Z10, Z15
+	VSUBPD       Z12, Z10, Z10
+	VADDPD       Z9, Z3, Z12
+	VSUBPD       Z9, Z3, Z3
+	VADDPD       Z7, Z5, Z9
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z4, Z0, Z7
+	VSUBPD       Z4, Z0, Z0
+	VADDPD       Z11, Z1, Z4
+	VSUBPD       Z11, Z1, Z1
+	VADDPD       Z6, Z8, Z11
+	VSUBPD       Z6, Z8, Z6
+	VADDPD       Z13, Z2, Z8
+	VSUBPD       Z13, Z2, Z2
+	VMULPD       constant21<>+0(SB), Z11, Z13
+	VMULPD       constant21<>+0(SB), Z2, Z17
+	VFMADD231PD  constant22<>+0(SB), Z2, Z13
+	VFMADD231PD  constant23<>+0(SB), Z11, Z17
+	VADDPD       Z13, Z7, Z2
+	VSUBPD       Z13, Z7, Z7
+	VADDPD       Z17, Z1, Z11
+	VSUBPD       Z17, Z1, Z1
+	VMULPD       constant21<>+0(SB), Z6, Z13
+	VMULPD       constant21<>+0(SB), Z8, Z17
+	VFMADD231PD  constant22<>+0(SB), Z8, Z13
+	VFMADD231PD  constant23<>+0(SB), Z6, Z17
+	VADDPD       Z17, Z0, Z6
+	VSUBPD       Z17, Z0, Z0
+	VADDPD       Z13, Z4, Z8
+	VSUBPD       Z13, Z4, Z4
+	VMOVUPD      Z16, (AX)
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      Z2, (AX)(DI*1)
+	VMOVUPD      Z11, (CX)(DI*1)
+	VMOVUPD      Z12, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z6, (AX)(R9*1)
+	VMOVUPD      Z4, (CX)(R9*1)
+	VMOVUPD      Z14, (AX)(DI*4)
+	VMOVUPD      Z10, (CX)(DI*4)
+	VMOVUPD      Z7, (AX)(R10*1)
+	VMOVUPD      Z1, (CX)(R10*1)
+	VMOVUPD      Z3, (R13)
+	VMOVUPD      Z9, (R14)
+	VMOVUPD      Z0, (R13)(DI*1)
+	VMOVUPD      Z8, (R14)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000380, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split9F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split9F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VADDPD       Z12, Z6, Z18
+	VSUBPD       Z12, Z6, Z6
+	VADDPD       Z13, Z7, Z12
+	VSUBPD       Z13, Z7, Z7
+	VADDPD       Z0, Z18, Z13
+	VADDPD       Z1, Z12, Z19
+	VFMADD231PD  constant14<>+0(SB), Z18, Z0
+	VFMADD231PD  constant14<>+0(SB), Z12, Z1
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z0, Z12
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z6, Z1, Z7
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z14, Z8, Z6
+	VSUBPD       Z14, Z8, Z8
+	VADDPD       Z15, Z9, Z14
+	VSUBPD       Z15, Z9, Z9
+	VADDPD       Z2, Z6, Z15
+	VADDPD       Z3, Z14, Z18
+	VFMADD231PD  constant14<>+0(SB), Z6, Z2
+	VFMADD231PD  constant14<>+0(SB), Z14, Z3
+	VMULPD       constant15<>+0(SB), Z8, Z6
+	VMULPD       constant15<>+0(SB), Z9, Z8
+	VADDPD       Z8, Z2, Z9
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       constant24<>+0(SB), Z9, Z6
+	VMULPD       constant24<>+0(SB), Z3, Z14
+	VFMADD231PD  constant25<>+0(SB), Z3, Z6
+	VFMADD231PD  constant26<>+0(SB), Z9, Z14
+	VMULPD       constant27<>+0(SB), Z2, Z3
+	VMULPD       constant27<>+0(SB), Z8, Z9
+	VFMADD231PD  constant28<>+0(SB), Z8, Z3
+	VFMADD231PD  constant29<>+0(SB), Z2, Z9
+	VADDPD       Z16, Z10, Z2
+	VSUBPD       Z16, Z10, Z8
+	VADDPD       Z17, Z11, Z10
+	VSUBPD       Z17, Z11, Z11
+	VADDPD       Z4, Z2, Z16
+	VADDPD       Z5, Z10, Z17
+	VFMADD231PD  constant14<>+0(SB), Z2, Z4
+	VFMADD231PD  constant14<>+0(SB), Z10, Z5
+	VMULPD       constant15<>+0(SB), Z8, Z2
+	VMULPD       constant15<>+0(SB), Z11, Z8
+	VADDPD       Z8, Z4, Z10
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z2, Z5, Z8
+	VSUBPD       Z2, Z5, Z2
+	VMULPD       constant27<>+0(SB), Z10, Z5
+	VMULPD       constant27<>+0(SB), Z2, Z11
+	VFMADD231PD  constant28<>+0(SB), Z2, Z5
+	VFMADD231PD  constant29<>+0(SB), Z10, Z11
+	VMULPD       constant30<>+0(SB), Z4, Z2
+	VMULPD       constant30<>+0(SB), Z8, Z10
+	VFMADD231PD  constant31<>+0(SB), Z8, Z2
+	VFMADD231PD  constant32<>+0(SB), Z4, Z10
+	VADDPD       Z16, Z15, Z4
+	VSUBPD       Z16, Z15, Z8
+	VADDPD       Z17, Z18, Z15
+	VSUBPD       Z17, Z18, Z16
+	VADDPD       Z13, Z4, Z17
+	VADDPD       Z19, Z15, Z18
+	VFMADD231PD  constant14<>+0(SB), Z4, Z13
+	VFMADD231PD  constant14<>+0(SB), Z15, Z19
+	VMULPD       constant15<>+0(SB), Z8, Z4
+	VMULPD       constant15<>+0(SB), Z16, Z8
+	VADDPD       Z8, Z13, Z15
+	VSUBPD       Z8, Z13, Z8
+	VADDPD       Z4, Z19, Z13
+	VSUBPD       Z4, Z19, Z4
+	VADDPD       Z5, Z6, Z16
+	VSUBPD       Z5, Z6, Z5
+	VADDPD       Z11, Z14, Z6
+	VSUBPD       Z11, Z14, Z11
+	VADDPD       Z12, Z16, Z14
+	VADDPD       Z1, Z6, Z19
+	VFMADD231PD  constant14<>+0(SB), Z16, Z12
+	VFMADD231PD  constant14<>+0(SB), Z6, Z1
+	VMULPD       constant15<>+0(SB), Z5, Z5
+	VMULPD       constant15<>+0(SB), Z11, Z6
+	VADDPD       Z6, Z12, Z11
+	VSUBPD       Z6, Z12, Z6
+	VADDPD       Z5, Z1, Z12
+	VSUBPD       Z5, Z1, Z1
+	VADDPD       Z2, Z3, Z5
+	VSUBPD       Z2, Z3, Z2
+	VADDPD       Z10, Z9, Z3
+	VSUBPD       Z10, Z9, Z9
+	VADDPD       Z0, Z5, Z10
+	VADDPD       Z7, Z3, Z16
+	VFMADD231PD  constant14<>+0(SB), Z5, Z0
+	VFMADD231PD  constant14<>+0(SB), Z3, Z7
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VMULPD       constant15<>+0(SB), Z9, Z3
+	VADDPD       Z3, Z0, Z5
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z7, Z3
+	VSUBPD       Z2, Z7, Z2
+	VMOVUPD      (R11), Z7
+	VMOVUPD      64(R11), Z9
+	VMULPD       Z14, Z7, Z20
+	VMULPD       Z14, Z9, Z14
+	VFNMADD231PD Z19, Z9, Z20
+	VFMADD231PD  Z19, Z7, Z14
+	VMOVUPD      128(R11), Z7
+	VMOVUPD      192(R11), Z9
+	VMULPD       Z10, Z7, Z19
+	VMULPD       Z10, Z9, Z10
+	VFNMADD231PD Z16, Z9, Z19
+	VFMADD231PD  Z16, Z7, Z10
+	VMOVUPD      256(R11), Z7
+	VMOVUPD      320(R11), Z9
+	VMULPD       Z15, Z7, Z16
+	VMULPD       Z15, Z9, Z15
+	VFNMADD231PD Z4, Z9, Z16
+	VFMADD231PD  Z4, Z7, Z15
+	VMOVUPD      384(R11), Z4
+	VMOVUPD      448(R11), Z7
+	VMULPD       Z11, Z4, Z9
+	VMULPD       Z11, Z7, Z11
+	VFNMADD231PD Z1, Z7, Z9
+	VFMADD231PD  Z1, Z4, Z11
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z4
+	VMULPD       Z5, Z1, Z7
+	VMULPD       Z5, Z4, Z5
+	VFNMADD231PD Z2, Z4, Z7
+	VFMADD231PD  Z2, Z1, Z5
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z2
+	VMULPD       Z8, Z1, Z4
+	VMULPD       Z8, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z4
+	VFMADD231PD  Z13, Z1, Z8
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z2
+	VMULPD       Z6, Z1, Z13
+	VMULPD       Z6, Z2, Z6
+	VFNMADD231PD Z12, Z2, Z13
+	VFMADD231PD  Z12, Z1, Z6
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z2
+	VMULPD       Z0, Z1, Z12
+	VMULPD       Z0, Z2, Z0
+	VFNMADD231PD Z3, Z2, Z12
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      Z20, (AX)(DI*1)
+	VMOVUPD      Z14, (CX)(DI*1)
+	VMOVUPD      Z19, (AX)(DI*2)
+	VMOVUPD      Z10, (CX)(DI*2)
+	VMOVUPD      Z16, (AX)(R9*1)
+	VMOVUPD      Z15, (CX)(R9*1)
+	VMOVUPD      Z9, (AX)(DI*4)
+	VMOVUPD      Z11, (CX)(DI*4)
+	VMOVUPD      Z7, (AX)(R10*1)
+	VMOVUPD      Z5, (CX)(R10*1)
+	VMOVUPD      Z4, (R13)
+	VMOVUPD      Z8, (R14)
+	VMOVUPD      Z13, (R13)(DI*1)
+	VMOVUPD      Z6, (R14)(DI*1)
+	VMOVUPD      Z12, (R13)(DI*2)
+	VMOVUPD      Z0, (R14)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000400, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant24<>+0(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+8(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+16(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+24(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+32(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+40(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+48(SB)/8, $0x3fe8836fa2cf503a
+DATA constant24<>+56(SB)/8, $0x3fe8836fa2cf503a
+GLOBL constant24<>(SB), RODATA|NOPTR, $64
+
+DATA constant25<>+0(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+8(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+16(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+24(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+32(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+40(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+48(SB)/8, $0x3fe491b7523c161c
+DATA constant25<>+56(SB)/8, $0x3fe491b7523c161c
+GLOBL constant25<>(SB), RODATA|NOPTR, $64
+
+DATA constant26<>+0(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+8(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+16(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+24(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+32(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+40(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+48(SB)/8, $0xbfe491b7523c161c
+DATA constant26<>+56(SB)/8, $0xbfe491b7523c161c
+GLOBL constant26<>(SB), RODATA|NOPTR, $64
+
+DATA constant27<>+0(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+8(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+16(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+24(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+32(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+40(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+48(SB)/8, $0x3fc63a1a7e0b738c
+DATA constant27<>+56(SB)/8, $0x3fc63a1a7e0b738c
+GLOBL constant27<>(SB), RODATA|NOPTR, $64
+
+DATA constant28<>+0(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+8(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+16(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+24(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+32(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+40(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+48(SB)/8, $0x3fef838b8c811c18
+DATA constant28<>+56(SB)/8, $0x3fef838b8c811c18
+GLOBL constant28<>(SB), RODATA|NOPTR, $64
+
+DATA constant29<>+0(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+8(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+16(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+24(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+32(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+40(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+48(SB)/8, $0xbfef838b8c811c18
+DATA constant29<>+56(SB)/8, $0xbfef838b8c811c18
+GLOBL constant29<>(SB), RODATA|NOPTR, $64
+
+DATA constant30<>+0(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+8(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+16(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+24(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+32(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+40(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+48(SB)/8, $0xbfee11f642522d1b
+DATA constant30<>+56(SB)/8, $0xbfee11f642522d1b
+GLOBL constant30<>(SB), RODATA|NOPTR, $64
+
+DATA constant31<>+0(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+8(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+16(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+24(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+32(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+40(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+48(SB)/8, $0x3fd5e3a8748a0bf8
+DATA constant31<>+56(SB)/8, $0x3fd5e3a8748a0bf8
+GLOBL constant31<>(SB), RODATA|NOPTR, $64
+
+DATA constant32<>+0(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+8(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+16(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+24(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+32(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+40(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+48(SB)/8, $0xbfd5e3a8748a0bf8
+DATA constant32<>+56(SB)/8, $0xbfd5e3a8748a0bf8
+GLOBL constant32<>(SB), RODATA|NOPTR, $64
+
+// func merge9F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge9F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R11), Z18
+	VMOVUPD      64(R11), Z19
+	VMULPD       Z2, Z18, Z20
+	VMULPD       Z2, Z19, Z2
+	VFNMADD231PD Z3, Z19, Z20
+	VFMADD231PD  Z3, Z18, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z18
+	VMULPD       Z4, Z3, Z19
+	VMULPD       Z4, Z18, Z4
+	VFNMADD231PD Z5, Z18, Z19
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPD       Z6, Z3, Z18
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z18
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPD       Z10, Z3, Z9
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPD       Z12, Z3, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPD       Z14, Z3, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPD       Z16, Z3, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z3, Z16
+	VADDPD       Z11, Z18, Z3
+	VSUBPD       Z11, Z18, Z5
+	VADDPD       Z12, Z6, Z11
+	VSUBPD       Z12, Z6, Z6
+	VADDPD       Z0, Z3, Z12
+	VADDPD       Z1, Z11, Z17
+	VFMADD231PD  constant14<>+0(SB), Z3, Z0
+	VFMADD231PD  constant14<>+0(SB), Z11, Z1
+	VMULPD       constant15<>+0(SB), Z5, Z3
+	VMULPD       constant15<>+0(SB), Z6, Z5
+	VADDPD       Z5, Z0, Z6
+	VSUBPD       Z5, Z0, Z0
+	VADDPD       Z3, Z1, Z5
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z13, Z7, Z3
+	VSUBPD       Z13, Z7, Z7
+	VADDPD       Z14, Z8, Z11
+	VSUBPD       Z14, Z8, Z8
+	VADDPD       Z20, Z3, Z13
+	VADDPD       Z2, Z11, Z14
+	VFMADD231PD  constant14<>+0(SB), Z3, Z20
+	VFMADD231PD  constant14<>+0(SB), Z11, Z2
+	VMULPD       constant15<>+0(SB), Z7, Z3
+	VMULPD       constant15<>+0(SB), Z8, Z7
+	VADDPD       Z7, Z20, Z8
+	VSUBPD       Z7, Z20, Z7
+	VADDPD       Z3, Z2, Z11
+	VSUBPD       Z3, Z2, Z2
+	VMULPD       constant24<>+0(SB), Z8, Z3
+	VMULPD       constant24<>+0(SB), Z2, Z18
+	VFMADD231PD  constant25<>+0(SB), Z2, Z3
+	VFMADD231PD  constant26<>+0(SB), Z8, Z18
+	VMULPD       constant27<>+0(SB), Z7, Z2
+	VMULPD       constant27<>+0(SB), Z11, Z8
+	VFMADD231PD  constant28<>+0(SB), Z11, Z2
+	VFMADD231PD  constant29<>+0(SB), Z7, Z8
+	VADDPD       Z15, Z9, Z7
+	VSUBPD       Z15, Z9, Z9
+	VADDPD       Z16, Z10, Z11
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z19, Z7, Z15
+	VADDPD       Z4, Z11, Z16
+	VFMADD231PD  constant14<>+0(SB), Z7, Z19
+	VFMADD231PD  constant14<>+0(SB), Z11, Z4
+	VMULPD       constant15<>+0(SB), Z9, Z7
+	VMULPD       constant15<>+0(SB), Z10, Z9
+	VADDPD       Z9, Z19, Z10
+	VSUBPD       Z9, Z19, Z9
+	VADDPD       Z7, Z4, Z11
+	VSUBPD       Z7, Z4, Z4
+	VMULPD       constant27<>+0(SB), Z10, Z7
+	VMULPD       constant27<>+0(SB), Z4, Z19
+	VFMADD231PD  constant28<>+0(SB), Z4, Z7
+	VFMADD231PD  constant29<>+0(SB), Z10, Z19
+	VMULPD       constant30<>+0(SB), Z9, Z4
+	VMULPD       constant30<>+0(SB), Z11, Z10
+	VFMADD231PD  constant31<>+0(SB), Z11, Z4
+	VFMADD231PD  constant32<>+0(SB), Z9, Z10
+	VADDPD       Z15, Z13, Z9
+	VSUBPD       Z15, Z13, Z11
+	VADDPD       Z16, Z14, Z13
+	VSUBPD       Z16, Z14, Z14
+	VADDPD       Z12, Z9, Z15
+	VADDPD       Z17, Z13, Z16
+	VFMADD231PD  constant14<>+0(SB), Z9, Z12
+	VFMADD231PD  constant14<>+0(SB), Z13, Z17
+	VMULPD       constant15<>+0(SB), Z11, Z9
+	VMULPD       constant15<>+0(SB), Z14, Z11
+	VADDPD       Z11, Z12, Z13
+	VSUBPD       Z11, Z12, Z11
+	VADDPD       Z9, Z17, Z12
+	VSUBPD       Z9, Z17, Z9
+	VADDPD       Z7, Z3, Z14
+	VSUBPD       Z7, Z3, Z3
+	VADDPD       Z19, Z18, Z7
+	VSUBPD       Z19, Z18, Z17
+	VADDPD       Z6, Z14, Z18
+	VADDPD       Z1, Z7, Z19
+	VFMADD231PD  constant14<>+0(SB), Z14, Z6
+	VFMADD231PD  constant14<>+0(SB), Z7, Z1
+	VMULPD       constant15<>+0(SB), Z3, Z3
+	VMULPD       constant15<>+0(SB), Z17, Z7
+	VADDPD       Z7, Z6, Z14
+	VSUBPD       Z7, Z6, Z6
+	VADDPD       Z3, Z1, Z7
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z4, Z2, Z3
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z10, Z8, Z4
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z0, Z3, Z10
+	VADDPD       Z5, Z4, Z17
+	VFMADD231PD  constant14<>+0(SB), Z3, Z0
+	VFMADD231PD  constant14<>+0(SB), Z4, Z5
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VMULPD       constant15<>+0(SB), Z8, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z5, Z3
+	VSUBPD       Z2, Z5, Z2
+	VMOVUPD      Z15, (AX)
+	VMOVUPD      Z16, (CX)
+	VMOVUPD      Z18, (AX)(DI*1)
+	VMOVUPD      Z19, (CX)(DI*1)
+	VMOVUPD      Z10, (AX)(DI*2)
+	VMOVUPD      Z17, (CX)(DI*2)
+	VMOVUPD      Z13, (AX)(R9*1)
+	VMOVUPD      Z9, (CX)(R9*1)
+	VMOVUPD      Z14, (AX)(DI*4)
+	VMOVUPD      Z1, (CX)(DI*4)
+	VMOVUPD      Z4, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      Z11, (R13)
+	VMOVUPD      Z12, (R14)
+	VMOVUPD      Z6, (R13)(DI*1)
+	VMOVUPD      Z7, (R14)(DI*1)
+	VMOVUPD      Z0, (R13)(DI*2)
+	VMOVUPD      Z3, (R14)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000400, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split10F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split10F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VADDPD       Z10, Z0, Z20
+	VSUBPD       Z10, Z0, Z0
+	VADDPD       Z11, Z1, Z10
+	VSUBPD       Z11, Z1, Z1
+	VADDPD       Z14, Z4, Z11
+	VSUBPD       Z14, Z4, Z4
+	VADDPD       Z15, Z5, Z14
+	VSUBPD       Z15, Z5, Z5
+	VADDPD       Z18, Z8, Z15
+	VSUBPD       Z18, Z8, Z8
+	VADDPD       Z19, Z9, Z18
+	VSUBPD       Z19, Z9, Z9
+	VADDPD       Z2, Z12, Z19
+	VSUBPD       Z2, Z12, Z2
+	VADDPD       Z3, Z13, Z12
+	VSUBPD       Z3, Z13, Z3
+	VADDPD       Z6, Z16, Z13
+	VSUBPD       Z6, Z16, Z6
+	VADDPD       Z7, Z17, Z16
+	VSUBPD       Z7, Z17, Z7
+	VADDPD       Z13, Z11, Z17
+	VSUBPD       Z13, Z11, Z11
+	VADDPD       Z16, Z14, Z13
+	VSUBPD       Z16, Z14, Z14
+	VADDPD       Z19, Z15, Z16
+	VSUBPD       Z19, Z15, Z15
+	VADDPD       Z12, Z18, Z19
+	VSUBPD       Z12, Z18, Z12
+	VMULPD       constant16<>+0(SB), Z11, Z18
+	VMULPD       constant16<>+0(SB), Z14, Z21
+	VFMADD231PD  constant17<>+0(SB), Z15, Z18
+	VFMADD231PD  constant17<>+0(SB), Z12, Z21
+	VMULPD       constant17<>+0(SB), Z11, Z11
+	VMULPD       constant17<>+0(SB), Z14, Z14
+	VFMADD231PD  constant18<>+0(SB), Z15, Z11
+	VFMADD231PD  constant18<>+0(SB), Z12, Z14
+	VADDPD       Z16, Z17, Z12
+	VSUBPD       Z16, Z17, Z15
+	VADDPD       Z19, Z13, Z16
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z20, Z12, Z17
+	VADDPD       Z10, Z16, Z19
+	VFMADD231PD  constant19<>+0(SB), Z12, Z20
+	VFMADD231PD  constant19<>+0(SB), Z16, Z10
+	VMULPD       constant20<>+0(SB), Z15, Z12
+	VMULPD       constant20<>+0(SB), Z13, Z13
+	VADDPD       Z12, Z20, Z15
+	VSUBPD       Z12, Z20, Z12
+	VADDPD       Z13, Z10, Z16
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z21, Z15, Z13
+	VSUBPD       Z21, Z15, Z15
+	VADDPD       Z18, Z16, Z20
+	VSUBPD       Z18, Z16, Z16
+	VADDPD       Z14, Z12, Z18
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z11, Z10, Z14
+	VSUBPD       Z11, Z10, Z10
+	VADDPD       Z6, Z4, Z11
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z2, Z8, Z7
+	VSUBPD       Z2, Z8, Z2
+	VADDPD       Z3, Z9, Z8
+	VSUBPD       Z3, Z9, Z3
+	VMULPD       constant16<>+0(SB), Z4, Z9
+	VMULPD       constant16<>+0(SB), Z5, Z21
+	VFMADD231PD  constant17<>+0(SB), Z2, Z9
+	VFMADD231PD  constant17<>+0(SB), Z3, Z21
+	VMULPD       constant17<>+0(SB), Z4, Z4
+	VMULPD       constant17<>+0(SB), Z5, Z5
+	VFMADD231PD  constant18<>+0(SB), Z2, Z4
+	VFMADD231PD  constant18<>+0(SB), Z3, Z5
+	VADDPD       Z7, Z11, Z2
+	VSUBPD       Z7, Z11, Z3
+	VADDPD       Z8, Z6, Z7
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z0, Z2, Z8
+	VADDPD       Z1, Z7, Z11
+	VFMADD231PD  constant19<>+0(SB), Z2, Z0
+	VFMADD231PD  constant19<>+0(SB), Z7, Z1
+	VMULPD       constant20<>+0(SB), Z3, Z2
+	VMULPD       constant20<>+0(SB), Z6, Z3
+	VADDPD       Z2, Z0, Z6
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z21, Z6, Z3
+	VSUBPD       Z21, Z6, Z6
+	VADDPD       Z9, Z2, Z7
+	VSUBPD       Z9, Z2, Z2
+	VADDPD       Z5, Z0, Z9
+	VSUBPD       Z5, Z0, Z0
+	VADDPD       Z4, Z1, Z5
+	VSUBPD       Z4, Z1, Z1
+	VMOVUPD      (R11), Z4
+	VMOVUPD      64(R11), Z21
+	VMULPD       Z3, Z4, Z22
+	VMULPD       Z3, Z21, Z3
+	VFNMADD231PD Z2, Z21, Z22
+	VFMADD231PD  Z2, Z4, Z3
+	VMOVUPD      128(R11), Z2
+	VMOVUPD      192(R11), Z4
+	VMULPD       Z18, Z2, Z21
+	VMULPD       Z18, Z4, Z18
+	VFNMADD231PD Z10, Z4, Z21
+	VFMADD231PD  Z10, Z2, Z18
+	VMOVUPD      256(R11), Z2
+	VMOVUPD      320(R11), Z4
+	VMULPD       Z0, Z2, Z10
+	VMULPD       Z0, Z4, Z0
+	VFNMADD231PD Z5, Z4, Z10
+	VFMADD231PD  Z5, Z2, Z0
+	VMOVUPD      384(R11), Z2
+	VMOVUPD      448(R11), Z4
+	VMULPD       Z15, Z2, Z5
+	VMULPD       Z15, Z4, Z15
+	VFNMADD231PD Z20, Z4, Z5
+	VFMADD231PD  Z20, Z2, Z15
+	VMOVUPD      512(R11), Z2
+	VMOVUPD      576(R11), Z4
+	VMULPD       Z8, Z2, Z20
+	VMULPD       Z8, Z4, Z8
+	VFNMADD231PD Z11, Z4, Z20
+	VFMADD231PD  Z11, Z2, Z8
+	VMOVUPD      640(R11), Z2
+	VMOVUPD      704(R11), Z4
+	VMULPD       Z13, Z2, Z11
+	VMULPD       Z13, Z4, Z13
+	VFNMADD231PD Z16, Z4, Z11
+	VFMADD231PD  Z16, Z2, Z13
+	VMOVUPD      768(R11), Z2
+	VMOVUPD      832(R11), Z4
+	VMULPD       Z9, Z2, Z16
+	VMULPD       Z9, Z4, Z9
+	VFNMADD231PD Z1, Z4, Z16
+	VFMADD231PD  Z1, Z2, Z9
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z2
+	VMULPD       Z12, Z1, Z4
+	VMULPD       Z12, Z2, Z12
+	VFNMADD231PD Z14, Z2, Z4
+	VFMADD231PD  Z14, Z1, Z12
+	VMOVUPD      1024(R11), Z1
+	VMOVUPD      1088(R11), Z2
+	VMULPD       Z6, Z1, Z14
+	VMULPD       Z6, Z2, Z6
+	VFNMADD231PD Z7, Z2, Z14
+	VFMADD231PD  Z7, Z1, Z6
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z19, (CX)
+	VMOVUPD      Z22, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z21, (AX)(DI*2)
+	VMOVUPD      Z18, (CX)(DI*2)
+	VMOVUPD      Z10, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      Z5, (AX)(DI*4)
+	VMOVUPD      Z15, (CX)(DI*4)
+	VMOVUPD      Z20, (AX)(R10*1)
+	VMOVUPD      Z8, (CX)(R10*1)
+	VMOVUPD      Z11, (R13)
+	VMOVUPD      Z13, (R14)
+	VMOVUPD      Z16, (R13)(DI*1)
+	VMOVUPD      Z9, (R14)(DI*1)
+	VMOVUPD      Z4, (R13)(DI*2)
+	VMOVUPD      Z12, (R14)(DI*2)
+	VMOVUPD      Z14, (R13)(R9*1)
+	VMOVUPD      Z6, (R14)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000480, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge10F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge10F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R11), Z20
+	VMOVUPD      64(R11), Z21
+	VMULPD       Z2, Z20, Z22
+	VMULPD       Z2, Z21, Z2
+	VFNMADD231PD Z3, Z21, Z22
+	VFMADD231PD  Z3, Z20, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z20
+	VMULPD       Z4, Z3, Z21
+	VMULPD       Z4, Z20, Z4
+	VFNMADD231PD Z5, Z20, Z21
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPD       Z6, Z3, Z20
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z20
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPD       Z10, Z3, Z9
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPD       Z12, Z3, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPD       Z14, Z3, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPD       Z16, Z3, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z3, Z16
+	VMOVUPD      1024(R11), Z3
+	VMOVUPD      1088(R11), Z5
+	VMULPD       Z18, Z3, Z17
+	VMULPD       Z18, Z5, Z18
+	VFNMADD231PD Z19, Z5, Z17
+	VFMADD231PD  Z19, Z3, Z18
+	VADDPD       Z9, Z0, Z3
+	VSUBPD       Z9, Z0, Z0
+	VADDPD       Z10, Z1, Z5
+	VSUBPD       Z10, Z1, Z1
+	VADDPD       Z13, Z21, Z9
+	VSUBPD       Z13, Z21, Z10
+	VADDPD       Z14, Z4, Z13
+	VSUBPD       Z14, Z4, Z4
+	VADDPD       Z17, Z7, Z14
+	VSUBPD       Z17, Z7, Z7
+	VADDPD       Z18, Z8, Z17
+	VSUBPD       Z18, Z8, Z8
+	VADDPD       Z22, Z11, Z18
+	VSUBPD       Z22, Z11, Z11
+	VADDPD       Z2, Z12, Z19
+	VSUBPD       Z2, Z12, Z2
+	VADDPD       Z20, Z15, Z12
+	VSUBPD       Z20, Z15, Z15
+	VADDPD       Z6, Z16, Z20
+	VSUBPD       Z6, Z16, Z6
+	VADDPD       Z12, Z9, Z16
+	VSUBPD       Z12, Z9, Z9
+	VADDPD       Z20, Z13, Z12
+	VSUBPD       Z20, Z13, Z13
+	VADDPD       Z18, Z14, Z20
+	VSUBPD       Z18, Z14, Z14
+	VADDPD       Z19, Z17, Z18
+	VSUBPD       Z19, Z17, Z17
+	VMULPD       constant16<>+0(SB), Z9, Z19
+	VMULPD       constant16<>+0(SB), Z13, Z21
+	VFMADD231PD  constant17<>+0(SB), Z14, Z19
+	VFMADD231PD  constant17<>+0(SB), Z17, Z21
+	VMULPD       constant17<>+0(SB), Z9, Z9
+	VMULPD       constant17<>+0(SB), Z13, Z13
+	VFMADD231PD  constant18<>+0(SB), Z14, Z9
+	VFMADD231PD  constant18<>+0(SB), Z17, Z13
+	VADDPD       Z20, Z16, Z14
+	VSUBPD       Z20, Z16, Z16
+	VADDPD       Z18, Z12, Z17
+	VSUBPD       Z18, Z12, Z12
+	VADDPD       Z3, Z14, Z18
+	VADDPD       Z5, Z17, Z20
+	VFMADD231PD  constant19<>+0(SB), Z14, Z3
+	VFMADD231PD  constant19<>+0(SB), Z17, Z5
+	VMULPD       constant20<>+0(SB), Z16, Z14
+	VMULPD       constant20<>+0(SB), Z12, Z12
+	VADDPD       Z14, Z3, Z16
+	VSUBPD       Z14, Z3, Z3
+	VADDPD       Z12, Z5, Z14
+	VSUBPD       Z12, Z5, Z5
+	VADDPD       Z21, Z16, Z12
+	VSUBPD       Z21, Z16, Z16
+	VADDPD       Z19, Z14, Z17
+	VSUBPD       Z19, Z14, Z14
+	VADDPD       Z13, Z3, Z19
+	VSUBPD       Z13, Z3, Z3
+	VADDPD       Z9, Z5, Z13
+	VSUBPD       Z9, Z5, Z5
+	VADDPD       Z15, Z10, Z9
+	VSUBPD       Z15, Z10, Z10
+	VADDPD       Z6, Z4, Z15
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z11, Z7, Z6
+	VSUBPD       Z11, Z7, Z7
+	VADDPD       Z2, Z8, Z11
+	VSUBPD       Z2, Z8, Z2
+	VMULPD       constant16<>+0(SB), Z10, Z8
+	VMULPD       constant16<>+0(SB), Z4, Z21
+	VFMADD231PD  constant17<>+0(SB), Z7, Z8
+	VFMADD231PD  constant17<>+0(SB), Z2, Z21
+	VMULPD       constant17<>+0(SB), Z10, Z10
+	VMULPD       constant17<>+0(SB), Z4, Z4
+	VFMADD231PD  constant18<>+0(SB), Z7, Z10
+	VFMADD231PD  constant18<>+0(SB), Z2, Z4
+	VADDPD       Z6, Z9, Z2
+	VSUBPD       Z6, Z9, Z6
+	VADDPD       Z11, Z15, Z7
+	VSUBPD       Z11, Z15, Z9
+	VADDPD       Z0, Z2, Z11
+	VADDPD       Z1, Z7, Z15
+	VFMADD231PD  constant19<>+0(SB), Z2, Z0
+	VFMADD231PD  constant19<>+0(SB), Z7, Z1
+	VMULPD       constant20<>+0(SB), Z6, Z2
+	VMULPD       constant20<>+0(SB), Z9, Z6
+	VADDPD       Z2, Z0, Z7
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z6, Z1, Z2
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z21, Z7, Z6
+	VSUBPD       Z21, Z7, Z7
+	VADDPD       Z8, Z2, Z9
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z4, Z0, Z8
+	VSUBPD       Z4, Z0, Z0
+	VADDPD       Z10, Z1, Z4
+	VSUBPD       Z10, Z1, Z1
+	VMOVUPD      Z18, (AX)
+	VMOVUPD      Z20, (CX)
+	VMOVUPD      Z6, (AX)(DI*1)
+	VMOVUPD      Z2, (CX)(DI*1)
+	VMOVUPD      Z19, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z4, (CX)(R9*1)
+	VMOVUPD      Z16, (AX)(DI*4)
+	VMOVUPD      Z17, (CX)(DI*4)
+	VMOVUPD      Z11, (AX)(R10*1)
+	VMOVUPD      Z15, (CX)(R10*1)
+	VMOVUPD      Z12, (R13)
+	VMOVUPD      Z14, (R14)
+	VMOVUPD      Z8, (R13)(DI*1)
+	VMOVUPD      Z1, (R14)(DI*1)
+	VMOVUPD      Z3, (R13)(DI*2)
+	VMOVUPD      Z13, (R14)(DI*2)
+	VMOVUPD      Z7, (R13)(R9*1)
+	VMOVUPD      Z9, (R14)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000480, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split12F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split12F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R13)(DI*4), Z20
+	VMOVUPD      (R14)(DI*4), Z21
+	VMOVUPD      (R13)(R10*1), Z22
+	VMOVUPD      (R14)(R10*1), Z23
+	VADDPD       Z12, Z0, Z24
+	VSUBPD       Z12, Z0, Z0
+	VADDPD       Z13, Z1, Z12
+	VSUBPD       Z13, Z1, Z1
+	VADDPD       Z18, Z6, Z13
+	VSUBPD       Z18, Z6, Z6
+	VADDPD       Z19, Z7, Z18
+	VSUBPD       Z19, Z7, Z7
+	VADDPD       Z13, Z24, Z19
+	VSUBPD       Z13, Z24, Z13
+	VADDPD       Z18, Z12, Z24
+	VSUBPD       Z18, Z12, Z12
+	VADDPD       Z7, Z0, Z18
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z6, Z1, Z7
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z20, Z8, Z6
+	VSUBPD       Z20, Z8, Z8
+	VADDPD       Z21, Z9, Z20
+	VSUBPD       Z21, Z9, Z9
+	VADDPD       Z2, Z14, Z21
+	VSUBPD       Z2, Z14, Z2
+	VADDPD       Z3, Z15, Z14
+	VSUBPD       Z3, Z15, Z3
+	VADDPD       Z21, Z6, Z15
+	VSUBPD       Z21, Z6, Z6
+	VADDPD       Z14, Z20, Z21
+	VSUBPD       Z14, Z20, Z14
+	VADDPD       Z3, Z8, Z20
+	VSUBPD       Z3, Z8, Z3
+	VADDPD       Z2, Z9, Z8
+	VSUBPD       Z2, Z9, Z2
+	VADDPD       Z4, Z16, Z9
+	VSUBPD       Z4, Z16, Z4
+	VADDPD       Z5, Z17, Z16
+	VSUBPD       Z5, Z17, Z5
+	VADDPD       Z10, Z22, Z17
+	VSUBPD       Z10, Z22, Z10
+	VADDPD       Z11, Z23, Z22
+	VSUBPD       Z11, Z23, Z11
+	VADDPD       Z17, Z9, Z23
+	VSUBPD       Z17, Z9, Z9
+	VADDPD       Z22, Z16, Z17
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z11, Z4, Z22
+	VSUBPD       Z11, Z4, Z4
+	VADDPD       Z10, Z5, Z11
+	VSUBPD       Z10, Z5, Z5
+	VADDPD       Z23, Z15, Z10
+	VSUBPD       Z23, Z15, Z15
+	VADDPD       Z17, Z21, Z23
+	VSUBPD       Z17, Z21, Z17
+	VADDPD       Z19, Z10, Z21
+	VADDPD       Z24, Z23, Z25
+	VFMADD231PD  constant14<>+0(SB), Z10, Z19
+	VFMADD231PD  constant14<>+0(SB), Z23, Z24
+	VMULPD       constant15<>+0(SB), Z15, Z10
+	VMULPD       constant15<>+0(SB), Z17, Z15
+	VADDPD       Z15, Z19, Z17
+	VSUBPD       Z15, Z19, Z15
+	VADDPD       Z10, Z24, Z19
+	VSUBPD       Z10, Z24, Z10
+	VADDPD       Z22, Z20, Z23
+	VSUBPD       Z22, Z20, Z20
+	VADDPD       Z5, Z2, Z22
+	VSUBPD       Z5, Z2, Z2
+	VADDPD       Z18, Z23, Z5
+	VADDPD       Z1, Z22, Z24
+	VFMADD231PD  constant14<>+0(SB), Z23, Z18
+	VFMADD231PD  constant14<>+0(SB), Z22, Z1
+	VMULPD       constant15<>+0(SB), Z20, Z20
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z18, Z22
+	VSUBPD       Z2, Z18, Z2
+	VADDPD       Z20, Z1, Z18
+	VSUBPD       Z20, Z1, Z1
+	VADDPD       Z9, Z6, Z20
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z16, Z14, Z9
+	VSUBPD       Z16, Z14, Z14
+	VADDPD       Z13, Z20, Z16
+	VADDPD       Z12, Z9, Z23
+	VFMADD231PD  constant14<>+0(SB), Z20, Z13
+	VFMADD231PD  constant14<>+0(SB), Z9, Z12
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z14, Z9
+	VADDPD       Z9, Z13, Z14
+	VSUBPD       Z9, Z13, Z9
+	VADDPD       Z6, Z12, Z13
+	VSUBPD       Z6, Z12, Z6
+	VADDPD       Z4, Z3, Z12
+	VSUBPD       Z4, Z3, Z3
+	VADDPD       Z11, Z8, Z4
+	VSUBPD       Z11, Z8, Z8
+	VADDPD       Z0, Z12, Z11
+	VADDPD       Z7, Z4, Z20
+	VFMADD231PD  constant14<>+0(SB), Z12, Z0
+	VFMADD231PD  constant14<>+0(SB), Z4, Z7
+	VMULPD       constant15<>+0(SB), Z3, Z3
+	VMULPD       constant15<>+0(SB), Z8, Z4
+	VADDPD       Z4, Z0, Z8
+	VSUBPD       Z4, Z0, Z0
+	VADDPD       Z3, Z7, Z4
+	VSUBPD       Z3, Z7, Z3
+	VMOVUPD      (R11), Z7
+	VMOVUPD      64(R11), Z12
+	VMULPD       Z22, Z7, Z26
+	VMULPD       Z22, Z12, Z22
+	VFNMADD231PD Z1, Z12, Z26
+	VFMADD231PD  Z1, Z7, Z22
+	VMOVUPD      128(R11), Z1
+	VMOVUPD      192(R11), Z7
+	VMULPD       Z9, Z1, Z12
+	VMULPD       Z9, Z7, Z9
+	VFNMADD231PD Z13, Z7, Z12
+	VFMADD231PD  Z13, Z1, Z9
+	VMOVUPD      256(R11), Z1
+	VMOVUPD      320(R11), Z7
+	VMULPD       Z11, Z1, Z13
+	VMULPD       Z11, Z7, Z11
+	VFNMADD231PD Z20, Z7, Z13
+	VFMADD231PD  Z20, Z1, Z11
+	VMOVUPD      384(R11), Z1
+	VMOVUPD      448(R11), Z7
+	VMULPD       Z17, Z1, Z20
+	VMULPD       Z17, Z7, Z17
+	VFNMADD231PD Z10, Z7, Z20
+	VFMADD231PD  Z10, Z1, Z17
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z7
+	VMULPD       Z2, Z1, Z10
+	VMULPD       Z2, Z7, Z2
+	VFNMADD231PD Z18, Z7, Z10
+	VFMADD231PD  Z18, Z1, Z2
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z7
+	VMULPD       Z16, Z1, Z18
+	VMULPD       Z16, Z7, Z16
+	VFNMADD231PD Z23, Z7, Z18
+	VFMADD231PD  Z23, Z1, Z16
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z7
+	VMULPD       Z8, Z1, Z23
+	VMULPD       Z8, Z7, Z8
+	VFNMADD231PD Z3, Z7, Z23
+	VFMADD231PD  Z3, Z1, Z8
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z3
+	VMULPD       Z15, Z1, Z7
+	VMULPD       Z15, Z3, Z15
+	VFNMADD231PD Z19, Z3, Z7
+	VFMADD231PD  Z19, Z1, Z15
+	VMOVUPD      1024(R11), Z1
+	VMOVUPD      1088(R11), Z3
+	VMULPD       Z5, Z1, Z19
+	VMULPD       Z5, Z3, Z5
+	VFNMADD231PD Z24, Z3, Z19
+	VFMADD231PD  Z24, Z1, Z5
+	VMOVUPD      1152(R11), Z1
+	VMOVUPD      1216(R11), Z3
+	VMULPD       Z14, Z1, Z24
+	VMULPD       Z14, Z3, Z14
+	VFNMADD231PD Z6, Z3, Z24
+	VFMADD231PD  Z6, Z1, Z14
+	VMOVUPD      1280(R11), Z1
+	VMOVUPD      1344(R11), Z3
+	VMULPD       Z0, Z1, Z6
+	VMULPD       Z0, Z3, Z0
+	VFNMADD231PD Z4, Z3, Z6
+	VFMADD231PD  Z4, Z1, Z0
+	VMOVUPD      Z21, (AX)
+	VMOVUPD      Z25, (CX)
+	VMOVUPD      Z26, (AX)(DI*1)
+	VMOVUPD      Z22, (CX)(DI*1)
+	VMOVUPD      Z12, (AX)(DI*2)
+	VMOVUPD      Z9, (CX)(DI*2)
+	VMOVUPD      Z13, (AX)(R9*1)
+	VMOVUPD      Z11, (CX)(R9*1)
+	VMOVUPD      Z20, (AX)(DI*4)
+	VMOVUPD      Z17, (CX)(DI*4)
+	VMOVUPD      Z10, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      Z18, (R13)
+	VMOVUPD      Z16, (R14)
+	VMOVUPD      Z23, (R13)(DI*1)
+	VMOVUPD      Z8, (R14)(DI*1)
+	VMOVUPD      Z7, (R13)(DI*2)
+	VMOVUPD      Z15, (R14)(DI*2)
+	VMOVUPD      Z19, (R13)(R9*1)
+	VMOVUPD      Z5, (R14)(R9*1)
+	VMOVUPD      Z24, (R13)(DI*4)
+	VMOVUPD      Z14, (R14)(DI*4)
+	VMOVUPD      Z6, (R13)(R10*1)
+	VMOVUPD      Z0, (R14)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000580, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge12F64SIMD(re []float64, im []float64, twiddles []float64, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge12F64SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x08, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*8), BX
+	LEAQ   (DX)(SI*8), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*8), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R13)(DI*4), Z20
+	VMOVUPD      (R14)(DI*4), Z21
+	VMOVUPD      (R13)(R10*1), Z22
+	VMOVUPD      (R14)(R10*1), Z23
+	VMOVUPD      (R11), Z24
+	VMOVUPD      64(R11), Z25
+	VMULPD       Z2, Z24, Z26
+	VMULPD       Z2, Z25, Z2
+	VFNMADD231PD Z3, Z25, Z26
+	VFMADD231PD  Z3, Z24, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z24
+	VMULPD       Z4, Z3, Z25
+	VMULPD       Z4, Z24, Z4
+	VFNMADD231PD Z5, Z24, Z25
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPD       Z6, Z3, Z24
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z7, Z5, Z24
+	VFMADD231PD  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPD       Z8, Z3, Z7
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z9, Z5, Z7
+	VFMADD231PD  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPD       Z10, Z3, Z9
+	VMULPD       Z10, Z5, Z10
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPD       Z12, Z3, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPD       Z14, Z3, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPD       Z16, Z3, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z3, Z16
+	VMOVUPD      1024(R11), Z3
+	VMOVUPD      1088(R11), Z5
+	VMULPD       Z18, Z3, Z17
+	VMULPD       Z18, Z5, Z18
+	VFNMADD231PD Z19, Z5, Z17
+	VFMADD231PD  Z19, Z3, Z18
+	VMOVUPD      1152(R11), Z3
+	VMOVUPD      1216(R11), Z5
+	VMULPD       Z20, Z3, Z19
+	VMULPD       Z20, Z5, Z20
+	VFNMADD231PD Z21, Z5, Z19
+	VFMADD231PD  Z21, Z3, Z20
+	VMOVUPD      1280(R11), Z3
+	VMOVUPD      1344(R11), Z5
+	VMULPD       Z22, Z3, Z21
+	VMULPD       Z22, Z5, Z22
+	VFNMADD231PD Z23, Z5, Z21
+	VFMADD231PD  Z23, Z3, Z22
+	VADDPD       Z11, Z0, Z3
+	VSUBPD       Z11, Z0, Z0
+	VADDPD       Z12, Z1, Z5
+	VSUBPD       Z12, Z1, Z1
+	VADDPD       Z17, Z24, Z11
+	VSUBPD       Z17, Z24, Z12
+	VADDPD       Z18, Z6, Z17
+	VSUBPD       Z18, Z6, Z6
+	VADDPD       Z11, Z3, Z18
+	VSUBPD       Z11, Z3, Z3
+	VADDPD       Z17, Z5, Z11
+	VSUBPD       Z17, Z5, Z5
+	VADDPD       Z6, Z0, Z17
+	VSUBPD       Z6, Z0, Z0
+	VADDPD       Z12, Z1, Z6
+	VSUBPD       Z12, Z1, Z1
+	VADDPD       Z19, Z7, Z12
+	VSUBPD       Z19, Z7, Z7
+	VADDPD       Z20, Z8, Z19
+	VSUBPD       Z20, Z8, Z8
+	VADDPD       Z26, Z13, Z20
+	VSUBPD       Z26, Z13, Z13
+	VADDPD       Z2, Z14, Z23
+	VSUBPD       Z2, Z14, Z2
+	VADDPD       Z20, Z12, Z14
+	VSUBPD       Z20, Z12, Z12
+	VADDPD       Z23, Z19, Z20
+	VSUBPD       Z23, Z19, Z19
+	VADDPD       Z2, Z7, Z23
+	VSUBPD       Z2, Z7, Z2
+	VADDPD       Z13, Z8, Z7
+	VSUBPD       Z13, Z8, Z8
+	VADDPD       Z25, Z15, Z13
+	VSUBPD       Z25, Z15, Z15
+	VADDPD       Z4, Z16, Z24
+	VSUBPD       Z4, Z16, Z4
+	VADDPD       Z9, Z21, Z16
+	VSUBPD       Z9, Z21, Z9
+	VADDPD       Z10, Z22, Z21
+	VSUBPD       Z10, Z22, Z10
+	VADDPD       Z16, Z13, Z22
+	VSUBPD       Z16, Z13, Z13
+	VADDPD       Z21, Z24, Z16
+	VSUBPD       Z21, Z24, Z21
+	VADDPD       Z10, Z15, Z24
+	VSUBPD       Z10, Z15, Z10
+	VADDPD       Z9, Z4, Z15
+	VSUBPD       Z9, Z4, Z4
+	VADDPD       Z22, Z14, Z9
+	VSUBPD       Z22, Z14, Z14
+	VADDPD       Z16, Z20, Z22
+	VSUBPD       Z16, Z20, Z16
+	VADDPD       Z18, Z9, Z20
+	VADDPD       Z11, Z22, Z25
+	VFMADD231PD  constant14<>+0(SB), Z9, Z18
+	VFMADD231PD  constant14<>+0(SB), Z22, Z11
+	VMULPD       constant15<>+0(SB), Z14, Z9
+	VMULPD       constant15<>+0(SB), Z16, Z14
+	VADDPD       Z14, Z18, Z16
+	VSUBPD       Z14, Z18, Z14
+	VADDPD       Z9, Z11, Z18
+	VSUBPD       Z9, Z11, Z9
+	VADDPD       Z24, Z23, Z11
+	VSUBPD       Z24, Z23, Z22
+	VADDPD       Z4, Z8, Z23
+	VSUBPD       Z4, Z8, Z4
+	VADDPD       Z17, Z11, Z8
+	VADDPD       Z1, Z23, Z24
+	VFMADD231PD  constant14<>+0(SB), Z11, Z17
+	VFMADD231PD  constant14<>+0(SB), Z23, Z1
+	VMULPD       constant15<>+0(SB), Z22, Z11
+	VMULPD       constant15<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z17, Z22
+	VSUBPD       Z4, Z17, Z4
+	VADDPD       Z11, Z1, Z17
+	VSUBPD       Z11, Z1, Z1
+	VADDPD       Z13, Z12, Z11
+	VSUBPD       Z13, Z12, Z12
+	VADDPD       Z21, Z19, Z13
+	VSUBPD       Z21, Z19, Z19
+	VADDPD       Z3, Z11, Z21
+	VADDPD       Z5, Z13, Z23
+	VFMADD231PD  constant14<>+0(SB), Z11, Z3
+	VFMADD231PD  constant14<>+0(SB), Z13, Z5
+	VMULPD       constant15<>+0(SB), Z12, Z11
+	VMULPD       constant15<>+0(SB), Z19, Z12
+	VADDPD       Z12, Z3, Z13
+	VSUBPD       Z12, Z3, Z3
+	VADDPD       Z11, Z5, Z12
+	VSUBPD       Z11, Z5, Z5
+	VADDPD       Z10, Z2, Z11
+	VSUBPD       Z10, Z2, Z2
+	VADDPD       Z15, Z7, Z10
+	VSUBPD       Z15, Z7, Z7
+	VADDPD       Z0, Z11, Z15
+	VADDPD       Z6, Z10, Z19
+	VFMADD231PD  constant14<>+0(SB), Z11, Z0
+	VFMADD231PD  constant14<>+0(SB), Z10, Z6
+	VMULPD       constant15<>+0(SB), Z2, Z2
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z0, Z10
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z2, Z6, Z7
+	VSUBPD       Z2, Z6, Z2
+	VMOVUPD      Z20, (AX)
+	VMOVUPD      Z25, (CX)
+	VMOVUPD      Z22, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z12, (CX)(DI*2)
+	VMOVUPD      Z15, (AX)(R9*1)
+	VMOVUPD      Z19, (CX)(R9*1)
+	VMOVUPD      Z16, (AX)(DI*4)
+	VMOVUPD      Z9, (CX)(DI*4)
+	VMOVUPD      Z4, (AX)(R10*1)
+	VMOVUPD      Z17, (CX)(R10*1)
+	VMOVUPD      Z21, (R13)
+	VMOVUPD      Z23, (R14)
+	VMOVUPD      Z10, (R13)(DI*1)
+	VMOVUPD      Z2, (R14)(DI*1)
+	VMOVUPD      Z14, (R13)(DI*2)
+	VMOVUPD      Z18, (R14)(DI*2)
+	VMOVUPD      Z8, (R13)(R9*1)
+	VMOVUPD      Z24, (R14)(R9*1)
+	VMOVUPD      Z13, (R13)(DI*4)
+	VMOVUPD      Z5, (R14)(DI*4)
+	VMOVUPD      Z0, (R13)(R10*1)
+	VMOVUPD      Z7, (R14)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000580, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func coreF64AVX512(re []float64, im []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·coreF64AVX512(SB), NOSPLIT, $0-112
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-32, DX
+	CMPQ AX, DX
+	JEQ  done64
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*8), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*8), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(DX*8), DI
+
+split64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (SI), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(SI), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(SI), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(SI), Z7
+	VSHUFF64X2   $0x44, Z4, Z0, Z8
+	VSHUFF64X2   $0xee, Z4, Z0, Z0
+	VSHUFF64X2   $0x44, Z6, Z2, Z4
+	VSHUFF64X2   $0xee, Z6, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z1, Z6
+	VSHUFF64X2   $0xee, Z5, Z1, Z1
+	VSHUFF64X2   $0x44, Z7, Z3, Z5
+	VSHUFF64X2   $0xee, Z7, Z3, Z3
+	VADDPD       Z4, Z8, Z7
+	VSUBPD       Z4, Z8, Z4
+	VADDPD       Z5, Z6, Z8
+	VSUBPD       Z5, Z6, Z5
+	VADDPD       Z2, Z0, Z6
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z6, Z7, Z3
+	VSUBPD       Z6, Z7, Z6
+	VADDPD       Z2, Z8, Z7
+	VSUBPD       Z2, Z8, Z2
+	VADDPD       Z1, Z4, Z8
+	VSUBPD       Z1, Z4, Z1
+	VADDPD       Z0, Z5, Z4
+	VSUBPD       Z0, Z5, Z0
+	VMOVUPD      twiddle0F64<>+0(SB), Z5
+	VMOVUPD      twiddle1F64<>+0(SB), Z9
+	VMULPD       Z8, Z5, Z10
+	VMULPD       Z8, Z9, Z8
+	VFNMADD231PD Z0, Z9, Z10
+	VFMADD231PD  Z0, Z5, Z8
+	VMOVUPD      twiddle2F64<>+0(SB), Z0
+	VMOVUPD      twiddle3F64<>+0(SB), Z5
+	VMULPD       Z6, Z0, Z9
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z2, Z5, Z9
+	VFMADD231PD  Z2, Z0, Z6
+	VMOVUPD      twiddle4F64<>+0(SB), Z0
+	VMOVUPD      twiddle5F64<>+0(SB), Z2
+	VMULPD       Z1, Z0, Z5
+	VMULPD       Z1, Z2, Z1
+	VFNMADD231PD Z4, Z2, Z5
+	VFMADD231PD  Z4, Z0, Z1
+	VUNPCKLPD    Z10, Z3, Z0
+	VUNPCKLPD    Z5, Z9, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z4
+	VPERMI2PD    Z2, Z0, Z4
+	VMOVUPD      alternate1F64<>+0(SB), Z11
+	VPERMI2PD    Z2, Z0, Z11
+	VUNPCKHPD    Z10, Z3, Z0
+	VUNPCKHPD    Z5, Z9, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z3
+	VPERMI2PD    Z2, Z0, Z3
+	VMOVUPD      alternate1F64<>+0(SB), Z5
+	VPERMI2PD    Z2, Z0, Z5
+	VUNPCKLPD    Z8, Z7, Z0
+	VUNPCKLPD    Z1, Z6, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z9
+	VPERMI2PD    Z2, Z0, Z9
+	VMOVUPD      alternate1F64<>+0(SB), Z10
+	VPERMI2PD    Z2, Z0, Z10
+	VUNPCKHPD    Z8, Z7, Z0
+	VUNPCKHPD    Z1, Z6, Z1
+	VMOVUPD      alternate0F64<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      alternate1F64<>+0(SB), Z6
+	VPERMI2PD    Z1, Z0, Z6
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z9, (SI)
+	VMOVUPD      Z3, 64(BX)
+	VMOVUPD      Z2, 64(SI)
+	VMOVUPD      Z11, 128(BX)
+	VMOVUPD      Z10, 128(SI)
+	VMOVUPD      Z5, 192(BX)
+	VMOVUPD      Z6, 192(SI)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	CMPQ         BX, DI
+	JCS          split64
+	MOVQ         byRe_base+48(FP), BX
+	LEAQ         (BX)(AX*8), BX
+	MOVQ         byIm_base+72(FP), SI
+	LEAQ         (SI)(AX*8), SI
+	VBROADCASTSD scaleRe+96(FP), Z0
+	VBROADCASTSD scaleIm+104(FP), Z1
+	MOVQ         re_base+0(FP), DI
+	LEAQ         (DI)(AX*8), DI
+	MOVQ         im_base+24(FP), R8
+	LEAQ         (R8)(AX*8), R8
+	MOVQ         re_base+0(FP), R9
+	LEAQ         (R9)(DX*8), R9
+
+multiply64:
+	VMOVUPD         (DI), Z2
+	VMOVUPD         (R8), Z3
+	VMOVUPD         64(DI), Z4
+	VMOVUPD         64(R8), Z5
+	VMOVUPD         128(DI), Z6
+	VMOVUPD         128(R8), Z7
+	VMOVUPD         192(DI), Z8
+	VMOVUPD         192(R8), Z9
+	VADDPD          Z6, Z2, Z10
+	VSUBPD          Z6, Z2, Z2
+	VADDPD          Z7, Z3, Z6
+	VSUBPD          Z7, Z3, Z3
+	VADDPD          Z8, Z4, Z7
+	VSUBPD          Z8, Z4, Z4
+	VADDPD          Z9, Z5, Z8
+	VSUBPD          Z9, Z5, Z5
+	VADDPD          Z7, Z10, Z9
+	VSUBPD          Z7, Z10, Z7
+	VADDPD          Z8, Z6, Z10
+	VSUBPD          Z8, Z6, Z6
+	VADDPD          Z5, Z2, Z8
+	VSUBPD          Z5, Z2, Z2
+	VADDPD          Z4, Z3, Z5
+	VSUBPD          Z4, Z3, Z3
+	VBROADCASTF64X4 (BX), Z4
+	VINSERTF64X4    $0x01, 128(BX), Z4, Z4
+	VMULPD          Z4, Z0, Z4
+	VBROADCASTF64X4 (SI), Z11
+	VINSERTF64X4    $0x01, 128(SI), Z11, Z11
+	VMULPD          Z11, Z1, Z11
+	VMULPD          Z9, Z4, Z12
+	VMULPD          Z9, Z11, Z9
+	VFNMADD231PD    Z10, Z11, Z12
+	VFMADD231PD     Z10, Z4, Z9
+	VBROADCASTF64X4 32(BX), Z4
+	VINSERTF64X4    $0x01, 160(BX), Z4, Z4
+	VMULPD          Z4, Z0, Z4
+	VBROADCASTF64X4 32(SI), Z10
+	VINSERTF64X4    $0x01, 160(SI), Z10, Z10
+	VMULPD          Z10, Z1, Z10
+	VMULPD          Z8, Z4, Z11
+	VMULPD          Z8, Z10, Z8
+	VFNMADD231PD    Z3, Z10, Z11
+	VFMADD231PD     Z3, Z4, Z8
+	VBROADCASTF64X4 64(BX), Z3
+	VINSERTF64X4    $0x01, 192(BX), Z3, Z3
+	VMULPD          Z3, Z0, Z3
+	VBROADCASTF64X4 64(SI), Z4
+	VINSERTF64X4    $0x01, 192(SI), Z4, Z4
+	VMULPD          Z4, Z1, Z4
+	VMULPD          Z7, Z3, Z10
+	VMULPD          Z7, Z4, Z7
+	VFNMADD231PD    Z6, Z4, Z10
+	VFMADD231PD     Z6, Z3, Z7
+	VBROADCASTF64X4 96(BX), Z3
+	VINSERTF64X4    $0x01, 224(BX), Z3, Z3
+	VMULPD          Z3, Z0, Z3
+	VBROADCASTF64X4 96(SI), Z4
+	VINSERTF64X4    $0x01, 224(SI), Z4, Z4
+	VMULPD          Z4, Z1, Z4
+	VMULPD          Z2, Z3, Z6
+	VMULPD          Z2, Z4, Z2
+	VFNMADD231PD    Z5, Z4, Z6
+	VFMADD231PD     Z5, Z3, Z2
+	ADDQ            $0x00000100, BX
+	ADDQ            $0x00000100, SI
+	VADDPD          Z7, Z9, Z3
+	VSUBPD          Z7, Z9, Z4
+	VADDPD          Z10, Z12, Z5
+	VSUBPD          Z10, Z12, Z7
+	VADDPD          Z2, Z8, Z9
+	VSUBPD          Z2, Z8, Z2
+	VADDPD          Z6, Z11, Z8
+	VSUBPD          Z6, Z11, Z6
+	VADDPD          Z9, Z3, Z10
+	VSUBPD          Z9, Z3, Z3
+	VADDPD          Z8, Z5, Z9
+	VSUBPD          Z8, Z5, Z5
+	VADDPD          Z6, Z4, Z8
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z2, Z7, Z6
+	VSUBPD          Z2, Z7, Z2
+	VMOVUPD         Z9, (DI)
+	VMOVUPD         Z10, (R8)
+	VMOVUPD         Z2, 64(DI)
+	VMOVUPD         Z8, 64(R8)
+	VMOVUPD         Z5, 128(DI)
+	VMOVUPD         Z3, 128(R8)
+	VMOVUPD         Z6, 192(DI)
+	VMOVUPD         Z4, 192(R8)
+	ADDQ            $0x00000100, DI
+	ADDQ            $0x00000100, R8
+	CMPQ            DI, R9
+	JCS             multiply64
+	MOVQ            im_base+24(FP), BX
+	LEAQ            (BX)(AX*8), BX
+	MOVQ            re_base+0(FP), SI
+	LEAQ            (SI)(AX*8), AX
+	MOVQ            im_base+24(FP), SI
+	LEAQ            (SI)(DX*8), SI
+
+merge64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(AX), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(AX), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(AX), Z7
+	VUNPCKLPD    Z2, Z0, Z8
+	VUNPCKLPD    Z6, Z4, Z9
+	VMOVUPD      alternate0F64<>+0(SB), Z10
+	VPERMI2PD    Z9, Z8, Z10
+	VMOVUPD      alternate1F64<>+0(SB), Z11
+	VPERMI2PD    Z9, Z8, Z11
+	VUNPCKHPD    Z2, Z0, Z0
+	VUNPCKHPD    Z6, Z4, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z4
+	VPERMI2PD    Z2, Z0, Z4
+	VMOVUPD      alternate1F64<>+0(SB), Z6
+	VPERMI2PD    Z2, Z0, Z6
+	VUNPCKLPD    Z3, Z1, Z0
+	VUNPCKLPD    Z7, Z5, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z8
+	VPERMI2PD    Z2, Z0, Z8
+	VMOVUPD      alternate1F64<>+0(SB), Z9
+	VPERMI2PD    Z2, Z0, Z9
+	VUNPCKHPD    Z3, Z1, Z0
+	VUNPCKHPD    Z7, Z5, Z1
+	VMOVUPD      alternate0F64<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      alternate1F64<>+0(SB), Z3
+	VPERMI2PD    Z1, Z0, Z3
+	VMOVUPD      twiddle0F64<>+0(SB), Z0
+	VMOVUPD      twiddle1F64<>+0(SB), Z1
+	VMULPD       Z4, Z0, Z5
+	VMULPD       Z4, Z1, Z4
+	VFNMADD231PD Z2, Z1, Z5
+	VFMADD231PD  Z2, Z0, Z4
+	VMOVUPD      twiddle2F64<>+0(SB), Z0
+	VMOVUPD      twiddle3F64<>+0(SB), Z1
+	VMULPD       Z11, Z0, Z2
+	VMULPD       Z11, Z1, Z7
+	VFNMADD231PD Z9, Z1, Z2
+	VFMADD231PD  Z9, Z0, Z7
+	VMOVUPD      twiddle4F64<>+0(SB), Z0
+	VMOVUPD      twiddle5F64<>+0(SB), Z1
+	VMULPD       Z6, Z0, Z9
+	VMULPD       Z6, Z1, Z6
+	VFNMADD231PD Z3, Z1, Z9
+	VFMADD231PD  Z3, Z0, Z6
+	VADDPD       Z2, Z10, Z0
+	VSUBPD       Z2, Z10, Z1
+	VADDPD       Z7, Z8, Z2
+	VSUBPD       Z7, Z8, Z3
+	VADDPD       Z9, Z5, Z7
+	VSUBPD       Z9, Z5, Z5
+	VADDPD       Z6, Z4, Z8
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z7, Z0, Z6
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z8, Z2, Z7
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z4, Z1, Z8
+	VSUBPD       Z4, Z1, Z1
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VSHUFF64X2   $0x44, Z8, Z6, Z5
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VSHUFF64X2   $0x44, Z1, Z0, Z8
+	VSHUFF64X2   $0xee, Z1, Z0, Z0
+	VSHUFF64X2   $0x44, Z3, Z7, Z1
+	VSHUFF64X2   $0xee, Z3, Z7, Z3
+	VSHUFF64X2   $0x44, Z4, Z2, Z7
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VMOVUPD      Z5, (BX)
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z8, 64(BX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z6, 128(BX)
+	VMOVUPD      Z3, 128(AX)
+	VMOVUPD      Z0, 192(BX)
+	VMOVUPD      Z2, 192(AX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, AX
+	CMPQ         BX, SI
+	JCS          merge64
+
+done64:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done32
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*8), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*8), BX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(CX*8), SI
+
+split32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (BX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(BX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(BX), Y7
+	VADDPD       Y4, Y0, Y8
+	VSUBPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y4
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y5
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y5, Y8, Y7
+	VSUBPD       Y5, Y8, Y5
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      twiddle0F64<>+0(SB), Y2
+	VMOVUPD      twiddle1F64<>+0(SB), Y9
+	VMULPD       Y6, Y2, Y10
+	VMULPD       Y6, Y9, Y6
+	VFNMADD231PD Y1, Y9, Y10
+	VFMADD231PD  Y1, Y2, Y6
+	VMOVUPD      twiddle2F64<>+0(SB), Y1
+	VMOVUPD      twiddle3F64<>+0(SB), Y2
+	VMULPD       Y5, Y1, Y9
+	VMULPD       Y5, Y2, Y5
+	VFNMADD231PD Y4, Y2, Y9
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      twiddle4F64<>+0(SB), Y1
+	VMOVUPD      twiddle5F64<>+0(SB), Y2
+	VMULPD       Y0, Y1, Y4
+	VMULPD       Y0, Y2, Y0
+	VFNMADD231PD Y3, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y0
+	VUNPCKLPD    Y10, Y7, Y1
+	VUNPCKLPD    Y4, Y9, Y2
+	VINSERTF128  $0x01, X2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VUNPCKHPD    Y10, Y7, Y2
+	VUNPCKHPD    Y4, Y9, Y4
+	VINSERTF128  $0x01, X4, Y2, Y7
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VUNPCKLPD    Y6, Y8, Y4
+	VUNPCKLPD    Y0, Y5, Y9
+	VINSERTF128  $0x01, X9, Y4, Y10
+	VPERM2F128   $0x31, Y9, Y4, Y4
+	VUNPCKHPD    Y6, Y8, Y6
+	VUNPCKHPD    Y0, Y5, Y0
+	VINSERTF128  $0x01, X0, Y6, Y5
+	VPERM2F128   $0x31, Y0, Y6, Y0
+	VMOVUPD      Y3, (DX)
+	VMOVUPD      Y10, (BX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y5, 32(BX)
+	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y4, 64(BX)
+	VMOVUPD      Y2, 96(DX)
+	VMOVUPD      Y0, 96(BX)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
+	CMPQ         DX, SI
+	JCS          split32
+	MOVQ         byRe_base+48(FP), DX
+	LEAQ         (DX)(AX*8), DX
+	MOVQ         byIm_base+72(FP), BX
+	LEAQ         (BX)(AX*8), BX
+	VBROADCASTSD scaleRe+96(FP), Y0
+	VBROADCASTSD scaleIm+104(FP), Y1
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*8), SI
+	MOVQ         im_base+24(FP), DI
+	LEAQ         (DI)(AX*8), DI
+	MOVQ         re_base+0(FP), R8
+	LEAQ         (R8)(CX*8), R8
+
+multiply32:
+	VMOVUPD      (SI), Y2
+	VMOVUPD      (DI), Y3
+	VMOVUPD      32(SI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      64(SI), Y6
+	VMOVUPD      64(DI), Y7
+	VMOVUPD      96(SI), Y8
+	VMOVUPD      96(DI), Y9
+	VADDPD       Y6, Y2, Y10
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y7
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y9, Y5, Y8
+	VSUBPD       Y9, Y5, Y5
+	VADDPD       Y7, Y10, Y9
+	VSUBPD       Y7, Y10, Y7
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y5, Y2, Y8
+	VSUBPD       Y5, Y2, Y2
+	VADDPD       Y4, Y3, Y5
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       (DX), Y0, Y4
+	VMULPD       (BX), Y1, Y11
+	VMULPD       Y9, Y4, Y12
+	VMULPD       Y9, Y11, Y9
+	VFNMADD231PD Y10, Y11, Y12
+	VFMADD231PD  Y10, Y4, Y9
+	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y1, Y10
+	VMULPD       Y8, Y4, Y11
+	VMULPD       Y8, Y10, Y8
+	VFNMADD231PD Y3, Y10, Y11
+	VFMADD231PD  Y3, Y4, Y8
+	VMULPD       64(DX), Y0, Y3
+	VMULPD       64(BX), Y1, Y4
+	VMULPD       Y7, Y3, Y10
+	VMULPD       Y7, Y4, Y7
+	VFNMADD231PD Y6, Y4, Y10
+	VFMADD231PD  Y6, Y3, Y7
+	VMULPD       96(DX), Y0, Y3
+	VMULPD       96(BX), Y1, Y4
+	VMULPD       Y2, Y3, Y6
+	VMULPD       Y2, Y4, Y2
+	VFNMADD231PD Y5, Y4, Y6
+	VFMADD231PD  Y5, Y3, Y2
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
+	VADDPD       Y7, Y9, Y3
+	VSUBPD       Y7, Y9, Y4
+	VADDPD       Y10, Y12, Y5
+	VSUBPD       Y10, Y12, Y7
+	VADDPD       Y2, Y8, Y9
+	VSUBPD       Y2, Y8, Y2
+	VADDPD       Y6, Y11, Y8
+	VSUBPD       Y6, Y11, Y6
+	VADDPD       Y9, Y3, Y10
+	VSUBPD       Y9, Y3, Y3
+	VADDPD       Y8, Y5, Y9
+	VSUBPD       Y8, Y5, Y5
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y2, Y7, Y6
+	VSUBPD       Y2, Y7, Y2
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      Y2, 32(SI)
+	VMOVUPD      Y8, 32(DI)
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      Y3, 64(DI)
+	VMOVUPD      Y6, 96(SI)
+	VMOVUPD      Y4, 96(DI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000080, DI
+	CMPQ         SI, R8
+	JCS          multiply32
+	MOVQ         im_base+24(FP), DX
+	LEAQ         (DX)(AX*8), DX
+	MOVQ         re_base+0(FP), BX
+	LEAQ         (BX)(AX*8), AX
+	MOVQ         im_base+24(FP), BX
+	LEAQ         (BX)(CX*8), CX
+
+merge32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(AX), Y7
+	VUNPCKLPD    Y2, Y0, Y8
+	VUNPCKLPD    Y6, Y4, Y9
+	VINSERTF128  $0x01, X9, Y8, Y10
+	VPERM2F128   $0x31, Y9, Y8, Y8
+	VUNPCKHPD    Y2, Y0, Y0
+	VUNPCKHPD    Y6, Y4, Y2
+	VINSERTF128  $0x01, X2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VUNPCKLPD    Y3, Y1, Y2
+	VUNPCKLPD    Y7, Y5, Y6
+	VINSERTF128  $0x01, X6, Y2, Y9
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VUNPCKHPD    Y3, Y1, Y1
+	VUNPCKHPD    Y7, Y5, Y3
+	VINSERTF128  $0x01, X3, Y1, Y5
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VMOVUPD      twiddle0F64<>+0(SB), Y3
+	VMOVUPD      twiddle1F64<>+0(SB), Y6
+	VMULPD       Y4, Y3, Y7
+	VMULPD       Y4, Y6, Y4
+	VFNMADD231PD Y5, Y6, Y7
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      twiddle2F64<>+0(SB), Y3
+	VMOVUPD      twiddle3F64<>+0(SB), Y5
+	VMULPD       Y8, Y3, Y6
+	VMULPD       Y8, Y5, Y8
+	VFNMADD231PD Y2, Y5, Y6
+	VFMADD231PD  Y2, Y3, Y8
+	VMOVUPD      twiddle4F64<>+0(SB), Y2
+	VMOVUPD      twiddle5F64<>+0(SB), Y3
+	VMULPD       Y0, Y2, Y5
+	VMULPD       Y0, Y3, Y0
+	VFNMADD231PD Y1, Y3, Y5
+	VFMADD231PD  Y1, Y2, Y0
+	VADDPD       Y6, Y10, Y1
+	VSUBPD       Y6, Y10, Y2
+	VADDPD       Y8, Y9, Y3
+	VSUBPD       Y8, Y9, Y6
+	VADDPD       Y5, Y7, Y8
+	VSUBPD       Y5, Y7, Y5
+	VADDPD       Y0, Y4, Y7
+	VSUBPD       Y0, Y4, Y0
+	VADDPD       Y8, Y1, Y4
+	VSUBPD       Y8, Y1, Y1
+	VADDPD       Y7, Y3, Y8
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y0, Y2, Y7
+	VSUBPD       Y0, Y2, Y0
+	VADDPD       Y5, Y6, Y2
+	VSUBPD       Y5, Y6, Y5
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y2, 96(AX)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, AX
+	CMPQ         DX, CX
+	JCS          merge32
+
+done32:
+	VZEROUPPER
+	RET
+
+DATA alternate0F64<>+0(SB)/8, $0x0000000000000000
+DATA alternate0F64<>+8(SB)/8, $0x0000000000000001
+DATA alternate0F64<>+16(SB)/8, $0x0000000000000008
+DATA alternate0F64<>+24(SB)/8, $0x0000000000000009
+DATA alternate0F64<>+32(SB)/8, $0x0000000000000004
+DATA alternate0F64<>+40(SB)/8, $0x0000000000000005
+DATA alternate0F64<>+48(SB)/8, $0x000000000000000c
+DATA alternate0F64<>+56(SB)/8, $0x000000000000000d
+GLOBL alternate0F64<>(SB), RODATA|NOPTR, $64
+
+DATA alternate1F64<>+0(SB)/8, $0x0000000000000002
+DATA alternate1F64<>+8(SB)/8, $0x0000000000000003
+DATA alternate1F64<>+16(SB)/8, $0x000000000000000a
+DATA alternate1F64<>+24(SB)/8, $0x000000000000000b
+DATA alternate1F64<>+32(SB)/8, $0x0000000000000006
+DATA alternate1F64<>+40(SB)/8, $0x0000000000000007
+DATA alternate1F64<>+48(SB)/8, $0x000000000000000e
+DATA alternate1F64<>+56(SB)/8, $0x000000000000000f
+GLOBL alternate1F64<>(SB), RODATA|NOPTR, $64
+
+// func transformGroupsF64AVX512(re []float64, im []float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·transformGroupsF64AVX512(SB), NOSPLIT, $0-48
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-32, DX
+	CMPQ AX, DX
+	JEQ  done64
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*8), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*8), AX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(DX*8), SI
+
+group64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(AX), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(AX), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(AX), Z7
+	VSHUFF64X2   $0x44, Z4, Z0, Z8
+	VSHUFF64X2   $0xee, Z4, Z0, Z0
+	VSHUFF64X2   $0x44, Z6, Z2, Z4
+	VSHUFF64X2   $0xee, Z6, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z1, Z6
+	VSHUFF64X2   $0xee, Z5, Z1, Z1
+	VSHUFF64X2   $0x44, Z7, Z3, Z5
+	VSHUFF64X2   $0xee, Z7, Z3, Z3
+	VADDPD       Z4, Z8, Z7
+	VSUBPD       Z4, Z8, Z4
+	VADDPD       Z5, Z6, Z8
+	VSUBPD       Z5, Z6, Z5
+	VADDPD       Z2, Z0, Z6
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z6, Z7, Z3
+	VSUBPD       Z6, Z7, Z6
+	VADDPD       Z2, Z8, Z7
+	VSUBPD       Z2, Z8, Z2
+	VADDPD       Z1, Z4, Z8
+	VSUBPD       Z1, Z4, Z1
+	VADDPD       Z0, Z5, Z4
+	VSUBPD       Z0, Z5, Z0
+	VMOVUPD      twiddle0F64<>+0(SB), Z5
+	VMOVUPD      twiddle1F64<>+0(SB), Z9
+	VMULPD       Z8, Z5, Z10
+	VMULPD       Z8, Z9, Z8
+	VFNMADD231PD Z0, Z9, Z10
+	VFMADD231PD  Z0, Z5, Z8
+	VMOVUPD      twiddle2F64<>+0(SB), Z0
+	VMOVUPD      twiddle3F64<>+0(SB), Z5
+	VMULPD       Z6, Z0, Z9
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z2, Z5, Z9
+	VFMADD231PD  Z2, Z0, Z6
+	VMOVUPD      twiddle4F64<>+0(SB), Z0
+	VMOVUPD      twiddle5F64<>+0(SB), Z2
+	VMULPD       Z1, Z0, Z5
+	VMULPD       Z1, Z2, Z1
+	VFNMADD231PD Z4, Z2, Z5
+	VFMADD231PD  Z4, Z0, Z1
+	VUNPCKLPD    Z10, Z3, Z0
+	VUNPCKLPD    Z5, Z9, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z4
+	VPERMI2PD    Z2, Z0, Z4
+	VMOVUPD      alternate1F64<>+0(SB), Z11
+	VPERMI2PD    Z2, Z0, Z11
+	VUNPCKHPD    Z10, Z3, Z0
+	VUNPCKHPD    Z5, Z9, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z3
+	VPERMI2PD    Z2, Z0, Z3
+	VMOVUPD      alternate1F64<>+0(SB), Z5
+	VPERMI2PD    Z2, Z0, Z5
+	VUNPCKLPD    Z8, Z7, Z0
+	VUNPCKLPD    Z1, Z6, Z2
+	VMOVUPD      alternate0F64<>+0(SB), Z9
+	VPERMI2PD    Z2, Z0, Z9
+	VMOVUPD      alternate1F64<>+0(SB), Z10
+	VPERMI2PD    Z2, Z0, Z10
+	VUNPCKHPD    Z8, Z7, Z0
+	VUNPCKHPD    Z1, Z6, Z1
+	VMOVUPD      alternate0F64<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      alternate1F64<>+0(SB), Z6
+	VPERMI2PD    Z1, Z0, Z6
+	VADDPD       Z11, Z4, Z0
+	VSUBPD       Z11, Z4, Z1
+	VADDPD       Z10, Z9, Z4
+	VSUBPD       Z10, Z9, Z7
+	VADDPD       Z5, Z3, Z8
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z2, Z5
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z8, Z0, Z6
+	VSUBPD       Z8, Z0, Z0
+	VADDPD       Z5, Z4, Z8
+	VSUBPD       Z5, Z4, Z4
+	VADDPD       Z2, Z1, Z5
+	VSUBPD       Z2, Z1, Z1
+	VADDPD       Z3, Z7, Z2
+	VSUBPD       Z3, Z7, Z3
+	VSHUFF64X2   $0x44, Z5, Z6, Z7
+	VSHUFF64X2   $0xee, Z5, Z6, Z5
+	VSHUFF64X2   $0x44, Z1, Z0, Z6
+	VSHUFF64X2   $0xee, Z1, Z0, Z0
+	VSHUFF64X2   $0x44, Z3, Z8, Z1
+	VSHUFF64X2   $0xee, Z3, Z8, Z3
+	VSHUFF64X2   $0x44, Z2, Z4, Z8
+	VSHUFF64X2   $0xee, Z2, Z4, Z2
+	VMOVUPD      Z7, (BX)
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z6, 64(BX)
+	VMOVUPD      Z8, 64(AX)
+	VMOVUPD      Z5, 128(BX)
+	VMOVUPD      Z3, 128(AX)
+	VMOVUPD      Z0, 192(BX)
+	VMOVUPD      Z2, 192(AX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, AX
+	CMPQ         BX, SI
+	JCS          group64
+
+done64:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done32
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*8), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*8), AX
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(CX*8), CX
+
+group32:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(AX), Y5
+	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(AX), Y7
+	VADDPD       Y4, Y0, Y8
+	VSUBPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y4
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y5
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y5, Y8, Y7
+	VSUBPD       Y5, Y8, Y5
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      twiddle0F64<>+0(SB), Y2
+	VMOVUPD      twiddle1F64<>+0(SB), Y9
+	VMULPD       Y6, Y2, Y10
+	VMULPD       Y6, Y9, Y6
+	VFNMADD231PD Y1, Y9, Y10
+	VFMADD231PD  Y1, Y2, Y6
+	VMOVUPD      twiddle2F64<>+0(SB), Y1
+	VMOVUPD      twiddle3F64<>+0(SB), Y2
+	VMULPD       Y5, Y1, Y9
+	VMULPD       Y5, Y2, Y5
+	VFNMADD231PD Y4, Y2, Y9
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      twiddle4F64<>+0(SB), Y1
+	VMOVUPD      twiddle5F64<>+0(SB), Y2
+	VMULPD       Y0, Y1, Y4
+	VMULPD       Y0, Y2, Y0
+	VFNMADD231PD Y3, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y0
+	VUNPCKLPD    Y10, Y7, Y1
+	VUNPCKLPD    Y4, Y9, Y2
+	VINSERTF128  $0x01, X2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VUNPCKHPD    Y10, Y7, Y2
+	VUNPCKHPD    Y4, Y9, Y4
+	VINSERTF128  $0x01, X4, Y2, Y7
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VUNPCKLPD    Y6, Y8, Y4
+	VUNPCKLPD    Y0, Y5, Y9
+	VINSERTF128  $0x01, X9, Y4, Y10
+	VPERM2F128   $0x31, Y9, Y4, Y4
+	VUNPCKHPD    Y6, Y8, Y6
+	VUNPCKHPD    Y0, Y5, Y0
+	VINSERTF128  $0x01, X0, Y6, Y5
+	VPERM2F128   $0x31, Y0, Y6, Y0
+	VADDPD       Y1, Y3, Y6
+	VSUBPD       Y1, Y3, Y1
+	VADDPD       Y4, Y10, Y3
+	VSUBPD       Y4, Y10, Y4
+	VADDPD       Y2, Y7, Y8
+	VSUBPD       Y2, Y7, Y2
+	VADDPD       Y0, Y5, Y7
+	VSUBPD       Y0, Y5, Y0
+	VADDPD       Y8, Y6, Y5
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y7, Y3, Y8
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y0, Y1, Y7
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       Y2, Y4, Y1
+	VSUBPD       Y2, Y4, Y2
+	VMOVUPD      Y5, (DX)
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y1, 96(AX)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, AX
+	CMPQ         DX, CX
+	JCS          group32
+
+done32:
+	VZEROUPPER
+	RET
+
+// func split2F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split2F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPD      (R9), Z3
+	VMOVUPD      64(R9), Z5
+	VMULPS       Z0, Z3, Z6
+	VMULPS       Z0, Z5, Z0
+	VFNMADD231PS Z1, Z5, Z6
+	VFMADD231PS  Z1, Z3, Z0
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z6, (AX)(DI*1)
+	VMOVUPD      Z0, (CX)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge2F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge2F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (R9), Z4
+	VMOVUPD      64(R9), Z5
+	VMULPS       Z2, Z4, Z6
+	VMULPS       Z2, Z5, Z2
+	VFNMADD231PS Z3, Z5, Z6
+	VFMADD231PS  Z3, Z4, Z2
+	VADDPS       Z6, Z0, Z3
+	VSUBPS       Z6, Z0, Z0
+	VADDPS       Z2, Z1, Z4
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      Z0, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split3F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split3F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z0, Z6, Z5
+	VADDPS       Z1, Z4, Z7
+	VFMADD231PS  constant33<>+0(SB), Z6, Z0
+	VFMADD231PS  constant33<>+0(SB), Z4, Z1
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VMULPS       constant34<>+0(SB), Z3, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPD      (R9), Z2
+	VMOVUPD      64(R9), Z6
+	VMULPS       Z4, Z2, Z8
+	VMULPS       Z4, Z6, Z4
+	VFNMADD231PS Z1, Z6, Z8
+	VFMADD231PS  Z1, Z2, Z4
+	VMOVUPD      128(R9), Z1
+	VMOVUPD      192(R9), Z2
+	VMULPS       Z0, Z1, Z6
+	VMULPS       Z0, Z2, Z0
+	VFNMADD231PS Z3, Z2, Z6
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z7, (CX)
+	VMOVUPD      Z8, (AX)(DI*1)
+	VMOVUPD      Z4, (CX)(DI*1)
+	VMOVUPD      Z6, (AX)(DI*2)
+	VMOVUPD      Z0, (CX)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant33<>+0(SB)/8, $0xbf000000bf000000
+DATA constant33<>+8(SB)/8, $0xbf000000bf000000
+DATA constant33<>+16(SB)/8, $0xbf000000bf000000
+DATA constant33<>+24(SB)/8, $0xbf000000bf000000
+DATA constant33<>+32(SB)/8, $0xbf000000bf000000
+DATA constant33<>+40(SB)/8, $0xbf000000bf000000
+DATA constant33<>+48(SB)/8, $0xbf000000bf000000
+DATA constant33<>+56(SB)/8, $0xbf000000bf000000
+GLOBL constant33<>(SB), RODATA|NOPTR, $64
+
+DATA constant34<>+0(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+8(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+16(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+24(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+32(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+40(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+48(SB)/8, $0x3f5db3d73f5db3d7
+DATA constant34<>+56(SB)/8, $0x3f5db3d73f5db3d7
+GLOBL constant34<>(SB), RODATA|NOPTR, $64
+
+// func merge3F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge3F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R9
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R9
+
+run:
+	LEAQ (AX)(R8*4), R10
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (R9), Z6
+	VMOVUPD      64(R9), Z7
+	VMULPS       Z2, Z6, Z8
+	VMULPS       Z2, Z7, Z2
+	VFNMADD231PS Z3, Z7, Z8
+	VFMADD231PS  Z3, Z6, Z2
+	VMOVUPD      128(R9), Z3
+	VMOVUPD      192(R9), Z6
+	VMULPS       Z4, Z3, Z7
+	VMULPS       Z4, Z6, Z4
+	VFNMADD231PS Z5, Z6, Z7
+	VFMADD231PS  Z5, Z3, Z4
+	VADDPS       Z7, Z8, Z3
+	VSUBPS       Z7, Z8, Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z0, Z3, Z4
+	VADDPS       Z1, Z6, Z7
+	VFMADD231PS  constant33<>+0(SB), Z3, Z0
+	VFMADD231PS  constant33<>+0(SB), Z6, Z1
+	VMULPS       constant34<>+0(SB), Z5, Z3
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VADDPS       Z2, Z0, Z5
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z7, (CX)
+	VMOVUPD      Z5, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z0, (AX)(DI*2)
+	VMOVUPD      Z2, (CX)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R10
+	JCS          butterfly
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, SI
+	JCS          run
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split4F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split4F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VADDPS       Z4, Z0, Z8
+	VSUBPS       Z4, Z0, Z0
+	VADDPS       Z5, Z1, Z4
+	VSUBPS       Z5, Z1, Z1
+	VADDPS       Z6, Z2, Z5
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z7, Z3, Z6
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z5, Z8, Z7
+	VSUBPS       Z5, Z8, Z5
+	VADDPS       Z6, Z4, Z8
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z3, Z0, Z6
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VMOVUPD      64(R10), Z9
+	VMULPS       Z6, Z2, Z10
+	VMULPS       Z6, Z9, Z6
+	VFNMADD231PS Z1, Z9, Z10
+	VFMADD231PS  Z1, Z2, Z6
+	VMOVUPD      128(R10), Z1
+	VMOVUPD      192(R10), Z2
+	VMULPS       Z5, Z1, Z9
+	VMULPS       Z5, Z2, Z5
+	VFNMADD231PS Z4, Z2, Z9
+	VFMADD231PS  Z4, Z1, Z5
+	VMOVUPD      256(R10), Z1
+	VMOVUPD      320(R10), Z2
+	VMULPS       Z0, Z1, Z4
+	VMULPS       Z0, Z2, Z0
+	VFNMADD231PS Z3, Z2, Z4
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z7, (AX)
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      Z10, (AX)(DI*1)
+	VMOVUPD      Z6, (CX)(DI*1)
+	VMOVUPD      Z9, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000180, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge4F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge4F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (R10), Z8
+	VMOVUPD      64(R10), Z9
+	VMULPS       Z2, Z8, Z10
+	VMULPS       Z2, Z9, Z2
+	VFNMADD231PS Z3, Z9, Z10
+	VFMADD231PS  Z3, Z8, Z2
+	VMOVUPD      128(R10), Z3
+	VMOVUPD      192(R10), Z8
+	VMULPS       Z4, Z3, Z9
+	VMULPS       Z4, Z8, Z4
+	VFNMADD231PS Z5, Z8, Z9
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R10), Z3
+	VMOVUPD      320(R10), Z5
+	VMULPS       Z6, Z3, Z8
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z8
+	VFMADD231PS  Z7, Z3, Z6
+	VADDPS       Z9, Z0, Z3
+	VSUBPS       Z9, Z0, Z0
+	VADDPS       Z4, Z1, Z5
+	VSUBPS       Z4, Z1, Z1
+	VADDPS       Z8, Z10, Z4
+	VSUBPS       Z8, Z10, Z7
+	VADDPS       Z6, Z2, Z8
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z4, Z3, Z6
+	VSUBPS       Z4, Z3, Z3
+	VADDPS       Z8, Z5, Z4
+	VSUBPS       Z8, Z5, Z5
+	VADDPS       Z2, Z0, Z8
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z7, Z1, Z2
+	VSUBPS       Z7, Z1, Z1
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      Z8, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000180, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split5F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split5F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VADDPS       Z8, Z2, Z10
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z9, Z3, Z8
+	VSUBPS       Z9, Z3, Z3
+	VADDPS       Z6, Z4, Z9
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VMULPS       constant35<>+0(SB), Z2, Z7
+	VMULPS       constant35<>+0(SB), Z3, Z11
+	VFMADD231PS  constant36<>+0(SB), Z4, Z7
+	VFMADD231PS  constant36<>+0(SB), Z5, Z11
+	VMULPS       constant36<>+0(SB), Z2, Z2
+	VMULPS       constant36<>+0(SB), Z3, Z3
+	VFMADD231PS  constant37<>+0(SB), Z4, Z2
+	VFMADD231PS  constant37<>+0(SB), Z5, Z3
+	VADDPS       Z9, Z10, Z4
+	VSUBPS       Z9, Z10, Z5
+	VADDPS       Z6, Z8, Z9
+	VSUBPS       Z6, Z8, Z6
+	VADDPS       Z0, Z4, Z8
+	VADDPS       Z1, Z9, Z10
+	VFMADD231PS  constant38<>+0(SB), Z4, Z0
+	VFMADD231PS  constant38<>+0(SB), Z9, Z1
+	VMULPS       constant39<>+0(SB), Z5, Z4
+	VMULPS       constant39<>+0(SB), Z6, Z5
+	VADDPS       Z4, Z0, Z6
+	VSUBPS       Z4, Z0, Z0
+	VADDPS       Z5, Z1, Z4
+	VSUBPS       Z5, Z1, Z1
+	VADDPS       Z11, Z6, Z5
+	VSUBPS       Z11, Z6, Z6
+	VADDPS       Z7, Z4, Z9
+	VSUBPS       Z7, Z4, Z4
+	VADDPS       Z3, Z0, Z7
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VMOVUPD      64(R10), Z11
+	VMULPS       Z5, Z2, Z12
+	VMULPS       Z5, Z11, Z5
+	VFNMADD231PS Z4, Z11, Z12
+	VFMADD231PS  Z4, Z2, Z5
+	VMOVUPD      128(R10), Z2
+	VMOVUPD      192(R10), Z4
+	VMULPS       Z7, Z2, Z11
+	VMULPS       Z7, Z4, Z7
+	VFNMADD231PS Z1, Z4, Z11
+	VFMADD231PS  Z1, Z2, Z7
+	VMOVUPD      256(R10), Z1
+	VMOVUPD      320(R10), Z2
+	VMULPS       Z0, Z1, Z4
+	VMULPS       Z0, Z2, Z0
+	VFNMADD231PS Z3, Z2, Z4
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      384(R10), Z1
+	VMOVUPD      448(R10), Z2
+	VMULPS       Z6, Z1, Z3
+	VMULPS       Z6, Z2, Z6
+	VFNMADD231PS Z9, Z2, Z3
+	VFMADD231PS  Z9, Z1, Z6
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      Z12, (AX)(DI*1)
+	VMOVUPD      Z5, (CX)(DI*1)
+	VMOVUPD      Z11, (AX)(DI*2)
+	VMOVUPD      Z7, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      Z3, (AX)(DI*4)
+	VMOVUPD      Z6, (CX)(DI*4)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000200, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant35<>+0(SB)/8, $0x3f7378713f737871
+DATA constant35<>+8(SB)/8, $0x3f7378713f737871
+DATA constant35<>+16(SB)/8, $0x3f7378713f737871
+DATA constant35<>+24(SB)/8, $0x3f7378713f737871
+DATA constant35<>+32(SB)/8, $0x3f7378713f737871
+DATA constant35<>+40(SB)/8, $0x3f7378713f737871
+DATA constant35<>+48(SB)/8, $0x3f7378713f737871
+DATA constant35<>+56(SB)/8, $0x3f7378713f737871
+GLOBL constant35<>(SB), RODATA|NOPTR, $64
+
+DATA constant36<>+0(SB)/8, $0x3f1679183f167918
+DATA constant36<>+8(SB)/8, $0x3f1679183f167918
+DATA constant36<>+16(SB)/8, $0x3f1679183f167918
+DATA constant36<>+24(SB)/8, $0x3f1679183f167918
+DATA constant36<>+32(SB)/8, $0x3f1679183f167918
+DATA constant36<>+40(SB)/8, $0x3f1679183f167918
+DATA constant36<>+48(SB)/8, $0x3f1679183f167918
+DATA constant36<>+56(SB)/8, $0x3f1679183f167918
+GLOBL constant36<>(SB), RODATA|NOPTR, $64
+
+DATA constant37<>+0(SB)/8, $0xbf737871bf737871
+DATA constant37<>+8(SB)/8, $0xbf737871bf737871
+DATA constant37<>+16(SB)/8, $0xbf737871bf737871
+DATA constant37<>+24(SB)/8, $0xbf737871bf737871
+DATA constant37<>+32(SB)/8, $0xbf737871bf737871
+DATA constant37<>+40(SB)/8, $0xbf737871bf737871
+DATA constant37<>+48(SB)/8, $0xbf737871bf737871
+DATA constant37<>+56(SB)/8, $0xbf737871bf737871
+GLOBL constant37<>(SB), RODATA|NOPTR, $64
+
+DATA constant38<>+0(SB)/8, $0xbe800000be800000
+DATA constant38<>+8(SB)/8, $0xbe800000be800000
+DATA constant38<>+16(SB)/8, $0xbe800000be800000
+DATA constant38<>+24(SB)/8, $0xbe800000be800000
+DATA constant38<>+32(SB)/8, $0xbe800000be800000
+DATA constant38<>+40(SB)/8, $0xbe800000be800000
+DATA constant38<>+48(SB)/8, $0xbe800000be800000
+DATA constant38<>+56(SB)/8, $0xbe800000be800000
+GLOBL constant38<>(SB), RODATA|NOPTR, $64
+
+DATA constant39<>+0(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+8(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+16(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+24(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+32(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+40(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+48(SB)/8, $0x3f0f1bbd3f0f1bbd
+DATA constant39<>+56(SB)/8, $0x3f0f1bbd3f0f1bbd
+GLOBL constant39<>(SB), RODATA|NOPTR, $64
+
+// func merge5F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge5F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R10
+
+run:
+	LEAQ (AX)(R8*4), R11
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (R10), Z10
+	VMOVUPD      64(R10), Z11
+	VMULPS       Z2, Z10, Z12
+	VMULPS       Z2, Z11, Z2
+	VFNMADD231PS Z3, Z11, Z12
+	VFMADD231PS  Z3, Z10, Z2
+	VMOVUPD      128(R10), Z3
+	VMOVUPD      192(R10), Z10
+	VMULPS       Z4, Z3, Z11
+	VMULPS       Z4, Z10, Z4
+	VFNMADD231PS Z5, Z10, Z11
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R10), Z3
+	VMOVUPD      320(R10), Z5
+	VMULPS       Z6, Z3, Z10
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z10
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R10), Z3
+	VMOVUPD      448(R10), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VADDPS       Z7, Z12, Z3
+	VSUBPS       Z7, Z12, Z5
+	VADDPS       Z8, Z2, Z7
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z10, Z11, Z8
+	VSUBPS       Z10, Z11, Z9
+	VADDPS       Z6, Z4, Z10
+	VSUBPS       Z6, Z4, Z4
+	VMULPS       constant35<>+0(SB), Z5, Z6
+	VMULPS       constant35<>+0(SB), Z2, Z11
+	VFMADD231PS  constant36<>+0(SB), Z9, Z6
+	VFMADD231PS  constant36<>+0(SB), Z4, Z11
+	VMULPS       constant36<>+0(SB), Z5, Z5
+	VMULPS       constant36<>+0(SB), Z2, Z2
+	VFMADD231PS  constant37<>+0(SB), Z9, Z5
+	VFMADD231PS  constant37<>+0(SB), Z4, Z2
+	VADDPS       Z8, Z3, Z4
+	VSUBPS       Z8, Z3, Z3
+	VADDPS       Z10, Z7, Z8
+	VSUBPS       Z10, Z7, Z7
+	VADDPS       Z0, Z4, Z9
+	VADDPS       Z1, Z8, Z10
+	VFMADD231PS  constant38<>+0(SB), Z4, Z0
+	VFMADD231PS  constant38<>+0(SB), Z8, Z1
+	VMULPS       constant39<>+0(SB), Z3, Z3
+	VMULPS       constant39<>+0(SB), Z7, Z4
+	VADDPS       Z3, Z0, Z7
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z4, Z1, Z3
+	VSUBPS       Z4, Z1, Z1
+	VADDPS       Z11, Z7, Z4
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z6, Z3, Z3
+	VADDPS       Z2, Z0, Z6
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z5, Z1, Z2
+	VSUBPS       Z5, Z1, Z1
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      Z4, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z6, (AX)(DI*2)
+	VMOVUPD      Z1, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z7, (AX)(DI*4)
+	VMOVUPD      Z8, (CX)(DI*4)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R11
+	JCS          butterfly
+	ADDQ         $0x00000200, R10
+	CMPQ         R10, SI
+	JCS          run
+	LEAQ         (AX)(DI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split6F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split6F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VADDPS       Z6, Z0, Z12
+	VSUBPS       Z6, Z0, Z0
+	VADDPS       Z7, Z1, Z6
+	VSUBPS       Z7, Z1, Z1
+	VADDPS       Z10, Z4, Z7
+	VSUBPS       Z10, Z4, Z4
+	VADDPS       Z11, Z5, Z10
+	VSUBPS       Z11, Z5, Z5
+	VADDPS       Z2, Z8, Z11
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z3, Z9, Z8
+	VSUBPS       Z3, Z9, Z3
+	VADDPS       Z11, Z7, Z9
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z8, Z10, Z11
+	VSUBPS       Z8, Z10, Z8
+	VADDPS       Z12, Z9, Z10
+	VADDPS       Z6, Z11, Z13
+	VFMADD231PS  constant33<>+0(SB), Z9, Z12
+	VFMADD231PS  constant33<>+0(SB), Z11, Z6
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VMULPS       constant34<>+0(SB), Z8, Z8
+	VADDPS       Z8, Z12, Z9
+	VSUBPS       Z8, Z12, Z8
+	VADDPS       Z7, Z6, Z11
+	VSUBPS       Z7, Z6, Z6
+	VADDPS       Z2, Z4, Z7
+	VSUBPS       Z2, Z4, Z2
+	VADDPS       Z3, Z5, Z4
+	VSUBPS       Z3, Z5, Z3
+	VADDPS       Z0, Z7, Z5
+	VADDPS       Z1, Z4, Z12
+	VFMADD231PS  constant33<>+0(SB), Z7, Z0
+	VFMADD231PS  constant33<>+0(SB), Z4, Z1
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VMULPS       constant34<>+0(SB), Z3, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPD      (R11), Z2
+	VMOVUPD      64(R11), Z7
+	VMULPS       Z4, Z2, Z14
+	VMULPS       Z4, Z7, Z4
+	VFNMADD231PS Z1, Z7, Z14
+	VFMADD231PS  Z1, Z2, Z4
+	VMOVUPD      128(R11), Z1
+	VMOVUPD      192(R11), Z2
+	VMULPS       Z8, Z1, Z7
+	VMULPS       Z8, Z2, Z8
+	VFNMADD231PS Z11, Z2, Z7
+	VFMADD231PS  Z11, Z1, Z8
+	VMOVUPD      256(R11), Z1
+	VMOVUPD      320(R11), Z2
+	VMULPS       Z5, Z1, Z11
+	VMULPS       Z5, Z2, Z5
+	VFNMADD231PS Z12, Z2, Z11
+	VFMADD231PS  Z12, Z1, Z5
+	VMOVUPD      384(R11), Z1
+	VMOVUPD      448(R11), Z2
+	VMULPS       Z9, Z1, Z12
+	VMULPS       Z9, Z2, Z9
+	VFNMADD231PS Z6, Z2, Z12
+	VFMADD231PS  Z6, Z1, Z9
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z2
+	VMULPS       Z0, Z1, Z6
+	VMULPS       Z0, Z2, Z0
+	VFNMADD231PS Z3, Z2, Z6
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z13, (CX)
+	VMOVUPD      Z14, (AX)(DI*1)
+	VMOVUPD      Z4, (CX)(DI*1)
+	VMOVUPD      Z7, (AX)(DI*2)
+	VMOVUPD      Z8, (CX)(DI*2)
+	VMOVUPD      Z11, (AX)(R9*1)
+	VMOVUPD      Z5, (CX)(R9*1)
+	VMOVUPD      Z12, (AX)(DI*4)
+	VMOVUPD      Z9, (CX)(DI*4)
+	VMOVUPD      Z6, (AX)(R10*1)
+	VMOVUPD      Z0, (CX)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000280, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge6F32AVX512(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge6F32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R11), Z12
+	VMOVUPD      64(R11), Z13
+	VMULPS       Z2, Z12, Z14
+	VMULPS       Z2, Z13, Z2
+	VFNMADD231PS Z3, Z13, Z14
+	VFMADD231PS  Z3, Z12, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z12
+	VMULPS       Z4, Z3, Z13
+	VMULPS       Z4, Z12, Z4
+	VFNMADD231PS Z5, Z12, Z13
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPS       Z6, Z3, Z12
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z12
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPS       Z10, Z3, Z9
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z3, Z10
+	VADDPS       Z12, Z0, Z3
+	VSUBPS       Z12, Z0, Z0
+	VADDPS       Z6, Z1, Z5
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z9, Z13, Z6
+	VSUBPS       Z9, Z13, Z9
+	VADDPS       Z10, Z4, Z11
+	VSUBPS       Z10, Z4, Z4
+	VADDPS       Z14, Z7, Z10
+	VSUBPS       Z14, Z7, Z7
+	VADDPS       Z2, Z8, Z12
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z10, Z6, Z8
+	VSUBPS       Z10, Z6, Z6
+	VADDPS       Z12, Z11, Z10
+	VSUBPS       Z12, Z11, Z11
+	VADDPS       Z3, Z8, Z12
+	VADDPS       Z5, Z10, Z13
+	VFMADD231PS  constant33<>+0(SB), Z8, Z3
+	VFMADD231PS  constant33<>+0(SB), Z10, Z5
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VMULPS       constant34<>+0(SB), Z11, Z8
+	VADDPS       Z8, Z3, Z10
+	VSUBPS       Z8, Z3, Z3
+	VADDPS       Z6, Z5, Z8
+	VSUBPS       Z6, Z5, Z5
+	VADDPS       Z7, Z9, Z6
+	VSUBPS       Z7, Z9, Z7
+	VADDPS       Z2, Z4, Z9
+	VSUBPS       Z2, Z4, Z2
+	VADDPS       Z0, Z6, Z4
+	VADDPS       Z1, Z9, Z11
+	VFMADD231PS  constant33<>+0(SB), Z6, Z0
+	VFMADD231PS  constant33<>+0(SB), Z9, Z1
+	VMULPS       constant34<>+0(SB), Z7, Z6
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VADDPS       Z2, Z0, Z7
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z6, Z1, Z2
+	VSUBPS       Z6, Z1, Z1
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, (CX)
+	VMOVUPD      Z7, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z8, (CX)(DI*2)
+	VMOVUPD      Z4, (AX)(R9*1)
+	VMOVUPD      Z11, (CX)(R9*1)
+	VMOVUPD      Z10, (AX)(DI*4)
+	VMOVUPD      Z5, (CX)(DI*4)
+	VMOVUPD      Z0, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000280, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split8F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split8F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VADDPS       Z8, Z0, Z16
+	VSUBPS       Z8, Z0, Z0
+	VADDPS       Z9, Z1, Z8
+	VSUBPS       Z9, Z1, Z1
+	VADDPS       Z10, Z2, Z9
+	VSUBPS       Z10, Z2, Z2
+	VADDPS       Z11, Z3, Z10
+	VSUBPS       Z11, Z3, Z3
+	VADDPS       Z12, Z4, Z11
+	VSUBPS       Z12, Z4, Z4
+	VADDPS       Z13, Z5, Z12
+	VSUBPS       Z13, Z5, Z5
+	VADDPS       Z14, Z6, Z13
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z15, Z7, Z14
+	VSUBPS       Z15, Z7, Z7
+	VADDPS       Z11, Z16, Z15
+	VSUBPS       Z11, Z16, Z11
+	VADDPS       Z12, Z8, Z16
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z13, Z9, Z12
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z14, Z10, Z13
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z12, Z15, Z14
+	VSUBPS       Z12, Z15, Z12
+	VADDPS       Z13, Z16, Z15
+	VSUBPS       Z13, Z16, Z13
+	VADDPS       Z10, Z11, Z16
+	VSUBPS       Z10, Z11, Z10
+	VADDPS       Z9, Z8, Z11
+	VSUBPS       Z9, Z8, Z8
+	VADDPS       Z5, Z0, Z9
+	VSUBPS       Z5, Z0, Z0
+	VADDPS       Z4, Z1, Z5
+	VSUBPS       Z4, Z1, Z1
+	VADDPS       Z7, Z2, Z4
+	VSUBPS       Z7, Z2, Z2
+	VADDPS       Z6, Z3, Z7
+	VSUBPS       Z6, Z3, Z3
+	VMULPS       constant40<>+0(SB), Z4, Z6
+	VMULPS       constant40<>+0(SB), Z3, Z17
+	VFMADD231PS  constant40<>+0(SB), Z3, Z6
+	VFMADD231PS  constant41<>+0(SB), Z4, Z17
+	VADDPS       Z6, Z9, Z3
+	VSUBPS       Z6, Z9, Z4
+	VADDPS       Z17, Z1, Z6
+	VSUBPS       Z17, Z1, Z1
+	VMULPS       constant40<>+0(SB), Z2, Z9
+	VMULPS       constant40<>+0(SB), Z7, Z17
+	VFMADD231PS  constant40<>+0(SB), Z7, Z9
+	VFMADD231PS  constant41<>+0(SB), Z2, Z17
+	VADDPS       Z17, Z0, Z2
+	VSUBPS       Z17, Z0, Z0
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z9, Z5, Z5
+	VMOVUPD      (R11), Z9
+	VMOVUPD      64(R11), Z17
+	VMULPS       Z3, Z9, Z18
+	VMULPS       Z3, Z17, Z3
+	VFNMADD231PS Z6, Z17, Z18
+	VFMADD231PS  Z6, Z9, Z3
+	VMOVUPD      128(R11), Z6
+	VMOVUPD      192(R11), Z9
+	VMULPS       Z16, Z6, Z17
+	VMULPS       Z16, Z9, Z16
+	VFNMADD231PS Z8, Z9, Z17
+	VFMADD231PS  Z8, Z6, Z16
+	VMOVUPD      256(R11), Z6
+	VMOVUPD      320(R11), Z8
+	VMULPS       Z2, Z6, Z9
+	VMULPS       Z2, Z8, Z2
+	VFNMADD231PS Z5, Z8, Z9
+	VFMADD231PS  Z5, Z6, Z2
+	VMOVUPD      384(R11), Z5
+	VMOVUPD      448(R11), Z6
+	VMULPS       Z12, Z5, Z8
+	VMULPS       Z12, Z6, Z12
+	VFNMADD231PS Z13, Z6, Z8
+	VFMADD231PS  Z13, Z5, Z12
+	VMOVUPD      512(R11), Z5
+	VMOVUPD      576(R11), Z6
+	VMULPS       Z4, Z5, Z13
+	VMULPS       Z4, Z6, Z4
+	VFNMADD231PS Z1, Z6, Z13
+	VFMADD231PS  Z1, Z5, Z4
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z5
+	VMULPS       Z10, Z1, Z6
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z6
+	VFMADD231PS  Z11, Z1, Z10
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z5
+	VMULPS       Z0, Z1, Z11
+	VMULPS       Z0, Z5, Z0
+	VFNMADD231PS Z7, Z5, Z11
+	VFMADD231PS  Z7, Z1, Z0
+	VMOVUPD      Z14, (AX)
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      Z18, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z17, (AX)(DI*2)
+	VMOVUPD      Z16, (CX)(DI*2)
+	VMOVUPD      Z9, (AX)(R9*1)
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z8, (AX)(DI*4)
+	VMOVUPD      Z12, (CX)(DI*4)
+	VMOVUPD      Z13, (AX)(R10*1)
+	VMOVUPD      Z4, (CX)(R10*1)
+	VMOVUPD      Z6, (R13)
+	VMOVUPD      Z10, (R14)
+	VMOVUPD      Z11, (R13)(DI*1)
+	VMOVUPD      Z0, (R14)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000380, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant40<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+24(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+32(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+40(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA constant40<>+56(SB)/8, $0x3f3504f33f3504f3
+GLOBL constant40<>(SB), RODATA|NOPTR, $64
+
+DATA constant41<>+0(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+8(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+16(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+24(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+32(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+40(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+48(SB)/8, $0xbf3504f3bf3504f3
+DATA constant41<>+56(SB)/8, $0xbf3504f3bf3504f3
+GLOBL constant41<>(SB), RODATA|NOPTR, $64
+
+// func merge8F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge8F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R11), Z16
+	VMOVUPD      64(R11), Z17
+	VMULPS       Z2, Z16, Z18
+	VMULPS       Z2, Z17, Z2
+	VFNMADD231PS Z3, Z17, Z18
+	VFMADD231PS  Z3, Z16, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z16
+	VMULPS       Z4, Z3, Z17
+	VMULPS       Z4, Z16, Z4
+	VFNMADD231PS Z5, Z16, Z17
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPS       Z6, Z3, Z16
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z16
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPS       Z10, Z3, Z9
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPS       Z12, Z3, Z11
+	VMULPS       Z12, Z5, Z12
+	VFNMADD231PS Z13, Z5, Z11
+	VFMADD231PS  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPS       Z14, Z3, Z13
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z15, Z5, Z13
+	VFMADD231PS  Z15, Z3, Z14
+	VADDPS       Z7, Z0, Z3
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z8, Z1, Z5
+	VSUBPS       Z8, Z1, Z1
+	VADDPS       Z9, Z18, Z7
+	VSUBPS       Z9, Z18, Z8
+	VADDPS       Z10, Z2, Z9
+	VSUBPS       Z10, Z2, Z2
+	VADDPS       Z11, Z17, Z10
+	VSUBPS       Z11, Z17, Z11
+	VADDPS       Z12, Z4, Z15
+	VSUBPS       Z12, Z4, Z4
+	VADDPS       Z13, Z16, Z12
+	VSUBPS       Z13, Z16, Z13
+	VADDPS       Z14, Z6, Z16
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z10, Z3, Z14
+	VSUBPS       Z10, Z3, Z3
+	VADDPS       Z15, Z5, Z10
+	VSUBPS       Z15, Z5, Z5
+	VADDPS       Z12, Z7, Z15
+	VSUBPS       Z12, Z7, Z7
+	VADDPS       Z16, Z9, Z12
+	VSUBPS       Z16, Z9, Z9
+	VADDPS       Z15, Z14, Z16
+	VSUBPS       Z15, Z14, Z14
+	VADDPS       Z12, Z10, Z15
+	VSUBPS       Z12, Z10, Z10
+	VADDPS       Z9, Z3, Z12
+	VSUBPS       Z9, Z3, Z3
+	VADDPS       Z7, Z5, Z9
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z4, Z0, Z7
+	VSUBPS       Z4, Z0, Z0
+	VADDPS       Z11, Z1, Z4
+	VSUBPS       Z11, Z1, Z1
+	VADDPS       Z6, Z8, Z11
+	VSUBPS       Z6, Z8, Z6
+	VADDPS       Z13, Z2, Z8
+	VSUBPS       Z13, Z2, Z2
+	VMULPS       constant40<>+0(SB), Z11, Z13
+	VMULPS       constant40<>+0(SB), Z2, Z17
+	VFMADD231PS  constant40<>+0(SB), Z2, Z13
+	VFMADD231PS  constant41<>+0(SB), Z11, Z17
+	VADDPS       Z13, Z7, Z2
+	VSUBPS       Z13, Z7, Z7
+	VADDPS       Z17, Z1, Z11
+	VSUBPS       Z17, Z1, Z1
+	VMULPS       constant40<>+0(SB), Z6, Z13
+	VMULPS       constant40<>+0(SB), Z8, Z17
+	VFMADD231PS  constant40<>+0(SB), Z8, Z13
+	VFMADD231PS  constant41<>+0(SB), Z6, Z17
+	VADDPS       Z17, Z0, Z6
+	VSUBPS       Z17, Z0, Z0
+	VADDPS       Z13, Z4, Z8
+	VSUBPS       Z13, Z4, Z4
+	VMOVUPD      Z16, (AX)
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      Z2, (AX)(DI*1)
+	VMOVUPD      Z11, (CX)(DI*1)
+	VMOVUPD      Z12, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z6, (AX)(R9*1)
+	VMOVUPD      Z4, (CX)(R9*1)
+	VMOVUPD      Z14, (AX)(DI*4)
+	VMOVUPD      Z10, (CX)(DI*4)
+	VMOVUPD      Z7, (AX)(R10*1)
+	VMOVUPD      Z1, (CX)(R10*1)
+	VMOVUPD      Z3, (R13)
+	VMOVUPD      Z9, (R14)
+	VMOVUPD      Z0, (R13)(DI*1)
+	VMOVUPD      Z8, (R14)(DI*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000380, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split9F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split9F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VADDPS       Z12, Z6, Z18
+	VSUBPS       Z12, Z6, Z6
+	VADDPS       Z13, Z7, Z12
+	VSUBPS       Z13, Z7, Z7
+	VADDPS       Z0, Z18, Z13
+	VADDPS       Z1, Z12, Z19
+	VFMADD231PS  constant33<>+0(SB), Z18, Z0
+	VFMADD231PS  constant33<>+0(SB), Z12, Z1
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VADDPS       Z7, Z0, Z12
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z6, Z1, Z7
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z14, Z8, Z6
+	VSUBPS       Z14, Z8, Z8
+	VADDPS       Z15, Z9, Z14
+	VSUBPS       Z15, Z9, Z9
+	VADDPS       Z2, Z6, Z15
+	VADDPS       Z3, Z14, Z18
+	VFMADD231PS  constant33<>+0(SB), Z6, Z2
+	VFMADD231PS  constant33<>+0(SB), Z14, Z3
+	VMULPS       constant34<>+0(SB), Z8, Z6
+	VMULPS       constant34<>+0(SB), Z9, Z8
+	VADDPS       Z8, Z2, Z9
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z6, Z3, Z3
+	VMULPS       constant42<>+0(SB), Z9, Z6
+	VMULPS       constant42<>+0(SB), Z3, Z14
+	VFMADD231PS  constant43<>+0(SB), Z3, Z6
+	VFMADD231PS  constant44<>+0(SB), Z9, Z14
+	VMULPS       constant45<>+0(SB), Z2, Z3
+	VMULPS       constant45<>+0(SB), Z8, Z9
+	VFMADD231PS  constant46<>+0(SB), Z8, Z3
+	VFMADD231PS  constant47<>+0(SB), Z2, Z9
+	VADDPS       Z16, Z10, Z2
+	VSUBPS       Z16, Z10, Z8
+	VADDPS       Z17, Z11, Z10
+	VSUBPS       Z17, Z11, Z11
+	VADDPS       Z4, Z2, Z16
+	VADDPS       Z5, Z10, Z17
+	VFMADD231PS  constant33<>+0(SB), Z2, Z4
+	VFMADD231PS  constant33<>+0(SB), Z10, Z5
+	VMULPS       constant34<>+0(SB), Z8, Z2
+	VMULPS       constant34<>+0(SB), Z11, Z8
+	VADDPS       Z8, Z4, Z10
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z2, Z5, Z8
+	VSUBPS       Z2, Z5, Z2
+	VMULPS       constant45<>+0(SB), Z10, Z5
+	VMULPS       constant45<>+0(SB), Z2, Z11
+	VFMADD231PS  constant46<>+0(SB), Z2, Z5
+	VFMADD231PS  constant47<>+0(SB), Z10, Z11
+	VMULPS       constant48<>+0(SB), Z4, Z2
+	VMULPS       constant48<>+0(SB), Z8, Z10
+	VFMADD231PS  constant49<>+0(SB), Z8, Z2
+	VFMADD231PS  constant50<>+0(SB), Z4, Z10
+	VADDPS       Z16, Z15, Z4
+	VSUBPS       Z16, Z15, Z8
+	VADDPS       Z17, Z18, Z15
+	VSUBPS       Z17, Z18, Z16
+	VADDPS       Z13, Z4, Z17
+	VADDPS       Z19, Z15, Z18
+	VFMADD231PS  constant33<>+0(SB), Z4, Z13
+	VFMADD231PS  constant33<>+0(SB), Z15, Z19
+	VMULPS       constant34<>+0(SB), Z8, Z4
+	VMULPS       constant34<>+0(SB), Z16, Z8
+	VADDPS       Z8, Z13, Z15
+	VSUBPS       Z8, Z13, Z8
+	VADDPS       Z4, Z19, Z13
+	VSUBPS       Z4, Z19, Z4
+	VADDPS       Z5, Z6, Z16
+	VSUBPS       Z5, Z6, Z5
+	VADDPS       Z11, Z14, Z6
+	VSUBPS       Z11, Z14, Z11
+	VADDPS       Z12, Z16, Z14
+	VADDPS       Z1, Z6, Z19
+	VFMADD231PS  constant33<>+0(SB), Z16, Z12
+	VFMADD231PS  constant33<>+0(SB), Z6, Z1
+	VMULPS       constant34<>+0(SB), Z5, Z5
+	VMULPS       constant34<>+0(SB), Z11, Z6
+	VADDPS       Z6, Z12, Z11
+	VSUBPS       Z6, Z12, Z6
+	VADDPS       Z5, Z1, Z12
+	VSUBPS       Z5, Z1, Z1
+	VADDPS       Z2, Z3, Z5
+	VSUBPS       Z2, Z3, Z2
+	VADDPS       Z10, Z9, Z3
+	VSUBPS       Z10, Z9, Z9
+	VADDPS       Z0, Z5, Z10
+	VADDPS       Z7, Z3, Z16
+	VFMADD231PS  constant33<>+0(SB), Z5, Z0
+	VFMADD231PS  constant33<>+0(SB), Z3, Z7
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VMULPS       constant34<>+0(SB), Z9, Z3
+	VADDPS       Z3, Z0, Z5
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z7, Z3
+	VSUBPS       Z2, Z7, Z2
+	VMOVUPD      (R11), Z7
+	VMOVUPD      64(R11), Z9
+	VMULPS       Z14, Z7, Z20
+	VMULPS       Z14, Z9, Z14
+	VFNMADD231PS Z19, Z9, Z20
+	VFMADD231PS  Z19, Z7, Z14
+	VMOVUPD      128(R11), Z7
+	VMOVUPD      192(R11), Z9
+	VMULPS       Z10, Z7, Z19
+	VMULPS       Z10, Z9, Z10
+	VFNMADD231PS Z16, Z9, Z19
+	VFMADD231PS  Z16, Z7, Z10
+	VMOVUPD      256(R11), Z7
+	VMOVUPD      320(R11), Z9
+	VMULPS       Z15, Z7, Z16
+	VMULPS       Z15, Z9, Z15
+	VFNMADD231PS Z4, Z9, Z16
+	VFMADD231PS  Z4, Z7, Z15
+	VMOVUPD      384(R11), Z4
+	VMOVUPD      448(R11), Z7
+	VMULPS       Z11, Z4, Z9
+	VMULPS       Z11, Z7, Z11
+	VFNMADD231PS Z1, Z7, Z9
+	VFMADD231PS  Z1, Z4, Z11
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z4
+	VMULPS       Z5, Z1, Z7
+	VMULPS       Z5, Z4, Z5
+	VFNMADD231PS Z2, Z4, Z7
+	VFMADD231PS  Z2, Z1, Z5
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z2
+	VMULPS       Z8, Z1, Z4
+	VMULPS       Z8, Z2, Z8
+	VFNMADD231PS Z13, Z2, Z4
+	VFMADD231PS  Z13, Z1, Z8
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z2
+	VMULPS       Z6, Z1, Z13
+	VMULPS       Z6, Z2, Z6
+	VFNMADD231PS Z12, Z2, Z13
+	VFMADD231PS  Z12, Z1, Z6
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z2
+	VMULPS       Z0, Z1, Z12
+	VMULPS       Z0, Z2, Z0
+	VFNMADD231PS Z3, Z2, Z12
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      Z20, (AX)(DI*1)
+	VMOVUPD      Z14, (CX)(DI*1)
+	VMOVUPD      Z19, (AX)(DI*2)
+	VMOVUPD      Z10, (CX)(DI*2)
+	VMOVUPD      Z16, (AX)(R9*1)
+	VMOVUPD      Z15, (CX)(R9*1)
+	VMOVUPD      Z9, (AX)(DI*4)
+	VMOVUPD      Z11, (CX)(DI*4)
+	VMOVUPD      Z7, (AX)(R10*1)
+	VMOVUPD      Z5, (CX)(R10*1)
+	VMOVUPD      Z4, (R13)
+	VMOVUPD      Z8, (R14)
+	VMOVUPD      Z13, (R13)(DI*1)
+	VMOVUPD      Z6, (R14)(DI*1)
+	VMOVUPD      Z12, (R13)(DI*2)
+	VMOVUPD      Z0, (R14)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000400, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+DATA constant42<>+0(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+8(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+16(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+24(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+32(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+40(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+48(SB)/8, $0x3f441b7d3f441b7d
+DATA constant42<>+56(SB)/8, $0x3f441b7d3f441b7d
+GLOBL constant42<>(SB), RODATA|NOPTR, $64
+
+DATA constant43<>+0(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+8(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+16(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+24(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+32(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+40(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+48(SB)/8, $0x3f248dbb3f248dbb
+DATA constant43<>+56(SB)/8, $0x3f248dbb3f248dbb
+GLOBL constant43<>(SB), RODATA|NOPTR, $64
+
+DATA constant44<>+0(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+8(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+16(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+24(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+32(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+40(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+48(SB)/8, $0xbf248dbbbf248dbb
+DATA constant44<>+56(SB)/8, $0xbf248dbbbf248dbb
+GLOBL constant44<>(SB), RODATA|NOPTR, $64
+
+DATA constant45<>+0(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+8(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+16(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+24(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+32(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+40(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+48(SB)/8, $0x3e31d0d43e31d0d4
+DATA constant45<>+56(SB)/8, $0x3e31d0d43e31d0d4
+GLOBL constant45<>(SB), RODATA|NOPTR, $64
+
+DATA constant46<>+0(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+8(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+16(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+24(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+32(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+40(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+48(SB)/8, $0x3f7c1c5c3f7c1c5c
+DATA constant46<>+56(SB)/8, $0x3f7c1c5c3f7c1c5c
+GLOBL constant46<>(SB), RODATA|NOPTR, $64
+
+DATA constant47<>+0(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+8(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+16(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+24(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+32(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+40(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+48(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constant47<>+56(SB)/8, $0xbf7c1c5cbf7c1c5c
+GLOBL constant47<>(SB), RODATA|NOPTR, $64
+
+DATA constant48<>+0(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+8(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+16(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+24(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+32(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+40(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+48(SB)/8, $0xbf708fb2bf708fb2
+DATA constant48<>+56(SB)/8, $0xbf708fb2bf708fb2
+GLOBL constant48<>(SB), RODATA|NOPTR, $64
+
+DATA constant49<>+0(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+8(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+16(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+24(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+32(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+40(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+48(SB)/8, $0x3eaf1d443eaf1d44
+DATA constant49<>+56(SB)/8, $0x3eaf1d443eaf1d44
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
+
+DATA constant50<>+0(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+8(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+16(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+24(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+32(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+40(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+48(SB)/8, $0xbeaf1d44beaf1d44
+DATA constant50<>+56(SB)/8, $0xbeaf1d44beaf1d44
+GLOBL constant50<>(SB), RODATA|NOPTR, $64
+
+// func merge9F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge9F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R11), Z18
+	VMOVUPD      64(R11), Z19
+	VMULPS       Z2, Z18, Z20
+	VMULPS       Z2, Z19, Z2
+	VFNMADD231PS Z3, Z19, Z20
+	VFMADD231PS  Z3, Z18, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z18
+	VMULPS       Z4, Z3, Z19
+	VMULPS       Z4, Z18, Z4
+	VFNMADD231PS Z5, Z18, Z19
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPS       Z6, Z3, Z18
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z18
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPS       Z10, Z3, Z9
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPS       Z12, Z3, Z11
+	VMULPS       Z12, Z5, Z12
+	VFNMADD231PS Z13, Z5, Z11
+	VFMADD231PS  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPS       Z14, Z3, Z13
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z15, Z5, Z13
+	VFMADD231PS  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPS       Z16, Z3, Z15
+	VMULPS       Z16, Z5, Z16
+	VFNMADD231PS Z17, Z5, Z15
+	VFMADD231PS  Z17, Z3, Z16
+	VADDPS       Z11, Z18, Z3
+	VSUBPS       Z11, Z18, Z5
+	VADDPS       Z12, Z6, Z11
+	VSUBPS       Z12, Z6, Z6
+	VADDPS       Z0, Z3, Z12
+	VADDPS       Z1, Z11, Z17
+	VFMADD231PS  constant33<>+0(SB), Z3, Z0
+	VFMADD231PS  constant33<>+0(SB), Z11, Z1
+	VMULPS       constant34<>+0(SB), Z5, Z3
+	VMULPS       constant34<>+0(SB), Z6, Z5
+	VADDPS       Z5, Z0, Z6
+	VSUBPS       Z5, Z0, Z0
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z3, Z1, Z1
+	VADDPS       Z13, Z7, Z3
+	VSUBPS       Z13, Z7, Z7
+	VADDPS       Z14, Z8, Z11
+	VSUBPS       Z14, Z8, Z8
+	VADDPS       Z20, Z3, Z13
+	VADDPS       Z2, Z11, Z14
+	VFMADD231PS  constant33<>+0(SB), Z3, Z20
+	VFMADD231PS  constant33<>+0(SB), Z11, Z2
+	VMULPS       constant34<>+0(SB), Z7, Z3
+	VMULPS       constant34<>+0(SB), Z8, Z7
+	VADDPS       Z7, Z20, Z8
+	VSUBPS       Z7, Z20, Z7
+	VADDPS       Z3, Z2, Z11
+	VSUBPS       Z3, Z2, Z2
+	VMULPS       constant42<>+0(SB), Z8, Z3
+	VMULPS       constant42<>+0(SB), Z2, Z18
+	VFMADD231PS  constant43<>+0(SB), Z2, Z3
+	VFMADD231PS  constant44<>+0(SB), Z8, Z18
+	VMULPS       constant45<>+0(SB), Z7, Z2
+	VMULPS       constant45<>+0(SB), Z11, Z8
+	VFMADD231PS  constant46<>+0(SB), Z11, Z2
+	VFMADD231PS  constant47<>+0(SB), Z7, Z8
+	VADDPS       Z15, Z9, Z7
+	VSUBPS       Z15, Z9, Z9
+	VADDPS       Z16, Z10, Z11
+	VSUBPS       Z16, Z10, Z10
+	VADDPS       Z19, Z7, Z15
+	VADDPS       Z4, Z11, Z16
+	VFMADD231PS  constant33<>+0(SB), Z7, Z19
+	VFMADD231PS  constant33<>+0(SB), Z11, Z4
+	VMULPS       constant34<>+0(SB), Z9, Z7
+	VMULPS       constant34<>+0(SB), Z10, Z9
+	VADDPS       Z9, Z19, Z10
+	VSUBPS       Z9, Z19, Z9
+	VADDPS       Z7, Z4, Z11
+	VSUBPS       Z7, Z4, Z4
+	VMULPS       constant45<>+0(SB), Z10, Z7
+	VMULPS       constant45<>+0(SB), Z4, Z19
+	VFMADD231PS  constant46<>+0(SB), Z4, Z7
+	VFMADD231PS  constant47<>+0(SB), Z10, Z19
+	VMULPS       constant48<>+0(SB), Z9, Z4
+	VMULPS       constant48<>+0(SB), Z11, Z10
+	VFMADD231PS  constant49<>+0(SB), Z11, Z4
+	VFMADD231PS  constant50<>+0(SB), Z9, Z10
+	VADDPS       Z15, Z13, Z9
+	VSUBPS       Z15, Z13, Z11
+	VADDPS       Z16, Z14, Z13
+	VSUBPS       Z16, Z14, Z14
+	VADDPS       Z12, Z9, Z15
+	VADDPS       Z17, Z13, Z16
+	VFMADD231PS  constant33<>+0(SB), Z9, Z12
+	VFMADD231PS  constant33<>+0(SB), Z13, Z17
+	VMULPS       constant34<>+0(SB), Z11, Z9
+	VMULPS       constant34<>+0(SB), Z14, Z11
+	VADDPS       Z11, Z12, Z13
+	VSUBPS       Z11, Z12, Z11
+	VADDPS       Z9, Z17, Z12
+	VSUBPS       Z9, Z17, Z9
+	VADDPS       Z7, Z3, Z14
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z19, Z18, Z7
+	VSUBPS       Z19, Z18, Z17
+	VADDPS       Z6, Z14, Z18
+	VADDPS       Z1, Z7, Z19
+	VFMADD231PS  constant33<>+0(SB), Z14, Z6
+	VFMADD231PS  constant33<>+0(SB), Z7, Z1
+	VMULPS       constant34<>+0(SB), Z3, Z3
+	VMULPS       constant34<>+0(SB), Z17, Z7
+	VADDPS       Z7, Z6, Z14
+	VSUBPS       Z7, Z6, Z6
+	VADDPS       Z3, Z1, Z7
+	VSUBPS       Z3, Z1, Z1
+	VADDPS       Z4, Z2, Z3
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z10, Z8, Z4
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z0, Z3, Z10
+	VADDPS       Z5, Z4, Z17
+	VFMADD231PS  constant33<>+0(SB), Z3, Z0
+	VFMADD231PS  constant33<>+0(SB), Z4, Z5
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VMULPS       constant34<>+0(SB), Z8, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z5, Z3
+	VSUBPS       Z2, Z5, Z2
+	VMOVUPD      Z15, (AX)
+	VMOVUPD      Z16, (CX)
+	VMOVUPD      Z18, (AX)(DI*1)
+	VMOVUPD      Z19, (CX)(DI*1)
+	VMOVUPD      Z10, (AX)(DI*2)
+	VMOVUPD      Z17, (CX)(DI*2)
+	VMOVUPD      Z13, (AX)(R9*1)
+	VMOVUPD      Z9, (CX)(R9*1)
+	VMOVUPD      Z14, (AX)(DI*4)
+	VMOVUPD      Z1, (CX)(DI*4)
+	VMOVUPD      Z4, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      Z11, (R13)
+	VMOVUPD      Z12, (R14)
+	VMOVUPD      Z6, (R13)(DI*1)
+	VMOVUPD      Z7, (R14)(DI*1)
+	VMOVUPD      Z0, (R13)(DI*2)
+	VMOVUPD      Z3, (R14)(DI*2)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000400, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(DI*2), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(DI*2), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split10F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split10F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VADDPS       Z10, Z0, Z20
+	VSUBPS       Z10, Z0, Z0
+	VADDPS       Z11, Z1, Z10
+	VSUBPS       Z11, Z1, Z1
+	VADDPS       Z14, Z4, Z11
+	VSUBPS       Z14, Z4, Z4
+	VADDPS       Z15, Z5, Z14
+	VSUBPS       Z15, Z5, Z5
+	VADDPS       Z18, Z8, Z15
+	VSUBPS       Z18, Z8, Z8
+	VADDPS       Z19, Z9, Z18
+	VSUBPS       Z19, Z9, Z9
+	VADDPS       Z2, Z12, Z19
+	VSUBPS       Z2, Z12, Z2
+	VADDPS       Z3, Z13, Z12
+	VSUBPS       Z3, Z13, Z3
+	VADDPS       Z6, Z16, Z13
+	VSUBPS       Z6, Z16, Z6
+	VADDPS       Z7, Z17, Z16
+	VSUBPS       Z7, Z17, Z7
+	VADDPS       Z13, Z11, Z17
+	VSUBPS       Z13, Z11, Z11
+	VADDPS       Z16, Z14, Z13
+	VSUBPS       Z16, Z14, Z14
+	VADDPS       Z19, Z15, Z16
+	VSUBPS       Z19, Z15, Z15
+	VADDPS       Z12, Z18, Z19
+	VSUBPS       Z12, Z18, Z12
+	VMULPS       constant35<>+0(SB), Z11, Z18
+	VMULPS       constant35<>+0(SB), Z14, Z21
+	VFMADD231PS  constant36<>+0(SB), Z15, Z18
+	VFMADD231PS  constant36<>+0(SB), Z12, Z21
+	VMULPS       constant36<>+0(SB), Z11, Z11
+	VMULPS       constant36<>+0(SB), Z14, Z14
+	VFMADD231PS  constant37<>+0(SB), Z15, Z11
+	VFMADD231PS  constant37<>+0(SB), Z12, Z14
+	VADDPS       Z16, Z17, Z12
+	VSUBPS       Z16, Z17, Z15
+	VADDPS       Z19, Z13, Z16
+	VSUBPS       Z19, Z13, Z13
+	VADDPS       Z20, Z12, Z17
+	VADDPS       Z10, Z16, Z19
+	VFMADD231PS  constant38<>+0(SB), Z12, Z20
+	VFMADD231PS  constant38<>+0(SB), Z16, Z10
+	VMULPS       constant39<>+0(SB), Z15, Z12
+	VMULPS       constant39<>+0(SB), Z13, Z13
+	VADDPS       Z12, Z20, Z15
+	VSUBPS       Z12, Z20, Z12
+	VADDPS       Z13, Z10, Z16
+	VSUBPS       Z13, Z10, Z10
+	VADDPS       Z21, Z15, Z13
+	VSUBPS       Z21, Z15, Z15
+	VADDPS       Z18, Z16, Z20
+	VSUBPS       Z18, Z16, Z16
+	VADDPS       Z14, Z12, Z18
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z11, Z10, Z14
+	VSUBPS       Z11, Z10, Z10
+	VADDPS       Z6, Z4, Z11
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z2, Z8, Z7
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z3, Z9, Z8
+	VSUBPS       Z3, Z9, Z3
+	VMULPS       constant35<>+0(SB), Z4, Z9
+	VMULPS       constant35<>+0(SB), Z5, Z21
+	VFMADD231PS  constant36<>+0(SB), Z2, Z9
+	VFMADD231PS  constant36<>+0(SB), Z3, Z21
+	VMULPS       constant36<>+0(SB), Z4, Z4
+	VMULPS       constant36<>+0(SB), Z5, Z5
+	VFMADD231PS  constant37<>+0(SB), Z2, Z4
+	VFMADD231PS  constant37<>+0(SB), Z3, Z5
+	VADDPS       Z7, Z11, Z2
+	VSUBPS       Z7, Z11, Z3
+	VADDPS       Z8, Z6, Z7
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z0, Z2, Z8
+	VADDPS       Z1, Z7, Z11
+	VFMADD231PS  constant38<>+0(SB), Z2, Z0
+	VFMADD231PS  constant38<>+0(SB), Z7, Z1
+	VMULPS       constant39<>+0(SB), Z3, Z2
+	VMULPS       constant39<>+0(SB), Z6, Z3
+	VADDPS       Z2, Z0, Z6
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VADDPS       Z21, Z6, Z3
+	VSUBPS       Z21, Z6, Z6
+	VADDPS       Z9, Z2, Z7
+	VSUBPS       Z9, Z2, Z2
+	VADDPS       Z5, Z0, Z9
+	VSUBPS       Z5, Z0, Z0
+	VADDPS       Z4, Z1, Z5
+	VSUBPS       Z4, Z1, Z1
+	VMOVUPD      (R11), Z4
+	VMOVUPD      64(R11), Z21
+	VMULPS       Z3, Z4, Z22
+	VMULPS       Z3, Z21, Z3
+	VFNMADD231PS Z2, Z21, Z22
+	VFMADD231PS  Z2, Z4, Z3
+	VMOVUPD      128(R11), Z2
+	VMOVUPD      192(R11), Z4
+	VMULPS       Z18, Z2, Z21
+	VMULPS       Z18, Z4, Z18
+	VFNMADD231PS Z10, Z4, Z21
+	VFMADD231PS  Z10, Z2, Z18
+	VMOVUPD      256(R11), Z2
+	VMOVUPD      320(R11), Z4
+	VMULPS       Z0, Z2, Z10
+	VMULPS       Z0, Z4, Z0
+	VFNMADD231PS Z5, Z4, Z10
+	VFMADD231PS  Z5, Z2, Z0
+	VMOVUPD      384(R11), Z2
+	VMOVUPD      448(R11), Z4
+	VMULPS       Z15, Z2, Z5
+	VMULPS       Z15, Z4, Z15
+	VFNMADD231PS Z20, Z4, Z5
+	VFMADD231PS  Z20, Z2, Z15
+	VMOVUPD      512(R11), Z2
+	VMOVUPD      576(R11), Z4
+	VMULPS       Z8, Z2, Z20
+	VMULPS       Z8, Z4, Z8
+	VFNMADD231PS Z11, Z4, Z20
+	VFMADD231PS  Z11, Z2, Z8
+	VMOVUPD      640(R11), Z2
+	VMOVUPD      704(R11), Z4
+	VMULPS       Z13, Z2, Z11
+	VMULPS       Z13, Z4, Z13
+	VFNMADD231PS Z16, Z4, Z11
+	VFMADD231PS  Z16, Z2, Z13
+	VMOVUPD      768(R11), Z2
+	VMOVUPD      832(R11), Z4
+	VMULPS       Z9, Z2, Z16
+	VMULPS       Z9, Z4, Z9
+	VFNMADD231PS Z1, Z4, Z16
+	VFMADD231PS  Z1, Z2, Z9
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z2
+	VMULPS       Z12, Z1, Z4
+	VMULPS       Z12, Z2, Z12
+	VFNMADD231PS Z14, Z2, Z4
+	VFMADD231PS  Z14, Z1, Z12
+	VMOVUPD      1024(R11), Z1
+	VMOVUPD      1088(R11), Z2
+	VMULPS       Z6, Z1, Z14
+	VMULPS       Z6, Z2, Z6
+	VFNMADD231PS Z7, Z2, Z14
+	VFMADD231PS  Z7, Z1, Z6
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z19, (CX)
+	VMOVUPD      Z22, (AX)(DI*1)
+	VMOVUPD      Z3, (CX)(DI*1)
+	VMOVUPD      Z21, (AX)(DI*2)
+	VMOVUPD      Z18, (CX)(DI*2)
+	VMOVUPD      Z10, (AX)(R9*1)
+	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      Z5, (AX)(DI*4)
+	VMOVUPD      Z15, (CX)(DI*4)
+	VMOVUPD      Z20, (AX)(R10*1)
+	VMOVUPD      Z8, (CX)(R10*1)
+	VMOVUPD      Z11, (R13)
+	VMOVUPD      Z13, (R14)
+	VMOVUPD      Z16, (R13)(DI*1)
+	VMOVUPD      Z9, (R14)(DI*1)
+	VMOVUPD      Z4, (R13)(DI*2)
+	VMOVUPD      Z12, (R14)(DI*2)
+	VMOVUPD      Z14, (R13)(R9*1)
+	VMOVUPD      Z6, (R14)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000480, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge10F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge10F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R11), Z20
+	VMOVUPD      64(R11), Z21
+	VMULPS       Z2, Z20, Z22
+	VMULPS       Z2, Z21, Z2
+	VFNMADD231PS Z3, Z21, Z22
+	VFMADD231PS  Z3, Z20, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z20
+	VMULPS       Z4, Z3, Z21
+	VMULPS       Z4, Z20, Z4
+	VFNMADD231PS Z5, Z20, Z21
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPS       Z6, Z3, Z20
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z20
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPS       Z10, Z3, Z9
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPS       Z12, Z3, Z11
+	VMULPS       Z12, Z5, Z12
+	VFNMADD231PS Z13, Z5, Z11
+	VFMADD231PS  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPS       Z14, Z3, Z13
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z15, Z5, Z13
+	VFMADD231PS  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPS       Z16, Z3, Z15
+	VMULPS       Z16, Z5, Z16
+	VFNMADD231PS Z17, Z5, Z15
+	VFMADD231PS  Z17, Z3, Z16
+	VMOVUPD      1024(R11), Z3
+	VMOVUPD      1088(R11), Z5
+	VMULPS       Z18, Z3, Z17
+	VMULPS       Z18, Z5, Z18
+	VFNMADD231PS Z19, Z5, Z17
+	VFMADD231PS  Z19, Z3, Z18
+	VADDPS       Z9, Z0, Z3
+	VSUBPS       Z9, Z0, Z0
+	VADDPS       Z10, Z1, Z5
+	VSUBPS       Z10, Z1, Z1
+	VADDPS       Z13, Z21, Z9
+	VSUBPS       Z13, Z21, Z10
+	VADDPS       Z14, Z4, Z13
+	VSUBPS       Z14, Z4, Z4
+	VADDPS       Z17, Z7, Z14
+	VSUBPS       Z17, Z7, Z7
+	VADDPS       Z18, Z8, Z17
+	VSUBPS       Z18, Z8, Z8
+	VADDPS       Z22, Z11, Z18
+	VSUBPS       Z22, Z11, Z11
+	VADDPS       Z2, Z12, Z19
+	VSUBPS       Z2, Z12, Z2
+	VADDPS       Z20, Z15, Z12
+	VSUBPS       Z20, Z15, Z15
+	VADDPS       Z6, Z16, Z20
+	VSUBPS       Z6, Z16, Z6
+	VADDPS       Z12, Z9, Z16
+	VSUBPS       Z12, Z9, Z9
+	VADDPS       Z20, Z13, Z12
+	VSUBPS       Z20, Z13, Z13
+	VADDPS       Z18, Z14, Z20
+	VSUBPS       Z18, Z14, Z14
+	VADDPS       Z19, Z17, Z18
+	VSUBPS       Z19, Z17, Z17
+	VMULPS       constant35<>+0(SB), Z9, Z19
+	VMULPS       constant35<>+0(SB), Z13, Z21
+	VFMADD231PS  constant36<>+0(SB), Z14, Z19
+	VFMADD231PS  constant36<>+0(SB), Z17, Z21
+	VMULPS       constant36<>+0(SB), Z9, Z9
+	VMULPS       constant36<>+0(SB), Z13, Z13
+	VFMADD231PS  constant37<>+0(SB), Z14, Z9
+	VFMADD231PS  constant37<>+0(SB), Z17, Z13
+	VADDPS       Z20, Z16, Z14
+	VSUBPS       Z20, Z16, Z16
+	VADDPS       Z18, Z12, Z17
+	VSUBPS       Z18, Z12, Z12
+	VADDPS       Z3, Z14, Z18
+	VADDPS       Z5, Z17, Z20
+	VFMADD231PS  constant38<>+0(SB), Z14, Z3
+	VFMADD231PS  constant38<>+0(SB), Z17, Z5
+	VMULPS       constant39<>+0(SB), Z16, Z14
+	VMULPS       constant39<>+0(SB), Z12, Z12
+	VADDPS       Z14, Z3, Z16
+	VSUBPS       Z14, Z3, Z3
+	VADDPS       Z12, Z5, Z14
+	VSUBPS       Z12, Z5, Z5
+	VADDPS       Z21, Z16, Z12
+	VSUBPS       Z21, Z16, Z16
+	VADDPS       Z19, Z14, Z17
+	VSUBPS       Z19, Z14, Z14
+	VADDPS       Z13, Z3, Z19
+	VSUBPS       Z13, Z3, Z3
+	VADDPS       Z9, Z5, Z13
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z15, Z10, Z9
+	VSUBPS       Z15, Z10, Z10
+	VADDPS       Z6, Z4, Z15
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z11, Z7, Z6
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z2, Z8, Z11
+	VSUBPS       Z2, Z8, Z2
+	VMULPS       constant35<>+0(SB), Z10, Z8
+	VMULPS       constant35<>+0(SB), Z4, Z21
+	VFMADD231PS  constant36<>+0(SB), Z7, Z8
+	VFMADD231PS  constant36<>+0(SB), Z2, Z21
+	VMULPS       constant36<>+0(SB), Z10, Z10
+	VMULPS       constant36<>+0(SB), Z4, Z4
+	VFMADD231PS  constant37<>+0(SB), Z7, Z10
+	VFMADD231PS  constant37<>+0(SB), Z2, Z4
+	VADDPS       Z6, Z9, Z2
+	VSUBPS       Z6, Z9, Z6
+	VADDPS       Z11, Z15, Z7
+	VSUBPS       Z11, Z15, Z9
+	VADDPS       Z0, Z2, Z11
+	VADDPS       Z1, Z7, Z15
+	VFMADD231PS  constant38<>+0(SB), Z2, Z0
+	VFMADD231PS  constant38<>+0(SB), Z7, Z1
+	VMULPS       constant39<>+0(SB), Z6, Z2
+	VMULPS       constant39<>+0(SB), Z9, Z6
+	VADDPS       Z2, Z0, Z7
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z6, Z1, Z2
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z21, Z7, Z6
+	VSUBPS       Z21, Z7, Z7
+	VADDPS       Z8, Z2, Z9
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z4, Z0, Z8
+	VSUBPS       Z4, Z0, Z0
+	VADDPS       Z10, Z1, Z4
+	VSUBPS       Z10, Z1, Z1
+	VMOVUPD      Z18, (AX)
+	VMOVUPD      Z20, (CX)
+	VMOVUPD      Z6, (AX)(DI*1)
+	VMOVUPD      Z2, (CX)(DI*1)
+	VMOVUPD      Z19, (AX)(DI*2)
+	VMOVUPD      Z5, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(R9*1)
+	VMOVUPD      Z4, (CX)(R9*1)
+	VMOVUPD      Z16, (AX)(DI*4)
+	VMOVUPD      Z17, (CX)(DI*4)
+	VMOVUPD      Z11, (AX)(R10*1)
+	VMOVUPD      Z15, (CX)(R10*1)
+	VMOVUPD      Z12, (R13)
+	VMOVUPD      Z14, (R14)
+	VMOVUPD      Z8, (R13)(DI*1)
+	VMOVUPD      Z1, (R14)(DI*1)
+	VMOVUPD      Z3, (R13)(DI*2)
+	VMOVUPD      Z13, (R14)(DI*2)
+	VMOVUPD      Z7, (R13)(R9*1)
+	VMOVUPD      Z9, (R14)(R9*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000480, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R9*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func split12F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·split12F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R13)(DI*4), Z20
+	VMOVUPD      (R14)(DI*4), Z21
+	VMOVUPD      (R13)(R10*1), Z22
+	VMOVUPD      (R14)(R10*1), Z23
+	VADDPS       Z12, Z0, Z24
+	VSUBPS       Z12, Z0, Z0
+	VADDPS       Z13, Z1, Z12
+	VSUBPS       Z13, Z1, Z1
+	VADDPS       Z18, Z6, Z13
+	VSUBPS       Z18, Z6, Z6
+	VADDPS       Z19, Z7, Z18
+	VSUBPS       Z19, Z7, Z7
+	VADDPS       Z13, Z24, Z19
+	VSUBPS       Z13, Z24, Z13
+	VADDPS       Z18, Z12, Z24
+	VSUBPS       Z18, Z12, Z12
+	VADDPS       Z7, Z0, Z18
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z6, Z1, Z7
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z20, Z8, Z6
+	VSUBPS       Z20, Z8, Z8
+	VADDPS       Z21, Z9, Z20
+	VSUBPS       Z21, Z9, Z9
+	VADDPS       Z2, Z14, Z21
+	VSUBPS       Z2, Z14, Z2
+	VADDPS       Z3, Z15, Z14
+	VSUBPS       Z3, Z15, Z3
+	VADDPS       Z21, Z6, Z15
+	VSUBPS       Z21, Z6, Z6
+	VADDPS       Z14, Z20, Z21
+	VSUBPS       Z14, Z20, Z14
+	VADDPS       Z3, Z8, Z20
+	VSUBPS       Z3, Z8, Z3
+	VADDPS       Z2, Z9, Z8
+	VSUBPS       Z2, Z9, Z2
+	VADDPS       Z4, Z16, Z9
+	VSUBPS       Z4, Z16, Z4
+	VADDPS       Z5, Z17, Z16
+	VSUBPS       Z5, Z17, Z5
+	VADDPS       Z10, Z22, Z17
+	VSUBPS       Z10, Z22, Z10
+	VADDPS       Z11, Z23, Z22
+	VSUBPS       Z11, Z23, Z11
+	VADDPS       Z17, Z9, Z23
+	VSUBPS       Z17, Z9, Z9
+	VADDPS       Z22, Z16, Z17
+	VSUBPS       Z22, Z16, Z16
+	VADDPS       Z11, Z4, Z22
+	VSUBPS       Z11, Z4, Z4
+	VADDPS       Z10, Z5, Z11
+	VSUBPS       Z10, Z5, Z5
+	VADDPS       Z23, Z15, Z10
+	VSUBPS       Z23, Z15, Z15
+	VADDPS       Z17, Z21, Z23
+	VSUBPS       Z17, Z21, Z17
+	VADDPS       Z19, Z10, Z21
+	VADDPS       Z24, Z23, Z25
+	VFMADD231PS  constant33<>+0(SB), Z10, Z19
+	VFMADD231PS  constant33<>+0(SB), Z23, Z24
+	VMULPS       constant34<>+0(SB), Z15, Z10
+	VMULPS       constant34<>+0(SB), Z17, Z15
+	VADDPS       Z15, Z19, Z17
+	VSUBPS       Z15, Z19, Z15
+	VADDPS       Z10, Z24, Z19
+	VSUBPS       Z10, Z24, Z10
+	VADDPS       Z22, Z20, Z23
+	VSUBPS       Z22, Z20, Z20
+	VADDPS       Z5, Z2, Z22
+	VSUBPS       Z5, Z2, Z2
+	VADDPS       Z18, Z23, Z5
+	VADDPS       Z1, Z22, Z24
+	VFMADD231PS  constant33<>+0(SB), Z23, Z18
+	VFMADD231PS  constant33<>+0(SB), Z22, Z1
+	VMULPS       constant34<>+0(SB), Z20, Z20
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VADDPS       Z2, Z18, Z22
+	VSUBPS       Z2, Z18, Z2
+	VADDPS       Z20, Z1, Z18
+	VSUBPS       Z20, Z1, Z1
+	VADDPS       Z9, Z6, Z20
+	VSUBPS       Z9, Z6, Z6
+	VADDPS       Z16, Z14, Z9
+	VSUBPS       Z16, Z14, Z14
+	VADDPS       Z13, Z20, Z16
+	VADDPS       Z12, Z9, Z23
+	VFMADD231PS  constant33<>+0(SB), Z20, Z13
+	VFMADD231PS  constant33<>+0(SB), Z9, Z12
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VMULPS       constant34<>+0(SB), Z14, Z9
+	VADDPS       Z9, Z13, Z14
+	VSUBPS       Z9, Z13, Z9
+	VADDPS       Z6, Z12, Z13
+	VSUBPS       Z6, Z12, Z6
+	VADDPS       Z4, Z3, Z12
+	VSUBPS       Z4, Z3, Z3
+	VADDPS       Z11, Z8, Z4
+	VSUBPS       Z11, Z8, Z8
+	VADDPS       Z0, Z12, Z11
+	VADDPS       Z7, Z4, Z20
+	VFMADD231PS  constant33<>+0(SB), Z12, Z0
+	VFMADD231PS  constant33<>+0(SB), Z4, Z7
+	VMULPS       constant34<>+0(SB), Z3, Z3
+	VMULPS       constant34<>+0(SB), Z8, Z4
+	VADDPS       Z4, Z0, Z8
+	VSUBPS       Z4, Z0, Z0
+	VADDPS       Z3, Z7, Z4
+	VSUBPS       Z3, Z7, Z3
+	VMOVUPD      (R11), Z7
+	VMOVUPD      64(R11), Z12
+	VMULPS       Z22, Z7, Z26
+	VMULPS       Z22, Z12, Z22
+	VFNMADD231PS Z1, Z12, Z26
+	VFMADD231PS  Z1, Z7, Z22
+	VMOVUPD      128(R11), Z1
+	VMOVUPD      192(R11), Z7
+	VMULPS       Z9, Z1, Z12
+	VMULPS       Z9, Z7, Z9
+	VFNMADD231PS Z13, Z7, Z12
+	VFMADD231PS  Z13, Z1, Z9
+	VMOVUPD      256(R11), Z1
+	VMOVUPD      320(R11), Z7
+	VMULPS       Z11, Z1, Z13
+	VMULPS       Z11, Z7, Z11
+	VFNMADD231PS Z20, Z7, Z13
+	VFMADD231PS  Z20, Z1, Z11
+	VMOVUPD      384(R11), Z1
+	VMOVUPD      448(R11), Z7
+	VMULPS       Z17, Z1, Z20
+	VMULPS       Z17, Z7, Z17
+	VFNMADD231PS Z10, Z7, Z20
+	VFMADD231PS  Z10, Z1, Z17
+	VMOVUPD      512(R11), Z1
+	VMOVUPD      576(R11), Z7
+	VMULPS       Z2, Z1, Z10
+	VMULPS       Z2, Z7, Z2
+	VFNMADD231PS Z18, Z7, Z10
+	VFMADD231PS  Z18, Z1, Z2
+	VMOVUPD      640(R11), Z1
+	VMOVUPD      704(R11), Z7
+	VMULPS       Z16, Z1, Z18
+	VMULPS       Z16, Z7, Z16
+	VFNMADD231PS Z23, Z7, Z18
+	VFMADD231PS  Z23, Z1, Z16
+	VMOVUPD      768(R11), Z1
+	VMOVUPD      832(R11), Z7
+	VMULPS       Z8, Z1, Z23
+	VMULPS       Z8, Z7, Z8
+	VFNMADD231PS Z3, Z7, Z23
+	VFMADD231PS  Z3, Z1, Z8
+	VMOVUPD      896(R11), Z1
+	VMOVUPD      960(R11), Z3
+	VMULPS       Z15, Z1, Z7
+	VMULPS       Z15, Z3, Z15
+	VFNMADD231PS Z19, Z3, Z7
+	VFMADD231PS  Z19, Z1, Z15
+	VMOVUPD      1024(R11), Z1
+	VMOVUPD      1088(R11), Z3
+	VMULPS       Z5, Z1, Z19
+	VMULPS       Z5, Z3, Z5
+	VFNMADD231PS Z24, Z3, Z19
+	VFMADD231PS  Z24, Z1, Z5
+	VMOVUPD      1152(R11), Z1
+	VMOVUPD      1216(R11), Z3
+	VMULPS       Z14, Z1, Z24
+	VMULPS       Z14, Z3, Z14
+	VFNMADD231PS Z6, Z3, Z24
+	VFMADD231PS  Z6, Z1, Z14
+	VMOVUPD      1280(R11), Z1
+	VMOVUPD      1344(R11), Z3
+	VMULPS       Z0, Z1, Z6
+	VMULPS       Z0, Z3, Z0
+	VFNMADD231PS Z4, Z3, Z6
+	VFMADD231PS  Z4, Z1, Z0
+	VMOVUPD      Z21, (AX)
+	VMOVUPD      Z25, (CX)
+	VMOVUPD      Z26, (AX)(DI*1)
+	VMOVUPD      Z22, (CX)(DI*1)
+	VMOVUPD      Z12, (AX)(DI*2)
+	VMOVUPD      Z9, (CX)(DI*2)
+	VMOVUPD      Z13, (AX)(R9*1)
+	VMOVUPD      Z11, (CX)(R9*1)
+	VMOVUPD      Z20, (AX)(DI*4)
+	VMOVUPD      Z17, (CX)(DI*4)
+	VMOVUPD      Z10, (AX)(R10*1)
+	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      Z18, (R13)
+	VMOVUPD      Z16, (R14)
+	VMOVUPD      Z23, (R13)(DI*1)
+	VMOVUPD      Z8, (R14)(DI*1)
+	VMOVUPD      Z7, (R13)(DI*2)
+	VMOVUPD      Z15, (R14)(DI*2)
+	VMOVUPD      Z19, (R13)(R9*1)
+	VMOVUPD      Z5, (R14)(R9*1)
+	VMOVUPD      Z24, (R13)(DI*4)
+	VMOVUPD      Z14, (R14)(DI*4)
+	VMOVUPD      Z6, (R13)(R10*1)
+	VMOVUPD      Z0, (R14)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000580, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func merge12F32SIMD(re []float32, im []float32, twiddles []float32, stride int, run int)
+// Requires: AVX, AVX512F
+TEXT ·merge12F32SIMD(SB), NOSPLIT, $0-88
+	MOVQ   re_base+0(FP), AX
+	MOVQ   im_base+24(FP), CX
+	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   re_len+8(FP), BX
+	MOVQ   twiddles_len+56(FP), SI
+	MOVQ   stride+72(FP), DI
+	MOVQ   run+80(FP), R8
+	IMUL3Q $0x04, DI, DI
+	LEAQ   (DI)(DI*2), R9
+	LEAQ   (DI)(DI*4), R10
+	LEAQ   (AX)(BX*4), BX
+	LEAQ   (DX)(SI*4), SI
+
+block:
+	MOVQ DX, R11
+
+run:
+	LEAQ (AX)(R8*4), R12
+
+butterfly:
+	LEAQ         (AX)(R9*2), R13
+	LEAQ         (CX)(R9*2), R14
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (CX), Z1
+	VMOVUPD      (AX)(DI*1), Z2
+	VMOVUPD      (CX)(DI*1), Z3
+	VMOVUPD      (AX)(DI*2), Z4
+	VMOVUPD      (CX)(DI*2), Z5
+	VMOVUPD      (AX)(R9*1), Z6
+	VMOVUPD      (CX)(R9*1), Z7
+	VMOVUPD      (AX)(DI*4), Z8
+	VMOVUPD      (CX)(DI*4), Z9
+	VMOVUPD      (AX)(R10*1), Z10
+	VMOVUPD      (CX)(R10*1), Z11
+	VMOVUPD      (R13), Z12
+	VMOVUPD      (R14), Z13
+	VMOVUPD      (R13)(DI*1), Z14
+	VMOVUPD      (R14)(DI*1), Z15
+	VMOVUPD      (R13)(DI*2), Z16
+	VMOVUPD      (R14)(DI*2), Z17
+	VMOVUPD      (R13)(R9*1), Z18
+	VMOVUPD      (R14)(R9*1), Z19
+	VMOVUPD      (R13)(DI*4), Z20
+	VMOVUPD      (R14)(DI*4), Z21
+	VMOVUPD      (R13)(R10*1), Z22
+	VMOVUPD      (R14)(R10*1), Z23
+	VMOVUPD      (R11), Z24
+	VMOVUPD      64(R11), Z25
+	VMULPS       Z2, Z24, Z26
+	VMULPS       Z2, Z25, Z2
+	VFNMADD231PS Z3, Z25, Z26
+	VFMADD231PS  Z3, Z24, Z2
+	VMOVUPD      128(R11), Z3
+	VMOVUPD      192(R11), Z24
+	VMULPS       Z4, Z3, Z25
+	VMULPS       Z4, Z24, Z4
+	VFNMADD231PS Z5, Z24, Z25
+	VFMADD231PS  Z5, Z3, Z4
+	VMOVUPD      256(R11), Z3
+	VMOVUPD      320(R11), Z5
+	VMULPS       Z6, Z3, Z24
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z24
+	VFMADD231PS  Z7, Z3, Z6
+	VMOVUPD      384(R11), Z3
+	VMOVUPD      448(R11), Z5
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z9, Z5, Z7
+	VFMADD231PS  Z9, Z3, Z8
+	VMOVUPD      512(R11), Z3
+	VMOVUPD      576(R11), Z5
+	VMULPS       Z10, Z3, Z9
+	VMULPS       Z10, Z5, Z10
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z3, Z10
+	VMOVUPD      640(R11), Z3
+	VMOVUPD      704(R11), Z5
+	VMULPS       Z12, Z3, Z11
+	VMULPS       Z12, Z5, Z12
+	VFNMADD231PS Z13, Z5, Z11
+	VFMADD231PS  Z13, Z3, Z12
+	VMOVUPD      768(R11), Z3
+	VMOVUPD      832(R11), Z5
+	VMULPS       Z14, Z3, Z13
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z15, Z5, Z13
+	VFMADD231PS  Z15, Z3, Z14
+	VMOVUPD      896(R11), Z3
+	VMOVUPD      960(R11), Z5
+	VMULPS       Z16, Z3, Z15
+	VMULPS       Z16, Z5, Z16
+	VFNMADD231PS Z17, Z5, Z15
+	VFMADD231PS  Z17, Z3, Z16
+	VMOVUPD      1024(R11), Z3
+	VMOVUPD      1088(R11), Z5
+	VMULPS       Z18, Z3, Z17
+	VMULPS       Z18, Z5, Z18
+	VFNMADD231PS Z19, Z5, Z17
+	VFMADD231PS  Z19, Z3, Z18
+	VMOVUPD      1152(R11), Z3
+	VMOVUPD      1216(R11), Z5
+	VMULPS       Z20, Z3, Z19
+	VMULPS       Z20, Z5, Z20
+	VFNMADD231PS Z21, Z5, Z19
+	VFMADD231PS  Z21, Z3, Z20
+	VMOVUPD      1280(R11), Z3
+	VMOVUPD      1344(R11), Z5
+	VMULPS       Z22, Z3, Z21
+	VMULPS       Z22, Z5, Z22
+	VFNMADD231PS Z23, Z5, Z21
+	VFMADD231PS  Z23, Z3, Z22
+	VADDPS       Z11, Z0, Z3
+	VSUBPS       Z11, Z0, Z0
+	VADDPS       Z12, Z1, Z5
+	VSUBPS       Z12, Z1, Z1
+	VADDPS       Z17, Z24, Z11
+	VSUBPS       Z17, Z24, Z12
+	VADDPS       Z18, Z6, Z17
+	VSUBPS       Z18, Z6, Z6
+	VADDPS       Z11, Z3, Z18
+	VSUBPS       Z11, Z3, Z3
+	VADDPS       Z17, Z5, Z11
+	VSUBPS       Z17, Z5, Z5
+	VADDPS       Z6, Z0, Z17
+	VSUBPS       Z6, Z0, Z0
+	VADDPS       Z12, Z1, Z6
+	VSUBPS       Z12, Z1, Z1
+	VADDPS       Z19, Z7, Z12
+	VSUBPS       Z19, Z7, Z7
+	VADDPS       Z20, Z8, Z19
+	VSUBPS       Z20, Z8, Z8
+	VADDPS       Z26, Z13, Z20
+	VSUBPS       Z26, Z13, Z13
+	VADDPS       Z2, Z14, Z23
+	VSUBPS       Z2, Z14, Z2
+	VADDPS       Z20, Z12, Z14
+	VSUBPS       Z20, Z12, Z12
+	VADDPS       Z23, Z19, Z20
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z2, Z7, Z23
+	VSUBPS       Z2, Z7, Z2
+	VADDPS       Z13, Z8, Z7
+	VSUBPS       Z13, Z8, Z8
+	VADDPS       Z25, Z15, Z13
+	VSUBPS       Z25, Z15, Z15
+	VADDPS       Z4, Z16, Z24
+	VSUBPS       Z4, Z16, Z4
+	VADDPS       Z9, Z21, Z16
+	VSUBPS       Z9, Z21, Z9
+	VADDPS       Z10, Z22, Z21
+	VSUBPS       Z10, Z22, Z10
+	VADDPS       Z16, Z13, Z22
+	VSUBPS       Z16, Z13, Z13
+	VADDPS       Z21, Z24, Z16
+	VSUBPS       Z21, Z24, Z21
+	VADDPS       Z10, Z15, Z24
+	VSUBPS       Z10, Z15, Z10
+	VADDPS       Z9, Z4, Z15
+	VSUBPS       Z9, Z4, Z4
+	VADDPS       Z22, Z14, Z9
+	VSUBPS       Z22, Z14, Z14
+	VADDPS       Z16, Z20, Z22
+	VSUBPS       Z16, Z20, Z16
+	VADDPS       Z18, Z9, Z20
+	VADDPS       Z11, Z22, Z25
+	VFMADD231PS  constant33<>+0(SB), Z9, Z18
+	VFMADD231PS  constant33<>+0(SB), Z22, Z11
+	VMULPS       constant34<>+0(SB), Z14, Z9
+	VMULPS       constant34<>+0(SB), Z16, Z14
+	VADDPS       Z14, Z18, Z16
+	VSUBPS       Z14, Z18, Z14
+	VADDPS       Z9, Z11, Z18
+	VSUBPS       Z9, Z11, Z9
+	VADDPS       Z24, Z23, Z11
+	VSUBPS       Z24, Z23, Z22
+	VADDPS       Z4, Z8, Z23
+	VSUBPS       Z4, Z8, Z4
+	VADDPS       Z17, Z11, Z8
+	VADDPS       Z1, Z23, Z24
+	VFMADD231PS  constant33<>+0(SB), Z11, Z17
+	VFMADD231PS  constant33<>+0(SB), Z23, Z1
+	VMULPS       constant34<>+0(SB), Z22, Z11
+	VMULPS       constant34<>+0(SB), Z4, Z4
+	VADDPS       Z4, Z17, Z22
+	VSUBPS       Z4, Z17, Z4
+	VADDPS       Z11, Z1, Z17
+	VSUBPS       Z11, Z1, Z1
+	VADDPS       Z13, Z12, Z11
+	VSUBPS       Z13, Z12, Z12
+	VADDPS       Z21, Z19, Z13
+	VSUBPS       Z21, Z19, Z19
+	VADDPS       Z3, Z11, Z21
+	VADDPS       Z5, Z13, Z23
+	VFMADD231PS  constant33<>+0(SB), Z11, Z3
+	VFMADD231PS  constant33<>+0(SB), Z13, Z5
+	VMULPS       constant34<>+0(SB), Z12, Z11
+	VMULPS       constant34<>+0(SB), Z19, Z12
+	VADDPS       Z12, Z3, Z13
+	VSUBPS       Z12, Z3, Z3
+	VADDPS       Z11, Z5, Z12
+	VSUBPS       Z11, Z5, Z5
+	VADDPS       Z10, Z2, Z11
+	VSUBPS       Z10, Z2, Z2
+	VADDPS       Z15, Z7, Z10
+	VSUBPS       Z15, Z7, Z7
+	VADDPS       Z0, Z11, Z15
+	VADDPS       Z6, Z10, Z19
+	VFMADD231PS  constant33<>+0(SB), Z11, Z0
+	VFMADD231PS  constant33<>+0(SB), Z10, Z6
+	VMULPS       constant34<>+0(SB), Z2, Z2
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VADDPS       Z7, Z0, Z10
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z2, Z6, Z7
+	VSUBPS       Z2, Z6, Z2
+	VMOVUPD      Z20, (AX)
+	VMOVUPD      Z25, (CX)
+	VMOVUPD      Z22, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      Z3, (AX)(DI*2)
+	VMOVUPD      Z12, (CX)(DI*2)
+	VMOVUPD      Z15, (AX)(R9*1)
+	VMOVUPD      Z19, (CX)(R9*1)
+	VMOVUPD      Z16, (AX)(DI*4)
+	VMOVUPD      Z9, (CX)(DI*4)
+	VMOVUPD      Z4, (AX)(R10*1)
+	VMOVUPD      Z17, (CX)(R10*1)
+	VMOVUPD      Z21, (R13)
+	VMOVUPD      Z23, (R14)
+	VMOVUPD      Z10, (R13)(DI*1)
+	VMOVUPD      Z2, (R14)(DI*1)
+	VMOVUPD      Z14, (R13)(DI*2)
+	VMOVUPD      Z18, (R14)(DI*2)
+	VMOVUPD      Z8, (R13)(R9*1)
+	VMOVUPD      Z24, (R14)(R9*1)
+	VMOVUPD      Z13, (R13)(DI*4)
+	VMOVUPD      Z5, (R14)(DI*4)
+	VMOVUPD      Z0, (R13)(R10*1)
+	VMOVUPD      Z7, (R14)(R10*1)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	CMPQ         AX, R12
+	JCS          butterfly
+	ADDQ         $0x00000580, R11
+	CMPQ         R11, SI
+	JCS          run
+	LEAQ         (AX)(R9*2), AX
+	LEAQ         (AX)(R10*1), AX
+	LEAQ         (CX)(R9*2), CX
+	LEAQ         (CX)(R10*1), CX
+	CMPQ         AX, BX
+	JCS          block
+	VZEROUPPER
+	RET
+
+// func coreF32AVX512(re []float32, im []float32, byRe []float32, byIm []float32, scaleRe float32, scaleIm float32)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·coreF32AVX512(SB), NOSPLIT, $0-104
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-64, DX
+	CMPQ AX, DX
+	JEQ  done64
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(DX*4), DI
+
+split64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (SI), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(SI), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(SI), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(SI), Z7
+	VSHUFF64X2   $0x44, Z2, Z0, Z8
+	VSHUFF64X2   $0xee, Z2, Z0, Z0
+	VSHUFF64X2   $0x44, Z6, Z4, Z2
+	VSHUFF64X2   $0xee, Z6, Z4, Z4
+	VSHUFF64X2   $0x88, Z2, Z8, Z6
+	VSHUFF64X2   $0xdd, Z2, Z8, Z2
+	VSHUFF64X2   $0x88, Z4, Z0, Z8
+	VSHUFF64X2   $0xdd, Z4, Z0, Z0
+	VSHUFF64X2   $0x44, Z3, Z1, Z4
+	VSHUFF64X2   $0xee, Z3, Z1, Z1
+	VSHUFF64X2   $0x44, Z7, Z5, Z3
+	VSHUFF64X2   $0xee, Z7, Z5, Z5
+	VSHUFF64X2   $0x88, Z3, Z4, Z7
+	VSHUFF64X2   $0xdd, Z3, Z4, Z3
+	VSHUFF64X2   $0x88, Z5, Z1, Z4
+	VSHUFF64X2   $0xdd, Z5, Z1, Z1
+	VADDPS       Z8, Z6, Z5
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z4, Z7, Z8
+	VSUBPS       Z4, Z7, Z4
+	VADDPS       Z0, Z2, Z7
+	VSUBPS       Z0, Z2, Z0
+	VADDPS       Z1, Z3, Z2
+	VSUBPS       Z1, Z3, Z1
+	VADDPS       Z7, Z5, Z3
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z2, Z8, Z7
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z1, Z6, Z8
+	VSUBPS       Z1, Z6, Z1
+	VADDPS       Z0, Z4, Z6
+	VSUBPS       Z0, Z4, Z0
+	VMOVUPD      twiddle0F32<>+0(SB), Z4
+	VMOVUPD      twiddle1F32<>+0(SB), Z9
+	VMULPS       Z8, Z4, Z10
+	VMULPS       Z8, Z9, Z8
+	VFNMADD231PS Z0, Z9, Z10
+	VFMADD231PS  Z0, Z4, Z8
+	VMOVUPD      twiddle2F32<>+0(SB), Z0
+	VMOVUPD      twiddle3F32<>+0(SB), Z4
+	VMULPS       Z5, Z0, Z9
+	VMULPS       Z5, Z4, Z5
+	VFNMADD231PS Z2, Z4, Z9
+	VFMADD231PS  Z2, Z0, Z5
+	VMOVUPD      twiddle4F32<>+0(SB), Z0
+	VMOVUPD      twiddle5F32<>+0(SB), Z2
+	VMULPS       Z1, Z0, Z4
+	VMULPS       Z1, Z2, Z1
+	VFNMADD231PS Z6, Z2, Z4
+	VFMADD231PS  Z6, Z0, Z1
+	VUNPCKLPS    Z10, Z3, Z0
+	VUNPCKLPS    Z4, Z9, Z2
+	VUNPCKLPD    Z2, Z0, Z6
+	VUNPCKHPD    Z2, Z0, Z0
+	VUNPCKHPS    Z10, Z3, Z2
+	VUNPCKHPS    Z4, Z9, Z3
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VUNPCKLPS    Z8, Z7, Z3
+	VUNPCKLPS    Z1, Z5, Z9
+	VUNPCKLPD    Z9, Z3, Z10
+	VUNPCKHPD    Z9, Z3, Z3
+	VUNPCKHPS    Z8, Z7, Z7
+	VUNPCKHPS    Z1, Z5, Z1
+	VUNPCKLPD    Z1, Z7, Z5
+	VUNPCKHPD    Z1, Z7, Z1
+	VMOVUPD      Z6, (BX)
+	VMOVUPD      Z10, (SI)
+	VMOVUPD      Z0, 64(BX)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(BX)
+	VMOVUPD      Z5, 128(SI)
+	VMOVUPD      Z2, 192(BX)
+	VMOVUPD      Z1, 192(SI)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	CMPQ         BX, DI
+	JCS          split64
+	MOVQ         byRe_base+48(FP), BX
+	LEAQ         (BX)(AX*4), BX
+	MOVQ         byIm_base+72(FP), SI
+	LEAQ         (SI)(AX*4), SI
+	VBROADCASTSS scaleRe+96(FP), Z0
+	VBROADCASTSS scaleIm+100(FP), Z1
+	MOVQ         re_base+0(FP), DI
+	LEAQ         (DI)(AX*4), DI
+	MOVQ         im_base+24(FP), R8
+	LEAQ         (R8)(AX*4), R8
+	MOVQ         re_base+0(FP), R9
+	LEAQ         (R9)(DX*4), R9
+
+multiply64:
+	VMOVUPD      (DI), Z2
+	VMOVUPD      (R8), Z3
+	VMOVUPD      64(DI), Z4
+	VMOVUPD      64(R8), Z5
+	VMOVUPD      128(DI), Z6
+	VMOVUPD      128(R8), Z7
+	VMOVUPD      192(DI), Z8
+	VMOVUPD      192(R8), Z9
+	VADDPS       Z6, Z2, Z10
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z7, Z3, Z6
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z7
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z9, Z5, Z8
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z7, Z10, Z9
+	VSUBPS       Z7, Z10, Z7
+	VADDPS       Z8, Z6, Z10
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z5, Z2, Z8
+	VSUBPS       Z5, Z2, Z2
+	VADDPS       Z4, Z3, Z5
+	VSUBPS       Z4, Z3, Z3
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z11
+	VMOVUPD      128(BX), Z12
+	VMOVUPD      192(BX), Z13
+	VSHUFF64X2   $0x44, Z11, Z4, Z14
+	VSHUFF64X2   $0xee, Z11, Z4, Z4
+	VSHUFF64X2   $0x44, Z13, Z12, Z11
+	VSHUFF64X2   $0xee, Z13, Z12, Z12
+	VSHUFF64X2   $0x88, Z11, Z14, Z13
+	VSHUFF64X2   $0xdd, Z11, Z14, Z11
+	VSHUFF64X2   $0x88, Z12, Z4, Z14
+	VSHUFF64X2   $0xdd, Z12, Z4, Z4
+	VMOVUPD      (SI), Z12
+	VMOVUPD      64(SI), Z15
+	VMOVUPD      128(SI), Z16
+	VMOVUPD      192(SI), Z17
+	VSHUFF64X2   $0x44, Z15, Z12, Z18
+	VSHUFF64X2   $0xee, Z15, Z12, Z12
+	VSHUFF64X2   $0x44, Z17, Z16, Z15
+	VSHUFF64X2   $0xee, Z17, Z16, Z16
+	VSHUFF64X2   $0x88, Z15, Z18, Z17
+	VSHUFF64X2   $0xdd, Z15, Z18, Z15
+	VSHUFF64X2   $0x88, Z16, Z12, Z18
+	VSHUFF64X2   $0xdd, Z16, Z12, Z12
+	VMULPS       Z13, Z0, Z13
+	VMULPS       Z17, Z1, Z16
+	VMULPS       Z9, Z13, Z17
+	VMULPS       Z9, Z16, Z9
+	VFNMADD231PS Z10, Z16, Z17
+	VFMADD231PS  Z10, Z13, Z9
+	VMULPS       Z11, Z0, Z10
+	VMULPS       Z15, Z1, Z11
+	VMULPS       Z8, Z10, Z13
+	VMULPS       Z8, Z11, Z8
+	VFNMADD231PS Z3, Z11, Z13
+	VFMADD231PS  Z3, Z10, Z8
+	VMULPS       Z14, Z0, Z3
+	VMULPS       Z18, Z1, Z10
+	VMULPS       Z7, Z3, Z11
+	VMULPS       Z7, Z10, Z7
+	VFNMADD231PS Z6, Z10, Z11
+	VFMADD231PS  Z6, Z3, Z7
+	VMULPS       Z4, Z0, Z3
+	VMULPS       Z12, Z1, Z4
+	VMULPS       Z2, Z3, Z6
+	VMULPS       Z2, Z4, Z2
+	VFNMADD231PS Z5, Z4, Z6
+	VFMADD231PS  Z5, Z3, Z2
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	VADDPS       Z7, Z9, Z3
+	VSUBPS       Z7, Z9, Z4
+	VADDPS       Z11, Z17, Z5
+	VSUBPS       Z11, Z17, Z7
+	VADDPS       Z2, Z8, Z9
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z6, Z13, Z8
+	VSUBPS       Z6, Z13, Z6
+	VADDPS       Z9, Z3, Z10
+	VSUBPS       Z9, Z3, Z3
+	VADDPS       Z8, Z5, Z9
+	VSUBPS       Z8, Z5, Z5
+	VADDPS       Z6, Z4, Z8
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z2, Z7, Z6
+	VSUBPS       Z2, Z7, Z2
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      Z10, (R8)
+	VMOVUPD      Z2, 64(DI)
+	VMOVUPD      Z8, 64(R8)
+	VMOVUPD      Z5, 128(DI)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z6, 192(DI)
+	VMOVUPD      Z4, 192(R8)
+	ADDQ         $0x00000100, DI
+	ADDQ         $0x00000100, R8
+	CMPQ         DI, R9
+	JCS          multiply64
+	MOVQ         im_base+24(FP), BX
+	LEAQ         (BX)(AX*4), BX
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*4), AX
+	MOVQ         im_base+24(FP), SI
+	LEAQ         (SI)(DX*4), SI
+
+merge64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(AX), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(AX), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(AX), Z7
+	VUNPCKLPS    Z2, Z0, Z8
+	VUNPCKLPS    Z6, Z4, Z9
+	VUNPCKLPD    Z9, Z8, Z10
+	VUNPCKHPD    Z9, Z8, Z8
+	VUNPCKHPS    Z2, Z0, Z0
+	VUNPCKHPS    Z6, Z4, Z2
+	VUNPCKLPD    Z2, Z0, Z4
+	VUNPCKHPD    Z2, Z0, Z0
+	VUNPCKLPS    Z3, Z1, Z2
+	VUNPCKLPS    Z7, Z5, Z6
+	VUNPCKLPD    Z6, Z2, Z9
+	VUNPCKHPD    Z6, Z2, Z2
+	VUNPCKHPS    Z3, Z1, Z1
+	VUNPCKHPS    Z7, Z5, Z3
+	VUNPCKLPD    Z3, Z1, Z5
+	VUNPCKHPD    Z3, Z1, Z1
+	VMOVUPD      twiddle0F32<>+0(SB), Z3
+	VMOVUPD      twiddle1F32<>+0(SB), Z6
+	VMULPS       Z8, Z3, Z7
+	VMULPS       Z8, Z6, Z8
+	VFNMADD231PS Z2, Z6, Z7
+	VFMADD231PS  Z2, Z3, Z8
+	VMOVUPD      twiddle2F32<>+0(SB), Z2
+	VMOVUPD      twiddle3F32<>+0(SB), Z3
+	VMULPS       Z4, Z2, Z6
+	VMULPS       Z4, Z3, Z4
+	VFNMADD231PS Z5, Z3, Z6
+	VFMADD231PS  Z5, Z2, Z4
+	VMOVUPD      twiddle4F32<>+0(SB), Z2
+	VMOVUPD      twiddle5F32<>+0(SB), Z3
+	VMULPS       Z0, Z2, Z5
+	VMULPS       Z0, Z3, Z0
+	VFNMADD231PS Z1, Z3, Z5
+	VFMADD231PS  Z1, Z2, Z0
+	VADDPS       Z6, Z10, Z1
+	VSUBPS       Z6, Z10, Z2
+	VADDPS       Z4, Z9, Z3
+	VSUBPS       Z4, Z9, Z4
+	VADDPS       Z5, Z7, Z6
+	VSUBPS       Z5, Z7, Z5
+	VADDPS       Z0, Z8, Z7
+	VSUBPS       Z0, Z8, Z0
+	VADDPS       Z6, Z1, Z8
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z7, Z3, Z6
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z0, Z2, Z7
+	VSUBPS       Z0, Z2, Z0
+	VADDPS       Z5, Z4, Z2
+	VSUBPS       Z5, Z4, Z4
+	VSHUFF64X2   $0x44, Z7, Z8, Z5
+	VSHUFF64X2   $0xee, Z7, Z8, Z7
+	VSHUFF64X2   $0x44, Z0, Z1, Z8
+	VSHUFF64X2   $0xee, Z0, Z1, Z0
+	VSHUFF64X2   $0x88, Z8, Z5, Z1
+	VSHUFF64X2   $0xdd, Z8, Z5, Z5
+	VSHUFF64X2   $0x88, Z0, Z7, Z8
+	VSHUFF64X2   $0xdd, Z0, Z7, Z0
+	VSHUFF64X2   $0x44, Z4, Z6, Z7
+	VSHUFF64X2   $0xee, Z4, Z6, Z4
+	VSHUFF64X2   $0x44, Z2, Z3, Z6
+	VSHUFF64X2   $0xee, Z2, Z3, Z2
+	VSHUFF64X2   $0x88, Z6, Z7, Z3
+	VSHUFF64X2   $0xdd, Z6, Z7, Z6
+	VSHUFF64X2   $0x88, Z2, Z4, Z7
+	VSHUFF64X2   $0xdd, Z2, Z4, Z2
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z5, 64(BX)
+	VMOVUPD      Z6, 64(AX)
+	VMOVUPD      Z8, 128(BX)
+	VMOVUPD      Z7, 128(AX)
+	VMOVUPD      Z0, 192(BX)
+	VMOVUPD      Z2, 192(AX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, AX
+	CMPQ         BX, SI
+	JCS          merge64
+
+done64:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done16
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*4), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(CX*4), SI
+
+split16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (BX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(BX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(BX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(BX), X7
+	VADDPS       X4, X0, X8
+	VSUBPS       X4, X0, X0
+	VADDPS       X5, X1, X4
+	VSUBPS       X5, X1, X1
+	VADDPS       X6, X2, X5
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X8, X7
+	VSUBPS       X5, X8, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X3, X0, X6
+	VSUBPS       X3, X0, X0
+	VADDPS       X2, X1, X3
+	VSUBPS       X2, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X2
+	VMOVUPD      twiddle1F32<>+0(SB), X9
+	VMULPS       X6, X2, X10
+	VMULPS       X6, X9, X6
+	VFNMADD231PS X1, X9, X10
+	VFMADD231PS  X1, X2, X6
+	VMOVUPD      twiddle2F32<>+0(SB), X1
+	VMOVUPD      twiddle3F32<>+0(SB), X2
+	VMULPS       X5, X1, X9
+	VMULPS       X5, X2, X5
+	VFNMADD231PS X4, X2, X9
+	VFMADD231PS  X4, X1, X5
+	VMOVUPD      twiddle4F32<>+0(SB), X1
+	VMOVUPD      twiddle5F32<>+0(SB), X2
+	VMULPS       X0, X1, X4
+	VMULPS       X0, X2, X0
+	VFNMADD231PS X3, X2, X4
+	VFMADD231PS  X3, X1, X0
+	VUNPCKLPS    X10, X7, X1
+	VUNPCKLPS    X4, X9, X2
+	VUNPCKLPD    X2, X1, X3
+	VUNPCKHPD    X2, X1, X1
+	VUNPCKHPS    X10, X7, X2
+	VUNPCKHPS    X4, X9, X4
+	VUNPCKLPD    X4, X2, X7
+	VUNPCKHPD    X4, X2, X2
+	VUNPCKLPS    X6, X8, X4
+	VUNPCKLPS    X0, X5, X9
+	VUNPCKLPD    X9, X4, X10
+	VUNPCKHPD    X9, X4, X4
+	VUNPCKHPS    X6, X8, X6
+	VUNPCKHPS    X0, X5, X0
+	VUNPCKLPD    X0, X6, X5
+	VUNPCKHPD    X0, X6, X0
+	VMOVUPD      X3, (DX)
+	VMOVUPD      X10, (BX)
+	VMOVUPD      X1, 16(DX)
+	VMOVUPD      X4, 16(BX)
+	VMOVUPD      X7, 32(DX)
+	VMOVUPD      X5, 32(BX)
+	VMOVUPD      X2, 48(DX)
+	VMOVUPD      X0, 48(BX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	CMPQ         DX, SI
+	JCS          split16
+	MOVQ         byRe_base+48(FP), DX
+	LEAQ         (DX)(AX*4), DX
+	MOVQ         byIm_base+72(FP), BX
+	LEAQ         (BX)(AX*4), BX
+	VBROADCASTSS scaleRe+96(FP), X0
+	VBROADCASTSS scaleIm+100(FP), X1
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*4), SI
+	MOVQ         im_base+24(FP), DI
+	LEAQ         (DI)(AX*4), DI
+	MOVQ         re_base+0(FP), R8
+	LEAQ         (R8)(CX*4), R8
+
+multiply16:
+	VMOVUPD      (SI), X2
+	VMOVUPD      (DI), X3
+	VMOVUPD      16(SI), X4
+	VMOVUPD      16(DI), X5
+	VMOVUPD      32(SI), X6
+	VMOVUPD      32(DI), X7
+	VMOVUPD      48(SI), X8
+	VMOVUPD      48(DI), X9
+	VADDPS       X6, X2, X10
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X8, X4, X7
+	VSUBPS       X8, X4, X4
+	VADDPS       X9, X5, X8
+	VSUBPS       X9, X5, X5
+	VADDPS       X7, X10, X9
+	VSUBPS       X7, X10, X7
+	VADDPS       X8, X6, X10
+	VSUBPS       X8, X6, X6
+	VADDPS       X5, X2, X8
+	VSUBPS       X5, X2, X2
+	VADDPS       X4, X3, X5
+	VSUBPS       X4, X3, X3
+	VMULPS       (DX), X0, X4
+	VMULPS       (BX), X1, X11
+	VMULPS       X9, X4, X12
+	VMULPS       X9, X11, X9
+	VFNMADD231PS X10, X11, X12
+	VFMADD231PS  X10, X4, X9
+	VMULPS       16(DX), X0, X4
+	VMULPS       16(BX), X1, X10
+	VMULPS       X8, X4, X11
+	VMULPS       X8, X10, X8
+	VFNMADD231PS X3, X10, X11
+	VFMADD231PS  X3, X4, X8
+	VMULPS       32(DX), X0, X3
+	VMULPS       32(BX), X1, X4
+	VMULPS       X7, X3, X10
+	VMULPS       X7, X4, X7
+	VFNMADD231PS X6, X4, X10
+	VFMADD231PS  X6, X3, X7
+	VMULPS       48(DX), X0, X3
+	VMULPS       48(BX), X1, X4
+	VMULPS       X2, X3, X6
+	VMULPS       X2, X4, X2
+	VFNMADD231PS X5, X4, X6
+	VFMADD231PS  X5, X3, X2
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	VADDPS       X7, X9, X3
+	VSUBPS       X7, X9, X4
+	VADDPS       X10, X12, X5
+	VSUBPS       X10, X12, X7
+	VADDPS       X2, X8, X9
+	VSUBPS       X2, X8, X2
+	VADDPS       X6, X11, X8
+	VSUBPS       X6, X11, X6
+	VADDPS       X9, X3, X10
+	VSUBPS       X9, X3, X3
+	VADDPS       X8, X5, X9
+	VSUBPS       X8, X5, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X2, X7, X6
+	VSUBPS       X2, X7, X2
+	VMOVUPD      X9, (SI)
+	VMOVUPD      X10, (DI)
+	VMOVUPD      X2, 16(SI)
+	VMOVUPD      X8, 16(DI)
+	VMOVUPD      X5, 32(SI)
+	VMOVUPD      X3, 32(DI)
+	VMOVUPD      X6, 48(SI)
+	VMOVUPD      X4, 48(DI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	CMPQ         SI, R8
+	JCS          multiply16
+	MOVQ         im_base+24(FP), DX
+	LEAQ         (DX)(AX*4), DX
+	MOVQ         re_base+0(FP), BX
+	LEAQ         (BX)(AX*4), AX
+	MOVQ         im_base+24(FP), BX
+	LEAQ         (BX)(CX*4), CX
+
+merge16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (AX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(AX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(AX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(AX), X7
+	VUNPCKLPS    X2, X0, X8
+	VUNPCKLPS    X6, X4, X9
+	VUNPCKLPD    X9, X8, X10
+	VUNPCKHPD    X9, X8, X8
+	VUNPCKHPS    X2, X0, X0
+	VUNPCKHPS    X6, X4, X2
+	VUNPCKLPD    X2, X0, X4
+	VUNPCKHPD    X2, X0, X0
+	VUNPCKLPS    X3, X1, X2
+	VUNPCKLPS    X7, X5, X6
+	VUNPCKLPD    X6, X2, X9
+	VUNPCKHPD    X6, X2, X2
+	VUNPCKHPS    X3, X1, X1
+	VUNPCKHPS    X7, X5, X3
+	VUNPCKLPD    X3, X1, X5
+	VUNPCKHPD    X3, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X3
+	VMOVUPD      twiddle1F32<>+0(SB), X6
+	VMULPS       X8, X3, X7
+	VMULPS       X8, X6, X8
+	VFNMADD231PS X2, X6, X7
+	VFMADD231PS  X2, X3, X8
+	VMOVUPD      twiddle2F32<>+0(SB), X2
+	VMOVUPD      twiddle3F32<>+0(SB), X3
+	VMULPS       X4, X2, X6
+	VMULPS       X4, X3, X4
+	VFNMADD231PS X5, X3, X6
+	VFMADD231PS  X5, X2, X4
+	VMOVUPD      twiddle4F32<>+0(SB), X2
+	VMOVUPD      twiddle5F32<>+0(SB), X3
+	VMULPS       X0, X2, X5
+	VMULPS       X0, X3, X0
+	VFNMADD231PS X1, X3, X5
+	VFMADD231PS  X1, X2, X0
+	VADDPS       X6, X10, X1
+	VSUBPS       X6, X10, X2
+	VADDPS       X4, X9, X3
+	VSUBPS       X4, X9, X4
+	VADDPS       X5, X7, X6
+	VSUBPS       X5, X7, X5
+	VADDPS       X0, X8, X7
+	VSUBPS       X0, X8, X0
+	VADDPS       X6, X1, X8
+	VSUBPS       X6, X1, X1
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X0, X2, X7
+	VSUBPS       X0, X2, X0
+	VADDPS       X5, X4, X2
+	VSUBPS       X5, X4, X4
+	VMOVUPD      X8, (DX)
+	VMOVUPD      X6, (AX)
+	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X4, 16(AX)
+	VMOVUPD      X1, 32(DX)
+	VMOVUPD      X3, 32(AX)
+	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X2, 48(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, AX
+	CMPQ         DX, CX
+	JCS          merge16
+
+done16:
+	VZEROUPPER
+	RET
+
+// func transformGroupsF32AVX512(re []float32, im []float32)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·transformGroupsF32AVX512(SB), NOSPLIT, $0-48
+	MOVQ re_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ re_len+8(FP), DX
+	ANDQ $-64, DX
+	CMPQ AX, DX
+	JEQ  done64
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(AX*4), BX
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), AX
+	MOVQ re_base+0(FP), SI
+	LEAQ (SI)(DX*4), SI
+
+group64:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      64(AX), Z3
+	VMOVUPD      128(BX), Z4
+	VMOVUPD      128(AX), Z5
+	VMOVUPD      192(BX), Z6
+	VMOVUPD      192(AX), Z7
+	VSHUFF64X2   $0x44, Z2, Z0, Z8
+	VSHUFF64X2   $0xee, Z2, Z0, Z0
+	VSHUFF64X2   $0x44, Z6, Z4, Z2
+	VSHUFF64X2   $0xee, Z6, Z4, Z4
+	VSHUFF64X2   $0x88, Z2, Z8, Z6
+	VSHUFF64X2   $0xdd, Z2, Z8, Z2
+	VSHUFF64X2   $0x88, Z4, Z0, Z8
+	VSHUFF64X2   $0xdd, Z4, Z0, Z0
+	VSHUFF64X2   $0x44, Z3, Z1, Z4
+	VSHUFF64X2   $0xee, Z3, Z1, Z1
+	VSHUFF64X2   $0x44, Z7, Z5, Z3
+	VSHUFF64X2   $0xee, Z7, Z5, Z5
+	VSHUFF64X2   $0x88, Z3, Z4, Z7
+	VSHUFF64X2   $0xdd, Z3, Z4, Z3
+	VSHUFF64X2   $0x88, Z5, Z1, Z4
+	VSHUFF64X2   $0xdd, Z5, Z1, Z1
+	VADDPS       Z8, Z6, Z5
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z4, Z7, Z8
+	VSUBPS       Z4, Z7, Z4
+	VADDPS       Z0, Z2, Z7
+	VSUBPS       Z0, Z2, Z0
+	VADDPS       Z1, Z3, Z2
+	VSUBPS       Z1, Z3, Z1
+	VADDPS       Z7, Z5, Z3
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z2, Z8, Z7
+	VSUBPS       Z2, Z8, Z2
+	VADDPS       Z1, Z6, Z8
+	VSUBPS       Z1, Z6, Z1
+	VADDPS       Z0, Z4, Z6
+	VSUBPS       Z0, Z4, Z0
+	VMOVUPD      twiddle0F32<>+0(SB), Z4
+	VMOVUPD      twiddle1F32<>+0(SB), Z9
+	VMULPS       Z8, Z4, Z10
+	VMULPS       Z8, Z9, Z8
+	VFNMADD231PS Z0, Z9, Z10
+	VFMADD231PS  Z0, Z4, Z8
+	VMOVUPD      twiddle2F32<>+0(SB), Z0
+	VMOVUPD      twiddle3F32<>+0(SB), Z4
+	VMULPS       Z5, Z0, Z9
+	VMULPS       Z5, Z4, Z5
+	VFNMADD231PS Z2, Z4, Z9
+	VFMADD231PS  Z2, Z0, Z5
+	VMOVUPD      twiddle4F32<>+0(SB), Z0
+	VMOVUPD      twiddle5F32<>+0(SB), Z2
+	VMULPS       Z1, Z0, Z4
+	VMULPS       Z1, Z2, Z1
+	VFNMADD231PS Z6, Z2, Z4
+	VFMADD231PS  Z6, Z0, Z1
+	VUNPCKLPS    Z10, Z3, Z0
+	VUNPCKLPS    Z4, Z9, Z2
+	VUNPCKLPD    Z2, Z0, Z6
+	VUNPCKHPD    Z2, Z0, Z0
+	VUNPCKHPS    Z10, Z3, Z2
+	VUNPCKHPS    Z4, Z9, Z3
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VUNPCKLPS    Z8, Z7, Z3
+	VUNPCKLPS    Z1, Z5, Z9
+	VUNPCKLPD    Z9, Z3, Z10
+	VUNPCKHPD    Z9, Z3, Z3
+	VUNPCKHPS    Z8, Z7, Z7
+	VUNPCKHPS    Z1, Z5, Z1
+	VUNPCKLPD    Z1, Z7, Z5
+	VUNPCKHPD    Z1, Z7, Z1
+	VADDPS       Z4, Z6, Z7
+	VSUBPS       Z4, Z6, Z4
+	VADDPS       Z5, Z10, Z6
+	VSUBPS       Z5, Z10, Z5
+	VADDPS       Z2, Z0, Z8
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z1, Z3, Z2
+	VSUBPS       Z1, Z3, Z1
+	VADDPS       Z8, Z7, Z3
+	VSUBPS       Z8, Z7, Z7
+	VADDPS       Z2, Z6, Z8
+	VSUBPS       Z2, Z6, Z2
+	VADDPS       Z1, Z4, Z6
+	VSUBPS       Z1, Z4, Z1
+	VADDPS       Z0, Z5, Z4
+	VSUBPS       Z0, Z5, Z0
+	VSHUFF64X2   $0x44, Z6, Z3, Z5
+	VSHUFF64X2   $0xee, Z6, Z3, Z3
+	VSHUFF64X2   $0x44, Z1, Z7, Z6
+	VSHUFF64X2   $0xee, Z1, Z7, Z1
+	VSHUFF64X2   $0x88, Z6, Z5, Z7
+	VSHUFF64X2   $0xdd, Z6, Z5, Z5
+	VSHUFF64X2   $0x88, Z1, Z3, Z6
+	VSHUFF64X2   $0xdd, Z1, Z3, Z1
+	VSHUFF64X2   $0x44, Z0, Z8, Z3
+	VSHUFF64X2   $0xee, Z0, Z8, Z0
+	VSHUFF64X2   $0x44, Z4, Z2, Z8
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z8, Z3, Z4
+	VSHUFF64X2   $0xdd, Z8, Z3, Z3
+	VSHUFF64X2   $0x88, Z2, Z0, Z8
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VMOVUPD      Z7, (BX)
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(BX)
+	VMOVUPD      Z3, 64(AX)
+	VMOVUPD      Z6, 128(BX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z1, 192(BX)
+	VMOVUPD      Z0, 192(AX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, AX
+	CMPQ         BX, SI
+	JCS          group64
+
+done64:
+	MOVQ DX, AX
+	CMPQ AX, CX
+	JEQ  done16
+	MOVQ re_base+0(FP), DX
+	LEAQ (DX)(AX*4), DX
+	MOVQ im_base+24(FP), BX
+	LEAQ (BX)(AX*4), AX
+	MOVQ re_base+0(FP), BX
+	LEAQ (BX)(CX*4), CX
+
+group16:
+	VMOVUPD      (DX), X0
+	VMOVUPD      (AX), X1
+	VMOVUPD      16(DX), X2
+	VMOVUPD      16(AX), X3
+	VMOVUPD      32(DX), X4
+	VMOVUPD      32(AX), X5
+	VMOVUPD      48(DX), X6
+	VMOVUPD      48(AX), X7
+	VADDPS       X4, X0, X8
+	VSUBPS       X4, X0, X0
+	VADDPS       X5, X1, X4
+	VSUBPS       X5, X1, X1
+	VADDPS       X6, X2, X5
+	VSUBPS       X6, X2, X2
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X8, X7
+	VSUBPS       X5, X8, X5
+	VADDPS       X6, X4, X8
+	VSUBPS       X6, X4, X4
+	VADDPS       X3, X0, X6
+	VSUBPS       X3, X0, X0
+	VADDPS       X2, X1, X3
+	VSUBPS       X2, X1, X1
+	VMOVUPD      twiddle0F32<>+0(SB), X2
+	VMOVUPD      twiddle1F32<>+0(SB), X9
+	VMULPS       X6, X2, X10
+	VMULPS       X6, X9, X6
+	VFNMADD231PS X1, X9, X10
+	VFMADD231PS  X1, X2, X6
+	VMOVUPD      twiddle2F32<>+0(SB), X1
+	VMOVUPD      twiddle3F32<>+0(SB), X2
+	VMULPS       X5, X1, X9
+	VMULPS       X5, X2, X5
+	VFNMADD231PS X4, X2, X9
+	VFMADD231PS  X4, X1, X5
+	VMOVUPD      twiddle4F32<>+0(SB), X1
+	VMOVUPD      twiddle5F32<>+0(SB), X2
+	VMULPS       X0, X1, X4
+	VMULPS       X0, X2, X0
+	VFNMADD231PS X3, X2, X4
+	VFMADD231PS  X3, X1, X0
+	VUNPCKLPS    X10, X7, X1
+	VUNPCKLPS    X4, X9, X2
+	VUNPCKLPD    X2, X1, X3
+	VUNPCKHPD    X2, X1, X1
+	VUNPCKHPS    X10, X7, X2
+	VUNPCKHPS    X4, X9, X4
+	VUNPCKLPD    X4, X2, X7
+	VUNPCKHPD    X4, X2, X2
+	VUNPCKLPS    X6, X8, X4
+	VUNPCKLPS    X0, X5, X9
+	VUNPCKLPD    X9, X4, X10
+	VUNPCKHPD    X9, X4, X4
+	VUNPCKHPS    X6, X8, X6
+	VUNPCKHPS    X0, X5, X0
+	VUNPCKLPD    X0, X6, X5
+	VUNPCKHPD    X0, X6, X0
+	VADDPS       X7, X3, X6
+	VSUBPS       X7, X3, X3
+	VADDPS       X5, X10, X7
+	VSUBPS       X5, X10, X5
+	VADDPS       X2, X1, X8
+	VSUBPS       X2, X1, X1
+	VADDPS       X0, X4, X2
+	VSUBPS       X0, X4, X0
+	VADDPS       X8, X6, X4
+	VSUBPS       X8, X6, X6
+	VADDPS       X2, X7, X8
+	VSUBPS       X2, X7, X2
+	VADDPS       X0, X3, X7
+	VSUBPS       X0, X3, X0
+	VADDPS       X1, X5, X3
+	VSUBPS       X1, X5, X1
+	VMOVUPD      X4, (DX)
+	VMOVUPD      X8, (AX)
+	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X1, 16(AX)
+	VMOVUPD      X6, 32(DX)
+	VMOVUPD      X2, 32(AX)
+	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X3, 48(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, AX
+	CMPQ         DX, CX
+	JCS          group16
+
+done16:
 	VZEROUPPER
 	RET

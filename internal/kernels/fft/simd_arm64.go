@@ -3,34 +3,105 @@
 package fft
 
 //go:noescape
-func split2SIMD(re, im, twiddles []float64, stride, run int)
+func split2F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func merge2SIMD(re, im, twiddles []float64, stride, run int)
+func merge2F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split3SIMD(re, im, twiddles []float64, stride, run int)
+func split3F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func merge3SIMD(re, im, twiddles []float64, stride, run int)
+func merge3F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split4SIMD(re, im, twiddles []float64, stride, run int)
+func split4F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func merge4SIMD(re, im, twiddles []float64, stride, run int)
+func merge4F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split5SIMD(re, im, twiddles []float64, stride, run int)
+func split5F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func merge5SIMD(re, im, twiddles []float64, stride, run int)
+func merge5F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func split6SIMD(re, im, twiddles []float64, stride, run int)
+func split6F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func merge6SIMD(re, im, twiddles []float64, stride, run int)
+func merge6F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
-func coreSIMD(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)
+func coreF64SIMD(re, im, byRe, byIm []float64, scaleRe, scaleIm float64)
+
+//go:noescape
+func transformGroupsF64SIMD(re, im []float64)
+
+//go:noescape
+func split2F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge2F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split3F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge3F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split4F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge4F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split5F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge5F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func split6F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func merge6F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func coreF32SIMD(re, im, byRe, byIm []float32, scaleRe, scaleIm float32)
+
+//go:noescape
+func transformGroupsF32SIMD(re, im []float32)
+
+func split8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }

@@ -4,24 +4,82 @@
 
 package fft
 
-func split2SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func split2F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func merge2SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func merge2F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func split3SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func split3F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func merge3SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func merge3F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func split4SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func split4F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func merge4SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func merge4F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func split5SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func split5F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func merge5SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func merge5F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func split6SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func split6F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func merge6SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+func merge6F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
-func coreSIMD(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64) { panic("no assembly") }
+func coreF64SIMD(re, im, byRe, byIm []float64, scaleRe, scaleIm float64) { panic("no assembly") }
+
+func transformGroupsF64SIMD(re, im []float64) { panic("no assembly") }
+
+func split2F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge2F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split3F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge3F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split4F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge4F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split5F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge5F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split6F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge6F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func coreF32SIMD(re, im, byRe, byIm []float32, scaleRe, scaleIm float32) { panic("no assembly") }
+
+func transformGroupsF32SIMD(re, im []float32) { panic("no assembly") }
+
+func split8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func merge12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func split8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func split12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func merge12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }

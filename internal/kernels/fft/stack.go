@@ -12,8 +12,8 @@ import (
 // concurrent use, and allocates nothing once it is warm.
 type Stack struct {
 	shape    [3]int
-	columns  []pass // down a slab: the cells of one row of every plane, its halves as Re and Im
-	place    []int  // where those passes leave each frequency
+	columns  []pass[float64] // down a slab: the cells of one row of every plane, its halves as Re and Im
+	place    []int           // where those passes leave each frequency
 	plane    *Plan
 	spectrum []Tile
 
@@ -32,7 +32,7 @@ func NewStack(shape [3]int, kernel []float64, kernelShape [3]int) *Stack {
 	s.place = []int{0}
 	for n := depth; n > 1; {
 		radix := nextRadix(n, false)
-		s.columns = append(s.columns, newPass(radix, n, shape[2]/2))
+		s.columns = append(s.columns, newPass[float64](radix, n, shape[2]/2, lanes[float64]()))
 		n /= radix
 		known := len(s.place)
 		for leg := 1; leg < radix; leg++ {

@@ -5,9 +5,12 @@ import (
 	"testing"
 
 	"github.com/cauchy/cauchy/internal/kernels/vec"
+	"github.com/cauchy/cauchy/internal/testutil"
 )
 
-func TestStackIsTheDirectSum(t *testing.T) {
+func TestStackIsTheDirectSum(t *testing.T) { testutil.EachFamily(t, testStack) }
+
+func testStack(t *testing.T) {
 	for _, depth := range []int{1, 2, 9, 12, 20, 30} {
 		grid, kernelShape := [3]int{depth, 5, 16}, [3]int{4, 7, 3}
 		whole, box := Box{Shape: grid}, Box{[3]int{depth / 3, 1, 2}, [3]int{(depth + 1) / 2, 3, 11}}

@@ -17,6 +17,7 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/pass"
+	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/cauchy/cauchy/internal/kernels/asm/neon"
 )
@@ -47,8 +48,26 @@ func Generate(pkg string) {
 		log.Fatal(err)
 	}
 	// This is the only way to see avo's functions while their registers are virtual.
-	pass.Compile = pass.Concat(pass.Func(func(f *ir.File) error { return writeOthers(f, folder, pkg) }), pass.Compile)
+	pass.Compile = pass.Concat(pass.Func(func(f *ir.File) error { return writeOthers(f, folder, pkg) }), pass.Compile, pass.FunctionPass(checkRegisters))
 	build.Generate()
+}
+
+// checkRegisters refuses an AVX2 kernel that needs more than 16 vector registers. avo
+// would hand it those of AVX-512, and it would fail only on processors without them.
+func checkRegisters(f *ir.Function) error {
+	if slices.ContainsFunc(kernels, func(k *kernel) bool {
+		return f.Name == k.name+string(AVX512) || f.Name == k.name+"SIMD" && k.families[0] == AVX512
+	}) {
+		return nil
+	}
+	for _, i := range f.Instructions() {
+		for _, r := range i.Registers() {
+			if r.Kind() == reg.KindVector && reg.ToPhysical(r).PhysicalIndex() >= 16 {
+				return fmt.Errorf("%s uses %s, which AVX2 lacks", f.Name, r.Asm())
+			}
+		}
+	}
+	return nil
 }
 
 // writeOthers takes NEON's functions out of the file, and writes all but the amd64 assembly.
@@ -64,8 +83,10 @@ func writeOthers(file *ir.File, folder, pkg string) error {
 				s.Name, arm = name+"SIMD", append(arm, s)
 				return true
 			}
-			if name, is := strings.CutSuffix(s.Name, string(AVX2)); is && !slices.ContainsFunc(kernels, func(k *kernel) bool { return k.name == name && k.wide() }) {
-				s.Name = name + "SIMD"
+			for _, k := range kernels {
+				if !k.dispatched() && s.Name == k.name+string(k.families[0]) {
+					s.Name = k.name + "SIMD"
+				}
 			}
 		}
 		return false
@@ -83,22 +104,30 @@ func writeOthers(file *ir.File, folder, pkg string) error {
 	return errors.Join(errs...)
 }
 
-func (k *kernel) wide() bool { return slices.Contains(k.families, AVX512) }
+// dispatched reports whether amd64 has two forms of the kernel to choose from.
+func (k *kernel) dispatched() bool {
+	return slices.Contains(k.families, AVX2) && slices.Contains(k.families, AVX512)
+}
 
 // declarations returns the Go files, by name.
 func declarations(pkg string) map[string]*bytes.Buffer {
 	clause := "package " + pkg + "\n"
 	amd, arm, other := bytes.NewBufferString(clause), bytes.NewBufferString(clause), bytes.NewBufferString("//go:build !amd64 && !arm64\n\n"+clause)
-	if slices.ContainsFunc(kernels, (*kernel).wide) {
+	if slices.ContainsFunc(kernels, (*kernel).dispatched) {
 		amd.WriteString("\nimport \"github.com/cauchy/cauchy/internal/kernels/cpu\"\n")
 	}
 	for _, k := range kernels {
 		declare := func(file *bytes.Buffer, suffix Family) {
 			fmt.Fprintf(file, "\n//go:noescape\nfunc %s%s%s\n", k.name, suffix, k.signature)
 		}
-		declare(arm, "SIMD")
-		fmt.Fprintf(other, "\nfunc %sSIMD%s { panic(\"no assembly\") }\n", k.name, k.signature)
-		if !k.wide() {
+		missing := fmt.Sprintf("\nfunc %sSIMD%s { panic(\"no assembly\") }\n", k.name, k.signature)
+		other.WriteString(missing)
+		if slices.Contains(k.families, NEON) {
+			declare(arm, "SIMD")
+		} else {
+			arm.WriteString(missing)
+		}
+		if !k.dispatched() {
 			declare(amd, "SIMD")
 			continue
 		}

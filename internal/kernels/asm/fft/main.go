@@ -1,5 +1,5 @@
-// Command fft writes the assembly of the FFT's passes. Their Go twins in
-// package fft say what each computes.
+// Command fft writes the assembly of the FFT's passes, for every vector width and both
+// precisions. Their Go twins in package fft say what each computes.
 package main
 
 //go:generate go run .
@@ -15,105 +15,85 @@ import (
 )
 
 func main() {
-	for range emit.FourLanes {
-		for radix := 2; radix <= 6; radix++ {
-			pass(fmt.Sprintf("split%d", radix), radix, func(z []number, twiddles reg.Register) []number {
-				return twiddle(dft(z), twiddles)
-			})
-			pass(fmt.Sprintf("merge%d", radix), radix, func(z []number, twiddles reg.Register) []number {
-				return dft(twiddle(z, twiddles))
-			})
+	for range emit.EveryWidth {
+		radices := []int{2, 3, 4, 5, 6}
+		if emit.Target == emit.AVX512 { // These need its 32 registers.
+			radices = append(radices, 8, 9, 10, 12)
 		}
-		core()
+		for _, precision = range emit.Precisions {
+			width = emit.Bytes()
+			for _, radix := range radices {
+				pass("split", radix, func(z []number, w table) []number { return twiddle(dft(z), w) })
+				pass("merge", radix, func(z []number, w table) []number { return dft(twiddle(z, w)) })
+			}
+			core()
+			transformGroups()
+		}
 	}
 	emit.Generate("fft")
 }
 
 // pass emits a sweep of butterflies whose legs lie stride elements apart. Each
-// set of twiddles serves run consecutive elements.
-func pass(name string, radix int, butterfly func(z []number, twiddles reg.Register) []number) {
-	emit.Func(name, "func(re, im, twiddles []float64, stride, run int)")
-	re, im, table, end := emit.Base("re"), emit.Base("im"), emit.Base("twiddles"), emit.Len("re")
+// set of twiddles serves run consecutive elements, and a block uses them all.
+func pass(name string, radix int, butterfly func(z []number, w table) []number) {
+	emit.Func(fmt.Sprint(name, radix, precision.Suffix()), "func(re, im, twiddles []"+precision.Type()+", stride, run int)")
+	re, im, first, end, tableEnd := emit.Base("re"), emit.Base("im"), emit.Base("twiddles"), emit.Len("re"), emit.Len("twiddles")
 	stride, run := build.Load(build.Param("stride"), build.GP64()), build.Load(build.Param("run"), build.GP64())
-	stride3, stride5, twiddles, legEnd, runEnd := build.GP64(), build.GP64(), build.GP64(), build.GP64(), build.GP64()
-	build.SHLQ(operand.U8(3), stride)
+	stride3, stride5, twiddles, runEnd := build.GP64(), build.GP64(), build.GP64(), build.GP64()
+	build.IMUL3Q(operand.U8(precision), stride, stride)
 	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, stride3)
 	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 4}, stride5)
-	build.LEAQ(operand.Mem{Base: re, Index: end, Scale: 8}, end)
-	leg := func(plane reg.Register, k int) operand.Mem {
-		switch k {
-		case 0:
-			return operand.Mem{Base: plane}
-		case 3:
-			return operand.Mem{Base: plane, Index: stride3, Scale: 1}
-		case 5:
-			return operand.Mem{Base: plane, Index: stride5, Scale: 1}
+	build.LEAQ(element(re, end), end)
+	build.LEAQ(element(first, tableEnd), tableEnd)
+	// An address reaches six legs from its base.
+	legs := func(plane reg.Register) (at []operand.Mem) {
+		for {
+			at = append(at, operand.Mem{Base: plane},
+				operand.Mem{Base: plane, Index: stride, Scale: 1}, operand.Mem{Base: plane, Index: stride, Scale: 2},
+				operand.Mem{Base: plane, Index: stride3, Scale: 1}, operand.Mem{Base: plane, Index: stride, Scale: 4},
+				operand.Mem{Base: plane, Index: stride5, Scale: 1})
+			if len(at) >= radix {
+				return at
+			}
+			plane = address(operand.Mem{Base: plane, Index: stride3, Scale: 2})
 		}
-		return operand.Mem{Base: plane, Index: stride, Scale: uint8(k)}
 	}
 
 	build.Label("block")
-	build.MOVQ(table, twiddles)
-	build.LEAQ(leg(re, 1), legEnd)
+	build.MOVQ(first, twiddles)
 	build.Label("run")
-	build.LEAQ(operand.Mem{Base: re, Index: run, Scale: 8}, runEnd)
+	build.LEAQ(element(re, run), runEnd)
 	build.Label("butterfly")
-	z := make([]number, radix)
+	z, reLegs, imLegs := make([]number, radix), legs(re), legs(im)
 	for k := range z {
-		z[k] = load(leg(re, k), leg(im, k))
+		z[k] = load(reLegs[k], imLegs[k])
 	}
-	for k, v := range butterfly(z, twiddles) {
-		v.store(leg(re, k), leg(im, k))
+	for k, v := range butterfly(z, func(k int) reg.VecVirtual { return fetch(vector(twiddles, k)) }) {
+		v.store(reLegs[k], imLegs[k])
 	}
-	advance(32, re, im)
+	advance(width, re, im)
 	repeat("butterfly", re, runEnd)
-	build.ADDQ(operand.U32(64*(radix-1)), twiddles)
-	repeat("run", re, legEnd)
-	build.LEAQ(leg(re, radix-1), re)
-	build.LEAQ(leg(im, radix-1), im)
+	advance(2*width*(radix-1), twiddles)
+	repeat("run", twiddles, tableEnd)
+	build.LEAQ(legs(re)[radix-1], re)
+	build.LEAQ(legs(im)[radix-1], im)
 	repeat("block", re, end)
 	emit.Return()
 }
 
-// core emits the transform, product and inverse of groups of 16 elements. It
-// takes three short sweeps, as the chain of dependent instructions in a single
-// one is too long for the processor to overlap with the next.
-func core() {
-	emit.Func("core", "func(re, im, twiddles, byRe, byIm []float64, scaleRe, scaleIm float64)")
-	twiddles := emit.Base("twiddles")
-	sweep := func(label, real, imaginary string, body func(z []number) []number) {
-		re, im, end := emit.Base(real), emit.Base(imaginary), emit.Len("re")
-		build.LEAQ(operand.Mem{Base: re, Index: end, Scale: 8}, end)
-		build.Label(label)
-		z := make([]number, 4)
-		for k := range z {
-			z[k] = load(vector(re, k), vector(im, k))
-		}
-		for k, v := range body(z) {
-			v.store(vector(re, k), vector(im, k))
-		}
-		advance(128, re, im)
-		repeat(label, re, end)
-	}
-	sweep("split", "re", "im", func(z []number) []number { return transpose(twiddle(dft(z), twiddles)) })
-	byRe, byIm := emit.Base("byRe"), emit.Base("byIm")
-	scaleRe, scaleIm := emit.Broadcast("scaleRe"), emit.Broadcast("scaleIm")
-	sweep("multiply", "re", "im", func(z []number) []number {
-		z = dft(z)
-		for k := range z {
-			by := number{apply(build.VMULPD, vector(byRe, k), scaleRe), apply(build.VMULPD, vector(byIm, k), scaleIm)}
-			z[k] = z[k].times(by)
-		}
-		advance(128, byRe, byIm)
-		return swap(dft(swap(z)))
-	})
-	sweep("merge", "im", "re", func(z []number) []number { return dft(twiddle(transpose(z), twiddles)) })
-	emit.Return()
+func vector(base reg.Register, k int) operand.Mem { return operand.Mem{Base: base, Disp: width * k} }
+
+func element(base, i reg.Register) operand.Mem {
+	return operand.Mem{Base: base, Index: i, Scale: uint8(precision)}
 }
 
-func vector(base reg.Register, k int) operand.Mem { return operand.Mem{Base: base, Disp: 32 * k} }
+func address(m operand.Mem) reg.Register {
+	r := build.GP64()
+	build.LEAQ(m, r)
+	return r
+}
 
-func advance(bytes uint32, pointers ...reg.Register) {
+func advance(bytes int, pointers ...reg.Register) {
 	for _, p := range pointers {
 		build.ADDQ(operand.U32(bytes), p)
 	}

@@ -265,6 +265,9 @@ func (f *function) broadcast(from operand.Op, s shape) register {
 // shuffle translates an instruction that moves data between the halves, if it is one.
 func (f *function) shuffle(name string, inputs []operand.Op, result operand.Op) bool {
 	switch name {
+	case "VBROADCASTF128":
+		half := f.read(inputs[0], 16)[0]
+		f.write(result, 32, half, half)
 	case "VEXTRACTF128":
 		f.write(result, 16, f.read(inputs[1], 32)[immediate(inputs[0])])
 	case "VINSERTF128":
