@@ -17,7 +17,9 @@ func TestResampleIntegratesCells(t *testing.T) {
 	testutil.Close(t, "totals", sums, []float64{0, 0, 1.5, 4, 8, 14, 14}, 0)
 }
 
-func TestResampleMatchesItsDefinition(t *testing.T) {
+func TestResampleMatchesItsDefinition(t *testing.T) { testutil.EachFamily(t, matchDefinition) }
+
+func matchDefinition(t *testing.T) {
 	for n := 1; n < 40; n++ {
 		// The NaNs on either side would show a stray load.
 		table, end := vec.Fill(make([]float64, n+Padding+2), math.NaN())[1:][:n+Padding], float64(n)
@@ -37,12 +39,14 @@ func TestResampleMatchesItsDefinition(t *testing.T) {
 	}
 }
 
-func TestWalkMatchesItsTwin(t *testing.T) {
+func TestWalkMatchesItsTwin(t *testing.T) { testutil.EachFamily(t, matchTwin) }
+
+func matchTwin(t *testing.T) {
 	if !cpu.SIMD() {
-		t.Skip("no assembly runs here")
+		t.Skip("this is the twin")
 	}
 	table, first := vec.Normal(200, 1), toFixed(99.37)
-	for n := 0; n <= 32; n += 4 {
+	for n := 0; n <= 32; n += cpu.Lanes() {
 		for _, step := range []fixed{toFixed(-2.7), toFixed(-1), toFixed(0.3), toFixed(1.41)} {
 			got := vec.Normal(n, 2)
 			want := slices.Clone(got)

@@ -1,5 +1,7 @@
 package dense
 
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
 type value interface{ float32 | float64 }
 
 // quad is the number of rows that a kernel takes at once. A matrix is stored
@@ -13,14 +15,16 @@ type kernel[V value] func(sums, factors *[quad]float64, x, v []float64, ahead, b
 
 type kernelSet[V value] struct{ dots, adds, both kernel[V] }
 
-// The kernels for columns in multiples of four. Assembly replaces them where
-// the processor allows.
-var (
-	doubleKernels = portableKernels[float64]()
-	singleKernels = portableKernels[float32]()
-)
-
-func portableKernels[V value]() kernelSet[V] { return kernelSet[V]{dotsGo[V], addsGo[V], bothGo[V]} }
+// chooseKernels returns those of the family in use, for columns in multiples of four.
+func chooseKernels[V value]() kernelSet[V] {
+	if !cpu.SIMD() {
+		return kernelSet[V]{dotsGo[V], addsGo[V], bothGo[V]}
+	}
+	if double, is := any(kernelSet[float64]{dotsF64SIMD, addsF64SIMD, bothF64SIMD}).(kernelSet[V]); is {
+		return double
+	}
+	return any(kernelSet[float32]{dotsF32SIMD, addsF32SIMD, bothF32SIMD}).(kernelSet[V])
+}
 
 func dotsGo[V value](sums, _ *[quad]float64, x, _ []float64, ahead, _ []V, stride, n int) {
 	a0, a1, a2, a3 := ahead[:n], ahead[stride:][:n], ahead[2*stride:][:n], ahead[3*stride:][:n]

@@ -32,13 +32,10 @@ type Matrix[V value] struct {
 
 // New returns the matrix whose rows fill writes. It calls fill concurrently.
 func New[V value](rows, cols int, fill func(i int, row []float64)) (*Matrix[V], error) {
-	m := &Matrix[V]{rows: rows, cols: cols, stride: roundUp(cols)}
+	m := &Matrix[V]{rows: rows, cols: cols, stride: roundUp(cols), kernels: chooseKernels[V]()}
 	m.values = mem.Make[V](roundUp(rows) * m.stride)
 	m.loop = pool.NewLoop(m.runPart)
-	kernels, double := any(doubleKernels).(kernelSet[V])
-	if m.kernels = kernels; !double {
-		m.kernels = any(singleKernels).(kernelSet[V])
-	}
+	_, double := any(V(0)).(float64)
 
 	parts := m.parts()
 	errs, largest := make([]error, parts), make([]float64, parts)

@@ -2,20 +2,88 @@
 
 package dense
 
-//go:noescape
-func dotsF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func dotsF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		dotsF64AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	dotsF64AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
 
 //go:noescape
-func addsF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+func dotsF64AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
 
 //go:noescape
-func bothF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+func dotsF64AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+
+func addsF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		addsF64AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	addsF64AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
 
 //go:noescape
-func dotsF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+func addsF64AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
 
 //go:noescape
-func addsF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+func addsF64AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+
+func bothF64SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		bothF64AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	bothF64AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
 
 //go:noescape
-func bothF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+func bothF64AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+
+//go:noescape
+func bothF64AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float64, stride, n int)
+
+func dotsF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		dotsF32AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	dotsF32AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
+
+//go:noescape
+func dotsF32AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+
+//go:noescape
+func dotsF32AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+
+func addsF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		addsF32AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	addsF32AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
+
+//go:noescape
+func addsF32AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+
+//go:noescape
+func addsF32AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+
+func bothF32SIMD(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int) {
+	if cpu.Kernels == cpu.AVX512 {
+		bothF32AVX512(sums, factors, x, v, ahead, behind, stride, n)
+		return
+	}
+	bothF32AVX2(sums, factors, x, v, ahead, behind, stride, n)
+}
+
+//go:noescape
+func bothF32AVX2(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)
+
+//go:noescape
+func bothF32AVX512(sums, factors *[4]float64, x, v []float64, ahead, behind []float32, stride, n int)

@@ -2,33 +2,35 @@
 
 #include "textflag.h"
 
-// func dotsF64SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// func dotsF64AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·dotsF64SIMD(SB), NOSPLIT, $0-128
+TEXT ·dotsF64AVX2(SB), NOSPLIT, $0-128
 	MOVQ   stride+112(FP), AX
 	MOVQ   n+120(FP), CX
 	MOVQ   ahead_base+64(FP), DX
 	LEAQ   (DX)(AX*8), BX
 	LEAQ   (BX)(AX*8), SI
-	LEAQ   (SI)(AX*8), DI
+	LEAQ   (SI)(AX*8), AX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   x_base+16(FP), R8
-	XORQ   AX, AX
+	MOVQ   x_base+16(FP), DI
+	MOVQ   CX, R8
+	ANDQ   $-4, R8
+	XORQ   CX, CX
 	JMP    columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y4
-	VFMADD231PD (DX)(AX*8), Y4, Y0
-	VFMADD231PD (BX)(AX*8), Y4, Y1
-	VFMADD231PD (SI)(AX*8), Y4, Y2
-	VFMADD231PD (DI)(AX*8), Y4, Y3
-	ADDQ        $0x04, AX
+	VMOVUPD     (DI)(CX*8), Y4
+	VFMADD231PD (DX)(CX*8), Y4, Y0
+	VFMADD231PD (BX)(CX*8), Y4, Y1
+	VFMADD231PD (SI)(CX*8), Y4, Y2
+	VFMADD231PD (AX)(CX*8), Y4, Y3
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ         AX, CX
+	CMPQ         CX, R8
 	JLT          columns
 	MOVQ         sums+0(FP), AX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -50,9 +52,9 @@ columns_test:
 	VZEROUPPER
 	RET
 
-// func addsF64SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// func addsF64AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·addsF64SIMD(SB), NOSPLIT, $0-128
+TEXT ·addsF64AVX2(SB), NOSPLIT, $0-128
 	MOVQ         stride+112(FP), AX
 	MOVQ         n+120(FP), CX
 	MOVQ         factors+8(FP), DX
@@ -63,29 +65,31 @@ TEXT ·addsF64SIMD(SB), NOSPLIT, $0-128
 	MOVQ         behind_base+88(FP), DX
 	LEAQ         (DX)(AX*8), BX
 	LEAQ         (BX)(AX*8), SI
-	LEAQ         (SI)(AX*8), DI
-	MOVQ         v_base+40(FP), R8
-	XORQ         AX, AX
+	LEAQ         (SI)(AX*8), AX
+	MOVQ         v_base+40(FP), DI
+	MOVQ         CX, R8
+	ANDQ         $-4, R8
+	XORQ         CX, CX
 	JMP          columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y4
-	VFMADD231PD (DX)(AX*8), Y0, Y4
-	VFMADD231PD (BX)(AX*8), Y1, Y4
-	VFMADD231PD (SI)(AX*8), Y2, Y4
-	VFMADD231PD (DI)(AX*8), Y3, Y4
-	VMOVUPD     Y4, (R8)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     (DI)(CX*8), Y4
+	VFMADD231PD (DX)(CX*8), Y0, Y4
+	VFMADD231PD (BX)(CX*8), Y1, Y4
+	VFMADD231PD (SI)(CX*8), Y2, Y4
+	VFMADD231PD (AX)(CX*8), Y3, Y4
+	VMOVUPD     Y4, (DI)(CX*8)
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ AX, CX
+	CMPQ CX, R8
 	JLT  columns
 	VZEROUPPER
 	RET
 
-// func bothF64SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// func bothF64AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·bothF64SIMD(SB), NOSPLIT, $0-128
+TEXT ·bothF64AVX2(SB), NOSPLIT, $0-128
 	MOVQ         stride+112(FP), AX
 	MOVQ         n+120(FP), CX
 	MOVQ         ahead_base+64(FP), DX
@@ -105,27 +109,29 @@ TEXT ·bothF64SIMD(SB), NOSPLIT, $0-128
 	MOVQ         behind_base+88(FP), R9
 	LEAQ         (R9)(AX*8), R10
 	LEAQ         (R10)(AX*8), R11
-	LEAQ         (R11)(AX*8), R12
-	MOVQ         v_base+40(FP), R13
-	XORQ         AX, AX
+	LEAQ         (R11)(AX*8), AX
+	MOVQ         v_base+40(FP), R12
+	MOVQ         CX, R13
+	ANDQ         $-4, R13
+	XORQ         CX, CX
 	JMP          columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y8
-	VFMADD231PD (DX)(AX*8), Y8, Y0
-	VFMADD231PD (BX)(AX*8), Y8, Y1
-	VFMADD231PD (SI)(AX*8), Y8, Y2
-	VFMADD231PD (DI)(AX*8), Y8, Y3
-	VMOVUPD     (R13)(AX*8), Y8
-	VFMADD231PD (R9)(AX*8), Y4, Y8
-	VFMADD231PD (R10)(AX*8), Y5, Y8
-	VFMADD231PD (R11)(AX*8), Y6, Y8
-	VFMADD231PD (R12)(AX*8), Y7, Y8
-	VMOVUPD     Y8, (R13)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     (R8)(CX*8), Y8
+	VFMADD231PD (DX)(CX*8), Y8, Y0
+	VFMADD231PD (BX)(CX*8), Y8, Y1
+	VFMADD231PD (SI)(CX*8), Y8, Y2
+	VFMADD231PD (DI)(CX*8), Y8, Y3
+	VMOVUPD     (R12)(CX*8), Y8
+	VFMADD231PD (R9)(CX*8), Y4, Y8
+	VFMADD231PD (R10)(CX*8), Y5, Y8
+	VFMADD231PD (R11)(CX*8), Y6, Y8
+	VFMADD231PD (AX)(CX*8), Y7, Y8
+	VMOVUPD     Y8, (R12)(CX*8)
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ         AX, CX
+	CMPQ         CX, R13
 	JLT          columns
 	MOVQ         sums+0(FP), AX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -147,37 +153,39 @@ columns_test:
 	VZEROUPPER
 	RET
 
-// func dotsF32SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// func dotsF32AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·dotsF32SIMD(SB), NOSPLIT, $0-128
+TEXT ·dotsF32AVX2(SB), NOSPLIT, $0-128
 	MOVQ   stride+112(FP), AX
 	MOVQ   n+120(FP), CX
 	MOVQ   ahead_base+64(FP), DX
 	LEAQ   (DX)(AX*4), BX
 	LEAQ   (BX)(AX*4), SI
-	LEAQ   (SI)(AX*4), DI
+	LEAQ   (SI)(AX*4), AX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   x_base+16(FP), R8
-	XORQ   AX, AX
+	MOVQ   x_base+16(FP), DI
+	MOVQ   CX, R8
+	ANDQ   $-4, R8
+	XORQ   CX, CX
 	JMP    columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y4
-	VCVTPS2PD   (DX)(AX*4), Y5
+	VMOVUPD     (DI)(CX*8), Y4
+	VCVTPS2PD   (DX)(CX*4), Y5
 	VFMADD231PD Y5, Y4, Y0
-	VCVTPS2PD   (BX)(AX*4), Y5
+	VCVTPS2PD   (BX)(CX*4), Y5
 	VFMADD231PD Y5, Y4, Y1
-	VCVTPS2PD   (SI)(AX*4), Y5
+	VCVTPS2PD   (SI)(CX*4), Y5
 	VFMADD231PD Y5, Y4, Y2
-	VCVTPS2PD   (DI)(AX*4), Y5
+	VCVTPS2PD   (AX)(CX*4), Y5
 	VFMADD231PD Y5, Y4, Y3
-	ADDQ        $0x04, AX
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ         AX, CX
+	CMPQ         CX, R8
 	JLT          columns
 	MOVQ         sums+0(FP), AX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -199,9 +207,9 @@ columns_test:
 	VZEROUPPER
 	RET
 
-// func addsF32SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// func addsF32AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·addsF32SIMD(SB), NOSPLIT, $0-128
+TEXT ·addsF32AVX2(SB), NOSPLIT, $0-128
 	MOVQ         stride+112(FP), AX
 	MOVQ         n+120(FP), CX
 	MOVQ         factors+8(FP), DX
@@ -212,33 +220,35 @@ TEXT ·addsF32SIMD(SB), NOSPLIT, $0-128
 	MOVQ         behind_base+88(FP), DX
 	LEAQ         (DX)(AX*4), BX
 	LEAQ         (BX)(AX*4), SI
-	LEAQ         (SI)(AX*4), DI
-	MOVQ         v_base+40(FP), R8
-	XORQ         AX, AX
+	LEAQ         (SI)(AX*4), AX
+	MOVQ         v_base+40(FP), DI
+	MOVQ         CX, R8
+	ANDQ         $-4, R8
+	XORQ         CX, CX
 	JMP          columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y4
-	VCVTPS2PD   (DX)(AX*4), Y5
+	VMOVUPD     (DI)(CX*8), Y4
+	VCVTPS2PD   (DX)(CX*4), Y5
 	VFMADD231PD Y5, Y0, Y4
-	VCVTPS2PD   (BX)(AX*4), Y5
+	VCVTPS2PD   (BX)(CX*4), Y5
 	VFMADD231PD Y5, Y1, Y4
-	VCVTPS2PD   (SI)(AX*4), Y5
+	VCVTPS2PD   (SI)(CX*4), Y5
 	VFMADD231PD Y5, Y2, Y4
-	VCVTPS2PD   (DI)(AX*4), Y5
+	VCVTPS2PD   (AX)(CX*4), Y5
 	VFMADD231PD Y5, Y3, Y4
-	VMOVUPD     Y4, (R8)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     Y4, (DI)(CX*8)
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ AX, CX
+	CMPQ CX, R8
 	JLT  columns
 	VZEROUPPER
 	RET
 
-// func bothF32SIMD(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// func bothF32AVX2(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
 // Requires: AVX, FMA3
-TEXT ·bothF32SIMD(SB), NOSPLIT, $0-128
+TEXT ·bothF32AVX2(SB), NOSPLIT, $0-128
 	MOVQ         stride+112(FP), AX
 	MOVQ         n+120(FP), CX
 	MOVQ         ahead_base+64(FP), DX
@@ -258,35 +268,37 @@ TEXT ·bothF32SIMD(SB), NOSPLIT, $0-128
 	MOVQ         behind_base+88(FP), R9
 	LEAQ         (R9)(AX*4), R10
 	LEAQ         (R10)(AX*4), R11
-	LEAQ         (R11)(AX*4), R12
-	MOVQ         v_base+40(FP), R13
-	XORQ         AX, AX
+	LEAQ         (R11)(AX*4), AX
+	MOVQ         v_base+40(FP), R12
+	MOVQ         CX, R13
+	ANDQ         $-4, R13
+	XORQ         CX, CX
 	JMP          columns_test
 
 columns:
-	VMOVUPD     (R8)(AX*8), Y8
-	VCVTPS2PD   (DX)(AX*4), Y9
+	VMOVUPD     (R8)(CX*8), Y8
+	VCVTPS2PD   (DX)(CX*4), Y9
 	VFMADD231PD Y9, Y8, Y0
-	VCVTPS2PD   (BX)(AX*4), Y9
+	VCVTPS2PD   (BX)(CX*4), Y9
 	VFMADD231PD Y9, Y8, Y1
-	VCVTPS2PD   (SI)(AX*4), Y9
+	VCVTPS2PD   (SI)(CX*4), Y9
 	VFMADD231PD Y9, Y8, Y2
-	VCVTPS2PD   (DI)(AX*4), Y9
+	VCVTPS2PD   (DI)(CX*4), Y9
 	VFMADD231PD Y9, Y8, Y3
-	VMOVUPD     (R13)(AX*8), Y8
-	VCVTPS2PD   (R9)(AX*4), Y9
+	VMOVUPD     (R12)(CX*8), Y8
+	VCVTPS2PD   (R9)(CX*4), Y9
 	VFMADD231PD Y9, Y4, Y8
-	VCVTPS2PD   (R10)(AX*4), Y9
+	VCVTPS2PD   (R10)(CX*4), Y9
 	VFMADD231PD Y9, Y5, Y8
-	VCVTPS2PD   (R11)(AX*4), Y9
+	VCVTPS2PD   (R11)(CX*4), Y9
 	VFMADD231PD Y9, Y6, Y8
-	VCVTPS2PD   (R12)(AX*4), Y9
+	VCVTPS2PD   (AX)(CX*4), Y9
 	VFMADD231PD Y9, Y7, Y8
-	VMOVUPD     Y8, (R13)(AX*8)
-	ADDQ        $0x04, AX
+	VMOVUPD     Y8, (R12)(CX*8)
+	ADDQ        $0x04, CX
 
 columns_test:
-	CMPQ         AX, CX
+	CMPQ         CX, R13
 	JLT          columns
 	MOVQ         sums+0(FP), AX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -305,5 +317,473 @@ columns_test:
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
 	VMOVSD       X3, 24(AX)
+	VZEROUPPER
+	RET
+
+// func dotsF64AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2
+TEXT ·dotsF64AVX512(SB), NOSPLIT, $0-128
+	MOVQ   stride+112(FP), AX
+	MOVQ   n+120(FP), CX
+	MOVQ   ahead_base+64(FP), DX
+	LEAQ   (DX)(AX*8), BX
+	LEAQ   (BX)(AX*8), SI
+	LEAQ   (SI)(AX*8), DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   x_base+16(FP), R8
+	MOVQ   CX, R9
+	ANDQ   $-8, R9
+	XORQ   AX, AX
+	JMP    columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z4
+	VFMADD231PD (DX)(AX*8), Z4, Z0
+	VFMADD231PD (BX)(AX*8), Z4, Z1
+	VFMADD231PD (SI)(AX*8), Z4, Z2
+	VFMADD231PD (DI)(AX*8), Z4, Z3
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R9
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R9
+	BZHIQ       CX, R9, R9
+	KMOVQ       R9, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z4
+	VMOVUPD.Z   (DX)(AX*8), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z0
+	VMOVUPD.Z   (BX)(AX*8), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z1
+	VMOVUPD.Z   (SI)(AX*8), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z2
+	VMOVUPD.Z   (DI)(AX*8), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z3
+
+no_tail:
+	MOVQ          sums+0(FP), AX
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, (AX)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, 8(AX)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, 16(AX)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, 24(AX)
+	VZEROUPPER
+	RET
+
+// func addsF64AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2
+TEXT ·addsF64AVX512(SB), NOSPLIT, $0-128
+	MOVQ         stride+112(FP), AX
+	MOVQ         n+120(FP), CX
+	MOVQ         factors+8(FP), DX
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	MOVQ         behind_base+88(FP), DX
+	LEAQ         (DX)(AX*8), BX
+	LEAQ         (BX)(AX*8), SI
+	LEAQ         (SI)(AX*8), DI
+	MOVQ         v_base+40(FP), R8
+	MOVQ         CX, R9
+	ANDQ         $-8, R9
+	XORQ         AX, AX
+	JMP          columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z4
+	VFMADD231PD (DX)(AX*8), Z0, Z4
+	VFMADD231PD (BX)(AX*8), Z1, Z4
+	VFMADD231PD (SI)(AX*8), Z2, Z4
+	VFMADD231PD (DI)(AX*8), Z3, Z4
+	VMOVUPD     Z4, (R8)(AX*8)
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R9
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R9
+	BZHIQ       CX, R9, R9
+	KMOVQ       R9, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z4
+	VMOVUPD.Z   (DX)(AX*8), K1, Z5
+	VFMADD231PD Z5, Z0, K1, Z4
+	VMOVUPD.Z   (BX)(AX*8), K1, Z0
+	VFMADD231PD Z0, Z1, K1, Z4
+	VMOVUPD.Z   (SI)(AX*8), K1, Z0
+	VFMADD231PD Z0, Z2, K1, Z4
+	VMOVUPD.Z   (DI)(AX*8), K1, Z0
+	VFMADD231PD Z0, Z3, K1, Z4
+	VMOVUPD     Z4, K1, (R8)(AX*8)
+
+no_tail:
+	VZEROUPPER
+	RET
+
+// func bothF64AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float64, behind []float64, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2
+TEXT ·bothF64AVX512(SB), NOSPLIT, $0-128
+	MOVQ         stride+112(FP), AX
+	MOVQ         n+120(FP), CX
+	MOVQ         ahead_base+64(FP), DX
+	LEAQ         (DX)(AX*8), BX
+	LEAQ         (BX)(AX*8), SI
+	LEAQ         (SI)(AX*8), DI
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         x_base+16(FP), R8
+	MOVQ         factors+8(FP), R9
+	VBROADCASTSD (R9), Z4
+	VBROADCASTSD 8(R9), Z5
+	VBROADCASTSD 16(R9), Z6
+	VBROADCASTSD 24(R9), Z7
+	MOVQ         behind_base+88(FP), R9
+	LEAQ         (R9)(AX*8), R10
+	LEAQ         (R10)(AX*8), R11
+	LEAQ         (R11)(AX*8), R12
+	MOVQ         v_base+40(FP), R13
+	MOVQ         CX, R14
+	ANDQ         $-8, R14
+	XORQ         AX, AX
+	JMP          columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z8
+	VFMADD231PD (DX)(AX*8), Z8, Z0
+	VFMADD231PD (BX)(AX*8), Z8, Z1
+	VFMADD231PD (SI)(AX*8), Z8, Z2
+	VFMADD231PD (DI)(AX*8), Z8, Z3
+	VMOVUPD     (R13)(AX*8), Z8
+	VFMADD231PD (R9)(AX*8), Z4, Z8
+	VFMADD231PD (R10)(AX*8), Z5, Z8
+	VFMADD231PD (R11)(AX*8), Z6, Z8
+	VFMADD231PD (R12)(AX*8), Z7, Z8
+	VMOVUPD     Z8, (R13)(AX*8)
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R14
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R14
+	BZHIQ       CX, R14, R14
+	KMOVQ       R14, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z8
+	VMOVUPD.Z   (DX)(AX*8), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z0
+	VMOVUPD.Z   (BX)(AX*8), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z1
+	VMOVUPD.Z   (SI)(AX*8), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z2
+	VMOVUPD.Z   (DI)(AX*8), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z3
+	VMOVUPD.Z   (R13)(AX*8), K1, Z8
+	VMOVUPD.Z   (R9)(AX*8), K1, Z9
+	VFMADD231PD Z9, Z4, K1, Z8
+	VMOVUPD.Z   (R10)(AX*8), K1, Z4
+	VFMADD231PD Z4, Z5, K1, Z8
+	VMOVUPD.Z   (R11)(AX*8), K1, Z4
+	VFMADD231PD Z4, Z6, K1, Z8
+	VMOVUPD.Z   (R12)(AX*8), K1, Z4
+	VFMADD231PD Z4, Z7, K1, Z8
+	VMOVUPD     Z8, K1, (R13)(AX*8)
+
+no_tail:
+	MOVQ          sums+0(FP), AX
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, (AX)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, 8(AX)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, 16(AX)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, 24(AX)
+	VZEROUPPER
+	RET
+
+// func dotsF32AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2
+TEXT ·dotsF32AVX512(SB), NOSPLIT, $0-128
+	MOVQ   stride+112(FP), AX
+	MOVQ   n+120(FP), CX
+	MOVQ   ahead_base+64(FP), DX
+	LEAQ   (DX)(AX*4), BX
+	LEAQ   (BX)(AX*4), SI
+	LEAQ   (SI)(AX*4), DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   x_base+16(FP), R8
+	MOVQ   CX, R9
+	ANDQ   $-8, R9
+	XORQ   AX, AX
+	JMP    columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z4
+	VCVTPS2PD   (DX)(AX*4), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (BX)(AX*4), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (SI)(AX*4), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (DI)(AX*4), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R9
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R9
+	BZHIQ       CX, R9, R9
+	KMOVQ       R9, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z4
+	VCVTPS2PD.Z (DX)(AX*4), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z0
+	VCVTPS2PD.Z (BX)(AX*4), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z1
+	VCVTPS2PD.Z (SI)(AX*4), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z2
+	VCVTPS2PD.Z (DI)(AX*4), K1, Z5
+	VFMADD231PD Z5, Z4, K1, Z3
+
+no_tail:
+	MOVQ          sums+0(FP), AX
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, (AX)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, 8(AX)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, 16(AX)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, 24(AX)
+	VZEROUPPER
+	RET
+
+// func addsF32AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2
+TEXT ·addsF32AVX512(SB), NOSPLIT, $0-128
+	MOVQ         stride+112(FP), AX
+	MOVQ         n+120(FP), CX
+	MOVQ         factors+8(FP), DX
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	MOVQ         behind_base+88(FP), DX
+	LEAQ         (DX)(AX*4), BX
+	LEAQ         (BX)(AX*4), SI
+	LEAQ         (SI)(AX*4), DI
+	MOVQ         v_base+40(FP), R8
+	MOVQ         CX, R9
+	ANDQ         $-8, R9
+	XORQ         AX, AX
+	JMP          columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z4
+	VCVTPS2PD   (DX)(AX*4), Z5
+	VFMADD231PD Z5, Z0, Z4
+	VCVTPS2PD   (BX)(AX*4), Z5
+	VFMADD231PD Z5, Z1, Z4
+	VCVTPS2PD   (SI)(AX*4), Z5
+	VFMADD231PD Z5, Z2, Z4
+	VCVTPS2PD   (DI)(AX*4), Z5
+	VFMADD231PD Z5, Z3, Z4
+	VMOVUPD     Z4, (R8)(AX*8)
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R9
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R9
+	BZHIQ       CX, R9, R9
+	KMOVQ       R9, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z4
+	VCVTPS2PD.Z (DX)(AX*4), K1, Z5
+	VFMADD231PD Z5, Z0, K1, Z4
+	VCVTPS2PD.Z (BX)(AX*4), K1, Z0
+	VFMADD231PD Z0, Z1, K1, Z4
+	VCVTPS2PD.Z (SI)(AX*4), K1, Z0
+	VFMADD231PD Z0, Z2, K1, Z4
+	VCVTPS2PD.Z (DI)(AX*4), K1, Z0
+	VFMADD231PD Z0, Z3, K1, Z4
+	VMOVUPD     Z4, K1, (R8)(AX*8)
+
+no_tail:
+	VZEROUPPER
+	RET
+
+// func bothF32AVX512(sums *[4]float64, factors *[4]float64, x []float64, v []float64, ahead []float32, behind []float32, stride int, n int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2
+TEXT ·bothF32AVX512(SB), NOSPLIT, $0-128
+	MOVQ         stride+112(FP), AX
+	MOVQ         n+120(FP), CX
+	MOVQ         ahead_base+64(FP), DX
+	LEAQ         (DX)(AX*4), BX
+	LEAQ         (BX)(AX*4), SI
+	LEAQ         (SI)(AX*4), DI
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         x_base+16(FP), R8
+	MOVQ         factors+8(FP), R9
+	VBROADCASTSD (R9), Z4
+	VBROADCASTSD 8(R9), Z5
+	VBROADCASTSD 16(R9), Z6
+	VBROADCASTSD 24(R9), Z7
+	MOVQ         behind_base+88(FP), R9
+	LEAQ         (R9)(AX*4), R10
+	LEAQ         (R10)(AX*4), R11
+	LEAQ         (R11)(AX*4), R12
+	MOVQ         v_base+40(FP), R13
+	MOVQ         CX, R14
+	ANDQ         $-8, R14
+	XORQ         AX, AX
+	JMP          columns_test
+
+columns:
+	VMOVUPD     (R8)(AX*8), Z8
+	VCVTPS2PD   (DX)(AX*4), Z9
+	VFMADD231PD Z9, Z8, Z0
+	VCVTPS2PD   (BX)(AX*4), Z9
+	VFMADD231PD Z9, Z8, Z1
+	VCVTPS2PD   (SI)(AX*4), Z9
+	VFMADD231PD Z9, Z8, Z2
+	VCVTPS2PD   (DI)(AX*4), Z9
+	VFMADD231PD Z9, Z8, Z3
+	VMOVUPD     (R13)(AX*8), Z8
+	VCVTPS2PD   (R9)(AX*4), Z9
+	VFMADD231PD Z9, Z4, Z8
+	VCVTPS2PD   (R10)(AX*4), Z9
+	VFMADD231PD Z9, Z5, Z8
+	VCVTPS2PD   (R11)(AX*4), Z9
+	VFMADD231PD Z9, Z6, Z8
+	VCVTPS2PD   (R12)(AX*4), Z9
+	VFMADD231PD Z9, Z7, Z8
+	VMOVUPD     Z8, (R13)(AX*8)
+	ADDQ        $0x08, AX
+
+columns_test:
+	CMPQ        AX, R14
+	JLT         columns
+	SUBQ        AX, CX
+	JEQ         no_tail
+	MOVQ        $-1, R14
+	BZHIQ       CX, R14, R14
+	KMOVQ       R14, K1
+	VMOVUPD.Z   (R8)(AX*8), K1, Z8
+	VCVTPS2PD.Z (DX)(AX*4), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z0
+	VCVTPS2PD.Z (BX)(AX*4), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z1
+	VCVTPS2PD.Z (SI)(AX*4), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z2
+	VCVTPS2PD.Z (DI)(AX*4), K1, Z9
+	VFMADD231PD Z9, Z8, K1, Z3
+	VMOVUPD.Z   (R13)(AX*8), K1, Z8
+	VCVTPS2PD.Z (R9)(AX*4), K1, Z9
+	VFMADD231PD Z9, Z4, K1, Z8
+	VCVTPS2PD.Z (R10)(AX*4), K1, Z4
+	VFMADD231PD Z4, Z5, K1, Z8
+	VCVTPS2PD.Z (R11)(AX*4), K1, Z4
+	VFMADD231PD Z4, Z6, K1, Z8
+	VCVTPS2PD.Z (R12)(AX*4), K1, Z4
+	VFMADD231PD Z4, Z7, K1, Z8
+	VMOVUPD     Z8, K1, (R13)(AX*8)
+
+no_tail:
+	MOVQ          sums+0(FP), AX
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, (AX)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, 8(AX)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, 16(AX)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, 24(AX)
 	VZEROUPPER
 	RET

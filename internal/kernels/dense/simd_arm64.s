@@ -19,6 +19,7 @@ TEXT ·dotsF64SIMD(SB), NOSPLIT, $0-128
 	VMOVI $0, V0.B16
 	VMOVI $0, V8.B16
 	MOVD x_base+16(FP), R2
+	AND $-4, R7, R7
 	MOVD ZR, R1
 	B columns_test
 columns:
@@ -77,6 +78,7 @@ TEXT ·addsF64SIMD(SB), NOSPLIT, $0-128
 	ADD R0<<3, R6, R5
 	ADD R0<<3, R5, R4
 	MOVD v_base+40(FP), R3
+	AND $-4, R8, R8
 	MOVD ZR, R2
 	B columns_test
 columns:
@@ -136,6 +138,7 @@ TEXT ·bothF64SIMD(SB), NOSPLIT, $0-128
 	ADD R0<<3, R6, R5
 	ADD R0<<3, R5, R4
 	MOVD v_base+40(FP), R3
+	AND $-4, R13, R13
 	MOVD ZR, R2
 	B columns_test
 columns:
@@ -212,6 +215,7 @@ TEXT ·dotsF32SIMD(SB), NOSPLIT, $0-128
 	VMOVI $0, V0.B16
 	VMOVI $0, V8.B16
 	MOVD x_base+16(FP), R2
+	AND $-4, R7, R7
 	MOVD ZR, R1
 	B columns_test
 columns:
@@ -278,6 +282,7 @@ TEXT ·addsF32SIMD(SB), NOSPLIT, $0-128
 	ADD R0<<2, R6, R5
 	ADD R0<<2, R5, R4
 	MOVD v_base+40(FP), R3
+	AND $-4, R8, R8
 	MOVD ZR, R2
 	B columns_test
 columns:
@@ -345,6 +350,7 @@ TEXT ·bothF32SIMD(SB), NOSPLIT, $0-128
 	ADD R0<<2, R6, R5
 	ADD R0<<2, R5, R4
 	MOVD v_base+40(FP), R3
+	AND $-4, R13, R13
 	MOVD ZR, R2
 	B columns_test
 columns:

@@ -2,5 +2,18 @@
 
 package stencil
 
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func applySIMD(dst []float64, c []float32, x []float64, taps *int, count int) {
+	if cpu.Kernels == cpu.AVX512 {
+		applyAVX512(dst, c, x, taps, count)
+		return
+	}
+	applyAVX2(dst, c, x, taps, count)
+}
+
 //go:noescape
-func applySIMD(dst []float64, c []float32, x []float64, taps *int, count int)
+func applyAVX2(dst []float64, c []float32, x []float64, taps *int, count int)
+
+//go:noescape
+func applyAVX512(dst []float64, c []float32, x []float64, taps *int, count int)

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func applySIMD(dst []float64, c []float32, x []float64, taps *int, count int)
+// func applyAVX2(dst []float64, c []float32, x []float64, taps *int, count int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·applySIMD(SB), NOSPLIT, $0-88
+TEXT ·applyAVX2(SB), NOSPLIT, $0-88
 	MOVQ dst_base+0(FP), AX
 	MOVQ c_base+24(FP), CX
 	MOVQ x_base+48(FP), DX
@@ -64,6 +64,60 @@ diagonals_test:
 	VMOVUPD Y5, 160(AX)(R8*8)
 	VMOVUPD Y6, 192(AX)(R8*8)
 	VMOVUPD Y7, 224(AX)(R8*8)
+	ADDQ    $0x20, R8
+
+blocks_test:
+	CMPQ R8, BX
+	JLT  blocks
+	VZEROUPPER
+	RET
+
+// func applyAVX512(dst []float64, c []float32, x []float64, taps *int, count int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·applyAVX512(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ c_base+24(FP), CX
+	MOVQ x_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	MOVQ taps+72(FP), SI
+	MOVQ count+80(FP), DI
+	SHLQ $0x04, DI
+	ADDQ SI, DI
+	XORQ R8, R8
+	JMP  blocks_test
+
+blocks:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   SI, R9
+	JMP    diagonals_test
+
+diagonals:
+	MOVQ        (R9), R10
+	MOVQ        8(R9), R11
+	ADDQ        R8, R10
+	ADDQ        R8, R11
+	PREFETCHT0  384(CX)(R10*4)
+	PREFETCHT0  448(CX)(R10*4)
+	VCVTPS2PD   (CX)(R10*4), Z4
+	VFMADD231PD (DX)(R11*8), Z4, Z0
+	VCVTPS2PD   32(CX)(R10*4), Z4
+	VFMADD231PD 64(DX)(R11*8), Z4, Z1
+	VCVTPS2PD   64(CX)(R10*4), Z4
+	VFMADD231PD 128(DX)(R11*8), Z4, Z2
+	VCVTPS2PD   96(CX)(R10*4), Z4
+	VFMADD231PD 192(DX)(R11*8), Z4, Z3
+	ADDQ        $0x10, R9
+
+diagonals_test:
+	CMPQ    R9, DI
+	JLT     diagonals
+	VMOVUPD Z0, (AX)(R8*8)
+	VMOVUPD Z1, 64(AX)(R8*8)
+	VMOVUPD Z2, 128(AX)(R8*8)
+	VMOVUPD Z3, 192(AX)(R8*8)
 	ADDQ    $0x20, R8
 
 blocks_test:

@@ -7,7 +7,9 @@ import (
 	"github.com/cauchy/cauchy/internal/testutil"
 )
 
-func TestTheKernelMatchesItsTwin(t *testing.T) {
+func TestTheKernelMatchesItsTwin(t *testing.T) { testutil.EachFamily(t, matchTwin) }
+
+func matchTwin(t *testing.T) {
 	c, x := make([]float32, 300), vec.Normal(200, 1)
 	for i, v := range vec.Normal(len(c), 2) {
 		c[i] = float32(v)

@@ -2,5 +2,18 @@
 
 package syrk
 
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func stripSIMD(c, a []float64, stride, width, depth int) {
+	if cpu.Kernels == cpu.AVX512 {
+		stripAVX512(c, a, stride, width, depth)
+		return
+	}
+	stripAVX2(c, a, stride, width, depth)
+}
+
 //go:noescape
-func tileSIMD(c, a, b []float64, stride, depth int)
+func stripAVX2(c, a []float64, stride, width, depth int)
+
+//go:noescape
+func stripAVX512(c, a []float64, stride, width, depth int)

@@ -2,15 +2,20 @@
 
 #include "textflag.h"
 
-// func tileSIMD(c []float64, a []float64, b []float64, stride int, depth int)
+// func stripAVX2(c []float64, a []float64, stride int, width int, depth int)
 // Requires: AVX, FMA3
-TEXT ·tileSIMD(SB), NOSPLIT, $0-88
-	MOVQ   c_base+0(FP), AX
-	MOVQ   a_base+24(FP), CX
-	MOVQ   b_base+48(FP), DX
-	MOVQ   stride+72(FP), BX
-	MOVQ   depth+80(FP), SI
-	SHLQ   $0x03, BX
+TEXT ·stripAVX2(SB), NOSPLIT, $0-72
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	MOVQ width+56(FP), BX
+	MOVQ depth+64(FP), SI
+	SHLQ $0x03, DX
+	XORQ DI, DI
+	LEAQ -7(BX), BX
+	JMP  span8_test
+
+span8:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -19,58 +24,303 @@ TEXT ·tileSIMD(SB), NOSPLIT, $0-88
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	XORQ   DI, DI
-	JMP    loop_test
+	MOVQ   CX, R8
+	LEAQ   (CX)(DI*8), R9
+	MOVQ   SI, R10
 
-loop:
-	VMOVUPD      (DX), Y8
-	VMOVUPD      32(DX), Y9
-	VBROADCASTSD (CX), Y10
+span8_depth:
+	VMOVUPD      (R9), Y8
+	VMOVUPD      32(R9), Y9
+	VBROADCASTSD (R8), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD 8(CX), Y10
+	VBROADCASTSD 8(R8), Y10
 	VFMADD231PD  Y8, Y10, Y2
 	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD 16(CX), Y10
+	VBROADCASTSD 16(R8), Y10
 	VFMADD231PD  Y8, Y10, Y4
 	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD 24(CX), Y10
+	VBROADCASTSD 24(R8), Y10
 	VFMADD231PD  Y8, Y10, Y6
 	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         BX, CX
-	ADDQ         BX, DX
-	INCQ         DI
+	ADDQ         DX, R8
+	ADDQ         DX, R9
+	DECQ         R10
+	JNE          span8_depth
+	LEAQ         (AX)(DI*8), R8
+	VMOVUPD      (R8), Y8
+	VSUBPD       Y0, Y8, Y8
+	VMOVUPD      Y8, (R8)
+	VMOVUPD      32(R8), Y0
+	VSUBPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Y0
+	VSUBPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      32(R8), Y0
+	VSUBPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Y0
+	VSUBPD       Y4, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      32(R8), Y0
+	VSUBPD       Y5, Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Y0
+	VSUBPD       Y6, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      32(R8), Y0
+	VSUBPD       Y7, Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         DX, R8
+	ADDQ         $0x08, DI
 
-loop_test:
-	CMPQ    DI, SI
-	JLT     loop
-	VMOVUPD (AX), Y8
-	VSUBPD  Y0, Y8, Y8
-	VMOVUPD Y8, (AX)
-	VMOVUPD 32(AX), Y0
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(AX)
-	ADDQ    BX, AX
-	VMOVUPD (AX), Y0
-	VSUBPD  Y2, Y0, Y0
-	VMOVUPD Y0, (AX)
-	VMOVUPD 32(AX), Y0
-	VSUBPD  Y3, Y0, Y0
-	VMOVUPD Y0, 32(AX)
-	ADDQ    BX, AX
-	VMOVUPD (AX), Y0
-	VSUBPD  Y4, Y0, Y0
-	VMOVUPD Y0, (AX)
-	VMOVUPD 32(AX), Y0
-	VSUBPD  Y5, Y0, Y0
-	VMOVUPD Y0, 32(AX)
-	ADDQ    BX, AX
-	VMOVUPD (AX), Y0
-	VSUBPD  Y6, Y0, Y0
-	VMOVUPD Y0, (AX)
-	VMOVUPD 32(AX), Y0
-	VSUBPD  Y7, Y0, Y0
-	VMOVUPD Y0, 32(AX)
-	ADDQ    BX, AX
+span8_test:
+	CMPQ DI, BX
+	JLT  span8
+	VZEROUPPER
+	RET
+
+// func stripAVX512(c []float64, a []float64, stride int, width int, depth int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stripAVX512(SB), NOSPLIT, $0-72
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	MOVQ width+56(FP), BX
+	MOVQ depth+64(FP), SI
+	SHLQ $0x03, DX
+	XORQ DI, DI
+	LEAQ -31(BX), R8
+	JMP  span32_test
+
+span32:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   CX, R9
+	LEAQ   (CX)(DI*8), R10
+	MOVQ   SI, R11
+
+span32_depth:
+	VMOVUPD      (R10), Z16
+	VMOVUPD      64(R10), Z17
+	VMOVUPD      128(R10), Z18
+	VMOVUPD      192(R10), Z19
+	VBROADCASTSD (R9), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD 8(R9), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD 16(R9), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD 24(R9), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
+	ADDQ         DX, R9
+	ADDQ         DX, R10
+	DECQ         R11
+	JNE          span32_depth
+	LEAQ         (AX)(DI*8), R9
+	VMOVUPD      (R9), Z16
+	VSUBPD       Z0, Z16, Z16
+	VMOVUPD      Z16, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z1, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	VMOVUPD      128(R9), Z0
+	VSUBPD       Z2, Z0, Z0
+	VMOVUPD      Z0, 128(R9)
+	VMOVUPD      192(R9), Z0
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPD      Z0, 192(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z4, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z5, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	VMOVUPD      128(R9), Z0
+	VSUBPD       Z6, Z0, Z0
+	VMOVUPD      Z0, 128(R9)
+	VMOVUPD      192(R9), Z0
+	VSUBPD       Z7, Z0, Z0
+	VMOVUPD      Z0, 192(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z8, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z9, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	VMOVUPD      128(R9), Z0
+	VSUBPD       Z10, Z0, Z0
+	VMOVUPD      Z0, 128(R9)
+	VMOVUPD      192(R9), Z0
+	VSUBPD       Z11, Z0, Z0
+	VMOVUPD      Z0, 192(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z12, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z13, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	VMOVUPD      128(R9), Z0
+	VSUBPD       Z14, Z0, Z0
+	VMOVUPD      Z0, 128(R9)
+	VMOVUPD      192(R9), Z0
+	VSUBPD       Z15, Z0, Z0
+	VMOVUPD      Z0, 192(R9)
+	ADDQ         DX, R9
+	ADDQ         $0x20, DI
+
+span32_test:
+	CMPQ DI, R8
+	JLT  span32
+	LEAQ -15(BX), R8
+	JMP  span16_test
+
+span16:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   CX, R9
+	LEAQ   (CX)(DI*8), R10
+	MOVQ   SI, R11
+
+span16_depth:
+	VMOVUPD      (R10), Z8
+	VMOVUPD      64(R10), Z9
+	VBROADCASTSD (R9), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD 8(R9), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD 16(R9), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD 24(R9), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R9
+	ADDQ         DX, R10
+	DECQ         R11
+	JNE          span16_depth
+	LEAQ         (AX)(DI*8), R9
+	VMOVUPD      (R9), Z8
+	VSUBPD       Z0, Z8, Z8
+	VMOVUPD      Z8, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z1, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z2, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z4, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z5, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z0
+	VSUBPD       Z6, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      64(R9), Z0
+	VSUBPD       Z7, Z0, Z0
+	VMOVUPD      Z0, 64(R9)
+	ADDQ         DX, R9
+	ADDQ         $0x10, DI
+
+span16_test:
+	CMPQ DI, R8
+	JLT  span16
+	LEAQ -7(BX), BX
+	JMP  span8_test
+
+span8:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   CX, R8
+	LEAQ   (CX)(DI*8), R9
+	MOVQ   SI, R10
+
+span8_depth:
+	VMOVUPD      (R9), Z4
+	VBROADCASTSD (R8), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD 8(R8), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 16(R8), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD 24(R8), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R8
+	ADDQ         DX, R9
+	DECQ         R10
+	JNE          span8_depth
+	LEAQ         (AX)(DI*8), R8
+	VMOVUPD      (R8), Z4
+	VSUBPD       Z0, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Z0
+	VSUBPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Z0
+	VSUBPD       Z2, Z0, Z0
+	VMOVUPD      Z0, (R8)
+	ADDQ         DX, R8
+	VMOVUPD      (R8), Z0
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPD      Z0, (R8)
+	ADDQ         DX, R8
+	ADDQ         $0x08, DI
+
+span8_test:
+	CMPQ DI, BX
+	JLT  span8
 	VZEROUPPER
 	RET

@@ -3,4 +3,4 @@
 package syrk
 
 //go:noescape
-func tileSIMD(c, a, b []float64, stride, depth int)
+func stripSIMD(c, a []float64, stride, width, depth int)

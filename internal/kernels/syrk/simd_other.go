@@ -4,4 +4,4 @@
 
 package syrk
 
-func tileSIMD(c, a, b []float64, stride, depth int) { panic("no assembly") }
+func stripSIMD(c, a []float64, stride, width, depth int) { panic("no assembly") }

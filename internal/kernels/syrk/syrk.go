@@ -16,12 +16,12 @@ func Strip(c, a []float64, stride, width, depth int) {
 	}
 	width = (width + Cols - 1) / Cols * Cols
 	_, _ = c[(Rows-1)*stride+width-1], a[(depth-1)*stride+width-1]
+	if cpu.SIMD() {
+		stripSIMD(c, a, stride, width, depth)
+		return
+	}
 	for j := 0; j < width; j += Cols {
-		if cpu.SIMD() {
-			tileSIMD(c[j:], a, a[j:], stride, depth)
-		} else {
-			tileGo(c[j:], a, a[j:], stride, depth)
-		}
+		tileGo(c[j:], a, a[j:], stride, depth)
 	}
 }
 

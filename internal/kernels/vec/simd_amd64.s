@@ -13,6 +13,7 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VXORPD Y3, Y3, Y3
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
+	ANDQ   $-16, DX
 	JMP    loop_test
 
 loop:
@@ -50,6 +51,7 @@ TEXT ·weightedSquaresAVX2(SB), NOSPLIT, $0-56
 	VXORPD Y3, Y3, Y3
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
+	ANDQ   $-16, DX
 	JMP    loop_test
 
 loop:
@@ -94,6 +96,7 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-96
 	VXORPD       Y5, Y5, Y5
 	MOVQ         x_len+40(FP), BX
 	XORQ         SI, SI
+	ANDQ         $-16, BX
 	JMP          loop_test
 
 loop:
@@ -136,6 +139,7 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 	MOVQ y_base+48(FP), DX
 	MOVQ x_len+32(FP), BX
 	XORQ SI, SI
+	ANDQ $-16, BX
 	JMP  loop_test
 
 loop:
@@ -167,6 +171,7 @@ TEXT ·clampAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD upper+32(FP), Y1
 	MOVQ         x_len+8(FP), CX
 	XORQ         DX, DX
+	ANDQ         $-16, CX
 	JMP          loop_test
 
 loop:
@@ -208,6 +213,7 @@ TEXT ·lsqrUpdateAVX2(SB), NOSPLIT, $0-144
 	VXORPD       Y8, Y8, Y8
 	MOVQ         x_len+8(FP), SI
 	XORQ         DI, DI
+	ANDQ         $-16, SI
 	JMP          loop_test
 
 loop:
@@ -267,7 +273,7 @@ loop_test:
 	RET
 
 // func dotAVX512(x []float64, y []float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
@@ -277,6 +283,8 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
+	MOVQ   DX, SI
+	ANDQ   $-32, SI
 	JMP    loop_test
 
 loop:
@@ -291,8 +299,30 @@ loop:
 	ADDQ        $0x20, BX
 
 loop_test:
-	CMPQ          BX, DX
-	JLT           loop
+	CMPQ BX, SI
+	JLT  loop
+	MOVQ DX, SI
+	ANDQ $-8, SI
+	JMP  single_test
+
+single:
+	VMOVUPD     (AX)(BX*8), Z4
+	VFMADD231PD (CX)(BX*8), Z4, Z0
+	ADDQ        $0x08, BX
+
+single_test:
+	CMPQ        BX, SI
+	JLT         single
+	SUBQ        BX, DX
+	JEQ         no_tail
+	MOVQ        $-1, SI
+	BZHIQ       DX, SI, SI
+	KMOVQ       SI, K1
+	VMOVUPD.Z   (CX)(BX*8), K1, Z4
+	VMOVUPD.Z   (AX)(BX*8), K1, Z5
+	VFMADD231PD Z4, Z5, K1, Z1
+
+no_tail:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -306,7 +336,7 @@ loop_test:
 	RET
 
 // func weightedSquaresAVX512(x []float64, w []float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·weightedSquaresAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
@@ -316,6 +346,8 @@ TEXT ·weightedSquaresAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
+	MOVQ   DX, SI
+	ANDQ   $-32, SI
 	JMP    loop_test
 
 loop:
@@ -334,8 +366,32 @@ loop:
 	ADDQ        $0x20, BX
 
 loop_test:
-	CMPQ          BX, DX
-	JLT           loop
+	CMPQ BX, SI
+	JLT  loop
+	MOVQ DX, SI
+	ANDQ $-8, SI
+	JMP  single_test
+
+single:
+	VMOVUPD     (AX)(BX*8), Z4
+	VMULPD      (CX)(BX*8), Z4, Z5
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ        $0x08, BX
+
+single_test:
+	CMPQ        BX, SI
+	JLT         single
+	SUBQ        BX, DX
+	JEQ         no_tail
+	MOVQ        $-1, SI
+	BZHIQ       DX, SI, SI
+	KMOVQ       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z4
+	VMOVUPD.Z   (CX)(BX*8), K1, Z5
+	VMULPD      Z5, Z4, Z5
+	VFMADD231PD Z5, Z4, K1, Z1
+
+no_tail:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -349,7 +405,7 @@ loop_test:
 	RET
 
 // func combineAVX512(dst []float64, a float64, x []float64, b float64, y []float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·combineAVX512(SB), NOSPLIT, $0-96
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+32(FP), CX
@@ -362,6 +418,8 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-96
 	VXORPD       Z5, Z5, Z5
 	MOVQ         x_len+40(FP), BX
 	XORQ         SI, SI
+	MOVQ         BX, DI
+	ANDQ         $-32, DI
 	JMP          loop_test
 
 loop:
@@ -384,8 +442,35 @@ loop:
 	ADDQ        $0x20, SI
 
 loop_test:
-	CMPQ          SI, BX
-	JLT           loop
+	CMPQ SI, DI
+	JLT  loop
+	MOVQ BX, DI
+	ANDQ $-8, DI
+	JMP  single_test
+
+single:
+	VMULPD      (CX)(SI*8), Z0, Z6
+	VFMADD231PD (DX)(SI*8), Z1, Z6
+	VMOVUPD     Z6, (AX)(SI*8)
+	VFMADD231PD Z6, Z6, Z2
+	ADDQ        $0x08, SI
+
+single_test:
+	CMPQ        SI, DI
+	JLT         single
+	SUBQ        SI, BX
+	JEQ         no_tail
+	MOVQ        $-1, DI
+	BZHIQ       BX, DI, DI
+	KMOVQ       DI, K1
+	VMOVUPD.Z   (CX)(SI*8), K1, Z6
+	VMULPD      Z6, Z0, Z0
+	VMOVUPD.Z   (DX)(SI*8), K1, Z6
+	VFMADD231PD Z6, Z1, Z0
+	VMOVUPD     Z0, K1, (AX)(SI*8)
+	VFMADD231PD Z0, Z0, K1, Z3
+
+no_tail:
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z4, Z2, Z2
 	VADDPD        Z5, Z2, Z2
@@ -399,13 +484,15 @@ loop_test:
 	RET
 
 // func mulAVX512(dst []float64, x []float64, y []float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512BW, AVX512F, BMI2
 TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	MOVQ y_base+48(FP), DX
 	MOVQ x_len+32(FP), BX
 	XORQ SI, SI
+	MOVQ BX, DI
+	ANDQ $-32, DI
 	JMP  loop_test
 
 loop:
@@ -424,19 +511,45 @@ loop:
 	ADDQ    $0x20, SI
 
 loop_test:
-	CMPQ SI, BX
+	CMPQ SI, DI
 	JLT  loop
+	MOVQ BX, DI
+	ANDQ $-8, DI
+	JMP  single_test
+
+single:
+	VMOVUPD (CX)(SI*8), Z0
+	VMULPD  (DX)(SI*8), Z0, Z0
+	VMOVUPD Z0, (AX)(SI*8)
+	ADDQ    $0x08, SI
+
+single_test:
+	CMPQ      SI, DI
+	JLT       single
+	SUBQ      SI, BX
+	JEQ       no_tail
+	MOVQ      $-1, DI
+	BZHIQ     BX, DI, DI
+	KMOVQ     DI, K1
+	VMOVUPD.Z (CX)(SI*8), K1, Z0
+	VMOVUPD.Z (DX)(SI*8), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(SI*8)
+
+no_tail:
 	VZEROUPPER
 	RET
 
 // func clampAVX512(x []float64, lower float64, upper float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512BW, AVX512F, BMI2
 TEXT ·clampAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x_base+0(FP), AX
 	VBROADCASTSD lower+24(FP), Z0
 	VBROADCASTSD upper+32(FP), Z1
 	MOVQ         x_len+8(FP), CX
 	XORQ         DX, DX
+	MOVQ         CX, BX
+	ANDQ         $-32, BX
 	JMP          loop_test
 
 loop:
@@ -455,13 +568,37 @@ loop:
 	ADDQ    $0x20, DX
 
 loop_test:
-	CMPQ DX, CX
+	CMPQ DX, BX
 	JLT  loop
+	MOVQ CX, BX
+	ANDQ $-8, BX
+	JMP  single_test
+
+single:
+	VMAXPD  (AX)(DX*8), Z0, Z2
+	VMINPD  Z2, Z1, Z2
+	VMOVUPD Z2, (AX)(DX*8)
+	ADDQ    $0x08, DX
+
+single_test:
+	CMPQ      DX, BX
+	JLT       single
+	SUBQ      DX, CX
+	JEQ       no_tail
+	MOVQ      $-1, BX
+	BZHIQ     CX, BX, BX
+	KMOVQ     BX, K1
+	VMOVUPD.Z (AX)(DX*8), K1, Z2
+	VMAXPD    Z2, Z0, Z0
+	VMINPD    Z0, Z1, Z0
+	VMOVUPD   Z0, K1, (AX)(DX*8)
+
+no_tail:
 	VZEROUPPER
 	RET
 
 // func lsqrUpdateAVX512(x []float64, w []float64, v []float64, t []float64, wv float64, ww float64, xw float64, vt float64, vv float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·lsqrUpdateAVX512(SB), NOSPLIT, $0-144
 	MOVQ         x_base+0(FP), AX
 	MOVQ         w_base+24(FP), CX
@@ -478,6 +615,8 @@ TEXT ·lsqrUpdateAVX512(SB), NOSPLIT, $0-144
 	VXORPD       Z8, Z8, Z8
 	MOVQ         x_len+8(FP), SI
 	XORQ         DI, DI
+	MOVQ         SI, R8
+	ANDQ         $-32, R8
 	JMP          loop_test
 
 loop:
@@ -524,8 +663,48 @@ loop:
 	ADDQ        $0x20, DI
 
 loop_test:
-	CMPQ          DI, SI
-	JLT           loop
+	CMPQ DI, R8
+	JLT  loop
+	MOVQ SI, R8
+	ANDQ $-8, R8
+	JMP  single_test
+
+single:
+	VMOVUPD     (DX)(DI*8), Z9
+	VMULPD      Z9, Z0, Z10
+	VFMADD231PD (CX)(DI*8), Z1, Z10
+	VMOVUPD     Z10, (CX)(DI*8)
+	VFMADD213PD (AX)(DI*8), Z2, Z10
+	VMOVUPD     Z10, (AX)(DI*8)
+	VMULPD      Z9, Z4, Z9
+	VFMADD231PD (BX)(DI*8), Z3, Z9
+	VMOVUPD     Z9, (DX)(DI*8)
+	VFMADD231PD Z9, Z9, Z5
+	ADDQ        $0x08, DI
+
+single_test:
+	CMPQ        DI, R8
+	JLT         single
+	SUBQ        DI, SI
+	JEQ         no_tail
+	MOVQ        $-1, R8
+	BZHIQ       SI, R8, R8
+	KMOVQ       R8, K1
+	VMOVUPD.Z   (DX)(DI*8), K1, Z9
+	VMULPD      Z9, Z0, Z0
+	VMOVUPD.Z   (CX)(DI*8), K1, Z10
+	VFMADD231PD Z10, Z1, Z0
+	VMOVUPD     Z0, K1, (CX)(DI*8)
+	VMOVUPD.Z   (AX)(DI*8), K1, Z1
+	VFMADD213PD Z1, Z2, Z0
+	VMOVUPD     Z0, K1, (AX)(DI*8)
+	VMULPD      Z9, Z4, Z9
+	VMOVUPD.Z   (BX)(DI*8), K1, Z0
+	VFMADD231PD Z0, Z3, Z9
+	VMOVUPD     Z9, K1, (DX)(DI*8)
+	VFMADD231PD Z9, Z9, K1, Z6
+
+no_tail:
 	VADDPD        Z6, Z5, Z5
 	VADDPD        Z7, Z5, Z5
 	VADDPD        Z8, Z5, Z5

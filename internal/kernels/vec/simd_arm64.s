@@ -16,6 +16,7 @@ TEXT ·dotSIMD(SB), NOSPLIT, $0-56
 	VMOVI $0, V6.B16
 	MOVD x_len+8(FP), R3
 	MOVD ZR, R2
+	AND $-16, R3, R3
 	B loop_test
 loop:
 	ADD R2<<3, R5, R1
@@ -65,6 +66,7 @@ TEXT ·weightedSquaresSIMD(SB), NOSPLIT, $0-56
 	VMOVI $0, V6.B16
 	MOVD x_len+8(FP), R3
 	MOVD ZR, R2
+	AND $-16, R3, R3
 	B loop_test
 loop:
 	ADD R2<<3, R5, R1
@@ -127,6 +129,7 @@ TEXT ·combineSIMD(SB), NOSPLIT, $0-96
 	VMOVI $0, V6.B16
 	MOVD x_len+40(FP), R4
 	MOVD ZR, R3
+	AND $-16, R4, R4
 	B loop_test
 loop:
 	ADD R3<<3, R6, R2
@@ -190,6 +193,7 @@ TEXT ·mulSIMD(SB), NOSPLIT, $0-72
 	MOVD y_base+48(FP), R5
 	MOVD x_len+32(FP), R4
 	MOVD ZR, R3
+	AND $-16, R4, R4
 	B loop_test
 loop:
 	ADD R3<<3, R6, R2
@@ -230,6 +234,7 @@ TEXT ·clampSIMD(SB), NOSPLIT, $0-40
 	VDUP V0.D[0], V4.D2
 	MOVD x_len+8(FP), R2
 	MOVD ZR, R1
+	AND $-16, R2, R2
 	B loop_test
 loop:
 	ADD R1<<3, R3, R0
@@ -313,6 +318,7 @@ TEXT ·lsqrUpdateSIMD(SB), NOSPLIT, $0-144
 	VMOVI $0, V8.B16
 	MOVD x_len+8(FP), R5
 	MOVD ZR, R4
+	AND $-16, R5, R5
 	B loop_test
 loop:
 	ADD R4<<3, R7, R3

@@ -12,6 +12,9 @@ import (
 // grain is the fewest elements that repay handing to another core.
 const grain = 1 << 15
 
+// short is the fewest elements that repay a call to the assembly.
+const short = 8
+
 // split returns a part's share lo..hi of n elements, of which the assembly
 // takes lo..mid and its Go twin the rest.
 func split(n int, part pool.Part) (lo, mid, hi int) {
@@ -19,10 +22,13 @@ func split(n int, part pool.Part) (lo, mid, hi int) {
 	if part.Count > 1 {
 		lo, hi = part.Range(n)
 	}
-	if !cpu.SIMD() {
+	switch {
+	case !cpu.SIMD() || hi-lo < short:
 		return lo, lo, hi
+	case cpu.Kernels == cpu.AVX512:
+		return lo, hi, hi
 	}
-	return lo, lo + (hi-lo)&^(4*cpu.Lanes()-1), hi
+	return lo, lo + (hi-lo)&^15, hi
 }
 
 type operands struct {

@@ -13,7 +13,7 @@ import (
 func TestKernelsMatchTheirGoTwins(t *testing.T) { testutil.EachFamily(t, matchTwins) }
 
 func matchTwins(t *testing.T) {
-	for _, n := range []int{0, 1, 15, 16, 17, 100, 3*grain + 5} {
+	for _, n := range []int{0, 1, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 100, 3*grain + 5} {
 		x, y := Normal(n, 1), Normal(n, 2)
 		got, want := make([]float64, n), make([]float64, n)
 
@@ -40,7 +40,27 @@ func matchTwins(t *testing.T) {
 	}
 }
 
-func TestCombineDoesNotDependOnWhereAVectorStarts(t *testing.T) {
+func TestKernelsStayWithinTheirVectors(t *testing.T) {
+	testutil.EachFamily(t, func(t *testing.T) {
+		for n := 1; n < 42; n++ {
+			all := Fill(make([]float64, n+8), 5)
+			x := all[:n]
+			Combine(x, 2, x, 1, x)
+			Mul(x, x, x)
+			LSQRUpdate{x, x, x, x, 1, 1, 1, 1, 1}.Run()
+			Clamp(x, 1, 2)
+			testutil.Near(t, "Dot", Dot(x, x), float64(4*n), 0)
+			testutil.Close(t, "what follows", all[n:], Fill(make([]float64, 8), 5), 0)
+			if squares := Combine(x, math.Inf(1), x, 1, x); !math.IsInf(squares, 1) {
+				t.Errorf("%d infinities have the norm %v", n, squares)
+			}
+		}
+	})
+}
+
+func TestCombineDoesNotDependOnWhereAVectorStarts(t *testing.T) { testutil.EachFamily(t, combineParts) }
+
+func combineParts(t *testing.T) {
 	x, y, whole, part := Normal(100, 1), Normal(100, 2), make([]float64, 100), make([]float64, 100)
 	Combine(whole, 0.3, x, 0.7, y)
 	for lo := range 20 {
@@ -55,7 +75,9 @@ func TestNormOfExtremeVectors(t *testing.T) {
 	}
 }
 
-func TestNaNSurvivesClampAndIsFound(t *testing.T) {
+func TestNaNSurvivesClampAndIsFound(t *testing.T) { testutil.EachFamily(t, clampNaN) }
+
+func clampNaN(t *testing.T) {
 	x := slices.Repeat([]float64{1e200}, 40)
 	if i := FirstNonFinite(x); i != -1 {
 		t.Errorf("found a non-finite value at %d of a finite vector", i)

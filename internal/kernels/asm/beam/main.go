@@ -1,5 +1,5 @@
 // Command beam writes the assembly of the projector's kernel. It takes sums
-// whose length is a multiple of 4; package beam does the rest in Go.
+// whose length is a multiple of the lanes; package beam does the rest in Go.
 package main
 
 //go:generate go run .
@@ -13,7 +13,7 @@ import (
 )
 
 func main() {
-	for range emit.FourLanes {
+	for range emit.EveryWidth {
 		walk()
 	}
 	emit.Generate("beam")
@@ -27,34 +27,37 @@ func walk() {
 
 	// The fractions are kept twice: in a vector for the weights, and in an integer
 	// register whose carries give the addresses, so that no load waits for a vector.
-	lanes, next := build.AllocLocal(40), build.GP64()
+	lanes, next := build.AllocLocal(emit.Bytes()+8), build.GP64()
 	build.MOVQ(fraction, next)
-	for k := range 4 {
+	for k := range emit.Lanes() {
 		build.MOVQ(next, lanes.Offset(8*k))
 		build.ADDQ(fractionStep, next)
 	}
 	build.SUBQ(fraction, next)
-	build.MOVQ(next, lanes.Offset(32))
-	fractions, stride, ones := build.YMM(), build.YMM(), build.YMM()
-	build.VMOVDQU(lanes, fractions)
-	build.VPBROADCASTQ(lanes.Offset(32), stride)
+	build.MOVQ(next, lanes.Offset(emit.Bytes()))
+	fractions, stride, ones := emit.Vector(), emit.Vector(), emit.Vector()
+	build.VMOVUPD(lanes, fractions)
+	build.VPBROADCASTQ(lanes.Offset(emit.Bytes()), stride)
 	build.VBROADCASTSD(emit.Constant(1), ones)
 
 	build.XORQ(i, i)
 	emit.While("loop", i, n, func() {
-		// Four loads of a pair of neighbours are cheaper than two gathers.
-		pairs := [2]reg.VecVirtual{build.YMM(), build.YMM()}
-		for k := range 4 {
+		// Loads of pairs of neighbours are cheaper than two gathers.
+		pairs := [2]reg.VecVirtual{emit.Vector(), emit.Vector()}
+		for k := range emit.Lanes() {
 			at, pair := operand.Mem{Base: table, Index: cell, Scale: 8}, pairs[k%2]
-			if k < 2 {
+			switch {
+			case k < 2:
 				build.VMOVUPD(at, pair.AsX())
-			} else {
-				build.VINSERTF128(operand.U8(1), at, pair, pair)
+			case k < 4:
+				build.VINSERTF128(operand.U8(1), at, pair.AsY(), pair.AsY())
+			default:
+				build.VINSERTF64X2(operand.U8(k/2), at, pair, pair)
 			}
 			build.ADDQ(fractionStep, fraction)
 			build.ADCQ(cellStep, cell)
 		}
-		left, rise, weight := build.YMM(), build.YMM(), build.YMM()
+		left, rise, weight := emit.Vector(), emit.Vector(), emit.Vector()
 		build.VUNPCKLPD(pairs[1], pairs[0], left)
 		build.VUNPCKHPD(pairs[1], pairs[0], rise)
 		build.VSUBPD(left, rise, rise)
@@ -62,14 +65,14 @@ func walk() {
 		// A fraction's top 52 bits are the mantissa of 1 + its value.
 		build.VPSRLQ(operand.U8(12), fractions, weight)
 		build.VPADDQ(stride, fractions, fractions)
-		build.VPOR(ones, weight, weight)
+		build.VORPD(ones, weight, weight)
 		build.VSUBPD(ones, weight, weight)
 
 		sum := operand.Mem{Base: sums, Index: i, Scale: 8}
 		build.VFMADD231PD(weight, rise, left)
 		build.VADDPD(sum, left, left)
 		build.VMOVUPD(left, sum)
-		build.ADDQ(operand.U8(4), i)
+		build.ADDQ(operand.U8(emit.Lanes()), i)
 	})
 	emit.Return()
 }

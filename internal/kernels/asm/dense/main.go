@@ -14,7 +14,7 @@ import (
 const quad = 4
 
 func main() {
-	for range emit.FourLanes {
+	for range emit.EveryWidth {
 		for _, precision := range emit.Precisions {
 			kernel("dots", precision, true, false)
 			kernel("adds", precision, false, true)
@@ -52,29 +52,36 @@ func kernel(name string, precision emit.Precision, dots, adds bool) {
 	if adds {
 		from := operand.Mem{Base: build.Load(build.Param("factors"), build.GP64())}
 		for k := range quad {
-			factors = append(factors, build.YMM())
+			factors = append(factors, emit.Vector())
 			build.VBROADCASTSD(from.Offset(8*k), factors[k])
 		}
 		behind, v = rows("behind"), operand.Mem{Base: emit.Base("v"), Index: j, Scale: 8}
 	}
 
-	build.XORQ(j, j)
-	emit.While("columns", j, n, func() {
+	step := func(s emit.Span) {
 		if dots {
-			xj := emit.Fetch(x)
+			xj := s.Fetch(x, 8)
 			for k := range quad {
-				build.VFMADD231PD(precision.Four(ahead[k]), xj, sums[k])
+				s.AddProduct(s.Operand(ahead[k], precision), xj, sums[k])
 			}
 		}
 		if adds {
-			vj := emit.Fetch(v)
+			vj := s.Fetch(v, 8)
 			for k := range quad {
-				build.VFMADD231PD(precision.Four(behind[k]), factors[k], vj)
+				s.AddProduct(s.Operand(behind[k], precision), factors[k], vj)
 			}
-			build.VMOVUPD(vj, v)
+			s.Store(vj, v)
 		}
-		build.ADDQ(operand.U8(4), j)
+	}
+	whole := build.GP64()
+	build.MOVQ(n, whole)
+	build.ANDQ(operand.I32(-emit.Lanes()), whole)
+	build.XORQ(j, j)
+	emit.While("columns", j, whole, func() {
+		step(emit.Span{})
+		build.ADDQ(operand.U8(emit.Lanes()), j)
 	})
+	emit.Tail(j, n, step)
 
 	if dots {
 		to := operand.Mem{Base: build.Load(build.Param("sums"), build.GP64())}

@@ -7,13 +7,12 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
 )
 
 func main() {
-	for range emit.FourLanes {
+	for range emit.EveryWidth {
 		apply()
 	}
 	emit.Generate("stencil")
@@ -28,11 +27,7 @@ func apply() {
 	i := build.GP64()
 	build.XORQ(i, i)
 	emit.While("blocks", i, n, func() {
-		var sums [8]reg.VecVirtual
-		for k := range sums {
-			sums[k] = build.YMM()
-			build.VXORPD(sums[k], sums[k], sums[k])
-		}
+		sums := emit.Zeros(32 / emit.Lanes())
 		tap, coefficients, values := build.GP64(), build.GP64(), build.GP64()
 		build.MOVQ(first, tap)
 		emit.While("diagonals", tap, end, func() {
@@ -44,14 +39,14 @@ func apply() {
 			build.PREFETCHT0(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 384})
 			build.PREFETCHT0(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 448})
 			for k, sum := range sums {
-				wide := build.YMM()
-				build.VCVTPS2PD(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: 16 * k}, wide)
-				build.VFMADD231PD(operand.Mem{Base: x, Index: values, Scale: 8, Disp: 32 * k}, wide, sum)
+				wide := emit.Vector()
+				build.VCVTPS2PD(operand.Mem{Base: c, Index: coefficients, Scale: 4, Disp: emit.Bytes() / 2 * k}, wide)
+				build.VFMADD231PD(operand.Mem{Base: x, Index: values, Scale: 8, Disp: emit.Bytes() * k}, wide, sum)
 			}
 			build.ADDQ(operand.U8(16), tap)
 		})
 		for k, sum := range sums {
-			build.VMOVUPD(sum, operand.Mem{Base: dst, Index: i, Scale: 8, Disp: 32 * k})
+			build.VMOVUPD(sum, operand.Mem{Base: dst, Index: i, Scale: 8, Disp: emit.Bytes() * k})
 		}
 		build.ADDQ(operand.U8(32), i)
 	})

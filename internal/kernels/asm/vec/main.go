@@ -1,5 +1,5 @@
-// Command vec writes the assembly of the vector kernels. Each takes vectors
-// whose length is a multiple of four registers; package vec does the rest in Go.
+// Command vec writes the assembly of the vector kernels. AVX-512's take any length. The
+// others take a multiple of four registers, and package vec does the rest in Go.
 package main
 
 //go:generate go run .
@@ -26,28 +26,47 @@ func main() {
 	emit.Generate("vec")
 }
 
-// elements addresses the current elements of a vector.
-type elements func(vector reg.Register) operand.Mem
+// elements are those that a step works on.
+type elements struct {
+	emit.Span
+	index  reg.Register
+	offset int
+}
+
+func (e elements) in(vector reg.Register) operand.Mem {
+	return operand.Mem{Base: vector, Index: e.index, Scale: 8, Disp: e.offset}
+}
+
+func (e elements) of(vector reg.Register) operand.Op           { return e.Operand(e.in(vector), 8) }
+func (e elements) fetch(vector reg.Register) reg.VecVirtual    { return e.Fetch(e.in(vector), 8) }
+func (e elements) store(v reg.VecVirtual, vector reg.Register) { e.Store(v, e.in(vector)) }
 
 // sweep emits an unrolled loop over the length of the argument x.
-func sweep(body func(at elements, copy int)) {
+func sweep(body func(e elements, copy int)) {
 	n, i := emit.Len("x"), build.GP64()
 	build.XORQ(i, i)
-	emit.While("loop", i, n, func() {
-		for k := range unroll {
-			body(func(vector reg.Register) operand.Mem {
-				return operand.Mem{Base: vector, Index: i, Scale: 8, Disp: emit.Bytes() * k}
-			}, k)
-		}
-		build.ADDQ(operand.U8(emit.Lanes()*unroll), i)
-	})
+	loop := func(label string, copies int) {
+		end := build.GP64()
+		build.MOVQ(n, end)
+		build.ANDQ(operand.I32(-emit.Lanes()*copies), end)
+		emit.While(label, i, end, func() {
+			for k := range copies {
+				body(elements{index: i, offset: emit.Bytes() * k}, k)
+			}
+			build.ADDQ(operand.U8(emit.Lanes()*copies), i)
+		})
+	}
+	if loop("loop", unroll); emit.Target == emit.AVX512 {
+		loop("single", 1)
+	}
+	emit.Tail(i, n, func(s emit.Span) { body(elements{Span: s, index: i}, 1) })
 }
 
 func dot() {
 	emit.Func("dot", "func(x, y []float64) float64")
 	x, y, sums := emit.Base("x"), emit.Base("y"), emit.Zeros(unroll)
-	sweep(func(at elements, k int) {
-		build.VFMADD231PD(at(y), emit.Fetch(at(x)), sums[k])
+	sweep(func(e elements, k int) {
+		e.AddProduct(e.of(y), e.fetch(x), sums[k])
 	})
 	emit.Return(emit.Total(sums...))
 }
@@ -55,10 +74,10 @@ func dot() {
 func weightedSquares() {
 	emit.Func("weightedSquares", "func(x, w []float64) float64")
 	x, w, sums := emit.Base("x"), emit.Base("w"), emit.Zeros(unroll)
-	sweep(func(at elements, k int) {
-		v, weighted := emit.Fetch(at(x)), emit.Vector()
-		build.VMULPD(at(w), v, weighted)
-		build.VFMADD231PD(weighted, v, sums[k])
+	sweep(func(e elements, k int) {
+		v, weighted := e.fetch(x), emit.Vector()
+		build.VMULPD(e.of(w), v, weighted)
+		e.AddProduct(weighted, v, sums[k])
 	})
 	emit.Return(emit.Total(sums...))
 }
@@ -67,12 +86,12 @@ func combine() {
 	emit.Func("combine", "func(dst []float64, a float64, x []float64, b float64, y []float64) float64")
 	dst, x, y := emit.Base("dst"), emit.Base("x"), emit.Base("y")
 	a, b, sums := emit.Broadcast("a"), emit.Broadcast("b"), emit.Zeros(unroll)
-	sweep(func(at elements, k int) {
+	sweep(func(e elements, k int) {
 		v := emit.Vector()
-		build.VMULPD(at(x), a, v)
-		build.VFMADD231PD(at(y), b, v)
-		build.VMOVUPD(v, at(dst))
-		build.VFMADD231PD(v, v, sums[k])
+		build.VMULPD(e.of(x), a, v)
+		build.VFMADD231PD(e.of(y), b, v)
+		e.store(v, dst)
+		e.AddProduct(v, v, sums[k])
 	})
 	emit.Return(emit.Total(sums...))
 }
@@ -80,10 +99,10 @@ func combine() {
 func mul() {
 	emit.Func("mul", "func(dst, x, y []float64)")
 	dst, x, y := emit.Base("dst"), emit.Base("x"), emit.Base("y")
-	sweep(func(at elements, _ int) {
-		v := emit.Fetch(at(x))
-		build.VMULPD(at(y), v, v)
-		build.VMOVUPD(v, at(dst))
+	sweep(func(e elements, _ int) {
+		v := e.fetch(x)
+		build.VMULPD(e.of(y), v, v)
+		e.store(v, dst)
 	})
 	emit.Return()
 }
@@ -91,12 +110,12 @@ func mul() {
 func clamp() {
 	emit.Func("clamp", "func(x []float64, lower, upper float64)")
 	x, lower, upper := emit.Base("x"), emit.Broadcast("lower"), emit.Broadcast("upper")
-	sweep(func(at elements, _ int) {
+	sweep(func(e elements, _ int) {
 		// In this operand order a NaN in x passes through, to be reported.
 		v := emit.Vector()
-		build.VMAXPD(at(x), lower, v)
+		build.VMAXPD(e.of(x), lower, v)
 		build.VMINPD(v, upper, v)
-		build.VMOVUPD(v, at(x))
+		e.store(v, x)
 	})
 	emit.Return()
 }
@@ -106,17 +125,17 @@ func lsqrUpdate() {
 	x, w, v, t := emit.Base("x"), emit.Base("w"), emit.Base("v"), emit.Base("t")
 	wv, ww, xw := emit.Broadcast("wv"), emit.Broadcast("ww"), emit.Broadcast("xw")
 	vt, vv, sums := emit.Broadcast("vt"), emit.Broadcast("vv"), emit.Zeros(unroll)
-	sweep(func(at elements, k int) {
-		vi, wi := emit.Fetch(at(v)), emit.Vector()
+	sweep(func(e elements, k int) {
+		vi, wi := e.fetch(v), emit.Vector()
 		build.VMULPD(vi, wv, wi)
-		build.VFMADD231PD(at(w), ww, wi)
-		build.VMOVUPD(wi, at(w))
-		build.VFMADD213PD(at(x), xw, wi)
-		build.VMOVUPD(wi, at(x))
+		build.VFMADD231PD(e.of(w), ww, wi)
+		e.store(wi, w)
+		build.VFMADD213PD(e.of(x), xw, wi)
+		e.store(wi, x)
 		build.VMULPD(vi, vv, vi)
-		build.VFMADD231PD(at(t), vt, vi)
-		build.VMOVUPD(vi, at(v))
-		build.VFMADD231PD(vi, vi, sums[k])
+		build.VFMADD231PD(e.of(t), vt, vi)
+		e.store(vi, v)
+		e.AddProduct(vi, vi, sums[k])
 	})
 	emit.Return(emit.Total(sums...))
 }
