@@ -103,8 +103,13 @@ func TestFourierLengths(t *testing.T) {
 	}
 }
 
-func TestDCT(t *testing.T) {
-	for _, shape := range transformShapes {
+// slabShapes have lines enough to go side by side: adjacent, transposed, and left over.
+var slabShapes = [][]int{{16, 32}, {45, 20}, {150, 9}, {2, 9, 18}, {12, 25, 3}}
+
+func TestDCT(t *testing.T) { testutil.EachFamily(t, dctBySums) }
+
+func dctBySums(t *testing.T) {
+	for _, shape := range slices.Concat(transformShapes, slabShapes) {
 		a := testutil.Must(operators.DCT(shape...))
 		want, _ := bySums(inputOf(a), shape, func(k, j, n float64) complex128 {
 			return complex(math.Sqrt(min(k+1, 2)/n)*math.Cos(math.Pi*k*(j+0.5)/n), 0)
@@ -137,6 +142,33 @@ func TestWaveletFamilies(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A level is separable, so it takes an outer product to that of its factors' transforms.
+func TestWaveletOfManyLinesIsThatOfEach(t *testing.T) {
+	testutil.EachFamily(t, func(t *testing.T) {
+		for family := operators.Haar; family <= operators.Daubechies8; family++ {
+			for _, shape := range slabShapes {
+				x, want := []float64{1}, []float64{1}
+				for _, n := range shape {
+					factor := vec.Normal(n, 3)
+					x = outerProduct(x, factor)
+					want = outerProduct(want, checkOrthonormal(t, testutil.Must(operators.Wavelet(family, 1, n)), factor))
+				}
+				got := checkOrthonormal(t, testutil.Must(operators.Wavelet(family, 1, shape...)), x)
+				testutil.Close(t, fmt.Sprint(family, shape), got, want, 1e-13)
+			}
+		}
+	})
+}
+
+func outerProduct(a, b []float64) (product []float64) {
+	for _, u := range a {
+		for _, v := range b {
+			product = append(product, u*v)
+		}
+	}
+	return product
 }
 
 func TestWaveletValues(t *testing.T) {

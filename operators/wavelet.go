@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/lines"
-	"github.com/cauchy/cauchy/internal/scratch"
 )
 
 // A WaveletFamily is the kind of wavelet that [Wavelet] uses.
@@ -82,8 +81,7 @@ func Wavelet(family WaveletFamily, levels int, shape ...int) (Operator, error) {
 	for range levels {
 		for axis, n := range corner {
 			if n > 1 {
-				bank := filterBank{low, high, n}
-				a.steps = append(a.steps, waveletStep{lines.Along(axis, shape, corner), bank.split, bank.merge})
+				a.steps = append(a.steps, filterBank{low, high, n}.step(lines.Along(axis, shape, corner)))
 			}
 		}
 		for axis, n := range corner {
@@ -99,10 +97,7 @@ type wavelet struct {
 }
 
 // A waveletStep is one level along one axis.
-type waveletStep struct {
-	lines        *lines.Set
-	split, merge lines.Transform
-}
+type waveletStep struct{ split, merge func(x []float64) }
 
 func (a *wavelet) Apply(dst, x []float64) error {
 	if err := a.checkApplyLengths(dst, x); err != nil {
@@ -110,7 +105,7 @@ func (a *wavelet) Apply(dst, x []float64) error {
 	}
 	copy(dst, x)
 	for _, step := range a.steps {
-		step.lines.Apply(step.split, dst, nil)
+		step.split(dst)
 	}
 	return nil
 }
@@ -121,67 +116,11 @@ func (a *wavelet) Adjoint(dst, y []float64) error {
 	}
 	copy(dst, y)
 	for _, step := range slices.Backward(a.steps) {
-		step.lines.Apply(step.merge, dst, nil)
+		step.merge(dst)
 	}
 	return nil
 }
 
 func (a *wavelet) SquaredColumnNorms(dst, weights []float64) error {
 	return a.orthonormalColumns(dst, weights)
-}
-
-// A filterBank halves lines of length n. It works on a copy of their even part
-// that is continued periodically by a margin at both ends.
-type filterBank struct {
-	low, high []float64
-	n         int
-}
-
-var continuedLines scratch.Vectors
-
-func (f filterBank) sizes() (even, margin int) { return f.n &^ 1, len(f.low)/2 - 1 }
-
-func (f filterBank) split(batch []float64) {
-	even, margin := f.sizes()
-	work := continuedLines.Get(even + 2*margin)
-	defer continuedLines.Put(work)
-	x, low, high := *work, f.low, f.high[:len(f.low)]
-	for line := range slices.Chunk(batch, f.n) {
-		copy(x[margin:], line[:even])
-		for i := range margin {
-			x[margin-1-i], x[margin+even+i] = x[margin+even-1-i], x[margin+i]
-		}
-		line[even/2] = line[f.n-1] // An odd sample out; otherwise it is overwritten.
-		details := line[f.n-even/2:]
-		for k := range details {
-			var approximation, detail float64
-			for j, v := range x[2*k:][:len(low)] {
-				approximation += low[j] * v
-				detail += high[j] * v
-			}
-			line[k], details[k] = approximation, detail
-		}
-	}
-}
-
-func (f filterBank) merge(batch []float64) {
-	even, margin := f.sizes()
-	work := continuedLines.Get(even + 2*margin)
-	defer continuedLines.Put(work)
-	x, low, high := *work, f.low, f.high[:len(f.low)]
-	for line := range slices.Chunk(batch, f.n) {
-		clear(x)
-		for k, detail := range line[f.n-even/2:] {
-			approximation, window := line[k], x[2*k:][:len(low)]
-			for j := range window {
-				window[j] += low[j]*approximation + high[j]*detail
-			}
-		}
-		for i := margin - 1; i >= 0; i-- {
-			x[margin+even-1-i] += x[margin-1-i]
-			x[margin+i] += x[margin+even+i]
-		}
-		line[f.n-1] = line[even/2]
-		copy(line[:even], x[margin:])
-	}
 }

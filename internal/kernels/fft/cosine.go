@@ -12,10 +12,7 @@ import (
 // shape. It is safe for concurrent use, and allocates nothing once it is warm.
 type Cosine struct{ axes []cosineAxis }
 
-type cosineAxis struct {
-	lines            *lines.Set
-	forward, inverse lines.Transform
-}
+type cosineAxis struct{ forward, inverse func(x []float64) }
 
 // NewCosine plans for a shape of positive lengths.
 func NewCosine(shape []int) (*Cosine, error) {
@@ -27,21 +24,26 @@ func NewCosine(shape []int) (*Cosine, error) {
 			line.twiddles[k] = cmplx.Rect(math.Sqrt(0.5/n), -math.Pi*float64(k)/(2*n))
 		}
 		line.twiddles[0] /= math.Sqrt2
-		c.axes = append(c.axes, cosineAxis{set, line.forward, line.inverse})
+		axis := cosineAxis{set.Each(line.forward), set.Each(line.inverse)}
+		if set.FillsSlabs() && p.n == Length(p.n, false) {
+			forward, inverse := line.slabs()
+			axis = cosineAxis{set.EachSlab(forward), set.EachSlab(inverse)}
+		}
+		c.axes = append(c.axes, axis)
 	})
 }
 
 // Forward transforms x in place.
 func (c *Cosine) Forward(x []float64) {
 	for _, axis := range c.axes {
-		axis.lines.Apply(axis.forward, x, nil)
+		axis.forward(x)
 	}
 }
 
 // Inverse undoes Forward.
 func (c *Cosine) Inverse(x []float64) {
 	for _, axis := range c.axes {
-		axis.lines.Apply(axis.inverse, x, nil)
+		axis.inverse(x)
 	}
 }
 

@@ -36,15 +36,22 @@ func Along(axis int, shape, corner []int) *Set {
 	return s
 }
 
+// grain is the fewest samples that repay handing to another core.
+const grain = 1 << 13
+
 // Apply transforms each line of the arrays in place. If im is not nil, each line
 // of re is followed in the batch by the same line of im.
 func (s *Set) Apply(t Transform, re, im []float64) {
-	const grain = 1 << 13
 	j := job{s, t, [2][]float64{re, im}, 1}
 	if im != nil {
 		j.planes = 2
 	}
 	loop.Run(min(pool.Parts(s.count*s.along.length, grain), s.count), j)
+}
+
+// Each returns the function that transforms each line of a real array in place.
+func (s *Set) Each(t Transform) func(x []float64) {
+	return func(x []float64) { s.Apply(t, x, nil) }
 }
 
 type job struct {
