@@ -35,10 +35,10 @@ func (c cosineLine) slabs() (forward, inverse *lines.SlabTransform) {
 }
 
 // columnPasses returns the passes down n rows of a width, and the row where they leave each frequency.
-func columnPasses(n, width int) (passes []pass, place []int) {
+func columnPasses(n, width int) (passes []pass[float64], place []int) {
 	for place = []int{0}; n > 1; {
 		radix := nextRadix(n, false)
-		passes = append(passes, newPass(radix, n, width))
+		passes = append(passes, newPass[float64](radix, n, width, lanes[float64]()))
 		n /= radix
 		known := len(place)
 		for leg := 1; leg < radix; leg++ {
@@ -51,30 +51,23 @@ func columnPasses(n, width int) (passes []pass, place []int) {
 }
 
 // splitAll makes the passes depth first, as filter does.
-func splitAll(passes []pass, t Tile) {
+func splitAll(passes []pass[float64], t Tile) {
 	if len(passes) == 0 {
 		return
 	}
 	passes[0].split(t)
-	for lo, block := 0, nextBlock(passes, t); lo < len(t.Re); lo += block {
-		splitAll(passes[1:], t.slice(lo, block))
+	for lo, batch := 0, passes[0].batch; lo < len(t.Re); lo += batch {
+		splitAll(passes[1:], t.slice(lo, min(batch, len(t.Re)-lo)))
 	}
 }
 
 // mergeAll is the transpose of splitAll.
-func mergeAll(passes []pass, t Tile) {
+func mergeAll(passes []pass[float64], t Tile) {
 	if len(passes) == 0 {
 		return
 	}
-	for lo, block := 0, nextBlock(passes, t); lo < len(t.Re); lo += block {
-		mergeAll(passes[1:], t.slice(lo, block))
+	for lo, batch := 0, passes[0].batch; lo < len(t.Re); lo += batch {
+		mergeAll(passes[1:], t.slice(lo, min(batch, len(t.Re)-lo)))
 	}
 	passes[0].merge(t)
-}
-
-func nextBlock(passes []pass, t Tile) int {
-	if len(t.Re) > nearSize {
-		return passes[0].stride
-	}
-	return len(t.Re)
 }
