@@ -20,7 +20,7 @@ func dense(stage *race.Stage) error {
 	if err != nil {
 		return err
 	}
-	race.Header("Dense A·x plus Aᵀ·y, ms", "matrix", "cauchy", "float32", "OpenBLAS", "speed-up")
+	race.Header("Dense A·x plus Aᵀ·y, ms", "matrix", "cauchy", "float32", "OpenBLAS", "speed-up", "GB/s", "of memory's")
 	for _, size := range [][2]int{{10_000, 10_000}, {1000, 100_000}, {200_000, 500}} {
 		rows, cols := size[0], size[1]
 		a := mat.NewDense(rows, cols, nil)
@@ -37,7 +37,9 @@ func dense(stage *race.Stage) error {
 		if stage.Dismiss(); err != nil {
 			return err
 		}
-		race.Row(fmt.Sprintf("%d × %d", rows, cols), race.Ms(times[0]), race.Ms(times[1]), race.Ms(times[2]), race.Times(times[2]/times[0]))
+		rate := float64(8*rows*cols) / times[0]
+		race.Row(fmt.Sprintf("%d × %d", rows, cols), race.Ms(times[0]), race.Ms(times[1]), race.Ms(times[2]), race.Times(times[2]/times[0]),
+			race.Giga(rate), race.Percent(rate, bandwidth()))
 	}
 	return nil
 }

@@ -76,16 +76,28 @@ func sparseSmall(stage *race.Stage) error {
 	return table.run(stage)
 }
 
+// peers names those that race.
+func (r sparseRace) peers() []string {
+	names := []string{"Eigen", "librsb"}
+	if r.slowPeers {
+		names = append(names, "SciPy", "james-bowman")
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return !chosenPeers.MatchString(name) })
+}
+
 func (r sparseRace) run(stage *race.Stage) error {
+	r.cases = slices.DeleteFunc(r.cases, func(c sparseCase) bool { return !chosenCases.MatchString(c.name) })
+	if len(r.cases) == 0 || len(r.peers()) == 0 {
+		fmt.Printf("\n%s: -cases and -peers leave nothing to race.\n", r.title)
+		return nil
+	}
 	program, err := stage.Compile("g++", "lsqr.cpp", cppLSQR, "-I/usr/include/eigen3", "-lrsb")
 	if err != nil {
 		return err
 	}
-	columns := []string{"matrix", "layout", "cauchy", "lean", "float32", "Eigen", "librsb"}
-	if r.slowPeers {
-		columns = append(columns, "SciPy", "james-bowman")
-	}
-	race.Header(r.title+", ms", append(columns, "speed-up", "analysis, iterations", "bytes / CSR (lean)")...)
+	columns := []string{"matrix", "layout", "cauchy", "lean", "float32"}
+	columns = append(columns, r.peers()...)
+	race.Header(r.title+", ms", append(columns, "speed-up", "GB/s", "of memory's", "analysis, iterations", "bytes / CSR (lean)")...)
 	product := 1.0
 	for _, c := range r.cases {
 		speedUp, err := r.runCase(stage, program, c)
@@ -126,6 +138,9 @@ func (r sparseRace) runCase(stage *race.Stage, program string, c sparseCase) (sp
 			stage.Peer("SciPy", race.Python(), "-c", matrices.PythonLoader+sciPyLSQR, problem, iterations),
 			r.solver("james-bowman", operators.Func(rows, cols, product(false), product(true)), b))
 	}
+	contestants = append(contestants[:len(ours)], slices.DeleteFunc(contestants[len(ours):], func(c race.Contestant) bool {
+		return !slices.Contains(r.peers(), c.Name)
+	})...)
 	times, err := race.Medians(rounds, 1e-8, contestants...)
 	if err != nil {
 		return 0, err
@@ -136,7 +151,10 @@ func (r sparseRace) runCase(stage *race.Stage, program string, c sparseCase) (sp
 		cells = append(cells, race.Ms(t))
 	}
 	speedUp, csr := slices.Min(times[len(ours):])/times[0], float64(12*a.NNZ()+4*(rows+1))
-	race.Row(append(cells, race.Times(speedUp), fmt.Sprintf("%.0f", ours[0].seconds/times[0]),
+	// The least that an iteration moves: the operator once, u in and out, two passes
+	// for the sweep's x and v, and seven for the update of x, w and v.
+	rate := (ours[0].bytes + float64(8*(2*rows+9*cols))) / times[0]
+	race.Row(append(cells, race.Times(speedUp), race.Giga(rate), race.Percent(rate, bandwidth()), fmt.Sprintf("%.0f", ours[0].seconds/times[0]),
 		fmt.Sprintf("%.2f (%.2f)", ours[0].bytes/csr, ours[1].bytes/csr))...)
 	return speedUp, nil
 }

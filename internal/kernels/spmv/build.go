@@ -104,23 +104,23 @@ func build(src Source, options Options, choose func(src Source, parts int, lean 
 }
 
 func encodePart[V value](m *Matrix, p *part, kernels *kernelSet[V], src Source, first, end int) error {
-	e := encoder[V]{kernels: kernels, width: m.cols, staged: m.staged, lean: m.options.Lean}
-	for first < end {
-		next, tiled := m.cut(src, first, end)
+	e := encoder[V]{kernels: kernels, width: m.cols, staged: m.staged, lean: m.options.Lean, onlyTiles: m.byColumns}
+	entries := src.Start[end] - src.Start[first] // Still to be stored.
+	for _, s := range m.spans(src, first, end) {
+		first, next, tiled := s.first, s.end, s.tiled
 		if err := e.load(src, first, next); err != nil {
 			return err
 		}
 		if len(e.cols) > math.MaxInt32 {
 			return fmt.Errorf("rows %d to %d hold %d entries, too many for so few rows", first, next-1, len(e.cols))
 		}
-		entries := src.Start[end] - src.Start[first]
 		if e.arena.remaining = entries * sizeOf[V](); tiled {
 			// A chunk that fell just short would waste a large array, so allow for the lengths.
 			e.arena.remaining += 4*entries + entries/256 + 1024
 		}
 		p.panels = append(p.panels, e.encode(first, tiled))
 		p.tallest = max(p.tallest, next-first)
-		first = next
+		entries -= src.Start[next] - src.Start[first]
 	}
 	p.panels = slices.Clone(p.panels) // Sheds the spare capacity.
 	p.bytes, p.largest = e.arena.bytes+panelHeaderBytes*len(p.panels), e.largest

@@ -11,10 +11,10 @@ import (
 // buffers of their own, however many they are.
 func byColumnsPlan(src Source, parts int, _ bool) plan {
 	return plan{
-		byColumns: true, twoSweeps: true,
+		byColumns:   true,
 		tileEntries: max(2*src.Cols, tileWidth),
 		// The parts' space for a panel's rows stays under CSR's row pointers.
-		tileRows: min(maxTileRows, max(rowGroup, src.Rows/(4*parts))),
+		tileRows: min(maxTileRows(), max(rowGroup, src.Rows/(4*parts))),
 	}
 }
 

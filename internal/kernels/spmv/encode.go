@@ -16,24 +16,31 @@ const (
 // An encoder turns strips into panels, each in the layout that costs least.
 type encoder[V value] struct {
 	strip
-	arena   arena
-	kernels *kernelSet[V]
-	width   int  // The matrix's columns.
-	staged  bool // Columns are stored as slots of the stage.
-	lean    bool // Cost is bytes alone, not time.
+	arena     arena
+	kernels   *kernelSet[V]
+	width     int  // The matrix's columns.
+	staged    bool // Columns are stored as slots of the stage.
+	lean      bool // Cost is bytes alone, not time.
+	onlyTiles bool // Tall panels must be enterable at any column.
 
 	slots   []int    // The strip's columns, counted from its first.
 	lengths []uint32 // Of each row, bridging entries included.
 	keys    []uint64
 	order   []uint16
 	offsets []int
+	slicer  slicer
 }
 
 func (e *encoder[V]) encode(first int, tiled bool) panel {
 	p := panel{first: first, end: first + e.rows(), lo: e.lo, hi: e.hi}
 	if tiled {
 		e.lo -= e.lo % bucketWidth // All panels' buckets line up.
-		p.lo, p.layout = e.lo, e.encodeTiles()
+		if p.lo = e.lo; !e.onlyTiles {
+			p.layout = e.encodeEllColumns()
+		}
+		if p.layout == nil {
+			p.layout = e.encodeTiles()
+		}
 		return p
 	}
 	if !e.staged && e.findDiagonals() {
@@ -46,7 +53,11 @@ func (e *encoder[V]) encode(first int, tiled bool) panel {
 	for k, j := range e.cols {
 		e.slots[k] = e.slot(j) - base
 	}
-	if p.layout = e.encodePairs(e.slot(e.hi-1) + 1 - base); p.layout != nil {
+	width := e.slot(e.hi-1) + 1 - base
+	if p.layout = e.encodePairs(width); p.layout != nil {
+		return p
+	}
+	if p.layout = e.encodeEllRows(width); p.layout != nil {
 		return p
 	}
 	if short := e.measure(math.MaxUint16); short*(2+sizeOf[V]()) <= len(e.cols)*(4+sizeOf[V]()) {

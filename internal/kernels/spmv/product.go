@@ -20,7 +20,7 @@ func (m *Matrix) Adjoint(dst, y []float64) {
 
 // Sweep sets u to W A x + βu and v to AᵀW u, and returns ‖u‖².
 func (m *Matrix) Sweep(u, v, x []float64, beta float64, weights []float64) float64 {
-	p := pass{forward: true, adjoint: m.transpose == nil && !m.twoSweeps, update: true, u: u, v: v, x: x, beta: beta, weights: weights}
+	p := pass{forward: true, adjoint: m.transpose == nil && !m.byColumns, update: true, u: u, v: v, x: x, beta: beta, weights: weights}
 	squares := m.run(p)
 	if p.adjoint {
 		return squares

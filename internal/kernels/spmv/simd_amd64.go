@@ -2,6 +2,8 @@
 
 package spmv
 
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
 //go:noescape
 func rowsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
@@ -33,16 +35,22 @@ func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16
 func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
-
-//go:noescape
 func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 //go:noescape
 func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
+func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
+
+//go:noescape
 func diagonalsAdjointF64SIMD(dst, src []float64, offsets []uint32, values []float64)
+
+//go:noescape
+func ellRowsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellColumnsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
 
 //go:noescape
 func rowsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
@@ -75,13 +83,75 @@ func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16
 func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
-
-//go:noescape
 func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
+func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
+
+//go:noescape
 func diagonalsAdjointF32SIMD(dst, src []float64, offsets []uint32, values []float32)
+
+//go:noescape
+func ellRowsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		ellRowsForwardF64AVX512(dst, src, lengths, order, indices, values)
+		return
+	}
+	ellRowsForwardF64AVX2(dst, src, lengths, order, indices, values)
+}
+
+//go:noescape
+func ellRowsForwardF64AVX2(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellRowsForwardF64AVX512(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+func ellColumnsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		ellColumnsAdjointF64AVX512(dst, src, lengths, order, indices, values)
+		return
+	}
+	ellColumnsAdjointF64AVX2(dst, src, lengths, order, indices, values)
+}
+
+//go:noescape
+func ellColumnsAdjointF64AVX2(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellColumnsAdjointF64AVX512(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+func ellRowsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		ellRowsForwardF32AVX512(dst, src, lengths, order, indices, values)
+		return
+	}
+	ellRowsForwardF32AVX2(dst, src, lengths, order, indices, values)
+}
+
+//go:noescape
+func ellRowsForwardF32AVX2(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellRowsForwardF32AVX512(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+func ellColumnsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		ellColumnsAdjointF32AVX512(dst, src, lengths, order, indices, values)
+		return
+	}
+	ellColumnsAdjointF32AVX2(dst, src, lengths, order, indices, values)
+}
+
+//go:noescape
+func ellColumnsAdjointF32AVX2(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellColumnsAdjointF32AVX512(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)

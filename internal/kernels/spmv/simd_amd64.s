@@ -60,7 +60,7 @@ eights:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x28, SI
+	ADDQ        $0x00000028, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         eights
@@ -164,7 +164,7 @@ by8:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x28, SI
+	ADDQ        $0x00000028, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         by8
@@ -239,7 +239,7 @@ steps:
 	ADDQ        $0x08, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x14, SI
+	ADDQ        $0x00000014, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -323,7 +323,7 @@ steps:
 	ADDQ        $0x08, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x14, SI
+	ADDQ        $0x00000014, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -393,7 +393,7 @@ eights:
 	ADDQ        $0x20, DX
 	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x30, SI
+	ADDQ        $0x00000030, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         eights
@@ -497,7 +497,7 @@ by8:
 	ADDQ        $0x20, DX
 	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x30, SI
+	ADDQ        $0x00000030, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         by8
@@ -572,7 +572,7 @@ steps:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x18, SI
+	ADDQ        $0x00000018, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -656,7 +656,7 @@ steps:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x18, SI
+	ADDQ        $0x00000018, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -692,68 +692,42 @@ lengths:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	XORL   R9, R9
-	CMPQ   R8, $0x08
-	JLT    by8_done
+	MOVQ   CX, R9
+	CMPQ   R8, $0x01
+	JLT    groups_done
 
-by8:
+groups:
 	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD (BX), X4, X0
+	VMOVUPD     (R9)(R10*8), X4
 	MOVWLZX     2(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 16(BX), X4, X1
+	VINSERTF128 $0x01, (R9)(R10*8), Y4, Y4
+	VFMADD231PD (BX), Y4, Y0
 	MOVWLZX     4(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 32(BX), X4, X2
+	VMOVUPD     (R9)(R10*8), X5
 	MOVWLZX     6(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 48(BX), X4, X3
+	VINSERTF128 $0x01, (R9)(R10*8), Y5, Y5
+	VFMADD231PD 32(BX), Y5, Y1
 	MOVWLZX     8(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 64(BX), X4, X0
+	VMOVUPD     (R9)(R10*8), X6
 	MOVWLZX     10(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 80(BX), X4, X1
+	VINSERTF128 $0x01, (R9)(R10*8), Y6, Y6
+	VFMADD231PD 64(BX), Y6, Y2
 	MOVWLZX     12(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 96(BX), X4, X2
+	VMOVUPD     (R9)(R10*8), X7
 	MOVWLZX     14(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD 112(BX), X4, X3
+	VINSERTF128 $0x01, (R9)(R10*8), Y7, Y7
+	VFMADD231PD 96(BX), Y7, Y3
+	LEAQ        (R9)(R10*8), R9
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000080, BX
 	PREFETCHT1  (SI)
 	PREFETCHT1  64(SI)
-	ADDQ        $0x48, SI
-	SUBQ        $0x08, R8
-	CMPQ        R8, $0x08
-	JGE         by8
-
-by8_done:
-	CMPQ R8, $0x01
-	JLT  by1_done
-
-by1:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VFMADD231PD (BX), X4, X0
-	ADDQ        $0x02, DX
-	ADDQ        $0x00000010, BX
+	ADDQ        $0x00000048, SI
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
-	JGE         by1
+	JGE         groups
 
-by1_done:
+groups_done:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -770,7 +744,7 @@ lengths_test:
 	RET
 
 // func tilesForwardF64SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·tilesForwardF64SIMD(SB), NOSPLIT, $8-144
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
@@ -850,6 +824,13 @@ by8:
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 56(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	PREFETCHT0  8192(DX)
+	PREFETCHT0  2048(BX)
+	PREFETCHT0  2048(SI)
+	MOVWLZX     (SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
+	MOVWLZX     8(SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
 	ADDQ        $0x10, BX
 	ADDQ        $0x10, SI
 	ADDQ        $0x40, DX
@@ -884,67 +865,8 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func diagonalsForwardF64SIMD(dst []float64, src []float64, offsets []uint32, values []float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·diagonalsForwardF64SIMD(SB), NOSPLIT, $8-96
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   values_base+72(FP), DX
-	MOVQ   dst_len+8(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x08, DI, DI
-	ADDQ   DI, SI
-	XORL   DI, DI
-	VXORPD Y0, Y0, Y0
-	JMP    clear_test
-
-clear:
-	VMOVUPD Y0, (AX)(DI*8)
-	ADDQ    $0x04, DI
-
-clear_test:
-	CMPQ DI, BX
-	JLT  clear
-	MOVQ offsets_base+48(FP), DI
-	MOVQ offsets_len+56(FP), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, (SP)
-	JMP  offsets_test
-
-offsets:
-	MOVL (DI), R8
-	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (CX)(R8*8), R8
-	JMP  rows_test
-
-rows:
-	VMOVUPD     (AX)(R9*8), Y0
-	VMOVUPD     (R8)(R9*8), Y1
-	VFMADD231PD (DX), Y1, Y0
-	VMOVUPD     Y0, (AX)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y0
-	VMOVUPD     32(R8)(R9*8), Y1
-	VFMADD231PD 32(DX), Y1, Y0
-	VMOVUPD     Y0, 32(AX)(R9*8)
-	PREFETCHT1  (SI)
-	ADDQ        $0x20, SI
-	ADDQ        $0x40, DX
-	ADDQ        $0x08, R9
-
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
-
-offsets_test:
-	CMPQ DI, (SP)
-	JLT  offsets
-	VZEROUPPER
-	RET
-
 // func pairsAdjointG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-// Requires: AVX, FMA3, MMX+
+// Requires: AVX, MMX+
 TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $8-144
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
@@ -961,81 +883,58 @@ TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $8-144
 	JMP    lengths_test
 
 lengths:
-	MOVL     (DI), R8
-	ADDQ     $0x04, DI
-	VMOVDDUP (CX), X0
-	ADDQ     $0x08, CX
-	XORL     R9, R9
-	CMPQ     R8, $0x08
-	JLT      by8_done
+	MOVL         (DI), R8
+	ADDQ         $0x04, DI
+	VBROADCASTSD (CX), Y0
+	ADDQ         $0x08, CX
+	MOVQ         AX, R9
+	CMPQ         R8, $0x01
+	JLT          groups_done
 
-by8:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD (BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     2(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 16(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     4(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 32(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     6(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 48(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     8(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 64(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     10(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 80(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     12(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 96(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     14(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD 112(BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	ADDQ        $0x10, DX
-	ADDQ        $0x00000080, BX
-	PREFETCHT1  (SI)
-	PREFETCHT1  64(SI)
-	ADDQ        $0x48, SI
-	SUBQ        $0x08, R8
-	CMPQ        R8, $0x08
-	JGE         by8
+groups:
+	VMULPD       (BX), Y0, Y1
+	MOVWLZX      (DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      2(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VMULPD       32(BX), Y0, Y1
+	MOVWLZX      4(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      6(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VMULPD       64(BX), Y0, Y1
+	MOVWLZX      8(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      10(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VMULPD       96(BX), Y0, Y1
+	MOVWLZX      12(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      14(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	LEAQ         (R9)(R10*8), R9
+	ADDQ         $0x10, DX
+	ADDQ         $0x00000080, BX
+	PREFETCHT1   (SI)
+	PREFETCHT1   64(SI)
+	ADDQ         $0x00000048, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          groups
 
-by8_done:
-	CMPQ R8, $0x01
-	JLT  by1_done
-
-by1:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VFMADD231PD (BX), X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	ADDQ        $0x02, DX
-	ADDQ        $0x00000010, BX
-	SUBQ        $0x01, R8
-	CMPQ        R8, $0x01
-	JGE         by1
-
-by1_done:
+groups_done:
 lengths_test:
 	CMPQ DI, (SP)
 	JLT  lengths
@@ -1043,7 +942,7 @@ lengths_test:
 	RET
 
 // func tilesAdjointF64SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·tilesAdjointF64SIMD(SB), NOSPLIT, $8-144
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
@@ -1111,6 +1010,13 @@ by8:
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 56(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	PREFETCHT0  8192(DX)
+	PREFETCHT0  2048(BX)
+	PREFETCHT0  2048(SI)
+	MOVWLZX     (BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
 	ADDQ        $0x10, BX
 	ADDQ        $0x10, SI
 	ADDQ        $0x40, DX
@@ -1145,51 +1051,395 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func diagonalsForwardF64SIMD(dst []float64, src []float64, offsets []uint32, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·diagonalsForwardF64SIMD(SB), NOSPLIT, $16-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+72(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	MOVQ   values_base+72(FP), DI
+	MOVQ   values_len+80(FP), SI
+	IMUL3Q $0x08, SI, SI
+	ADDQ   SI, DI
+	IMUL3Q $0x08, BX, SI
+	CMPQ   BX, $0x20
+	JLT    by32_done
+
+by32:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   DX, R8
+	MOVQ   offsets_base+48(FP), R9
+	MOVQ   offsets_len+56(FP), R10
+	LEAQ   (R9)(R10*4), R10
+	MOVQ   R10, (SP)
+	JMP    offsets32_test
+
+offsets32:
+	MOVL        (R9), R10
+	ADDQ        $0x04, R9
+	VMOVUPD     (CX)(R10*8), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(CX)(R10*8), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	VMOVUPD     64(CX)(R10*8), Y8
+	VFMADD231PD 64(R8), Y8, Y2
+	VMOVUPD     96(CX)(R10*8), Y8
+	VFMADD231PD 96(R8), Y8, Y3
+	VMOVUPD     128(CX)(R10*8), Y8
+	VFMADD231PD 128(R8), Y8, Y4
+	VMOVUPD     160(CX)(R10*8), Y8
+	VFMADD231PD 160(R8), Y8, Y5
+	VMOVUPD     192(CX)(R10*8), Y8
+	VFMADD231PD 192(R8), Y8, Y6
+	VMOVUPD     224(CX)(R10*8), Y8
+	VFMADD231PD 224(R8), Y8, Y7
+	PREFETCHT1  (DI)
+	PREFETCHT1  64(DI)
+	ADDQ        $0x00000080, DI
+	ADDQ        SI, R8
+
+offsets32_test:
+	CMPQ    R9, (SP)
+	JLT     offsets32
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x20, BX
+	CMPQ    BX, $0x20
+	JGE     by32
+
+by32_done:
+	CMPQ BX, $0x08
+	JLT  by8_done
+
+by8:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   DX, R8
+	MOVQ   offsets_base+48(FP), R9
+	MOVQ   offsets_len+56(FP), R10
+	LEAQ   (R9)(R10*4), R10
+	MOVQ   R10, 8(SP)
+	JMP    offsets8_test
+
+offsets8:
+	MOVL        (R9), R10
+	ADDQ        $0x04, R9
+	VMOVUPD     (CX)(R10*8), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(CX)(R10*8), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000020, DI
+	ADDQ        SI, R8
+
+offsets8_test:
+	CMPQ    R9, 8(SP)
+	JLT     offsets8
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x08, BX
+	CMPQ    BX, $0x08
+	JGE     by8
+
+by8_done:
+	VZEROUPPER
+	RET
+
 // func diagonalsAdjointF64SIMD(dst []float64, src []float64, offsets []uint32, values []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·diagonalsAdjointF64SIMD(SB), NOSPLIT, $8-96
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
 	MOVQ   values_base+72(FP), DX
-	MOVQ   src_len+32(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x0c, DI, DI
-	ADDQ   DI, SI
-	MOVQ   offsets_base+48(FP), DI
-	MOVQ   offsets_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
+	MOVQ   values_base+72(FP), BX
+	MOVQ   values_len+80(FP), SI
+	IMUL3Q $0x0c, SI, SI
+	ADDQ   SI, BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	LEAQ   (SI)(DI*4), DI
+	MOVQ   DI, (SP)
 	JMP    offsets_test
 
 offsets:
-	MOVL (DI), R8
-	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (AX)(R8*8), R8
-	JMP  rows_test
+	MOVL (SI), DI
+	ADDQ $0x04, SI
+	MOVQ src_len+32(FP), R8
+	LEAQ (AX)(DI*8), DI
+	MOVQ CX, R9
+	CMPQ R8, $0x20
+	JLT  by32_done
 
-rows:
-	VMOVUPD     (R8)(R9*8), Y0
-	VMOVUPD     (CX)(R9*8), Y1
+by32:
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R9), Y1
 	VFMADD231PD (DX), Y1, Y0
-	VMOVUPD     Y0, (R8)(R9*8)
-	VMOVUPD     32(R8)(R9*8), Y0
-	VMOVUPD     32(CX)(R9*8), Y1
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R9), Y1
 	VFMADD231PD 32(DX), Y1, Y0
-	VMOVUPD     Y0, 32(R8)(R9*8)
-	PREFETCHT1  (SI)
-	ADDQ        $0x20, SI
-	ADDQ        $0x40, DX
-	ADDQ        $0x08, R9
+	VMOVUPD     Y0, 32(DI)
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R9), Y1
+	VFMADD231PD 64(DX), Y1, Y0
+	VMOVUPD     Y0, 64(DI)
+	VMOVUPD     96(DI), Y0
+	VMOVUPD     96(R9), Y1
+	VFMADD231PD 96(DX), Y1, Y0
+	VMOVUPD     Y0, 96(DI)
+	VMOVUPD     128(DI), Y0
+	VMOVUPD     128(R9), Y1
+	VFMADD231PD 128(DX), Y1, Y0
+	VMOVUPD     Y0, 128(DI)
+	VMOVUPD     160(DI), Y0
+	VMOVUPD     160(R9), Y1
+	VFMADD231PD 160(DX), Y1, Y0
+	VMOVUPD     Y0, 160(DI)
+	VMOVUPD     192(DI), Y0
+	VMOVUPD     192(R9), Y1
+	VFMADD231PD 192(DX), Y1, Y0
+	VMOVUPD     Y0, 192(DI)
+	VMOVUPD     224(DI), Y0
+	VMOVUPD     224(R9), Y1
+	VFMADD231PD 224(DX), Y1, Y0
+	VMOVUPD     Y0, 224(DI)
+	PREFETCHT1  (BX)
+	PREFETCHT1  64(BX)
+	ADDQ        $0x00000080, BX
+	ADDQ        $0x00000100, DI
+	ADDQ        $0x00000100, R9
+	ADDQ        $0x00000100, DX
+	SUBQ        $0x20, R8
+	CMPQ        R8, $0x20
+	JGE         by32
 
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
+by32_done:
+	CMPQ R8, $0x08
+	JLT  by8_done
 
+by8:
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R9), Y1
+	VFMADD231PD (DX), Y1, Y0
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R9), Y1
+	VFMADD231PD 32(DX), Y1, Y0
+	VMOVUPD     Y0, 32(DI)
+	PREFETCHT1  (BX)
+	ADDQ        $0x00000020, BX
+	ADDQ        $0x00000040, DI
+	ADDQ        $0x00000040, R9
+	ADDQ        $0x00000040, DX
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
 offsets_test:
-	CMPQ DI, (SP)
+	CMPQ SI, (SP)
 	JLT  offsets
+	VZEROUPPER
+	RET
+
+// func ellRowsAdjointF64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellRowsAdjointF64SIMD(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x0d, R8, R8
+	ADDQ   R8, DI
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL    (R8), R9
+	ADDQ    $0x04, R8
+	MOVWLZX (DX), R10
+	VMOVSD  (CX)(R10*8), X0
+	MOVWLZX 2(DX), R10
+	VMOVSD  (CX)(R10*8), X1
+	MOVWLZX 4(DX), R10
+	VMOVSD  (CX)(R10*8), X2
+	MOVWLZX 6(DX), R10
+	VMOVSD  (CX)(R10*8), X3
+	MOVWLZX 8(DX), R10
+	VMOVSD  (CX)(R10*8), X4
+	MOVWLZX 10(DX), R10
+	VMOVSD  (CX)(R10*8), X5
+	MOVWLZX 12(DX), R10
+	VMOVSD  (CX)(R10*8), X6
+	MOVWLZX 14(DX), R10
+	VMOVSD  (CX)(R10*8), X7
+	ADDQ    $0x10, DX
+	CMPQ    R9, $0x01
+	JLT     steps_done
+
+steps:
+	MOVWLZX     (BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD (SI), X0, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     2(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 8(SI), X1, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     4(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 16(SI), X2, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     6(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 24(SI), X3, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     8(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 32(SI), X4, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     10(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 40(SI), X5, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     12(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 48(SI), X6, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     14(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VFMADD231SD 56(SI), X7, X8
+	VMOVSD      X8, (AX)(R10*8)
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000028, DI
+	ADDQ        $0x10, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x01, R9
+	CMPQ        R9, $0x01
+	JGE         steps
+
+steps_done:
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsForwardF64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellColumnsForwardF64SIMD(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ order_base+72(FP), DX
+	MOVQ indices_base+96(FP), BX
+	MOVQ values_base+120(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(CX)(R9*8)
+	MOVWLZX    (DX), R9
+	VMOVSD     (CX)(R9*8), X0
+	MOVWLZX    2(DX), R9
+	VMOVSD     (CX)(R9*8), X1
+	MOVWLZX    4(DX), R9
+	VMOVSD     (CX)(R9*8), X2
+	MOVWLZX    6(DX), R9
+	VMOVSD     (CX)(R9*8), X3
+	MOVWLZX    8(DX), R9
+	VMOVSD     (CX)(R9*8), X4
+	MOVWLZX    10(DX), R9
+	VMOVSD     (CX)(R9*8), X5
+	MOVWLZX    12(DX), R9
+	VMOVSD     (CX)(R9*8), X6
+	MOVWLZX    14(DX), R9
+	VMOVSD     (CX)(R9*8), X7
+	ADDQ       $0x10, DX
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX     (BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD (SI), X0, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 8(SI), X1, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 16(SI), X2, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 24(SI), X3, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 32(SI), X4, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 40(SI), X5, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 48(SI), X6, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VFMADD231SD 56(SI), X7, X8
+	VMOVSD      X8, (AX)(R9*8)
+	PREFETCHT0  8192(SI)
+	PREFETCHT0  2048(BX)
+	ADDQ        $0x10, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         steps
+
+steps_done:
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
 	VZEROUPPER
 	RET
 
@@ -1253,7 +1503,7 @@ eights:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x18, SI
+	ADDQ        $0x00000018, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         eights
@@ -1375,7 +1625,7 @@ by8:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x18, SI
+	ADDQ        $0x00000018, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         by8
@@ -1453,7 +1703,7 @@ steps:
 	ADDQ        $0x08, DX
 	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x0c, SI
+	ADDQ        $0x0000000c, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -1545,7 +1795,7 @@ steps:
 	ADDQ        $0x08, DX
 	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x0c, SI
+	ADDQ        $0x0000000c, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -1617,7 +1867,7 @@ eights:
 	ADDQ        $0x20, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x20, SI
+	ADDQ        $0x00000020, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         eights
@@ -1739,7 +1989,7 @@ by8:
 	ADDQ        $0x20, DX
 	ADDQ        $0x00000020, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x20, SI
+	ADDQ        $0x00000020, SI
 	SUBQ        $0x08, R8
 	CMPQ        R8, $0x08
 	JGE         by8
@@ -1817,7 +2067,7 @@ steps:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x10, SI
+	ADDQ        $0x00000010, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -1909,7 +2159,7 @@ steps:
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000010, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x10, SI
+	ADDQ        $0x00000010, SI
 	SUBQ        $0x01, R9
 	CMPQ        R9, $0x01
 	JGE         steps
@@ -1945,76 +2195,45 @@ lengths:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	XORL   R9, R9
-	CMPQ   R8, $0x08
-	JLT    by8_done
+	MOVQ   CX, R9
+	CMPQ   R8, $0x01
+	JLT    groups_done
 
-by8:
+groups:
+	VCVTPS2PD   (BX), Y4
 	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   (BX), X5
-	VFMADD231PD X5, X4, X0
+	VMOVUPD     (R9)(R10*8), X5
 	MOVWLZX     2(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   8(BX), X5
-	VFMADD231PD X5, X4, X1
+	VINSERTF128 $0x01, (R9)(R10*8), Y5, Y5
+	VFMADD231PD Y4, Y5, Y0
+	VCVTPS2PD   16(BX), Y4
 	MOVWLZX     4(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   16(BX), X5
-	VFMADD231PD X5, X4, X2
+	VMOVUPD     (R9)(R10*8), X6
 	MOVWLZX     6(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   24(BX), X5
-	VFMADD231PD X5, X4, X3
+	VINSERTF128 $0x01, (R9)(R10*8), Y6, Y6
+	VFMADD231PD Y4, Y6, Y1
+	VCVTPS2PD   32(BX), Y4
 	MOVWLZX     8(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   32(BX), X5
-	VFMADD231PD X5, X4, X0
+	VMOVUPD     (R9)(R10*8), X7
 	MOVWLZX     10(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   40(BX), X5
-	VFMADD231PD X5, X4, X1
+	VINSERTF128 $0x01, (R9)(R10*8), Y7, Y7
+	VFMADD231PD Y4, Y7, Y2
+	VCVTPS2PD   48(BX), Y4
 	MOVWLZX     12(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   48(BX), X5
-	VFMADD231PD X5, X4, X2
+	VMOVUPD     (R9)(R10*8), X8
 	MOVWLZX     14(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   56(BX), X5
-	VFMADD231PD X5, X4, X3
+	VINSERTF128 $0x01, (R9)(R10*8), Y8, Y8
+	VFMADD231PD Y4, Y8, Y3
+	LEAQ        (R9)(R10*8), R9
 	ADDQ        $0x10, DX
 	ADDQ        $0x00000040, BX
 	PREFETCHT1  (SI)
-	ADDQ        $0x28, SI
-	SUBQ        $0x08, R8
-	CMPQ        R8, $0x08
-	JGE         by8
-
-by8_done:
-	CMPQ R8, $0x01
-	JLT  by1_done
-
-by1:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R9*8), X4
-	VCVTPS2PD   (BX), X5
-	VFMADD231PD X5, X4, X0
-	ADDQ        $0x02, DX
-	ADDQ        $0x00000008, BX
+	ADDQ        $0x00000028, SI
 	SUBQ        $0x01, R8
 	CMPQ        R8, $0x01
-	JGE         by1
+	JGE         groups
 
-by1_done:
+groups_done:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -2031,7 +2250,7 @@ lengths_test:
 	RET
 
 // func tilesForwardF32SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·tilesForwardF32SIMD(SB), NOSPLIT, $8-144
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
@@ -2127,6 +2346,13 @@ by8:
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	PREFETCHT0  4096(DX)
+	PREFETCHT0  2048(BX)
+	PREFETCHT0  2048(SI)
+	MOVWLZX     (SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
+	MOVWLZX     8(SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
 	ADDQ        $0x10, BX
 	ADDQ        $0x10, SI
 	ADDQ        $0x20, DX
@@ -2163,69 +2389,8 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func diagonalsForwardF32SIMD(dst []float64, src []float64, offsets []uint32, values []float32)
-// Requires: AVX, FMA3, MMX+
-TEXT ·diagonalsForwardF32SIMD(SB), NOSPLIT, $8-96
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   values_base+72(FP), DX
-	MOVQ   dst_len+8(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x04, DI, DI
-	ADDQ   DI, SI
-	XORL   DI, DI
-	VXORPD Y0, Y0, Y0
-	JMP    clear_test
-
-clear:
-	VMOVUPD Y0, (AX)(DI*8)
-	ADDQ    $0x04, DI
-
-clear_test:
-	CMPQ DI, BX
-	JLT  clear
-	MOVQ offsets_base+48(FP), DI
-	MOVQ offsets_len+56(FP), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, (SP)
-	JMP  offsets_test
-
-offsets:
-	MOVL (DI), R8
-	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (CX)(R8*8), R8
-	JMP  rows_test
-
-rows:
-	VMOVUPD     (AX)(R9*8), Y0
-	VMOVUPD     (R8)(R9*8), Y1
-	VCVTPS2PD   (DX), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, (AX)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y0
-	VMOVUPD     32(R8)(R9*8), Y1
-	VCVTPS2PD   16(DX), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, 32(AX)(R9*8)
-	PREFETCHT1  (SI)
-	ADDQ        $0x10, SI
-	ADDQ        $0x20, DX
-	ADDQ        $0x08, R9
-
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
-
-offsets_test:
-	CMPQ DI, (SP)
-	JLT  offsets
-	VZEROUPPER
-	RET
-
 // func pairsAdjointG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-// Requires: AVX, FMA3, MMX+
+// Requires: AVX, MMX+
 TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $8-144
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
@@ -2242,89 +2407,61 @@ TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $8-144
 	JMP    lengths_test
 
 lengths:
-	MOVL     (DI), R8
-	ADDQ     $0x04, DI
-	VMOVDDUP (CX), X0
-	ADDQ     $0x08, CX
-	XORL     R9, R9
-	CMPQ     R8, $0x08
-	JLT      by8_done
+	MOVL         (DI), R8
+	ADDQ         $0x04, DI
+	VBROADCASTSD (CX), Y0
+	ADDQ         $0x08, CX
+	MOVQ         AX, R9
+	CMPQ         R8, $0x01
+	JLT          groups_done
 
-by8:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   (BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     2(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   8(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     4(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   16(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     6(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   24(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     8(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   32(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     10(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   40(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     12(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   48(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	MOVWLZX     14(DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   56(BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	ADDQ        $0x10, DX
-	ADDQ        $0x00000040, BX
-	PREFETCHT1  (SI)
-	ADDQ        $0x28, SI
-	SUBQ        $0x08, R8
-	CMPQ        R8, $0x08
-	JGE         by8
+groups:
+	VCVTPS2PD    (BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVWLZX      (DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      2(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VCVTPS2PD    16(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVWLZX      4(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      6(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VCVTPS2PD    32(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVWLZX      8(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      10(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	VCVTPS2PD    48(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVWLZX      12(DX), R10
+	VADDPD       (R9)(R10*8), X1, X2
+	VMOVUPD      X2, (R9)(R10*8)
+	MOVWLZX      14(DX), R10
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R9)(R10*8), X1, X1
+	VMOVUPD      X1, (R9)(R10*8)
+	LEAQ         (R9)(R10*8), R9
+	ADDQ         $0x10, DX
+	ADDQ         $0x00000040, BX
+	PREFETCHT1   (SI)
+	ADDQ         $0x00000028, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          groups
 
-by8_done:
-	CMPQ R8, $0x01
-	JLT  by1_done
-
-by1:
-	MOVWLZX     (DX), R10
-	ADDQ        R10, R9
-	VMOVUPD     (AX)(R9*8), X1
-	VCVTPS2PD   (BX), X2
-	VFMADD231PD X2, X0, X1
-	VMOVUPD     X1, (AX)(R9*8)
-	ADDQ        $0x02, DX
-	ADDQ        $0x00000008, BX
-	SUBQ        $0x01, R8
-	CMPQ        R8, $0x01
-	JGE         by1
-
-by1_done:
+groups_done:
 lengths_test:
 	CMPQ DI, (SP)
 	JLT  lengths
@@ -2332,7 +2469,7 @@ lengths_test:
 	RET
 
 // func tilesAdjointF32SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·tilesAdjointF32SIMD(SB), NOSPLIT, $8-144
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
@@ -2416,6 +2553,13 @@ by8:
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	PREFETCHT0  4096(DX)
+	PREFETCHT0  2048(BX)
+	PREFETCHT0  2048(SI)
+	MOVWLZX     (BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
 	ADDQ        $0x10, BX
 	ADDQ        $0x10, SI
 	ADDQ        $0x20, DX
@@ -2452,52 +2596,1210 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func diagonalsForwardF32SIMD(dst []float64, src []float64, offsets []uint32, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·diagonalsForwardF32SIMD(SB), NOSPLIT, $16-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   values_base+72(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	MOVQ   values_base+72(FP), DI
+	MOVQ   values_len+80(FP), SI
+	IMUL3Q $0x04, SI, SI
+	ADDQ   SI, DI
+	IMUL3Q $0x04, BX, SI
+	CMPQ   BX, $0x20
+	JLT    by32_done
+
+by32:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   DX, R8
+	MOVQ   offsets_base+48(FP), R9
+	MOVQ   offsets_len+56(FP), R10
+	LEAQ   (R9)(R10*4), R10
+	MOVQ   R10, (SP)
+	JMP    offsets32_test
+
+offsets32:
+	MOVL        (R9), R10
+	ADDQ        $0x04, R9
+	VMOVUPD     (CX)(R10*8), Y8
+	VCVTPS2PD   (R8), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VMOVUPD     32(CX)(R10*8), Y8
+	VCVTPS2PD   16(R8), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VMOVUPD     64(CX)(R10*8), Y8
+	VCVTPS2PD   32(R8), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VMOVUPD     96(CX)(R10*8), Y8
+	VCVTPS2PD   48(R8), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPD     128(CX)(R10*8), Y8
+	VCVTPS2PD   64(R8), Y9
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPD     160(CX)(R10*8), Y8
+	VCVTPS2PD   80(R8), Y9
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPD     192(CX)(R10*8), Y8
+	VCVTPS2PD   96(R8), Y9
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPD     224(CX)(R10*8), Y8
+	VCVTPS2PD   112(R8), Y9
+	VFMADD231PD Y9, Y8, Y7
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000040, DI
+	ADDQ        SI, R8
+
+offsets32_test:
+	CMPQ    R9, (SP)
+	JLT     offsets32
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x20, BX
+	CMPQ    BX, $0x20
+	JGE     by32
+
+by32_done:
+	CMPQ BX, $0x08
+	JLT  by8_done
+
+by8:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   DX, R8
+	MOVQ   offsets_base+48(FP), R9
+	MOVQ   offsets_len+56(FP), R10
+	LEAQ   (R9)(R10*4), R10
+	MOVQ   R10, 8(SP)
+	JMP    offsets8_test
+
+offsets8:
+	MOVL        (R9), R10
+	ADDQ        $0x04, R9
+	VMOVUPD     (CX)(R10*8), Y2
+	VCVTPS2PD   (R8), Y3
+	VFMADD231PD Y3, Y2, Y0
+	VMOVUPD     32(CX)(R10*8), Y2
+	VCVTPS2PD   16(R8), Y3
+	VFMADD231PD Y3, Y2, Y1
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000010, DI
+	ADDQ        SI, R8
+
+offsets8_test:
+	CMPQ    R9, 8(SP)
+	JLT     offsets8
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x08, BX
+	CMPQ    BX, $0x08
+	JGE     by8
+
+by8_done:
+	VZEROUPPER
+	RET
+
 // func diagonalsAdjointF32SIMD(dst []float64, src []float64, offsets []uint32, values []float32)
 // Requires: AVX, FMA3, MMX+
 TEXT ·diagonalsAdjointF32SIMD(SB), NOSPLIT, $8-96
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
 	MOVQ   values_base+72(FP), DX
-	MOVQ   src_len+32(FP), BX
-	MOVQ   values_base+72(FP), SI
-	MOVQ   values_len+80(FP), DI
-	IMUL3Q $0x06, DI, DI
-	ADDQ   DI, SI
-	MOVQ   offsets_base+48(FP), DI
-	MOVQ   offsets_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
+	MOVQ   values_base+72(FP), BX
+	MOVQ   values_len+80(FP), SI
+	IMUL3Q $0x06, SI, SI
+	ADDQ   SI, BX
+	MOVQ   offsets_base+48(FP), SI
+	MOVQ   offsets_len+56(FP), DI
+	LEAQ   (SI)(DI*4), DI
+	MOVQ   DI, (SP)
 	JMP    offsets_test
 
 offsets:
-	MOVL (DI), R8
-	ADDQ $0x04, DI
-	XORL R9, R9
-	LEAQ (AX)(R8*8), R8
-	JMP  rows_test
+	MOVL (SI), DI
+	ADDQ $0x04, SI
+	MOVQ src_len+32(FP), R8
+	LEAQ (AX)(DI*8), DI
+	MOVQ CX, R9
+	CMPQ R8, $0x20
+	JLT  by32_done
 
-rows:
-	VMOVUPD     (R8)(R9*8), Y0
-	VMOVUPD     (CX)(R9*8), Y1
+by32:
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R9), Y1
 	VCVTPS2PD   (DX), Y2
 	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, (R8)(R9*8)
-	VMOVUPD     32(R8)(R9*8), Y0
-	VMOVUPD     32(CX)(R9*8), Y1
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R9), Y1
 	VCVTPS2PD   16(DX), Y2
 	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     Y0, 32(R8)(R9*8)
-	PREFETCHT1  (SI)
-	ADDQ        $0x10, SI
-	ADDQ        $0x20, DX
-	ADDQ        $0x08, R9
+	VMOVUPD     Y0, 32(DI)
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R9), Y1
+	VCVTPS2PD   32(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 64(DI)
+	VMOVUPD     96(DI), Y0
+	VMOVUPD     96(R9), Y1
+	VCVTPS2PD   48(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 96(DI)
+	VMOVUPD     128(DI), Y0
+	VMOVUPD     128(R9), Y1
+	VCVTPS2PD   64(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 128(DI)
+	VMOVUPD     160(DI), Y0
+	VMOVUPD     160(R9), Y1
+	VCVTPS2PD   80(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 160(DI)
+	VMOVUPD     192(DI), Y0
+	VMOVUPD     192(R9), Y1
+	VCVTPS2PD   96(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 192(DI)
+	VMOVUPD     224(DI), Y0
+	VMOVUPD     224(R9), Y1
+	VCVTPS2PD   112(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 224(DI)
+	PREFETCHT1  (BX)
+	ADDQ        $0x00000040, BX
+	ADDQ        $0x00000100, DI
+	ADDQ        $0x00000100, R9
+	ADDQ        $0x00000080, DX
+	SUBQ        $0x20, R8
+	CMPQ        R8, $0x20
+	JGE         by32
 
-rows_test:
-	CMPQ R9, BX
-	JLT  rows
+by32_done:
+	CMPQ R8, $0x08
+	JLT  by8_done
 
+by8:
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R9), Y1
+	VCVTPS2PD   (DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R9), Y1
+	VCVTPS2PD   16(DX), Y2
+	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     Y0, 32(DI)
+	PREFETCHT1  (BX)
+	ADDQ        $0x00000010, BX
+	ADDQ        $0x00000040, DI
+	ADDQ        $0x00000040, R9
+	ADDQ        $0x00000020, DX
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JGE         by8
+
+by8_done:
 offsets_test:
-	CMPQ DI, (SP)
+	CMPQ SI, (SP)
 	JLT  offsets
+	VZEROUPPER
+	RET
+
+// func ellRowsAdjointF32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellRowsAdjointF32SIMD(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x07, R8, R8
+	ADDQ   R8, DI
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL    (R8), R9
+	ADDQ    $0x04, R8
+	MOVWLZX (DX), R10
+	VMOVSD  (CX)(R10*8), X0
+	MOVWLZX 2(DX), R10
+	VMOVSD  (CX)(R10*8), X1
+	MOVWLZX 4(DX), R10
+	VMOVSD  (CX)(R10*8), X2
+	MOVWLZX 6(DX), R10
+	VMOVSD  (CX)(R10*8), X3
+	MOVWLZX 8(DX), R10
+	VMOVSD  (CX)(R10*8), X4
+	MOVWLZX 10(DX), R10
+	VMOVSD  (CX)(R10*8), X5
+	MOVWLZX 12(DX), R10
+	VMOVSD  (CX)(R10*8), X6
+	MOVWLZX 14(DX), R10
+	VMOVSD  (CX)(R10*8), X7
+	ADDQ    $0x10, DX
+	CMPQ    R9, $0x01
+	JLT     steps_done
+
+steps:
+	MOVWLZX     (BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      (SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X0, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     2(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      4(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X1, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     4(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      8(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X2, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     6(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      12(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X3, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     8(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      16(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X4, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     10(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      20(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X5, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     12(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      24(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X6, X8
+	VMOVSD      X8, (AX)(R10*8)
+	MOVWLZX     14(BX), R10
+	VMOVSD      (AX)(R10*8), X8
+	VMOVSS      28(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X7, X8
+	VMOVSD      X8, (AX)(R10*8)
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000018, DI
+	ADDQ        $0x10, BX
+	ADDQ        $0x20, SI
+	SUBQ        $0x01, R9
+	CMPQ        R9, $0x01
+	JGE         steps
+
+steps_done:
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsForwardF32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellColumnsForwardF32SIMD(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ order_base+72(FP), DX
+	MOVQ indices_base+96(FP), BX
+	MOVQ values_base+120(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(CX)(R9*8)
+	MOVWLZX    (DX), R9
+	VMOVSD     (CX)(R9*8), X0
+	MOVWLZX    2(DX), R9
+	VMOVSD     (CX)(R9*8), X1
+	MOVWLZX    4(DX), R9
+	VMOVSD     (CX)(R9*8), X2
+	MOVWLZX    6(DX), R9
+	VMOVSD     (CX)(R9*8), X3
+	MOVWLZX    8(DX), R9
+	VMOVSD     (CX)(R9*8), X4
+	MOVWLZX    10(DX), R9
+	VMOVSD     (CX)(R9*8), X5
+	MOVWLZX    12(DX), R9
+	VMOVSD     (CX)(R9*8), X6
+	MOVWLZX    14(DX), R9
+	VMOVSD     (CX)(R9*8), X7
+	ADDQ       $0x10, DX
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX     (BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      (SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X0, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     2(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      4(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X1, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     4(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      8(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X2, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     6(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      12(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X3, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     8(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      16(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X4, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     10(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      20(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X5, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     12(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      24(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X6, X8
+	VMOVSD      X8, (AX)(R9*8)
+	MOVWLZX     14(BX), R9
+	VMOVSD      (AX)(R9*8), X8
+	VMOVSS      28(SI), X9
+	VCVTSS2SD   X9, X9, X9
+	VFMADD231SD X9, X7, X8
+	VMOVSD      X8, (AX)(R9*8)
+	PREFETCHT0  4096(SI)
+	PREFETCHT0  2048(BX)
+	ADDQ        $0x10, BX
+	ADDQ        $0x20, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         steps
+
+steps_done:
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellRowsForwardF64AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellRowsForwardF64AVX2(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x08, R8, R8
+	ADDQ   R8, DI
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (R8), R9
+	ADDQ   $0x04, R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	CMPQ   R9, $0x01
+	JLT    steps_done
+
+steps:
+	MOVWLZX     (BX), R10
+	VMOVSD      (CX)(R10*8), X2
+	MOVWLZX     2(BX), R10
+	VMOVHPD     (CX)(R10*8), X2, X2
+	MOVWLZX     4(BX), R10
+	VMOVSD      (CX)(R10*8), X3
+	MOVWLZX     6(BX), R10
+	VMOVHPD     (CX)(R10*8), X3, X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	VFMADD231PD (SI), Y2, Y0
+	MOVWLZX     8(BX), R10
+	VMOVSD      (CX)(R10*8), X3
+	MOVWLZX     10(BX), R10
+	VMOVHPD     (CX)(R10*8), X3, X3
+	MOVWLZX     12(BX), R10
+	VMOVSD      (CX)(R10*8), X2
+	MOVWLZX     14(BX), R10
+	VMOVHPD     (CX)(R10*8), X2, X2
+	VINSERTF128 $0x01, X2, Y3, Y3
+	VFMADD231PD 32(SI), Y3, Y1
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000028, DI
+	ADDQ        $0x10, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x01, R9
+	CMPQ        R9, $0x01
+	JGE         steps
+
+steps_done:
+	MOVWLZX      (DX), R9
+	MOVWLZX      2(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	VEXTRACTF128 $0x01, Y0, X0
+	MOVWLZX      4(DX), R9
+	MOVWLZX      6(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	MOVWLZX      8(DX), R9
+	MOVWLZX      10(DX), R10
+	VMOVHPD      X1, (AX)(R10*8)
+	VMOVSD       X1, (AX)(R9*8)
+	VEXTRACTF128 $0x01, Y1, X0
+	MOVWLZX      12(DX), R9
+	MOVWLZX      14(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	ADDQ         $0x10, DX
+
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsAdjointF64AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellColumnsAdjointF64AVX2(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ order_base+72(FP), DX
+	MOVQ indices_base+96(FP), BX
+	MOVQ values_base+120(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(AX)(R9*8)
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX     (BX), R9
+	VMOVSD      (CX)(R9*8), X2
+	MOVWLZX     2(BX), R9
+	VMOVHPD     (CX)(R9*8), X2, X2
+	MOVWLZX     4(BX), R9
+	VMOVSD      (CX)(R9*8), X3
+	MOVWLZX     6(BX), R9
+	VMOVHPD     (CX)(R9*8), X3, X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	VFMADD231PD (SI), Y2, Y0
+	MOVWLZX     8(BX), R9
+	VMOVSD      (CX)(R9*8), X3
+	MOVWLZX     10(BX), R9
+	VMOVHPD     (CX)(R9*8), X3, X3
+	MOVWLZX     12(BX), R9
+	VMOVSD      (CX)(R9*8), X2
+	MOVWLZX     14(BX), R9
+	VMOVHPD     (CX)(R9*8), X2, X2
+	VINSERTF128 $0x01, X2, Y3, Y3
+	VFMADD231PD 32(SI), Y3, Y1
+	PREFETCHT0  8192(SI)
+	PREFETCHT0  2048(BX)
+	ADDQ        $0x10, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         steps
+
+steps_done:
+	MOVWLZX      (DX), R8
+	MOVWLZX      2(DX), R9
+	VMOVSD       (AX)(R8*8), X2
+	VMOVHPD      (AX)(R9*8), X2, X2
+	VADDPD       X0, X2, X2
+	VMOVHPD      X2, (AX)(R9*8)
+	VMOVSD       X2, (AX)(R8*8)
+	VEXTRACTF128 $0x01, Y0, X0
+	MOVWLZX      4(DX), R8
+	MOVWLZX      6(DX), R9
+	VMOVSD       (AX)(R8*8), X2
+	VMOVHPD      (AX)(R9*8), X2, X2
+	VADDPD       X0, X2, X2
+	VMOVHPD      X2, (AX)(R9*8)
+	VMOVSD       X2, (AX)(R8*8)
+	MOVWLZX      8(DX), R8
+	MOVWLZX      10(DX), R9
+	VMOVSD       (AX)(R8*8), X0
+	VMOVHPD      (AX)(R9*8), X0, X0
+	VADDPD       X1, X0, X0
+	VMOVHPD      X0, (AX)(R9*8)
+	VMOVSD       X0, (AX)(R8*8)
+	VEXTRACTF128 $0x01, Y1, X0
+	MOVWLZX      12(DX), R8
+	MOVWLZX      14(DX), R9
+	VMOVSD       (AX)(R8*8), X1
+	VMOVHPD      (AX)(R9*8), X1, X1
+	VADDPD       X0, X1, X1
+	VMOVHPD      X1, (AX)(R9*8)
+	VMOVSD       X1, (AX)(R8*8)
+	ADDQ         $0x10, DX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellRowsForwardF32AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellRowsForwardF32AVX2(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x04, R8, R8
+	ADDQ   R8, DI
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (R8), R9
+	ADDQ   $0x04, R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	CMPQ   R9, $0x01
+	JLT    steps_done
+
+steps:
+	MOVWLZX     (BX), R10
+	VMOVSD      (CX)(R10*8), X2
+	MOVWLZX     2(BX), R10
+	VMOVHPD     (CX)(R10*8), X2, X2
+	MOVWLZX     4(BX), R10
+	VMOVSD      (CX)(R10*8), X3
+	MOVWLZX     6(BX), R10
+	VMOVHPD     (CX)(R10*8), X3, X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	VCVTPS2PD   (SI), Y3
+	VFMADD231PD Y3, Y2, Y0
+	MOVWLZX     8(BX), R10
+	VMOVSD      (CX)(R10*8), X4
+	MOVWLZX     10(BX), R10
+	VMOVHPD     (CX)(R10*8), X4, X4
+	MOVWLZX     12(BX), R10
+	VMOVSD      (CX)(R10*8), X2
+	MOVWLZX     14(BX), R10
+	VMOVHPD     (CX)(R10*8), X2, X2
+	VINSERTF128 $0x01, X2, Y4, Y4
+	VCVTPS2PD   16(SI), Y3
+	VFMADD231PD Y3, Y4, Y1
+	PREFETCHT1  (DI)
+	ADDQ        $0x00000018, DI
+	ADDQ        $0x10, BX
+	ADDQ        $0x20, SI
+	SUBQ        $0x01, R9
+	CMPQ        R9, $0x01
+	JGE         steps
+
+steps_done:
+	MOVWLZX      (DX), R9
+	MOVWLZX      2(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	VEXTRACTF128 $0x01, Y0, X0
+	MOVWLZX      4(DX), R9
+	MOVWLZX      6(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	MOVWLZX      8(DX), R9
+	MOVWLZX      10(DX), R10
+	VMOVHPD      X1, (AX)(R10*8)
+	VMOVSD       X1, (AX)(R9*8)
+	VEXTRACTF128 $0x01, Y1, X0
+	MOVWLZX      12(DX), R9
+	MOVWLZX      14(DX), R10
+	VMOVHPD      X0, (AX)(R10*8)
+	VMOVSD       X0, (AX)(R9*8)
+	ADDQ         $0x10, DX
+
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsAdjointF32AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·ellColumnsAdjointF32AVX2(SB), NOSPLIT, $8-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ order_base+72(FP), DX
+	MOVQ indices_base+96(FP), BX
+	MOVQ values_base+120(FP), SI
+	MOVQ lengths_base+48(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, (SP)
+	JMP  lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(AX)(R9*8)
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX     (BX), R9
+	VMOVSD      (CX)(R9*8), X2
+	MOVWLZX     2(BX), R9
+	VMOVHPD     (CX)(R9*8), X2, X2
+	MOVWLZX     4(BX), R9
+	VMOVSD      (CX)(R9*8), X3
+	MOVWLZX     6(BX), R9
+	VMOVHPD     (CX)(R9*8), X3, X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	VCVTPS2PD   (SI), Y3
+	VFMADD231PD Y3, Y2, Y0
+	MOVWLZX     8(BX), R9
+	VMOVSD      (CX)(R9*8), X4
+	MOVWLZX     10(BX), R9
+	VMOVHPD     (CX)(R9*8), X4, X4
+	MOVWLZX     12(BX), R9
+	VMOVSD      (CX)(R9*8), X2
+	MOVWLZX     14(BX), R9
+	VMOVHPD     (CX)(R9*8), X2, X2
+	VINSERTF128 $0x01, X2, Y4, Y4
+	VCVTPS2PD   16(SI), Y3
+	VFMADD231PD Y3, Y4, Y1
+	PREFETCHT0  4096(SI)
+	PREFETCHT0  2048(BX)
+	ADDQ        $0x10, BX
+	ADDQ        $0x20, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         steps
+
+steps_done:
+	MOVWLZX      (DX), R8
+	MOVWLZX      2(DX), R9
+	VMOVSD       (AX)(R8*8), X2
+	VMOVHPD      (AX)(R9*8), X2, X2
+	VADDPD       X0, X2, X2
+	VMOVHPD      X2, (AX)(R9*8)
+	VMOVSD       X2, (AX)(R8*8)
+	VEXTRACTF128 $0x01, Y0, X0
+	MOVWLZX      4(DX), R8
+	MOVWLZX      6(DX), R9
+	VMOVSD       (AX)(R8*8), X2
+	VMOVHPD      (AX)(R9*8), X2, X2
+	VADDPD       X0, X2, X2
+	VMOVHPD      X2, (AX)(R9*8)
+	VMOVSD       X2, (AX)(R8*8)
+	MOVWLZX      8(DX), R8
+	MOVWLZX      10(DX), R9
+	VMOVSD       (AX)(R8*8), X0
+	VMOVHPD      (AX)(R9*8), X0, X0
+	VADDPD       X1, X0, X0
+	VMOVHPD      X0, (AX)(R9*8)
+	VMOVSD       X0, (AX)(R8*8)
+	VEXTRACTF128 $0x01, Y1, X0
+	MOVWLZX      12(DX), R8
+	MOVWLZX      14(DX), R9
+	VMOVSD       (AX)(R8*8), X1
+	VMOVHPD      (AX)(R9*8), X1, X1
+	VADDPD       X0, X1, X1
+	VMOVHPD      X1, (AX)(R9*8)
+	VMOVSD       X1, (AX)(R8*8)
+	ADDQ         $0x10, DX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellRowsForwardF64AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·ellRowsForwardF64AVX512(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x08, R8, R8
+	ADDQ   R8, DI
+	MOVL   $0x00000002, R8
+	KMOVW  R8, K1
+	MOVL   $0x00000004, R8
+	KMOVW  R8, K2
+	MOVL   $0x00000008, R8
+	KMOVW  R8, K3
+	MOVL   $0x00000010, R8
+	KMOVW  R8, K4
+	MOVL   $0x00000020, R8
+	KMOVW  R8, K5
+	MOVL   $0x00000040, R8
+	KMOVW  R8, K6
+	MOVL   $0x00000080, R8
+	KMOVW  R8, K7
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (R8), R9
+	ADDQ   $0x04, R8
+	VXORPD Z0, Z0, Z0
+	CMPQ   R9, $0x01
+	JLT    steps_done
+
+steps:
+	MOVWLZX      (BX), R10
+	VBROADCASTSD (CX)(R10*8), Z1
+	MOVWLZX      2(BX), R10
+	VBROADCASTSD (CX)(R10*8), K1, Z1
+	MOVWLZX      4(BX), R10
+	VBROADCASTSD (CX)(R10*8), K2, Z1
+	MOVWLZX      6(BX), R10
+	VBROADCASTSD (CX)(R10*8), K3, Z1
+	MOVWLZX      8(BX), R10
+	VBROADCASTSD (CX)(R10*8), K4, Z1
+	MOVWLZX      10(BX), R10
+	VBROADCASTSD (CX)(R10*8), K5, Z1
+	MOVWLZX      12(BX), R10
+	VBROADCASTSD (CX)(R10*8), K6, Z1
+	MOVWLZX      14(BX), R10
+	VBROADCASTSD (CX)(R10*8), K7, Z1
+	VFMADD231PD  (SI), Z1, Z0
+	PREFETCHT1   (DI)
+	ADDQ         $0x00000028, DI
+	ADDQ         $0x10, BX
+	ADDQ         $0x40, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          steps
+
+steps_done:
+	MOVWLZX       (DX), R9
+	MOVWLZX       2(DX), R10
+	VMOVHPD       X0, (AX)(R10*8)
+	VMOVSD        X0, (AX)(R9*8)
+	VEXTRACTF128  $0x01, Y0, X1
+	MOVWLZX       4(DX), R9
+	MOVWLZX       6(DX), R10
+	VMOVHPD       X1, (AX)(R10*8)
+	VMOVSD        X1, (AX)(R9*8)
+	VEXTRACTF64X2 $0x02, Z0, X1
+	MOVWLZX       8(DX), R9
+	MOVWLZX       10(DX), R10
+	VMOVHPD       X1, (AX)(R10*8)
+	VMOVSD        X1, (AX)(R9*8)
+	VEXTRACTF64X2 $0x03, Z0, X0
+	MOVWLZX       12(DX), R9
+	MOVWLZX       14(DX), R10
+	VMOVHPD       X0, (AX)(R10*8)
+	VMOVSD        X0, (AX)(R9*8)
+	ADDQ          $0x10, DX
+
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsAdjointF64AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·ellColumnsAdjointF64AVX512(SB), NOSPLIT, $8-144
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  order_base+72(FP), DX
+	MOVQ  indices_base+96(FP), BX
+	MOVQ  values_base+120(FP), SI
+	MOVL  $0x00000002, DI
+	KMOVW DI, K1
+	MOVL  $0x00000004, DI
+	KMOVW DI, K2
+	MOVL  $0x00000008, DI
+	KMOVW DI, K3
+	MOVL  $0x00000010, DI
+	KMOVW DI, K4
+	MOVL  $0x00000020, DI
+	KMOVW DI, K5
+	MOVL  $0x00000040, DI
+	KMOVW DI, K6
+	MOVL  $0x00000080, DI
+	KMOVW DI, K7
+	MOVQ  lengths_base+48(FP), DI
+	MOVQ  lengths_len+56(FP), R8
+	LEAQ  (DI)(R8*4), R8
+	MOVQ  R8, (SP)
+	JMP   lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(AX)(R9*8)
+	VXORPD     Z0, Z0, Z0
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX      (BX), R9
+	VBROADCASTSD (CX)(R9*8), Z1
+	MOVWLZX      2(BX), R9
+	VBROADCASTSD (CX)(R9*8), K1, Z1
+	MOVWLZX      4(BX), R9
+	VBROADCASTSD (CX)(R9*8), K2, Z1
+	MOVWLZX      6(BX), R9
+	VBROADCASTSD (CX)(R9*8), K3, Z1
+	MOVWLZX      8(BX), R9
+	VBROADCASTSD (CX)(R9*8), K4, Z1
+	MOVWLZX      10(BX), R9
+	VBROADCASTSD (CX)(R9*8), K5, Z1
+	MOVWLZX      12(BX), R9
+	VBROADCASTSD (CX)(R9*8), K6, Z1
+	MOVWLZX      14(BX), R9
+	VBROADCASTSD (CX)(R9*8), K7, Z1
+	VFMADD231PD  (SI), Z1, Z0
+	PREFETCHT0   8192(SI)
+	PREFETCHT0   2048(BX)
+	ADDQ         $0x10, BX
+	ADDQ         $0x40, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          steps
+
+steps_done:
+	MOVWLZX       (DX), R8
+	MOVWLZX       2(DX), R9
+	VMOVSD        (AX)(R8*8), X1
+	VMOVHPD       (AX)(R9*8), X1, X1
+	VADDPD        X0, X1, X1
+	VMOVHPD       X1, (AX)(R9*8)
+	VMOVSD        X1, (AX)(R8*8)
+	VEXTRACTF128  $0x01, Y0, X1
+	MOVWLZX       4(DX), R8
+	MOVWLZX       6(DX), R9
+	VMOVSD        (AX)(R8*8), X2
+	VMOVHPD       (AX)(R9*8), X2, X2
+	VADDPD        X1, X2, X2
+	VMOVHPD       X2, (AX)(R9*8)
+	VMOVSD        X2, (AX)(R8*8)
+	VEXTRACTF64X2 $0x02, Z0, X1
+	MOVWLZX       8(DX), R8
+	MOVWLZX       10(DX), R9
+	VMOVSD        (AX)(R8*8), X2
+	VMOVHPD       (AX)(R9*8), X2, X2
+	VADDPD        X1, X2, X2
+	VMOVHPD       X2, (AX)(R9*8)
+	VMOVSD        X2, (AX)(R8*8)
+	VEXTRACTF64X2 $0x03, Z0, X0
+	MOVWLZX       12(DX), R8
+	MOVWLZX       14(DX), R9
+	VMOVSD        (AX)(R8*8), X1
+	VMOVHPD       (AX)(R9*8), X1, X1
+	VADDPD        X0, X1, X1
+	VMOVHPD       X1, (AX)(R9*8)
+	VMOVSD        X1, (AX)(R8*8)
+	ADDQ          $0x10, DX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellRowsForwardF32AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·ellRowsForwardF32AVX512(SB), NOSPLIT, $8-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   order_base+72(FP), DX
+	MOVQ   indices_base+96(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_base+120(FP), DI
+	MOVQ   values_len+128(FP), R8
+	IMUL3Q $0x04, R8, R8
+	ADDQ   R8, DI
+	MOVL   $0x00000002, R8
+	KMOVW  R8, K1
+	MOVL   $0x00000004, R8
+	KMOVW  R8, K2
+	MOVL   $0x00000008, R8
+	KMOVW  R8, K3
+	MOVL   $0x00000010, R8
+	KMOVW  R8, K4
+	MOVL   $0x00000020, R8
+	KMOVW  R8, K5
+	MOVL   $0x00000040, R8
+	KMOVW  R8, K6
+	MOVL   $0x00000080, R8
+	KMOVW  R8, K7
+	MOVQ   lengths_base+48(FP), R8
+	MOVQ   lengths_len+56(FP), R9
+	LEAQ   (R8)(R9*4), R9
+	MOVQ   R9, (SP)
+	JMP    lengths_test
+
+lengths:
+	MOVL   (R8), R9
+	ADDQ   $0x04, R8
+	VXORPD Z0, Z0, Z0
+	CMPQ   R9, $0x01
+	JLT    steps_done
+
+steps:
+	MOVWLZX      (BX), R10
+	VBROADCASTSD (CX)(R10*8), Z1
+	MOVWLZX      2(BX), R10
+	VBROADCASTSD (CX)(R10*8), K1, Z1
+	MOVWLZX      4(BX), R10
+	VBROADCASTSD (CX)(R10*8), K2, Z1
+	MOVWLZX      6(BX), R10
+	VBROADCASTSD (CX)(R10*8), K3, Z1
+	MOVWLZX      8(BX), R10
+	VBROADCASTSD (CX)(R10*8), K4, Z1
+	MOVWLZX      10(BX), R10
+	VBROADCASTSD (CX)(R10*8), K5, Z1
+	MOVWLZX      12(BX), R10
+	VBROADCASTSD (CX)(R10*8), K6, Z1
+	MOVWLZX      14(BX), R10
+	VBROADCASTSD (CX)(R10*8), K7, Z1
+	VCVTPS2PD    (SI), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	PREFETCHT1   (DI)
+	ADDQ         $0x00000018, DI
+	ADDQ         $0x10, BX
+	ADDQ         $0x20, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          steps
+
+steps_done:
+	MOVWLZX       (DX), R9
+	MOVWLZX       2(DX), R10
+	VMOVHPD       X0, (AX)(R10*8)
+	VMOVSD        X0, (AX)(R9*8)
+	VEXTRACTF128  $0x01, Y0, X1
+	MOVWLZX       4(DX), R9
+	MOVWLZX       6(DX), R10
+	VMOVHPD       X1, (AX)(R10*8)
+	VMOVSD        X1, (AX)(R9*8)
+	VEXTRACTF64X2 $0x02, Z0, X1
+	MOVWLZX       8(DX), R9
+	MOVWLZX       10(DX), R10
+	VMOVHPD       X1, (AX)(R10*8)
+	VMOVSD        X1, (AX)(R9*8)
+	VEXTRACTF64X2 $0x03, Z0, X0
+	MOVWLZX       12(DX), R9
+	MOVWLZX       14(DX), R10
+	VMOVHPD       X0, (AX)(R10*8)
+	VMOVSD        X0, (AX)(R9*8)
+	ADDQ          $0x10, DX
+
+lengths_test:
+	CMPQ R8, (SP)
+	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func ellColumnsAdjointF32AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·ellColumnsAdjointF32AVX512(SB), NOSPLIT, $8-144
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  order_base+72(FP), DX
+	MOVQ  indices_base+96(FP), BX
+	MOVQ  values_base+120(FP), SI
+	MOVL  $0x00000002, DI
+	KMOVW DI, K1
+	MOVL  $0x00000004, DI
+	KMOVW DI, K2
+	MOVL  $0x00000008, DI
+	KMOVW DI, K3
+	MOVL  $0x00000010, DI
+	KMOVW DI, K4
+	MOVL  $0x00000020, DI
+	KMOVW DI, K5
+	MOVL  $0x00000040, DI
+	KMOVW DI, K6
+	MOVL  $0x00000080, DI
+	KMOVW DI, K7
+	MOVQ  lengths_base+48(FP), DI
+	MOVQ  lengths_len+56(FP), R8
+	LEAQ  (DI)(R8*4), R8
+	MOVQ  R8, (SP)
+	JMP   lengths_test
+
+lengths:
+	MOVL       (DI), R8
+	ADDQ       $0x04, DI
+	MOVWLZX    (DX), R9
+	ANDQ       $-1024, R9
+	MOVQ       DX, R10
+	SHRQ       $0x01, R10
+	ANDQ       $+1023, R10
+	ADDQ       R10, R9
+	PREFETCHT0 8192(AX)(R9*8)
+	VXORPD     Z0, Z0, Z0
+	CMPQ       R8, $0x01
+	JLT        steps_done
+
+steps:
+	MOVWLZX      (BX), R9
+	VBROADCASTSD (CX)(R9*8), Z1
+	MOVWLZX      2(BX), R9
+	VBROADCASTSD (CX)(R9*8), K1, Z1
+	MOVWLZX      4(BX), R9
+	VBROADCASTSD (CX)(R9*8), K2, Z1
+	MOVWLZX      6(BX), R9
+	VBROADCASTSD (CX)(R9*8), K3, Z1
+	MOVWLZX      8(BX), R9
+	VBROADCASTSD (CX)(R9*8), K4, Z1
+	MOVWLZX      10(BX), R9
+	VBROADCASTSD (CX)(R9*8), K5, Z1
+	MOVWLZX      12(BX), R9
+	VBROADCASTSD (CX)(R9*8), K6, Z1
+	MOVWLZX      14(BX), R9
+	VBROADCASTSD (CX)(R9*8), K7, Z1
+	VCVTPS2PD    (SI), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   2048(BX)
+	ADDQ         $0x10, BX
+	ADDQ         $0x20, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          steps
+
+steps_done:
+	MOVWLZX       (DX), R8
+	MOVWLZX       2(DX), R9
+	VMOVSD        (AX)(R8*8), X1
+	VMOVHPD       (AX)(R9*8), X1, X1
+	VADDPD        X0, X1, X1
+	VMOVHPD       X1, (AX)(R9*8)
+	VMOVSD        X1, (AX)(R8*8)
+	VEXTRACTF128  $0x01, Y0, X1
+	MOVWLZX       4(DX), R8
+	MOVWLZX       6(DX), R9
+	VMOVSD        (AX)(R8*8), X2
+	VMOVHPD       (AX)(R9*8), X2, X2
+	VADDPD        X1, X2, X2
+	VMOVHPD       X2, (AX)(R9*8)
+	VMOVSD        X2, (AX)(R8*8)
+	VEXTRACTF64X2 $0x02, Z0, X1
+	MOVWLZX       8(DX), R8
+	MOVWLZX       10(DX), R9
+	VMOVSD        (AX)(R8*8), X2
+	VMOVHPD       (AX)(R9*8), X2, X2
+	VADDPD        X1, X2, X2
+	VMOVHPD       X2, (AX)(R9*8)
+	VMOVSD        X2, (AX)(R8*8)
+	VEXTRACTF64X2 $0x03, Z0, X0
+	MOVWLZX       12(DX), R8
+	MOVWLZX       14(DX), R9
+	VMOVSD        (AX)(R8*8), X1
+	VMOVHPD       (AX)(R9*8), X1, X1
+	VADDPD        X0, X1, X1
+	VMOVHPD       X1, (AX)(R9*8)
+	VMOVSD        X1, (AX)(R8*8)
+	ADDQ          $0x10, DX
+
+lengths_test:
+	CMPQ DI, (SP)
+	JLT  lengths
 	VZEROUPPER
 	RET

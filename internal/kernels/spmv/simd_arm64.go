@@ -33,16 +33,22 @@ func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16
 func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
-
-//go:noescape
 func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 //go:noescape
 func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
+func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
+
+//go:noescape
 func diagonalsAdjointF64SIMD(dst, src []float64, offsets []uint32, values []float64)
+
+//go:noescape
+func ellRowsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellColumnsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
 
 //go:noescape
 func rowsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
@@ -75,13 +81,31 @@ func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16
 func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
-
-//go:noescape
 func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
+func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
+
+//go:noescape
 func diagonalsAdjointF32SIMD(dst, src []float64, offsets []uint32, values []float32)
+
+//go:noescape
+func ellRowsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellColumnsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func ellRowsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+//go:noescape
+func ellColumnsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)

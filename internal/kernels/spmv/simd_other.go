@@ -44,10 +44,6 @@ func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint
 	panic("no assembly")
 }
 
-func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64) {
-	panic("no assembly")
-}
-
 func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
 	panic("no assembly")
 }
@@ -56,7 +52,19 @@ func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint
 	panic("no assembly")
 }
 
+func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64) {
+	panic("no assembly")
+}
+
 func diagonalsAdjointF64SIMD(dst, src []float64, offsets []uint32, values []float64) {
+	panic("no assembly")
+}
+
+func ellRowsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	panic("no assembly")
+}
+
+func ellColumnsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
 	panic("no assembly")
 }
 
@@ -100,10 +108,6 @@ func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint
 	panic("no assembly")
 }
 
-func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32) {
-	panic("no assembly")
-}
-
 func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
 	panic("no assembly")
 }
@@ -112,6 +116,34 @@ func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint
 	panic("no assembly")
 }
 
+func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32) {
+	panic("no assembly")
+}
+
 func diagonalsAdjointF32SIMD(dst, src []float64, offsets []uint32, values []float32) {
+	panic("no assembly")
+}
+
+func ellRowsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
+	panic("no assembly")
+}
+
+func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
+	panic("no assembly")
+}
+
+func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	panic("no assembly")
+}
+
+func ellColumnsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	panic("no assembly")
+}
+
+func ellRowsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
+	panic("no assembly")
+}
+
+func ellColumnsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
 	panic("no assembly")
 }

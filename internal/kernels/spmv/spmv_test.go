@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/testutil"
@@ -56,6 +57,17 @@ func runs(cols int) func(int, *rand.Rand) []int {
 	}
 }
 
+// rays gives n parallel strips across an n×n grid, at each of a fan of angles.
+func rays(n int) func(int, *rand.Rand) []int {
+	return func(i int, _ *rand.Rand) (row []int) {
+		for y := range n {
+			x := (i + y*(i/n)/32) % (n - 1)
+			row = append(row, y*n+x, y*n+x+1)
+		}
+		return row
+	}
+}
+
 func band(i int, _ *rand.Rand) []int {
 	return slices.DeleteFunc([]int{i - 90, i - 1, i, i + 1, i + 90}, func(j int) bool { return j < 0 || j >= 16_001 || j%50 == 7 })
 }
@@ -68,6 +80,18 @@ var patterns = []pattern{
 	{"staged short rows", "sell16", 9000, 2100, strided(9, 2100)},
 	{"staged long rows", "csr16", 700, 2500, strided(150, 2500)},
 	{"scattered", "tiles", 9001, 140_000, scattered(0, 12, 140_000)},
+	{"scattered full columns", "columns", 9001, 70_000, scattered(10, 30, 70_000)},
+	{"scattered with long columns", "columns", 9001, 40_000, func(i int, rng *rand.Rand) []int {
+		return append(scattered(10, 20, 40_000)(i, rng), rng.IntN(40), 30_000+i%3*(i%7))
+	}},
+	{"runs with long gaps", "pairs", 41, 300_000, func(i int, _ *rand.Rand) []int {
+		row := []int{299_999}
+		for k := range 200 {
+			row = append(row, k+k/100*(65_430+i), 270_000+k)
+		}
+		return row
+	}},
+	{"staged rays", "pairs", 184 * 8, 184 * 184, rays(184)},
 	{"runs", "pairs", 301, 700, runs(700)},
 	{"staged runs", "pairs", 1001, 2305, runs(2305)},
 	{"bridged gaps", "sell16", 2000, 150_000, func(i int, _ *rand.Rand) []int { return append(strided(20, 2000)(i, nil), 140_000) }},
@@ -139,6 +163,34 @@ func checkProducts(t *testing.T, m *Matrix, src Source) {
 	testutil.Near(t, "‖u‖²", squares, vec.Dot(ax, ax), 1e-13)
 }
 
+func checkOrder(t *testing.T, m *Matrix) {
+	next := make([]int, m.rows)
+	m.Each(0, m.rows, 0, m.cols, func(i, j int, _ float64) {
+		if j < next[i] {
+			t.Fatalf("row %d visits column %d after %d", i, j, next[i]-1)
+		}
+		next[i] = j + 1
+	})
+}
+
+func TestRouteFollowsRaysThroughTheAngles(t *testing.T) {
+	const n, angles, together = 256, 4, 64
+	src := pattern{rows: n * angles, cols: n * n, row: rays(n)}.source()
+	var spans []span
+	for first := 0; first < src.Rows; first += together {
+		spans = append(spans, span{first: first, end: first + together})
+	}
+	got := route(src, bundle(src, spans, 1))
+	for k, s := range got[:angles] {
+		if s.first != k*n {
+			t.Errorf("panel %d starts at row %d, not %d", k, s.first, k*n)
+		}
+	}
+	if slices.SortFunc(got, func(a, b span) int { return a.first - b.first }); !slices.Equal(got, spans) {
+		t.Errorf("the route takes in %v, not %v", got, spans)
+	}
+}
+
 func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 	defer pool.SetWorkers(0)
 	for _, p := range patterns {
@@ -154,8 +206,7 @@ func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 					t.Error("the pattern no longer tests the stored transpose")
 				}
 				checkProducts(t, m, src)
-				m.twoSweeps = true // Only far larger matrices choose this.
-				checkProducts(t, m, src)
+				checkOrder(t, m)
 				checkProducts(t, testutil.Must(m.Slice(0, p.rows, 0, p.cols)), src)
 			})
 		}
@@ -163,21 +214,31 @@ func TestEveryLayoutMatchesThePlainProducts(t *testing.T) {
 }
 
 func TestAssemblyMatchesItsGoTwins(t *testing.T) {
-	double, single := doubleKernels, singleKernels
+	double, single, chosen := doubleKernels, singleKernels, cpu.Kernels
 	defer func() { doubleKernels, singleKernels = double, single }()
-	for _, p := range patterns {
-		for _, options := range []Options{{}, {Float32: true}} {
-			sweep := func() []float64 {
+	sweeps := func() (all [][]float64) {
+		doubleKernels, singleKernels = chooseKernels()
+		for _, p := range patterns {
+			src := p.source()
+			for _, options := range []Options{{}, {Float32: true}, {Lean: true}, {Lean: true, Float32: true}} {
 				out := make([]float64, p.rows+p.cols)
-				testutil.Must(New(p.source(), options)).Sweep(out[:p.rows], out[p.rows:], vec.Normal(p.cols, 1), 0, nil)
-				return out
+				testutil.Must(New(src, options)).Sweep(out[:p.rows], out[p.rows:], vec.Normal(p.cols, 1), 0, nil)
+				all = append(all, out)
 			}
-			doubleKernels, singleKernels = portableKernels[float64](), portableKernels[float32]()
-			want := sweep()
-			doubleKernels, singleKernels = double, single
-			testutil.Close(t, p.name, sweep(), want, 1e-13)
 		}
+		return all
 	}
+	cpu.Kernels = cpu.Portable
+	want := sweeps()
+	cpu.Kernels = chosen
+	testutil.EachFamily(t, func(t *testing.T) {
+		if !cpu.SIMD() {
+			return
+		}
+		for k, got := range sweeps() {
+			testutil.Close(t, patterns[k/4].name, got, want[k], 1e-13)
+		}
+	})
 }
 
 func TestStorageStaysWithinItsBounds(t *testing.T) {

@@ -2,11 +2,14 @@ package spmv
 
 import "slices"
 
+// lineCols is the number of columns in a cache line of x.
+const lineCols = 8
+
 // A plan is the choices that hold for a whole matrix.
 type plan struct {
 	staged      bool
-	twoSweeps   bool // x and v would crowd each other out of the cache.
-	byColumns   bool // Workers share Aᵀy out by columns, not by rows.
+	routed      bool // x and v outgrow the cache, so panels are taken in an order that reuses them.
+	byColumns   bool // Workers share Aᵀy out by columns, not by rows, in a sweep of its own.
 	tileEntries int  // The size of a tiled panel, or 0 for no tiles.
 	tileRows    int  // The most rows in one.
 }
@@ -14,10 +17,9 @@ type plan struct {
 // survey makes the plan from a sample of row groups.
 func survey(src Source, parts int, lean bool) (p plan) {
 	const (
-		samples  = 31
-		fitsL1   = 1 << 11 // columns
-		fitsL2   = 1 << 15
-		lineCols = 8
+		samples = 31
+		fitsL1  = 1 << 11 // columns
+		fitsL2  = 1 << 15
 	)
 	if src.Cols <= fitsL1 || src.Rows == 0 {
 		return p
@@ -46,11 +48,15 @@ func survey(src Source, parts int, lean bool) (p plan) {
 		}
 	}
 	if len(scatteredSpans) > samples/2 {
-		// Enough entries to use each line of x many times.
-		p.tileEntries, p.tileRows = 2*slices.Max(scatteredSpans), maxTileRows
+		// Enough entries to use each element of x many times. Lean panels are
+		// lower, since a worker needs space for a panel's rows.
+		p.tileEntries, p.tileRows = 8*slices.Max(scatteredSpans), maxTileRows()
+		if lean {
+			p.tileEntries, p.tileRows = p.tileEntries/4, minTileRows
+		}
 	} else {
-		p.staged = !lean && wide > samples/3 && src.size() >= 12*parts*src.Cols
-		p.twoSweeps = p.staged && src.Cols > 6*fitsL2
+		p.staged = wide > samples/3 && src.size() >= 12*parts*src.Cols
+		p.routed = p.staged && src.Cols > fitsL2
 	}
 	return p
 }

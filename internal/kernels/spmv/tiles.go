@@ -1,15 +1,26 @@
 package spmv
 
-import "slices"
+import (
+	"math"
+	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
+)
 
 const (
 	tileWidth   = 1 << 16
-	maxTileRows = 1 << 15 // Their share of u fits the L2 cache.
+	minTileRows = 1 << 15
 
 	// bucketWidth is how nearly entries are sorted by column. A full sort would
 	// make successive entries wait for each other's update of v.
 	bucketWidth = 32
 )
+
+// maxTileRows returns the most rows in a tall panel: their share of u fills half of
+// the L2 cache. The taller the panels, the fewer times x and v are streamed.
+func maxTileRows() int {
+	return min(math.MaxUint16+1, max(minTileRows, cpu.L2Bytes()/16)) &^ (rowGroup - 1)
+}
 
 // tiles stores a tall panel nearly in the order of its columns, so that x and v
 // are streamed and only the panel's share of u is reached at random. It suits

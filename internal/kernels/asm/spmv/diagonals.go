@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -8,44 +10,63 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
 )
 
-// diagonals writes one product for a panel whose rows are a multiple of eight.
-// It finishes one diagonal before the next: neighbouring diagonals overlap in
-// the result, and a load from half of a recent store would stall.
-func diagonals(precision emit.Precision, forward bool) {
-	name, dataSide := "diagonalsAdjoint", "src"
-	if forward {
-		name, dataSide = "diagonalsForward", "dst"
-	}
+// The panel's rows are a multiple of eight.
+func openDiagonals(name string, precision emit.Precision) (dst, src, values reg.Register) {
 	emit.Func(name+precision.Suffix(), "func(dst, src []float64, offsets []uint32, values []"+precision.Type()+")")
-	dst, src, values, rows := emit.Base("dst"), emit.Base("src"), emit.Base("values"), emit.Len(dataSide)
-	ahead := newPrefetcher(precision, int(precision), forward)
+	return emit.Base("dst"), emit.Base("src"), emit.Base("values")
+}
 
-	if forward {
-		i, nothing := zero(), emit.Zeros(1)[0]
-		emit.While("clear", i, rows, func() {
-			build.VMOVUPD(nothing, element(dst, i))
-			build.ADDQ(operand.U8(4), i)
+// diagonalsForward sums a block of rows over all diagonals, in registers.
+func diagonalsForward(precision emit.Precision) {
+	dst, src, values := openDiagonals("diagonalsForward", precision)
+	rows, stride, ahead := emit.Len("dst"), build.GP64(), newPrefetcher(precision, int(precision), true)
+	build.IMUL3Q(operand.U8(precision), rows, stride)
+	for _, block := range []int{32, 8} {
+		countDown(fmt.Sprint("by", block), rows, block, func() {
+			sums, diagonal := emit.Zeros(block/emit.Lanes()), build.GP64()
+			build.MOVQ(values, diagonal)
+			forEachLabelled(fmt.Sprint("offsets", block), "offsets", func(offset reg.GPVirtual) {
+				for i, sum := range sums {
+					x := emit.Fetch(element(src, offset).Offset(i * emit.Bytes()))
+					build.VFMADD231PD(vectorOf(precision, operand.Mem{Base: diagonal, Disp: i * emit.Lanes() * int(precision)}), x, sum)
+				}
+				ahead.keepUp(block)
+				build.ADDQ(stride, diagonal)
+			})
+			for i, sum := range sums {
+				build.VMOVUPD(sum, operand.Mem{Base: dst, Disp: i * emit.Bytes()})
+			}
+			build.ADDQ(operand.U32(8*block), dst)
+			build.ADDQ(operand.U32(8*block), src)
+			build.ADDQ(operand.U32(block*int(precision)), values)
 		})
 	}
-	forEachUint32("offsets", func(offset reg.GPVirtual) {
-		to, from, i := dst, src, zero()
-		if forward {
-			build.LEAQ(element(src, offset), offset)
-			from = offset
-		} else {
-			build.LEAQ(element(dst, offset), offset)
-			to = offset
+	emit.Return()
+}
+
+// diagonalsAdjoint finishes one diagonal before the next: neighbouring diagonals
+// overlap in the result, and a load from half of a recent store would stall.
+func diagonalsAdjoint(precision emit.Precision) {
+	dst, src, values := openDiagonals("diagonalsAdjoint", precision)
+	ahead := newPrefetcher(precision, int(precision), false)
+	forEachUint32("offsets", func(v reg.GPVirtual) {
+		rows, y := emit.Len("src"), build.GP64()
+		build.LEAQ(element(dst, v), v)
+		build.MOVQ(src, y)
+		for _, block := range []int{32, 8} {
+			countDown(fmt.Sprint("by", block), rows, block, func() {
+				for i := 0; i < block; i += emit.Lanes() {
+					at := operand.Mem{Base: v, Disp: 8 * i}
+					sum, factor := emit.Fetch(at), emit.Fetch(operand.Mem{Base: y, Disp: 8 * i})
+					build.VFMADD231PD(vectorOf(precision, operand.Mem{Base: values, Disp: i * int(precision)}), factor, sum)
+					build.VMOVUPD(sum, at)
+				}
+				ahead.keepUp(block)
+				build.ADDQ(operand.U32(8*block), v)
+				build.ADDQ(operand.U32(8*block), y)
+				build.ADDQ(operand.U32(block*int(precision)), values)
+			})
 		}
-		emit.While("rows", i, rows, func() {
-			for half := range 2 {
-				sum, factor := emit.Fetch(element(to, i).Offset(32*half)), emit.Fetch(element(from, i).Offset(32*half))
-				build.VFMADD231PD(precision.Four(operand.Mem{Base: values, Disp: 4 * half * int(precision)}), factor, sum)
-				build.VMOVUPD(sum, element(to, i).Offset(32*half))
-			}
-			ahead.keepUp(8)
-			build.ADDQ(operand.U8(8*precision), values)
-			build.ADDQ(operand.U8(8), i)
-		})
 	})
 	emit.Return()
 }

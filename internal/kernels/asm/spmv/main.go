@@ -1,7 +1,11 @@
 // Command spmv writes the assembly of the sparse kernels.
 //
 // Elements of x are fetched by scalar loads: the gather instruction is slower on
-// AMD cores, and on Intel cores with current microcode.
+// AMD cores, and on Intel cores with current microcode. On Zen 5 a gather takes
+// twice as long as eight loads, and a gather with a scatter 1.8 times as long as
+// eight scalar updates. So only the slices' gathers have an AVX-512 form, made of
+// masked broadcasts. Wide pairs are no faster, and wide diagonals are slower,
+// since nearly all their loads straddle two cache lines.
 package main
 
 //go:generate go run .
@@ -27,7 +31,18 @@ func main() {
 			for _, forward := range []bool{true, false} {
 				pairs(precision, forward)
 				tiles(precision, forward)
-				diagonals(precision, forward)
+			}
+			diagonalsForward(precision)
+			diagonalsAdjoint(precision)
+			for _, byColumns := range []bool{false, true} {
+				(&ell{precision: precision, byColumns: byColumns}).scatter()
+			}
+		}
+	}
+	for range emit.EveryWidth {
+		for _, precision := range emit.Precisions {
+			for _, byColumns := range []bool{false, true} {
+				(&ell{precision: precision, byColumns: byColumns}).gather()
 			}
 		}
 	}
@@ -59,7 +74,30 @@ func (p prefetcher) keepUp(entries int) {
 	for line := 0; line < bytes; line += 64 {
 		build.PREFETCHT1(operand.Mem{Base: p.next, Disp: line})
 	}
-	build.ADDQ(operand.U8(bytes), p.next)
+	build.ADDQ(operand.U32(bytes), p.next)
+}
+
+// prefetchStream fetches a thousand entries ahead in an array of elements of that
+// size. It serves tall panels, which are too large to fetch the next of.
+func prefetchStream(at reg.Register, size int) {
+	build.PREFETCHT0(operand.Mem{Base: at, Disp: 1024 * size})
+}
+
+func direction(forward bool) string {
+	if forward {
+		return "Forward"
+	}
+	return "Adjoint"
+}
+
+// vectorOf returns an operand with a vector of the values at m, as float64.
+func vectorOf(precision emit.Precision, m operand.Mem) operand.Op {
+	if precision == 8 {
+		return m
+	}
+	v := emit.Vector()
+	build.VCVTPS2PD(m, v)
+	return v
 }
 
 func zero() reg.GPVirtual {
@@ -74,11 +112,14 @@ func element(vector, index reg.Register) operand.Mem {
 }
 
 // forEachUint32 emits a loop over the []uint32 argument of the given name.
-func forEachUint32(name string, body func(value reg.GPVirtual)) {
+func forEachUint32(name string, body func(value reg.GPVirtual)) { forEachLabelled(name, name, body) }
+
+// forEachLabelled is forEachUint32 for a function that has several such loops.
+func forEachLabelled(label, name string, body func(value reg.GPVirtual)) {
 	at, last, end := emit.Base(name), emit.Len(name), build.AllocLocal(8)
 	build.LEAQ(operand.Mem{Base: at, Index: last, Scale: 4}, last)
 	build.MOVQ(last, end)
-	emit.While(name, at, end, func() {
+	emit.While(label, at, end, func() {
 		value := build.GP64()
 		build.MOVL(operand.Mem{Base: at}, value.As32())
 		build.ADDQ(operand.U8(4), at)

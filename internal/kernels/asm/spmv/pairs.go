@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -10,47 +8,71 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
 )
 
-// pairs writes one product for rows that hold two adjacent columns for each gap.
+// pairGroup is the number of pairs whose offsets count from one column.
+const pairGroup = 8
+
+// pairs writes one product for rows that hold two adjacent columns for each offset.
 func pairs(precision emit.Precision, forward bool) {
 	k := compressed{precision: precision, gapBytes: 2, perGap: 2}
-	// eachPair emits the loops over a row of n pairs.
-	eachPair := func(n reg.Register, body func(col reg.Register, pair int)) {
-		col := zero()
-		for _, width := range []int{8, 1} {
-			countDown(fmt.Sprint("by", width), n, width, func() {
-				for pair := range width {
-					k.step(col, pair)
-					body(col, pair)
-				}
-				k.advance(width)
-			})
-		}
+	k.open("pairs"+direction(forward), forward)
+	// eachVector emits the loop over a row of n groups. Its body takes a vector of
+	// values, and asks for the places of their pairs in turn.
+	eachVector := func(n, model reg.Register, body func(vector int, values operand.Op, next func() operand.Mem)) {
+		base := build.GP64()
+		build.MOVQ(model, base)
+		countDown("groups", n, 1, func() {
+			var place operand.Mem
+			pair := 0
+			for vector := range 2 * pairGroup / emit.Lanes() {
+				body(vector, vectorOf(precision, k.value(pair)), func() operand.Mem {
+					place = indexed(base, k.gaps, pair)
+					pair++
+					return place
+				})
+			}
+			build.LEAQ(place, base)
+			k.advance(pairGroup)
+		})
 	}
-	if forward {
-		k.open("pairsForward", true)
-		forEachUint32("lengths", func(n reg.GPVirtual) {
-			sums := emit.Zeros(4)
-			eachPair(n, func(col reg.Register, pair int) {
-				x := build.XMM()
-				build.VMOVUPD(element(k.src, col), x)
-				build.VFMADD231PD(precision.Two(k.value(pair)), x, sums[pair%4].AsX())
+	forEachUint32("lengths", func(n reg.GPVirtual) {
+		if forward {
+			sums := emit.Zeros(2 * pairGroup / emit.Lanes())
+			eachVector(n, k.src, func(vector int, values operand.Op, next func() operand.Mem) {
+				x := emit.Vector()
+				build.VMOVUPD(next(), x.AsX())
+				build.VINSERTF128(operand.U8(1), next(), x.AsY(), x.AsY())
+				build.VFMADD231PD(values, x, sums[vector])
 			})
 			build.VMOVSD(emit.Total(sums...), operand.Mem{Base: k.dst})
 			build.ADDQ(operand.U8(8), k.dst)
+			return
+		}
+		y := emit.Vector()
+		build.VBROADCASTSD(operand.Mem{Base: k.src}, y)
+		build.ADDQ(operand.U8(8), k.src)
+		eachVector(n, k.dst, func(_ int, values operand.Op, next func() operand.Mem) {
+			products := emit.Vector()
+			build.VMULPD(values, y, products)
+			for i := range emit.Lanes() / 2 {
+				place, sum := next(), build.XMM()
+				build.VADDPD(place, pairOf(products, i), sum)
+				build.VMOVUPD(sum, place)
+			}
 		})
-	} else {
-		k.open("pairsAdjoint", false)
-		forEachUint32("lengths", func(n reg.GPVirtual) {
-			y := build.XMM()
-			build.VMOVDDUP(operand.Mem{Base: k.src}, y)
-			build.ADDQ(operand.U8(8), k.src)
-			eachPair(n, func(col reg.Register, pair int) {
-				v := build.XMM()
-				build.VMOVUPD(element(k.dst, col), v)
-				build.VFMADD231PD(precision.Two(k.value(pair)), y, v)
-				build.VMOVUPD(v, element(k.dst, col))
-			})
-		})
-	}
+	})
 	emit.Return()
+}
+
+// pairOf returns lanes 2i and 2i+1 of a vector.
+func pairOf(v reg.VecVirtual, i int) reg.Register {
+	if i == 0 {
+		return v.AsX()
+	}
+	pair := build.XMM()
+	if i == 1 {
+		build.VEXTRACTF128(operand.U8(1), v.AsY(), pair)
+	} else {
+		build.VEXTRACTF64X2(operand.U8(i), v, pair)
+	}
+	return pair
 }

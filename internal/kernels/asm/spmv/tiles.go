@@ -39,6 +39,11 @@ func tiles(precision emit.Precision, forward bool) {
 					build.VFMADD231SD(precision.One(operand.Mem{Base: values, Disp: k * int(precision)}), factor, sum)
 					build.VMOVSD(sum, target)
 				}
+				if width > 1 {
+					prefetchStream(values, int(precision))
+					prefetchStream(to, 2)
+					prefetchStream(from, 2)
+				}
 				build.ADDQ(operand.U8(2*width), to)
 				build.ADDQ(operand.U8(2*width), from)
 				build.ADDQ(operand.U8(width*int(precision)), values)
