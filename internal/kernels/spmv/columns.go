@@ -13,8 +13,9 @@ func byColumnsPlan(src Source, parts int, _ bool) plan {
 	return plan{
 		byColumns:   true,
 		tileEntries: max(2*src.Cols, tileWidth),
-		// The parts' space for a panel's rows stays under CSR's row pointers.
-		tileRows: min(maxTileRows(), max(rowGroup, src.Rows/(4*parts))),
+		// The parts' space for a panel's rows stays under CSR's row pointers,
+		// and so, from 128 rows up, does a panel's header.
+		tileRows: min(maxTileRows(), max(128, src.Rows/(4*parts))),
 	}
 }
 

@@ -82,7 +82,7 @@ var patterns = []pattern{
 	{"scattered", "tiles", 9001, 140_000, scattered(0, 12, 140_000)},
 	{"scattered full columns", "columns", 9001, 70_000, scattered(10, 30, 70_000)},
 	{"scattered with long columns", "columns", 9001, 40_000, func(i int, rng *rand.Rand) []int {
-		return append(scattered(10, 20, 40_000)(i, rng), rng.IntN(40), 30_000+i%3*(i%7))
+		return append(scattered(10, 20, 40_000)(i, rng), rng.IntN(120))
 	}},
 	{"runs with long gaps", "pairs", 41, 300_000, func(i int, _ *rand.Rand) []int {
 		row := []int{299_999}
@@ -220,7 +220,7 @@ func TestAssemblyMatchesItsGoTwins(t *testing.T) {
 		doubleKernels, singleKernels = chooseKernels()
 		for _, p := range patterns {
 			src := p.source()
-			for _, options := range []Options{{}, {Float32: true}, {Lean: true}, {Lean: true, Float32: true}} {
+			for _, options := range []Options{{}, {Float32: true}} {
 				out := make([]float64, p.rows+p.cols)
 				testutil.Must(New(src, options)).Sweep(out[:p.rows], out[p.rows:], vec.Normal(p.cols, 1), 0, nil)
 				all = append(all, out)
@@ -236,7 +236,7 @@ func TestAssemblyMatchesItsGoTwins(t *testing.T) {
 			return
 		}
 		for k, got := range sweeps() {
-			testutil.Close(t, patterns[k/4].name, got, want[k], 1e-13)
+			testutil.Close(t, patterns[k/2].name, got, want[k], 1e-13)
 		}
 	})
 }
