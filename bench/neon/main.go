@@ -6,12 +6,16 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"debug/elf"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -75,8 +79,12 @@ func figure(v float64) string {
 
 // perElement returns each load's instructions for an element.
 func perElement(program, family string) ([]float64, error) {
+	ranges, err := workRanges(program)
+	if err != nil {
+		return nil, err
+	}
 	var sizes bytes.Buffer
-	qemu := exec.Command("qemu-aarch64", "-d", "in_asm,exec,nochain", program)
+	qemu := exec.Command("qemu-aarch64", "-d", "in_asm,exec,nochain", "-dfilter", ranges, program)
 	qemu.Env = append(os.Environ(), tracedVariable+"=1", "CAUCHY_KERNEL="+family, "GOMAXPROCS=1", "GOGC=off", "GODEBUG=asyncpreemptoff=1")
 	qemu.Stdout = &sizes
 	trace, err := qemu.StderrPipe()
@@ -101,7 +109,7 @@ func perElement(program, family string) ([]float64, error) {
 	return counts, nil
 }
 
-// count returns the instructions between each two marks, on their thread and outside the scheduler.
+// count returns the instructions between each two marks, on their thread.
 // qemu lists a block of straight code when it first meets it, and names it whenever it runs:
 //
 //	IN: symbol
@@ -122,7 +130,7 @@ func count(trace io.Reader) (counts []float64, err error) {
 				marked, counts = string(thread), append(counts, 0)
 			case string(symbol) == "main.end":
 				marked = ""
-			case string(thread) == marked && isWork(symbol):
+			case string(thread) == marked:
 				_, address, _ := bytes.Cut(place, []byte("/"))
 				address, _, _ = bytes.Cut(address, []byte("/"))
 				length := lengths[string(bytes.TrimLeft(address, "0"))]
@@ -149,8 +157,25 @@ func count(trace io.Reader) (counts []float64, err error) {
 	return counts, errors.Join(err, lines.Err())
 }
 
-// isWork reports whether a function is the job's own, or copies or clears memory for it.
-func isWork(symbol []byte) bool {
-	name, inRuntime := bytes.CutPrefix(bytes.TrimPrefix(symbol, []byte("internal/")), []byte("runtime"))
-	return !inRuntime || bytes.HasPrefix(name, []byte(".mem")) || bytes.HasPrefix(name, []byte(".duff"))
+// workRanges returns the addresses of the functions that are traced: all that a job calls, and
+// not the scheduler or the other libraries, whose start would fill the trace.
+func workRanges(program string) (string, error) {
+	file, err := elf.Open(program)
+	if err != nil {
+		return "", err
+	}
+	symbols, err := file.Symbols()
+	symbols = slices.DeleteFunc(symbols, func(s elf.Symbol) bool { return elf.ST_TYPE(s.Info) != elf.STT_FUNC || s.Size == 0 })
+	slices.SortFunc(symbols, func(a, b elf.Symbol) int { return cmp.Compare(a.Value, b.Value) })
+	isWork := regexp.MustCompile(`/cauchy/|^gonum.org/v1/gonum/(floats|internal/asm)|^math\.|^main\.(begin|end)$|^runtime\.(memmove|memclr|duff)`).MatchString
+	var ranges []string
+	for k := 0; k < len(symbols); k++ {
+		if first := symbols[k]; isWork(first.Name) {
+			for k+1 < len(symbols) && isWork(symbols[k+1].Name) {
+				k++
+			}
+			ranges = append(ranges, fmt.Sprintf("%#x..%#x", first.Value, symbols[k].Value+symbols[k].Size-1))
+		}
+	}
+	return strings.Join(ranges, ","), errors.Join(err, file.Close())
 }

@@ -29,21 +29,21 @@ type Job struct {
 	Elements int
 
 	// For each element, whichever limits it: the float64 operations, of which one in float32 is
-	// half, or the bytes that are read and written.
+	// half, or the bytes that it goes through.
 	Flops, Bytes float64
-	Footprint    int // The bytes that it goes through.
+	Footprint    int // All those bytes.
 }
 
 // All lists the loads.
 var All = append([]Load{
-	{"dot product", "element", streaming(2, 0, func(v [][]float64) { vec.Dot(v[0], v[1]) })},
-	{"a·x + b·y", "element", streaming(3, 0, func(v [][]float64) { vec.Combine(v[0], 2, v[1], 3, v[2]) })},
-	{"LSQR's update", "element", streaming(4, 3, func(v [][]float64) {
+	{"dot product", "element", streaming(2, func(v [][]float64) { vec.Dot(v[0], v[1]) })},
+	{"a·x + b·y", "element", streaming(3, func(v [][]float64) { vec.Combine(v[0], 2, v[1], 3, v[2]) })},
+	{"LSQR's update", "element", streaming(4, func(v [][]float64) {
 		vec.LSQRUpdate{X: v[0], W: v[1], V: v[2], T: v[3], WV: 0.3, WW: 0.4, XW: 0.1, VT: 0.6, VV: 0.5}.Run()
 	})},
-	{"total variation: difference", "pixel", streaming(5, 2, func(v [][]float64) { tv.Difference(v[0], halves, v[2], v[3], v[4]) })},
-	{"total variation: gather", "pixel", streaming(5, 1, func(v [][]float64) { tv.Gather(v[0], v[1], v[2], v[3], v[4]) })},
-	{"total variation: bound", "pixel", streaming(2, 2, func(v [][]float64) { tv.Bound(v[0], v[1], tv.Box{Keep: 1, Lower: 1, Upper: 2}, 0.1) })},
+	{"total variation: difference", "pixel", streaming(5, func(v [][]float64) { tv.Difference(v[0], halves, v[2], v[3], v[4]) })},
+	{"total variation: gather", "pixel", streaming(5, func(v [][]float64) { tv.Gather(v[0], v[1], v[2], v[3], v[4]) })},
+	{"total variation: bound", "pixel", streaming(2, func(v [][]float64) { tv.Bound(v[0], v[1], tv.Box{Keep: 1, Lower: 1, Upper: 2}, 0.1) })},
 	{"FFT filter, 64×64", "point", filter},
 	{"direct convolution, 5×5", "pixel", convolution},
 	{"patch distances", "patch", distances},
@@ -58,14 +58,14 @@ const length = 4096
 
 var halves = vec.Fill(make([]float64, length), 0.5)
 
-// streaming returns a job on some vectors, of which so many are both read and written.
-func streaming(count, rewritten int, run func([][]float64)) func() Job {
+// streaming returns a job on some vectors.
+func streaming(count int, run func([][]float64)) func() Job {
 	return func() Job {
 		vectors := make([][]float64, count)
 		for k := range vectors {
 			vectors[k] = vec.Normal(length, 1)
 		}
-		return Job{Run: func() { run(vectors) }, Elements: length, Bytes: float64(8 * (count + rewritten)), Footprint: 8 * count * length}
+		return Job{Run: func() { run(vectors) }, Elements: length, Bytes: float64(8 * count), Footprint: 8 * count * length}
 	}
 }
 
@@ -121,7 +121,7 @@ func groups() Job {
 }
 
 func sweep() Job {
-	const rows, cols = 32, 1024
+	const rows, cols = 32, 1000
 	x, u, v := vec.Normal(cols, 1), make([]float64, rows), make([]float64, cols)
 	a := must(dense.New[float64](rows, cols, func(_ int, row []float64) { copy(row, x) }))
 	return Job{Run: func() { a.Sweep(u, v, x, 0, nil) }, Elements: rows * cols, Bytes: 8, Footprint: 8 * rows * cols}

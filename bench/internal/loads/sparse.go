@@ -11,9 +11,9 @@ import (
 
 // sparse has a matrix for each layout.
 var sparse = []Load{
-	layout("csr16", 100, 1500, scattered(100, 300, 1500)),
-	layout("sell16", 2000, 700, scattered(8, 12, 700)),
-	layout("pairs", 160, 700, func(i int, _ *rand.Rand) (row []int) {
+	layout("csr16", 40, 1500, scattered(100, 300, 1500)),
+	layout("sell16", 800, 700, scattered(8, 12, 700)),
+	layout("pairs", 64, 700, func(i int, _ *rand.Rand) (row []int) {
 		rng := rand.New(rand.NewPCG(uint64(i/4), 0)) // Neighbours are alike, as rays are.
 		for range 40 {
 			j := rng.IntN(698)
@@ -21,8 +21,8 @@ var sparse = []Load{
 		}
 		return row
 	}),
-	layout("diagonals", 4000, 4180, func(i int, _ *rand.Rand) []int { return []int{i, i + 89, i + 90, i + 91, i + 180} }),
-	layout("tiles", 9000, 140_000, scattered(0, 12, 140_000)),
+	layout("diagonals", 2000, 2180, func(i int, _ *rand.Rand) []int { return []int{i, i + 89, i + 90, i + 91, i + 180} }),
+	layout("tiles", 1600, 40_000, scattered(4, 8, 40_000)),
 }
 
 func scattered(least, most, cols int) func(int, *rand.Rand) []int {

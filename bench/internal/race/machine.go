@@ -19,13 +19,17 @@ const Memory = 1 << 30
 func Bandwidth(bytes int) float64 {
 	x := vec.Fill(mem.Make[float64](bytes/8), 1)
 	passes := max(1, 64<<20/bytes)
-	return limit(func(part pool.Part) (read float64) {
-		lo, hi := part.Range(len(x) / 8)
-		for range passes {
-			read += 8 * roof.Read(x[8*lo:8*hi])
-		}
-		return read
-	})
+	rate := func(sum func([]float64) float64) float64 {
+		return limit(func(part pool.Part) (read float64) {
+			lo, hi := part.Range(len(x) / 8)
+			for range passes {
+				read += 8 * sum(x[8*lo:8*hi])
+			}
+			return read
+		})
+	}
+	// Several streams suit the memory, and one some caches.
+	return max(rate(roof.Read), rate(func(x []float64) float64 { return vec.DotHere(x, x) }))
 }
 
 // Peak returns the most float64 operations a second that the pool's workers do. A fused

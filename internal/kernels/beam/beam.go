@@ -53,7 +53,7 @@ func Resample(sums, table []float64, start, step float64) {
 		}
 		done := lo
 		if cpu.SIMD() {
-			done += (hi - lo) &^ (cpu.Lanes() - 1)
+			done += (hi - lo) &^ 3
 			walkSIMD(sums[lo:done], table, first.cell, first.fraction, stride.cell, stride.fraction)
 		}
 		rest := first.after(done-lo, stride)

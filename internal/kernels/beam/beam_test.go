@@ -46,7 +46,7 @@ func matchTwin(t *testing.T) {
 		t.Skip("this is the twin")
 	}
 	table, first := vec.Normal(200, 1), toFixed(99.37)
-	for n := 0; n <= 32; n += cpu.Lanes() {
+	for n := 0; n <= 32; n += 4 {
 		for _, step := range []fixed{toFixed(-2.7), toFixed(-1), toFixed(0.3), toFixed(1.41)} {
 			got := vec.Normal(n, 2)
 			want := slices.Clone(got)

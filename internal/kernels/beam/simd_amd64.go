@@ -2,18 +2,5 @@
 
 package beam
 
-import "github.com/cauchy/cauchy/internal/kernels/cpu"
-
-func walkSIMD(sums, table []float64, cell, fraction, cellStep, fractionStep uint64) {
-	if cpu.Kernels == cpu.AVX512 {
-		walkAVX512(sums, table, cell, fraction, cellStep, fractionStep)
-		return
-	}
-	walkAVX2(sums, table, cell, fraction, cellStep, fractionStep)
-}
-
 //go:noescape
-func walkAVX2(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)
-
-//go:noescape
-func walkAVX512(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)
+func walkSIMD(sums, table []float64, cell, fraction, cellStep, fractionStep uint64)

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func walkAVX2(sums []float64, table []float64, cell uint64, fraction uint64, cellStep uint64, fractionStep uint64)
+// func walkSIMD(sums []float64, table []float64, cell uint64, fraction uint64, cellStep uint64, fractionStep uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·walkAVX2(SB), NOSPLIT, $40-80
+TEXT ·walkSIMD(SB), NOSPLIT, $40-80
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         sums_len+8(FP), CX
 	MOVQ         table_base+24(FP), DX
@@ -23,7 +23,7 @@ TEXT ·walkAVX2(SB), NOSPLIT, $40-80
 	ADDQ         R9, BX
 	SUBQ         DI, BX
 	MOVQ         BX, 32(SP)
-	VMOVUPD      (SP), Y0
+	VMOVDQU      (SP), Y0
 	VPBROADCASTQ 32(SP), Y1
 	VBROADCASTSD constant0<>+0(SB), Y2
 	XORQ         BX, BX
@@ -47,7 +47,7 @@ loop:
 	VSUBPD      Y5, Y6, Y6
 	VPSRLQ      $0x0c, Y0, Y7
 	VPADDQ      Y1, Y0, Y0
-	VORPD       Y2, Y7, Y7
+	VPOR        Y2, Y7, Y7
 	VSUBPD      Y2, Y7, Y7
 	VFMADD231PD Y7, Y6, Y5
 	VADDPD      (AX)(BX*8), Y5, Y5
@@ -65,91 +65,3 @@ DATA constant0<>+8(SB)/8, $0x3ff0000000000000
 DATA constant0<>+16(SB)/8, $0x3ff0000000000000
 DATA constant0<>+24(SB)/8, $0x3ff0000000000000
 GLOBL constant0<>(SB), RODATA|NOPTR, $32
-
-// func walkAVX512(sums []float64, table []float64, cell uint64, fraction uint64, cellStep uint64, fractionStep uint64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·walkAVX512(SB), NOSPLIT, $72-80
-	MOVQ         sums_base+0(FP), AX
-	MOVQ         sums_len+8(FP), CX
-	MOVQ         table_base+24(FP), DX
-	MOVQ         cell+48(FP), SI
-	MOVQ         fraction+56(FP), DI
-	MOVQ         cellStep+64(FP), R8
-	MOVQ         fractionStep+72(FP), R9
-	MOVQ         DI, BX
-	MOVQ         BX, (SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 8(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 16(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 24(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 32(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 40(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 48(SP)
-	ADDQ         R9, BX
-	MOVQ         BX, 56(SP)
-	ADDQ         R9, BX
-	SUBQ         DI, BX
-	MOVQ         BX, 64(SP)
-	VMOVUPD      (SP), Z0
-	VPBROADCASTQ 64(SP), Z1
-	VBROADCASTSD constant1<>+0(SB), Z2
-	XORQ         BX, BX
-	JMP          loop_test
-
-loop:
-	VMOVUPD      (DX)(SI*8), X3
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VMOVUPD      (DX)(SI*8), X4
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF128  $0x01, (DX)(SI*8), Y3, Y3
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF128  $0x01, (DX)(SI*8), Y4, Y4
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF64X2 $0x02, (DX)(SI*8), Z3, Z3
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF64X2 $0x02, (DX)(SI*8), Z4, Z4
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF64X2 $0x03, (DX)(SI*8), Z3, Z3
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VINSERTF64X2 $0x03, (DX)(SI*8), Z4, Z4
-	ADDQ         R9, DI
-	ADCQ         R8, SI
-	VUNPCKLPD    Z4, Z3, Z5
-	VUNPCKHPD    Z4, Z3, Z6
-	VSUBPD       Z5, Z6, Z6
-	VPSRLQ       $0x0c, Z0, Z7
-	VPADDQ       Z1, Z0, Z0
-	VORPD        Z2, Z7, Z7
-	VSUBPD       Z2, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z5
-	VADDPD       (AX)(BX*8), Z5, Z5
-	VMOVUPD      Z5, (AX)(BX*8)
-	ADDQ         $0x08, BX
-
-loop_test:
-	CMPQ BX, CX
-	JLT  loop
-	VZEROUPPER
-	RET
-
-DATA constant1<>+0(SB)/8, $0x3ff0000000000000
-DATA constant1<>+8(SB)/8, $0x3ff0000000000000
-DATA constant1<>+16(SB)/8, $0x3ff0000000000000
-DATA constant1<>+24(SB)/8, $0x3ff0000000000000
-DATA constant1<>+32(SB)/8, $0x3ff0000000000000
-DATA constant1<>+40(SB)/8, $0x3ff0000000000000
-DATA constant1<>+48(SB)/8, $0x3ff0000000000000
-DATA constant1<>+56(SB)/8, $0x3ff0000000000000
-GLOBL constant1<>(SB), RODATA|NOPTR, $64

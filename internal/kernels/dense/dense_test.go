@@ -36,7 +36,7 @@ func checkAgainstGonum[V value](t *testing.T, rows, cols int, tolerance float64)
 
 func TestAssemblyAndGoTwinsMatchGonum(t *testing.T) {
 	testutil.EachFamily(t, func(t *testing.T) {
-		for _, size := range [][2]int{{1, 1}, {3, 9}, {8, 4}, {13, 2}, {5, 16}, {6, 27}, {301, 503}} {
+		for _, size := range [][2]int{{1, 1}, {3, 9}, {8, 4}, {13, 2}, {5, wide}, {6, wide + 3}, {301, 503}} {
 			checkAgainstGonum[float64](t, size[0], size[1], 1e-13)
 			checkAgainstGonum[float32](t, size[0], size[1], 1e-6)
 		}

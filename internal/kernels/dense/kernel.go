@@ -15,15 +15,30 @@ type kernel[V value] func(sums, factors *[quad]float64, x, v []float64, ahead, b
 
 type kernelSet[V value] struct{ dots, adds, both kernel[V] }
 
+// assembly is the kernels of both precisions.
+type assembly struct {
+	doubles kernelSet[float64]
+	singles kernelSet[float32]
+}
+
+// avx2 is set where there is such assembly. On rows under wide columns it beats AVX-512's.
+var avx2 *assembly
+
+const wide = 64
+
 // chooseKernels returns those of the family in use, for columns in multiples of four.
-func chooseKernels[V value]() kernelSet[V] {
+func chooseKernels[V value](cols int) kernelSet[V] {
 	if !cpu.SIMD() {
 		return kernelSet[V]{dotsGo[V], addsGo[V], bothGo[V]}
 	}
-	if double, is := any(kernelSet[float64]{dotsF64SIMD, addsF64SIMD, bothF64SIMD}).(kernelSet[V]); is {
-		return double
+	a := &assembly{kernelSet[float64]{dotsF64SIMD, addsF64SIMD, bothF64SIMD}, kernelSet[float32]{dotsF32SIMD, addsF32SIMD, bothF32SIMD}}
+	if avx2 != nil && cols < wide {
+		a = avx2
 	}
-	return any(kernelSet[float32]{dotsF32SIMD, addsF32SIMD, bothF32SIMD}).(kernelSet[V])
+	if doubles, is := any(a.doubles).(kernelSet[V]); is {
+		return doubles
+	}
+	return any(a.singles).(kernelSet[V])
 }
 
 func dotsGo[V value](sums, _ *[quad]float64, x, _ []float64, ahead, _ []V, stride, n int) {

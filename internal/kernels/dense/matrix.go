@@ -32,7 +32,7 @@ type Matrix[V value] struct {
 
 // New returns the matrix whose rows fill writes. It calls fill concurrently.
 func New[V value](rows, cols int, fill func(i int, row []float64)) (*Matrix[V], error) {
-	m := &Matrix[V]{rows: rows, cols: cols, stride: roundUp(cols), kernels: chooseKernels[V]()}
+	m := &Matrix[V]{rows: rows, cols: cols, stride: roundUp(cols), kernels: chooseKernels[V](cols)}
 	m.values = mem.Make[V](roundUp(rows) * m.stride)
 	m.loop = pool.NewLoop(m.runPart)
 	_, double := any(V(0)).(float64)

@@ -12,8 +12,12 @@ import (
 // grain is the fewest elements that repay handing to another core.
 const grain = 1 << 15
 
-// short is the fewest elements that repay a call to the assembly.
-const short = 8
+const (
+	// short is the fewest elements that repay a call to the assembly.
+	short = 16
+	// masked is the fewest that repay a masked tail, whose store delays the next load.
+	masked = 64
+)
 
 // split returns a part's share lo..hi of n elements, of which the assembly
 // takes lo..mid and its Go twin the rest.
@@ -25,10 +29,12 @@ func split(n int, part pool.Part) (lo, mid, hi int) {
 	switch {
 	case !cpu.SIMD() || hi-lo < short:
 		return lo, lo, hi
-	case cpu.Kernels == cpu.AVX512:
-		return lo, hi, hi
+	case cpu.Kernels != cpu.AVX512:
+		return lo, lo + (hi-lo)&^15, hi
+	case hi-lo < masked:
+		return lo, lo + (hi-lo)&^7, hi
 	}
-	return lo, lo + (hi-lo)&^15, hi
+	return lo, hi, hi
 }
 
 type operands struct {

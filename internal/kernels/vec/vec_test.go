@@ -13,7 +13,7 @@ import (
 func TestKernelsMatchTheirGoTwins(t *testing.T) { testutil.EachFamily(t, matchTwins) }
 
 func matchTwins(t *testing.T) {
-	for _, n := range []int{0, 1, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 100, 3*grain + 5} {
+	for _, n := range []int{0, 1, 15, 16, 17, 31, 32, 63, 64, 65, 79, 100, 3*grain + 5} {
 		x, y := Normal(n, 1), Normal(n, 2)
 		got, want := make([]float64, n), make([]float64, n)
 
@@ -42,7 +42,7 @@ func matchTwins(t *testing.T) {
 
 func TestKernelsStayWithinTheirVectors(t *testing.T) {
 	testutil.EachFamily(t, func(t *testing.T) {
-		for n := 1; n < 42; n++ {
+		for n := 1; n < masked+34; n++ {
 			all := Fill(make([]float64, n+8), 5)
 			x := all[:n]
 			Combine(x, 2, x, 1, x)

@@ -1,5 +1,5 @@
 // Command beam writes the assembly of the projector's kernel. It takes sums
-// whose length is a multiple of the lanes; package beam does the rest in Go.
+// whose length is a multiple of 4; package beam does the rest in Go.
 package main
 
 //go:generate go run .
@@ -13,7 +13,8 @@ import (
 )
 
 func main() {
-	for range emit.EveryWidth {
+	// The chain of carries sets the pace, so wider vectors gain nothing.
+	for range emit.FourLanes {
 		walk()
 	}
 	emit.Generate("beam")
@@ -27,37 +28,34 @@ func walk() {
 
 	// The fractions are kept twice: in a vector for the weights, and in an integer
 	// register whose carries give the addresses, so that no load waits for a vector.
-	lanes, next := build.AllocLocal(emit.Bytes()+8), build.GP64()
+	lanes, next := build.AllocLocal(40), build.GP64()
 	build.MOVQ(fraction, next)
-	for k := range emit.Lanes() {
+	for k := range 4 {
 		build.MOVQ(next, lanes.Offset(8*k))
 		build.ADDQ(fractionStep, next)
 	}
 	build.SUBQ(fraction, next)
-	build.MOVQ(next, lanes.Offset(emit.Bytes()))
-	fractions, stride, ones := emit.Vector(), emit.Vector(), emit.Vector()
-	build.VMOVUPD(lanes, fractions)
-	build.VPBROADCASTQ(lanes.Offset(emit.Bytes()), stride)
+	build.MOVQ(next, lanes.Offset(32))
+	fractions, stride, ones := build.YMM(), build.YMM(), build.YMM()
+	build.VMOVDQU(lanes, fractions)
+	build.VPBROADCASTQ(lanes.Offset(32), stride)
 	build.VBROADCASTSD(emit.Constant(1), ones)
 
 	build.XORQ(i, i)
 	emit.While("loop", i, n, func() {
-		// Loads of pairs of neighbours are cheaper than two gathers.
-		pairs := [2]reg.VecVirtual{emit.Vector(), emit.Vector()}
-		for k := range emit.Lanes() {
+		// Four loads of a pair of neighbours are cheaper than two gathers.
+		pairs := [2]reg.VecVirtual{build.YMM(), build.YMM()}
+		for k := range 4 {
 			at, pair := operand.Mem{Base: table, Index: cell, Scale: 8}, pairs[k%2]
-			switch {
-			case k < 2:
+			if k < 2 {
 				build.VMOVUPD(at, pair.AsX())
-			case k < 4:
-				build.VINSERTF128(operand.U8(1), at, pair.AsY(), pair.AsY())
-			default:
-				build.VINSERTF64X2(operand.U8(k/2), at, pair, pair)
+			} else {
+				build.VINSERTF128(operand.U8(1), at, pair, pair)
 			}
 			build.ADDQ(fractionStep, fraction)
 			build.ADCQ(cellStep, cell)
 		}
-		left, rise, weight := emit.Vector(), emit.Vector(), emit.Vector()
+		left, rise, weight := build.YMM(), build.YMM(), build.YMM()
 		build.VUNPCKLPD(pairs[1], pairs[0], left)
 		build.VUNPCKHPD(pairs[1], pairs[0], rise)
 		build.VSUBPD(left, rise, rise)
@@ -65,14 +63,14 @@ func walk() {
 		// A fraction's top 52 bits are the mantissa of 1 + its value.
 		build.VPSRLQ(operand.U8(12), fractions, weight)
 		build.VPADDQ(stride, fractions, fractions)
-		build.VORPD(ones, weight, weight)
+		build.VPOR(ones, weight, weight)
 		build.VSUBPD(ones, weight, weight)
 
 		sum := operand.Mem{Base: sums, Index: i, Scale: 8}
 		build.VFMADD231PD(weight, rise, left)
 		build.VADDPD(sum, left, left)
 		build.VMOVUPD(left, sum)
-		build.ADDQ(operand.U8(emit.Lanes()), i)
+		build.ADDQ(operand.U8(4), i)
 	})
 	emit.Return()
 }
