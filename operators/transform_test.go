@@ -118,6 +118,21 @@ func dctBySums(t *testing.T) {
 	}
 }
 
+// The transform of a product of two of its cosines is one coefficient.
+func TestDCTOfLongLines(t *testing.T) {
+	const rows, n, row, k = 3, 17280, 2, 9001
+	cosine := func(k, n int) []float64 {
+		c := make([]float64, n)
+		for j := range c {
+			c[j] = math.Sqrt(2/float64(n)) * math.Cos(math.Pi*float64(k*(2*j+1)%(4*n))/float64(2*n))
+		}
+		return c
+	}
+	x, want := outerProduct(cosine(row, rows), cosine(k, n)), make([]float64, rows*n)
+	want[row*n+k] = 1
+	testutil.Close(t, "one cosine", checkOrthonormal(t, testutil.Must(operators.DCT(rows, n)), x), want, 1e-12)
+}
+
 func TestWaveletFamilies(t *testing.T) {
 	for family, moments := range map[operators.WaveletFamily]int{
 		operators.Haar: 1, operators.Daubechies2: 2, operators.Daubechies3: 3,

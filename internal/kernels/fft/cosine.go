@@ -28,6 +28,9 @@ func NewCosine(shape []int) (*Cosine, error) {
 		if set.FillsSlabs() && p.n == Length(p.n, false) {
 			forward, inverse := line.slabs()
 			axis = cosineAxis{set.EachSlab(forward), set.EachSlab(inverse)}
+		} else if p.n >= longLine && p.n == Length(p.n, true) {
+			long := line.long()
+			axis = cosineAxis{set.Each(long.forward), set.Each(long.inverse)}
 		}
 		c.axes = append(c.axes, axis)
 	})
