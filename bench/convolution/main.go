@@ -1,6 +1,7 @@
 // Command convolution races operators.Convolution against FFTW, checks that
 // both compute the same, and prints a Markdown table of the times for one Apply
-// and one Adjoint. It needs a C compiler and FFTW (Debian's libfftw3-dev).
+// and one Adjoint, beside what the machine could do. A second table has whole CGLS
+// iterations on each family of vector kernels. It needs a C compiler and FFTW (Debian's libfftw3-dev).
 package main
 
 import (
@@ -11,6 +12,7 @@ import (
 	"log"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -69,16 +71,17 @@ func run(ctx context.Context, only string, rounds int) (err error) {
 	if err := compilePeer(ctx, folder); err != nil {
 		return err
 	}
-	race.Header("Convolution and its adjoint, ms", "data", "PSF", "boundary", "kernel", "cauchy", "ns a pixel", "FFTW", "speed-up")
-	for _, c := range contests {
-		if !strings.Contains(c.String(), only) {
-			continue
-		}
-		if err := c.race(ctx, folder, rounds); err != nil {
+	race.Header("Convolution and its adjoint, ms", "data", "PSF", "boundary", "kernel", "cauchy", "ns a pixel", "FFTW", "speed-up",
+		"Gflop/s", "of peak", "a copy's share")
+	chosen := slices.DeleteFunc(slices.Clone(contests), func(c contest) bool { return !strings.Contains(c.String(), only) })
+	peak := race.Peak()
+	for _, c := range chosen {
+		if err := c.race(ctx, folder, rounds, peak); err != nil {
 			return fmt.Errorf("%v: %w", c, err)
 		}
 	}
-	return nil
+	fmt.Printf("\nThe peak is %s Gflop/s.\n", race.Giga(peak))
+	return raceFamilies(ctx, chosen, rounds)
 }
 
 func (c contest) String() string {
@@ -103,7 +106,7 @@ func (c contest) psf() []float64 {
 }
 
 // race prints one row of the table.
-func (c contest) race(ctx context.Context, folder string, rounds int) (err error) {
+func (c contest) race(ctx context.Context, folder string, rounds int, peak float64) (err error) {
 	psf := c.psf()
 	a, err := operators.Convolution(c.shape, psf, c.psfShape, c.boundary)
 	if err != nil {
@@ -130,12 +133,22 @@ func (c contest) race(ctx context.Context, folder string, rounds int) (err error
 	if e := max(relativeError(y, peerY), relativeError(back, peerBack)); e > 1e-12 || math.IsNaN(e) {
 		return fmt.Errorf("the results differ by %.3g", e)
 	}
-	seconds, err := race.Medians(rounds, 0, warmed("cauchy", ours), warmed("FFTW", fftw.time))
+	// The least that the products must do: read one array and write the other, twice.
+	copies := func() (float64, error) {
+		return race.Seconds(func() {
+			vec.Combine(y, 1, x[:rows], 0, x[:rows])
+			vec.Combine(back[:rows], 1, y, 0, y)
+		}), nil
+	}
+	seconds, err := race.Medians(rounds, 0, warmed("cauchy", ours), warmed("FFTW", fftw.time), warmed("copy", copies))
 	if err != nil {
 		return err
 	}
+	blur, _ := conv.BlurOf(a)
+	rate := 2 * blur.Flops() / seconds[0]
 	race.Row(c.String(), a.(interface{ Kernel() string }).Kernel(), race.Ms(seconds[0]),
-		fmt.Sprintf("%.1f", seconds[0]*1e9/float64(rows)), race.Ms(seconds[1]), race.Times(seconds[1]/seconds[0]))
+		fmt.Sprintf("%.1f", seconds[0]*1e9/float64(rows)), race.Ms(seconds[1]), race.Times(seconds[1]/seconds[0]),
+		race.Giga(rate), race.Percent(rate, peak), race.Percent(seconds[2], seconds[0]))
 	return nil
 }
 

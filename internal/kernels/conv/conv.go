@@ -78,6 +78,9 @@ func chooseDirect(c correlation) method { return newDirect(c) }
 // Kernel names the instructions and the method that Apply uses.
 func (p *Plan) Kernel() string { return cpu.Name() + " " + p.forward.method.name() }
 
+// Flops returns the floating-point operations of one Apply.
+func (p *Plan) Flops() float64 { return p.forward.method.flops() }
+
 // Apply overwrites dst with the convolution of x.
 func (p *Plan) Apply(dst, x []float64) { p.forward.run(dst, x) }
 

@@ -157,7 +157,9 @@ func TestRandomProblemsMatchTheDefinition(t *testing.T) {
 	}
 }
 
-func TestArraysOfManyTilesMatchTheDefinition(t *testing.T) {
+func TestArraysOfManyTilesMatchTheDefinition(t *testing.T) { testutil.EachFamily(t, testManyTiles) }
+
+func testManyTiles(t *testing.T) {
 	cases := [][2][]int{
 		{{32, 48}, {9, 6}}, {{70, 50, 3}, {3, 4, 1}}, {{7001}, {10}}, {{3, 2}, {14, 17}},
 		{{41, 1100}, {3, 2}}, {{30, 900}, {1, 7}}, {{29, 31, 37}, {2, 3, 2}},
@@ -173,7 +175,9 @@ func TestArraysOfManyTilesMatchTheDefinition(t *testing.T) {
 	check(t, problem([]int{170, 150}, []int{7, 6}, outerProduct([]int{7, 6}), Reflect))
 }
 
-func TestMethodSuitsThePSF(t *testing.T) {
+func TestMethodSuitsThePSF(t *testing.T) { testutil.EachFamily(t, testMethods) }
+
+func testMethods(t *testing.T) {
 	defer pool.SetWorkers(pool.Workers())
 	pool.SetWorkers(2)
 	streak, almost := make([]float64, 15*15), outerProduct([]int{9, 9})
@@ -216,7 +220,9 @@ func TestColumnNormsOfHugePSFs(t *testing.T) {
 	}
 }
 
-func TestAssemblyMatchesGo(t *testing.T) {
+func TestAssemblyMatchesGo(t *testing.T) { testutil.EachFamily(t, testKernels) }
+
+func testKernels(t *testing.T) {
 	src, weights, places := vec.Normal(400, 1), vec.Normal(4, 2), []int{0, 1, 7, 130}
 	for n := 1; n < 100; n++ {
 		got, want := make([]float64, 400), make([]float64, 400)

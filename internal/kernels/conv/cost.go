@@ -21,15 +21,16 @@ func copyCycles(shape []int) float64 {
 // sumCycles is the cost of sumTaps on a row of n elements.
 func sumCycles(n, taps int) float64 {
 	const perRow, perElement = 30, 0.5
-	// A step covers up to 32 elements, and is never faster than one addition.
+	perLoad := 0.8 // Some straddle two cache lines, and nearly all do with AVX-512.
+	if cpu.Kernels == cpu.AVX512 {
+		perLoad = 1.05
+	}
+	// A step covers up to eight vectors, and is never faster than one addition.
 	steps, perTap := n, 4.0
-	switch {
-	case n >= 32:
-		steps, perTap = ceilDiv(n, 32), 6.5
-	case n >= 16:
-		steps = ceilDiv(n, 16)
-	case n >= 4:
-		steps = ceilDiv(n, 4)
+	for _, vectors := range [...]int{1, 2, 4, 8} {
+		if width := vectors * cpu.Lanes(); n >= width {
+			steps, perTap = ceilDiv(n, width), max(4, perLoad*float64(vectors))
+		}
 	}
 	return perRow + perElement*float64(n) + float64(steps)*perTap*float64(taps)
 }

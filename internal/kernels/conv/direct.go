@@ -109,6 +109,13 @@ func (d *direct) stageCycles(stages []stage) (cycles float64) {
 	return cycles
 }
 
+func (d *direct) flops() (flops float64) {
+	for _, s := range d.stages {
+		flops += 2 * float64(len(s.weights)) * float64(Size(d.outShape()))
+	}
+	return flops
+}
+
 func (d *direct) jobs() int { return d.tiles }
 
 func (d *direct) prepare() {}

@@ -16,6 +16,8 @@ type method interface {
 	name() string
 	// cycles estimates the work of all jobs together.
 	cycles() float64
+	// flops counts their arithmetic.
+	flops() float64
 	jobs() int
 	// prepare does the set-up that is too dear for a method that is not chosen.
 	prepare()
@@ -27,6 +29,7 @@ type method interface {
 type worker struct {
 	tiles   [2]tile
 	buffers fft.Tile
+	starts  [4][]int // Where the rows of the two buffers lie in the input, and in the output.
 }
 
 // An engine shares a method's jobs out over the pool.

@@ -39,7 +39,7 @@ func clearRows(dst []float64, rows, n, pitch int) {
 
 // sumTaps sets dst[i] to Σₖ weights[k]·src[i + offsets[k]]. Offsets ascend.
 func sumTaps(dst, src, weights []float64, offsets []int) {
-	if !cpu.SIMD() || len(dst) < 4 || len(weights) == 0 {
+	if !cpu.SIMD() || len(dst) < cpu.Lanes() || len(weights) == 0 {
 		sumTapsGo(dst, src, weights, offsets)
 		return
 	}

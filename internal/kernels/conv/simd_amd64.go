@@ -2,8 +2,32 @@
 
 package conv
 
-//go:noescape
-func sumTapsSIMD(dst, src, weights []float64, offsets []int)
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func sumTapsSIMD(dst, src, weights []float64, offsets []int) {
+	if cpu.Kernels == cpu.AVX512 {
+		sumTapsAVX512(dst, src, weights, offsets)
+		return
+	}
+	sumTapsAVX2(dst, src, weights, offsets)
+}
 
 //go:noescape
-func copyRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int)
+func sumTapsAVX2(dst, src, weights []float64, offsets []int)
+
+//go:noescape
+func sumTapsAVX512(dst, src, weights []float64, offsets []int)
+
+func copyRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int) {
+	if cpu.Kernels == cpu.AVX512 {
+		copyRowsAVX512(dst, src, rows, n, dstPitch, srcPitch)
+		return
+	}
+	copyRowsAVX2(dst, src, rows, n, dstPitch, srcPitch)
+}
+
+//go:noescape
+func copyRowsAVX2(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+//go:noescape
+func copyRowsAVX512(dst, src *float64, rows, n, dstPitch, srcPitch int)

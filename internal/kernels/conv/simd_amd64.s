@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func sumTapsSIMD(dst []float64, src []float64, weights []float64, offsets []int)
+// func sumTapsAVX2(dst []float64, src []float64, weights []float64, offsets []int)
 // Requires: AVX, CMOV, FMA3
-TEXT ·sumTapsSIMD(SB), NOSPLIT, $0-96
+TEXT ·sumTapsAVX2(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
@@ -101,6 +101,39 @@ by16_tap_test:
 	RET
 
 by16_skip:
+	CMPQ SI, $0x08
+	JLT  by8_skip
+	XORQ R8, R8
+	LEAQ -8(SI), R9
+
+by8:
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	LEAQ    (CX)(R8*8), R10
+	XORQ    R11, R11
+	JMP     by8_tap_test
+
+by8_tap:
+	VBROADCASTSD (DX)(R11*8), Y2
+	MOVQ         (BX)(R11*8), R12
+	VFMADD231PD  (R10)(R12*8), Y2, Y0
+	VFMADD231PD  32(R10)(R12*8), Y2, Y1
+	INCQ         R11
+
+by8_tap_test:
+	CMPQ    R11, DI
+	JLT     by8_tap
+	VMOVUPD Y0, (AX)(R8*8)
+	VMOVUPD Y1, 32(AX)(R8*8)
+	ADDQ    $0x08, R8
+	CMPQ    R8, SI
+	JLT     by8
+	VZEROUPPER
+	RET
+
+by8_skip:
 	CMPQ SI, $0x04
 	JLT  by4_skip
 	XORQ R8, R8
@@ -134,9 +167,9 @@ by4_skip:
 	VZEROUPPER
 	RET
 
-// func copyRowsSIMD(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
+// func copyRowsAVX2(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
 // Requires: AVX, CMOV, MMX+
-TEXT ·copyRowsSIMD(SB), NOSPLIT, $0-48
+TEXT ·copyRowsAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ rows+16(FP), DX
@@ -161,6 +194,206 @@ line:
 	VMOVUPD    Y0, (AX)(R10*8)
 	VMOVUPD    32(CX)(R10*8), Y0
 	VMOVUPD    Y0, 32(AX)(R10*8)
+	ADDQ       $0x08, R10
+	CMPQ       R10, BX
+	JLT        line
+	ADDQ       SI, AX
+	ADDQ       DI, CX
+	DECQ       DX
+	JNE        row
+	VZEROUPPER
+	RET
+
+// func sumTapsAVX512(dst []float64, src []float64, weights []float64, offsets []int)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·sumTapsAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ weights_base+48(FP), DX
+	MOVQ offsets_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	MOVQ weights_len+56(FP), DI
+	CMPQ SI, $0x40
+	JLT  by64_skip
+	XORQ R8, R8
+	LEAQ -64(SI), R9
+
+by64:
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	LEAQ    (CX)(R8*8), R10
+	XORQ    R11, R11
+	JMP     by64_tap_test
+
+by64_tap:
+	VBROADCASTSD (DX)(R11*8), Z8
+	MOVQ         (BX)(R11*8), R12
+	VFMADD231PD  (R10)(R12*8), Z8, Z0
+	VFMADD231PD  64(R10)(R12*8), Z8, Z1
+	VFMADD231PD  128(R10)(R12*8), Z8, Z2
+	VFMADD231PD  192(R10)(R12*8), Z8, Z3
+	VFMADD231PD  256(R10)(R12*8), Z8, Z4
+	VFMADD231PD  320(R10)(R12*8), Z8, Z5
+	VFMADD231PD  384(R10)(R12*8), Z8, Z6
+	VFMADD231PD  448(R10)(R12*8), Z8, Z7
+	INCQ         R11
+
+by64_tap_test:
+	CMPQ    R11, DI
+	JLT     by64_tap
+	VMOVUPD Z0, (AX)(R8*8)
+	VMOVUPD Z1, 64(AX)(R8*8)
+	VMOVUPD Z2, 128(AX)(R8*8)
+	VMOVUPD Z3, 192(AX)(R8*8)
+	VMOVUPD Z4, 256(AX)(R8*8)
+	VMOVUPD Z5, 320(AX)(R8*8)
+	VMOVUPD Z6, 384(AX)(R8*8)
+	VMOVUPD Z7, 448(AX)(R8*8)
+	ADDQ    $0x40, R8
+	CMPQ    R8, SI
+	JLT     by64
+	VZEROUPPER
+	RET
+
+by64_skip:
+	CMPQ SI, $0x20
+	JLT  by32_skip
+	XORQ R8, R8
+	LEAQ -32(SI), R9
+
+by32:
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	LEAQ    (CX)(R8*8), R10
+	XORQ    R11, R11
+	JMP     by32_tap_test
+
+by32_tap:
+	VBROADCASTSD (DX)(R11*8), Z4
+	MOVQ         (BX)(R11*8), R12
+	VFMADD231PD  (R10)(R12*8), Z4, Z0
+	VFMADD231PD  64(R10)(R12*8), Z4, Z1
+	VFMADD231PD  128(R10)(R12*8), Z4, Z2
+	VFMADD231PD  192(R10)(R12*8), Z4, Z3
+	INCQ         R11
+
+by32_tap_test:
+	CMPQ    R11, DI
+	JLT     by32_tap
+	VMOVUPD Z0, (AX)(R8*8)
+	VMOVUPD Z1, 64(AX)(R8*8)
+	VMOVUPD Z2, 128(AX)(R8*8)
+	VMOVUPD Z3, 192(AX)(R8*8)
+	ADDQ    $0x20, R8
+	CMPQ    R8, SI
+	JLT     by32
+	VZEROUPPER
+	RET
+
+by32_skip:
+	CMPQ SI, $0x10
+	JLT  by16_skip
+	XORQ R8, R8
+	LEAQ -16(SI), R9
+
+by16:
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	LEAQ    (CX)(R8*8), R10
+	XORQ    R11, R11
+	JMP     by16_tap_test
+
+by16_tap:
+	VBROADCASTSD (DX)(R11*8), Z2
+	MOVQ         (BX)(R11*8), R12
+	VFMADD231PD  (R10)(R12*8), Z2, Z0
+	VFMADD231PD  64(R10)(R12*8), Z2, Z1
+	INCQ         R11
+
+by16_tap_test:
+	CMPQ    R11, DI
+	JLT     by16_tap
+	VMOVUPD Z0, (AX)(R8*8)
+	VMOVUPD Z1, 64(AX)(R8*8)
+	ADDQ    $0x10, R8
+	CMPQ    R8, SI
+	JLT     by16
+	VZEROUPPER
+	RET
+
+by16_skip:
+	CMPQ SI, $0x08
+	JLT  by8_skip
+	XORQ R8, R8
+	LEAQ -8(SI), R9
+
+by8:
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	VXORPD  Z0, Z0, Z0
+	LEAQ    (CX)(R8*8), R10
+	XORQ    R11, R11
+	JMP     by8_tap_test
+
+by8_tap:
+	VBROADCASTSD (DX)(R11*8), Z1
+	MOVQ         (BX)(R11*8), R12
+	VFMADD231PD  (R10)(R12*8), Z1, Z0
+	INCQ         R11
+
+by8_tap_test:
+	CMPQ    R11, DI
+	JLT     by8_tap
+	VMOVUPD Z0, (AX)(R8*8)
+	ADDQ    $0x08, R8
+	CMPQ    R8, SI
+	JLT     by8
+	VZEROUPPER
+	RET
+
+by8_skip:
+	VZEROUPPER
+	RET
+
+// func copyRowsAVX512(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+16(FP), DX
+	MOVQ n+24(FP), BX
+	MOVQ dstPitch+32(FP), SI
+	MOVQ srcPitch+40(FP), DI
+	SHLQ $0x03, SI
+	SHLQ $0x03, DI
+
+row:
+	LEAQ (AX)(SI*2), R8
+	LEAQ (CX)(DI*2), R9
+	XORQ R10, R10
+	LEAQ -8(BX), R11
+
+line:
+	CMPQ       R10, R11
+	CMOVQGT    R11, R10
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 (R8)(R10*8)
+	VMOVUPD    (CX)(R10*8), Z0
+	VMOVUPD    Z0, (AX)(R10*8)
 	ADDQ       $0x08, R10
 	CMPQ       R10, BX
 	JLT        line

@@ -132,6 +132,43 @@ by16_tap_test:
 	BLT by16
 	RET
 by16_skip:
+	CMP $0x08, R6
+	BLT by8_skip
+	MOVD ZR, R4
+	ADD $-8, R6, R3
+by8:
+	CMP R3, R4
+	CSEL GT, R3, R4, R4
+	VMOVI $0, V6.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V3.B16
+	ADD R4<<3, R9, R2
+	MOVD ZR, R1
+	B by8_tap_test
+by8_tap:
+	FMOVD (R8)(R1<<3), F0
+	VDUP V0.D[0], V2.D2
+	MOVD (R7)(R1<<3), R0
+	ADD R0<<3, R2, R0
+	FLDPQ 0(R0), (F1, F0)
+	VFMLA V1.D2, V2.D2, V6.D2
+	VFMLA V0.D2, V2.D2, V5.D2
+	FLDPQ 32(R0), (F1, F0)
+	VFMLA V1.D2, V2.D2, V4.D2
+	VFMLA V0.D2, V2.D2, V3.D2
+	ADD $0x01, R1, R1
+by8_tap_test:
+	CMP R5, R1
+	BLT by8_tap
+	ADD R4<<3, R10, R0
+	FSTPQ (F6, F5), 0(R0)
+	FSTPQ (F4, F3), 32(R0)
+	ADD $0x08, R4, R4
+	CMP R6, R4
+	BLT by8
+	RET
+by8_skip:
 	CMP $0x04, R6
 	BLT by4_skip
 	MOVD ZR, R4

@@ -102,6 +102,12 @@ func (s *spectral) name() string { return "fft-tiles" }
 
 func (s *spectral) cycles() float64 { return s.spectralCycles(s.buffer) }
 
+// flops has the customary 5 n log₂ n for each transform.
+func (s *spectral) flops() float64 {
+	n := float64(Size(s.buffer))
+	return float64(s.jobs()) * n * (10*math.Log2(n) + 6)
+}
+
 func (s *spectral) jobs() int { return ceilDiv(s.tiles, 2) }
 
 func (s *spectral) prepare() {
@@ -113,21 +119,44 @@ func (s *spectral) prepare() {
 }
 
 func (s *spectral) newWorker() *worker {
-	return &worker{tiles: [2]tile{s.newTile(), s.newTile()}, buffers: fft.NewTile(Size(s.buffer))}
+	w := &worker{tiles: [2]tile{s.newTile(), s.newTile()}, buffers: fft.NewTile(Size(s.buffer))}
+	for i := range w.starts {
+		w.starts[i] = make([]int, Size(s.buffer[:len(s.buffer)-1]))
+	}
+	return w
 }
 
+// do filters two tiles. Where it can, the transform's first pass reads their rows
+// straight from src, and its last writes them to dst.
 func (s *spectral) do(job int, dst, src []float64, w *worker) {
 	planes, tiles := [2][]float64{w.buffers.Re, w.buffers.Im}, w.tiles[:min(2, s.tiles-2*job)]
+	last := len(s.axes) - 1
+	writesRows := s.axes[last].outStride == 1
 	var offset [2]int
+	var from, to [2]fft.Rows
 	for i, at := range tiles {
 		offset[i] = s.locate(at, 2*job+i)
-		s.gather(planes[i], src, at, 0, true)
+		writesRows = writesRows && fft.TakesRows(s.plan, at.count[last])
+		if first, whole := s.wholeRows(at); whole && fft.TakesRows(s.plan, s.buffer[last]) {
+			s.findInput(w.starts[i], first, at, 0)
+			from[i] = fft.Rows{Data: src, Starts: w.starts[i], Width: s.buffer[last], Pitch: s.axes[last-1].inStride}
+		} else {
+			s.gather(planes[i], src, at, 0, true)
+		}
 	}
 	if len(tiles) == 1 {
 		clear(planes[1])
 	}
-	s.plan.FilterAdjoint(w.buffers, s.spectrum)
 	for i, at := range tiles {
-		s.scatter(dst[offset[i]:], planes[i], at, 0)
+		if writesRows {
+			s.findOutput(w.starts[2+i], offset[i], at, 0)
+			to[i] = fft.Rows{Data: dst, Starts: w.starts[2+i], Width: at.count[last], Pitch: s.axes[last-1].outStride}
+		}
+	}
+	fft.CorrelateRows(s.plan, to, from, w.buffers, s.spectrum)
+	for i, at := range tiles {
+		if !writesRows {
+			s.scatter(dst[offset[i]:], planes[i], at, 0)
+		}
 	}
 }

@@ -106,3 +106,50 @@ func (t *tiling) scatter(dst, buffer []float64, at tile, a int) {
 		t.scatter(dst[i*stride:], buffer[i*pitch:], at, a+1)
 	}
 }
+
+// wholeRows reports whether each row of the tile's buffer is one stretch of the input,
+// and where along the last axis they start.
+func (t *tiling) wholeRows(at tile) (first int, whole bool) {
+	a := len(t.axes) - 1
+	r := t.edge.run(at.start[a]-t.axes[a].before, t.axes[a].in, t.reach(at, a))
+	return r.start, r.step == 1 && r.length == t.buffer[a] && t.axes[a].inStride == 1
+}
+
+// findInput sets the start in the input of each row of the buffer, from axis a on, or −1 for a row of zeros.
+func (t *tiling) findInput(starts []int, offset int, at tile, a int) {
+	ax, rows, reach := &t.axes[a], len(starts)/t.buffer[a], t.reach(at, a)
+	for i := 0; i < reach; {
+		r := t.edge.run(at.start[a]+i-ax.before, ax.in, reach-i)
+		for k := range r.length {
+			switch start := offset + (r.start+k*r.step)*ax.inStride; {
+			case r.step == 0:
+				absent(starts[(i+k)*rows:][:rows])
+			case a == len(t.axes)-2:
+				starts[i+k] = start
+			default:
+				t.findInput(starts[(i+k)*rows:][:rows], start, at, a+1)
+			}
+		}
+		i += r.length
+	}
+	absent(starts[reach*rows:])
+}
+
+// findOutput sets the start in the output of each row of the buffer, from axis a on, or −1 for one that is not kept.
+func (t *tiling) findOutput(starts []int, offset int, at tile, a int) {
+	rows := len(starts) / t.buffer[a]
+	for i := range at.count[a] {
+		if start := offset + i*t.axes[a].outStride; a == len(t.axes)-2 {
+			starts[i] = start
+		} else {
+			t.findOutput(starts[i*rows:][:rows], start, at, a+1)
+		}
+	}
+	absent(starts[at.count[a]*rows:])
+}
+
+func absent(starts []int) {
+	for i := range starts {
+		starts[i] = -1
+	}
+}

@@ -37,7 +37,7 @@ func (c cosineLine) slabs() (forward, inverse *lines.SlabTransform) {
 // columnPasses returns the passes down n rows of a width, and the row where they leave each frequency.
 func columnPasses(n, width int) (passes []pass[float64], place []int) {
 	for place = []int{0}; n > 1; {
-		radix := nextRadix(n, false)
+		radix := nextRadix(n, width)
 		passes = append(passes, newPass[float64](radix, n, width, lanes[float64]()))
 		n /= radix
 		known := len(place)

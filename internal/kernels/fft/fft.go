@@ -46,8 +46,8 @@ func (t TileOf[T]) swapped() TileOf[T] { return TileOf[T]{t.Im, t.Re} }
 // transforms allocate nothing. Its order depends on the shape and on the family of
 // kernels that it was made under, but not on the precision.
 type PlanOf[T Float] struct {
-	size   int
-	passes []pass[T]
+	size, width int
+	passes      []pass[T]
 }
 
 // Length returns the shortest length from n on that an axis of a tile may
@@ -83,12 +83,12 @@ func NewPlanOf[T Float](shape []int) *PlanOf[T] {
 		if n != Length(n, axis == len(shape)-1) {
 			panic(fmt.Sprintf("fft: no transform of shape %v", shape))
 		}
-		p.size *= n
+		p.size, p.width = p.size*n, n
 	}
 	inner := p.size
 	for _, n := range shape {
 		inner /= n
-		for radix := nextRadix(n, inner == 1); radix > 1; radix = nextRadix(n, inner == 1) {
+		for radix := nextRadix(n, inner); radix > 1; radix = nextRadix(n, inner) {
 			p.passes = append(p.passes, newPass[T](radix, n, inner, lanes[T]()))
 			n /= radix
 		}
@@ -149,11 +149,15 @@ func filter[T Float](passes []pass[T], t, spectrum TileOf[T], scaleRe, scaleIm T
 		core(t, spectrum, scaleRe, scaleIm)
 		return
 	}
-	first := &passes[0]
-	first.split(t)
-	for lo := 0; lo < len(t.Re); lo += first.batch {
-		n := min(first.batch, len(t.Re)-lo)
+	passes[0].split(t)
+	filterBlocks(passes, t, spectrum, scaleRe, scaleIm)
+	passes[0].merge(t.swapped())
+}
+
+// filterBlocks filters the blocks that the first of the passes has left.
+func filterBlocks[T Float](passes []pass[T], t, spectrum TileOf[T], scaleRe, scaleIm T) {
+	for lo, batch := 0, passes[0].batch; lo < len(t.Re); lo += batch {
+		n := min(batch, len(t.Re)-lo)
 		filter(passes[1:], t.slice(lo, n), spectrum.slice(lo, n), scaleRe, scaleIm)
 	}
-	first.merge(t.swapped())
 }

@@ -79,10 +79,10 @@ func testKernels[T Float](t *testing.T, tolerance float64) {
 		testutil.Close(t, fmt.Sprint(what, n), slices.Concat(a.Re, a.Im), slices.Concat(b.Re, b.Im), tolerance)
 	}
 	for radix := 2; radix <= maxRadix; radix++ {
-		if nextRadix(radix, false) != radix {
+		if nextRadix(radix, 32) != radix {
 			continue
 		}
-		for _, p := range []pass[T]{newPass[T](radix, 32*radix, 1, lanes[T]()), newPass[T](radix, 3*radix, 32, lanes[T]())} {
+		for _, p := range []pass[T]{newPass[T](radix, 32*radix, 1, lanes[T]()), newPass[T](radix, 3*radix, 32, lanes[T]()), newPass[T](radix, radix, 32, lanes[T]())} {
 			same("split ", 192*radix, p.split, func(x TileOf[T]) { p.sweepGo(x, false) })
 			same("merge ", 192*radix, p.merge, func(x TileOf[T]) { p.sweepGo(x, true) })
 		}

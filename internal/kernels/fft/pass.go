@@ -19,6 +19,7 @@ type pass[T Float] struct {
 	// parts and a vector of imaginary parts, with so many lanes.
 	twiddles []T
 	lanes    int
+	plain    bool // All twiddles are 1.
 	// batch is the number of elements that later passes take at a time: one of the
 	// blocks that this one leaves, or as many as fit the first-level cache.
 	batch int
@@ -32,16 +33,19 @@ func lanes[T Float]() int {
 	return 8 * cpu.Lanes() / sizeOf[T]()
 }
 
-// nextRadix returns the radix that splits an axis of length n, or 1 if no pass
-// is left. Large ones come first, so that blocks soon fit the cache.
-func nextRadix(n int, last bool) int {
-	if last {
+// nextRadix returns the radix that splits an axis of length n, whose elements lie inner
+// apart, or 1 if no pass is left. Large ones come first, so that blocks soon fit the cache.
+func nextRadix(n, inner int) int {
+	block := n * inner
+	if inner == 1 {
 		n /= group
 	}
 	if cpu.Kernels == cpu.AVX512 {
 		for _, radix := range [...]int{12, 10, 9, 8} {
-			// A pass of radix 2 does too little for its loads and stores.
-			if n%radix == 0 && n != 2*radix {
+			// Legs a multiple of half a page apart crowd into one set of the cache, and
+			// a pass of radix 2 does too little for its loads and stores.
+			crowded := radix > 8 && block/radix%256 == 0
+			if n%radix == 0 && !crowded && n != 2*radix {
 				return radix
 			}
 		}
@@ -58,7 +62,7 @@ func nextRadix(n int, last bool) int {
 // newPass returns the pass that splits an axis of length n, whose elements lie
 // inner apart.
 func newPass[T Float](radix, n, inner, lanes int) pass[T] {
-	p := pass[T]{radix: radix, stride: n / radix * inner, run: max(inner, lanes), lanes: lanes}
+	p := pass[T]{radix: radix, stride: n / radix * inner, run: max(inner, lanes), lanes: lanes, plain: n == radix}
 	p.batch = p.stride * max(1, nearBytes/sizeOf[T]()/p.stride)
 	p.twiddles = make([]T, p.stride/p.run*p.twiddleSet())
 	w := p.twiddles
@@ -80,25 +84,23 @@ func newPass[T Float](radix, n, inner, lanes int) pass[T] {
 // twiddleSet returns the length of one run's twiddles.
 func (p *pass[T]) twiddleSet() int { return (p.radix - 1) * 2 * p.lanes }
 
-// assembled reports whether assembly runs, and is of the width that p was planned for.
-func (p *pass[T]) assembled() bool { return cpu.SIMD() && p.lanes == lanes[T]() }
-
 // split applies the butterflies and then the twiddles.
-func (p *pass[T]) split(t TileOf[T]) {
-	if p.assembled() {
-		kernelsOf[T]().passes[p.radix].split(t.Re, t.Im, p.twiddles, p.stride, p.run)
-	} else {
-		p.sweepGo(t, false)
-	}
-}
+func (p *pass[T]) split(t TileOf[T]) { p.sweep(t, false) }
 
 // merge applies the twiddles and then the butterflies. On a swapped tile, that
 // undoes split but for a factor of the radix.
-func (p *pass[T]) merge(t TileOf[T]) {
-	if p.assembled() {
-		kernelsOf[T]().passes[p.radix].merge(t.Re, t.Im, p.twiddles, p.stride, p.run)
-	} else {
-		p.sweepGo(t, true)
+func (p *pass[T]) merge(t TileOf[T]) { p.sweep(t, true) }
+
+func (p *pass[T]) sweep(t TileOf[T], twiddleFirst bool) {
+	switch k := &kernelsOf[T]().passes[p.radix]; {
+	case !cpu.SIMD() || p.lanes != lanes[T](): // The assembly reads twiddles of its own width only.
+		p.sweepGo(t, twiddleFirst)
+	case p.plain:
+		k.plain(t.Re, t.Im, p.stride)
+	case twiddleFirst:
+		k.merge(t.Re, t.Im, p.twiddles, p.stride, p.run)
+	default:
+		k.split(t.Re, t.Im, p.twiddles, p.stride, p.run)
 	}
 }
 
@@ -130,6 +132,7 @@ func core[T Float](t, spectrum TileOf[T], scaleRe, scaleIm T) {
 
 type passKernels[T Float] struct {
 	split, merge func(re, im, twiddles []T, stride, run int)
+	plain        func(re, im []T, stride int) // Either, where all twiddles are 1.
 }
 
 // kernels are those of one precision.

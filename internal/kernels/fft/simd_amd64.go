@@ -32,6 +32,20 @@ func merge2F64AVX2(re, im, twiddles []float64, stride, run int)
 //go:noescape
 func merge2F64AVX512(re, im, twiddles []float64, stride, run int)
 
+func plain2F64SIMD(re, im []float64, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain2F64AVX512(re, im, stride)
+		return
+	}
+	plain2F64AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain2F64AVX2(re, im []float64, stride int)
+
+//go:noescape
+func plain2F64AVX512(re, im []float64, stride int)
+
 func split3F64SIMD(re, im, twiddles []float64, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split3F64AVX512(re, im, twiddles, stride, run)
@@ -59,6 +73,20 @@ func merge3F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge3F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func plain3F64SIMD(re, im []float64, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain3F64AVX512(re, im, stride)
+		return
+	}
+	plain3F64AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain3F64AVX2(re, im []float64, stride int)
+
+//go:noescape
+func plain3F64AVX512(re, im []float64, stride int)
 
 func split4F64SIMD(re, im, twiddles []float64, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
@@ -88,6 +116,20 @@ func merge4F64AVX2(re, im, twiddles []float64, stride, run int)
 //go:noescape
 func merge4F64AVX512(re, im, twiddles []float64, stride, run int)
 
+func plain4F64SIMD(re, im []float64, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain4F64AVX512(re, im, stride)
+		return
+	}
+	plain4F64AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain4F64AVX2(re, im []float64, stride int)
+
+//go:noescape
+func plain4F64AVX512(re, im []float64, stride int)
+
 func split5F64SIMD(re, im, twiddles []float64, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split5F64AVX512(re, im, twiddles, stride, run)
@@ -116,6 +158,20 @@ func merge5F64AVX2(re, im, twiddles []float64, stride, run int)
 //go:noescape
 func merge5F64AVX512(re, im, twiddles []float64, stride, run int)
 
+func plain5F64SIMD(re, im []float64, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain5F64AVX512(re, im, stride)
+		return
+	}
+	plain5F64AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain5F64AVX2(re, im []float64, stride int)
+
+//go:noescape
+func plain5F64AVX512(re, im []float64, stride int)
+
 func split6F64SIMD(re, im, twiddles []float64, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split6F64AVX512(re, im, twiddles, stride, run)
@@ -143,6 +199,48 @@ func merge6F64AVX2(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge6F64AVX512(re, im, twiddles []float64, stride, run int)
+
+func plain6F64SIMD(re, im []float64, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain6F64AVX512(re, im, stride)
+		return
+	}
+	plain6F64AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain6F64AVX2(re, im []float64, stride int)
+
+//go:noescape
+func plain6F64AVX512(re, im []float64, stride int)
+
+func splitRowsSIMD(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		splitRowsAVX512(radix, re, im, twiddles, stride, n, ahead, rows)
+		return
+	}
+	splitRowsAVX2(radix, re, im, twiddles, stride, n, ahead, rows)
+}
+
+//go:noescape
+func splitRowsAVX2(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
+
+//go:noescape
+func splitRowsAVX512(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
+
+func mergeRowsSIMD(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		mergeRowsAVX512(radix, re, im, twiddles, stride, n, ahead, rows)
+		return
+	}
+	mergeRowsAVX2(radix, re, im, twiddles, stride, n, ahead, rows)
+}
+
+//go:noescape
+func mergeRowsAVX2(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
+
+//go:noescape
+func mergeRowsAVX512(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
 
 func coreF64SIMD(re, im, byRe, byIm []float64, scaleRe, scaleIm float64) {
 	if cpu.Kernels == cpu.AVX512 {
@@ -200,6 +298,20 @@ func merge2F32AVX2(re, im, twiddles []float32, stride, run int)
 //go:noescape
 func merge2F32AVX512(re, im, twiddles []float32, stride, run int)
 
+func plain2F32SIMD(re, im []float32, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain2F32AVX512(re, im, stride)
+		return
+	}
+	plain2F32AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain2F32AVX2(re, im []float32, stride int)
+
+//go:noescape
+func plain2F32AVX512(re, im []float32, stride int)
+
 func split3F32SIMD(re, im, twiddles []float32, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split3F32AVX512(re, im, twiddles, stride, run)
@@ -227,6 +339,20 @@ func merge3F32AVX2(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge3F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func plain3F32SIMD(re, im []float32, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain3F32AVX512(re, im, stride)
+		return
+	}
+	plain3F32AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain3F32AVX2(re, im []float32, stride int)
+
+//go:noescape
+func plain3F32AVX512(re, im []float32, stride int)
 
 func split4F32SIMD(re, im, twiddles []float32, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
@@ -256,6 +382,20 @@ func merge4F32AVX2(re, im, twiddles []float32, stride, run int)
 //go:noescape
 func merge4F32AVX512(re, im, twiddles []float32, stride, run int)
 
+func plain4F32SIMD(re, im []float32, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain4F32AVX512(re, im, stride)
+		return
+	}
+	plain4F32AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain4F32AVX2(re, im []float32, stride int)
+
+//go:noescape
+func plain4F32AVX512(re, im []float32, stride int)
+
 func split5F32SIMD(re, im, twiddles []float32, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split5F32AVX512(re, im, twiddles, stride, run)
@@ -284,6 +424,20 @@ func merge5F32AVX2(re, im, twiddles []float32, stride, run int)
 //go:noescape
 func merge5F32AVX512(re, im, twiddles []float32, stride, run int)
 
+func plain5F32SIMD(re, im []float32, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain5F32AVX512(re, im, stride)
+		return
+	}
+	plain5F32AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain5F32AVX2(re, im []float32, stride int)
+
+//go:noescape
+func plain5F32AVX512(re, im []float32, stride int)
+
 func split6F32SIMD(re, im, twiddles []float32, stride, run int) {
 	if cpu.Kernels == cpu.AVX512 {
 		split6F32AVX512(re, im, twiddles, stride, run)
@@ -311,6 +465,20 @@ func merge6F32AVX2(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge6F32AVX512(re, im, twiddles []float32, stride, run int)
+
+func plain6F32SIMD(re, im []float32, stride int) {
+	if cpu.Kernels == cpu.AVX512 {
+		plain6F32AVX512(re, im, stride)
+		return
+	}
+	plain6F32AVX2(re, im, stride)
+}
+
+//go:noescape
+func plain6F32AVX2(re, im []float32, stride int)
+
+//go:noescape
+func plain6F32AVX512(re, im []float32, stride int)
 
 func coreF32SIMD(re, im, byRe, byIm []float32, scaleRe, scaleIm float32) {
 	if cpu.Kernels == cpu.AVX512 {
@@ -347,10 +515,16 @@ func split8F64SIMD(re, im, twiddles []float64, stride, run int)
 func merge8F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
+func plain8F64SIMD(re, im []float64, stride int)
+
+//go:noescape
 func split9F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge9F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func plain9F64SIMD(re, im []float64, stride int)
 
 //go:noescape
 func split10F64SIMD(re, im, twiddles []float64, stride, run int)
@@ -359,10 +533,16 @@ func split10F64SIMD(re, im, twiddles []float64, stride, run int)
 func merge10F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
+func plain10F64SIMD(re, im []float64, stride int)
+
+//go:noescape
 func split12F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge12F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func plain12F64SIMD(re, im []float64, stride int)
 
 //go:noescape
 func split8F32SIMD(re, im, twiddles []float32, stride, run int)
@@ -371,10 +551,16 @@ func split8F32SIMD(re, im, twiddles []float32, stride, run int)
 func merge8F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
+func plain8F32SIMD(re, im []float32, stride int)
+
+//go:noescape
 func split9F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge9F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func plain9F32SIMD(re, im []float32, stride int)
 
 //go:noescape
 func split10F32SIMD(re, im, twiddles []float32, stride, run int)
@@ -383,7 +569,13 @@ func split10F32SIMD(re, im, twiddles []float32, stride, run int)
 func merge10F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
+func plain10F32SIMD(re, im []float32, stride int)
+
+//go:noescape
 func split12F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge12F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func plain12F32SIMD(re, im []float32, stride int)

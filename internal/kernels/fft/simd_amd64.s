@@ -6,52 +6,52 @@
 // Requires: AVX, FMA3
 TEXT ·split2F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (R9), Y3
-	VMOVUPD      32(R9), Y5
-	VMULPD       Y0, Y3, Y6
-	VMULPD       Y0, Y5, Y0
-	VFNMADD231PD Y1, Y5, Y6
-	VFMADD231PD  Y1, Y3, Y0
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y6, (AX)(DI*1)
-	VMOVUPD      Y0, (CX)(DI*1)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (DX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (DX)(CX*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMULPD       Y2, Y0, Y5
+	VMULPD       Y2, Y1, Y2
+	VFNMADD231PD Y3, Y1, Y5
+	VFMADD231PD  Y3, Y0, Y2
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, (AX)(CX*1)
+	VMOVUPD      Y2, (DX)(CX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -61,54 +61,93 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge2F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (R9), Y4
-	VMOVUPD      32(R9), Y5
-	VMULPD       Y2, Y4, Y6
-	VMULPD       Y2, Y5, Y2
-	VFNMADD231PD Y3, Y5, Y6
-	VFMADD231PD  Y3, Y4, Y2
-	VADDPD       Y6, Y0, Y3
-	VSUBPD       Y6, Y0, Y0
-	VADDPD       Y2, Y1, Y4
-	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y0, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (DX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (DX)(CX*1), Y5
+	VMULPD       Y4, Y0, Y6
+	VMULPD       Y4, Y1, Y4
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y4
+	VADDPD       Y6, Y2, Y5
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      Y6, (DX)
+	VMOVUPD      Y2, (AX)(CX*1)
+	VMOVUPD      Y3, (DX)(CX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain2F64AVX2(re []float64, im []float64, stride int)
+// Requires: AVX
+TEXT ·plain2F64AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*8), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD (AX), Y0
+	VMOVUPD (DX), Y1
+	VMOVUPD (AX)(CX*1), Y2
+	VMOVUPD (DX)(CX*1), Y3
+	VADDPD  Y2, Y0, Y4
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y2
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y0, (AX)(CX*1)
+	VMOVUPD Y1, (DX)(CX*1)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, DX
+	CMPQ    AX, SI
+	JCS     butterfly
+	LEAQ    (AX)(CX*1), AX
+	LEAQ    (DX)(CX*1), DX
+	CMPQ    AX, BX
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -116,72 +155,72 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split3F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VADDPD       Y4, Y2, Y6
-	VSUBPD       Y4, Y2, Y2
-	VADDPD       Y5, Y3, Y4
-	VSUBPD       Y5, Y3, Y3
-	VADDPD       Y0, Y6, Y5
-	VADDPD       Y1, Y4, Y7
-	VFMADD231PD  constant0<>+0(SB), Y6, Y0
-	VFMADD231PD  constant0<>+0(SB), Y4, Y1
-	VMULPD       constant1<>+0(SB), Y2, Y2
-	VMULPD       constant1<>+0(SB), Y3, Y3
-	VADDPD       Y3, Y0, Y4
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y2, Y1, Y3
-	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R9), Y2
-	VMOVUPD      32(R9), Y6
-	VMULPD       Y4, Y2, Y8
-	VMULPD       Y4, Y6, Y4
-	VFNMADD231PD Y1, Y6, Y8
-	VFMADD231PD  Y1, Y2, Y4
-	VMOVUPD      64(R9), Y1
-	VMOVUPD      96(R9), Y2
-	VMULPD       Y0, Y1, Y6
-	VMULPD       Y0, Y2, Y0
-	VFNMADD231PD Y3, Y2, Y6
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      Y5, (AX)
-	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y8, (AX)(DI*1)
-	VMOVUPD      Y4, (CX)(DI*1)
-	VMOVUPD      Y6, (AX)(DI*2)
-	VMOVUPD      Y0, (CX)(DI*2)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (DX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (DX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (DX)(CX*2), Y9
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y4, Y10, Y9
+	VADDPD       Y5, Y8, Y11
+	VFMADD231PD  constant0<>+0(SB), Y10, Y4
+	VFMADD231PD  constant0<>+0(SB), Y8, Y5
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y4, Y8
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y6, Y5, Y7
+	VSUBPD       Y6, Y5, Y5
+	VMULPD       Y8, Y0, Y6
+	VMULPD       Y8, Y1, Y8
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y8
+	VMULPD       Y4, Y2, Y5
+	VMULPD       Y4, Y3, Y4
+	VFNMADD231PD Y7, Y3, Y5
+	VFMADD231PD  Y7, Y2, Y4
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      Y11, (DX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y8, (DX)(CX*1)
+	VMOVUPD      Y5, (AX)(CX*2)
+	VMOVUPD      Y4, (DX)(CX*2)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -203,74 +242,127 @@ GLOBL constant1<>(SB), RODATA|NOPTR, $32
 // Requires: AVX, FMA3
 TEXT ·merge3F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (R9), Y6
-	VMOVUPD      32(R9), Y7
-	VMULPD       Y2, Y6, Y8
-	VMULPD       Y2, Y7, Y2
-	VFNMADD231PD Y3, Y7, Y8
-	VFMADD231PD  Y3, Y6, Y2
-	VMOVUPD      64(R9), Y3
-	VMOVUPD      96(R9), Y6
-	VMULPD       Y4, Y3, Y7
-	VMULPD       Y4, Y6, Y4
-	VFNMADD231PD Y5, Y6, Y7
-	VFMADD231PD  Y5, Y3, Y4
-	VADDPD       Y7, Y8, Y3
-	VSUBPD       Y7, Y8, Y5
-	VADDPD       Y4, Y2, Y6
-	VSUBPD       Y4, Y2, Y2
-	VADDPD       Y0, Y3, Y4
-	VADDPD       Y1, Y6, Y7
-	VFMADD231PD  constant0<>+0(SB), Y3, Y0
-	VFMADD231PD  constant0<>+0(SB), Y6, Y1
-	VMULPD       constant1<>+0(SB), Y5, Y3
-	VMULPD       constant1<>+0(SB), Y2, Y2
-	VADDPD       Y2, Y0, Y5
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y5, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y0, (AX)(DI*2)
-	VMOVUPD      Y2, (CX)(DI*2)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (DX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (DX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (DX)(CX*2), Y9
+	VMULPD       Y6, Y0, Y10
+	VMULPD       Y6, Y1, Y6
+	VFNMADD231PD Y7, Y1, Y10
+	VFMADD231PD  Y7, Y0, Y6
+	VMULPD       Y8, Y2, Y7
+	VMULPD       Y8, Y3, Y8
+	VFNMADD231PD Y9, Y3, Y7
+	VFMADD231PD  Y9, Y2, Y8
+	VADDPD       Y7, Y10, Y9
+	VSUBPD       Y7, Y10, Y7
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y4, Y9, Y8
+	VADDPD       Y5, Y10, Y11
+	VFMADD231PD  constant0<>+0(SB), Y9, Y4
+	VFMADD231PD  constant0<>+0(SB), Y10, Y5
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y4, Y9
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y5, Y6
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y11, (DX)
+	VMOVUPD      Y9, (AX)(CX*1)
+	VMOVUPD      Y5, (DX)(CX*1)
+	VMOVUPD      Y4, (AX)(CX*2)
+	VMOVUPD      Y6, (DX)(CX*2)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain3F64AVX2(re []float64, im []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain3F64AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*8), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (DX), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (DX)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (DX)(CX*2), Y5
+	VADDPD      Y4, Y2, Y6
+	VSUBPD      Y4, Y2, Y2
+	VADDPD      Y5, Y3, Y4
+	VSUBPD      Y5, Y3, Y3
+	VADDPD      Y0, Y6, Y5
+	VADDPD      Y1, Y4, Y7
+	VFMADD231PD constant0<>+0(SB), Y6, Y0
+	VFMADD231PD constant0<>+0(SB), Y4, Y1
+	VMULPD      constant1<>+0(SB), Y2, Y2
+	VMULPD      constant1<>+0(SB), Y3, Y3
+	VADDPD      Y3, Y0, Y4
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y2, Y1, Y3
+	VSUBPD      Y2, Y1, Y1
+	VMOVUPD     Y5, (AX)
+	VMOVUPD     Y7, (DX)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y1, (DX)(CX*1)
+	VMOVUPD     Y0, (AX)(CX*2)
+	VMOVUPD     Y3, (DX)(CX*2)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, DX
+	CMPQ        AX, SI
+	JCS         butterfly
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (DX)(CX*2), DX
+	CMPQ        AX, BX
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -278,85 +370,85 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split4F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	VMOVUPD 96(R9), Y3
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VADDPD       Y4, Y0, Y8
-	VSUBPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y4
-	VSUBPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y5
-	VSUBPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y6
-	VSUBPD       Y7, Y3, Y3
-	VADDPD       Y5, Y8, Y7
-	VSUBPD       Y5, Y8, Y5
-	VADDPD       Y6, Y4, Y8
-	VSUBPD       Y6, Y4, Y4
-	VADDPD       Y3, Y0, Y6
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y2, Y1, Y3
-	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y9
-	VMULPD       Y6, Y2, Y10
-	VMULPD       Y6, Y9, Y6
-	VFNMADD231PD Y1, Y9, Y10
-	VFMADD231PD  Y1, Y2, Y6
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMULPD       Y5, Y1, Y9
-	VMULPD       Y5, Y2, Y5
-	VFNMADD231PD Y4, Y2, Y9
-	VFMADD231PD  Y4, Y1, Y5
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMULPD       Y0, Y1, Y4
-	VMULPD       Y0, Y2, Y0
-	VFNMADD231PD Y3, Y2, Y4
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      Y7, (AX)
-	VMOVUPD      Y8, (CX)
-	VMOVUPD      Y10, (AX)(DI*1)
-	VMOVUPD      Y6, (CX)(DI*1)
-	VMOVUPD      Y9, (AX)(DI*2)
-	VMOVUPD      Y5, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (BX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (BX)(CX*2), Y9
+	VMOVUPD      (AX)(DX*1), Y10
+	VMOVUPD      (BX)(DX*1), Y11
+	VADDPD       Y8, Y4, Y12
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y9, Y5, Y8
+	VSUBPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y9
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y10
+	VSUBPD       Y11, Y7, Y7
+	VADDPD       Y9, Y12, Y11
+	VSUBPD       Y9, Y12, Y9
+	VADDPD       Y10, Y8, Y12
+	VSUBPD       Y10, Y8, Y8
+	VADDPD       Y7, Y4, Y10
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y6, Y5, Y7
+	VSUBPD       Y6, Y5, Y5
+	VMULPD       Y10, Y0, Y6
+	VMULPD       Y10, Y1, Y10
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y10
+	VMULPD       Y9, Y2, Y5
+	VMULPD       Y9, Y3, Y9
+	VFNMADD231PD Y8, Y3, Y5
+	VFMADD231PD  Y8, Y2, Y9
+	VMOVUPD      128(R9), Y8
+	VMOVUPD      160(R9), Y13
+	VMULPD       Y4, Y8, Y14
+	VMULPD       Y4, Y13, Y4
+	VFNMADD231PD Y7, Y13, Y14
+	VFMADD231PD  Y7, Y8, Y4
+	VMOVUPD      Y11, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y10, (BX)(CX*1)
+	VMOVUPD      Y5, (AX)(CX*2)
+	VMOVUPD      Y9, (BX)(CX*2)
+	VMOVUPD      Y14, (AX)(DX*1)
+	VMOVUPD      Y4, (BX)(DX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R10
-	CMPQ         R10, SI
+	ADDQ         $0x000000c0, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -365,86 +457,145 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge4F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	VMOVUPD 96(R9), Y3
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (R10), Y8
-	VMOVUPD      32(R10), Y9
-	VMULPD       Y2, Y8, Y10
-	VMULPD       Y2, Y9, Y2
-	VFNMADD231PD Y3, Y9, Y10
-	VFMADD231PD  Y3, Y8, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y8
-	VMULPD       Y4, Y3, Y9
-	VMULPD       Y4, Y8, Y4
-	VFNMADD231PD Y5, Y8, Y9
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y5
-	VMULPD       Y6, Y3, Y8
-	VMULPD       Y6, Y5, Y6
-	VFNMADD231PD Y7, Y5, Y8
-	VFMADD231PD  Y7, Y3, Y6
-	VADDPD       Y9, Y0, Y3
-	VSUBPD       Y9, Y0, Y0
-	VADDPD       Y4, Y1, Y5
-	VSUBPD       Y4, Y1, Y1
-	VADDPD       Y8, Y10, Y4
-	VSUBPD       Y8, Y10, Y7
-	VADDPD       Y6, Y2, Y8
-	VSUBPD       Y6, Y2, Y2
-	VADDPD       Y4, Y3, Y6
-	VSUBPD       Y4, Y3, Y3
-	VADDPD       Y8, Y5, Y4
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (BX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (BX)(CX*2), Y9
+	VMOVUPD      (AX)(DX*1), Y10
+	VMOVUPD      (BX)(DX*1), Y11
+	VMULPD       Y6, Y0, Y12
+	VMULPD       Y6, Y1, Y6
+	VFNMADD231PD Y7, Y1, Y12
+	VFMADD231PD  Y7, Y0, Y6
+	VMULPD       Y8, Y2, Y7
+	VMULPD       Y8, Y3, Y8
+	VFNMADD231PD Y9, Y3, Y7
+	VFMADD231PD  Y9, Y2, Y8
+	VMOVUPD      128(R9), Y9
+	VMOVUPD      160(R9), Y13
+	VMULPD       Y10, Y9, Y14
+	VMULPD       Y10, Y13, Y10
+	VFNMADD231PD Y11, Y13, Y14
+	VFMADD231PD  Y11, Y9, Y10
+	VADDPD       Y7, Y4, Y9
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y8, Y5, Y7
 	VSUBPD       Y8, Y5, Y5
-	VADDPD       Y2, Y0, Y8
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y7, Y1, Y2
-	VSUBPD       Y7, Y1, Y1
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y8, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y3, (AX)(DI*2)
-	VMOVUPD      Y5, (CX)(DI*2)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, (CX)(R9*1)
+	VADDPD       Y14, Y12, Y8
+	VSUBPD       Y14, Y12, Y11
+	VADDPD       Y10, Y6, Y12
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y8, Y9, Y10
+	VSUBPD       Y8, Y9, Y8
+	VADDPD       Y12, Y7, Y9
+	VSUBPD       Y12, Y7, Y7
+	VADDPD       Y6, Y4, Y12
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y11, Y5, Y6
+	VSUBPD       Y11, Y5, Y5
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y9, (BX)
+	VMOVUPD      Y12, (AX)(CX*1)
+	VMOVUPD      Y5, (BX)(CX*1)
+	VMOVUPD      Y8, (AX)(CX*2)
+	VMOVUPD      Y7, (BX)(CX*2)
+	VMOVUPD      Y4, (AX)(DX*1)
+	VMOVUPD      Y6, (BX)(DX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R10
-	CMPQ         R10, SI
+	ADDQ         $0x000000c0, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain4F64AVX2(re []float64, im []float64, stride int)
+// Requires: AVX
+TEXT ·plain4F64AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD (AX), Y0
+	VMOVUPD (BX), Y1
+	VMOVUPD (AX)(CX*1), Y2
+	VMOVUPD (BX)(CX*1), Y3
+	VMOVUPD (AX)(CX*2), Y4
+	VMOVUPD (BX)(CX*2), Y5
+	VMOVUPD (AX)(DX*1), Y6
+	VMOVUPD (BX)(DX*1), Y7
+	VADDPD  Y4, Y0, Y8
+	VSUBPD  Y4, Y0, Y0
+	VADDPD  Y5, Y1, Y4
+	VSUBPD  Y5, Y1, Y1
+	VADDPD  Y6, Y2, Y5
+	VSUBPD  Y6, Y2, Y2
+	VADDPD  Y7, Y3, Y6
+	VSUBPD  Y7, Y3, Y3
+	VADDPD  Y5, Y8, Y7
+	VSUBPD  Y5, Y8, Y5
+	VADDPD  Y6, Y4, Y8
+	VSUBPD  Y6, Y4, Y4
+	VADDPD  Y3, Y0, Y6
+	VSUBPD  Y3, Y0, Y0
+	VADDPD  Y2, Y1, Y3
+	VSUBPD  Y2, Y1, Y1
+	VMOVUPD Y7, (AX)
+	VMOVUPD Y8, (BX)
+	VMOVUPD Y6, (AX)(CX*1)
+	VMOVUPD Y1, (BX)(CX*1)
+	VMOVUPD Y5, (AX)(CX*2)
+	VMOVUPD Y4, (BX)(CX*2)
+	VMOVUPD Y0, (AX)(DX*1)
+	VMOVUPD Y3, (BX)(DX*1)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, BX
+	CMPQ    AX, DI
+	JCS     butterfly
+	LEAQ    (AX)(DX*1), AX
+	LEAQ    (BX)(DX*1), BX
+	CMPQ    AX, SI
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -452,117 +603,117 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split5F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VADDPD       Y8, Y2, Y10
-	VSUBPD       Y8, Y2, Y2
-	VADDPD       Y9, Y3, Y8
-	VSUBPD       Y9, Y3, Y3
-	VADDPD       Y6, Y4, Y9
-	VSUBPD       Y6, Y4, Y4
-	VADDPD       Y7, Y5, Y6
-	VSUBPD       Y7, Y5, Y5
-	VMULPD       constant2<>+0(SB), Y2, Y7
-	VMULPD       constant2<>+0(SB), Y3, Y11
-	VFMADD231PD  constant3<>+0(SB), Y4, Y7
-	VFMADD231PD  constant3<>+0(SB), Y5, Y11
-	VMULPD       constant3<>+0(SB), Y2, Y2
-	VMULPD       constant3<>+0(SB), Y3, Y3
-	VFMADD231PD  constant4<>+0(SB), Y4, Y2
-	VFMADD231PD  constant4<>+0(SB), Y5, Y3
-	VADDPD       Y9, Y10, Y4
-	VSUBPD       Y9, Y10, Y5
-	VADDPD       Y6, Y8, Y9
-	VSUBPD       Y6, Y8, Y6
-	VADDPD       Y0, Y4, Y8
-	VADDPD       Y1, Y9, Y10
-	VFMADD231PD  constant5<>+0(SB), Y4, Y0
-	VFMADD231PD  constant5<>+0(SB), Y9, Y1
-	VMULPD       constant6<>+0(SB), Y5, Y4
-	VMULPD       constant6<>+0(SB), Y6, Y5
-	VADDPD       Y4, Y0, Y6
-	VSUBPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y4
-	VSUBPD       Y5, Y1, Y1
-	VADDPD       Y11, Y6, Y5
-	VSUBPD       Y11, Y6, Y6
-	VADDPD       Y7, Y4, Y9
-	VSUBPD       Y7, Y4, Y4
-	VADDPD       Y3, Y0, Y7
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y2, Y1, Y3
-	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y11
-	VMULPD       Y5, Y2, Y12
-	VMULPD       Y5, Y11, Y5
-	VFNMADD231PD Y4, Y11, Y12
-	VFMADD231PD  Y4, Y2, Y5
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y4
-	VMULPD       Y7, Y2, Y11
-	VMULPD       Y7, Y4, Y7
-	VFNMADD231PD Y1, Y4, Y11
-	VFMADD231PD  Y1, Y2, Y7
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMULPD       Y0, Y1, Y4
-	VMULPD       Y0, Y2, Y0
-	VFNMADD231PD Y3, Y2, Y4
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMULPD       Y6, Y1, Y3
-	VMULPD       Y6, Y2, Y6
-	VFNMADD231PD Y9, Y2, Y3
-	VFMADD231PD  Y9, Y1, Y6
-	VMOVUPD      Y8, (AX)
-	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y12, (AX)(DI*1)
-	VMOVUPD      Y5, (CX)(DI*1)
-	VMOVUPD      Y11, (AX)(DI*2)
-	VMOVUPD      Y7, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
-	VMOVUPD      Y3, (AX)(DI*4)
-	VMOVUPD      Y6, (CX)(DI*4)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (BX)(CX*1), Y5
+	VMOVUPD      (AX)(CX*2), Y6
+	VMOVUPD      (BX)(CX*2), Y7
+	VMOVUPD      (AX)(DX*1), Y8
+	VMOVUPD      (BX)(DX*1), Y9
+	VMOVUPD      (AX)(CX*4), Y10
+	VMOVUPD      (BX)(CX*4), Y11
+	VADDPD       Y10, Y4, Y12
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y11, Y5, Y10
+	VSUBPD       Y11, Y5, Y5
+	VADDPD       Y8, Y6, Y11
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       constant2<>+0(SB), Y4, Y9
+	VMULPD       constant2<>+0(SB), Y5, Y13
+	VFMADD231PD  constant3<>+0(SB), Y6, Y9
+	VFMADD231PD  constant3<>+0(SB), Y7, Y13
+	VMULPD       constant3<>+0(SB), Y4, Y4
+	VMULPD       constant3<>+0(SB), Y5, Y5
+	VFMADD231PD  constant4<>+0(SB), Y6, Y4
+	VFMADD231PD  constant4<>+0(SB), Y7, Y5
+	VADDPD       Y11, Y12, Y6
+	VSUBPD       Y11, Y12, Y7
+	VADDPD       Y8, Y10, Y11
+	VSUBPD       Y8, Y10, Y8
+	VADDPD       Y2, Y6, Y10
+	VADDPD       Y3, Y11, Y12
+	VFMADD231PD  constant5<>+0(SB), Y6, Y2
+	VFMADD231PD  constant5<>+0(SB), Y11, Y3
+	VMULPD       constant6<>+0(SB), Y7, Y6
+	VMULPD       constant6<>+0(SB), Y8, Y7
+	VADDPD       Y6, Y2, Y8
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y13, Y8, Y7
+	VSUBPD       Y13, Y8, Y8
+	VADDPD       Y9, Y6, Y11
+	VSUBPD       Y9, Y6, Y6
+	VADDPD       Y5, Y2, Y9
+	VSUBPD       Y5, Y2, Y2
+	VADDPD       Y4, Y3, Y5
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y7, Y0, Y4
+	VMULPD       Y7, Y1, Y7
+	VFNMADD231PD Y6, Y1, Y4
+	VFMADD231PD  Y6, Y0, Y7
+	VMOVUPD      64(R9), Y6
+	VMOVUPD      96(R9), Y13
+	VMULPD       Y9, Y6, Y14
+	VMULPD       Y9, Y13, Y9
+	VFNMADD231PD Y3, Y13, Y14
+	VFMADD231PD  Y3, Y6, Y9
+	VMOVUPD      128(R9), Y3
+	VMOVUPD      160(R9), Y6
+	VMULPD       Y2, Y3, Y13
+	VMULPD       Y2, Y6, Y2
+	VFNMADD231PD Y5, Y6, Y13
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      192(R9), Y3
+	VMOVUPD      224(R9), Y5
+	VMULPD       Y8, Y3, Y6
+	VMULPD       Y8, Y5, Y8
+	VFNMADD231PD Y11, Y5, Y6
+	VFMADD231PD  Y11, Y3, Y8
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y4, (AX)(CX*1)
+	VMOVUPD      Y7, (BX)(CX*1)
+	VMOVUPD      Y14, (AX)(CX*2)
+	VMOVUPD      Y9, (BX)(CX*2)
+	VMOVUPD      Y13, (AX)(DX*1)
+	VMOVUPD      Y2, (BX)(DX*1)
+	VMOVUPD      Y6, (AX)(CX*4)
+	VMOVUPD      Y8, (BX)(CX*4)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -601,118 +752,203 @@ GLOBL constant6<>(SB), RODATA|NOPTR, $32
 // Requires: AVX, FMA3
 TEXT ·merge5F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (R10), Y10
-	VMOVUPD      32(R10), Y11
-	VMULPD       Y2, Y10, Y12
-	VMULPD       Y2, Y11, Y2
-	VFNMADD231PD Y3, Y11, Y12
-	VFMADD231PD  Y3, Y10, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y10
-	VMULPD       Y4, Y3, Y11
-	VMULPD       Y4, Y10, Y4
-	VFNMADD231PD Y5, Y10, Y11
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y5
-	VMULPD       Y6, Y3, Y10
-	VMULPD       Y6, Y5, Y6
-	VFNMADD231PD Y7, Y5, Y10
-	VFMADD231PD  Y7, Y3, Y6
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y5
-	VMULPD       Y8, Y3, Y7
-	VMULPD       Y8, Y5, Y8
-	VFNMADD231PD Y9, Y5, Y7
-	VFMADD231PD  Y9, Y3, Y8
-	VADDPD       Y7, Y12, Y3
-	VSUBPD       Y7, Y12, Y5
-	VADDPD       Y8, Y2, Y7
-	VSUBPD       Y8, Y2, Y2
-	VADDPD       Y10, Y11, Y8
-	VSUBPD       Y10, Y11, Y9
-	VADDPD       Y6, Y4, Y10
-	VSUBPD       Y6, Y4, Y4
-	VMULPD       constant2<>+0(SB), Y5, Y6
-	VMULPD       constant2<>+0(SB), Y2, Y11
-	VFMADD231PD  constant3<>+0(SB), Y9, Y6
-	VFMADD231PD  constant3<>+0(SB), Y4, Y11
-	VMULPD       constant3<>+0(SB), Y5, Y5
-	VMULPD       constant3<>+0(SB), Y2, Y2
-	VFMADD231PD  constant4<>+0(SB), Y9, Y5
-	VFMADD231PD  constant4<>+0(SB), Y4, Y2
-	VADDPD       Y8, Y3, Y4
-	VSUBPD       Y8, Y3, Y3
-	VADDPD       Y10, Y7, Y8
-	VSUBPD       Y10, Y7, Y7
-	VADDPD       Y0, Y4, Y9
-	VADDPD       Y1, Y8, Y10
-	VFMADD231PD  constant5<>+0(SB), Y4, Y0
-	VFMADD231PD  constant5<>+0(SB), Y8, Y1
-	VMULPD       constant6<>+0(SB), Y3, Y3
-	VMULPD       constant6<>+0(SB), Y7, Y4
-	VADDPD       Y3, Y0, Y7
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y4, Y1, Y3
-	VSUBPD       Y4, Y1, Y1
-	VADDPD       Y11, Y7, Y4
-	VSUBPD       Y11, Y7, Y7
-	VADDPD       Y6, Y3, Y8
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (BX)(CX*1), Y5
+	VMOVUPD      (AX)(CX*2), Y6
+	VMOVUPD      (BX)(CX*2), Y7
+	VMOVUPD      (AX)(DX*1), Y8
+	VMOVUPD      (BX)(DX*1), Y9
+	VMOVUPD      (AX)(CX*4), Y10
+	VMOVUPD      (BX)(CX*4), Y11
+	VMULPD       Y4, Y0, Y12
+	VMULPD       Y4, Y1, Y4
+	VFNMADD231PD Y5, Y1, Y12
+	VFMADD231PD  Y5, Y0, Y4
+	VMOVUPD      64(R9), Y5
+	VMOVUPD      96(R9), Y13
+	VMULPD       Y6, Y5, Y14
+	VMULPD       Y6, Y13, Y6
+	VFNMADD231PD Y7, Y13, Y14
+	VFMADD231PD  Y7, Y5, Y6
+	VMOVUPD      128(R9), Y5
+	VMOVUPD      160(R9), Y7
+	VMULPD       Y8, Y5, Y13
+	VMULPD       Y8, Y7, Y8
+	VFNMADD231PD Y9, Y7, Y13
+	VFMADD231PD  Y9, Y5, Y8
+	VMOVUPD      192(R9), Y5
+	VMOVUPD      224(R9), Y7
+	VMULPD       Y10, Y5, Y9
+	VMULPD       Y10, Y7, Y10
+	VFNMADD231PD Y11, Y7, Y9
+	VFMADD231PD  Y11, Y5, Y10
+	VADDPD       Y9, Y12, Y5
+	VSUBPD       Y9, Y12, Y7
+	VADDPD       Y10, Y4, Y9
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y13, Y14, Y10
+	VSUBPD       Y13, Y14, Y11
+	VADDPD       Y8, Y6, Y12
+	VSUBPD       Y8, Y6, Y6
+	VMULPD       constant2<>+0(SB), Y7, Y8
+	VMULPD       constant2<>+0(SB), Y4, Y13
+	VFMADD231PD  constant3<>+0(SB), Y11, Y8
+	VFMADD231PD  constant3<>+0(SB), Y6, Y13
+	VMULPD       constant3<>+0(SB), Y7, Y7
+	VMULPD       constant3<>+0(SB), Y4, Y4
+	VFMADD231PD  constant4<>+0(SB), Y11, Y7
+	VFMADD231PD  constant4<>+0(SB), Y6, Y4
+	VADDPD       Y10, Y5, Y6
+	VSUBPD       Y10, Y5, Y5
+	VADDPD       Y12, Y9, Y10
+	VSUBPD       Y12, Y9, Y9
+	VADDPD       Y2, Y6, Y11
+	VADDPD       Y3, Y10, Y12
+	VFMADD231PD  constant5<>+0(SB), Y6, Y2
+	VFMADD231PD  constant5<>+0(SB), Y10, Y3
+	VMULPD       constant6<>+0(SB), Y5, Y5
+	VMULPD       constant6<>+0(SB), Y9, Y6
+	VADDPD       Y5, Y2, Y9
+	VSUBPD       Y5, Y2, Y2
+	VADDPD       Y6, Y3, Y5
 	VSUBPD       Y6, Y3, Y3
-	VADDPD       Y2, Y0, Y6
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y5, Y1, Y2
-	VSUBPD       Y5, Y1, Y1
-	VMOVUPD      Y9, (AX)
-	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y3, (CX)(DI*1)
-	VMOVUPD      Y6, (AX)(DI*2)
-	VMOVUPD      Y1, (CX)(DI*2)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, (CX)(R9*1)
-	VMOVUPD      Y7, (AX)(DI*4)
-	VMOVUPD      Y8, (CX)(DI*4)
+	VADDPD       Y13, Y9, Y6
+	VSUBPD       Y13, Y9, Y9
+	VADDPD       Y8, Y5, Y10
+	VSUBPD       Y8, Y5, Y5
+	VADDPD       Y4, Y2, Y8
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y7, Y3, Y4
+	VSUBPD       Y7, Y3, Y3
+	VMOVUPD      Y11, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y5, (BX)(CX*1)
+	VMOVUPD      Y8, (AX)(CX*2)
+	VMOVUPD      Y3, (BX)(CX*2)
+	VMOVUPD      Y2, (AX)(DX*1)
+	VMOVUPD      Y4, (BX)(DX*1)
+	VMOVUPD      Y9, (AX)(CX*4)
+	VMOVUPD      Y10, (BX)(CX*4)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain5F64AVX2(re []float64, im []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain5F64AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (BX)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (BX)(CX*2), Y5
+	VMOVUPD     (AX)(DX*1), Y6
+	VMOVUPD     (BX)(DX*1), Y7
+	VMOVUPD     (AX)(CX*4), Y8
+	VMOVUPD     (BX)(CX*4), Y9
+	VADDPD      Y8, Y2, Y10
+	VSUBPD      Y8, Y2, Y2
+	VADDPD      Y9, Y3, Y8
+	VSUBPD      Y9, Y3, Y3
+	VADDPD      Y6, Y4, Y9
+	VSUBPD      Y6, Y4, Y4
+	VADDPD      Y7, Y5, Y6
+	VSUBPD      Y7, Y5, Y5
+	VMULPD      constant2<>+0(SB), Y2, Y7
+	VMULPD      constant2<>+0(SB), Y3, Y11
+	VFMADD231PD constant3<>+0(SB), Y4, Y7
+	VFMADD231PD constant3<>+0(SB), Y5, Y11
+	VMULPD      constant3<>+0(SB), Y2, Y2
+	VMULPD      constant3<>+0(SB), Y3, Y3
+	VFMADD231PD constant4<>+0(SB), Y4, Y2
+	VFMADD231PD constant4<>+0(SB), Y5, Y3
+	VADDPD      Y9, Y10, Y4
+	VSUBPD      Y9, Y10, Y5
+	VADDPD      Y6, Y8, Y9
+	VSUBPD      Y6, Y8, Y6
+	VADDPD      Y0, Y4, Y8
+	VADDPD      Y1, Y9, Y10
+	VFMADD231PD constant5<>+0(SB), Y4, Y0
+	VFMADD231PD constant5<>+0(SB), Y9, Y1
+	VMULPD      constant6<>+0(SB), Y5, Y4
+	VMULPD      constant6<>+0(SB), Y6, Y5
+	VADDPD      Y4, Y0, Y6
+	VSUBPD      Y4, Y0, Y0
+	VADDPD      Y5, Y1, Y4
+	VSUBPD      Y5, Y1, Y1
+	VADDPD      Y11, Y6, Y5
+	VSUBPD      Y11, Y6, Y6
+	VADDPD      Y7, Y4, Y9
+	VSUBPD      Y7, Y4, Y4
+	VADDPD      Y3, Y0, Y7
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y2, Y1, Y3
+	VSUBPD      Y2, Y1, Y1
+	VMOVUPD     Y8, (AX)
+	VMOVUPD     Y10, (BX)
+	VMOVUPD     Y5, (AX)(CX*1)
+	VMOVUPD     Y4, (BX)(CX*1)
+	VMOVUPD     Y7, (AX)(CX*2)
+	VMOVUPD     Y1, (BX)(CX*2)
+	VMOVUPD     Y0, (AX)(DX*1)
+	VMOVUPD     Y3, (BX)(DX*1)
+	VMOVUPD     Y6, (AX)(CX*4)
+	VMOVUPD     Y9, (BX)(CX*4)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, BX
+	CMPQ        AX, DI
+	JCS         butterfly
+	LEAQ        (AX)(CX*4), AX
+	LEAQ        (BX)(CX*4), BX
+	CMPQ        AX, SI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -720,37 +956,37 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split6F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	LEAQ (AX)(R9*8), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (AX)(R10*1), Y10
-	VMOVUPD      (CX)(R10*1), Y11
+	VMOVUPD      (SI), Y1
+	VMOVUPD      (AX)(CX*1), Y2
+	VMOVUPD      (SI)(CX*1), Y3
+	VMOVUPD      (AX)(CX*2), Y4
+	VMOVUPD      (SI)(CX*2), Y5
+	VMOVUPD      (AX)(DX*1), Y6
+	VMOVUPD      (SI)(DX*1), Y7
+	VMOVUPD      (AX)(CX*4), Y8
+	VMOVUPD      (SI)(CX*4), Y9
+	VMOVUPD      (AX)(BX*1), Y10
+	VMOVUPD      (SI)(BX*1), Y11
 	VADDPD       Y6, Y0, Y12
 	VSUBPD       Y6, Y0, Y0
 	VADDPD       Y7, Y1, Y6
@@ -791,58 +1027,58 @@ butterfly:
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y3
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      (R11), Y2
-	VMOVUPD      32(R11), Y7
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y7
 	VMULPD       Y4, Y2, Y14
 	VMULPD       Y4, Y7, Y4
 	VFNMADD231PD Y1, Y7, Y14
 	VFMADD231PD  Y1, Y2, Y4
-	VMOVUPD      64(R11), Y1
-	VMOVUPD      96(R11), Y2
+	VMOVUPD      64(R10), Y1
+	VMOVUPD      96(R10), Y2
 	VMULPD       Y8, Y1, Y7
 	VMULPD       Y8, Y2, Y8
 	VFNMADD231PD Y11, Y2, Y7
 	VFMADD231PD  Y11, Y1, Y8
-	VMOVUPD      128(R11), Y1
-	VMOVUPD      160(R11), Y2
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
 	VMULPD       Y5, Y1, Y11
 	VMULPD       Y5, Y2, Y5
 	VFNMADD231PD Y12, Y2, Y11
 	VFMADD231PD  Y12, Y1, Y5
-	VMOVUPD      192(R11), Y1
-	VMOVUPD      224(R11), Y2
+	VMOVUPD      192(R10), Y1
+	VMOVUPD      224(R10), Y2
 	VMULPD       Y9, Y1, Y12
 	VMULPD       Y9, Y2, Y9
 	VFNMADD231PD Y6, Y2, Y12
 	VFMADD231PD  Y6, Y1, Y9
-	VMOVUPD      256(R11), Y1
-	VMOVUPD      288(R11), Y2
+	VMOVUPD      256(R10), Y1
+	VMOVUPD      288(R10), Y2
 	VMULPD       Y0, Y1, Y6
 	VMULPD       Y0, Y2, Y0
 	VFNMADD231PD Y3, Y2, Y6
 	VFMADD231PD  Y3, Y1, Y0
 	VMOVUPD      Y10, (AX)
-	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y14, (AX)(DI*1)
-	VMOVUPD      Y4, (CX)(DI*1)
-	VMOVUPD      Y7, (AX)(DI*2)
-	VMOVUPD      Y8, (CX)(DI*2)
-	VMOVUPD      Y11, (AX)(R9*1)
-	VMOVUPD      Y5, (CX)(R9*1)
-	VMOVUPD      Y12, (AX)(DI*4)
-	VMOVUPD      Y9, (CX)(DI*4)
-	VMOVUPD      Y6, (AX)(R10*1)
-	VMOVUPD      Y0, (CX)(R10*1)
+	VMOVUPD      Y13, (SI)
+	VMOVUPD      Y14, (AX)(CX*1)
+	VMOVUPD      Y4, (SI)(CX*1)
+	VMOVUPD      Y7, (AX)(CX*2)
+	VMOVUPD      Y8, (SI)(CX*2)
+	VMOVUPD      Y11, (AX)(DX*1)
+	VMOVUPD      Y5, (SI)(DX*1)
+	VMOVUPD      Y12, (AX)(CX*4)
+	VMOVUPD      Y9, (SI)(CX*4)
+	VMOVUPD      Y6, (AX)(BX*1)
+	VMOVUPD      Y0, (SI)(BX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000140, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -851,63 +1087,63 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge6F64AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	LEAQ (AX)(R9*8), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (AX)(R10*1), Y10
-	VMOVUPD      (CX)(R10*1), Y11
-	VMOVUPD      (R11), Y12
-	VMOVUPD      32(R11), Y13
+	VMOVUPD      (SI), Y1
+	VMOVUPD      (AX)(CX*1), Y2
+	VMOVUPD      (SI)(CX*1), Y3
+	VMOVUPD      (AX)(CX*2), Y4
+	VMOVUPD      (SI)(CX*2), Y5
+	VMOVUPD      (AX)(DX*1), Y6
+	VMOVUPD      (SI)(DX*1), Y7
+	VMOVUPD      (AX)(CX*4), Y8
+	VMOVUPD      (SI)(CX*4), Y9
+	VMOVUPD      (AX)(BX*1), Y10
+	VMOVUPD      (SI)(BX*1), Y11
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
 	VMULPD       Y2, Y12, Y14
 	VMULPD       Y2, Y13, Y2
 	VFNMADD231PD Y3, Y13, Y14
 	VFMADD231PD  Y3, Y12, Y2
-	VMOVUPD      64(R11), Y3
-	VMOVUPD      96(R11), Y12
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y12
 	VMULPD       Y4, Y3, Y13
 	VMULPD       Y4, Y12, Y4
 	VFNMADD231PD Y5, Y12, Y13
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      128(R11), Y3
-	VMOVUPD      160(R11), Y5
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
 	VMULPD       Y6, Y3, Y12
 	VMULPD       Y6, Y5, Y6
 	VFNMADD231PD Y7, Y5, Y12
 	VFMADD231PD  Y7, Y3, Y6
-	VMOVUPD      192(R11), Y3
-	VMOVUPD      224(R11), Y5
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y5
 	VMULPD       Y8, Y3, Y7
 	VMULPD       Y8, Y5, Y8
 	VFNMADD231PD Y9, Y5, Y7
 	VFMADD231PD  Y9, Y3, Y8
-	VMOVUPD      256(R11), Y3
-	VMOVUPD      288(R11), Y5
+	VMOVUPD      256(R10), Y3
+	VMOVUPD      288(R10), Y5
 	VMULPD       Y10, Y3, Y9
 	VMULPD       Y10, Y5, Y10
 	VFNMADD231PD Y11, Y5, Y9
@@ -953,28 +1189,1305 @@ butterfly:
 	VADDPD       Y6, Y1, Y2
 	VSUBPD       Y6, Y1, Y1
 	VMOVUPD      Y12, (AX)
-	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y7, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y3, (AX)(DI*2)
-	VMOVUPD      Y8, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y11, (CX)(R9*1)
-	VMOVUPD      Y10, (AX)(DI*4)
-	VMOVUPD      Y5, (CX)(DI*4)
-	VMOVUPD      Y0, (AX)(R10*1)
-	VMOVUPD      Y2, (CX)(R10*1)
+	VMOVUPD      Y13, (SI)
+	VMOVUPD      Y7, (AX)(CX*1)
+	VMOVUPD      Y1, (SI)(CX*1)
+	VMOVUPD      Y3, (AX)(CX*2)
+	VMOVUPD      Y8, (SI)(CX*2)
+	VMOVUPD      Y4, (AX)(DX*1)
+	VMOVUPD      Y11, (SI)(DX*1)
+	VMOVUPD      Y10, (AX)(CX*4)
+	VMOVUPD      Y5, (SI)(CX*4)
+	VMOVUPD      Y0, (AX)(BX*1)
+	VMOVUPD      Y2, (SI)(BX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000140, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain6F64AVX2(re []float64, im []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain6F64AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (SI), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (SI)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (SI)(CX*2), Y5
+	VMOVUPD     (AX)(DX*1), Y6
+	VMOVUPD     (SI)(DX*1), Y7
+	VMOVUPD     (AX)(CX*4), Y8
+	VMOVUPD     (SI)(CX*4), Y9
+	VMOVUPD     (AX)(BX*1), Y10
+	VMOVUPD     (SI)(BX*1), Y11
+	VADDPD      Y6, Y0, Y12
+	VSUBPD      Y6, Y0, Y0
+	VADDPD      Y7, Y1, Y6
+	VSUBPD      Y7, Y1, Y1
+	VADDPD      Y10, Y4, Y7
+	VSUBPD      Y10, Y4, Y4
+	VADDPD      Y11, Y5, Y10
+	VSUBPD      Y11, Y5, Y5
+	VADDPD      Y2, Y8, Y11
+	VSUBPD      Y2, Y8, Y2
+	VADDPD      Y3, Y9, Y8
+	VSUBPD      Y3, Y9, Y3
+	VADDPD      Y11, Y7, Y9
+	VSUBPD      Y11, Y7, Y7
+	VADDPD      Y8, Y10, Y11
+	VSUBPD      Y8, Y10, Y8
+	VADDPD      Y12, Y9, Y10
+	VADDPD      Y6, Y11, Y13
+	VFMADD231PD constant0<>+0(SB), Y9, Y12
+	VFMADD231PD constant0<>+0(SB), Y11, Y6
+	VMULPD      constant1<>+0(SB), Y7, Y7
+	VMULPD      constant1<>+0(SB), Y8, Y8
+	VADDPD      Y8, Y12, Y9
+	VSUBPD      Y8, Y12, Y8
+	VADDPD      Y7, Y6, Y11
+	VSUBPD      Y7, Y6, Y6
+	VADDPD      Y2, Y4, Y7
+	VSUBPD      Y2, Y4, Y2
+	VADDPD      Y3, Y5, Y4
+	VSUBPD      Y3, Y5, Y3
+	VADDPD      Y0, Y7, Y5
+	VADDPD      Y1, Y4, Y12
+	VFMADD231PD constant0<>+0(SB), Y7, Y0
+	VFMADD231PD constant0<>+0(SB), Y4, Y1
+	VMULPD      constant1<>+0(SB), Y2, Y2
+	VMULPD      constant1<>+0(SB), Y3, Y3
+	VADDPD      Y3, Y0, Y4
+	VSUBPD      Y3, Y0, Y0
+	VADDPD      Y2, Y1, Y3
+	VSUBPD      Y2, Y1, Y1
+	VMOVUPD     Y10, (AX)
+	VMOVUPD     Y13, (SI)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y1, (SI)(CX*1)
+	VMOVUPD     Y8, (AX)(CX*2)
+	VMOVUPD     Y11, (SI)(CX*2)
+	VMOVUPD     Y5, (AX)(DX*1)
+	VMOVUPD     Y12, (SI)(DX*1)
+	VMOVUPD     Y9, (AX)(CX*4)
+	VMOVUPD     Y6, (SI)(CX*4)
+	VMOVUPD     Y0, (AX)(BX*1)
+	VMOVUPD     Y3, (SI)(BX*1)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
+	VZEROUPPER
+	RET
+
+// func splitRowsAVX2(radix int, re *float64, im *float64, twiddles *float64, stride int, n int, ahead int, rows *[24]*float64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·splitRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x02
+	JNE     radix2_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	SUBQ    $0x04, BX
+	XORQ    DX, DX
+
+radix2:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	MOVQ         (CX), R9
+	VMOVUPD      (R9)(DX*8), Y2
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         8(CX), R9
+	VMOVUPD      (R9)(DX*8), Y3
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         16(CX), R9
+	VMOVUPD      (R9)(DX*8), Y4
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         24(CX), R9
+	VMOVUPD      (R9)(DX*8), Y5
+	PREFETCHT1   (R9)(SI*8)
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMULPD       Y2, Y0, Y5
+	VMULPD       Y2, Y1, Y2
+	VFNMADD231PD Y3, Y1, Y5
+	VFMADD231PD  Y3, Y0, Y2
+	VMOVUPD      Y6, (DI)
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, (DI)(AX*1)
+	VMOVUPD      Y2, (R8)(AX*1)
+	CMPQ         DX, BX
+	LEAQ         4(DX), DX
+	JLT          radix2
+	VZEROUPPER
+	RET
+
+radix2_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x03
+	JNE     radix3_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	SUBQ    $0x04, BX
+	XORQ    DX, DX
+
+radix3:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	MOVQ         (CX), R9
+	VMOVUPD      (R9)(DX*8), Y4
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         8(CX), R9
+	VMOVUPD      (R9)(DX*8), Y5
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         16(CX), R9
+	VMOVUPD      (R9)(DX*8), Y6
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         24(CX), R9
+	VMOVUPD      (R9)(DX*8), Y7
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         32(CX), R9
+	VMOVUPD      (R9)(DX*8), Y8
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         40(CX), R9
+	VMOVUPD      (R9)(DX*8), Y9
+	PREFETCHT1   (R9)(SI*8)
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y4, Y10, Y9
+	VADDPD       Y5, Y8, Y11
+	VFMADD231PD  constant0<>+0(SB), Y10, Y4
+	VFMADD231PD  constant0<>+0(SB), Y8, Y5
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y4, Y8
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y6, Y5, Y7
+	VSUBPD       Y6, Y5, Y5
+	VMULPD       Y8, Y0, Y6
+	VMULPD       Y8, Y1, Y8
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y8
+	VMULPD       Y4, Y2, Y5
+	VMULPD       Y4, Y3, Y4
+	VFNMADD231PD Y7, Y3, Y5
+	VFMADD231PD  Y7, Y2, Y4
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      Y11, (R8)
+	VMOVUPD      Y6, (DI)(AX*1)
+	VMOVUPD      Y8, (R8)(AX*1)
+	VMOVUPD      Y5, (DI)(AX*2)
+	VMOVUPD      Y4, (R8)(AX*2)
+	CMPQ         DX, BX
+	LEAQ         4(DX), DX
+	JLT          radix3
+	VZEROUPPER
+	RET
+
+radix3_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x04
+	JNE     radix4_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	SUBQ    $0x04, SI
+	XORQ    BX, BX
+
+radix4:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), R8
+	ADDQ         BX, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(BX*8), R10
+	MOVQ         (DX), R11
+	VMOVUPD      (R11)(BX*8), Y4
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         8(DX), R11
+	VMOVUPD      (R11)(BX*8), Y5
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         16(DX), R11
+	VMOVUPD      (R11)(BX*8), Y6
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         24(DX), R11
+	VMOVUPD      (R11)(BX*8), Y7
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         32(DX), R11
+	VMOVUPD      (R11)(BX*8), Y8
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         40(DX), R11
+	VMOVUPD      (R11)(BX*8), Y9
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         48(DX), R11
+	VMOVUPD      (R11)(BX*8), Y10
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         56(DX), R11
+	VMOVUPD      (R11)(BX*8), Y11
+	PREFETCHT1   (R11)(R8*8)
+	VADDPD       Y8, Y4, Y12
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y9, Y5, Y8
+	VSUBPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y9
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y10
+	VSUBPD       Y11, Y7, Y7
+	VADDPD       Y9, Y12, Y11
+	VSUBPD       Y9, Y12, Y9
+	VADDPD       Y10, Y8, Y12
+	VSUBPD       Y10, Y8, Y8
+	VADDPD       Y7, Y4, Y10
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y6, Y5, Y7
+	VSUBPD       Y6, Y5, Y5
+	VMULPD       Y10, Y0, Y6
+	VMULPD       Y10, Y1, Y10
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y10
+	VMULPD       Y9, Y2, Y5
+	VMULPD       Y9, Y3, Y9
+	VFNMADD231PD Y8, Y3, Y5
+	VFMADD231PD  Y8, Y2, Y9
+	VMOVUPD      128(DI), Y8
+	VMOVUPD      160(DI), Y13
+	VMULPD       Y4, Y8, Y14
+	VMULPD       Y4, Y13, Y4
+	VFNMADD231PD Y7, Y13, Y14
+	VFMADD231PD  Y7, Y8, Y4
+	VMOVUPD      Y11, (R9)
+	VMOVUPD      Y12, (R10)
+	VMOVUPD      Y6, (R9)(AX*1)
+	VMOVUPD      Y10, (R10)(AX*1)
+	VMOVUPD      Y5, (R9)(AX*2)
+	VMOVUPD      Y9, (R10)(AX*2)
+	VMOVUPD      Y14, (R9)(CX*1)
+	VMOVUPD      Y4, (R10)(CX*1)
+	CMPQ         BX, SI
+	LEAQ         4(BX), BX
+	JLT          radix4
+	VZEROUPPER
+	RET
+
+radix4_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x05
+	JNE     radix5_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	SUBQ    $0x04, SI
+	XORQ    BX, BX
+
+radix5:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), R8
+	ADDQ         BX, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(BX*8), R10
+	MOVQ         (DX), R11
+	VMOVUPD      (R11)(BX*8), Y2
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         8(DX), R11
+	VMOVUPD      (R11)(BX*8), Y3
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         16(DX), R11
+	VMOVUPD      (R11)(BX*8), Y4
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         24(DX), R11
+	VMOVUPD      (R11)(BX*8), Y5
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         32(DX), R11
+	VMOVUPD      (R11)(BX*8), Y6
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         40(DX), R11
+	VMOVUPD      (R11)(BX*8), Y7
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         48(DX), R11
+	VMOVUPD      (R11)(BX*8), Y8
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         56(DX), R11
+	VMOVUPD      (R11)(BX*8), Y9
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         64(DX), R11
+	VMOVUPD      (R11)(BX*8), Y10
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         72(DX), R11
+	VMOVUPD      (R11)(BX*8), Y11
+	PREFETCHT1   (R11)(R8*8)
+	VADDPD       Y10, Y4, Y12
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y11, Y5, Y10
+	VSUBPD       Y11, Y5, Y5
+	VADDPD       Y8, Y6, Y11
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       constant2<>+0(SB), Y4, Y9
+	VMULPD       constant2<>+0(SB), Y5, Y13
+	VFMADD231PD  constant3<>+0(SB), Y6, Y9
+	VFMADD231PD  constant3<>+0(SB), Y7, Y13
+	VMULPD       constant3<>+0(SB), Y4, Y4
+	VMULPD       constant3<>+0(SB), Y5, Y5
+	VFMADD231PD  constant4<>+0(SB), Y6, Y4
+	VFMADD231PD  constant4<>+0(SB), Y7, Y5
+	VADDPD       Y11, Y12, Y6
+	VSUBPD       Y11, Y12, Y7
+	VADDPD       Y8, Y10, Y11
+	VSUBPD       Y8, Y10, Y8
+	VADDPD       Y2, Y6, Y10
+	VADDPD       Y3, Y11, Y12
+	VFMADD231PD  constant5<>+0(SB), Y6, Y2
+	VFMADD231PD  constant5<>+0(SB), Y11, Y3
+	VMULPD       constant6<>+0(SB), Y7, Y6
+	VMULPD       constant6<>+0(SB), Y8, Y7
+	VADDPD       Y6, Y2, Y8
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y13, Y8, Y7
+	VSUBPD       Y13, Y8, Y8
+	VADDPD       Y9, Y6, Y11
+	VSUBPD       Y9, Y6, Y6
+	VADDPD       Y5, Y2, Y9
+	VSUBPD       Y5, Y2, Y2
+	VADDPD       Y4, Y3, Y5
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y7, Y0, Y4
+	VMULPD       Y7, Y1, Y7
+	VFNMADD231PD Y6, Y1, Y4
+	VFMADD231PD  Y6, Y0, Y7
+	VMOVUPD      64(DI), Y6
+	VMOVUPD      96(DI), Y13
+	VMULPD       Y9, Y6, Y14
+	VMULPD       Y9, Y13, Y9
+	VFNMADD231PD Y3, Y13, Y14
+	VFMADD231PD  Y3, Y6, Y9
+	VMOVUPD      128(DI), Y3
+	VMOVUPD      160(DI), Y6
+	VMULPD       Y2, Y3, Y13
+	VMULPD       Y2, Y6, Y2
+	VFNMADD231PD Y5, Y6, Y13
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      192(DI), Y3
+	VMOVUPD      224(DI), Y5
+	VMULPD       Y8, Y3, Y6
+	VMULPD       Y8, Y5, Y8
+	VFNMADD231PD Y11, Y5, Y6
+	VFMADD231PD  Y11, Y3, Y8
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y12, (R10)
+	VMOVUPD      Y4, (R9)(AX*1)
+	VMOVUPD      Y7, (R10)(AX*1)
+	VMOVUPD      Y14, (R9)(AX*2)
+	VMOVUPD      Y9, (R10)(AX*2)
+	VMOVUPD      Y13, (R9)(CX*1)
+	VMOVUPD      Y2, (R10)(CX*1)
+	VMOVUPD      Y6, (R9)(AX*4)
+	VMOVUPD      Y8, (R10)(AX*4)
+	CMPQ         BX, SI
+	LEAQ         4(BX), BX
+	JLT          radix5
+	VZEROUPPER
+	RET
+
+radix5_skip:
+	MOVQ   radix+0(FP), AX
+	CMPQ   AX, $0x06
+	JNE    radix6_skip
+	MOVQ   stride+32(FP), AX
+	IMUL3Q $0x08, AX, AX
+	LEAQ   (AX)(AX*2), CX
+	LEAQ   (AX)(AX*4), DX
+	MOVQ   rows+56(FP), BX
+	MOVQ   n+40(FP), DI
+	MOVQ   twiddles+24(FP), R8
+	SUBQ   $0x04, DI
+	XORQ   SI, SI
+
+radix6:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	MOVQ         im+16(FP), R11
+	LEAQ         (R11)(SI*8), R11
+	MOVQ         (BX), R12
+	VMOVUPD      (R12)(SI*8), Y0
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         8(BX), R12
+	VMOVUPD      (R12)(SI*8), Y1
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         16(BX), R12
+	VMOVUPD      (R12)(SI*8), Y2
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         24(BX), R12
+	VMOVUPD      (R12)(SI*8), Y3
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         32(BX), R12
+	VMOVUPD      (R12)(SI*8), Y4
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         40(BX), R12
+	VMOVUPD      (R12)(SI*8), Y5
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         48(BX), R12
+	VMOVUPD      (R12)(SI*8), Y6
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         56(BX), R12
+	VMOVUPD      (R12)(SI*8), Y7
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         64(BX), R12
+	VMOVUPD      (R12)(SI*8), Y8
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         72(BX), R12
+	VMOVUPD      (R12)(SI*8), Y9
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         80(BX), R12
+	VMOVUPD      (R12)(SI*8), Y10
+	PREFETCHT1   (R12)(R9*8)
+	MOVQ         88(BX), R12
+	VMOVUPD      (R12)(SI*8), Y11
+	PREFETCHT1   (R12)(R9*8)
+	VADDPD       Y6, Y0, Y12
+	VSUBPD       Y6, Y0, Y0
+	VADDPD       Y7, Y1, Y6
+	VSUBPD       Y7, Y1, Y1
+	VADDPD       Y10, Y4, Y7
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y11, Y5, Y10
+	VSUBPD       Y11, Y5, Y5
+	VADDPD       Y2, Y8, Y11
+	VSUBPD       Y2, Y8, Y2
+	VADDPD       Y3, Y9, Y8
+	VSUBPD       Y3, Y9, Y3
+	VADDPD       Y11, Y7, Y9
+	VSUBPD       Y11, Y7, Y7
+	VADDPD       Y8, Y10, Y11
+	VSUBPD       Y8, Y10, Y8
+	VADDPD       Y12, Y9, Y10
+	VADDPD       Y6, Y11, Y13
+	VFMADD231PD  constant0<>+0(SB), Y9, Y12
+	VFMADD231PD  constant0<>+0(SB), Y11, Y6
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VMULPD       constant1<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y12, Y9
+	VSUBPD       Y8, Y12, Y8
+	VADDPD       Y7, Y6, Y11
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y2, Y4, Y7
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y3, Y5, Y4
+	VSUBPD       Y3, Y5, Y3
+	VADDPD       Y0, Y7, Y5
+	VADDPD       Y1, Y4, Y12
+	VFMADD231PD  constant0<>+0(SB), Y7, Y0
+	VFMADD231PD  constant0<>+0(SB), Y4, Y1
+	VMULPD       constant1<>+0(SB), Y2, Y2
+	VMULPD       constant1<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y7
+	VMULPD       Y4, Y2, Y14
+	VMULPD       Y4, Y7, Y4
+	VFNMADD231PD Y1, Y7, Y14
+	VFMADD231PD  Y1, Y2, Y4
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      96(R8), Y2
+	VMULPD       Y8, Y1, Y7
+	VMULPD       Y8, Y2, Y8
+	VFNMADD231PD Y11, Y2, Y7
+	VFMADD231PD  Y11, Y1, Y8
+	VMOVUPD      128(R8), Y1
+	VMOVUPD      160(R8), Y2
+	VMULPD       Y5, Y1, Y11
+	VMULPD       Y5, Y2, Y5
+	VFNMADD231PD Y12, Y2, Y11
+	VFMADD231PD  Y12, Y1, Y5
+	VMOVUPD      192(R8), Y1
+	VMOVUPD      224(R8), Y2
+	VMULPD       Y9, Y1, Y12
+	VMULPD       Y9, Y2, Y9
+	VFNMADD231PD Y6, Y2, Y12
+	VFMADD231PD  Y6, Y1, Y9
+	VMOVUPD      256(R8), Y1
+	VMOVUPD      288(R8), Y2
+	VMULPD       Y0, Y1, Y6
+	VMULPD       Y0, Y2, Y0
+	VFNMADD231PD Y3, Y2, Y6
+	VFMADD231PD  Y3, Y1, Y0
+	VMOVUPD      Y10, (R10)
+	VMOVUPD      Y13, (R11)
+	VMOVUPD      Y14, (R10)(AX*1)
+	VMOVUPD      Y4, (R11)(AX*1)
+	VMOVUPD      Y7, (R10)(AX*2)
+	VMOVUPD      Y8, (R11)(AX*2)
+	VMOVUPD      Y11, (R10)(CX*1)
+	VMOVUPD      Y5, (R11)(CX*1)
+	VMOVUPD      Y12, (R10)(AX*4)
+	VMOVUPD      Y9, (R11)(AX*4)
+	VMOVUPD      Y6, (R10)(DX*1)
+	VMOVUPD      Y0, (R11)(DX*1)
+	CMPQ         SI, DI
+	LEAQ         4(SI), SI
+	JLT          radix6
+	VZEROUPPER
+	RET
+
+radix6_skip:
+	VZEROUPPER
+	RET
+
+// func mergeRowsAVX2(radix int, re *float64, im *float64, twiddles *float64, stride int, n int, ahead int, rows *[24]*float64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·mergeRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x02
+	JNE     radix2_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	SUBQ    $0x04, BX
+	XORQ    DX, DX
+
+radix2:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	VMOVUPD      (DI), Y2
+	VMOVUPD      (R8), Y3
+	VMOVUPD      (DI)(AX*1), Y4
+	VMOVUPD      (R8)(AX*1), Y5
+	VMULPD       Y4, Y0, Y6
+	VMULPD       Y4, Y1, Y4
+	VFNMADD231PD Y5, Y1, Y6
+	VFMADD231PD  Y5, Y0, Y4
+	VADDPD       Y6, Y2, Y5
+	VSUBPD       Y6, Y2, Y2
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	MOVQ         (CX), DI
+	TESTQ        DI, DI
+	JEQ          radix2_row0
+	VMOVUPD      Y5, (DI)(DX*8)
+	PREFETCHT1   (DI)(SI*8)
+
+radix2_row0:
+	MOVQ       8(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row1
+	VMOVUPD    Y6, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row1:
+	MOVQ       16(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row2
+	VMOVUPD    Y2, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row2:
+	MOVQ       24(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row3
+	VMOVUPD    Y3, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row3:
+	CMPQ DX, BX
+	LEAQ 4(DX), DX
+	JLT  radix2
+	VZEROUPPER
+	RET
+
+radix2_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x03
+	JNE     radix3_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	SUBQ    $0x04, BX
+	XORQ    DX, DX
+
+radix3:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      (R8), Y5
+	VMOVUPD      (DI)(AX*1), Y6
+	VMOVUPD      (R8)(AX*1), Y7
+	VMOVUPD      (DI)(AX*2), Y8
+	VMOVUPD      (R8)(AX*2), Y9
+	VMULPD       Y6, Y0, Y10
+	VMULPD       Y6, Y1, Y6
+	VFNMADD231PD Y7, Y1, Y10
+	VFMADD231PD  Y7, Y0, Y6
+	VMULPD       Y8, Y2, Y7
+	VMULPD       Y8, Y3, Y8
+	VFNMADD231PD Y9, Y3, Y7
+	VFMADD231PD  Y9, Y2, Y8
+	VADDPD       Y7, Y10, Y9
+	VSUBPD       Y7, Y10, Y7
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y4, Y9, Y8
+	VADDPD       Y5, Y10, Y11
+	VFMADD231PD  constant0<>+0(SB), Y9, Y4
+	VFMADD231PD  constant0<>+0(SB), Y10, Y5
+	VMULPD       constant1<>+0(SB), Y7, Y7
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y4, Y9
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y5, Y6
+	VSUBPD       Y7, Y5, Y5
+	MOVQ         (CX), DI
+	TESTQ        DI, DI
+	JEQ          radix3_row0
+	VMOVUPD      Y8, (DI)(DX*8)
+	PREFETCHT1   (DI)(SI*8)
+
+radix3_row0:
+	MOVQ       8(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row1
+	VMOVUPD    Y11, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row1:
+	MOVQ       16(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row2
+	VMOVUPD    Y9, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row2:
+	MOVQ       24(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row3
+	VMOVUPD    Y5, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row3:
+	MOVQ       32(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row4
+	VMOVUPD    Y4, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row4:
+	MOVQ       40(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row5
+	VMOVUPD    Y6, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row5:
+	CMPQ DX, BX
+	LEAQ 4(DX), DX
+	JLT  radix3
+	VZEROUPPER
+	RET
+
+radix3_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x04
+	JNE     radix4_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	SUBQ    $0x04, SI
+	XORQ    BX, BX
+
+radix4:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), R8
+	ADDQ         BX, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(BX*8), R10
+	VMOVUPD      (R9), Y4
+	VMOVUPD      (R10), Y5
+	VMOVUPD      (R9)(AX*1), Y6
+	VMOVUPD      (R10)(AX*1), Y7
+	VMOVUPD      (R9)(AX*2), Y8
+	VMOVUPD      (R10)(AX*2), Y9
+	VMOVUPD      (R9)(CX*1), Y10
+	VMOVUPD      (R10)(CX*1), Y11
+	VMULPD       Y6, Y0, Y12
+	VMULPD       Y6, Y1, Y6
+	VFNMADD231PD Y7, Y1, Y12
+	VFMADD231PD  Y7, Y0, Y6
+	VMULPD       Y8, Y2, Y7
+	VMULPD       Y8, Y3, Y8
+	VFNMADD231PD Y9, Y3, Y7
+	VFMADD231PD  Y9, Y2, Y8
+	VMOVUPD      128(DI), Y9
+	VMOVUPD      160(DI), Y13
+	VMULPD       Y10, Y9, Y14
+	VMULPD       Y10, Y13, Y10
+	VFNMADD231PD Y11, Y13, Y14
+	VFMADD231PD  Y11, Y9, Y10
+	VADDPD       Y7, Y4, Y9
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y8, Y5, Y7
+	VSUBPD       Y8, Y5, Y5
+	VADDPD       Y14, Y12, Y8
+	VSUBPD       Y14, Y12, Y11
+	VADDPD       Y10, Y6, Y12
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y8, Y9, Y10
+	VSUBPD       Y8, Y9, Y8
+	VADDPD       Y12, Y7, Y9
+	VSUBPD       Y12, Y7, Y7
+	VADDPD       Y6, Y4, Y12
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y11, Y5, Y6
+	VSUBPD       Y11, Y5, Y5
+	MOVQ         (DX), R9
+	TESTQ        R9, R9
+	JEQ          radix4_row0
+	VMOVUPD      Y10, (R9)(BX*8)
+	PREFETCHT1   (R9)(R8*8)
+
+radix4_row0:
+	MOVQ       8(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row1
+	VMOVUPD    Y9, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row1:
+	MOVQ       16(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row2
+	VMOVUPD    Y12, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row2:
+	MOVQ       24(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row3
+	VMOVUPD    Y5, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row3:
+	MOVQ       32(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row4
+	VMOVUPD    Y8, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row4:
+	MOVQ       40(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row5
+	VMOVUPD    Y7, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row5:
+	MOVQ       48(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row6
+	VMOVUPD    Y4, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row6:
+	MOVQ       56(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix4_row7
+	VMOVUPD    Y6, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix4_row7:
+	CMPQ BX, SI
+	LEAQ 4(BX), BX
+	JLT  radix4
+	VZEROUPPER
+	RET
+
+radix4_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x05
+	JNE     radix5_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	SUBQ    $0x04, SI
+	XORQ    BX, BX
+
+radix5:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), R8
+	ADDQ         BX, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(BX*8), R10
+	VMOVUPD      (R9), Y2
+	VMOVUPD      (R10), Y3
+	VMOVUPD      (R9)(AX*1), Y4
+	VMOVUPD      (R10)(AX*1), Y5
+	VMOVUPD      (R9)(AX*2), Y6
+	VMOVUPD      (R10)(AX*2), Y7
+	VMOVUPD      (R9)(CX*1), Y8
+	VMOVUPD      (R10)(CX*1), Y9
+	VMOVUPD      (R9)(AX*4), Y10
+	VMOVUPD      (R10)(AX*4), Y11
+	VMULPD       Y4, Y0, Y12
+	VMULPD       Y4, Y1, Y4
+	VFNMADD231PD Y5, Y1, Y12
+	VFMADD231PD  Y5, Y0, Y4
+	VMOVUPD      64(DI), Y5
+	VMOVUPD      96(DI), Y13
+	VMULPD       Y6, Y5, Y14
+	VMULPD       Y6, Y13, Y6
+	VFNMADD231PD Y7, Y13, Y14
+	VFMADD231PD  Y7, Y5, Y6
+	VMOVUPD      128(DI), Y5
+	VMOVUPD      160(DI), Y7
+	VMULPD       Y8, Y5, Y13
+	VMULPD       Y8, Y7, Y8
+	VFNMADD231PD Y9, Y7, Y13
+	VFMADD231PD  Y9, Y5, Y8
+	VMOVUPD      192(DI), Y5
+	VMOVUPD      224(DI), Y7
+	VMULPD       Y10, Y5, Y9
+	VMULPD       Y10, Y7, Y10
+	VFNMADD231PD Y11, Y7, Y9
+	VFMADD231PD  Y11, Y5, Y10
+	VADDPD       Y9, Y12, Y5
+	VSUBPD       Y9, Y12, Y7
+	VADDPD       Y10, Y4, Y9
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y13, Y14, Y10
+	VSUBPD       Y13, Y14, Y11
+	VADDPD       Y8, Y6, Y12
+	VSUBPD       Y8, Y6, Y6
+	VMULPD       constant2<>+0(SB), Y7, Y8
+	VMULPD       constant2<>+0(SB), Y4, Y13
+	VFMADD231PD  constant3<>+0(SB), Y11, Y8
+	VFMADD231PD  constant3<>+0(SB), Y6, Y13
+	VMULPD       constant3<>+0(SB), Y7, Y7
+	VMULPD       constant3<>+0(SB), Y4, Y4
+	VFMADD231PD  constant4<>+0(SB), Y11, Y7
+	VFMADD231PD  constant4<>+0(SB), Y6, Y4
+	VADDPD       Y10, Y5, Y6
+	VSUBPD       Y10, Y5, Y5
+	VADDPD       Y12, Y9, Y10
+	VSUBPD       Y12, Y9, Y9
+	VADDPD       Y2, Y6, Y11
+	VADDPD       Y3, Y10, Y12
+	VFMADD231PD  constant5<>+0(SB), Y6, Y2
+	VFMADD231PD  constant5<>+0(SB), Y10, Y3
+	VMULPD       constant6<>+0(SB), Y5, Y5
+	VMULPD       constant6<>+0(SB), Y9, Y6
+	VADDPD       Y5, Y2, Y9
+	VSUBPD       Y5, Y2, Y2
+	VADDPD       Y6, Y3, Y5
+	VSUBPD       Y6, Y3, Y3
+	VADDPD       Y13, Y9, Y6
+	VSUBPD       Y13, Y9, Y9
+	VADDPD       Y8, Y5, Y10
+	VSUBPD       Y8, Y5, Y5
+	VADDPD       Y4, Y2, Y8
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y7, Y3, Y4
+	VSUBPD       Y7, Y3, Y3
+	MOVQ         (DX), R9
+	TESTQ        R9, R9
+	JEQ          radix5_row0
+	VMOVUPD      Y11, (R9)(BX*8)
+	PREFETCHT1   (R9)(R8*8)
+
+radix5_row0:
+	MOVQ       8(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row1
+	VMOVUPD    Y12, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row1:
+	MOVQ       16(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row2
+	VMOVUPD    Y6, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row2:
+	MOVQ       24(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row3
+	VMOVUPD    Y5, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row3:
+	MOVQ       32(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row4
+	VMOVUPD    Y8, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row4:
+	MOVQ       40(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row5
+	VMOVUPD    Y3, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row5:
+	MOVQ       48(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row6
+	VMOVUPD    Y2, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row6:
+	MOVQ       56(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row7
+	VMOVUPD    Y4, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row7:
+	MOVQ       64(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row8
+	VMOVUPD    Y9, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row8:
+	MOVQ       72(DX), R9
+	TESTQ      R9, R9
+	JEQ        radix5_row9
+	VMOVUPD    Y10, (R9)(BX*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix5_row9:
+	CMPQ BX, SI
+	LEAQ 4(BX), BX
+	JLT  radix5
+	VZEROUPPER
+	RET
+
+radix5_skip:
+	MOVQ   radix+0(FP), AX
+	CMPQ   AX, $0x06
+	JNE    radix6_skip
+	MOVQ   stride+32(FP), AX
+	IMUL3Q $0x08, AX, AX
+	LEAQ   (AX)(AX*2), CX
+	LEAQ   (AX)(AX*4), DX
+	MOVQ   rows+56(FP), BX
+	MOVQ   n+40(FP), DI
+	MOVQ   twiddles+24(FP), R8
+	SUBQ   $0x04, DI
+	XORQ   SI, SI
+
+radix6:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	MOVQ         im+16(FP), R11
+	LEAQ         (R11)(SI*8), R11
+	VMOVUPD      (R10), Y0
+	VMOVUPD      (R11), Y1
+	VMOVUPD      (R10)(AX*1), Y2
+	VMOVUPD      (R11)(AX*1), Y3
+	VMOVUPD      (R10)(AX*2), Y4
+	VMOVUPD      (R11)(AX*2), Y5
+	VMOVUPD      (R10)(CX*1), Y6
+	VMOVUPD      (R11)(CX*1), Y7
+	VMOVUPD      (R10)(AX*4), Y8
+	VMOVUPD      (R11)(AX*4), Y9
+	VMOVUPD      (R10)(DX*1), Y10
+	VMOVUPD      (R11)(DX*1), Y11
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VMULPD       Y2, Y12, Y14
+	VMULPD       Y2, Y13, Y2
+	VFNMADD231PD Y3, Y13, Y14
+	VFMADD231PD  Y3, Y12, Y2
+	VMOVUPD      64(R8), Y3
+	VMOVUPD      96(R8), Y12
+	VMULPD       Y4, Y3, Y13
+	VMULPD       Y4, Y12, Y4
+	VFNMADD231PD Y5, Y12, Y13
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      128(R8), Y3
+	VMOVUPD      160(R8), Y5
+	VMULPD       Y6, Y3, Y12
+	VMULPD       Y6, Y5, Y6
+	VFNMADD231PD Y7, Y5, Y12
+	VFMADD231PD  Y7, Y3, Y6
+	VMOVUPD      192(R8), Y3
+	VMOVUPD      224(R8), Y5
+	VMULPD       Y8, Y3, Y7
+	VMULPD       Y8, Y5, Y8
+	VFNMADD231PD Y9, Y5, Y7
+	VFMADD231PD  Y9, Y3, Y8
+	VMOVUPD      256(R8), Y3
+	VMOVUPD      288(R8), Y5
+	VMULPD       Y10, Y3, Y9
+	VMULPD       Y10, Y5, Y10
+	VFNMADD231PD Y11, Y5, Y9
+	VFMADD231PD  Y11, Y3, Y10
+	VADDPD       Y12, Y0, Y3
+	VSUBPD       Y12, Y0, Y0
+	VADDPD       Y6, Y1, Y5
+	VSUBPD       Y6, Y1, Y1
+	VADDPD       Y9, Y13, Y6
+	VSUBPD       Y9, Y13, Y9
+	VADDPD       Y10, Y4, Y11
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y14, Y7, Y10
+	VSUBPD       Y14, Y7, Y7
+	VADDPD       Y2, Y8, Y12
+	VSUBPD       Y2, Y8, Y2
+	VADDPD       Y10, Y6, Y8
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y12, Y11, Y10
+	VSUBPD       Y12, Y11, Y11
+	VADDPD       Y3, Y8, Y12
+	VADDPD       Y5, Y10, Y13
+	VFMADD231PD  constant0<>+0(SB), Y8, Y3
+	VFMADD231PD  constant0<>+0(SB), Y10, Y5
+	VMULPD       constant1<>+0(SB), Y6, Y6
+	VMULPD       constant1<>+0(SB), Y11, Y8
+	VADDPD       Y8, Y3, Y10
+	VSUBPD       Y8, Y3, Y3
+	VADDPD       Y6, Y5, Y8
+	VSUBPD       Y6, Y5, Y5
+	VADDPD       Y7, Y9, Y6
+	VSUBPD       Y7, Y9, Y7
+	VADDPD       Y2, Y4, Y9
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y0, Y6, Y4
+	VADDPD       Y1, Y9, Y11
+	VFMADD231PD  constant0<>+0(SB), Y6, Y0
+	VFMADD231PD  constant0<>+0(SB), Y9, Y1
+	VMULPD       constant1<>+0(SB), Y7, Y6
+	VMULPD       constant1<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y7
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y6, Y1, Y2
+	VSUBPD       Y6, Y1, Y1
+	MOVQ         (BX), R10
+	TESTQ        R10, R10
+	JEQ          radix6_row0
+	VMOVUPD      Y12, (R10)(SI*8)
+	PREFETCHT1   (R10)(R9*8)
+
+radix6_row0:
+	MOVQ       8(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row1
+	VMOVUPD    Y13, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row1:
+	MOVQ       16(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row2
+	VMOVUPD    Y7, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row2:
+	MOVQ       24(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row3
+	VMOVUPD    Y1, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row3:
+	MOVQ       32(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row4
+	VMOVUPD    Y3, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row4:
+	MOVQ       40(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row5
+	VMOVUPD    Y8, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row5:
+	MOVQ       48(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row6
+	VMOVUPD    Y4, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row6:
+	MOVQ       56(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row7
+	VMOVUPD    Y11, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row7:
+	MOVQ       64(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row8
+	VMOVUPD    Y10, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row8:
+	MOVQ       72(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row9
+	VMOVUPD    Y5, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row9:
+	MOVQ       80(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row10
+	VMOVUPD    Y0, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row10:
+	MOVQ       88(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix6_row11
+	VMOVUPD    Y2, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix6_row11:
+	CMPQ SI, DI
+	LEAQ 4(SI), SI
+	JLT  radix6
+	VZEROUPPER
+	RET
+
+radix6_skip:
 	VZEROUPPER
 	RET
 
@@ -1408,52 +2921,52 @@ done32:
 // Requires: AVX, FMA3
 TEXT ·split2F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPD      (R9), Y3
-	VMOVUPD      32(R9), Y5
-	VMULPS       Y0, Y3, Y6
-	VMULPS       Y0, Y5, Y0
-	VFNMADD231PS Y1, Y5, Y6
-	VFMADD231PS  Y1, Y3, Y0
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y6, (AX)(DI*1)
-	VMOVUPD      Y0, (CX)(DI*1)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (DX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (DX)(CX*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMULPS       Y2, Y0, Y5
+	VMULPS       Y2, Y1, Y2
+	VFNMADD231PS Y3, Y1, Y5
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, (AX)(CX*1)
+	VMOVUPD      Y2, (DX)(CX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -1463,54 +2976,93 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge2F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (R9), Y4
-	VMOVUPD      32(R9), Y5
-	VMULPS       Y2, Y4, Y6
-	VMULPS       Y2, Y5, Y2
-	VFNMADD231PS Y3, Y5, Y6
-	VFMADD231PS  Y3, Y4, Y2
-	VADDPS       Y6, Y0, Y3
-	VSUBPS       Y6, Y0, Y0
-	VADDPS       Y2, Y1, Y4
-	VSUBPS       Y2, Y1, Y1
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y0, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (DX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (DX)(CX*1), Y5
+	VMULPS       Y4, Y0, Y6
+	VMULPS       Y4, Y1, Y4
+	VFNMADD231PS Y5, Y1, Y6
+	VFMADD231PS  Y5, Y0, Y4
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      Y6, (DX)
+	VMOVUPD      Y2, (AX)(CX*1)
+	VMOVUPD      Y3, (DX)(CX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000040, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000040, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain2F32AVX2(re []float32, im []float32, stride int)
+// Requires: AVX
+TEXT ·plain2F32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*4), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD (AX), Y0
+	VMOVUPD (DX), Y1
+	VMOVUPD (AX)(CX*1), Y2
+	VMOVUPD (DX)(CX*1), Y3
+	VADDPS  Y2, Y0, Y4
+	VSUBPS  Y2, Y0, Y0
+	VADDPS  Y3, Y1, Y2
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y0, (AX)(CX*1)
+	VMOVUPD Y1, (DX)(CX*1)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, DX
+	CMPQ    AX, SI
+	JCS     butterfly
+	LEAQ    (AX)(CX*1), AX
+	LEAQ    (DX)(CX*1), DX
+	CMPQ    AX, BX
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -1518,72 +3070,72 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split3F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VADDPS       Y4, Y2, Y6
-	VSUBPS       Y4, Y2, Y2
-	VADDPS       Y5, Y3, Y4
-	VSUBPS       Y5, Y3, Y3
-	VADDPS       Y0, Y6, Y5
-	VADDPS       Y1, Y4, Y7
-	VFMADD231PS  constant7<>+0(SB), Y6, Y0
-	VFMADD231PS  constant7<>+0(SB), Y4, Y1
-	VMULPS       constant8<>+0(SB), Y2, Y2
-	VMULPS       constant8<>+0(SB), Y3, Y3
-	VADDPS       Y3, Y0, Y4
-	VSUBPS       Y3, Y0, Y0
-	VADDPS       Y2, Y1, Y3
-	VSUBPS       Y2, Y1, Y1
-	VMOVUPD      (R9), Y2
-	VMOVUPD      32(R9), Y6
-	VMULPS       Y4, Y2, Y8
-	VMULPS       Y4, Y6, Y4
-	VFNMADD231PS Y1, Y6, Y8
-	VFMADD231PS  Y1, Y2, Y4
-	VMOVUPD      64(R9), Y1
-	VMOVUPD      96(R9), Y2
-	VMULPS       Y0, Y1, Y6
-	VMULPS       Y0, Y2, Y0
-	VFNMADD231PS Y3, Y2, Y6
-	VFMADD231PS  Y3, Y1, Y0
-	VMOVUPD      Y5, (AX)
-	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y8, (AX)(DI*1)
-	VMOVUPD      Y4, (CX)(DI*1)
-	VMOVUPD      Y6, (AX)(DI*2)
-	VMOVUPD      Y0, (CX)(DI*2)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (DX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (DX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (DX)(CX*2), Y9
+	VADDPS       Y8, Y6, Y10
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y9, Y7, Y8
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y4, Y10, Y9
+	VADDPS       Y5, Y8, Y11
+	VFMADD231PS  constant7<>+0(SB), Y10, Y4
+	VFMADD231PS  constant7<>+0(SB), Y8, Y5
+	VMULPS       constant8<>+0(SB), Y6, Y6
+	VMULPS       constant8<>+0(SB), Y7, Y7
+	VADDPS       Y7, Y4, Y8
+	VSUBPS       Y7, Y4, Y4
+	VADDPS       Y6, Y5, Y7
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y8, Y0, Y6
+	VMULPS       Y8, Y1, Y8
+	VFNMADD231PS Y5, Y1, Y6
+	VFMADD231PS  Y5, Y0, Y8
+	VMULPS       Y4, Y2, Y5
+	VMULPS       Y4, Y3, Y4
+	VFNMADD231PS Y7, Y3, Y5
+	VFMADD231PS  Y7, Y2, Y4
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      Y11, (DX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y8, (DX)(CX*1)
+	VMOVUPD      Y5, (AX)(CX*2)
+	VMOVUPD      Y4, (DX)(CX*2)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -1605,74 +3157,127 @@ GLOBL constant8<>(SB), RODATA|NOPTR, $32
 // Requires: AVX, FMA3
 TEXT ·merge3F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (R9), Y6
-	VMOVUPD      32(R9), Y7
-	VMULPS       Y2, Y6, Y8
-	VMULPS       Y2, Y7, Y2
-	VFNMADD231PS Y3, Y7, Y8
-	VFMADD231PS  Y3, Y6, Y2
-	VMOVUPD      64(R9), Y3
-	VMOVUPD      96(R9), Y6
-	VMULPS       Y4, Y3, Y7
-	VMULPS       Y4, Y6, Y4
-	VFNMADD231PS Y5, Y6, Y7
-	VFMADD231PS  Y5, Y3, Y4
-	VADDPS       Y7, Y8, Y3
-	VSUBPS       Y7, Y8, Y5
-	VADDPS       Y4, Y2, Y6
-	VSUBPS       Y4, Y2, Y2
-	VADDPS       Y0, Y3, Y4
-	VADDPS       Y1, Y6, Y7
-	VFMADD231PS  constant7<>+0(SB), Y3, Y0
-	VFMADD231PS  constant7<>+0(SB), Y6, Y1
-	VMULPS       constant8<>+0(SB), Y5, Y3
-	VMULPS       constant8<>+0(SB), Y2, Y2
-	VADDPS       Y2, Y0, Y5
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y7, (CX)
-	VMOVUPD      Y5, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y0, (AX)(DI*2)
-	VMOVUPD      Y2, (CX)(DI*2)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (DX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (DX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (DX)(CX*2), Y9
+	VMULPS       Y6, Y0, Y10
+	VMULPS       Y6, Y1, Y6
+	VFNMADD231PS Y7, Y1, Y10
+	VFMADD231PS  Y7, Y0, Y6
+	VMULPS       Y8, Y2, Y7
+	VMULPS       Y8, Y3, Y8
+	VFNMADD231PS Y9, Y3, Y7
+	VFMADD231PS  Y9, Y2, Y8
+	VADDPS       Y7, Y10, Y9
+	VSUBPS       Y7, Y10, Y7
+	VADDPS       Y8, Y6, Y10
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y4, Y9, Y8
+	VADDPS       Y5, Y10, Y11
+	VFMADD231PS  constant7<>+0(SB), Y9, Y4
+	VFMADD231PS  constant7<>+0(SB), Y10, Y5
+	VMULPS       constant8<>+0(SB), Y7, Y7
+	VMULPS       constant8<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y4, Y9
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y5, Y6
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y11, (DX)
+	VMOVUPD      Y9, (AX)(CX*1)
+	VMOVUPD      Y5, (DX)(CX*1)
+	VMOVUPD      Y4, (AX)(CX*2)
+	VMOVUPD      Y6, (DX)(CX*2)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain3F32AVX2(re []float32, im []float32, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain3F32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*4), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (DX), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (DX)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (DX)(CX*2), Y5
+	VADDPS      Y4, Y2, Y6
+	VSUBPS      Y4, Y2, Y2
+	VADDPS      Y5, Y3, Y4
+	VSUBPS      Y5, Y3, Y3
+	VADDPS      Y0, Y6, Y5
+	VADDPS      Y1, Y4, Y7
+	VFMADD231PS constant7<>+0(SB), Y6, Y0
+	VFMADD231PS constant7<>+0(SB), Y4, Y1
+	VMULPS      constant8<>+0(SB), Y2, Y2
+	VMULPS      constant8<>+0(SB), Y3, Y3
+	VADDPS      Y3, Y0, Y4
+	VSUBPS      Y3, Y0, Y0
+	VADDPS      Y2, Y1, Y3
+	VSUBPS      Y2, Y1, Y1
+	VMOVUPD     Y5, (AX)
+	VMOVUPD     Y7, (DX)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y1, (DX)(CX*1)
+	VMOVUPD     Y0, (AX)(CX*2)
+	VMOVUPD     Y3, (DX)(CX*2)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, DX
+	CMPQ        AX, SI
+	JCS         butterfly
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (DX)(CX*2), DX
+	CMPQ        AX, BX
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -1680,85 +3285,85 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split4F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	VMOVUPD 96(R9), Y3
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VADDPS       Y4, Y0, Y8
-	VSUBPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y4
-	VSUBPS       Y5, Y1, Y1
-	VADDPS       Y6, Y2, Y5
-	VSUBPS       Y6, Y2, Y2
-	VADDPS       Y7, Y3, Y6
-	VSUBPS       Y7, Y3, Y3
-	VADDPS       Y5, Y8, Y7
-	VSUBPS       Y5, Y8, Y5
-	VADDPS       Y6, Y4, Y8
-	VSUBPS       Y6, Y4, Y4
-	VADDPS       Y3, Y0, Y6
-	VSUBPS       Y3, Y0, Y0
-	VADDPS       Y2, Y1, Y3
-	VSUBPS       Y2, Y1, Y1
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y9
-	VMULPS       Y6, Y2, Y10
-	VMULPS       Y6, Y9, Y6
-	VFNMADD231PS Y1, Y9, Y10
-	VFMADD231PS  Y1, Y2, Y6
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMULPS       Y5, Y1, Y9
-	VMULPS       Y5, Y2, Y5
-	VFNMADD231PS Y4, Y2, Y9
-	VFMADD231PS  Y4, Y1, Y5
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMULPS       Y0, Y1, Y4
-	VMULPS       Y0, Y2, Y0
-	VFNMADD231PS Y3, Y2, Y4
-	VFMADD231PS  Y3, Y1, Y0
-	VMOVUPD      Y7, (AX)
-	VMOVUPD      Y8, (CX)
-	VMOVUPD      Y10, (AX)(DI*1)
-	VMOVUPD      Y6, (CX)(DI*1)
-	VMOVUPD      Y9, (AX)(DI*2)
-	VMOVUPD      Y5, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (BX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (BX)(CX*2), Y9
+	VMOVUPD      (AX)(DX*1), Y10
+	VMOVUPD      (BX)(DX*1), Y11
+	VADDPS       Y8, Y4, Y12
+	VSUBPS       Y8, Y4, Y4
+	VADDPS       Y9, Y5, Y8
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y10, Y6, Y9
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y11, Y7, Y10
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y9, Y12, Y11
+	VSUBPS       Y9, Y12, Y9
+	VADDPS       Y10, Y8, Y12
+	VSUBPS       Y10, Y8, Y8
+	VADDPS       Y7, Y4, Y10
+	VSUBPS       Y7, Y4, Y4
+	VADDPS       Y6, Y5, Y7
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y10, Y0, Y6
+	VMULPS       Y10, Y1, Y10
+	VFNMADD231PS Y5, Y1, Y6
+	VFMADD231PS  Y5, Y0, Y10
+	VMULPS       Y9, Y2, Y5
+	VMULPS       Y9, Y3, Y9
+	VFNMADD231PS Y8, Y3, Y5
+	VFMADD231PS  Y8, Y2, Y9
+	VMOVUPD      128(R9), Y8
+	VMOVUPD      160(R9), Y13
+	VMULPS       Y4, Y8, Y14
+	VMULPS       Y4, Y13, Y4
+	VFNMADD231PS Y7, Y13, Y14
+	VFMADD231PS  Y7, Y8, Y4
+	VMOVUPD      Y11, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y10, (BX)(CX*1)
+	VMOVUPD      Y5, (AX)(CX*2)
+	VMOVUPD      Y9, (BX)(CX*2)
+	VMOVUPD      Y14, (AX)(DX*1)
+	VMOVUPD      Y4, (BX)(DX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R10
-	CMPQ         R10, SI
+	ADDQ         $0x000000c0, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -1767,86 +3372,145 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge4F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	VMOVUPD 96(R9), Y3
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (R10), Y8
-	VMOVUPD      32(R10), Y9
-	VMULPS       Y2, Y8, Y10
-	VMULPS       Y2, Y9, Y2
-	VFNMADD231PS Y3, Y9, Y10
-	VFMADD231PS  Y3, Y8, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y8
-	VMULPS       Y4, Y3, Y9
-	VMULPS       Y4, Y8, Y4
-	VFNMADD231PS Y5, Y8, Y9
-	VFMADD231PS  Y5, Y3, Y4
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y5
-	VMULPS       Y6, Y3, Y8
-	VMULPS       Y6, Y5, Y6
-	VFNMADD231PS Y7, Y5, Y8
-	VFMADD231PS  Y7, Y3, Y6
-	VADDPS       Y9, Y0, Y3
-	VSUBPS       Y9, Y0, Y0
-	VADDPS       Y4, Y1, Y5
-	VSUBPS       Y4, Y1, Y1
-	VADDPS       Y8, Y10, Y4
-	VSUBPS       Y8, Y10, Y7
-	VADDPS       Y6, Y2, Y8
-	VSUBPS       Y6, Y2, Y2
-	VADDPS       Y4, Y3, Y6
-	VSUBPS       Y4, Y3, Y3
-	VADDPS       Y8, Y5, Y4
+	VMOVUPD      (AX), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      (AX)(CX*1), Y6
+	VMOVUPD      (BX)(CX*1), Y7
+	VMOVUPD      (AX)(CX*2), Y8
+	VMOVUPD      (BX)(CX*2), Y9
+	VMOVUPD      (AX)(DX*1), Y10
+	VMOVUPD      (BX)(DX*1), Y11
+	VMULPS       Y6, Y0, Y12
+	VMULPS       Y6, Y1, Y6
+	VFNMADD231PS Y7, Y1, Y12
+	VFMADD231PS  Y7, Y0, Y6
+	VMULPS       Y8, Y2, Y7
+	VMULPS       Y8, Y3, Y8
+	VFNMADD231PS Y9, Y3, Y7
+	VFMADD231PS  Y9, Y2, Y8
+	VMOVUPD      128(R9), Y9
+	VMOVUPD      160(R9), Y13
+	VMULPS       Y10, Y9, Y14
+	VMULPS       Y10, Y13, Y10
+	VFNMADD231PS Y11, Y13, Y14
+	VFMADD231PS  Y11, Y9, Y10
+	VADDPS       Y7, Y4, Y9
+	VSUBPS       Y7, Y4, Y4
+	VADDPS       Y8, Y5, Y7
 	VSUBPS       Y8, Y5, Y5
-	VADDPS       Y2, Y0, Y8
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y7, Y1, Y2
-	VSUBPS       Y7, Y1, Y1
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      Y4, (CX)
-	VMOVUPD      Y8, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y3, (AX)(DI*2)
-	VMOVUPD      Y5, (CX)(DI*2)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, (CX)(R9*1)
+	VADDPS       Y14, Y12, Y8
+	VSUBPS       Y14, Y12, Y11
+	VADDPS       Y10, Y6, Y12
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y8, Y9, Y10
+	VSUBPS       Y8, Y9, Y8
+	VADDPS       Y12, Y7, Y9
+	VSUBPS       Y12, Y7, Y7
+	VADDPS       Y6, Y4, Y12
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y11, Y5, Y6
+	VSUBPS       Y11, Y5, Y5
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y9, (BX)
+	VMOVUPD      Y12, (AX)(CX*1)
+	VMOVUPD      Y5, (BX)(CX*1)
+	VMOVUPD      Y8, (AX)(CX*2)
+	VMOVUPD      Y7, (BX)(CX*2)
+	VMOVUPD      Y4, (AX)(DX*1)
+	VMOVUPD      Y6, (BX)(DX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x000000c0, R10
-	CMPQ         R10, SI
+	ADDQ         $0x000000c0, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain4F32AVX2(re []float32, im []float32, stride int)
+// Requires: AVX
+TEXT ·plain4F32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD (AX), Y0
+	VMOVUPD (BX), Y1
+	VMOVUPD (AX)(CX*1), Y2
+	VMOVUPD (BX)(CX*1), Y3
+	VMOVUPD (AX)(CX*2), Y4
+	VMOVUPD (BX)(CX*2), Y5
+	VMOVUPD (AX)(DX*1), Y6
+	VMOVUPD (BX)(DX*1), Y7
+	VADDPS  Y4, Y0, Y8
+	VSUBPS  Y4, Y0, Y0
+	VADDPS  Y5, Y1, Y4
+	VSUBPS  Y5, Y1, Y1
+	VADDPS  Y6, Y2, Y5
+	VSUBPS  Y6, Y2, Y2
+	VADDPS  Y7, Y3, Y6
+	VSUBPS  Y7, Y3, Y3
+	VADDPS  Y5, Y8, Y7
+	VSUBPS  Y5, Y8, Y5
+	VADDPS  Y6, Y4, Y8
+	VSUBPS  Y6, Y4, Y4
+	VADDPS  Y3, Y0, Y6
+	VSUBPS  Y3, Y0, Y0
+	VADDPS  Y2, Y1, Y3
+	VSUBPS  Y2, Y1, Y1
+	VMOVUPD Y7, (AX)
+	VMOVUPD Y8, (BX)
+	VMOVUPD Y6, (AX)(CX*1)
+	VMOVUPD Y1, (BX)(CX*1)
+	VMOVUPD Y5, (AX)(CX*2)
+	VMOVUPD Y4, (BX)(CX*2)
+	VMOVUPD Y0, (AX)(DX*1)
+	VMOVUPD Y3, (BX)(DX*1)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, BX
+	CMPQ    AX, DI
+	JCS     butterfly
+	LEAQ    (AX)(DX*1), AX
+	LEAQ    (BX)(DX*1), BX
+	CMPQ    AX, SI
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -1854,117 +3518,117 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split5F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VADDPS       Y8, Y2, Y10
-	VSUBPS       Y8, Y2, Y2
-	VADDPS       Y9, Y3, Y8
-	VSUBPS       Y9, Y3, Y3
-	VADDPS       Y6, Y4, Y9
-	VSUBPS       Y6, Y4, Y4
-	VADDPS       Y7, Y5, Y6
-	VSUBPS       Y7, Y5, Y5
-	VMULPS       constant9<>+0(SB), Y2, Y7
-	VMULPS       constant9<>+0(SB), Y3, Y11
-	VFMADD231PS  constant10<>+0(SB), Y4, Y7
-	VFMADD231PS  constant10<>+0(SB), Y5, Y11
-	VMULPS       constant10<>+0(SB), Y2, Y2
-	VMULPS       constant10<>+0(SB), Y3, Y3
-	VFMADD231PS  constant11<>+0(SB), Y4, Y2
-	VFMADD231PS  constant11<>+0(SB), Y5, Y3
-	VADDPS       Y9, Y10, Y4
-	VSUBPS       Y9, Y10, Y5
-	VADDPS       Y6, Y8, Y9
-	VSUBPS       Y6, Y8, Y6
-	VADDPS       Y0, Y4, Y8
-	VADDPS       Y1, Y9, Y10
-	VFMADD231PS  constant12<>+0(SB), Y4, Y0
-	VFMADD231PS  constant12<>+0(SB), Y9, Y1
-	VMULPS       constant13<>+0(SB), Y5, Y4
-	VMULPS       constant13<>+0(SB), Y6, Y5
-	VADDPS       Y4, Y0, Y6
-	VSUBPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y4
-	VSUBPS       Y5, Y1, Y1
-	VADDPS       Y11, Y6, Y5
-	VSUBPS       Y11, Y6, Y6
-	VADDPS       Y7, Y4, Y9
-	VSUBPS       Y7, Y4, Y4
-	VADDPS       Y3, Y0, Y7
-	VSUBPS       Y3, Y0, Y0
-	VADDPS       Y2, Y1, Y3
-	VSUBPS       Y2, Y1, Y1
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y11
-	VMULPS       Y5, Y2, Y12
-	VMULPS       Y5, Y11, Y5
-	VFNMADD231PS Y4, Y11, Y12
-	VFMADD231PS  Y4, Y2, Y5
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y4
-	VMULPS       Y7, Y2, Y11
-	VMULPS       Y7, Y4, Y7
-	VFNMADD231PS Y1, Y4, Y11
-	VFMADD231PS  Y1, Y2, Y7
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMULPS       Y0, Y1, Y4
-	VMULPS       Y0, Y2, Y0
-	VFNMADD231PS Y3, Y2, Y4
-	VFMADD231PS  Y3, Y1, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMULPS       Y6, Y1, Y3
-	VMULPS       Y6, Y2, Y6
-	VFNMADD231PS Y9, Y2, Y3
-	VFMADD231PS  Y9, Y1, Y6
-	VMOVUPD      Y8, (AX)
-	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y12, (AX)(DI*1)
-	VMOVUPD      Y5, (CX)(DI*1)
-	VMOVUPD      Y11, (AX)(DI*2)
-	VMOVUPD      Y7, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
-	VMOVUPD      Y3, (AX)(DI*4)
-	VMOVUPD      Y6, (CX)(DI*4)
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (BX)(CX*1), Y5
+	VMOVUPD      (AX)(CX*2), Y6
+	VMOVUPD      (BX)(CX*2), Y7
+	VMOVUPD      (AX)(DX*1), Y8
+	VMOVUPD      (BX)(DX*1), Y9
+	VMOVUPD      (AX)(CX*4), Y10
+	VMOVUPD      (BX)(CX*4), Y11
+	VADDPS       Y10, Y4, Y12
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y11, Y5, Y10
+	VSUBPS       Y11, Y5, Y5
+	VADDPS       Y8, Y6, Y11
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y9, Y7, Y8
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       constant9<>+0(SB), Y4, Y9
+	VMULPS       constant9<>+0(SB), Y5, Y13
+	VFMADD231PS  constant10<>+0(SB), Y6, Y9
+	VFMADD231PS  constant10<>+0(SB), Y7, Y13
+	VMULPS       constant10<>+0(SB), Y4, Y4
+	VMULPS       constant10<>+0(SB), Y5, Y5
+	VFMADD231PS  constant11<>+0(SB), Y6, Y4
+	VFMADD231PS  constant11<>+0(SB), Y7, Y5
+	VADDPS       Y11, Y12, Y6
+	VSUBPS       Y11, Y12, Y7
+	VADDPS       Y8, Y10, Y11
+	VSUBPS       Y8, Y10, Y8
+	VADDPS       Y2, Y6, Y10
+	VADDPS       Y3, Y11, Y12
+	VFMADD231PS  constant12<>+0(SB), Y6, Y2
+	VFMADD231PS  constant12<>+0(SB), Y11, Y3
+	VMULPS       constant13<>+0(SB), Y7, Y6
+	VMULPS       constant13<>+0(SB), Y8, Y7
+	VADDPS       Y6, Y2, Y8
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y13, Y8, Y7
+	VSUBPS       Y13, Y8, Y8
+	VADDPS       Y9, Y6, Y11
+	VSUBPS       Y9, Y6, Y6
+	VADDPS       Y5, Y2, Y9
+	VSUBPS       Y5, Y2, Y2
+	VADDPS       Y4, Y3, Y5
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       Y7, Y0, Y4
+	VMULPS       Y7, Y1, Y7
+	VFNMADD231PS Y6, Y1, Y4
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVUPD      64(R9), Y6
+	VMOVUPD      96(R9), Y13
+	VMULPS       Y9, Y6, Y14
+	VMULPS       Y9, Y13, Y9
+	VFNMADD231PS Y3, Y13, Y14
+	VFMADD231PS  Y3, Y6, Y9
+	VMOVUPD      128(R9), Y3
+	VMOVUPD      160(R9), Y6
+	VMULPS       Y2, Y3, Y13
+	VMULPS       Y2, Y6, Y2
+	VFNMADD231PS Y5, Y6, Y13
+	VFMADD231PS  Y5, Y3, Y2
+	VMOVUPD      192(R9), Y3
+	VMOVUPD      224(R9), Y5
+	VMULPS       Y8, Y3, Y6
+	VMULPS       Y8, Y5, Y8
+	VFNMADD231PS Y11, Y5, Y6
+	VFMADD231PS  Y11, Y3, Y8
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y4, (AX)(CX*1)
+	VMOVUPD      Y7, (BX)(CX*1)
+	VMOVUPD      Y14, (AX)(CX*2)
+	VMOVUPD      Y9, (BX)(CX*2)
+	VMOVUPD      Y13, (AX)(DX*1)
+	VMOVUPD      Y2, (BX)(DX*1)
+	VMOVUPD      Y6, (AX)(CX*4)
+	VMOVUPD      Y8, (BX)(CX*4)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -2003,118 +3667,203 @@ GLOBL constant13<>(SB), RODATA|NOPTR, $32
 // Requires: AVX, FMA3
 TEXT ·merge5F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (R10), Y10
-	VMOVUPD      32(R10), Y11
-	VMULPS       Y2, Y10, Y12
-	VMULPS       Y2, Y11, Y2
-	VFNMADD231PS Y3, Y11, Y12
-	VFMADD231PS  Y3, Y10, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y10
-	VMULPS       Y4, Y3, Y11
-	VMULPS       Y4, Y10, Y4
-	VFNMADD231PS Y5, Y10, Y11
-	VFMADD231PS  Y5, Y3, Y4
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y5
-	VMULPS       Y6, Y3, Y10
-	VMULPS       Y6, Y5, Y6
-	VFNMADD231PS Y7, Y5, Y10
-	VFMADD231PS  Y7, Y3, Y6
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y5
-	VMULPS       Y8, Y3, Y7
-	VMULPS       Y8, Y5, Y8
-	VFNMADD231PS Y9, Y5, Y7
-	VFMADD231PS  Y9, Y3, Y8
-	VADDPS       Y7, Y12, Y3
-	VSUBPS       Y7, Y12, Y5
-	VADDPS       Y8, Y2, Y7
-	VSUBPS       Y8, Y2, Y2
-	VADDPS       Y10, Y11, Y8
-	VSUBPS       Y10, Y11, Y9
-	VADDPS       Y6, Y4, Y10
-	VSUBPS       Y6, Y4, Y4
-	VMULPS       constant9<>+0(SB), Y5, Y6
-	VMULPS       constant9<>+0(SB), Y2, Y11
-	VFMADD231PS  constant10<>+0(SB), Y9, Y6
-	VFMADD231PS  constant10<>+0(SB), Y4, Y11
-	VMULPS       constant10<>+0(SB), Y5, Y5
-	VMULPS       constant10<>+0(SB), Y2, Y2
-	VFMADD231PS  constant11<>+0(SB), Y9, Y5
-	VFMADD231PS  constant11<>+0(SB), Y4, Y2
-	VADDPS       Y8, Y3, Y4
-	VSUBPS       Y8, Y3, Y3
-	VADDPS       Y10, Y7, Y8
-	VSUBPS       Y10, Y7, Y7
-	VADDPS       Y0, Y4, Y9
-	VADDPS       Y1, Y8, Y10
-	VFMADD231PS  constant12<>+0(SB), Y4, Y0
-	VFMADD231PS  constant12<>+0(SB), Y8, Y1
-	VMULPS       constant13<>+0(SB), Y3, Y3
-	VMULPS       constant13<>+0(SB), Y7, Y4
-	VADDPS       Y3, Y0, Y7
-	VSUBPS       Y3, Y0, Y0
-	VADDPS       Y4, Y1, Y3
-	VSUBPS       Y4, Y1, Y1
-	VADDPS       Y11, Y7, Y4
-	VSUBPS       Y11, Y7, Y7
-	VADDPS       Y6, Y3, Y8
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (AX)(CX*1), Y4
+	VMOVUPD      (BX)(CX*1), Y5
+	VMOVUPD      (AX)(CX*2), Y6
+	VMOVUPD      (BX)(CX*2), Y7
+	VMOVUPD      (AX)(DX*1), Y8
+	VMOVUPD      (BX)(DX*1), Y9
+	VMOVUPD      (AX)(CX*4), Y10
+	VMOVUPD      (BX)(CX*4), Y11
+	VMULPS       Y4, Y0, Y12
+	VMULPS       Y4, Y1, Y4
+	VFNMADD231PS Y5, Y1, Y12
+	VFMADD231PS  Y5, Y0, Y4
+	VMOVUPD      64(R9), Y5
+	VMOVUPD      96(R9), Y13
+	VMULPS       Y6, Y5, Y14
+	VMULPS       Y6, Y13, Y6
+	VFNMADD231PS Y7, Y13, Y14
+	VFMADD231PS  Y7, Y5, Y6
+	VMOVUPD      128(R9), Y5
+	VMOVUPD      160(R9), Y7
+	VMULPS       Y8, Y5, Y13
+	VMULPS       Y8, Y7, Y8
+	VFNMADD231PS Y9, Y7, Y13
+	VFMADD231PS  Y9, Y5, Y8
+	VMOVUPD      192(R9), Y5
+	VMOVUPD      224(R9), Y7
+	VMULPS       Y10, Y5, Y9
+	VMULPS       Y10, Y7, Y10
+	VFNMADD231PS Y11, Y7, Y9
+	VFMADD231PS  Y11, Y5, Y10
+	VADDPS       Y9, Y12, Y5
+	VSUBPS       Y9, Y12, Y7
+	VADDPS       Y10, Y4, Y9
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y13, Y14, Y10
+	VSUBPS       Y13, Y14, Y11
+	VADDPS       Y8, Y6, Y12
+	VSUBPS       Y8, Y6, Y6
+	VMULPS       constant9<>+0(SB), Y7, Y8
+	VMULPS       constant9<>+0(SB), Y4, Y13
+	VFMADD231PS  constant10<>+0(SB), Y11, Y8
+	VFMADD231PS  constant10<>+0(SB), Y6, Y13
+	VMULPS       constant10<>+0(SB), Y7, Y7
+	VMULPS       constant10<>+0(SB), Y4, Y4
+	VFMADD231PS  constant11<>+0(SB), Y11, Y7
+	VFMADD231PS  constant11<>+0(SB), Y6, Y4
+	VADDPS       Y10, Y5, Y6
+	VSUBPS       Y10, Y5, Y5
+	VADDPS       Y12, Y9, Y10
+	VSUBPS       Y12, Y9, Y9
+	VADDPS       Y2, Y6, Y11
+	VADDPS       Y3, Y10, Y12
+	VFMADD231PS  constant12<>+0(SB), Y6, Y2
+	VFMADD231PS  constant12<>+0(SB), Y10, Y3
+	VMULPS       constant13<>+0(SB), Y5, Y5
+	VMULPS       constant13<>+0(SB), Y9, Y6
+	VADDPS       Y5, Y2, Y9
+	VSUBPS       Y5, Y2, Y2
+	VADDPS       Y6, Y3, Y5
 	VSUBPS       Y6, Y3, Y3
-	VADDPS       Y2, Y0, Y6
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y5, Y1, Y2
-	VSUBPS       Y5, Y1, Y1
-	VMOVUPD      Y9, (AX)
-	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y3, (CX)(DI*1)
-	VMOVUPD      Y6, (AX)(DI*2)
-	VMOVUPD      Y1, (CX)(DI*2)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, (CX)(R9*1)
-	VMOVUPD      Y7, (AX)(DI*4)
-	VMOVUPD      Y8, (CX)(DI*4)
+	VADDPS       Y13, Y9, Y6
+	VSUBPS       Y13, Y9, Y9
+	VADDPS       Y8, Y5, Y10
+	VSUBPS       Y8, Y5, Y5
+	VADDPS       Y4, Y2, Y8
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y7, Y3, Y4
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPD      Y11, (AX)
+	VMOVUPD      Y12, (BX)
+	VMOVUPD      Y6, (AX)(CX*1)
+	VMOVUPD      Y5, (BX)(CX*1)
+	VMOVUPD      Y8, (AX)(CX*2)
+	VMOVUPD      Y3, (BX)(CX*2)
+	VMOVUPD      Y2, (AX)(DX*1)
+	VMOVUPD      Y4, (BX)(DX*1)
+	VMOVUPD      Y9, (AX)(CX*4)
+	VMOVUPD      Y10, (BX)(CX*4)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000100, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain5F32AVX2(re []float32, im []float32, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain5F32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (BX)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (BX)(CX*2), Y5
+	VMOVUPD     (AX)(DX*1), Y6
+	VMOVUPD     (BX)(DX*1), Y7
+	VMOVUPD     (AX)(CX*4), Y8
+	VMOVUPD     (BX)(CX*4), Y9
+	VADDPS      Y8, Y2, Y10
+	VSUBPS      Y8, Y2, Y2
+	VADDPS      Y9, Y3, Y8
+	VSUBPS      Y9, Y3, Y3
+	VADDPS      Y6, Y4, Y9
+	VSUBPS      Y6, Y4, Y4
+	VADDPS      Y7, Y5, Y6
+	VSUBPS      Y7, Y5, Y5
+	VMULPS      constant9<>+0(SB), Y2, Y7
+	VMULPS      constant9<>+0(SB), Y3, Y11
+	VFMADD231PS constant10<>+0(SB), Y4, Y7
+	VFMADD231PS constant10<>+0(SB), Y5, Y11
+	VMULPS      constant10<>+0(SB), Y2, Y2
+	VMULPS      constant10<>+0(SB), Y3, Y3
+	VFMADD231PS constant11<>+0(SB), Y4, Y2
+	VFMADD231PS constant11<>+0(SB), Y5, Y3
+	VADDPS      Y9, Y10, Y4
+	VSUBPS      Y9, Y10, Y5
+	VADDPS      Y6, Y8, Y9
+	VSUBPS      Y6, Y8, Y6
+	VADDPS      Y0, Y4, Y8
+	VADDPS      Y1, Y9, Y10
+	VFMADD231PS constant12<>+0(SB), Y4, Y0
+	VFMADD231PS constant12<>+0(SB), Y9, Y1
+	VMULPS      constant13<>+0(SB), Y5, Y4
+	VMULPS      constant13<>+0(SB), Y6, Y5
+	VADDPS      Y4, Y0, Y6
+	VSUBPS      Y4, Y0, Y0
+	VADDPS      Y5, Y1, Y4
+	VSUBPS      Y5, Y1, Y1
+	VADDPS      Y11, Y6, Y5
+	VSUBPS      Y11, Y6, Y6
+	VADDPS      Y7, Y4, Y9
+	VSUBPS      Y7, Y4, Y4
+	VADDPS      Y3, Y0, Y7
+	VSUBPS      Y3, Y0, Y0
+	VADDPS      Y2, Y1, Y3
+	VSUBPS      Y2, Y1, Y1
+	VMOVUPD     Y8, (AX)
+	VMOVUPD     Y10, (BX)
+	VMOVUPD     Y5, (AX)(CX*1)
+	VMOVUPD     Y4, (BX)(CX*1)
+	VMOVUPD     Y7, (AX)(CX*2)
+	VMOVUPD     Y1, (BX)(CX*2)
+	VMOVUPD     Y0, (AX)(DX*1)
+	VMOVUPD     Y3, (BX)(DX*1)
+	VMOVUPD     Y6, (AX)(CX*4)
+	VMOVUPD     Y9, (BX)(CX*4)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, BX
+	CMPQ        AX, DI
+	JCS         butterfly
+	LEAQ        (AX)(CX*4), AX
+	LEAQ        (BX)(CX*4), BX
+	CMPQ        AX, SI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -2122,37 +3871,37 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·split6F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	LEAQ (AX)(R9*4), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (AX)(R10*1), Y10
-	VMOVUPD      (CX)(R10*1), Y11
+	VMOVUPD      (SI), Y1
+	VMOVUPD      (AX)(CX*1), Y2
+	VMOVUPD      (SI)(CX*1), Y3
+	VMOVUPD      (AX)(CX*2), Y4
+	VMOVUPD      (SI)(CX*2), Y5
+	VMOVUPD      (AX)(DX*1), Y6
+	VMOVUPD      (SI)(DX*1), Y7
+	VMOVUPD      (AX)(CX*4), Y8
+	VMOVUPD      (SI)(CX*4), Y9
+	VMOVUPD      (AX)(BX*1), Y10
+	VMOVUPD      (SI)(BX*1), Y11
 	VADDPS       Y6, Y0, Y12
 	VSUBPS       Y6, Y0, Y0
 	VADDPS       Y7, Y1, Y6
@@ -2193,58 +3942,58 @@ butterfly:
 	VSUBPS       Y3, Y0, Y0
 	VADDPS       Y2, Y1, Y3
 	VSUBPS       Y2, Y1, Y1
-	VMOVUPD      (R11), Y2
-	VMOVUPD      32(R11), Y7
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y7
 	VMULPS       Y4, Y2, Y14
 	VMULPS       Y4, Y7, Y4
 	VFNMADD231PS Y1, Y7, Y14
 	VFMADD231PS  Y1, Y2, Y4
-	VMOVUPD      64(R11), Y1
-	VMOVUPD      96(R11), Y2
+	VMOVUPD      64(R10), Y1
+	VMOVUPD      96(R10), Y2
 	VMULPS       Y8, Y1, Y7
 	VMULPS       Y8, Y2, Y8
 	VFNMADD231PS Y11, Y2, Y7
 	VFMADD231PS  Y11, Y1, Y8
-	VMOVUPD      128(R11), Y1
-	VMOVUPD      160(R11), Y2
+	VMOVUPD      128(R10), Y1
+	VMOVUPD      160(R10), Y2
 	VMULPS       Y5, Y1, Y11
 	VMULPS       Y5, Y2, Y5
 	VFNMADD231PS Y12, Y2, Y11
 	VFMADD231PS  Y12, Y1, Y5
-	VMOVUPD      192(R11), Y1
-	VMOVUPD      224(R11), Y2
+	VMOVUPD      192(R10), Y1
+	VMOVUPD      224(R10), Y2
 	VMULPS       Y9, Y1, Y12
 	VMULPS       Y9, Y2, Y9
 	VFNMADD231PS Y6, Y2, Y12
 	VFMADD231PS  Y6, Y1, Y9
-	VMOVUPD      256(R11), Y1
-	VMOVUPD      288(R11), Y2
+	VMOVUPD      256(R10), Y1
+	VMOVUPD      288(R10), Y2
 	VMULPS       Y0, Y1, Y6
 	VMULPS       Y0, Y2, Y0
 	VFNMADD231PS Y3, Y2, Y6
 	VFMADD231PS  Y3, Y1, Y0
 	VMOVUPD      Y10, (AX)
-	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y14, (AX)(DI*1)
-	VMOVUPD      Y4, (CX)(DI*1)
-	VMOVUPD      Y7, (AX)(DI*2)
-	VMOVUPD      Y8, (CX)(DI*2)
-	VMOVUPD      Y11, (AX)(R9*1)
-	VMOVUPD      Y5, (CX)(R9*1)
-	VMOVUPD      Y12, (AX)(DI*4)
-	VMOVUPD      Y9, (CX)(DI*4)
-	VMOVUPD      Y6, (AX)(R10*1)
-	VMOVUPD      Y0, (CX)(R10*1)
+	VMOVUPD      Y13, (SI)
+	VMOVUPD      Y14, (AX)(CX*1)
+	VMOVUPD      Y4, (SI)(CX*1)
+	VMOVUPD      Y7, (AX)(CX*2)
+	VMOVUPD      Y8, (SI)(CX*2)
+	VMOVUPD      Y11, (AX)(DX*1)
+	VMOVUPD      Y5, (SI)(DX*1)
+	VMOVUPD      Y12, (AX)(CX*4)
+	VMOVUPD      Y9, (SI)(CX*4)
+	VMOVUPD      Y6, (AX)(BX*1)
+	VMOVUPD      Y0, (SI)(BX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000140, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -2253,63 +4002,63 @@ butterfly:
 // Requires: AVX, FMA3
 TEXT ·merge6F32AVX2(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	LEAQ (AX)(R9*4), R12
 
 butterfly:
 	VMOVUPD      (AX), Y0
-	VMOVUPD      (CX), Y1
-	VMOVUPD      (AX)(DI*1), Y2
-	VMOVUPD      (CX)(DI*1), Y3
-	VMOVUPD      (AX)(DI*2), Y4
-	VMOVUPD      (CX)(DI*2), Y5
-	VMOVUPD      (AX)(R9*1), Y6
-	VMOVUPD      (CX)(R9*1), Y7
-	VMOVUPD      (AX)(DI*4), Y8
-	VMOVUPD      (CX)(DI*4), Y9
-	VMOVUPD      (AX)(R10*1), Y10
-	VMOVUPD      (CX)(R10*1), Y11
-	VMOVUPD      (R11), Y12
-	VMOVUPD      32(R11), Y13
+	VMOVUPD      (SI), Y1
+	VMOVUPD      (AX)(CX*1), Y2
+	VMOVUPD      (SI)(CX*1), Y3
+	VMOVUPD      (AX)(CX*2), Y4
+	VMOVUPD      (SI)(CX*2), Y5
+	VMOVUPD      (AX)(DX*1), Y6
+	VMOVUPD      (SI)(DX*1), Y7
+	VMOVUPD      (AX)(CX*4), Y8
+	VMOVUPD      (SI)(CX*4), Y9
+	VMOVUPD      (AX)(BX*1), Y10
+	VMOVUPD      (SI)(BX*1), Y11
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
 	VMULPS       Y2, Y12, Y14
 	VMULPS       Y2, Y13, Y2
 	VFNMADD231PS Y3, Y13, Y14
 	VFMADD231PS  Y3, Y12, Y2
-	VMOVUPD      64(R11), Y3
-	VMOVUPD      96(R11), Y12
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y12
 	VMULPS       Y4, Y3, Y13
 	VMULPS       Y4, Y12, Y4
 	VFNMADD231PS Y5, Y12, Y13
 	VFMADD231PS  Y5, Y3, Y4
-	VMOVUPD      128(R11), Y3
-	VMOVUPD      160(R11), Y5
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y5
 	VMULPS       Y6, Y3, Y12
 	VMULPS       Y6, Y5, Y6
 	VFNMADD231PS Y7, Y5, Y12
 	VFMADD231PS  Y7, Y3, Y6
-	VMOVUPD      192(R11), Y3
-	VMOVUPD      224(R11), Y5
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y5
 	VMULPS       Y8, Y3, Y7
 	VMULPS       Y8, Y5, Y8
 	VFNMADD231PS Y9, Y5, Y7
 	VFMADD231PS  Y9, Y3, Y8
-	VMOVUPD      256(R11), Y3
-	VMOVUPD      288(R11), Y5
+	VMOVUPD      256(R10), Y3
+	VMOVUPD      288(R10), Y5
 	VMULPS       Y10, Y3, Y9
 	VMULPS       Y10, Y5, Y10
 	VFNMADD231PS Y11, Y5, Y9
@@ -2355,28 +4104,119 @@ butterfly:
 	VADDPS       Y6, Y1, Y2
 	VSUBPS       Y6, Y1, Y1
 	VMOVUPD      Y12, (AX)
-	VMOVUPD      Y13, (CX)
-	VMOVUPD      Y7, (AX)(DI*1)
-	VMOVUPD      Y1, (CX)(DI*1)
-	VMOVUPD      Y3, (AX)(DI*2)
-	VMOVUPD      Y8, (CX)(DI*2)
-	VMOVUPD      Y4, (AX)(R9*1)
-	VMOVUPD      Y11, (CX)(R9*1)
-	VMOVUPD      Y10, (AX)(DI*4)
-	VMOVUPD      Y5, (CX)(DI*4)
-	VMOVUPD      Y0, (AX)(R10*1)
-	VMOVUPD      Y2, (CX)(R10*1)
+	VMOVUPD      Y13, (SI)
+	VMOVUPD      Y7, (AX)(CX*1)
+	VMOVUPD      Y1, (SI)(CX*1)
+	VMOVUPD      Y3, (AX)(CX*2)
+	VMOVUPD      Y8, (SI)(CX*2)
+	VMOVUPD      Y4, (AX)(DX*1)
+	VMOVUPD      Y11, (SI)(DX*1)
+	VMOVUPD      Y10, (AX)(CX*4)
+	VMOVUPD      Y5, (SI)(CX*4)
+	VMOVUPD      Y0, (AX)(BX*1)
+	VMOVUPD      Y2, (SI)(BX*1)
 	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000140, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000140, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain6F32AVX2(re []float32, im []float32, stride int)
+// Requires: AVX, FMA3
+TEXT ·plain6F32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (SI), Y1
+	VMOVUPD     (AX)(CX*1), Y2
+	VMOVUPD     (SI)(CX*1), Y3
+	VMOVUPD     (AX)(CX*2), Y4
+	VMOVUPD     (SI)(CX*2), Y5
+	VMOVUPD     (AX)(DX*1), Y6
+	VMOVUPD     (SI)(DX*1), Y7
+	VMOVUPD     (AX)(CX*4), Y8
+	VMOVUPD     (SI)(CX*4), Y9
+	VMOVUPD     (AX)(BX*1), Y10
+	VMOVUPD     (SI)(BX*1), Y11
+	VADDPS      Y6, Y0, Y12
+	VSUBPS      Y6, Y0, Y0
+	VADDPS      Y7, Y1, Y6
+	VSUBPS      Y7, Y1, Y1
+	VADDPS      Y10, Y4, Y7
+	VSUBPS      Y10, Y4, Y4
+	VADDPS      Y11, Y5, Y10
+	VSUBPS      Y11, Y5, Y5
+	VADDPS      Y2, Y8, Y11
+	VSUBPS      Y2, Y8, Y2
+	VADDPS      Y3, Y9, Y8
+	VSUBPS      Y3, Y9, Y3
+	VADDPS      Y11, Y7, Y9
+	VSUBPS      Y11, Y7, Y7
+	VADDPS      Y8, Y10, Y11
+	VSUBPS      Y8, Y10, Y8
+	VADDPS      Y12, Y9, Y10
+	VADDPS      Y6, Y11, Y13
+	VFMADD231PS constant7<>+0(SB), Y9, Y12
+	VFMADD231PS constant7<>+0(SB), Y11, Y6
+	VMULPS      constant8<>+0(SB), Y7, Y7
+	VMULPS      constant8<>+0(SB), Y8, Y8
+	VADDPS      Y8, Y12, Y9
+	VSUBPS      Y8, Y12, Y8
+	VADDPS      Y7, Y6, Y11
+	VSUBPS      Y7, Y6, Y6
+	VADDPS      Y2, Y4, Y7
+	VSUBPS      Y2, Y4, Y2
+	VADDPS      Y3, Y5, Y4
+	VSUBPS      Y3, Y5, Y3
+	VADDPS      Y0, Y7, Y5
+	VADDPS      Y1, Y4, Y12
+	VFMADD231PS constant7<>+0(SB), Y7, Y0
+	VFMADD231PS constant7<>+0(SB), Y4, Y1
+	VMULPS      constant8<>+0(SB), Y2, Y2
+	VMULPS      constant8<>+0(SB), Y3, Y3
+	VADDPS      Y3, Y0, Y4
+	VSUBPS      Y3, Y0, Y0
+	VADDPS      Y2, Y1, Y3
+	VSUBPS      Y2, Y1, Y1
+	VMOVUPD     Y10, (AX)
+	VMOVUPD     Y13, (SI)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y1, (SI)(CX*1)
+	VMOVUPD     Y8, (AX)(CX*2)
+	VMOVUPD     Y11, (SI)(CX*2)
+	VMOVUPD     Y5, (AX)(DX*1)
+	VMOVUPD     Y12, (SI)(DX*1)
+	VMOVUPD     Y9, (AX)(CX*4)
+	VMOVUPD     Y6, (SI)(CX*4)
+	VMOVUPD     Y0, (AX)(BX*1)
+	VMOVUPD     Y3, (SI)(BX*1)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -3262,52 +5102,52 @@ done16:
 // Requires: AVX, AVX512F
 TEXT ·split2F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VADDPD       Z2, Z0, Z4
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z3, Z1, Z2
-	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (R9), Z3
-	VMOVUPD      64(R9), Z5
-	VMULPD       Z0, Z3, Z6
-	VMULPD       Z0, Z5, Z0
-	VFNMADD231PD Z1, Z5, Z6
-	VFMADD231PD  Z1, Z3, Z0
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z6, (AX)(DI*1)
-	VMOVUPD      Z0, (CX)(DI*1)
+	VMOVUPD      (AX), Z2
+	VMOVUPD      (DX), Z3
+	VMOVUPD      (AX)(CX*1), Z4
+	VMOVUPD      (DX)(CX*1), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VMULPD       Z2, Z0, Z5
+	VMULPD       Z2, Z1, Z2
+	VFNMADD231PD Z3, Z1, Z5
+	VFMADD231PD  Z3, Z0, Z2
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z4, (DX)
+	VMOVUPD      Z5, (AX)(CX*1)
+	VMOVUPD      Z2, (DX)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -3317,54 +5157,93 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge2F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (R9), Z4
-	VMOVUPD      64(R9), Z5
-	VMULPD       Z2, Z4, Z6
-	VMULPD       Z2, Z5, Z2
-	VFNMADD231PD Z3, Z5, Z6
-	VFMADD231PD  Z3, Z4, Z2
-	VADDPD       Z6, Z0, Z3
-	VSUBPD       Z6, Z0, Z0
-	VADDPD       Z2, Z1, Z4
-	VSUBPD       Z2, Z1, Z1
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      Z4, (CX)
-	VMOVUPD      Z0, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      (AX), Z2
+	VMOVUPD      (DX), Z3
+	VMOVUPD      (AX)(CX*1), Z4
+	VMOVUPD      (DX)(CX*1), Z5
+	VMULPD       Z4, Z0, Z6
+	VMULPD       Z4, Z1, Z4
+	VFNMADD231PD Z5, Z1, Z6
+	VFMADD231PD  Z5, Z0, Z4
+	VADDPD       Z6, Z2, Z5
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z6, (DX)
+	VMOVUPD      Z2, (AX)(CX*1)
+	VMOVUPD      Z3, (DX)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain2F64AVX512(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain2F64AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*8), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD (AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD (AX)(CX*1), Z2
+	VMOVUPD (DX)(CX*1), Z3
+	VADDPD  Z2, Z0, Z4
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z2
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z0, (AX)(CX*1)
+	VMOVUPD Z1, (DX)(CX*1)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, DX
+	CMPQ    AX, SI
+	JCS     butterfly
+	LEAQ    (AX)(CX*1), AX
+	LEAQ    (DX)(CX*1), DX
+	CMPQ    AX, BX
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -3372,72 +5251,72 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split3F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VADDPD       Z4, Z2, Z6
-	VSUBPD       Z4, Z2, Z2
-	VADDPD       Z5, Z3, Z4
-	VSUBPD       Z5, Z3, Z3
-	VADDPD       Z0, Z6, Z5
-	VADDPD       Z1, Z4, Z7
-	VFMADD231PD  constant14<>+0(SB), Z6, Z0
-	VFMADD231PD  constant14<>+0(SB), Z4, Z1
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VMULPD       constant15<>+0(SB), Z3, Z3
-	VADDPD       Z3, Z0, Z4
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z1, Z3
-	VSUBPD       Z2, Z1, Z1
-	VMOVUPD      (R9), Z2
-	VMOVUPD      64(R9), Z6
-	VMULPD       Z4, Z2, Z8
-	VMULPD       Z4, Z6, Z4
-	VFNMADD231PD Z1, Z6, Z8
-	VFMADD231PD  Z1, Z2, Z4
-	VMOVUPD      128(R9), Z1
-	VMOVUPD      192(R9), Z2
-	VMULPD       Z0, Z1, Z6
-	VMULPD       Z0, Z2, Z0
-	VFNMADD231PD Z3, Z2, Z6
-	VFMADD231PD  Z3, Z1, Z0
-	VMOVUPD      Z5, (AX)
-	VMOVUPD      Z7, (CX)
-	VMOVUPD      Z8, (AX)(DI*1)
-	VMOVUPD      Z4, (CX)(DI*1)
-	VMOVUPD      Z6, (AX)(DI*2)
-	VMOVUPD      Z0, (CX)(DI*2)
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (DX), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (DX)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (DX)(CX*2), Z9
+	VADDPD       Z8, Z6, Z10
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z9, Z7, Z8
+	VSUBPD       Z9, Z7, Z7
+	VADDPD       Z4, Z10, Z9
+	VADDPD       Z5, Z8, Z11
+	VFMADD231PD  constant14<>+0(SB), Z10, Z4
+	VFMADD231PD  constant14<>+0(SB), Z8, Z5
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z4, Z8
+	VSUBPD       Z7, Z4, Z4
+	VADDPD       Z6, Z5, Z7
+	VSUBPD       Z6, Z5, Z5
+	VMULPD       Z8, Z0, Z6
+	VMULPD       Z8, Z1, Z8
+	VFNMADD231PD Z5, Z1, Z6
+	VFMADD231PD  Z5, Z0, Z8
+	VMULPD       Z4, Z2, Z5
+	VMULPD       Z4, Z3, Z4
+	VFNMADD231PD Z7, Z3, Z5
+	VFMADD231PD  Z7, Z2, Z4
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      Z11, (DX)
+	VMOVUPD      Z6, (AX)(CX*1)
+	VMOVUPD      Z8, (DX)(CX*1)
+	VMOVUPD      Z5, (AX)(CX*2)
+	VMOVUPD      Z4, (DX)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -3467,74 +5346,127 @@ GLOBL constant15<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge3F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*8), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*8), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	LEAQ    (AX)(DI*8), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (R9), Z6
-	VMOVUPD      64(R9), Z7
-	VMULPD       Z2, Z6, Z8
-	VMULPD       Z2, Z7, Z2
-	VFNMADD231PD Z3, Z7, Z8
-	VFMADD231PD  Z3, Z6, Z2
-	VMOVUPD      128(R9), Z3
-	VMOVUPD      192(R9), Z6
-	VMULPD       Z4, Z3, Z7
-	VMULPD       Z4, Z6, Z4
-	VFNMADD231PD Z5, Z6, Z7
-	VFMADD231PD  Z5, Z3, Z4
-	VADDPD       Z7, Z8, Z3
-	VSUBPD       Z7, Z8, Z5
-	VADDPD       Z4, Z2, Z6
-	VSUBPD       Z4, Z2, Z2
-	VADDPD       Z0, Z3, Z4
-	VADDPD       Z1, Z6, Z7
-	VFMADD231PD  constant14<>+0(SB), Z3, Z0
-	VFMADD231PD  constant14<>+0(SB), Z6, Z1
-	VMULPD       constant15<>+0(SB), Z5, Z3
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VADDPD       Z2, Z0, Z5
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z3, Z1, Z2
-	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z7, (CX)
-	VMOVUPD      Z5, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z0, (AX)(DI*2)
-	VMOVUPD      Z2, (CX)(DI*2)
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (DX), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (DX)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (DX)(CX*2), Z9
+	VMULPD       Z6, Z0, Z10
+	VMULPD       Z6, Z1, Z6
+	VFNMADD231PD Z7, Z1, Z10
+	VFMADD231PD  Z7, Z0, Z6
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z8, Z3, Z8
+	VFNMADD231PD Z9, Z3, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VADDPD       Z7, Z10, Z9
+	VSUBPD       Z7, Z10, Z7
+	VADDPD       Z8, Z6, Z10
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z4, Z9, Z8
+	VADDPD       Z5, Z10, Z11
+	VFMADD231PD  constant14<>+0(SB), Z9, Z4
+	VFMADD231PD  constant14<>+0(SB), Z10, Z5
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VADDPD       Z6, Z4, Z9
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z11, (DX)
+	VMOVUPD      Z9, (AX)(CX*1)
+	VMOVUPD      Z5, (DX)(CX*1)
+	VMOVUPD      Z4, (AX)(CX*2)
+	VMOVUPD      Z6, (DX)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain3F64AVX512(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain3F64AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*8), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (DX), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (DX)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (DX)(CX*2), Z5
+	VADDPD      Z4, Z2, Z6
+	VSUBPD      Z4, Z2, Z2
+	VADDPD      Z5, Z3, Z4
+	VSUBPD      Z5, Z3, Z3
+	VADDPD      Z0, Z6, Z5
+	VADDPD      Z1, Z4, Z7
+	VFMADD231PD constant14<>+0(SB), Z6, Z0
+	VFMADD231PD constant14<>+0(SB), Z4, Z1
+	VMULPD      constant15<>+0(SB), Z2, Z2
+	VMULPD      constant15<>+0(SB), Z3, Z3
+	VADDPD      Z3, Z0, Z4
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z2, Z1, Z3
+	VSUBPD      Z2, Z1, Z1
+	VMOVUPD     Z5, (AX)
+	VMOVUPD     Z7, (DX)
+	VMOVUPD     Z4, (AX)(CX*1)
+	VMOVUPD     Z1, (DX)(CX*1)
+	VMOVUPD     Z0, (AX)(CX*2)
+	VMOVUPD     Z3, (DX)(CX*2)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, DX
+	CMPQ        AX, SI
+	JCS         butterfly
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (DX)(CX*2), DX
+	CMPQ        AX, BX
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -3542,85 +5474,85 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split4F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VADDPD       Z4, Z0, Z8
-	VSUBPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z4
-	VSUBPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z5
-	VSUBPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z6
-	VSUBPD       Z7, Z3, Z3
-	VADDPD       Z5, Z8, Z7
-	VSUBPD       Z5, Z8, Z5
-	VADDPD       Z6, Z4, Z8
-	VSUBPD       Z6, Z4, Z4
-	VADDPD       Z3, Z0, Z6
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z1, Z3
-	VSUBPD       Z2, Z1, Z1
-	VMOVUPD      (R10), Z2
-	VMOVUPD      64(R10), Z9
-	VMULPD       Z6, Z2, Z10
-	VMULPD       Z6, Z9, Z6
-	VFNMADD231PD Z1, Z9, Z10
-	VFMADD231PD  Z1, Z2, Z6
-	VMOVUPD      128(R10), Z1
-	VMOVUPD      192(R10), Z2
-	VMULPD       Z5, Z1, Z9
-	VMULPD       Z5, Z2, Z5
-	VFNMADD231PD Z4, Z2, Z9
-	VFMADD231PD  Z4, Z1, Z5
-	VMOVUPD      256(R10), Z1
-	VMOVUPD      320(R10), Z2
-	VMULPD       Z0, Z1, Z4
-	VMULPD       Z0, Z2, Z0
-	VFNMADD231PD Z3, Z2, Z4
-	VFMADD231PD  Z3, Z1, Z0
-	VMOVUPD      Z7, (AX)
-	VMOVUPD      Z8, (CX)
-	VMOVUPD      Z10, (AX)(DI*1)
-	VMOVUPD      Z6, (CX)(DI*1)
-	VMOVUPD      Z9, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      (AX), Z6
+	VMOVUPD      (BX), Z7
+	VMOVUPD      (AX)(CX*1), Z8
+	VMOVUPD      (BX)(CX*1), Z9
+	VMOVUPD      (AX)(CX*2), Z10
+	VMOVUPD      (BX)(CX*2), Z11
+	VMOVUPD      (AX)(DX*1), Z12
+	VMOVUPD      (BX)(DX*1), Z13
+	VADDPD       Z10, Z6, Z14
+	VSUBPD       Z10, Z6, Z6
+	VADDPD       Z11, Z7, Z10
+	VSUBPD       Z11, Z7, Z7
+	VADDPD       Z12, Z8, Z11
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z13, Z9, Z12
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z11, Z14, Z13
+	VSUBPD       Z11, Z14, Z11
+	VADDPD       Z12, Z10, Z14
+	VSUBPD       Z12, Z10, Z10
+	VADDPD       Z9, Z6, Z12
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z8, Z7, Z9
+	VSUBPD       Z8, Z7, Z7
+	VMULPD       Z12, Z0, Z8
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z7, Z1, Z8
+	VFMADD231PD  Z7, Z0, Z12
+	VMULPD       Z11, Z2, Z7
+	VMULPD       Z11, Z3, Z11
+	VFNMADD231PD Z10, Z3, Z7
+	VFMADD231PD  Z10, Z2, Z11
+	VMULPD       Z6, Z4, Z10
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z9, Z5, Z10
+	VFMADD231PD  Z9, Z4, Z6
+	VMOVUPD      Z13, (AX)
+	VMOVUPD      Z14, (BX)
+	VMOVUPD      Z8, (AX)(CX*1)
+	VMOVUPD      Z12, (BX)(CX*1)
+	VMOVUPD      Z7, (AX)(CX*2)
+	VMOVUPD      Z11, (BX)(CX*2)
+	VMOVUPD      Z10, (AX)(DX*1)
+	VMOVUPD      Z6, (BX)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000180, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000180, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -3629,86 +5561,145 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge4F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (R10), Z8
-	VMOVUPD      64(R10), Z9
-	VMULPD       Z2, Z8, Z10
-	VMULPD       Z2, Z9, Z2
-	VFNMADD231PD Z3, Z9, Z10
-	VFMADD231PD  Z3, Z8, Z2
-	VMOVUPD      128(R10), Z3
-	VMOVUPD      192(R10), Z8
-	VMULPD       Z4, Z3, Z9
-	VMULPD       Z4, Z8, Z4
-	VFNMADD231PD Z5, Z8, Z9
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R10), Z3
-	VMOVUPD      320(R10), Z5
-	VMULPD       Z6, Z3, Z8
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z8
-	VFMADD231PD  Z7, Z3, Z6
-	VADDPD       Z9, Z0, Z3
-	VSUBPD       Z9, Z0, Z0
-	VADDPD       Z4, Z1, Z5
-	VSUBPD       Z4, Z1, Z1
-	VADDPD       Z8, Z10, Z4
-	VSUBPD       Z8, Z10, Z7
-	VADDPD       Z6, Z2, Z8
-	VSUBPD       Z6, Z2, Z2
-	VADDPD       Z4, Z3, Z6
-	VSUBPD       Z4, Z3, Z3
-	VADDPD       Z8, Z5, Z4
-	VSUBPD       Z8, Z5, Z5
-	VADDPD       Z2, Z0, Z8
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z7, Z1, Z2
-	VSUBPD       Z7, Z1, Z1
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      Z4, (CX)
-	VMOVUPD      Z8, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      (AX), Z6
+	VMOVUPD      (BX), Z7
+	VMOVUPD      (AX)(CX*1), Z8
+	VMOVUPD      (BX)(CX*1), Z9
+	VMOVUPD      (AX)(CX*2), Z10
+	VMOVUPD      (BX)(CX*2), Z11
+	VMOVUPD      (AX)(DX*1), Z12
+	VMOVUPD      (BX)(DX*1), Z13
+	VMULPD       Z8, Z0, Z14
+	VMULPD       Z8, Z1, Z8
+	VFNMADD231PD Z9, Z1, Z14
+	VFMADD231PD  Z9, Z0, Z8
+	VMULPD       Z10, Z2, Z9
+	VMULPD       Z10, Z3, Z10
+	VFNMADD231PD Z11, Z3, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMULPD       Z12, Z4, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z4, Z12
+	VADDPD       Z9, Z6, Z13
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z9
+	VSUBPD       Z10, Z7, Z7
+	VADDPD       Z11, Z14, Z10
+	VSUBPD       Z11, Z14, Z11
+	VADDPD       Z12, Z8, Z14
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z10, Z13, Z12
+	VSUBPD       Z10, Z13, Z10
+	VADDPD       Z14, Z9, Z13
+	VSUBPD       Z14, Z9, Z9
+	VADDPD       Z8, Z6, Z14
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z11, Z7, Z8
+	VSUBPD       Z11, Z7, Z7
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, (BX)
+	VMOVUPD      Z14, (AX)(CX*1)
+	VMOVUPD      Z7, (BX)(CX*1)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z9, (BX)(CX*2)
+	VMOVUPD      Z6, (AX)(DX*1)
+	VMOVUPD      Z8, (BX)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000180, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000180, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain4F64AVX512(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain4F64AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD (AX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (AX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	VMOVUPD (AX)(CX*2), Z4
+	VMOVUPD (BX)(CX*2), Z5
+	VMOVUPD (AX)(DX*1), Z6
+	VMOVUPD (BX)(DX*1), Z7
+	VADDPD  Z4, Z0, Z8
+	VSUBPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z4
+	VSUBPD  Z5, Z1, Z1
+	VADDPD  Z6, Z2, Z5
+	VSUBPD  Z6, Z2, Z2
+	VADDPD  Z7, Z3, Z6
+	VSUBPD  Z7, Z3, Z3
+	VADDPD  Z5, Z8, Z7
+	VSUBPD  Z5, Z8, Z5
+	VADDPD  Z6, Z4, Z8
+	VSUBPD  Z6, Z4, Z4
+	VADDPD  Z3, Z0, Z6
+	VSUBPD  Z3, Z0, Z0
+	VADDPD  Z2, Z1, Z3
+	VSUBPD  Z2, Z1, Z1
+	VMOVUPD Z7, (AX)
+	VMOVUPD Z8, (BX)
+	VMOVUPD Z6, (AX)(CX*1)
+	VMOVUPD Z1, (BX)(CX*1)
+	VMOVUPD Z5, (AX)(CX*2)
+	VMOVUPD Z4, (BX)(CX*2)
+	VMOVUPD Z0, (AX)(DX*1)
+	VMOVUPD Z3, (BX)(DX*1)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, BX
+	CMPQ    AX, DI
+	JCS     butterfly
+	LEAQ    (AX)(DX*1), AX
+	LEAQ    (BX)(DX*1), BX
+	CMPQ    AX, SI
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -3716,117 +5707,117 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split5F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	VMOVUPD 384(R9), Z6
+	VMOVUPD 448(R9), Z7
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VADDPD       Z8, Z2, Z10
-	VSUBPD       Z8, Z2, Z2
-	VADDPD       Z9, Z3, Z8
-	VSUBPD       Z9, Z3, Z3
-	VADDPD       Z6, Z4, Z9
-	VSUBPD       Z6, Z4, Z4
-	VADDPD       Z7, Z5, Z6
-	VSUBPD       Z7, Z5, Z5
-	VMULPD       constant16<>+0(SB), Z2, Z7
-	VMULPD       constant16<>+0(SB), Z3, Z11
-	VFMADD231PD  constant17<>+0(SB), Z4, Z7
-	VFMADD231PD  constant17<>+0(SB), Z5, Z11
-	VMULPD       constant17<>+0(SB), Z2, Z2
-	VMULPD       constant17<>+0(SB), Z3, Z3
-	VFMADD231PD  constant18<>+0(SB), Z4, Z2
-	VFMADD231PD  constant18<>+0(SB), Z5, Z3
-	VADDPD       Z9, Z10, Z4
-	VSUBPD       Z9, Z10, Z5
-	VADDPD       Z6, Z8, Z9
-	VSUBPD       Z6, Z8, Z6
-	VADDPD       Z0, Z4, Z8
-	VADDPD       Z1, Z9, Z10
-	VFMADD231PD  constant19<>+0(SB), Z4, Z0
-	VFMADD231PD  constant19<>+0(SB), Z9, Z1
-	VMULPD       constant20<>+0(SB), Z5, Z4
-	VMULPD       constant20<>+0(SB), Z6, Z5
-	VADDPD       Z4, Z0, Z6
-	VSUBPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z4
-	VSUBPD       Z5, Z1, Z1
-	VADDPD       Z11, Z6, Z5
-	VSUBPD       Z11, Z6, Z6
-	VADDPD       Z7, Z4, Z9
-	VSUBPD       Z7, Z4, Z4
-	VADDPD       Z3, Z0, Z7
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z1, Z3
-	VSUBPD       Z2, Z1, Z1
-	VMOVUPD      (R10), Z2
-	VMOVUPD      64(R10), Z11
-	VMULPD       Z5, Z2, Z12
-	VMULPD       Z5, Z11, Z5
-	VFNMADD231PD Z4, Z11, Z12
-	VFMADD231PD  Z4, Z2, Z5
-	VMOVUPD      128(R10), Z2
-	VMOVUPD      192(R10), Z4
-	VMULPD       Z7, Z2, Z11
-	VMULPD       Z7, Z4, Z7
-	VFNMADD231PD Z1, Z4, Z11
-	VFMADD231PD  Z1, Z2, Z7
-	VMOVUPD      256(R10), Z1
-	VMOVUPD      320(R10), Z2
-	VMULPD       Z0, Z1, Z4
-	VMULPD       Z0, Z2, Z0
-	VFNMADD231PD Z3, Z2, Z4
-	VFMADD231PD  Z3, Z1, Z0
-	VMOVUPD      384(R10), Z1
-	VMOVUPD      448(R10), Z2
-	VMULPD       Z6, Z1, Z3
-	VMULPD       Z6, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z3
-	VFMADD231PD  Z9, Z1, Z6
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      Z10, (CX)
-	VMOVUPD      Z12, (AX)(DI*1)
-	VMOVUPD      Z5, (CX)(DI*1)
-	VMOVUPD      Z11, (AX)(DI*2)
-	VMOVUPD      Z7, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
-	VMOVUPD      Z3, (AX)(DI*4)
-	VMOVUPD      Z6, (CX)(DI*4)
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (BX), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (BX)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (BX)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (BX)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (BX)(CX*4), Z17
+	VADDPD       Z16, Z10, Z18
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z17, Z11, Z16
+	VSUBPD       Z17, Z11, Z11
+	VADDPD       Z14, Z12, Z17
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VMULPD       constant16<>+0(SB), Z10, Z15
+	VMULPD       constant16<>+0(SB), Z11, Z19
+	VFMADD231PD  constant17<>+0(SB), Z12, Z15
+	VFMADD231PD  constant17<>+0(SB), Z13, Z19
+	VMULPD       constant17<>+0(SB), Z10, Z10
+	VMULPD       constant17<>+0(SB), Z11, Z11
+	VFMADD231PD  constant18<>+0(SB), Z12, Z10
+	VFMADD231PD  constant18<>+0(SB), Z13, Z11
+	VADDPD       Z17, Z18, Z12
+	VSUBPD       Z17, Z18, Z13
+	VADDPD       Z14, Z16, Z17
+	VSUBPD       Z14, Z16, Z14
+	VADDPD       Z8, Z12, Z16
+	VADDPD       Z9, Z17, Z18
+	VFMADD231PD  constant19<>+0(SB), Z12, Z8
+	VFMADD231PD  constant19<>+0(SB), Z17, Z9
+	VMULPD       constant20<>+0(SB), Z13, Z12
+	VMULPD       constant20<>+0(SB), Z14, Z13
+	VADDPD       Z12, Z8, Z14
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z13, Z9, Z12
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z19, Z14, Z13
+	VSUBPD       Z19, Z14, Z14
+	VADDPD       Z15, Z12, Z17
+	VSUBPD       Z15, Z12, Z12
+	VADDPD       Z11, Z8, Z15
+	VSUBPD       Z11, Z8, Z8
+	VADDPD       Z10, Z9, Z11
+	VSUBPD       Z10, Z9, Z9
+	VMULPD       Z13, Z0, Z10
+	VMULPD       Z13, Z1, Z13
+	VFNMADD231PD Z12, Z1, Z10
+	VFMADD231PD  Z12, Z0, Z13
+	VMULPD       Z15, Z2, Z12
+	VMULPD       Z15, Z3, Z15
+	VFNMADD231PD Z9, Z3, Z12
+	VFMADD231PD  Z9, Z2, Z15
+	VMULPD       Z8, Z4, Z9
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z4, Z8
+	VMULPD       Z14, Z6, Z11
+	VMULPD       Z14, Z7, Z14
+	VFNMADD231PD Z17, Z7, Z11
+	VFMADD231PD  Z17, Z6, Z14
+	VMOVUPD      Z16, (AX)
+	VMOVUPD      Z18, (BX)
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z13, (BX)(CX*1)
+	VMOVUPD      Z12, (AX)(CX*2)
+	VMOVUPD      Z15, (BX)(CX*2)
+	VMOVUPD      Z9, (AX)(DX*1)
+	VMOVUPD      Z8, (BX)(DX*1)
+	VMOVUPD      Z11, (AX)(CX*4)
+	VMOVUPD      Z14, (BX)(CX*4)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000200, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000200, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -3885,118 +5876,203 @@ GLOBL constant20<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge5F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*8), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*8), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	VMOVUPD 384(R9), Z6
+	VMOVUPD 448(R9), Z7
+	LEAQ    (AX)(R8*8), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (R10), Z10
-	VMOVUPD      64(R10), Z11
-	VMULPD       Z2, Z10, Z12
-	VMULPD       Z2, Z11, Z2
-	VFNMADD231PD Z3, Z11, Z12
-	VFMADD231PD  Z3, Z10, Z2
-	VMOVUPD      128(R10), Z3
-	VMOVUPD      192(R10), Z10
-	VMULPD       Z4, Z3, Z11
-	VMULPD       Z4, Z10, Z4
-	VFNMADD231PD Z5, Z10, Z11
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R10), Z3
-	VMOVUPD      320(R10), Z5
-	VMULPD       Z6, Z3, Z10
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z10
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R10), Z3
-	VMOVUPD      448(R10), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VADDPD       Z7, Z12, Z3
-	VSUBPD       Z7, Z12, Z5
-	VADDPD       Z8, Z2, Z7
-	VSUBPD       Z8, Z2, Z2
-	VADDPD       Z10, Z11, Z8
-	VSUBPD       Z10, Z11, Z9
-	VADDPD       Z6, Z4, Z10
-	VSUBPD       Z6, Z4, Z4
-	VMULPD       constant16<>+0(SB), Z5, Z6
-	VMULPD       constant16<>+0(SB), Z2, Z11
-	VFMADD231PD  constant17<>+0(SB), Z9, Z6
-	VFMADD231PD  constant17<>+0(SB), Z4, Z11
-	VMULPD       constant17<>+0(SB), Z5, Z5
-	VMULPD       constant17<>+0(SB), Z2, Z2
-	VFMADD231PD  constant18<>+0(SB), Z9, Z5
-	VFMADD231PD  constant18<>+0(SB), Z4, Z2
-	VADDPD       Z8, Z3, Z4
-	VSUBPD       Z8, Z3, Z3
-	VADDPD       Z10, Z7, Z8
-	VSUBPD       Z10, Z7, Z7
-	VADDPD       Z0, Z4, Z9
-	VADDPD       Z1, Z8, Z10
-	VFMADD231PD  constant19<>+0(SB), Z4, Z0
-	VFMADD231PD  constant19<>+0(SB), Z8, Z1
-	VMULPD       constant20<>+0(SB), Z3, Z3
-	VMULPD       constant20<>+0(SB), Z7, Z4
-	VADDPD       Z3, Z0, Z7
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z4, Z1, Z3
-	VSUBPD       Z4, Z1, Z1
-	VADDPD       Z11, Z7, Z4
-	VSUBPD       Z11, Z7, Z7
-	VADDPD       Z6, Z3, Z8
-	VSUBPD       Z6, Z3, Z3
-	VADDPD       Z2, Z0, Z6
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z5, Z1, Z2
-	VSUBPD       Z5, Z1, Z1
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      Z10, (CX)
-	VMOVUPD      Z4, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z6, (AX)(DI*2)
-	VMOVUPD      Z1, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
-	VMOVUPD      Z7, (AX)(DI*4)
-	VMOVUPD      Z8, (CX)(DI*4)
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (BX), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (BX)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (BX)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (BX)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (BX)(CX*4), Z17
+	VMULPD       Z10, Z0, Z18
+	VMULPD       Z10, Z1, Z10
+	VFNMADD231PD Z11, Z1, Z18
+	VFMADD231PD  Z11, Z0, Z10
+	VMULPD       Z12, Z2, Z11
+	VMULPD       Z12, Z3, Z12
+	VFNMADD231PD Z13, Z3, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMULPD       Z14, Z4, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z4, Z14
+	VMULPD       Z16, Z6, Z15
+	VMULPD       Z16, Z7, Z16
+	VFNMADD231PD Z17, Z7, Z15
+	VFMADD231PD  Z17, Z6, Z16
+	VADDPD       Z15, Z18, Z17
+	VSUBPD       Z15, Z18, Z15
+	VADDPD       Z16, Z10, Z18
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z13, Z11, Z16
+	VSUBPD       Z13, Z11, Z11
+	VADDPD       Z14, Z12, Z13
+	VSUBPD       Z14, Z12, Z12
+	VMULPD       constant16<>+0(SB), Z15, Z14
+	VMULPD       constant16<>+0(SB), Z10, Z19
+	VFMADD231PD  constant17<>+0(SB), Z11, Z14
+	VFMADD231PD  constant17<>+0(SB), Z12, Z19
+	VMULPD       constant17<>+0(SB), Z15, Z15
+	VMULPD       constant17<>+0(SB), Z10, Z10
+	VFMADD231PD  constant18<>+0(SB), Z11, Z15
+	VFMADD231PD  constant18<>+0(SB), Z12, Z10
+	VADDPD       Z16, Z17, Z11
+	VSUBPD       Z16, Z17, Z12
+	VADDPD       Z13, Z18, Z16
+	VSUBPD       Z13, Z18, Z13
+	VADDPD       Z8, Z11, Z17
+	VADDPD       Z9, Z16, Z18
+	VFMADD231PD  constant19<>+0(SB), Z11, Z8
+	VFMADD231PD  constant19<>+0(SB), Z16, Z9
+	VMULPD       constant20<>+0(SB), Z12, Z11
+	VMULPD       constant20<>+0(SB), Z13, Z12
+	VADDPD       Z11, Z8, Z13
+	VSUBPD       Z11, Z8, Z8
+	VADDPD       Z12, Z9, Z11
+	VSUBPD       Z12, Z9, Z9
+	VADDPD       Z19, Z13, Z12
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z15, Z9, Z10
+	VSUBPD       Z15, Z9, Z9
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z18, (BX)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z11, (BX)(CX*1)
+	VMOVUPD      Z14, (AX)(CX*2)
+	VMOVUPD      Z9, (BX)(CX*2)
+	VMOVUPD      Z8, (AX)(DX*1)
+	VMOVUPD      Z10, (BX)(DX*1)
+	VMOVUPD      Z13, (AX)(CX*4)
+	VMOVUPD      Z16, (BX)(CX*4)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000200, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000200, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain5F64AVX512(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain5F64AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*8), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (BX), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (BX)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (BX)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (BX)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (BX)(CX*4), Z9
+	VADDPD      Z8, Z2, Z10
+	VSUBPD      Z8, Z2, Z2
+	VADDPD      Z9, Z3, Z8
+	VSUBPD      Z9, Z3, Z3
+	VADDPD      Z6, Z4, Z9
+	VSUBPD      Z6, Z4, Z4
+	VADDPD      Z7, Z5, Z6
+	VSUBPD      Z7, Z5, Z5
+	VMULPD      constant16<>+0(SB), Z2, Z7
+	VMULPD      constant16<>+0(SB), Z3, Z11
+	VFMADD231PD constant17<>+0(SB), Z4, Z7
+	VFMADD231PD constant17<>+0(SB), Z5, Z11
+	VMULPD      constant17<>+0(SB), Z2, Z2
+	VMULPD      constant17<>+0(SB), Z3, Z3
+	VFMADD231PD constant18<>+0(SB), Z4, Z2
+	VFMADD231PD constant18<>+0(SB), Z5, Z3
+	VADDPD      Z9, Z10, Z4
+	VSUBPD      Z9, Z10, Z5
+	VADDPD      Z6, Z8, Z9
+	VSUBPD      Z6, Z8, Z6
+	VADDPD      Z0, Z4, Z8
+	VADDPD      Z1, Z9, Z10
+	VFMADD231PD constant19<>+0(SB), Z4, Z0
+	VFMADD231PD constant19<>+0(SB), Z9, Z1
+	VMULPD      constant20<>+0(SB), Z5, Z4
+	VMULPD      constant20<>+0(SB), Z6, Z5
+	VADDPD      Z4, Z0, Z6
+	VSUBPD      Z4, Z0, Z0
+	VADDPD      Z5, Z1, Z4
+	VSUBPD      Z5, Z1, Z1
+	VADDPD      Z11, Z6, Z5
+	VSUBPD      Z11, Z6, Z6
+	VADDPD      Z7, Z4, Z9
+	VSUBPD      Z7, Z4, Z4
+	VADDPD      Z3, Z0, Z7
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z2, Z1, Z3
+	VSUBPD      Z2, Z1, Z1
+	VMOVUPD     Z8, (AX)
+	VMOVUPD     Z10, (BX)
+	VMOVUPD     Z5, (AX)(CX*1)
+	VMOVUPD     Z4, (BX)(CX*1)
+	VMOVUPD     Z7, (AX)(CX*2)
+	VMOVUPD     Z1, (BX)(CX*2)
+	VMOVUPD     Z0, (AX)(DX*1)
+	VMOVUPD     Z3, (BX)(DX*1)
+	VMOVUPD     Z6, (AX)(CX*4)
+	VMOVUPD     Z9, (BX)(CX*4)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, BX
+	CMPQ        AX, DI
+	JCS         butterfly
+	LEAQ        (AX)(CX*4), AX
+	LEAQ        (BX)(CX*4), BX
+	CMPQ        AX, SI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -4004,129 +6080,129 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split6F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VADDPD       Z6, Z0, Z12
-	VSUBPD       Z6, Z0, Z0
-	VADDPD       Z7, Z1, Z6
-	VSUBPD       Z7, Z1, Z1
-	VADDPD       Z10, Z4, Z7
-	VSUBPD       Z10, Z4, Z4
-	VADDPD       Z11, Z5, Z10
-	VSUBPD       Z11, Z5, Z5
-	VADDPD       Z2, Z8, Z11
-	VSUBPD       Z2, Z8, Z2
-	VADDPD       Z3, Z9, Z8
-	VSUBPD       Z3, Z9, Z3
-	VADDPD       Z11, Z7, Z9
-	VSUBPD       Z11, Z7, Z7
-	VADDPD       Z8, Z10, Z11
-	VSUBPD       Z8, Z10, Z8
-	VADDPD       Z12, Z9, Z10
-	VADDPD       Z6, Z11, Z13
-	VFMADD231PD  constant14<>+0(SB), Z9, Z12
-	VFMADD231PD  constant14<>+0(SB), Z11, Z6
-	VMULPD       constant15<>+0(SB), Z7, Z7
-	VMULPD       constant15<>+0(SB), Z8, Z8
-	VADDPD       Z8, Z12, Z9
-	VSUBPD       Z8, Z12, Z8
-	VADDPD       Z7, Z6, Z11
-	VSUBPD       Z7, Z6, Z6
-	VADDPD       Z2, Z4, Z7
-	VSUBPD       Z2, Z4, Z2
-	VADDPD       Z3, Z5, Z4
-	VSUBPD       Z3, Z5, Z3
-	VADDPD       Z0, Z7, Z5
-	VADDPD       Z1, Z4, Z12
-	VFMADD231PD  constant14<>+0(SB), Z7, Z0
-	VFMADD231PD  constant14<>+0(SB), Z4, Z1
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VMULPD       constant15<>+0(SB), Z3, Z3
-	VADDPD       Z3, Z0, Z4
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z1, Z3
-	VSUBPD       Z2, Z1, Z1
-	VMOVUPD      (R11), Z2
-	VMOVUPD      64(R11), Z7
-	VMULPD       Z4, Z2, Z14
-	VMULPD       Z4, Z7, Z4
-	VFNMADD231PD Z1, Z7, Z14
-	VFMADD231PD  Z1, Z2, Z4
-	VMOVUPD      128(R11), Z1
-	VMOVUPD      192(R11), Z2
-	VMULPD       Z8, Z1, Z7
-	VMULPD       Z8, Z2, Z8
-	VFNMADD231PD Z11, Z2, Z7
-	VFMADD231PD  Z11, Z1, Z8
-	VMOVUPD      256(R11), Z1
-	VMOVUPD      320(R11), Z2
-	VMULPD       Z5, Z1, Z11
-	VMULPD       Z5, Z2, Z5
-	VFNMADD231PD Z12, Z2, Z11
-	VFMADD231PD  Z12, Z1, Z5
-	VMOVUPD      384(R11), Z1
-	VMOVUPD      448(R11), Z2
-	VMULPD       Z9, Z1, Z12
-	VMULPD       Z9, Z2, Z9
-	VFNMADD231PD Z6, Z2, Z12
-	VFMADD231PD  Z6, Z1, Z9
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z2
-	VMULPD       Z0, Z1, Z6
-	VMULPD       Z0, Z2, Z0
-	VFNMADD231PD Z3, Z2, Z6
-	VFMADD231PD  Z3, Z1, Z0
-	VMOVUPD      Z10, (AX)
-	VMOVUPD      Z13, (CX)
-	VMOVUPD      Z14, (AX)(DI*1)
-	VMOVUPD      Z4, (CX)(DI*1)
-	VMOVUPD      Z7, (AX)(DI*2)
-	VMOVUPD      Z8, (CX)(DI*2)
-	VMOVUPD      Z11, (AX)(R9*1)
-	VMOVUPD      Z5, (CX)(R9*1)
-	VMOVUPD      Z12, (AX)(DI*4)
-	VMOVUPD      Z9, (CX)(DI*4)
-	VMOVUPD      Z6, (AX)(R10*1)
-	VMOVUPD      Z0, (CX)(R10*1)
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VADDPD       Z16, Z10, Z22
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z17, Z11, Z16
+	VSUBPD       Z17, Z11, Z11
+	VADDPD       Z20, Z14, Z17
+	VSUBPD       Z20, Z14, Z14
+	VADDPD       Z21, Z15, Z20
+	VSUBPD       Z21, Z15, Z15
+	VADDPD       Z12, Z18, Z21
+	VSUBPD       Z12, Z18, Z12
+	VADDPD       Z13, Z19, Z18
+	VSUBPD       Z13, Z19, Z13
+	VADDPD       Z21, Z17, Z19
+	VSUBPD       Z21, Z17, Z17
+	VADDPD       Z18, Z20, Z21
+	VSUBPD       Z18, Z20, Z18
+	VADDPD       Z22, Z19, Z20
+	VADDPD       Z16, Z21, Z23
+	VFMADD231PD  constant14<>+0(SB), Z19, Z22
+	VFMADD231PD  constant14<>+0(SB), Z21, Z16
+	VMULPD       constant15<>+0(SB), Z17, Z17
+	VMULPD       constant15<>+0(SB), Z18, Z18
+	VADDPD       Z18, Z22, Z19
+	VSUBPD       Z18, Z22, Z18
+	VADDPD       Z17, Z16, Z21
+	VSUBPD       Z17, Z16, Z16
+	VADDPD       Z12, Z14, Z17
+	VSUBPD       Z12, Z14, Z12
+	VADDPD       Z13, Z15, Z14
+	VSUBPD       Z13, Z15, Z13
+	VADDPD       Z10, Z17, Z15
+	VADDPD       Z11, Z14, Z22
+	VFMADD231PD  constant14<>+0(SB), Z17, Z10
+	VFMADD231PD  constant14<>+0(SB), Z14, Z11
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z13, Z13
+	VADDPD       Z13, Z10, Z14
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z13
+	VSUBPD       Z12, Z11, Z11
+	VMULPD       Z14, Z0, Z12
+	VMULPD       Z14, Z1, Z14
+	VFNMADD231PD Z11, Z1, Z12
+	VFMADD231PD  Z11, Z0, Z14
+	VMULPD       Z18, Z2, Z11
+	VMULPD       Z18, Z3, Z17
+	VFNMADD231PD Z21, Z3, Z11
+	VFMADD231PD  Z21, Z2, Z17
+	VMULPD       Z15, Z4, Z18
+	VMULPD       Z15, Z5, Z15
+	VFNMADD231PD Z22, Z5, Z18
+	VFMADD231PD  Z22, Z4, Z15
+	VMULPD       Z19, Z6, Z21
+	VMULPD       Z19, Z7, Z19
+	VFNMADD231PD Z16, Z7, Z21
+	VFMADD231PD  Z16, Z6, Z19
+	VMULPD       Z10, Z8, Z16
+	VMULPD       Z10, Z9, Z10
+	VFNMADD231PD Z13, Z9, Z16
+	VFMADD231PD  Z13, Z8, Z10
+	VMOVUPD      Z20, (AX)
+	VMOVUPD      Z23, (SI)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z14, (SI)(CX*1)
+	VMOVUPD      Z11, (AX)(CX*2)
+	VMOVUPD      Z17, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z15, (SI)(DX*1)
+	VMOVUPD      Z21, (AX)(CX*4)
+	VMOVUPD      Z19, (SI)(CX*4)
+	VMOVUPD      Z16, (AX)(BX*1)
+	VMOVUPD      Z10, (SI)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000280, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000280, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -4135,130 +6211,221 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge6F64AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R11), Z12
-	VMOVUPD      64(R11), Z13
-	VMULPD       Z2, Z12, Z14
-	VMULPD       Z2, Z13, Z2
-	VFNMADD231PD Z3, Z13, Z14
-	VFMADD231PD  Z3, Z12, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z12
-	VMULPD       Z4, Z3, Z13
-	VMULPD       Z4, Z12, Z4
-	VFNMADD231PD Z5, Z12, Z13
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPD       Z6, Z3, Z12
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z12
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPD       Z10, Z3, Z9
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z9
-	VFMADD231PD  Z11, Z3, Z10
-	VADDPD       Z12, Z0, Z3
-	VSUBPD       Z12, Z0, Z0
-	VADDPD       Z6, Z1, Z5
-	VSUBPD       Z6, Z1, Z1
-	VADDPD       Z9, Z13, Z6
-	VSUBPD       Z9, Z13, Z9
-	VADDPD       Z10, Z4, Z11
-	VSUBPD       Z10, Z4, Z4
-	VADDPD       Z14, Z7, Z10
-	VSUBPD       Z14, Z7, Z7
-	VADDPD       Z2, Z8, Z12
-	VSUBPD       Z2, Z8, Z2
-	VADDPD       Z10, Z6, Z8
-	VSUBPD       Z10, Z6, Z6
-	VADDPD       Z12, Z11, Z10
-	VSUBPD       Z12, Z11, Z11
-	VADDPD       Z3, Z8, Z12
-	VADDPD       Z5, Z10, Z13
-	VFMADD231PD  constant14<>+0(SB), Z8, Z3
-	VFMADD231PD  constant14<>+0(SB), Z10, Z5
-	VMULPD       constant15<>+0(SB), Z6, Z6
-	VMULPD       constant15<>+0(SB), Z11, Z8
-	VADDPD       Z8, Z3, Z10
-	VSUBPD       Z8, Z3, Z3
-	VADDPD       Z6, Z5, Z8
-	VSUBPD       Z6, Z5, Z5
-	VADDPD       Z7, Z9, Z6
-	VSUBPD       Z7, Z9, Z7
-	VADDPD       Z2, Z4, Z9
-	VSUBPD       Z2, Z4, Z2
-	VADDPD       Z0, Z6, Z4
-	VADDPD       Z1, Z9, Z11
-	VFMADD231PD  constant14<>+0(SB), Z6, Z0
-	VFMADD231PD  constant14<>+0(SB), Z9, Z1
-	VMULPD       constant15<>+0(SB), Z7, Z6
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VADDPD       Z2, Z0, Z7
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z6, Z1, Z2
-	VSUBPD       Z6, Z1, Z1
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      Z13, (CX)
-	VMOVUPD      Z7, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z8, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z11, (CX)(R9*1)
-	VMOVUPD      Z10, (AX)(DI*4)
-	VMOVUPD      Z5, (CX)(DI*4)
-	VMOVUPD      Z0, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMULPD       Z12, Z0, Z22
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z13, Z1, Z22
+	VFMADD231PD  Z13, Z0, Z12
+	VMULPD       Z14, Z2, Z13
+	VMULPD       Z14, Z3, Z14
+	VFNMADD231PD Z15, Z3, Z13
+	VFMADD231PD  Z15, Z2, Z14
+	VMULPD       Z16, Z4, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z4, Z16
+	VMULPD       Z18, Z6, Z17
+	VMULPD       Z18, Z7, Z18
+	VFNMADD231PD Z19, Z7, Z17
+	VFMADD231PD  Z19, Z6, Z18
+	VMULPD       Z20, Z8, Z19
+	VMULPD       Z20, Z9, Z20
+	VFNMADD231PD Z21, Z9, Z19
+	VFMADD231PD  Z21, Z8, Z20
+	VADDPD       Z15, Z10, Z21
+	VSUBPD       Z15, Z10, Z10
+	VADDPD       Z16, Z11, Z15
+	VSUBPD       Z16, Z11, Z11
+	VADDPD       Z19, Z13, Z16
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z20, Z14, Z19
+	VSUBPD       Z20, Z14, Z14
+	VADDPD       Z22, Z17, Z20
+	VSUBPD       Z22, Z17, Z17
+	VADDPD       Z12, Z18, Z22
+	VSUBPD       Z12, Z18, Z12
+	VADDPD       Z20, Z16, Z18
+	VSUBPD       Z20, Z16, Z16
+	VADDPD       Z22, Z19, Z20
+	VSUBPD       Z22, Z19, Z19
+	VADDPD       Z21, Z18, Z22
+	VADDPD       Z15, Z20, Z23
+	VFMADD231PD  constant14<>+0(SB), Z18, Z21
+	VFMADD231PD  constant14<>+0(SB), Z20, Z15
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VMULPD       constant15<>+0(SB), Z19, Z18
+	VADDPD       Z18, Z21, Z19
+	VSUBPD       Z18, Z21, Z18
+	VADDPD       Z16, Z15, Z20
+	VSUBPD       Z16, Z15, Z15
+	VADDPD       Z17, Z13, Z16
+	VSUBPD       Z17, Z13, Z13
+	VADDPD       Z12, Z14, Z17
+	VSUBPD       Z12, Z14, Z12
+	VADDPD       Z10, Z16, Z14
+	VADDPD       Z11, Z17, Z21
+	VFMADD231PD  constant14<>+0(SB), Z16, Z10
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z13, Z13
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z10, Z16
+	VSUBPD       Z12, Z10, Z10
+	VADDPD       Z13, Z11, Z12
+	VSUBPD       Z13, Z11, Z11
+	VMOVUPD      Z22, (AX)
+	VMOVUPD      Z23, (SI)
+	VMOVUPD      Z16, (AX)(CX*1)
+	VMOVUPD      Z11, (SI)(CX*1)
+	VMOVUPD      Z18, (AX)(CX*2)
+	VMOVUPD      Z20, (SI)(CX*2)
+	VMOVUPD      Z14, (AX)(DX*1)
+	VMOVUPD      Z21, (SI)(DX*1)
+	VMOVUPD      Z19, (AX)(CX*4)
+	VMOVUPD      Z15, (SI)(CX*4)
+	VMOVUPD      Z10, (AX)(BX*1)
+	VMOVUPD      Z12, (SI)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000280, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000280, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain6F64AVX512(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain6F64AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VADDPD      Z6, Z0, Z12
+	VSUBPD      Z6, Z0, Z0
+	VADDPD      Z7, Z1, Z6
+	VSUBPD      Z7, Z1, Z1
+	VADDPD      Z10, Z4, Z7
+	VSUBPD      Z10, Z4, Z4
+	VADDPD      Z11, Z5, Z10
+	VSUBPD      Z11, Z5, Z5
+	VADDPD      Z2, Z8, Z11
+	VSUBPD      Z2, Z8, Z2
+	VADDPD      Z3, Z9, Z8
+	VSUBPD      Z3, Z9, Z3
+	VADDPD      Z11, Z7, Z9
+	VSUBPD      Z11, Z7, Z7
+	VADDPD      Z8, Z10, Z11
+	VSUBPD      Z8, Z10, Z8
+	VADDPD      Z12, Z9, Z10
+	VADDPD      Z6, Z11, Z13
+	VFMADD231PD constant14<>+0(SB), Z9, Z12
+	VFMADD231PD constant14<>+0(SB), Z11, Z6
+	VMULPD      constant15<>+0(SB), Z7, Z7
+	VMULPD      constant15<>+0(SB), Z8, Z8
+	VADDPD      Z8, Z12, Z9
+	VSUBPD      Z8, Z12, Z8
+	VADDPD      Z7, Z6, Z11
+	VSUBPD      Z7, Z6, Z6
+	VADDPD      Z2, Z4, Z7
+	VSUBPD      Z2, Z4, Z2
+	VADDPD      Z3, Z5, Z4
+	VSUBPD      Z3, Z5, Z3
+	VADDPD      Z0, Z7, Z5
+	VADDPD      Z1, Z4, Z12
+	VFMADD231PD constant14<>+0(SB), Z7, Z0
+	VFMADD231PD constant14<>+0(SB), Z4, Z1
+	VMULPD      constant15<>+0(SB), Z2, Z2
+	VMULPD      constant15<>+0(SB), Z3, Z3
+	VADDPD      Z3, Z0, Z4
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z2, Z1, Z3
+	VSUBPD      Z2, Z1, Z1
+	VMOVUPD     Z10, (AX)
+	VMOVUPD     Z13, (SI)
+	VMOVUPD     Z4, (AX)(CX*1)
+	VMOVUPD     Z1, (SI)(CX*1)
+	VMOVUPD     Z8, (AX)(CX*2)
+	VMOVUPD     Z11, (SI)(CX*2)
+	VMOVUPD     Z5, (AX)(DX*1)
+	VMOVUPD     Z12, (SI)(DX*1)
+	VMOVUPD     Z9, (AX)(CX*4)
+	VMOVUPD     Z6, (SI)(CX*4)
+	VMOVUPD     Z0, (AX)(BX*1)
+	VMOVUPD     Z3, (SI)(BX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -4266,169 +6433,169 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split8F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	VMOVUPD 640(R10), Z10
+	VMOVUPD 704(R10), Z11
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VADDPD       Z8, Z0, Z16
-	VSUBPD       Z8, Z0, Z0
-	VADDPD       Z9, Z1, Z8
-	VSUBPD       Z9, Z1, Z1
-	VADDPD       Z10, Z2, Z9
-	VSUBPD       Z10, Z2, Z2
-	VADDPD       Z11, Z3, Z10
-	VSUBPD       Z11, Z3, Z3
-	VADDPD       Z12, Z4, Z11
-	VSUBPD       Z12, Z4, Z4
-	VADDPD       Z13, Z5, Z12
-	VSUBPD       Z13, Z5, Z5
-	VADDPD       Z14, Z6, Z13
-	VSUBPD       Z14, Z6, Z6
-	VADDPD       Z15, Z7, Z14
-	VSUBPD       Z15, Z7, Z7
-	VADDPD       Z11, Z16, Z15
-	VSUBPD       Z11, Z16, Z11
-	VADDPD       Z12, Z8, Z16
-	VSUBPD       Z12, Z8, Z8
-	VADDPD       Z13, Z9, Z12
-	VSUBPD       Z13, Z9, Z9
-	VADDPD       Z14, Z10, Z13
-	VSUBPD       Z14, Z10, Z10
-	VADDPD       Z12, Z15, Z14
-	VSUBPD       Z12, Z15, Z12
-	VADDPD       Z13, Z16, Z15
-	VSUBPD       Z13, Z16, Z13
-	VADDPD       Z10, Z11, Z16
-	VSUBPD       Z10, Z11, Z10
-	VADDPD       Z9, Z8, Z11
-	VSUBPD       Z9, Z8, Z8
-	VADDPD       Z5, Z0, Z9
-	VSUBPD       Z5, Z0, Z0
-	VADDPD       Z4, Z1, Z5
-	VSUBPD       Z4, Z1, Z1
-	VADDPD       Z7, Z2, Z4
-	VSUBPD       Z7, Z2, Z2
-	VADDPD       Z6, Z3, Z7
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       constant21<>+0(SB), Z4, Z6
-	VMULPD       constant21<>+0(SB), Z3, Z17
-	VFMADD231PD  constant22<>+0(SB), Z3, Z6
-	VFMADD231PD  constant23<>+0(SB), Z4, Z17
-	VADDPD       Z6, Z9, Z3
-	VSUBPD       Z6, Z9, Z4
-	VADDPD       Z17, Z1, Z6
-	VSUBPD       Z17, Z1, Z1
-	VMULPD       constant21<>+0(SB), Z2, Z9
-	VMULPD       constant21<>+0(SB), Z7, Z17
-	VFMADD231PD  constant22<>+0(SB), Z7, Z9
-	VFMADD231PD  constant23<>+0(SB), Z2, Z17
-	VADDPD       Z17, Z0, Z2
-	VSUBPD       Z17, Z0, Z0
-	VADDPD       Z9, Z5, Z7
-	VSUBPD       Z9, Z5, Z5
-	VMOVUPD      (R11), Z9
-	VMOVUPD      64(R11), Z17
-	VMULPD       Z3, Z9, Z18
-	VMULPD       Z3, Z17, Z3
-	VFNMADD231PD Z6, Z17, Z18
-	VFMADD231PD  Z6, Z9, Z3
-	VMOVUPD      128(R11), Z6
-	VMOVUPD      192(R11), Z9
-	VMULPD       Z16, Z6, Z17
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z12
+	VMOVUPD      (SI), Z13
+	VMOVUPD      (AX)(CX*1), Z14
+	VMOVUPD      (SI)(CX*1), Z15
+	VMOVUPD      (AX)(CX*2), Z16
+	VMOVUPD      (SI)(CX*2), Z17
+	VMOVUPD      (AX)(DX*1), Z18
+	VMOVUPD      (SI)(DX*1), Z19
+	VMOVUPD      (AX)(CX*4), Z20
+	VMOVUPD      (SI)(CX*4), Z21
+	VMOVUPD      (AX)(BX*1), Z22
+	VMOVUPD      (SI)(BX*1), Z23
+	VMOVUPD      (R13), Z24
+	VMOVUPD      (R14), Z25
+	VMOVUPD      (R13)(CX*1), Z26
+	VMOVUPD      (R14)(CX*1), Z27
+	VADDPD       Z20, Z12, Z28
+	VSUBPD       Z20, Z12, Z12
+	VADDPD       Z21, Z13, Z20
+	VSUBPD       Z21, Z13, Z13
+	VADDPD       Z22, Z14, Z21
+	VSUBPD       Z22, Z14, Z14
+	VADDPD       Z23, Z15, Z22
+	VSUBPD       Z23, Z15, Z15
+	VADDPD       Z24, Z16, Z23
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z25, Z17, Z24
+	VSUBPD       Z25, Z17, Z17
+	VADDPD       Z26, Z18, Z25
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z27, Z19, Z26
+	VSUBPD       Z27, Z19, Z19
+	VADDPD       Z23, Z28, Z27
+	VSUBPD       Z23, Z28, Z23
+	VADDPD       Z24, Z20, Z28
+	VSUBPD       Z24, Z20, Z20
+	VADDPD       Z25, Z21, Z24
+	VSUBPD       Z25, Z21, Z21
+	VADDPD       Z26, Z22, Z25
+	VSUBPD       Z26, Z22, Z22
+	VADDPD       Z24, Z27, Z26
+	VSUBPD       Z24, Z27, Z24
+	VADDPD       Z25, Z28, Z27
+	VSUBPD       Z25, Z28, Z25
+	VADDPD       Z22, Z23, Z28
+	VSUBPD       Z22, Z23, Z22
+	VADDPD       Z21, Z20, Z23
+	VSUBPD       Z21, Z20, Z20
+	VADDPD       Z17, Z12, Z21
+	VSUBPD       Z17, Z12, Z12
+	VADDPD       Z16, Z13, Z17
+	VSUBPD       Z16, Z13, Z13
+	VADDPD       Z19, Z14, Z16
+	VSUBPD       Z19, Z14, Z14
+	VADDPD       Z18, Z15, Z19
+	VSUBPD       Z18, Z15, Z15
+	VMULPD       constant21<>+0(SB), Z16, Z18
+	VMULPD       constant21<>+0(SB), Z15, Z29
+	VFMADD231PD  constant22<>+0(SB), Z15, Z18
+	VFMADD231PD  constant23<>+0(SB), Z16, Z29
+	VADDPD       Z18, Z21, Z15
+	VSUBPD       Z18, Z21, Z16
+	VADDPD       Z29, Z13, Z18
+	VSUBPD       Z29, Z13, Z13
+	VMULPD       constant21<>+0(SB), Z14, Z21
+	VMULPD       constant21<>+0(SB), Z19, Z29
+	VFMADD231PD  constant22<>+0(SB), Z19, Z21
+	VFMADD231PD  constant23<>+0(SB), Z14, Z29
+	VADDPD       Z29, Z12, Z14
+	VSUBPD       Z29, Z12, Z12
+	VADDPD       Z21, Z17, Z19
+	VSUBPD       Z21, Z17, Z17
+	VMULPD       Z15, Z0, Z21
+	VMULPD       Z15, Z1, Z15
+	VFNMADD231PD Z18, Z1, Z21
+	VFMADD231PD  Z18, Z0, Z15
+	VMULPD       Z28, Z2, Z18
+	VMULPD       Z28, Z3, Z28
+	VFNMADD231PD Z20, Z3, Z18
+	VFMADD231PD  Z20, Z2, Z28
+	VMULPD       Z14, Z4, Z20
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z17, Z5, Z20
+	VFMADD231PD  Z17, Z4, Z14
+	VMULPD       Z24, Z6, Z17
+	VMULPD       Z24, Z7, Z24
+	VFNMADD231PD Z25, Z7, Z17
+	VFMADD231PD  Z25, Z6, Z24
+	VMULPD       Z16, Z8, Z25
 	VMULPD       Z16, Z9, Z16
-	VFNMADD231PD Z8, Z9, Z17
-	VFMADD231PD  Z8, Z6, Z16
-	VMOVUPD      256(R11), Z6
-	VMOVUPD      320(R11), Z8
-	VMULPD       Z2, Z6, Z9
-	VMULPD       Z2, Z8, Z2
-	VFNMADD231PD Z5, Z8, Z9
-	VFMADD231PD  Z5, Z6, Z2
-	VMOVUPD      384(R11), Z5
-	VMOVUPD      448(R11), Z6
-	VMULPD       Z12, Z5, Z8
-	VMULPD       Z12, Z6, Z12
-	VFNMADD231PD Z13, Z6, Z8
-	VFMADD231PD  Z13, Z5, Z12
-	VMOVUPD      512(R11), Z5
-	VMOVUPD      576(R11), Z6
-	VMULPD       Z4, Z5, Z13
-	VMULPD       Z4, Z6, Z4
-	VFNMADD231PD Z1, Z6, Z13
-	VFMADD231PD  Z1, Z5, Z4
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z5
-	VMULPD       Z10, Z1, Z6
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z6
-	VFMADD231PD  Z11, Z1, Z10
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z5
-	VMULPD       Z0, Z1, Z11
-	VMULPD       Z0, Z5, Z0
-	VFNMADD231PD Z7, Z5, Z11
-	VFMADD231PD  Z7, Z1, Z0
-	VMOVUPD      Z14, (AX)
-	VMOVUPD      Z15, (CX)
-	VMOVUPD      Z18, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z17, (AX)(DI*2)
-	VMOVUPD      Z16, (CX)(DI*2)
-	VMOVUPD      Z9, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
-	VMOVUPD      Z8, (AX)(DI*4)
-	VMOVUPD      Z12, (CX)(DI*4)
-	VMOVUPD      Z13, (AX)(R10*1)
-	VMOVUPD      Z4, (CX)(R10*1)
-	VMOVUPD      Z6, (R13)
-	VMOVUPD      Z10, (R14)
-	VMOVUPD      Z11, (R13)(DI*1)
-	VMOVUPD      Z0, (R14)(DI*1)
+	VFNMADD231PD Z13, Z9, Z25
+	VFMADD231PD  Z13, Z8, Z16
+	VMULPD       Z22, Z10, Z13
+	VMULPD       Z22, Z11, Z22
+	VFNMADD231PD Z23, Z11, Z13
+	VFMADD231PD  Z23, Z10, Z22
+	VMOVUPD      768(R10), Z23
+	VMOVUPD      832(R10), Z29
+	VMULPD       Z12, Z23, Z30
+	VMULPD       Z12, Z29, Z12
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z23, Z12
+	VMOVUPD      Z26, (AX)
+	VMOVUPD      Z27, (SI)
+	VMOVUPD      Z21, (AX)(CX*1)
+	VMOVUPD      Z15, (SI)(CX*1)
+	VMOVUPD      Z18, (AX)(CX*2)
+	VMOVUPD      Z28, (SI)(CX*2)
+	VMOVUPD      Z20, (AX)(DX*1)
+	VMOVUPD      Z14, (SI)(DX*1)
+	VMOVUPD      Z17, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z25, (AX)(BX*1)
+	VMOVUPD      Z16, (SI)(BX*1)
+	VMOVUPD      Z13, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z30, (R13)(CX*1)
+	VMOVUPD      Z12, (R14)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000380, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000380, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -4467,170 +6634,290 @@ GLOBL constant23<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge8F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	VMOVUPD 640(R10), Z10
+	VMOVUPD 704(R10), Z11
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R11), Z16
-	VMOVUPD      64(R11), Z17
-	VMULPD       Z2, Z16, Z18
-	VMULPD       Z2, Z17, Z2
-	VFNMADD231PD Z3, Z17, Z18
-	VFMADD231PD  Z3, Z16, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z16
-	VMULPD       Z4, Z3, Z17
-	VMULPD       Z4, Z16, Z4
-	VFNMADD231PD Z5, Z16, Z17
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPD       Z6, Z3, Z16
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z16
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPD       Z10, Z3, Z9
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z9
-	VFMADD231PD  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPD       Z12, Z3, Z11
-	VMULPD       Z12, Z5, Z12
-	VFNMADD231PD Z13, Z5, Z11
-	VFMADD231PD  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPD       Z14, Z3, Z13
-	VMULPD       Z14, Z5, Z14
-	VFNMADD231PD Z15, Z5, Z13
-	VFMADD231PD  Z15, Z3, Z14
-	VADDPD       Z7, Z0, Z3
-	VSUBPD       Z7, Z0, Z0
-	VADDPD       Z8, Z1, Z5
-	VSUBPD       Z8, Z1, Z1
-	VADDPD       Z9, Z18, Z7
-	VSUBPD       Z9, Z18, Z8
-	VADDPD       Z10, Z2, Z9
-	VSUBPD       Z10, Z2, Z2
-	VADDPD       Z11, Z17, Z10
-	VSUBPD       Z11, Z17, Z11
-	VADDPD       Z12, Z4, Z15
-	VSUBPD       Z12, Z4, Z4
-	VADDPD       Z13, Z16, Z12
-	VSUBPD       Z13, Z16, Z13
-	VADDPD       Z14, Z6, Z16
-	VSUBPD       Z14, Z6, Z6
-	VADDPD       Z10, Z3, Z14
-	VSUBPD       Z10, Z3, Z3
-	VADDPD       Z15, Z5, Z10
-	VSUBPD       Z15, Z5, Z5
-	VADDPD       Z12, Z7, Z15
-	VSUBPD       Z12, Z7, Z7
-	VADDPD       Z16, Z9, Z12
-	VSUBPD       Z16, Z9, Z9
-	VADDPD       Z15, Z14, Z16
-	VSUBPD       Z15, Z14, Z14
-	VADDPD       Z12, Z10, Z15
-	VSUBPD       Z12, Z10, Z10
-	VADDPD       Z9, Z3, Z12
-	VSUBPD       Z9, Z3, Z3
-	VADDPD       Z7, Z5, Z9
-	VSUBPD       Z7, Z5, Z5
-	VADDPD       Z4, Z0, Z7
-	VSUBPD       Z4, Z0, Z0
-	VADDPD       Z11, Z1, Z4
-	VSUBPD       Z11, Z1, Z1
-	VADDPD       Z6, Z8, Z11
-	VSUBPD       Z6, Z8, Z6
-	VADDPD       Z13, Z2, Z8
-	VSUBPD       Z13, Z2, Z2
-	VMULPD       constant21<>+0(SB), Z11, Z13
-	VMULPD       constant21<>+0(SB), Z2, Z17
-	VFMADD231PD  constant22<>+0(SB), Z2, Z13
-	VFMADD231PD  constant23<>+0(SB), Z11, Z17
-	VADDPD       Z13, Z7, Z2
-	VSUBPD       Z13, Z7, Z7
-	VADDPD       Z17, Z1, Z11
-	VSUBPD       Z17, Z1, Z1
-	VMULPD       constant21<>+0(SB), Z6, Z13
-	VMULPD       constant21<>+0(SB), Z8, Z17
-	VFMADD231PD  constant22<>+0(SB), Z8, Z13
-	VFMADD231PD  constant23<>+0(SB), Z6, Z17
-	VADDPD       Z17, Z0, Z6
-	VSUBPD       Z17, Z0, Z0
-	VADDPD       Z13, Z4, Z8
-	VSUBPD       Z13, Z4, Z4
-	VMOVUPD      Z16, (AX)
-	VMOVUPD      Z15, (CX)
-	VMOVUPD      Z2, (AX)(DI*1)
-	VMOVUPD      Z11, (CX)(DI*1)
-	VMOVUPD      Z12, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z6, (AX)(R9*1)
-	VMOVUPD      Z4, (CX)(R9*1)
-	VMOVUPD      Z14, (AX)(DI*4)
-	VMOVUPD      Z10, (CX)(DI*4)
-	VMOVUPD      Z7, (AX)(R10*1)
-	VMOVUPD      Z1, (CX)(R10*1)
-	VMOVUPD      Z3, (R13)
-	VMOVUPD      Z9, (R14)
-	VMOVUPD      Z0, (R13)(DI*1)
-	VMOVUPD      Z8, (R14)(DI*1)
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z12
+	VMOVUPD      (SI), Z13
+	VMOVUPD      (AX)(CX*1), Z14
+	VMOVUPD      (SI)(CX*1), Z15
+	VMOVUPD      (AX)(CX*2), Z16
+	VMOVUPD      (SI)(CX*2), Z17
+	VMOVUPD      (AX)(DX*1), Z18
+	VMOVUPD      (SI)(DX*1), Z19
+	VMOVUPD      (AX)(CX*4), Z20
+	VMOVUPD      (SI)(CX*4), Z21
+	VMOVUPD      (AX)(BX*1), Z22
+	VMOVUPD      (SI)(BX*1), Z23
+	VMOVUPD      (R13), Z24
+	VMOVUPD      (R14), Z25
+	VMOVUPD      (R13)(CX*1), Z26
+	VMOVUPD      (R14)(CX*1), Z27
+	VMULPD       Z14, Z0, Z28
+	VMULPD       Z14, Z1, Z14
+	VFNMADD231PD Z15, Z1, Z28
+	VFMADD231PD  Z15, Z0, Z14
+	VMULPD       Z16, Z2, Z15
+	VMULPD       Z16, Z3, Z16
+	VFNMADD231PD Z17, Z3, Z15
+	VFMADD231PD  Z17, Z2, Z16
+	VMULPD       Z18, Z4, Z17
+	VMULPD       Z18, Z5, Z18
+	VFNMADD231PD Z19, Z5, Z17
+	VFMADD231PD  Z19, Z4, Z18
+	VMULPD       Z20, Z6, Z19
+	VMULPD       Z20, Z7, Z20
+	VFNMADD231PD Z21, Z7, Z19
+	VFMADD231PD  Z21, Z6, Z20
+	VMULPD       Z22, Z8, Z21
+	VMULPD       Z22, Z9, Z22
+	VFNMADD231PD Z23, Z9, Z21
+	VFMADD231PD  Z23, Z8, Z22
+	VMULPD       Z24, Z10, Z23
+	VMULPD       Z24, Z11, Z24
+	VFNMADD231PD Z25, Z11, Z23
+	VFMADD231PD  Z25, Z10, Z24
+	VMOVUPD      768(R10), Z25
+	VMOVUPD      832(R10), Z29
+	VMULPD       Z26, Z25, Z30
+	VMULPD       Z26, Z29, Z26
+	VFNMADD231PD Z27, Z29, Z30
+	VFMADD231PD  Z27, Z25, Z26
+	VADDPD       Z19, Z12, Z25
+	VSUBPD       Z19, Z12, Z12
+	VADDPD       Z20, Z13, Z19
+	VSUBPD       Z20, Z13, Z13
+	VADDPD       Z21, Z28, Z20
+	VSUBPD       Z21, Z28, Z21
+	VADDPD       Z22, Z14, Z27
+	VSUBPD       Z22, Z14, Z14
+	VADDPD       Z23, Z15, Z22
+	VSUBPD       Z23, Z15, Z15
+	VADDPD       Z24, Z16, Z23
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z30, Z17, Z24
+	VSUBPD       Z30, Z17, Z17
+	VADDPD       Z26, Z18, Z28
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z22, Z25, Z26
+	VSUBPD       Z22, Z25, Z22
+	VADDPD       Z23, Z19, Z25
+	VSUBPD       Z23, Z19, Z19
+	VADDPD       Z24, Z20, Z23
+	VSUBPD       Z24, Z20, Z20
+	VADDPD       Z28, Z27, Z24
+	VSUBPD       Z28, Z27, Z27
+	VADDPD       Z23, Z26, Z28
+	VSUBPD       Z23, Z26, Z23
+	VADDPD       Z24, Z25, Z26
+	VSUBPD       Z24, Z25, Z24
+	VADDPD       Z27, Z22, Z25
+	VSUBPD       Z27, Z22, Z22
+	VADDPD       Z20, Z19, Z27
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z16, Z12, Z20
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z15, Z13, Z16
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z18, Z21, Z15
+	VSUBPD       Z18, Z21, Z18
+	VADDPD       Z17, Z14, Z21
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       constant21<>+0(SB), Z15, Z17
+	VMULPD       constant21<>+0(SB), Z14, Z29
+	VFMADD231PD  constant22<>+0(SB), Z14, Z17
+	VFMADD231PD  constant23<>+0(SB), Z15, Z29
+	VADDPD       Z17, Z20, Z14
+	VSUBPD       Z17, Z20, Z15
+	VADDPD       Z29, Z13, Z17
+	VSUBPD       Z29, Z13, Z13
+	VMULPD       constant21<>+0(SB), Z18, Z20
+	VMULPD       constant21<>+0(SB), Z21, Z29
+	VFMADD231PD  constant22<>+0(SB), Z21, Z20
+	VFMADD231PD  constant23<>+0(SB), Z18, Z29
+	VADDPD       Z29, Z12, Z18
+	VSUBPD       Z29, Z12, Z12
+	VADDPD       Z20, Z16, Z21
+	VSUBPD       Z20, Z16, Z16
+	VMOVUPD      Z28, (AX)
+	VMOVUPD      Z26, (SI)
+	VMOVUPD      Z14, (AX)(CX*1)
+	VMOVUPD      Z17, (SI)(CX*1)
+	VMOVUPD      Z25, (AX)(CX*2)
+	VMOVUPD      Z19, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z16, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z15, (AX)(BX*1)
+	VMOVUPD      Z13, (SI)(BX*1)
+	VMOVUPD      Z22, (R13)
+	VMOVUPD      Z27, (R14)
+	VMOVUPD      Z12, (R13)(CX*1)
+	VMOVUPD      Z21, (R14)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000380, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000380, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain8F64SIMD(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain8F64SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VADDPD      Z8, Z0, Z16
+	VSUBPD      Z8, Z0, Z0
+	VADDPD      Z9, Z1, Z8
+	VSUBPD      Z9, Z1, Z1
+	VADDPD      Z10, Z2, Z9
+	VSUBPD      Z10, Z2, Z2
+	VADDPD      Z11, Z3, Z10
+	VSUBPD      Z11, Z3, Z3
+	VADDPD      Z12, Z4, Z11
+	VSUBPD      Z12, Z4, Z4
+	VADDPD      Z13, Z5, Z12
+	VSUBPD      Z13, Z5, Z5
+	VADDPD      Z14, Z6, Z13
+	VSUBPD      Z14, Z6, Z6
+	VADDPD      Z15, Z7, Z14
+	VSUBPD      Z15, Z7, Z7
+	VADDPD      Z11, Z16, Z15
+	VSUBPD      Z11, Z16, Z11
+	VADDPD      Z12, Z8, Z16
+	VSUBPD      Z12, Z8, Z8
+	VADDPD      Z13, Z9, Z12
+	VSUBPD      Z13, Z9, Z9
+	VADDPD      Z14, Z10, Z13
+	VSUBPD      Z14, Z10, Z10
+	VADDPD      Z12, Z15, Z14
+	VSUBPD      Z12, Z15, Z12
+	VADDPD      Z13, Z16, Z15
+	VSUBPD      Z13, Z16, Z13
+	VADDPD      Z10, Z11, Z16
+	VSUBPD      Z10, Z11, Z10
+	VADDPD      Z9, Z8, Z11
+	VSUBPD      Z9, Z8, Z8
+	VADDPD      Z5, Z0, Z9
+	VSUBPD      Z5, Z0, Z0
+	VADDPD      Z4, Z1, Z5
+	VSUBPD      Z4, Z1, Z1
+	VADDPD      Z7, Z2, Z4
+	VSUBPD      Z7, Z2, Z2
+	VADDPD      Z6, Z3, Z7
+	VSUBPD      Z6, Z3, Z3
+	VMULPD      constant21<>+0(SB), Z4, Z6
+	VMULPD      constant21<>+0(SB), Z3, Z17
+	VFMADD231PD constant22<>+0(SB), Z3, Z6
+	VFMADD231PD constant23<>+0(SB), Z4, Z17
+	VADDPD      Z6, Z9, Z3
+	VSUBPD      Z6, Z9, Z4
+	VADDPD      Z17, Z1, Z6
+	VSUBPD      Z17, Z1, Z1
+	VMULPD      constant21<>+0(SB), Z2, Z9
+	VMULPD      constant21<>+0(SB), Z7, Z17
+	VFMADD231PD constant22<>+0(SB), Z7, Z9
+	VFMADD231PD constant23<>+0(SB), Z2, Z17
+	VADDPD      Z17, Z0, Z2
+	VSUBPD      Z17, Z0, Z0
+	VADDPD      Z9, Z5, Z7
+	VSUBPD      Z9, Z5, Z5
+	VMOVUPD     Z14, (AX)
+	VMOVUPD     Z15, (SI)
+	VMOVUPD     Z3, (AX)(CX*1)
+	VMOVUPD     Z6, (SI)(CX*1)
+	VMOVUPD     Z16, (AX)(CX*2)
+	VMOVUPD     Z8, (SI)(CX*2)
+	VMOVUPD     Z2, (AX)(DX*1)
+	VMOVUPD     Z5, (SI)(DX*1)
+	VMOVUPD     Z12, (AX)(CX*4)
+	VMOVUPD     Z13, (SI)(CX*4)
+	VMOVUPD     Z4, (AX)(BX*1)
+	VMOVUPD     Z1, (SI)(BX*1)
+	VMOVUPD     Z10, (R9)
+	VMOVUPD     Z11, (R10)
+	VMOVUPD     Z0, (R9)(CX*1)
+	VMOVUPD     Z7, (R10)(CX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(CX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(CX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -4638,223 +6925,223 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split9F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VADDPD       Z12, Z6, Z18
-	VSUBPD       Z12, Z6, Z6
-	VADDPD       Z13, Z7, Z12
-	VSUBPD       Z13, Z7, Z7
-	VADDPD       Z0, Z18, Z13
-	VADDPD       Z1, Z12, Z19
-	VFMADD231PD  constant14<>+0(SB), Z18, Z0
-	VFMADD231PD  constant14<>+0(SB), Z12, Z1
-	VMULPD       constant15<>+0(SB), Z6, Z6
-	VMULPD       constant15<>+0(SB), Z7, Z7
-	VADDPD       Z7, Z0, Z12
-	VSUBPD       Z7, Z0, Z0
-	VADDPD       Z6, Z1, Z7
-	VSUBPD       Z6, Z1, Z1
-	VADDPD       Z14, Z8, Z6
-	VSUBPD       Z14, Z8, Z8
-	VADDPD       Z15, Z9, Z14
-	VSUBPD       Z15, Z9, Z9
-	VADDPD       Z2, Z6, Z15
-	VADDPD       Z3, Z14, Z18
-	VFMADD231PD  constant14<>+0(SB), Z6, Z2
-	VFMADD231PD  constant14<>+0(SB), Z14, Z3
-	VMULPD       constant15<>+0(SB), Z8, Z6
-	VMULPD       constant15<>+0(SB), Z9, Z8
-	VADDPD       Z8, Z2, Z9
-	VSUBPD       Z8, Z2, Z2
-	VADDPD       Z6, Z3, Z8
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       constant24<>+0(SB), Z9, Z6
-	VMULPD       constant24<>+0(SB), Z3, Z14
-	VFMADD231PD  constant25<>+0(SB), Z3, Z6
-	VFMADD231PD  constant26<>+0(SB), Z9, Z14
-	VMULPD       constant27<>+0(SB), Z2, Z3
-	VMULPD       constant27<>+0(SB), Z8, Z9
-	VFMADD231PD  constant28<>+0(SB), Z8, Z3
-	VFMADD231PD  constant29<>+0(SB), Z2, Z9
-	VADDPD       Z16, Z10, Z2
-	VSUBPD       Z16, Z10, Z8
-	VADDPD       Z17, Z11, Z10
-	VSUBPD       Z17, Z11, Z11
-	VADDPD       Z4, Z2, Z16
-	VADDPD       Z5, Z10, Z17
-	VFMADD231PD  constant14<>+0(SB), Z2, Z4
-	VFMADD231PD  constant14<>+0(SB), Z10, Z5
-	VMULPD       constant15<>+0(SB), Z8, Z2
-	VMULPD       constant15<>+0(SB), Z11, Z8
-	VADDPD       Z8, Z4, Z10
-	VSUBPD       Z8, Z4, Z4
-	VADDPD       Z2, Z5, Z8
-	VSUBPD       Z2, Z5, Z2
-	VMULPD       constant27<>+0(SB), Z10, Z5
-	VMULPD       constant27<>+0(SB), Z2, Z11
-	VFMADD231PD  constant28<>+0(SB), Z2, Z5
-	VFMADD231PD  constant29<>+0(SB), Z10, Z11
-	VMULPD       constant30<>+0(SB), Z4, Z2
-	VMULPD       constant30<>+0(SB), Z8, Z10
-	VFMADD231PD  constant31<>+0(SB), Z8, Z2
-	VFMADD231PD  constant32<>+0(SB), Z4, Z10
-	VADDPD       Z16, Z15, Z4
-	VSUBPD       Z16, Z15, Z8
-	VADDPD       Z17, Z18, Z15
-	VSUBPD       Z17, Z18, Z16
-	VADDPD       Z13, Z4, Z17
-	VADDPD       Z19, Z15, Z18
-	VFMADD231PD  constant14<>+0(SB), Z4, Z13
-	VFMADD231PD  constant14<>+0(SB), Z15, Z19
-	VMULPD       constant15<>+0(SB), Z8, Z4
-	VMULPD       constant15<>+0(SB), Z16, Z8
-	VADDPD       Z8, Z13, Z15
-	VSUBPD       Z8, Z13, Z8
-	VADDPD       Z4, Z19, Z13
-	VSUBPD       Z4, Z19, Z4
-	VADDPD       Z5, Z6, Z16
-	VSUBPD       Z5, Z6, Z5
-	VADDPD       Z11, Z14, Z6
-	VSUBPD       Z11, Z14, Z11
-	VADDPD       Z12, Z16, Z14
-	VADDPD       Z1, Z6, Z19
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMOVUPD      (R13), Z22
+	VMOVUPD      (R14), Z23
+	VMOVUPD      (R13)(CX*1), Z24
+	VMOVUPD      (R14)(CX*1), Z25
+	VMOVUPD      (R13)(CX*2), Z26
+	VMOVUPD      (R14)(CX*2), Z27
+	VADDPD       Z22, Z16, Z28
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z23, Z17, Z22
+	VSUBPD       Z23, Z17, Z17
+	VADDPD       Z10, Z28, Z23
+	VADDPD       Z11, Z22, Z29
+	VFMADD231PD  constant14<>+0(SB), Z28, Z10
+	VFMADD231PD  constant14<>+0(SB), Z22, Z11
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VMULPD       constant15<>+0(SB), Z17, Z17
+	VADDPD       Z17, Z10, Z22
+	VSUBPD       Z17, Z10, Z10
+	VADDPD       Z16, Z11, Z17
+	VSUBPD       Z16, Z11, Z11
+	VADDPD       Z24, Z18, Z16
+	VSUBPD       Z24, Z18, Z18
+	VADDPD       Z25, Z19, Z24
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z12, Z16, Z25
+	VADDPD       Z13, Z24, Z28
 	VFMADD231PD  constant14<>+0(SB), Z16, Z12
-	VFMADD231PD  constant14<>+0(SB), Z6, Z1
-	VMULPD       constant15<>+0(SB), Z5, Z5
-	VMULPD       constant15<>+0(SB), Z11, Z6
-	VADDPD       Z6, Z12, Z11
-	VSUBPD       Z6, Z12, Z6
-	VADDPD       Z5, Z1, Z12
-	VSUBPD       Z5, Z1, Z1
-	VADDPD       Z2, Z3, Z5
-	VSUBPD       Z2, Z3, Z2
-	VADDPD       Z10, Z9, Z3
-	VSUBPD       Z10, Z9, Z9
-	VADDPD       Z0, Z5, Z10
-	VADDPD       Z7, Z3, Z16
-	VFMADD231PD  constant14<>+0(SB), Z5, Z0
-	VFMADD231PD  constant14<>+0(SB), Z3, Z7
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VMULPD       constant15<>+0(SB), Z9, Z3
-	VADDPD       Z3, Z0, Z5
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z7, Z3
-	VSUBPD       Z2, Z7, Z2
-	VMOVUPD      (R11), Z7
-	VMOVUPD      64(R11), Z9
-	VMULPD       Z14, Z7, Z20
-	VMULPD       Z14, Z9, Z14
-	VFNMADD231PD Z19, Z9, Z20
-	VFMADD231PD  Z19, Z7, Z14
-	VMOVUPD      128(R11), Z7
-	VMOVUPD      192(R11), Z9
-	VMULPD       Z10, Z7, Z19
-	VMULPD       Z10, Z9, Z10
-	VFNMADD231PD Z16, Z9, Z19
-	VFMADD231PD  Z16, Z7, Z10
-	VMOVUPD      256(R11), Z7
-	VMOVUPD      320(R11), Z9
-	VMULPD       Z15, Z7, Z16
+	VFMADD231PD  constant14<>+0(SB), Z24, Z13
+	VMULPD       constant15<>+0(SB), Z18, Z16
+	VMULPD       constant15<>+0(SB), Z19, Z18
+	VADDPD       Z18, Z12, Z19
+	VSUBPD       Z18, Z12, Z12
+	VADDPD       Z16, Z13, Z18
+	VSUBPD       Z16, Z13, Z13
+	VMULPD       constant24<>+0(SB), Z19, Z16
+	VMULPD       constant24<>+0(SB), Z13, Z24
+	VFMADD231PD  constant25<>+0(SB), Z13, Z16
+	VFMADD231PD  constant26<>+0(SB), Z19, Z24
+	VMULPD       constant27<>+0(SB), Z12, Z13
+	VMULPD       constant27<>+0(SB), Z18, Z19
+	VFMADD231PD  constant28<>+0(SB), Z18, Z13
+	VFMADD231PD  constant29<>+0(SB), Z12, Z19
+	VADDPD       Z26, Z20, Z12
+	VSUBPD       Z26, Z20, Z18
+	VADDPD       Z27, Z21, Z20
+	VSUBPD       Z27, Z21, Z21
+	VADDPD       Z14, Z12, Z26
+	VADDPD       Z15, Z20, Z27
+	VFMADD231PD  constant14<>+0(SB), Z12, Z14
+	VFMADD231PD  constant14<>+0(SB), Z20, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z12
+	VMULPD       constant15<>+0(SB), Z21, Z18
+	VADDPD       Z18, Z14, Z20
+	VSUBPD       Z18, Z14, Z14
+	VADDPD       Z12, Z15, Z18
+	VSUBPD       Z12, Z15, Z12
+	VMULPD       constant27<>+0(SB), Z20, Z15
+	VMULPD       constant27<>+0(SB), Z12, Z21
+	VFMADD231PD  constant28<>+0(SB), Z12, Z15
+	VFMADD231PD  constant29<>+0(SB), Z20, Z21
+	VMULPD       constant30<>+0(SB), Z14, Z12
+	VMULPD       constant30<>+0(SB), Z18, Z20
+	VFMADD231PD  constant31<>+0(SB), Z18, Z12
+	VFMADD231PD  constant32<>+0(SB), Z14, Z20
+	VADDPD       Z26, Z25, Z14
+	VSUBPD       Z26, Z25, Z18
+	VADDPD       Z27, Z28, Z25
+	VSUBPD       Z27, Z28, Z26
+	VADDPD       Z23, Z14, Z27
+	VADDPD       Z29, Z25, Z28
+	VFMADD231PD  constant14<>+0(SB), Z14, Z23
+	VFMADD231PD  constant14<>+0(SB), Z25, Z29
+	VMULPD       constant15<>+0(SB), Z18, Z14
+	VMULPD       constant15<>+0(SB), Z26, Z18
+	VADDPD       Z18, Z23, Z25
+	VSUBPD       Z18, Z23, Z18
+	VADDPD       Z14, Z29, Z23
+	VSUBPD       Z14, Z29, Z14
+	VADDPD       Z15, Z16, Z26
+	VSUBPD       Z15, Z16, Z15
+	VADDPD       Z21, Z24, Z16
+	VSUBPD       Z21, Z24, Z21
+	VADDPD       Z22, Z26, Z24
+	VADDPD       Z11, Z16, Z29
+	VFMADD231PD  constant14<>+0(SB), Z26, Z22
+	VFMADD231PD  constant14<>+0(SB), Z16, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z21, Z16
+	VADDPD       Z16, Z22, Z21
+	VSUBPD       Z16, Z22, Z16
+	VADDPD       Z15, Z11, Z22
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z12, Z13, Z15
+	VSUBPD       Z12, Z13, Z12
+	VADDPD       Z20, Z19, Z13
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z10, Z15, Z20
+	VADDPD       Z17, Z13, Z26
+	VFMADD231PD  constant14<>+0(SB), Z15, Z10
+	VFMADD231PD  constant14<>+0(SB), Z13, Z17
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z19, Z13
+	VADDPD       Z13, Z10, Z15
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z12, Z17, Z13
+	VSUBPD       Z12, Z17, Z12
+	VMULPD       Z24, Z0, Z17
+	VMULPD       Z24, Z1, Z19
+	VFNMADD231PD Z29, Z1, Z17
+	VFMADD231PD  Z29, Z0, Z19
+	VMULPD       Z20, Z2, Z24
+	VMULPD       Z20, Z3, Z20
+	VFNMADD231PD Z26, Z3, Z24
+	VFMADD231PD  Z26, Z2, Z20
+	VMULPD       Z25, Z4, Z26
+	VMULPD       Z25, Z5, Z25
+	VFNMADD231PD Z14, Z5, Z26
+	VFMADD231PD  Z14, Z4, Z25
+	VMULPD       Z21, Z6, Z14
+	VMULPD       Z21, Z7, Z21
+	VFNMADD231PD Z11, Z7, Z14
+	VFMADD231PD  Z11, Z6, Z21
+	VMULPD       Z15, Z8, Z11
 	VMULPD       Z15, Z9, Z15
-	VFNMADD231PD Z4, Z9, Z16
-	VFMADD231PD  Z4, Z7, Z15
-	VMOVUPD      384(R11), Z4
-	VMOVUPD      448(R11), Z7
-	VMULPD       Z11, Z4, Z9
-	VMULPD       Z11, Z7, Z11
-	VFNMADD231PD Z1, Z7, Z9
-	VFMADD231PD  Z1, Z4, Z11
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z4
-	VMULPD       Z5, Z1, Z7
-	VMULPD       Z5, Z4, Z5
-	VFNMADD231PD Z2, Z4, Z7
-	VFMADD231PD  Z2, Z1, Z5
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z2
-	VMULPD       Z8, Z1, Z4
-	VMULPD       Z8, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z4
-	VFMADD231PD  Z13, Z1, Z8
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z2
-	VMULPD       Z6, Z1, Z13
-	VMULPD       Z6, Z2, Z6
-	VFNMADD231PD Z12, Z2, Z13
-	VFMADD231PD  Z12, Z1, Z6
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z2
-	VMULPD       Z0, Z1, Z12
-	VMULPD       Z0, Z2, Z0
-	VFNMADD231PD Z3, Z2, Z12
-	VFMADD231PD  Z3, Z1, Z0
-	VMOVUPD      Z17, (AX)
-	VMOVUPD      Z18, (CX)
-	VMOVUPD      Z20, (AX)(DI*1)
-	VMOVUPD      Z14, (CX)(DI*1)
-	VMOVUPD      Z19, (AX)(DI*2)
-	VMOVUPD      Z10, (CX)(DI*2)
-	VMOVUPD      Z16, (AX)(R9*1)
-	VMOVUPD      Z15, (CX)(R9*1)
-	VMOVUPD      Z9, (AX)(DI*4)
-	VMOVUPD      Z11, (CX)(DI*4)
-	VMOVUPD      Z7, (AX)(R10*1)
-	VMOVUPD      Z5, (CX)(R10*1)
-	VMOVUPD      Z4, (R13)
-	VMOVUPD      Z8, (R14)
-	VMOVUPD      Z13, (R13)(DI*1)
-	VMOVUPD      Z6, (R14)(DI*1)
-	VMOVUPD      Z12, (R13)(DI*2)
-	VMOVUPD      Z0, (R14)(DI*2)
+	VFNMADD231PD Z12, Z9, Z11
+	VFMADD231PD  Z12, Z8, Z15
+	VMOVUPD      640(R10), Z12
+	VMOVUPD      704(R10), Z29
+	VMULPD       Z18, Z12, Z30
+	VMULPD       Z18, Z29, Z18
+	VFNMADD231PD Z23, Z29, Z30
+	VFMADD231PD  Z23, Z12, Z18
+	VMOVUPD      768(R10), Z12
+	VMOVUPD      832(R10), Z23
+	VMULPD       Z16, Z12, Z29
+	VMULPD       Z16, Z23, Z16
+	VFNMADD231PD Z22, Z23, Z29
+	VFMADD231PD  Z22, Z12, Z16
+	VMOVUPD      896(R10), Z12
+	VMOVUPD      960(R10), Z22
+	VMULPD       Z10, Z12, Z23
+	VMULPD       Z10, Z22, Z10
+	VFNMADD231PD Z13, Z22, Z23
+	VFMADD231PD  Z13, Z12, Z10
+	VMOVUPD      Z27, (AX)
+	VMOVUPD      Z28, (SI)
+	VMOVUPD      Z17, (AX)(CX*1)
+	VMOVUPD      Z19, (SI)(CX*1)
+	VMOVUPD      Z24, (AX)(CX*2)
+	VMOVUPD      Z20, (SI)(CX*2)
+	VMOVUPD      Z26, (AX)(DX*1)
+	VMOVUPD      Z25, (SI)(DX*1)
+	VMOVUPD      Z14, (AX)(CX*4)
+	VMOVUPD      Z21, (SI)(CX*4)
+	VMOVUPD      Z11, (AX)(BX*1)
+	VMOVUPD      Z15, (SI)(BX*1)
+	VMOVUPD      Z30, (R13)
+	VMOVUPD      Z18, (R14)
+	VMOVUPD      Z29, (R13)(CX*1)
+	VMOVUPD      Z16, (R14)(CX*1)
+	VMOVUPD      Z23, (R13)(CX*2)
+	VMOVUPD      Z10, (R14)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000400, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000400, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*2), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*2), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -4953,224 +7240,392 @@ GLOBL constant32<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge9F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R11), Z18
-	VMOVUPD      64(R11), Z19
-	VMULPD       Z2, Z18, Z20
-	VMULPD       Z2, Z19, Z2
-	VFNMADD231PD Z3, Z19, Z20
-	VFMADD231PD  Z3, Z18, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z18
-	VMULPD       Z4, Z3, Z19
-	VMULPD       Z4, Z18, Z4
-	VFNMADD231PD Z5, Z18, Z19
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPD       Z6, Z3, Z18
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z18
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPD       Z10, Z3, Z9
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z9
-	VFMADD231PD  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPD       Z12, Z3, Z11
-	VMULPD       Z12, Z5, Z12
-	VFNMADD231PD Z13, Z5, Z11
-	VFMADD231PD  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPD       Z14, Z3, Z13
-	VMULPD       Z14, Z5, Z14
-	VFNMADD231PD Z15, Z5, Z13
-	VFMADD231PD  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPD       Z16, Z3, Z15
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMOVUPD      (R13), Z22
+	VMOVUPD      (R14), Z23
+	VMOVUPD      (R13)(CX*1), Z24
+	VMOVUPD      (R14)(CX*1), Z25
+	VMOVUPD      (R13)(CX*2), Z26
+	VMOVUPD      (R14)(CX*2), Z27
+	VMULPD       Z12, Z0, Z28
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z13, Z1, Z28
+	VFMADD231PD  Z13, Z0, Z12
+	VMULPD       Z14, Z2, Z13
+	VMULPD       Z14, Z3, Z14
+	VFNMADD231PD Z15, Z3, Z13
+	VFMADD231PD  Z15, Z2, Z14
+	VMULPD       Z16, Z4, Z15
 	VMULPD       Z16, Z5, Z16
 	VFNMADD231PD Z17, Z5, Z15
-	VFMADD231PD  Z17, Z3, Z16
-	VADDPD       Z11, Z18, Z3
-	VSUBPD       Z11, Z18, Z5
-	VADDPD       Z12, Z6, Z11
-	VSUBPD       Z12, Z6, Z6
-	VADDPD       Z0, Z3, Z12
-	VADDPD       Z1, Z11, Z17
-	VFMADD231PD  constant14<>+0(SB), Z3, Z0
-	VFMADD231PD  constant14<>+0(SB), Z11, Z1
-	VMULPD       constant15<>+0(SB), Z5, Z3
-	VMULPD       constant15<>+0(SB), Z6, Z5
-	VADDPD       Z5, Z0, Z6
-	VSUBPD       Z5, Z0, Z0
-	VADDPD       Z3, Z1, Z5
-	VSUBPD       Z3, Z1, Z1
-	VADDPD       Z13, Z7, Z3
-	VSUBPD       Z13, Z7, Z7
-	VADDPD       Z14, Z8, Z11
-	VSUBPD       Z14, Z8, Z8
-	VADDPD       Z20, Z3, Z13
-	VADDPD       Z2, Z11, Z14
-	VFMADD231PD  constant14<>+0(SB), Z3, Z20
-	VFMADD231PD  constant14<>+0(SB), Z11, Z2
-	VMULPD       constant15<>+0(SB), Z7, Z3
-	VMULPD       constant15<>+0(SB), Z8, Z7
-	VADDPD       Z7, Z20, Z8
-	VSUBPD       Z7, Z20, Z7
-	VADDPD       Z3, Z2, Z11
-	VSUBPD       Z3, Z2, Z2
-	VMULPD       constant24<>+0(SB), Z8, Z3
-	VMULPD       constant24<>+0(SB), Z2, Z18
-	VFMADD231PD  constant25<>+0(SB), Z2, Z3
-	VFMADD231PD  constant26<>+0(SB), Z8, Z18
-	VMULPD       constant27<>+0(SB), Z7, Z2
-	VMULPD       constant27<>+0(SB), Z11, Z8
-	VFMADD231PD  constant28<>+0(SB), Z11, Z2
-	VFMADD231PD  constant29<>+0(SB), Z7, Z8
-	VADDPD       Z15, Z9, Z7
-	VSUBPD       Z15, Z9, Z9
-	VADDPD       Z16, Z10, Z11
+	VFMADD231PD  Z17, Z4, Z16
+	VMULPD       Z18, Z6, Z17
+	VMULPD       Z18, Z7, Z18
+	VFNMADD231PD Z19, Z7, Z17
+	VFMADD231PD  Z19, Z6, Z18
+	VMULPD       Z20, Z8, Z19
+	VMULPD       Z20, Z9, Z20
+	VFNMADD231PD Z21, Z9, Z19
+	VFMADD231PD  Z21, Z8, Z20
+	VMOVUPD      640(R10), Z21
+	VMOVUPD      704(R10), Z29
+	VMULPD       Z22, Z21, Z30
+	VMULPD       Z22, Z29, Z22
+	VFNMADD231PD Z23, Z29, Z30
+	VFMADD231PD  Z23, Z21, Z22
+	VMOVUPD      768(R10), Z21
+	VMOVUPD      832(R10), Z23
+	VMULPD       Z24, Z21, Z29
+	VMULPD       Z24, Z23, Z24
+	VFNMADD231PD Z25, Z23, Z29
+	VFMADD231PD  Z25, Z21, Z24
+	VMOVUPD      896(R10), Z21
+	VMOVUPD      960(R10), Z23
+	VMULPD       Z26, Z21, Z25
+	VMULPD       Z26, Z23, Z26
+	VFNMADD231PD Z27, Z23, Z25
+	VFMADD231PD  Z27, Z21, Z26
+	VADDPD       Z30, Z15, Z21
+	VSUBPD       Z30, Z15, Z15
+	VADDPD       Z22, Z16, Z23
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z10, Z21, Z22
+	VADDPD       Z11, Z23, Z27
+	VFMADD231PD  constant14<>+0(SB), Z21, Z10
+	VFMADD231PD  constant14<>+0(SB), Z23, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VADDPD       Z16, Z10, Z21
 	VSUBPD       Z16, Z10, Z10
-	VADDPD       Z19, Z7, Z15
-	VADDPD       Z4, Z11, Z16
-	VFMADD231PD  constant14<>+0(SB), Z7, Z19
-	VFMADD231PD  constant14<>+0(SB), Z11, Z4
-	VMULPD       constant15<>+0(SB), Z9, Z7
-	VMULPD       constant15<>+0(SB), Z10, Z9
-	VADDPD       Z9, Z19, Z10
-	VSUBPD       Z9, Z19, Z9
-	VADDPD       Z7, Z4, Z11
-	VSUBPD       Z7, Z4, Z4
-	VMULPD       constant27<>+0(SB), Z10, Z7
-	VMULPD       constant27<>+0(SB), Z4, Z19
-	VFMADD231PD  constant28<>+0(SB), Z4, Z7
-	VFMADD231PD  constant29<>+0(SB), Z10, Z19
-	VMULPD       constant30<>+0(SB), Z9, Z4
-	VMULPD       constant30<>+0(SB), Z11, Z10
-	VFMADD231PD  constant31<>+0(SB), Z11, Z4
-	VFMADD231PD  constant32<>+0(SB), Z9, Z10
-	VADDPD       Z15, Z13, Z9
-	VSUBPD       Z15, Z13, Z11
-	VADDPD       Z16, Z14, Z13
-	VSUBPD       Z16, Z14, Z14
-	VADDPD       Z12, Z9, Z15
-	VADDPD       Z17, Z13, Z16
-	VFMADD231PD  constant14<>+0(SB), Z9, Z12
-	VFMADD231PD  constant14<>+0(SB), Z13, Z17
-	VMULPD       constant15<>+0(SB), Z11, Z9
-	VMULPD       constant15<>+0(SB), Z14, Z11
-	VADDPD       Z11, Z12, Z13
-	VSUBPD       Z11, Z12, Z11
-	VADDPD       Z9, Z17, Z12
-	VSUBPD       Z9, Z17, Z9
-	VADDPD       Z7, Z3, Z14
-	VSUBPD       Z7, Z3, Z3
-	VADDPD       Z19, Z18, Z7
-	VSUBPD       Z19, Z18, Z17
-	VADDPD       Z6, Z14, Z18
-	VADDPD       Z1, Z7, Z19
-	VFMADD231PD  constant14<>+0(SB), Z14, Z6
-	VFMADD231PD  constant14<>+0(SB), Z7, Z1
-	VMULPD       constant15<>+0(SB), Z3, Z3
-	VMULPD       constant15<>+0(SB), Z17, Z7
-	VADDPD       Z7, Z6, Z14
-	VSUBPD       Z7, Z6, Z6
-	VADDPD       Z3, Z1, Z7
-	VSUBPD       Z3, Z1, Z1
-	VADDPD       Z4, Z2, Z3
-	VSUBPD       Z4, Z2, Z2
-	VADDPD       Z10, Z8, Z4
-	VSUBPD       Z10, Z8, Z8
-	VADDPD       Z0, Z3, Z10
-	VADDPD       Z5, Z4, Z17
-	VFMADD231PD  constant14<>+0(SB), Z3, Z0
-	VFMADD231PD  constant14<>+0(SB), Z4, Z5
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VMULPD       constant15<>+0(SB), Z8, Z3
-	VADDPD       Z3, Z0, Z4
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z5, Z3
-	VSUBPD       Z2, Z5, Z2
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      Z16, (CX)
-	VMOVUPD      Z18, (AX)(DI*1)
-	VMOVUPD      Z19, (CX)(DI*1)
-	VMOVUPD      Z10, (AX)(DI*2)
-	VMOVUPD      Z17, (CX)(DI*2)
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMOVUPD      Z9, (CX)(R9*1)
-	VMOVUPD      Z14, (AX)(DI*4)
-	VMOVUPD      Z1, (CX)(DI*4)
-	VMOVUPD      Z4, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
-	VMOVUPD      Z11, (R13)
-	VMOVUPD      Z12, (R14)
-	VMOVUPD      Z6, (R13)(DI*1)
-	VMOVUPD      Z7, (R14)(DI*1)
-	VMOVUPD      Z0, (R13)(DI*2)
-	VMOVUPD      Z3, (R14)(DI*2)
+	VADDPD       Z15, Z11, Z16
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z29, Z17, Z15
+	VSUBPD       Z29, Z17, Z17
+	VADDPD       Z24, Z18, Z23
+	VSUBPD       Z24, Z18, Z18
+	VADDPD       Z28, Z15, Z24
+	VADDPD       Z12, Z23, Z29
+	VFMADD231PD  constant14<>+0(SB), Z15, Z28
+	VFMADD231PD  constant14<>+0(SB), Z23, Z12
+	VMULPD       constant15<>+0(SB), Z17, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z17
+	VADDPD       Z17, Z28, Z18
+	VSUBPD       Z17, Z28, Z17
+	VADDPD       Z15, Z12, Z23
+	VSUBPD       Z15, Z12, Z12
+	VMULPD       constant24<>+0(SB), Z18, Z15
+	VMULPD       constant24<>+0(SB), Z12, Z28
+	VFMADD231PD  constant25<>+0(SB), Z12, Z15
+	VFMADD231PD  constant26<>+0(SB), Z18, Z28
+	VMULPD       constant27<>+0(SB), Z17, Z12
+	VMULPD       constant27<>+0(SB), Z23, Z18
+	VFMADD231PD  constant28<>+0(SB), Z23, Z12
+	VFMADD231PD  constant29<>+0(SB), Z17, Z18
+	VADDPD       Z25, Z19, Z17
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z26, Z20, Z23
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z13, Z17, Z25
+	VADDPD       Z14, Z23, Z26
+	VFMADD231PD  constant14<>+0(SB), Z17, Z13
+	VFMADD231PD  constant14<>+0(SB), Z23, Z14
+	VMULPD       constant15<>+0(SB), Z19, Z17
+	VMULPD       constant15<>+0(SB), Z20, Z19
+	VADDPD       Z19, Z13, Z20
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z17, Z14, Z19
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       constant27<>+0(SB), Z20, Z17
+	VMULPD       constant27<>+0(SB), Z14, Z23
+	VFMADD231PD  constant28<>+0(SB), Z14, Z17
+	VFMADD231PD  constant29<>+0(SB), Z20, Z23
+	VMULPD       constant30<>+0(SB), Z13, Z14
+	VMULPD       constant30<>+0(SB), Z19, Z20
+	VFMADD231PD  constant31<>+0(SB), Z19, Z14
+	VFMADD231PD  constant32<>+0(SB), Z13, Z20
+	VADDPD       Z25, Z24, Z13
+	VSUBPD       Z25, Z24, Z19
+	VADDPD       Z26, Z29, Z24
+	VSUBPD       Z26, Z29, Z25
+	VADDPD       Z22, Z13, Z26
+	VADDPD       Z27, Z24, Z29
+	VFMADD231PD  constant14<>+0(SB), Z13, Z22
+	VFMADD231PD  constant14<>+0(SB), Z24, Z27
+	VMULPD       constant15<>+0(SB), Z19, Z13
+	VMULPD       constant15<>+0(SB), Z25, Z19
+	VADDPD       Z19, Z22, Z24
+	VSUBPD       Z19, Z22, Z19
+	VADDPD       Z13, Z27, Z22
+	VSUBPD       Z13, Z27, Z13
+	VADDPD       Z17, Z15, Z25
+	VSUBPD       Z17, Z15, Z15
+	VADDPD       Z23, Z28, Z17
+	VSUBPD       Z23, Z28, Z23
+	VADDPD       Z21, Z25, Z27
+	VADDPD       Z11, Z17, Z28
+	VFMADD231PD  constant14<>+0(SB), Z25, Z21
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z23, Z17
+	VADDPD       Z17, Z21, Z23
+	VSUBPD       Z17, Z21, Z17
+	VADDPD       Z15, Z11, Z21
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z14, Z12, Z15
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z20, Z18, Z14
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z10, Z15, Z20
+	VADDPD       Z16, Z14, Z25
+	VFMADD231PD  constant14<>+0(SB), Z15, Z10
+	VFMADD231PD  constant14<>+0(SB), Z14, Z16
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z18, Z14
+	VADDPD       Z14, Z10, Z15
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z12, Z16, Z14
+	VSUBPD       Z12, Z16, Z12
+	VMOVUPD      Z26, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z27, (AX)(CX*1)
+	VMOVUPD      Z28, (SI)(CX*1)
+	VMOVUPD      Z20, (AX)(CX*2)
+	VMOVUPD      Z25, (SI)(CX*2)
+	VMOVUPD      Z24, (AX)(DX*1)
+	VMOVUPD      Z13, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z11, (SI)(CX*4)
+	VMOVUPD      Z15, (AX)(BX*1)
+	VMOVUPD      Z12, (SI)(BX*1)
+	VMOVUPD      Z19, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z17, (R13)(CX*1)
+	VMOVUPD      Z21, (R14)(CX*1)
+	VMOVUPD      Z10, (R13)(CX*2)
+	VMOVUPD      Z14, (R14)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000400, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000400, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*2), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*2), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain9F64SIMD(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain9F64SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VADDPD      Z12, Z6, Z18
+	VSUBPD      Z12, Z6, Z6
+	VADDPD      Z13, Z7, Z12
+	VSUBPD      Z13, Z7, Z7
+	VADDPD      Z0, Z18, Z13
+	VADDPD      Z1, Z12, Z19
+	VFMADD231PD constant14<>+0(SB), Z18, Z0
+	VFMADD231PD constant14<>+0(SB), Z12, Z1
+	VMULPD      constant15<>+0(SB), Z6, Z6
+	VMULPD      constant15<>+0(SB), Z7, Z7
+	VADDPD      Z7, Z0, Z12
+	VSUBPD      Z7, Z0, Z0
+	VADDPD      Z6, Z1, Z7
+	VSUBPD      Z6, Z1, Z1
+	VADDPD      Z14, Z8, Z6
+	VSUBPD      Z14, Z8, Z8
+	VADDPD      Z15, Z9, Z14
+	VSUBPD      Z15, Z9, Z9
+	VADDPD      Z2, Z6, Z15
+	VADDPD      Z3, Z14, Z18
+	VFMADD231PD constant14<>+0(SB), Z6, Z2
+	VFMADD231PD constant14<>+0(SB), Z14, Z3
+	VMULPD      constant15<>+0(SB), Z8, Z6
+	VMULPD      constant15<>+0(SB), Z9, Z8
+	VADDPD      Z8, Z2, Z9
+	VSUBPD      Z8, Z2, Z2
+	VADDPD      Z6, Z3, Z8
+	VSUBPD      Z6, Z3, Z3
+	VMULPD      constant24<>+0(SB), Z9, Z6
+	VMULPD      constant24<>+0(SB), Z3, Z14
+	VFMADD231PD constant25<>+0(SB), Z3, Z6
+	VFMADD231PD constant26<>+0(SB), Z9, Z14
+	VMULPD      constant27<>+0(SB), Z2, Z3
+	VMULPD      constant27<>+0(SB), Z8, Z9
+	VFMADD231PD constant28<>+0(SB), Z8, Z3
+	VFMADD231PD constant29<>+0(SB), Z2, Z9
+	VADDPD      Z16, Z10, Z2
+	VSUBPD      Z16, Z10, Z8
+	VADDPD      Z17, Z11, Z10
+	VSUBPD      Z17, Z11, Z11
+	VADDPD      Z4, Z2, Z16
+	VADDPD      Z5, Z10, Z17
+	VFMADD231PD constant14<>+0(SB), Z2, Z4
+	VFMADD231PD constant14<>+0(SB), Z10, Z5
+	VMULPD      constant15<>+0(SB), Z8, Z2
+	VMULPD      constant15<>+0(SB), Z11, Z8
+	VADDPD      Z8, Z4, Z10
+	VSUBPD      Z8, Z4, Z4
+	VADDPD      Z2, Z5, Z8
+	VSUBPD      Z2, Z5, Z2
+	VMULPD      constant27<>+0(SB), Z10, Z5
+	VMULPD      constant27<>+0(SB), Z2, Z11
+	VFMADD231PD constant28<>+0(SB), Z2, Z5
+	VFMADD231PD constant29<>+0(SB), Z10, Z11
+	VMULPD      constant30<>+0(SB), Z4, Z2
+	VMULPD      constant30<>+0(SB), Z8, Z10
+	VFMADD231PD constant31<>+0(SB), Z8, Z2
+	VFMADD231PD constant32<>+0(SB), Z4, Z10
+	VADDPD      Z16, Z15, Z4
+	VSUBPD      Z16, Z15, Z8
+	VADDPD      Z17, Z18, Z15
+	VSUBPD      Z17, Z18, Z16
+	VADDPD      Z13, Z4, Z17
+	VADDPD      Z19, Z15, Z18
+	VFMADD231PD constant14<>+0(SB), Z4, Z13
+	VFMADD231PD constant14<>+0(SB), Z15, Z19
+	VMULPD      constant15<>+0(SB), Z8, Z4
+	VMULPD      constant15<>+0(SB), Z16, Z8
+	VADDPD      Z8, Z13, Z15
+	VSUBPD      Z8, Z13, Z8
+	VADDPD      Z4, Z19, Z13
+	VSUBPD      Z4, Z19, Z4
+	VADDPD      Z5, Z6, Z16
+	VSUBPD      Z5, Z6, Z5
+	VADDPD      Z11, Z14, Z6
+	VSUBPD      Z11, Z14, Z11
+	VADDPD      Z12, Z16, Z14
+	VADDPD      Z1, Z6, Z19
+	VFMADD231PD constant14<>+0(SB), Z16, Z12
+	VFMADD231PD constant14<>+0(SB), Z6, Z1
+	VMULPD      constant15<>+0(SB), Z5, Z5
+	VMULPD      constant15<>+0(SB), Z11, Z6
+	VADDPD      Z6, Z12, Z11
+	VSUBPD      Z6, Z12, Z6
+	VADDPD      Z5, Z1, Z12
+	VSUBPD      Z5, Z1, Z1
+	VADDPD      Z2, Z3, Z5
+	VSUBPD      Z2, Z3, Z2
+	VADDPD      Z10, Z9, Z3
+	VSUBPD      Z10, Z9, Z9
+	VADDPD      Z0, Z5, Z10
+	VADDPD      Z7, Z3, Z16
+	VFMADD231PD constant14<>+0(SB), Z5, Z0
+	VFMADD231PD constant14<>+0(SB), Z3, Z7
+	VMULPD      constant15<>+0(SB), Z2, Z2
+	VMULPD      constant15<>+0(SB), Z9, Z3
+	VADDPD      Z3, Z0, Z5
+	VSUBPD      Z3, Z0, Z0
+	VADDPD      Z2, Z7, Z3
+	VSUBPD      Z2, Z7, Z2
+	VMOVUPD     Z17, (AX)
+	VMOVUPD     Z18, (SI)
+	VMOVUPD     Z14, (AX)(CX*1)
+	VMOVUPD     Z19, (SI)(CX*1)
+	VMOVUPD     Z10, (AX)(CX*2)
+	VMOVUPD     Z16, (SI)(CX*2)
+	VMOVUPD     Z15, (AX)(DX*1)
+	VMOVUPD     Z4, (SI)(DX*1)
+	VMOVUPD     Z11, (AX)(CX*4)
+	VMOVUPD     Z1, (SI)(CX*4)
+	VMOVUPD     Z5, (AX)(BX*1)
+	VMOVUPD     Z2, (SI)(BX*1)
+	VMOVUPD     Z8, (R9)
+	VMOVUPD     Z13, (R10)
+	VMOVUPD     Z6, (R9)(CX*1)
+	VMOVUPD     Z12, (R10)(CX*1)
+	VMOVUPD     Z0, (R9)(CX*2)
+	VMOVUPD     Z3, (R10)(CX*2)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(CX*2), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -5178,229 +7633,229 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split10F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VADDPD       Z10, Z0, Z20
-	VSUBPD       Z10, Z0, Z0
-	VADDPD       Z11, Z1, Z10
-	VSUBPD       Z11, Z1, Z1
-	VADDPD       Z14, Z4, Z11
-	VSUBPD       Z14, Z4, Z4
-	VADDPD       Z15, Z5, Z14
-	VSUBPD       Z15, Z5, Z5
-	VADDPD       Z18, Z8, Z15
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (SI)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (SI)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (SI)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (SI)(CX*4), Z17
+	VMOVUPD      (AX)(BX*1), Z18
+	VMOVUPD      (SI)(BX*1), Z19
+	VMOVUPD      (R13), Z20
+	VMOVUPD      (R14), Z21
+	VMOVUPD      (R13)(CX*1), Z22
+	VMOVUPD      (R14)(CX*1), Z23
+	VMOVUPD      (R13)(CX*2), Z24
+	VMOVUPD      (R14)(CX*2), Z25
+	VMOVUPD      (R13)(DX*1), Z26
+	VMOVUPD      (R14)(DX*1), Z27
+	VADDPD       Z18, Z8, Z28
 	VSUBPD       Z18, Z8, Z8
 	VADDPD       Z19, Z9, Z18
 	VSUBPD       Z19, Z9, Z9
-	VADDPD       Z2, Z12, Z19
-	VSUBPD       Z2, Z12, Z2
-	VADDPD       Z3, Z13, Z12
-	VSUBPD       Z3, Z13, Z3
-	VADDPD       Z6, Z16, Z13
-	VSUBPD       Z6, Z16, Z6
-	VADDPD       Z7, Z17, Z16
-	VSUBPD       Z7, Z17, Z7
-	VADDPD       Z13, Z11, Z17
-	VSUBPD       Z13, Z11, Z11
-	VADDPD       Z16, Z14, Z13
-	VSUBPD       Z16, Z14, Z14
-	VADDPD       Z19, Z15, Z16
-	VSUBPD       Z19, Z15, Z15
-	VADDPD       Z12, Z18, Z19
-	VSUBPD       Z12, Z18, Z12
-	VMULPD       constant16<>+0(SB), Z11, Z18
-	VMULPD       constant16<>+0(SB), Z14, Z21
-	VFMADD231PD  constant17<>+0(SB), Z15, Z18
-	VFMADD231PD  constant17<>+0(SB), Z12, Z21
-	VMULPD       constant17<>+0(SB), Z11, Z11
-	VMULPD       constant17<>+0(SB), Z14, Z14
-	VFMADD231PD  constant18<>+0(SB), Z15, Z11
-	VFMADD231PD  constant18<>+0(SB), Z12, Z14
-	VADDPD       Z16, Z17, Z12
-	VSUBPD       Z16, Z17, Z15
-	VADDPD       Z19, Z13, Z16
-	VSUBPD       Z19, Z13, Z13
-	VADDPD       Z20, Z12, Z17
-	VADDPD       Z10, Z16, Z19
-	VFMADD231PD  constant19<>+0(SB), Z12, Z20
-	VFMADD231PD  constant19<>+0(SB), Z16, Z10
-	VMULPD       constant20<>+0(SB), Z15, Z12
-	VMULPD       constant20<>+0(SB), Z13, Z13
-	VADDPD       Z12, Z20, Z15
-	VSUBPD       Z12, Z20, Z12
-	VADDPD       Z13, Z10, Z16
-	VSUBPD       Z13, Z10, Z10
-	VADDPD       Z21, Z15, Z13
-	VSUBPD       Z21, Z15, Z15
-	VADDPD       Z18, Z16, Z20
-	VSUBPD       Z18, Z16, Z16
-	VADDPD       Z14, Z12, Z18
+	VADDPD       Z22, Z12, Z19
+	VSUBPD       Z22, Z12, Z12
+	VADDPD       Z23, Z13, Z22
+	VSUBPD       Z23, Z13, Z13
+	VADDPD       Z26, Z16, Z23
+	VSUBPD       Z26, Z16, Z16
+	VADDPD       Z27, Z17, Z26
+	VSUBPD       Z27, Z17, Z17
+	VADDPD       Z10, Z20, Z27
+	VSUBPD       Z10, Z20, Z10
+	VADDPD       Z11, Z21, Z20
+	VSUBPD       Z11, Z21, Z11
+	VADDPD       Z14, Z24, Z21
+	VSUBPD       Z14, Z24, Z14
+	VADDPD       Z15, Z25, Z24
+	VSUBPD       Z15, Z25, Z15
+	VADDPD       Z21, Z19, Z25
+	VSUBPD       Z21, Z19, Z19
+	VADDPD       Z24, Z22, Z21
+	VSUBPD       Z24, Z22, Z22
+	VADDPD       Z27, Z23, Z24
+	VSUBPD       Z27, Z23, Z23
+	VADDPD       Z20, Z26, Z27
+	VSUBPD       Z20, Z26, Z20
+	VMULPD       constant16<>+0(SB), Z19, Z26
+	VMULPD       constant16<>+0(SB), Z22, Z29
+	VFMADD231PD  constant17<>+0(SB), Z23, Z26
+	VFMADD231PD  constant17<>+0(SB), Z20, Z29
+	VMULPD       constant17<>+0(SB), Z19, Z19
+	VMULPD       constant17<>+0(SB), Z22, Z22
+	VFMADD231PD  constant18<>+0(SB), Z23, Z19
+	VFMADD231PD  constant18<>+0(SB), Z20, Z22
+	VADDPD       Z24, Z25, Z20
+	VSUBPD       Z24, Z25, Z23
+	VADDPD       Z27, Z21, Z24
+	VSUBPD       Z27, Z21, Z21
+	VADDPD       Z28, Z20, Z25
+	VADDPD       Z18, Z24, Z27
+	VFMADD231PD  constant19<>+0(SB), Z20, Z28
+	VFMADD231PD  constant19<>+0(SB), Z24, Z18
+	VMULPD       constant20<>+0(SB), Z23, Z20
+	VMULPD       constant20<>+0(SB), Z21, Z21
+	VADDPD       Z20, Z28, Z23
+	VSUBPD       Z20, Z28, Z20
+	VADDPD       Z21, Z18, Z24
+	VSUBPD       Z21, Z18, Z18
+	VADDPD       Z29, Z23, Z21
+	VSUBPD       Z29, Z23, Z23
+	VADDPD       Z26, Z24, Z28
+	VSUBPD       Z26, Z24, Z24
+	VADDPD       Z22, Z20, Z26
+	VSUBPD       Z22, Z20, Z20
+	VADDPD       Z19, Z18, Z22
+	VSUBPD       Z19, Z18, Z18
+	VADDPD       Z14, Z12, Z19
 	VSUBPD       Z14, Z12, Z12
-	VADDPD       Z11, Z10, Z14
-	VSUBPD       Z11, Z10, Z10
-	VADDPD       Z6, Z4, Z11
-	VSUBPD       Z6, Z4, Z4
-	VADDPD       Z7, Z5, Z6
-	VSUBPD       Z7, Z5, Z5
-	VADDPD       Z2, Z8, Z7
-	VSUBPD       Z2, Z8, Z2
-	VADDPD       Z3, Z9, Z8
-	VSUBPD       Z3, Z9, Z3
-	VMULPD       constant16<>+0(SB), Z4, Z9
-	VMULPD       constant16<>+0(SB), Z5, Z21
-	VFMADD231PD  constant17<>+0(SB), Z2, Z9
-	VFMADD231PD  constant17<>+0(SB), Z3, Z21
-	VMULPD       constant17<>+0(SB), Z4, Z4
-	VMULPD       constant17<>+0(SB), Z5, Z5
-	VFMADD231PD  constant18<>+0(SB), Z2, Z4
-	VFMADD231PD  constant18<>+0(SB), Z3, Z5
-	VADDPD       Z7, Z11, Z2
-	VSUBPD       Z7, Z11, Z3
-	VADDPD       Z8, Z6, Z7
-	VSUBPD       Z8, Z6, Z6
-	VADDPD       Z0, Z2, Z8
-	VADDPD       Z1, Z7, Z11
-	VFMADD231PD  constant19<>+0(SB), Z2, Z0
-	VFMADD231PD  constant19<>+0(SB), Z7, Z1
-	VMULPD       constant20<>+0(SB), Z3, Z2
-	VMULPD       constant20<>+0(SB), Z6, Z3
-	VADDPD       Z2, Z0, Z6
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z3, Z1, Z2
-	VSUBPD       Z3, Z1, Z1
-	VADDPD       Z21, Z6, Z3
-	VSUBPD       Z21, Z6, Z6
-	VADDPD       Z9, Z2, Z7
-	VSUBPD       Z9, Z2, Z2
-	VADDPD       Z5, Z0, Z9
-	VSUBPD       Z5, Z0, Z0
-	VADDPD       Z4, Z1, Z5
-	VSUBPD       Z4, Z1, Z1
-	VMOVUPD      (R11), Z4
-	VMOVUPD      64(R11), Z21
-	VMULPD       Z3, Z4, Z22
-	VMULPD       Z3, Z21, Z3
-	VFNMADD231PD Z2, Z21, Z22
-	VFMADD231PD  Z2, Z4, Z3
-	VMOVUPD      128(R11), Z2
-	VMOVUPD      192(R11), Z4
-	VMULPD       Z18, Z2, Z21
-	VMULPD       Z18, Z4, Z18
-	VFNMADD231PD Z10, Z4, Z21
-	VFMADD231PD  Z10, Z2, Z18
-	VMOVUPD      256(R11), Z2
-	VMOVUPD      320(R11), Z4
-	VMULPD       Z0, Z2, Z10
-	VMULPD       Z0, Z4, Z0
-	VFNMADD231PD Z5, Z4, Z10
-	VFMADD231PD  Z5, Z2, Z0
-	VMOVUPD      384(R11), Z2
-	VMOVUPD      448(R11), Z4
-	VMULPD       Z15, Z2, Z5
-	VMULPD       Z15, Z4, Z15
-	VFNMADD231PD Z20, Z4, Z5
-	VFMADD231PD  Z20, Z2, Z15
-	VMOVUPD      512(R11), Z2
-	VMOVUPD      576(R11), Z4
-	VMULPD       Z8, Z2, Z20
-	VMULPD       Z8, Z4, Z8
-	VFNMADD231PD Z11, Z4, Z20
-	VFMADD231PD  Z11, Z2, Z8
-	VMOVUPD      640(R11), Z2
-	VMOVUPD      704(R11), Z4
-	VMULPD       Z13, Z2, Z11
-	VMULPD       Z13, Z4, Z13
-	VFNMADD231PD Z16, Z4, Z11
-	VFMADD231PD  Z16, Z2, Z13
-	VMOVUPD      768(R11), Z2
-	VMOVUPD      832(R11), Z4
-	VMULPD       Z9, Z2, Z16
-	VMULPD       Z9, Z4, Z9
-	VFNMADD231PD Z1, Z4, Z16
-	VFMADD231PD  Z1, Z2, Z9
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z2
-	VMULPD       Z12, Z1, Z4
-	VMULPD       Z12, Z2, Z12
-	VFNMADD231PD Z14, Z2, Z4
-	VFMADD231PD  Z14, Z1, Z12
-	VMOVUPD      1024(R11), Z1
-	VMOVUPD      1088(R11), Z2
-	VMULPD       Z6, Z1, Z14
-	VMULPD       Z6, Z2, Z6
-	VFNMADD231PD Z7, Z2, Z14
-	VFMADD231PD  Z7, Z1, Z6
-	VMOVUPD      Z17, (AX)
-	VMOVUPD      Z19, (CX)
-	VMOVUPD      Z22, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z21, (AX)(DI*2)
-	VMOVUPD      Z18, (CX)(DI*2)
-	VMOVUPD      Z10, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
-	VMOVUPD      Z5, (AX)(DI*4)
-	VMOVUPD      Z15, (CX)(DI*4)
-	VMOVUPD      Z20, (AX)(R10*1)
-	VMOVUPD      Z8, (CX)(R10*1)
-	VMOVUPD      Z11, (R13)
-	VMOVUPD      Z13, (R14)
-	VMOVUPD      Z16, (R13)(DI*1)
-	VMOVUPD      Z9, (R14)(DI*1)
-	VMOVUPD      Z4, (R13)(DI*2)
-	VMOVUPD      Z12, (R14)(DI*2)
-	VMOVUPD      Z14, (R13)(R9*1)
-	VMOVUPD      Z6, (R14)(R9*1)
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z10, Z16, Z15
+	VSUBPD       Z10, Z16, Z10
+	VADDPD       Z11, Z17, Z16
+	VSUBPD       Z11, Z17, Z11
+	VMULPD       constant16<>+0(SB), Z12, Z17
+	VMULPD       constant16<>+0(SB), Z13, Z29
+	VFMADD231PD  constant17<>+0(SB), Z10, Z17
+	VFMADD231PD  constant17<>+0(SB), Z11, Z29
+	VMULPD       constant17<>+0(SB), Z12, Z12
+	VMULPD       constant17<>+0(SB), Z13, Z13
+	VFMADD231PD  constant18<>+0(SB), Z10, Z12
+	VFMADD231PD  constant18<>+0(SB), Z11, Z13
+	VADDPD       Z15, Z19, Z10
+	VSUBPD       Z15, Z19, Z11
+	VADDPD       Z16, Z14, Z15
+	VSUBPD       Z16, Z14, Z14
+	VADDPD       Z8, Z10, Z16
+	VADDPD       Z9, Z15, Z19
+	VFMADD231PD  constant19<>+0(SB), Z10, Z8
+	VFMADD231PD  constant19<>+0(SB), Z15, Z9
+	VMULPD       constant20<>+0(SB), Z11, Z10
+	VMULPD       constant20<>+0(SB), Z14, Z11
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z29, Z14, Z11
+	VSUBPD       Z29, Z14, Z14
+	VADDPD       Z17, Z10, Z15
+	VSUBPD       Z17, Z10, Z10
+	VADDPD       Z13, Z8, Z17
+	VSUBPD       Z13, Z8, Z8
+	VADDPD       Z12, Z9, Z13
+	VSUBPD       Z12, Z9, Z9
+	VMULPD       Z11, Z0, Z12
+	VMULPD       Z11, Z1, Z11
+	VFNMADD231PD Z10, Z1, Z12
+	VFMADD231PD  Z10, Z0, Z11
+	VMULPD       Z26, Z2, Z10
+	VMULPD       Z26, Z3, Z26
+	VFNMADD231PD Z18, Z3, Z10
+	VFMADD231PD  Z18, Z2, Z26
+	VMULPD       Z8, Z4, Z18
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z13, Z5, Z18
+	VFMADD231PD  Z13, Z4, Z8
+	VMULPD       Z23, Z6, Z13
+	VMULPD       Z23, Z7, Z23
+	VFNMADD231PD Z28, Z7, Z13
+	VFMADD231PD  Z28, Z6, Z23
+	VMOVUPD      512(R10), Z28
+	VMOVUPD      576(R10), Z29
+	VMULPD       Z16, Z28, Z30
+	VMULPD       Z16, Z29, Z16
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z28, Z16
+	VMOVUPD      640(R10), Z19
+	VMOVUPD      704(R10), Z28
+	VMULPD       Z21, Z19, Z29
+	VMULPD       Z21, Z28, Z21
+	VFNMADD231PD Z24, Z28, Z29
+	VFMADD231PD  Z24, Z19, Z21
+	VMOVUPD      768(R10), Z19
+	VMOVUPD      832(R10), Z24
+	VMULPD       Z17, Z19, Z28
+	VMULPD       Z17, Z24, Z17
+	VFNMADD231PD Z9, Z24, Z28
+	VFMADD231PD  Z9, Z19, Z17
+	VMOVUPD      896(R10), Z9
+	VMOVUPD      960(R10), Z19
+	VMULPD       Z20, Z9, Z24
+	VMULPD       Z20, Z19, Z20
+	VFNMADD231PD Z22, Z19, Z24
+	VFMADD231PD  Z22, Z9, Z20
+	VMOVUPD      1024(R10), Z9
+	VMOVUPD      1088(R10), Z19
+	VMULPD       Z14, Z9, Z22
+	VMULPD       Z14, Z19, Z14
+	VFNMADD231PD Z15, Z19, Z22
+	VFMADD231PD  Z15, Z9, Z14
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z27, (SI)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z11, (SI)(CX*1)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z26, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z8, (SI)(DX*1)
+	VMOVUPD      Z13, (AX)(CX*4)
+	VMOVUPD      Z23, (SI)(CX*4)
+	VMOVUPD      Z30, (AX)(BX*1)
+	VMOVUPD      Z16, (SI)(BX*1)
+	VMOVUPD      Z29, (R13)
+	VMOVUPD      Z21, (R14)
+	VMOVUPD      Z28, (R13)(CX*1)
+	VMOVUPD      Z17, (R14)(CX*1)
+	VMOVUPD      Z24, (R13)(CX*2)
+	VMOVUPD      Z20, (R14)(CX*2)
+	VMOVUPD      Z22, (R13)(DX*1)
+	VMOVUPD      Z14, (R14)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000480, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000480, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -5409,230 +7864,398 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge10F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R11), Z20
-	VMOVUPD      64(R11), Z21
-	VMULPD       Z2, Z20, Z22
-	VMULPD       Z2, Z21, Z2
-	VFNMADD231PD Z3, Z21, Z22
-	VFMADD231PD  Z3, Z20, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z20
-	VMULPD       Z4, Z3, Z21
-	VMULPD       Z4, Z20, Z4
-	VFNMADD231PD Z5, Z20, Z21
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPD       Z6, Z3, Z20
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z20
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPD       Z10, Z3, Z9
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z9
-	VFMADD231PD  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPD       Z12, Z3, Z11
-	VMULPD       Z12, Z5, Z12
-	VFNMADD231PD Z13, Z5, Z11
-	VFMADD231PD  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPD       Z14, Z3, Z13
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (SI)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (SI)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (SI)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (SI)(CX*4), Z17
+	VMOVUPD      (AX)(BX*1), Z18
+	VMOVUPD      (SI)(BX*1), Z19
+	VMOVUPD      (R13), Z20
+	VMOVUPD      (R14), Z21
+	VMOVUPD      (R13)(CX*1), Z22
+	VMOVUPD      (R14)(CX*1), Z23
+	VMOVUPD      (R13)(CX*2), Z24
+	VMOVUPD      (R14)(CX*2), Z25
+	VMOVUPD      (R13)(DX*1), Z26
+	VMOVUPD      (R14)(DX*1), Z27
+	VMULPD       Z10, Z0, Z28
+	VMULPD       Z10, Z1, Z10
+	VFNMADD231PD Z11, Z1, Z28
+	VFMADD231PD  Z11, Z0, Z10
+	VMULPD       Z12, Z2, Z11
+	VMULPD       Z12, Z3, Z12
+	VFNMADD231PD Z13, Z3, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMULPD       Z14, Z4, Z13
 	VMULPD       Z14, Z5, Z14
 	VFNMADD231PD Z15, Z5, Z13
-	VFMADD231PD  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPD       Z16, Z3, Z15
-	VMULPD       Z16, Z5, Z16
-	VFNMADD231PD Z17, Z5, Z15
-	VFMADD231PD  Z17, Z3, Z16
-	VMOVUPD      1024(R11), Z3
-	VMOVUPD      1088(R11), Z5
-	VMULPD       Z18, Z3, Z17
-	VMULPD       Z18, Z5, Z18
-	VFNMADD231PD Z19, Z5, Z17
-	VFMADD231PD  Z19, Z3, Z18
-	VADDPD       Z9, Z0, Z3
-	VSUBPD       Z9, Z0, Z0
-	VADDPD       Z10, Z1, Z5
-	VSUBPD       Z10, Z1, Z1
-	VADDPD       Z13, Z21, Z9
-	VSUBPD       Z13, Z21, Z10
-	VADDPD       Z14, Z4, Z13
-	VSUBPD       Z14, Z4, Z4
-	VADDPD       Z17, Z7, Z14
-	VSUBPD       Z17, Z7, Z7
-	VADDPD       Z18, Z8, Z17
-	VSUBPD       Z18, Z8, Z8
-	VADDPD       Z22, Z11, Z18
-	VSUBPD       Z22, Z11, Z11
-	VADDPD       Z2, Z12, Z19
-	VSUBPD       Z2, Z12, Z2
-	VADDPD       Z20, Z15, Z12
-	VSUBPD       Z20, Z15, Z15
-	VADDPD       Z6, Z16, Z20
-	VSUBPD       Z6, Z16, Z6
-	VADDPD       Z12, Z9, Z16
-	VSUBPD       Z12, Z9, Z9
-	VADDPD       Z20, Z13, Z12
-	VSUBPD       Z20, Z13, Z13
-	VADDPD       Z18, Z14, Z20
-	VSUBPD       Z18, Z14, Z14
-	VADDPD       Z19, Z17, Z18
-	VSUBPD       Z19, Z17, Z17
-	VMULPD       constant16<>+0(SB), Z9, Z19
-	VMULPD       constant16<>+0(SB), Z13, Z21
-	VFMADD231PD  constant17<>+0(SB), Z14, Z19
-	VFMADD231PD  constant17<>+0(SB), Z17, Z21
-	VMULPD       constant17<>+0(SB), Z9, Z9
-	VMULPD       constant17<>+0(SB), Z13, Z13
-	VFMADD231PD  constant18<>+0(SB), Z14, Z9
-	VFMADD231PD  constant18<>+0(SB), Z17, Z13
-	VADDPD       Z20, Z16, Z14
-	VSUBPD       Z20, Z16, Z16
-	VADDPD       Z18, Z12, Z17
-	VSUBPD       Z18, Z12, Z12
-	VADDPD       Z3, Z14, Z18
-	VADDPD       Z5, Z17, Z20
-	VFMADD231PD  constant19<>+0(SB), Z14, Z3
-	VFMADD231PD  constant19<>+0(SB), Z17, Z5
-	VMULPD       constant20<>+0(SB), Z16, Z14
-	VMULPD       constant20<>+0(SB), Z12, Z12
-	VADDPD       Z14, Z3, Z16
-	VSUBPD       Z14, Z3, Z3
-	VADDPD       Z12, Z5, Z14
-	VSUBPD       Z12, Z5, Z5
-	VADDPD       Z21, Z16, Z12
-	VSUBPD       Z21, Z16, Z16
-	VADDPD       Z19, Z14, Z17
-	VSUBPD       Z19, Z14, Z14
-	VADDPD       Z13, Z3, Z19
-	VSUBPD       Z13, Z3, Z3
-	VADDPD       Z9, Z5, Z13
-	VSUBPD       Z9, Z5, Z5
-	VADDPD       Z15, Z10, Z9
-	VSUBPD       Z15, Z10, Z10
-	VADDPD       Z6, Z4, Z15
-	VSUBPD       Z6, Z4, Z4
-	VADDPD       Z11, Z7, Z6
-	VSUBPD       Z11, Z7, Z7
-	VADDPD       Z2, Z8, Z11
-	VSUBPD       Z2, Z8, Z2
-	VMULPD       constant16<>+0(SB), Z10, Z8
-	VMULPD       constant16<>+0(SB), Z4, Z21
-	VFMADD231PD  constant17<>+0(SB), Z7, Z8
-	VFMADD231PD  constant17<>+0(SB), Z2, Z21
-	VMULPD       constant17<>+0(SB), Z10, Z10
-	VMULPD       constant17<>+0(SB), Z4, Z4
-	VFMADD231PD  constant18<>+0(SB), Z7, Z10
-	VFMADD231PD  constant18<>+0(SB), Z2, Z4
-	VADDPD       Z6, Z9, Z2
-	VSUBPD       Z6, Z9, Z6
-	VADDPD       Z11, Z15, Z7
-	VSUBPD       Z11, Z15, Z9
-	VADDPD       Z0, Z2, Z11
-	VADDPD       Z1, Z7, Z15
-	VFMADD231PD  constant19<>+0(SB), Z2, Z0
-	VFMADD231PD  constant19<>+0(SB), Z7, Z1
-	VMULPD       constant20<>+0(SB), Z6, Z2
-	VMULPD       constant20<>+0(SB), Z9, Z6
-	VADDPD       Z2, Z0, Z7
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z6, Z1, Z2
-	VSUBPD       Z6, Z1, Z1
-	VADDPD       Z21, Z7, Z6
-	VSUBPD       Z21, Z7, Z7
-	VADDPD       Z8, Z2, Z9
-	VSUBPD       Z8, Z2, Z2
-	VADDPD       Z4, Z0, Z8
-	VSUBPD       Z4, Z0, Z0
-	VADDPD       Z10, Z1, Z4
-	VSUBPD       Z10, Z1, Z1
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      Z20, (CX)
-	VMOVUPD      Z6, (AX)(DI*1)
-	VMOVUPD      Z2, (CX)(DI*1)
-	VMOVUPD      Z19, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z4, (CX)(R9*1)
-	VMOVUPD      Z16, (AX)(DI*4)
-	VMOVUPD      Z17, (CX)(DI*4)
-	VMOVUPD      Z11, (AX)(R10*1)
-	VMOVUPD      Z15, (CX)(R10*1)
-	VMOVUPD      Z12, (R13)
-	VMOVUPD      Z14, (R14)
-	VMOVUPD      Z8, (R13)(DI*1)
-	VMOVUPD      Z1, (R14)(DI*1)
-	VMOVUPD      Z3, (R13)(DI*2)
-	VMOVUPD      Z13, (R14)(DI*2)
-	VMOVUPD      Z7, (R13)(R9*1)
-	VMOVUPD      Z9, (R14)(R9*1)
+	VFMADD231PD  Z15, Z4, Z14
+	VMULPD       Z16, Z6, Z15
+	VMULPD       Z16, Z7, Z16
+	VFNMADD231PD Z17, Z7, Z15
+	VFMADD231PD  Z17, Z6, Z16
+	VMOVUPD      512(R10), Z17
+	VMOVUPD      576(R10), Z29
+	VMULPD       Z18, Z17, Z30
+	VMULPD       Z18, Z29, Z18
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z17, Z18
+	VMOVUPD      640(R10), Z17
+	VMOVUPD      704(R10), Z19
+	VMULPD       Z20, Z17, Z29
+	VMULPD       Z20, Z19, Z20
+	VFNMADD231PD Z21, Z19, Z29
+	VFMADD231PD  Z21, Z17, Z20
+	VMOVUPD      768(R10), Z17
+	VMOVUPD      832(R10), Z19
+	VMULPD       Z22, Z17, Z21
+	VMULPD       Z22, Z19, Z22
+	VFNMADD231PD Z23, Z19, Z21
+	VFMADD231PD  Z23, Z17, Z22
+	VMOVUPD      896(R10), Z17
+	VMOVUPD      960(R10), Z19
+	VMULPD       Z24, Z17, Z23
+	VMULPD       Z24, Z19, Z24
+	VFNMADD231PD Z25, Z19, Z23
+	VFMADD231PD  Z25, Z17, Z24
+	VMOVUPD      1024(R10), Z17
+	VMOVUPD      1088(R10), Z19
+	VMULPD       Z26, Z17, Z25
+	VMULPD       Z26, Z19, Z26
+	VFNMADD231PD Z27, Z19, Z25
+	VFMADD231PD  Z27, Z17, Z26
+	VADDPD       Z30, Z8, Z17
+	VSUBPD       Z30, Z8, Z8
+	VADDPD       Z18, Z9, Z19
+	VSUBPD       Z18, Z9, Z9
+	VADDPD       Z21, Z11, Z18
+	VSUBPD       Z21, Z11, Z11
+	VADDPD       Z22, Z12, Z21
+	VSUBPD       Z22, Z12, Z12
+	VADDPD       Z25, Z15, Z22
+	VSUBPD       Z25, Z15, Z15
+	VADDPD       Z26, Z16, Z25
+	VSUBPD       Z26, Z16, Z16
+	VADDPD       Z28, Z29, Z26
+	VSUBPD       Z28, Z29, Z27
+	VADDPD       Z10, Z20, Z28
+	VSUBPD       Z10, Z20, Z10
+	VADDPD       Z13, Z23, Z20
+	VSUBPD       Z13, Z23, Z13
+	VADDPD       Z14, Z24, Z23
+	VSUBPD       Z14, Z24, Z14
+	VADDPD       Z20, Z18, Z24
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z23, Z21, Z20
+	VSUBPD       Z23, Z21, Z21
+	VADDPD       Z26, Z22, Z23
+	VSUBPD       Z26, Z22, Z22
+	VADDPD       Z28, Z25, Z26
+	VSUBPD       Z28, Z25, Z25
+	VMULPD       constant16<>+0(SB), Z18, Z28
+	VMULPD       constant16<>+0(SB), Z21, Z29
+	VFMADD231PD  constant17<>+0(SB), Z22, Z28
+	VFMADD231PD  constant17<>+0(SB), Z25, Z29
+	VMULPD       constant17<>+0(SB), Z18, Z18
+	VMULPD       constant17<>+0(SB), Z21, Z21
+	VFMADD231PD  constant18<>+0(SB), Z22, Z18
+	VFMADD231PD  constant18<>+0(SB), Z25, Z21
+	VADDPD       Z23, Z24, Z22
+	VSUBPD       Z23, Z24, Z23
+	VADDPD       Z26, Z20, Z24
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z17, Z22, Z25
+	VADDPD       Z19, Z24, Z26
+	VFMADD231PD  constant19<>+0(SB), Z22, Z17
+	VFMADD231PD  constant19<>+0(SB), Z24, Z19
+	VMULPD       constant20<>+0(SB), Z23, Z22
+	VMULPD       constant20<>+0(SB), Z20, Z20
+	VADDPD       Z22, Z17, Z23
+	VSUBPD       Z22, Z17, Z17
+	VADDPD       Z20, Z19, Z22
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z29, Z23, Z20
+	VSUBPD       Z29, Z23, Z23
+	VADDPD       Z28, Z22, Z24
+	VSUBPD       Z28, Z22, Z22
+	VADDPD       Z21, Z17, Z28
+	VSUBPD       Z21, Z17, Z17
+	VADDPD       Z18, Z19, Z21
+	VSUBPD       Z18, Z19, Z18
+	VADDPD       Z13, Z11, Z19
+	VSUBPD       Z13, Z11, Z11
+	VADDPD       Z14, Z12, Z13
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z27, Z15, Z14
+	VSUBPD       Z27, Z15, Z15
+	VADDPD       Z10, Z16, Z27
+	VSUBPD       Z10, Z16, Z10
+	VMULPD       constant16<>+0(SB), Z11, Z16
+	VMULPD       constant16<>+0(SB), Z12, Z29
+	VFMADD231PD  constant17<>+0(SB), Z15, Z16
+	VFMADD231PD  constant17<>+0(SB), Z10, Z29
+	VMULPD       constant17<>+0(SB), Z11, Z11
+	VMULPD       constant17<>+0(SB), Z12, Z12
+	VFMADD231PD  constant18<>+0(SB), Z15, Z11
+	VFMADD231PD  constant18<>+0(SB), Z10, Z12
+	VADDPD       Z14, Z19, Z10
+	VSUBPD       Z14, Z19, Z14
+	VADDPD       Z27, Z13, Z15
+	VSUBPD       Z27, Z13, Z13
+	VADDPD       Z8, Z10, Z19
+	VADDPD       Z9, Z15, Z27
+	VFMADD231PD  constant19<>+0(SB), Z10, Z8
+	VFMADD231PD  constant19<>+0(SB), Z15, Z9
+	VMULPD       constant20<>+0(SB), Z14, Z10
+	VMULPD       constant20<>+0(SB), Z13, Z13
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z13, Z9, Z10
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z29, Z14, Z13
+	VSUBPD       Z29, Z14, Z14
+	VADDPD       Z16, Z10, Z15
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z12, Z8, Z16
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z11, Z9, Z12
+	VSUBPD       Z11, Z9, Z9
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z26, (SI)
+	VMOVUPD      Z13, (AX)(CX*1)
+	VMOVUPD      Z10, (SI)(CX*1)
+	VMOVUPD      Z28, (AX)(CX*2)
+	VMOVUPD      Z18, (SI)(CX*2)
+	VMOVUPD      Z8, (AX)(DX*1)
+	VMOVUPD      Z12, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z19, (AX)(BX*1)
+	VMOVUPD      Z27, (SI)(BX*1)
+	VMOVUPD      Z20, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z16, (R13)(CX*1)
+	VMOVUPD      Z9, (R14)(CX*1)
+	VMOVUPD      Z17, (R13)(CX*2)
+	VMOVUPD      Z21, (R14)(CX*2)
+	VMOVUPD      Z14, (R13)(DX*1)
+	VMOVUPD      Z15, (R14)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000480, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000480, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain10F64SIMD(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain10F64SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VMOVUPD     (R9)(DX*1), Z18
+	VMOVUPD     (R10)(DX*1), Z19
+	VADDPD      Z10, Z0, Z20
+	VSUBPD      Z10, Z0, Z0
+	VADDPD      Z11, Z1, Z10
+	VSUBPD      Z11, Z1, Z1
+	VADDPD      Z14, Z4, Z11
+	VSUBPD      Z14, Z4, Z4
+	VADDPD      Z15, Z5, Z14
+	VSUBPD      Z15, Z5, Z5
+	VADDPD      Z18, Z8, Z15
+	VSUBPD      Z18, Z8, Z8
+	VADDPD      Z19, Z9, Z18
+	VSUBPD      Z19, Z9, Z9
+	VADDPD      Z2, Z12, Z19
+	VSUBPD      Z2, Z12, Z2
+	VADDPD      Z3, Z13, Z12
+	VSUBPD      Z3, Z13, Z3
+	VADDPD      Z6, Z16, Z13
+	VSUBPD      Z6, Z16, Z6
+	VADDPD      Z7, Z17, Z16
+	VSUBPD      Z7, Z17, Z7
+	VADDPD      Z13, Z11, Z17
+	VSUBPD      Z13, Z11, Z11
+	VADDPD      Z16, Z14, Z13
+	VSUBPD      Z16, Z14, Z14
+	VADDPD      Z19, Z15, Z16
+	VSUBPD      Z19, Z15, Z15
+	VADDPD      Z12, Z18, Z19
+	VSUBPD      Z12, Z18, Z12
+	VMULPD      constant16<>+0(SB), Z11, Z18
+	VMULPD      constant16<>+0(SB), Z14, Z21
+	VFMADD231PD constant17<>+0(SB), Z15, Z18
+	VFMADD231PD constant17<>+0(SB), Z12, Z21
+	VMULPD      constant17<>+0(SB), Z11, Z11
+	VMULPD      constant17<>+0(SB), Z14, Z14
+	VFMADD231PD constant18<>+0(SB), Z15, Z11
+	VFMADD231PD constant18<>+0(SB), Z12, Z14
+	VADDPD      Z16, Z17, Z12
+	VSUBPD      Z16, Z17, Z15
+	VADDPD      Z19, Z13, Z16
+	VSUBPD      Z19, Z13, Z13
+	VADDPD      Z20, Z12, Z17
+	VADDPD      Z10, Z16, Z19
+	VFMADD231PD constant19<>+0(SB), Z12, Z20
+	VFMADD231PD constant19<>+0(SB), Z16, Z10
+	VMULPD      constant20<>+0(SB), Z15, Z12
+	VMULPD      constant20<>+0(SB), Z13, Z13
+	VADDPD      Z12, Z20, Z15
+	VSUBPD      Z12, Z20, Z12
+	VADDPD      Z13, Z10, Z16
+	VSUBPD      Z13, Z10, Z10
+	VADDPD      Z21, Z15, Z13
+	VSUBPD      Z21, Z15, Z15
+	VADDPD      Z18, Z16, Z20
+	VSUBPD      Z18, Z16, Z16
+	VADDPD      Z14, Z12, Z18
+	VSUBPD      Z14, Z12, Z12
+	VADDPD      Z11, Z10, Z14
+	VSUBPD      Z11, Z10, Z10
+	VADDPD      Z6, Z4, Z11
+	VSUBPD      Z6, Z4, Z4
+	VADDPD      Z7, Z5, Z6
+	VSUBPD      Z7, Z5, Z5
+	VADDPD      Z2, Z8, Z7
+	VSUBPD      Z2, Z8, Z2
+	VADDPD      Z3, Z9, Z8
+	VSUBPD      Z3, Z9, Z3
+	VMULPD      constant16<>+0(SB), Z4, Z9
+	VMULPD      constant16<>+0(SB), Z5, Z21
+	VFMADD231PD constant17<>+0(SB), Z2, Z9
+	VFMADD231PD constant17<>+0(SB), Z3, Z21
+	VMULPD      constant17<>+0(SB), Z4, Z4
+	VMULPD      constant17<>+0(SB), Z5, Z5
+	VFMADD231PD constant18<>+0(SB), Z2, Z4
+	VFMADD231PD constant18<>+0(SB), Z3, Z5
+	VADDPD      Z7, Z11, Z2
+	VSUBPD      Z7, Z11, Z3
+	VADDPD      Z8, Z6, Z7
+	VSUBPD      Z8, Z6, Z6
+	VADDPD      Z0, Z2, Z8
+	VADDPD      Z1, Z7, Z11
+	VFMADD231PD constant19<>+0(SB), Z2, Z0
+	VFMADD231PD constant19<>+0(SB), Z7, Z1
+	VMULPD      constant20<>+0(SB), Z3, Z2
+	VMULPD      constant20<>+0(SB), Z6, Z3
+	VADDPD      Z2, Z0, Z6
+	VSUBPD      Z2, Z0, Z0
+	VADDPD      Z3, Z1, Z2
+	VSUBPD      Z3, Z1, Z1
+	VADDPD      Z21, Z6, Z3
+	VSUBPD      Z21, Z6, Z6
+	VADDPD      Z9, Z2, Z7
+	VSUBPD      Z9, Z2, Z2
+	VADDPD      Z5, Z0, Z9
+	VSUBPD      Z5, Z0, Z0
+	VADDPD      Z4, Z1, Z5
+	VSUBPD      Z4, Z1, Z1
+	VMOVUPD     Z17, (AX)
+	VMOVUPD     Z19, (SI)
+	VMOVUPD     Z3, (AX)(CX*1)
+	VMOVUPD     Z2, (SI)(CX*1)
+	VMOVUPD     Z18, (AX)(CX*2)
+	VMOVUPD     Z10, (SI)(CX*2)
+	VMOVUPD     Z0, (AX)(DX*1)
+	VMOVUPD     Z5, (SI)(DX*1)
+	VMOVUPD     Z15, (AX)(CX*4)
+	VMOVUPD     Z20, (SI)(CX*4)
+	VMOVUPD     Z8, (AX)(BX*1)
+	VMOVUPD     Z11, (SI)(BX*1)
+	VMOVUPD     Z13, (R9)
+	VMOVUPD     Z16, (R10)
+	VMOVUPD     Z9, (R9)(CX*1)
+	VMOVUPD     Z1, (R10)(CX*1)
+	VMOVUPD     Z12, (R9)(CX*2)
+	VMOVUPD     Z14, (R10)(CX*2)
+	VMOVUPD     Z6, (R9)(DX*1)
+	VMOVUPD     Z7, (R10)(DX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(DX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(DX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -5640,257 +8263,257 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split12F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R13)(DI*4), Z20
-	VMOVUPD      (R14)(DI*4), Z21
-	VMOVUPD      (R13)(R10*1), Z22
-	VMOVUPD      (R14)(R10*1), Z23
-	VADDPD       Z12, Z0, Z24
-	VSUBPD       Z12, Z0, Z0
-	VADDPD       Z13, Z1, Z12
-	VSUBPD       Z13, Z1, Z1
-	VADDPD       Z18, Z6, Z13
-	VSUBPD       Z18, Z6, Z6
-	VADDPD       Z19, Z7, Z18
-	VSUBPD       Z19, Z7, Z7
-	VADDPD       Z13, Z24, Z19
-	VSUBPD       Z13, Z24, Z13
-	VADDPD       Z18, Z12, Z24
-	VSUBPD       Z18, Z12, Z12
-	VADDPD       Z7, Z0, Z18
-	VSUBPD       Z7, Z0, Z0
-	VADDPD       Z6, Z1, Z7
-	VSUBPD       Z6, Z1, Z1
-	VADDPD       Z20, Z8, Z6
-	VSUBPD       Z20, Z8, Z8
-	VADDPD       Z21, Z9, Z20
-	VSUBPD       Z21, Z9, Z9
-	VADDPD       Z2, Z14, Z21
-	VSUBPD       Z2, Z14, Z2
-	VADDPD       Z3, Z15, Z14
-	VSUBPD       Z3, Z15, Z3
-	VADDPD       Z21, Z6, Z15
-	VSUBPD       Z21, Z6, Z6
-	VADDPD       Z14, Z20, Z21
-	VSUBPD       Z14, Z20, Z14
-	VADDPD       Z3, Z8, Z20
-	VSUBPD       Z3, Z8, Z3
-	VADDPD       Z2, Z9, Z8
-	VSUBPD       Z2, Z9, Z2
-	VADDPD       Z4, Z16, Z9
-	VSUBPD       Z4, Z16, Z4
-	VADDPD       Z5, Z17, Z16
-	VSUBPD       Z5, Z17, Z5
-	VADDPD       Z10, Z22, Z17
-	VSUBPD       Z10, Z22, Z10
-	VADDPD       Z11, Z23, Z22
-	VSUBPD       Z11, Z23, Z11
-	VADDPD       Z17, Z9, Z23
-	VSUBPD       Z17, Z9, Z9
-	VADDPD       Z22, Z16, Z17
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (SI), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (SI)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (SI)(CX*2), Z9
+	VMOVUPD      (AX)(DX*1), Z10
+	VMOVUPD      (SI)(DX*1), Z11
+	VMOVUPD      (AX)(CX*4), Z12
+	VMOVUPD      (SI)(CX*4), Z13
+	VMOVUPD      (AX)(BX*1), Z14
+	VMOVUPD      (SI)(BX*1), Z15
+	VMOVUPD      (R13), Z16
+	VMOVUPD      (R14), Z17
+	VMOVUPD      (R13)(CX*1), Z18
+	VMOVUPD      (R14)(CX*1), Z19
+	VMOVUPD      (R13)(CX*2), Z20
+	VMOVUPD      (R14)(CX*2), Z21
+	VMOVUPD      (R13)(DX*1), Z22
+	VMOVUPD      (R14)(DX*1), Z23
+	VMOVUPD      (R13)(CX*4), Z24
+	VMOVUPD      (R14)(CX*4), Z25
+	VMOVUPD      (R13)(BX*1), Z26
+	VMOVUPD      (R14)(BX*1), Z27
+	VADDPD       Z16, Z4, Z28
+	VSUBPD       Z16, Z4, Z4
+	VADDPD       Z17, Z5, Z16
+	VSUBPD       Z17, Z5, Z5
+	VADDPD       Z22, Z10, Z17
+	VSUBPD       Z22, Z10, Z10
+	VADDPD       Z23, Z11, Z22
+	VSUBPD       Z23, Z11, Z11
+	VADDPD       Z17, Z28, Z23
+	VSUBPD       Z17, Z28, Z17
+	VADDPD       Z22, Z16, Z28
 	VSUBPD       Z22, Z16, Z16
 	VADDPD       Z11, Z4, Z22
 	VSUBPD       Z11, Z4, Z4
 	VADDPD       Z10, Z5, Z11
 	VSUBPD       Z10, Z5, Z5
-	VADDPD       Z23, Z15, Z10
-	VSUBPD       Z23, Z15, Z15
-	VADDPD       Z17, Z21, Z23
-	VSUBPD       Z17, Z21, Z17
-	VADDPD       Z19, Z10, Z21
-	VADDPD       Z24, Z23, Z25
-	VFMADD231PD  constant14<>+0(SB), Z10, Z19
-	VFMADD231PD  constant14<>+0(SB), Z23, Z24
-	VMULPD       constant15<>+0(SB), Z15, Z10
-	VMULPD       constant15<>+0(SB), Z17, Z15
-	VADDPD       Z15, Z19, Z17
-	VSUBPD       Z15, Z19, Z15
-	VADDPD       Z10, Z24, Z19
-	VSUBPD       Z10, Z24, Z10
-	VADDPD       Z22, Z20, Z23
-	VSUBPD       Z22, Z20, Z20
-	VADDPD       Z5, Z2, Z22
-	VSUBPD       Z5, Z2, Z2
-	VADDPD       Z18, Z23, Z5
-	VADDPD       Z1, Z22, Z24
-	VFMADD231PD  constant14<>+0(SB), Z23, Z18
-	VFMADD231PD  constant14<>+0(SB), Z22, Z1
-	VMULPD       constant15<>+0(SB), Z20, Z20
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VADDPD       Z2, Z18, Z22
-	VSUBPD       Z2, Z18, Z2
-	VADDPD       Z20, Z1, Z18
-	VSUBPD       Z20, Z1, Z1
-	VADDPD       Z9, Z6, Z20
+	VADDPD       Z24, Z12, Z10
+	VSUBPD       Z24, Z12, Z12
+	VADDPD       Z25, Z13, Z24
+	VSUBPD       Z25, Z13, Z13
+	VADDPD       Z6, Z18, Z25
+	VSUBPD       Z6, Z18, Z6
+	VADDPD       Z7, Z19, Z18
+	VSUBPD       Z7, Z19, Z7
+	VADDPD       Z25, Z10, Z19
+	VSUBPD       Z25, Z10, Z10
+	VADDPD       Z18, Z24, Z25
+	VSUBPD       Z18, Z24, Z18
+	VADDPD       Z7, Z12, Z24
+	VSUBPD       Z7, Z12, Z7
+	VADDPD       Z6, Z13, Z12
+	VSUBPD       Z6, Z13, Z6
+	VADDPD       Z8, Z20, Z13
+	VSUBPD       Z8, Z20, Z8
+	VADDPD       Z9, Z21, Z20
+	VSUBPD       Z9, Z21, Z9
+	VADDPD       Z14, Z26, Z21
+	VSUBPD       Z14, Z26, Z14
+	VADDPD       Z15, Z27, Z26
+	VSUBPD       Z15, Z27, Z15
+	VADDPD       Z21, Z13, Z27
+	VSUBPD       Z21, Z13, Z13
+	VADDPD       Z26, Z20, Z21
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z15, Z8, Z26
+	VSUBPD       Z15, Z8, Z8
+	VADDPD       Z14, Z9, Z15
+	VSUBPD       Z14, Z9, Z9
+	VADDPD       Z27, Z19, Z14
+	VSUBPD       Z27, Z19, Z19
+	VADDPD       Z21, Z25, Z27
+	VSUBPD       Z21, Z25, Z21
+	VADDPD       Z23, Z14, Z25
+	VADDPD       Z28, Z27, Z29
+	VFMADD231PD  constant14<>+0(SB), Z14, Z23
+	VFMADD231PD  constant14<>+0(SB), Z27, Z28
+	VMULPD       constant15<>+0(SB), Z19, Z14
+	VMULPD       constant15<>+0(SB), Z21, Z19
+	VADDPD       Z19, Z23, Z21
+	VSUBPD       Z19, Z23, Z19
+	VADDPD       Z14, Z28, Z23
+	VSUBPD       Z14, Z28, Z14
+	VADDPD       Z26, Z24, Z27
+	VSUBPD       Z26, Z24, Z24
+	VADDPD       Z9, Z6, Z26
 	VSUBPD       Z9, Z6, Z6
-	VADDPD       Z16, Z14, Z9
-	VSUBPD       Z16, Z14, Z14
-	VADDPD       Z13, Z20, Z16
-	VADDPD       Z12, Z9, Z23
-	VFMADD231PD  constant14<>+0(SB), Z20, Z13
-	VFMADD231PD  constant14<>+0(SB), Z9, Z12
+	VADDPD       Z22, Z27, Z9
+	VADDPD       Z5, Z26, Z28
+	VFMADD231PD  constant14<>+0(SB), Z27, Z22
+	VFMADD231PD  constant14<>+0(SB), Z26, Z5
+	VMULPD       constant15<>+0(SB), Z24, Z24
 	VMULPD       constant15<>+0(SB), Z6, Z6
-	VMULPD       constant15<>+0(SB), Z14, Z9
-	VADDPD       Z9, Z13, Z14
-	VSUBPD       Z9, Z13, Z9
-	VADDPD       Z6, Z12, Z13
-	VSUBPD       Z6, Z12, Z6
-	VADDPD       Z4, Z3, Z12
-	VSUBPD       Z4, Z3, Z3
-	VADDPD       Z11, Z8, Z4
-	VSUBPD       Z11, Z8, Z8
-	VADDPD       Z0, Z12, Z11
-	VADDPD       Z7, Z4, Z20
-	VFMADD231PD  constant14<>+0(SB), Z12, Z0
-	VFMADD231PD  constant14<>+0(SB), Z4, Z7
-	VMULPD       constant15<>+0(SB), Z3, Z3
-	VMULPD       constant15<>+0(SB), Z8, Z4
-	VADDPD       Z4, Z0, Z8
-	VSUBPD       Z4, Z0, Z0
-	VADDPD       Z3, Z7, Z4
-	VSUBPD       Z3, Z7, Z3
-	VMOVUPD      (R11), Z7
-	VMOVUPD      64(R11), Z12
-	VMULPD       Z22, Z7, Z26
-	VMULPD       Z22, Z12, Z22
-	VFNMADD231PD Z1, Z12, Z26
-	VFMADD231PD  Z1, Z7, Z22
-	VMOVUPD      128(R11), Z1
-	VMOVUPD      192(R11), Z7
-	VMULPD       Z9, Z1, Z12
-	VMULPD       Z9, Z7, Z9
-	VFNMADD231PD Z13, Z7, Z12
-	VFMADD231PD  Z13, Z1, Z9
-	VMOVUPD      256(R11), Z1
-	VMOVUPD      320(R11), Z7
-	VMULPD       Z11, Z1, Z13
-	VMULPD       Z11, Z7, Z11
-	VFNMADD231PD Z20, Z7, Z13
-	VFMADD231PD  Z20, Z1, Z11
-	VMOVUPD      384(R11), Z1
-	VMOVUPD      448(R11), Z7
-	VMULPD       Z17, Z1, Z20
-	VMULPD       Z17, Z7, Z17
-	VFNMADD231PD Z10, Z7, Z20
-	VFMADD231PD  Z10, Z1, Z17
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z7
-	VMULPD       Z2, Z1, Z10
-	VMULPD       Z2, Z7, Z2
-	VFNMADD231PD Z18, Z7, Z10
-	VFMADD231PD  Z18, Z1, Z2
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z7
-	VMULPD       Z16, Z1, Z18
-	VMULPD       Z16, Z7, Z16
-	VFNMADD231PD Z23, Z7, Z18
-	VFMADD231PD  Z23, Z1, Z16
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z7
-	VMULPD       Z8, Z1, Z23
-	VMULPD       Z8, Z7, Z8
-	VFNMADD231PD Z3, Z7, Z23
-	VFMADD231PD  Z3, Z1, Z8
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z3
-	VMULPD       Z15, Z1, Z7
-	VMULPD       Z15, Z3, Z15
-	VFNMADD231PD Z19, Z3, Z7
-	VFMADD231PD  Z19, Z1, Z15
-	VMOVUPD      1024(R11), Z1
-	VMOVUPD      1088(R11), Z3
-	VMULPD       Z5, Z1, Z19
-	VMULPD       Z5, Z3, Z5
-	VFNMADD231PD Z24, Z3, Z19
-	VFMADD231PD  Z24, Z1, Z5
-	VMOVUPD      1152(R11), Z1
-	VMOVUPD      1216(R11), Z3
-	VMULPD       Z14, Z1, Z24
-	VMULPD       Z14, Z3, Z14
-	VFNMADD231PD Z6, Z3, Z24
-	VFMADD231PD  Z6, Z1, Z14
-	VMOVUPD      1280(R11), Z1
-	VMOVUPD      1344(R11), Z3
-	VMULPD       Z0, Z1, Z6
-	VMULPD       Z0, Z3, Z0
-	VFNMADD231PD Z4, Z3, Z6
-	VFMADD231PD  Z4, Z1, Z0
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      Z25, (CX)
-	VMOVUPD      Z26, (AX)(DI*1)
-	VMOVUPD      Z22, (CX)(DI*1)
-	VMOVUPD      Z12, (AX)(DI*2)
-	VMOVUPD      Z9, (CX)(DI*2)
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMOVUPD      Z11, (CX)(R9*1)
-	VMOVUPD      Z20, (AX)(DI*4)
-	VMOVUPD      Z17, (CX)(DI*4)
-	VMOVUPD      Z10, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
-	VMOVUPD      Z18, (R13)
-	VMOVUPD      Z16, (R14)
-	VMOVUPD      Z23, (R13)(DI*1)
-	VMOVUPD      Z8, (R14)(DI*1)
-	VMOVUPD      Z7, (R13)(DI*2)
-	VMOVUPD      Z15, (R14)(DI*2)
-	VMOVUPD      Z19, (R13)(R9*1)
-	VMOVUPD      Z5, (R14)(R9*1)
-	VMOVUPD      Z24, (R13)(DI*4)
-	VMOVUPD      Z14, (R14)(DI*4)
-	VMOVUPD      Z6, (R13)(R10*1)
-	VMOVUPD      Z0, (R14)(R10*1)
+	VADDPD       Z6, Z22, Z26
+	VSUBPD       Z6, Z22, Z6
+	VADDPD       Z24, Z5, Z22
+	VSUBPD       Z24, Z5, Z5
+	VADDPD       Z13, Z10, Z24
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z20, Z18, Z13
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z17, Z24, Z20
+	VADDPD       Z16, Z13, Z27
+	VFMADD231PD  constant14<>+0(SB), Z24, Z17
+	VFMADD231PD  constant14<>+0(SB), Z13, Z16
+	VMULPD       constant15<>+0(SB), Z10, Z10
+	VMULPD       constant15<>+0(SB), Z18, Z13
+	VADDPD       Z13, Z17, Z18
+	VSUBPD       Z13, Z17, Z13
+	VADDPD       Z10, Z16, Z17
+	VSUBPD       Z10, Z16, Z10
+	VADDPD       Z8, Z7, Z16
+	VSUBPD       Z8, Z7, Z7
+	VADDPD       Z15, Z12, Z8
+	VSUBPD       Z15, Z12, Z12
+	VADDPD       Z4, Z16, Z15
+	VADDPD       Z11, Z8, Z24
+	VFMADD231PD  constant14<>+0(SB), Z16, Z4
+	VFMADD231PD  constant14<>+0(SB), Z8, Z11
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VMULPD       constant15<>+0(SB), Z12, Z8
+	VADDPD       Z8, Z4, Z12
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z7, Z11, Z8
+	VSUBPD       Z7, Z11, Z7
+	VMULPD       Z26, Z0, Z11
+	VMULPD       Z26, Z1, Z16
+	VFNMADD231PD Z5, Z1, Z11
+	VFMADD231PD  Z5, Z0, Z16
+	VMULPD       Z13, Z2, Z5
+	VMULPD       Z13, Z3, Z13
+	VFNMADD231PD Z17, Z3, Z5
+	VFMADD231PD  Z17, Z2, Z13
+	VMOVUPD      256(R10), Z17
+	VMOVUPD      320(R10), Z26
+	VMULPD       Z15, Z17, Z30
+	VMULPD       Z15, Z26, Z15
+	VFNMADD231PD Z24, Z26, Z30
+	VFMADD231PD  Z24, Z17, Z15
+	VMOVUPD      384(R10), Z17
+	VMOVUPD      448(R10), Z24
+	VMULPD       Z21, Z17, Z26
+	VMULPD       Z21, Z24, Z21
+	VFNMADD231PD Z14, Z24, Z26
+	VFMADD231PD  Z14, Z17, Z21
+	VMOVUPD      512(R10), Z14
+	VMOVUPD      576(R10), Z17
+	VMULPD       Z6, Z14, Z24
+	VMULPD       Z6, Z17, Z6
+	VFNMADD231PD Z22, Z17, Z24
+	VFMADD231PD  Z22, Z14, Z6
+	VMOVUPD      640(R10), Z14
+	VMOVUPD      704(R10), Z17
+	VMULPD       Z20, Z14, Z22
+	VMULPD       Z20, Z17, Z20
+	VFNMADD231PD Z27, Z17, Z22
+	VFMADD231PD  Z27, Z14, Z20
+	VMOVUPD      768(R10), Z14
+	VMOVUPD      832(R10), Z17
+	VMULPD       Z12, Z14, Z27
+	VMULPD       Z12, Z17, Z12
+	VFNMADD231PD Z7, Z17, Z27
+	VFMADD231PD  Z7, Z14, Z12
+	VMOVUPD      896(R10), Z7
+	VMOVUPD      960(R10), Z14
+	VMULPD       Z19, Z7, Z17
+	VMULPD       Z19, Z14, Z19
+	VFNMADD231PD Z23, Z14, Z17
+	VFMADD231PD  Z23, Z7, Z19
+	VMOVUPD      1024(R10), Z7
+	VMOVUPD      1088(R10), Z14
+	VMULPD       Z9, Z7, Z23
+	VMULPD       Z9, Z14, Z9
+	VFNMADD231PD Z28, Z14, Z23
+	VFMADD231PD  Z28, Z7, Z9
+	VMOVUPD      1152(R10), Z7
+	VMOVUPD      1216(R10), Z14
+	VMULPD       Z18, Z7, Z28
+	VMULPD       Z18, Z14, Z18
+	VFNMADD231PD Z10, Z14, Z28
+	VFMADD231PD  Z10, Z7, Z18
+	VMOVUPD      1280(R10), Z7
+	VMOVUPD      1344(R10), Z10
+	VMULPD       Z4, Z7, Z14
+	VMULPD       Z4, Z10, Z4
+	VFNMADD231PD Z8, Z10, Z14
+	VFMADD231PD  Z8, Z7, Z4
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z11, (AX)(CX*1)
+	VMOVUPD      Z16, (SI)(CX*1)
+	VMOVUPD      Z5, (AX)(CX*2)
+	VMOVUPD      Z13, (SI)(CX*2)
+	VMOVUPD      Z30, (AX)(DX*1)
+	VMOVUPD      Z15, (SI)(DX*1)
+	VMOVUPD      Z26, (AX)(CX*4)
+	VMOVUPD      Z21, (SI)(CX*4)
+	VMOVUPD      Z24, (AX)(BX*1)
+	VMOVUPD      Z6, (SI)(BX*1)
+	VMOVUPD      Z22, (R13)
+	VMOVUPD      Z20, (R14)
+	VMOVUPD      Z27, (R13)(CX*1)
+	VMOVUPD      Z12, (R14)(CX*1)
+	VMOVUPD      Z17, (R13)(CX*2)
+	VMOVUPD      Z19, (R14)(CX*2)
+	VMOVUPD      Z23, (R13)(DX*1)
+	VMOVUPD      Z9, (R14)(DX*1)
+	VMOVUPD      Z28, (R13)(CX*4)
+	VMOVUPD      Z18, (R14)(CX*4)
+	VMOVUPD      Z14, (R13)(BX*1)
+	VMOVUPD      Z4, (R14)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000580, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000580, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -5899,360 +8522,4046 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge12F64SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x08, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*8), BX
-	LEAQ   (DX)(SI*8), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*8), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*8), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	LEAQ    (AX)(R9*8), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R13)(DI*4), Z20
-	VMOVUPD      (R14)(DI*4), Z21
-	VMOVUPD      (R13)(R10*1), Z22
-	VMOVUPD      (R14)(R10*1), Z23
-	VMOVUPD      (R11), Z24
-	VMOVUPD      64(R11), Z25
-	VMULPD       Z2, Z24, Z26
-	VMULPD       Z2, Z25, Z2
-	VFNMADD231PD Z3, Z25, Z26
-	VFMADD231PD  Z3, Z24, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z24
-	VMULPD       Z4, Z3, Z25
-	VMULPD       Z4, Z24, Z4
-	VFNMADD231PD Z5, Z24, Z25
-	VFMADD231PD  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPD       Z6, Z3, Z24
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z7, Z5, Z24
-	VFMADD231PD  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPD       Z8, Z3, Z7
-	VMULPD       Z8, Z5, Z8
-	VFNMADD231PD Z9, Z5, Z7
-	VFMADD231PD  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPD       Z10, Z3, Z9
-	VMULPD       Z10, Z5, Z10
-	VFNMADD231PD Z11, Z5, Z9
-	VFMADD231PD  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPD       Z12, Z3, Z11
-	VMULPD       Z12, Z5, Z12
-	VFNMADD231PD Z13, Z5, Z11
-	VFMADD231PD  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPD       Z14, Z3, Z13
-	VMULPD       Z14, Z5, Z14
-	VFNMADD231PD Z15, Z5, Z13
-	VFMADD231PD  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPD       Z16, Z3, Z15
-	VMULPD       Z16, Z5, Z16
-	VFNMADD231PD Z17, Z5, Z15
-	VFMADD231PD  Z17, Z3, Z16
-	VMOVUPD      1024(R11), Z3
-	VMOVUPD      1088(R11), Z5
-	VMULPD       Z18, Z3, Z17
-	VMULPD       Z18, Z5, Z18
-	VFNMADD231PD Z19, Z5, Z17
-	VFMADD231PD  Z19, Z3, Z18
-	VMOVUPD      1152(R11), Z3
-	VMOVUPD      1216(R11), Z5
-	VMULPD       Z20, Z3, Z19
-	VMULPD       Z20, Z5, Z20
-	VFNMADD231PD Z21, Z5, Z19
-	VFMADD231PD  Z21, Z3, Z20
-	VMOVUPD      1280(R11), Z3
-	VMOVUPD      1344(R11), Z5
-	VMULPD       Z22, Z3, Z21
-	VMULPD       Z22, Z5, Z22
-	VFNMADD231PD Z23, Z5, Z21
-	VFMADD231PD  Z23, Z3, Z22
-	VADDPD       Z11, Z0, Z3
-	VSUBPD       Z11, Z0, Z0
-	VADDPD       Z12, Z1, Z5
-	VSUBPD       Z12, Z1, Z1
-	VADDPD       Z17, Z24, Z11
-	VSUBPD       Z17, Z24, Z12
-	VADDPD       Z18, Z6, Z17
-	VSUBPD       Z18, Z6, Z6
-	VADDPD       Z11, Z3, Z18
-	VSUBPD       Z11, Z3, Z3
-	VADDPD       Z17, Z5, Z11
-	VSUBPD       Z17, Z5, Z5
-	VADDPD       Z6, Z0, Z17
-	VSUBPD       Z6, Z0, Z0
-	VADDPD       Z12, Z1, Z6
-	VSUBPD       Z12, Z1, Z1
-	VADDPD       Z19, Z7, Z12
-	VSUBPD       Z19, Z7, Z7
-	VADDPD       Z20, Z8, Z19
-	VSUBPD       Z20, Z8, Z8
-	VADDPD       Z26, Z13, Z20
-	VSUBPD       Z26, Z13, Z13
-	VADDPD       Z2, Z14, Z23
-	VSUBPD       Z2, Z14, Z2
-	VADDPD       Z20, Z12, Z14
-	VSUBPD       Z20, Z12, Z12
-	VADDPD       Z23, Z19, Z20
-	VSUBPD       Z23, Z19, Z19
-	VADDPD       Z2, Z7, Z23
-	VSUBPD       Z2, Z7, Z2
-	VADDPD       Z13, Z8, Z7
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (SI), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (SI)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (SI)(CX*2), Z9
+	VMOVUPD      (AX)(DX*1), Z10
+	VMOVUPD      (SI)(DX*1), Z11
+	VMOVUPD      (AX)(CX*4), Z12
+	VMOVUPD      (SI)(CX*4), Z13
+	VMOVUPD      (AX)(BX*1), Z14
+	VMOVUPD      (SI)(BX*1), Z15
+	VMOVUPD      (R13), Z16
+	VMOVUPD      (R14), Z17
+	VMOVUPD      (R13)(CX*1), Z18
+	VMOVUPD      (R14)(CX*1), Z19
+	VMOVUPD      (R13)(CX*2), Z20
+	VMOVUPD      (R14)(CX*2), Z21
+	VMOVUPD      (R13)(DX*1), Z22
+	VMOVUPD      (R14)(DX*1), Z23
+	VMOVUPD      (R13)(CX*4), Z24
+	VMOVUPD      (R14)(CX*4), Z25
+	VMOVUPD      (R13)(BX*1), Z26
+	VMOVUPD      (R14)(BX*1), Z27
+	VMULPD       Z6, Z0, Z28
+	VMULPD       Z6, Z1, Z6
+	VFNMADD231PD Z7, Z1, Z28
+	VFMADD231PD  Z7, Z0, Z6
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z8, Z3, Z8
+	VFNMADD231PD Z9, Z3, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMOVUPD      256(R10), Z9
+	VMOVUPD      320(R10), Z29
+	VMULPD       Z10, Z9, Z30
+	VMULPD       Z10, Z29, Z10
+	VFNMADD231PD Z11, Z29, Z30
+	VFMADD231PD  Z11, Z9, Z10
+	VMOVUPD      384(R10), Z9
+	VMOVUPD      448(R10), Z11
+	VMULPD       Z12, Z9, Z29
+	VMULPD       Z12, Z11, Z12
+	VFNMADD231PD Z13, Z11, Z29
+	VFMADD231PD  Z13, Z9, Z12
+	VMOVUPD      512(R10), Z9
+	VMOVUPD      576(R10), Z11
+	VMULPD       Z14, Z9, Z13
+	VMULPD       Z14, Z11, Z14
+	VFNMADD231PD Z15, Z11, Z13
+	VFMADD231PD  Z15, Z9, Z14
+	VMOVUPD      640(R10), Z9
+	VMOVUPD      704(R10), Z11
+	VMULPD       Z16, Z9, Z15
+	VMULPD       Z16, Z11, Z16
+	VFNMADD231PD Z17, Z11, Z15
+	VFMADD231PD  Z17, Z9, Z16
+	VMOVUPD      768(R10), Z9
+	VMOVUPD      832(R10), Z11
+	VMULPD       Z18, Z9, Z17
+	VMULPD       Z18, Z11, Z18
+	VFNMADD231PD Z19, Z11, Z17
+	VFMADD231PD  Z19, Z9, Z18
+	VMOVUPD      896(R10), Z9
+	VMOVUPD      960(R10), Z11
+	VMULPD       Z20, Z9, Z19
+	VMULPD       Z20, Z11, Z20
+	VFNMADD231PD Z21, Z11, Z19
+	VFMADD231PD  Z21, Z9, Z20
+	VMOVUPD      1024(R10), Z9
+	VMOVUPD      1088(R10), Z11
+	VMULPD       Z22, Z9, Z21
+	VMULPD       Z22, Z11, Z22
+	VFNMADD231PD Z23, Z11, Z21
+	VFMADD231PD  Z23, Z9, Z22
+	VMOVUPD      1152(R10), Z9
+	VMOVUPD      1216(R10), Z11
+	VMULPD       Z24, Z9, Z23
+	VMULPD       Z24, Z11, Z24
+	VFNMADD231PD Z25, Z11, Z23
+	VFMADD231PD  Z25, Z9, Z24
+	VMOVUPD      1280(R10), Z9
+	VMOVUPD      1344(R10), Z11
+	VMULPD       Z26, Z9, Z25
+	VMULPD       Z26, Z11, Z26
+	VFNMADD231PD Z27, Z11, Z25
+	VFMADD231PD  Z27, Z9, Z26
+	VADDPD       Z15, Z4, Z9
+	VSUBPD       Z15, Z4, Z4
+	VADDPD       Z16, Z5, Z11
+	VSUBPD       Z16, Z5, Z5
+	VADDPD       Z21, Z30, Z15
+	VSUBPD       Z21, Z30, Z16
+	VADDPD       Z22, Z10, Z21
+	VSUBPD       Z22, Z10, Z10
+	VADDPD       Z15, Z9, Z22
+	VSUBPD       Z15, Z9, Z9
+	VADDPD       Z21, Z11, Z15
+	VSUBPD       Z21, Z11, Z11
+	VADDPD       Z10, Z4, Z21
+	VSUBPD       Z10, Z4, Z4
+	VADDPD       Z16, Z5, Z10
+	VSUBPD       Z16, Z5, Z5
+	VADDPD       Z23, Z29, Z16
+	VSUBPD       Z23, Z29, Z23
+	VADDPD       Z24, Z12, Z27
+	VSUBPD       Z24, Z12, Z12
+	VADDPD       Z28, Z17, Z24
+	VSUBPD       Z28, Z17, Z17
+	VADDPD       Z6, Z18, Z28
+	VSUBPD       Z6, Z18, Z6
+	VADDPD       Z24, Z16, Z18
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z28, Z27, Z24
+	VSUBPD       Z28, Z27, Z27
+	VADDPD       Z6, Z23, Z28
+	VSUBPD       Z6, Z23, Z6
+	VADDPD       Z17, Z12, Z23
+	VSUBPD       Z17, Z12, Z12
+	VADDPD       Z7, Z19, Z17
+	VSUBPD       Z7, Z19, Z7
+	VADDPD       Z8, Z20, Z19
+	VSUBPD       Z8, Z20, Z8
+	VADDPD       Z13, Z25, Z20
+	VSUBPD       Z13, Z25, Z13
+	VADDPD       Z14, Z26, Z25
+	VSUBPD       Z14, Z26, Z14
+	VADDPD       Z20, Z17, Z26
+	VSUBPD       Z20, Z17, Z17
+	VADDPD       Z25, Z19, Z20
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z14, Z7, Z25
+	VSUBPD       Z14, Z7, Z7
+	VADDPD       Z13, Z8, Z14
 	VSUBPD       Z13, Z8, Z8
-	VADDPD       Z25, Z15, Z13
-	VSUBPD       Z25, Z15, Z15
-	VADDPD       Z4, Z16, Z24
-	VSUBPD       Z4, Z16, Z4
-	VADDPD       Z9, Z21, Z16
-	VSUBPD       Z9, Z21, Z9
-	VADDPD       Z10, Z22, Z21
-	VSUBPD       Z10, Z22, Z10
-	VADDPD       Z16, Z13, Z22
-	VSUBPD       Z16, Z13, Z13
-	VADDPD       Z21, Z24, Z16
-	VSUBPD       Z21, Z24, Z21
-	VADDPD       Z10, Z15, Z24
-	VSUBPD       Z10, Z15, Z10
-	VADDPD       Z9, Z4, Z15
-	VSUBPD       Z9, Z4, Z4
-	VADDPD       Z22, Z14, Z9
-	VSUBPD       Z22, Z14, Z14
-	VADDPD       Z16, Z20, Z22
-	VSUBPD       Z16, Z20, Z16
-	VADDPD       Z18, Z9, Z20
-	VADDPD       Z11, Z22, Z25
-	VFMADD231PD  constant14<>+0(SB), Z9, Z18
-	VFMADD231PD  constant14<>+0(SB), Z22, Z11
-	VMULPD       constant15<>+0(SB), Z14, Z9
-	VMULPD       constant15<>+0(SB), Z16, Z14
-	VADDPD       Z14, Z18, Z16
-	VSUBPD       Z14, Z18, Z14
-	VADDPD       Z9, Z11, Z18
-	VSUBPD       Z9, Z11, Z9
-	VADDPD       Z24, Z23, Z11
-	VSUBPD       Z24, Z23, Z22
-	VADDPD       Z4, Z8, Z23
-	VSUBPD       Z4, Z8, Z4
-	VADDPD       Z17, Z11, Z8
-	VADDPD       Z1, Z23, Z24
-	VFMADD231PD  constant14<>+0(SB), Z11, Z17
-	VFMADD231PD  constant14<>+0(SB), Z23, Z1
-	VMULPD       constant15<>+0(SB), Z22, Z11
-	VMULPD       constant15<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z17, Z22
-	VSUBPD       Z4, Z17, Z4
-	VADDPD       Z11, Z1, Z17
-	VSUBPD       Z11, Z1, Z1
-	VADDPD       Z13, Z12, Z11
-	VSUBPD       Z13, Z12, Z12
-	VADDPD       Z21, Z19, Z13
-	VSUBPD       Z21, Z19, Z19
-	VADDPD       Z3, Z11, Z21
-	VADDPD       Z5, Z13, Z23
-	VFMADD231PD  constant14<>+0(SB), Z11, Z3
-	VFMADD231PD  constant14<>+0(SB), Z13, Z5
-	VMULPD       constant15<>+0(SB), Z12, Z11
-	VMULPD       constant15<>+0(SB), Z19, Z12
-	VADDPD       Z12, Z3, Z13
-	VSUBPD       Z12, Z3, Z3
-	VADDPD       Z11, Z5, Z12
-	VSUBPD       Z11, Z5, Z5
-	VADDPD       Z10, Z2, Z11
-	VSUBPD       Z10, Z2, Z2
-	VADDPD       Z15, Z7, Z10
-	VSUBPD       Z15, Z7, Z7
-	VADDPD       Z0, Z11, Z15
-	VADDPD       Z6, Z10, Z19
-	VFMADD231PD  constant14<>+0(SB), Z11, Z0
-	VFMADD231PD  constant14<>+0(SB), Z10, Z6
-	VMULPD       constant15<>+0(SB), Z2, Z2
-	VMULPD       constant15<>+0(SB), Z7, Z7
-	VADDPD       Z7, Z0, Z10
-	VSUBPD       Z7, Z0, Z0
-	VADDPD       Z2, Z6, Z7
-	VSUBPD       Z2, Z6, Z2
-	VMOVUPD      Z20, (AX)
-	VMOVUPD      Z25, (CX)
-	VMOVUPD      Z22, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z12, (CX)(DI*2)
-	VMOVUPD      Z15, (AX)(R9*1)
-	VMOVUPD      Z19, (CX)(R9*1)
-	VMOVUPD      Z16, (AX)(DI*4)
-	VMOVUPD      Z9, (CX)(DI*4)
-	VMOVUPD      Z4, (AX)(R10*1)
-	VMOVUPD      Z17, (CX)(R10*1)
-	VMOVUPD      Z21, (R13)
-	VMOVUPD      Z23, (R14)
-	VMOVUPD      Z10, (R13)(DI*1)
-	VMOVUPD      Z2, (R14)(DI*1)
-	VMOVUPD      Z14, (R13)(DI*2)
-	VMOVUPD      Z18, (R14)(DI*2)
-	VMOVUPD      Z8, (R13)(R9*1)
-	VMOVUPD      Z24, (R14)(R9*1)
-	VMOVUPD      Z13, (R13)(DI*4)
-	VMOVUPD      Z5, (R14)(DI*4)
-	VMOVUPD      Z0, (R13)(R10*1)
-	VMOVUPD      Z7, (R14)(R10*1)
+	VADDPD       Z26, Z18, Z13
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z20, Z24, Z26
+	VSUBPD       Z20, Z24, Z20
+	VADDPD       Z22, Z13, Z24
+	VADDPD       Z15, Z26, Z29
+	VFMADD231PD  constant14<>+0(SB), Z13, Z22
+	VFMADD231PD  constant14<>+0(SB), Z26, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z13
+	VMULPD       constant15<>+0(SB), Z20, Z18
+	VADDPD       Z18, Z22, Z20
+	VSUBPD       Z18, Z22, Z18
+	VADDPD       Z13, Z15, Z22
+	VSUBPD       Z13, Z15, Z13
+	VADDPD       Z25, Z28, Z15
+	VSUBPD       Z25, Z28, Z25
+	VADDPD       Z8, Z12, Z26
+	VSUBPD       Z8, Z12, Z8
+	VADDPD       Z21, Z15, Z12
+	VADDPD       Z5, Z26, Z28
+	VFMADD231PD  constant14<>+0(SB), Z15, Z21
+	VFMADD231PD  constant14<>+0(SB), Z26, Z5
+	VMULPD       constant15<>+0(SB), Z25, Z15
+	VMULPD       constant15<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z21, Z25
+	VSUBPD       Z8, Z21, Z8
+	VADDPD       Z15, Z5, Z21
+	VSUBPD       Z15, Z5, Z5
+	VADDPD       Z17, Z16, Z15
+	VSUBPD       Z17, Z16, Z16
+	VADDPD       Z19, Z27, Z17
+	VSUBPD       Z19, Z27, Z19
+	VADDPD       Z9, Z15, Z26
+	VADDPD       Z11, Z17, Z27
+	VFMADD231PD  constant14<>+0(SB), Z15, Z9
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z16, Z15
+	VMULPD       constant15<>+0(SB), Z19, Z16
+	VADDPD       Z16, Z9, Z17
+	VSUBPD       Z16, Z9, Z9
+	VADDPD       Z15, Z11, Z16
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z7, Z6, Z15
+	VSUBPD       Z7, Z6, Z6
+	VADDPD       Z14, Z23, Z7
+	VSUBPD       Z14, Z23, Z14
+	VADDPD       Z4, Z15, Z19
+	VADDPD       Z10, Z7, Z23
+	VFMADD231PD  constant14<>+0(SB), Z15, Z4
+	VFMADD231PD  constant14<>+0(SB), Z7, Z10
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z14, Z7
+	VADDPD       Z7, Z4, Z14
+	VSUBPD       Z7, Z4, Z4
+	VADDPD       Z6, Z10, Z7
+	VSUBPD       Z6, Z10, Z6
+	VMOVUPD      Z24, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z25, (AX)(CX*1)
+	VMOVUPD      Z5, (SI)(CX*1)
+	VMOVUPD      Z9, (AX)(CX*2)
+	VMOVUPD      Z16, (SI)(CX*2)
+	VMOVUPD      Z19, (AX)(DX*1)
+	VMOVUPD      Z23, (SI)(DX*1)
+	VMOVUPD      Z20, (AX)(CX*4)
+	VMOVUPD      Z13, (SI)(CX*4)
+	VMOVUPD      Z8, (AX)(BX*1)
+	VMOVUPD      Z21, (SI)(BX*1)
+	VMOVUPD      Z26, (R13)
+	VMOVUPD      Z27, (R14)
+	VMOVUPD      Z14, (R13)(CX*1)
+	VMOVUPD      Z6, (R14)(CX*1)
+	VMOVUPD      Z18, (R13)(CX*2)
+	VMOVUPD      Z22, (R14)(CX*2)
+	VMOVUPD      Z12, (R13)(DX*1)
+	VMOVUPD      Z28, (R14)(DX*1)
+	VMOVUPD      Z17, (R13)(CX*4)
+	VMOVUPD      Z11, (R14)(CX*4)
+	VMOVUPD      Z4, (R13)(BX*1)
+	VMOVUPD      Z7, (R14)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000580, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000580, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain12F64SIMD(re []float64, im []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain12F64SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x08, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*8), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VMOVUPD     (R9)(DX*1), Z18
+	VMOVUPD     (R10)(DX*1), Z19
+	VMOVUPD     (R9)(CX*4), Z20
+	VMOVUPD     (R10)(CX*4), Z21
+	VMOVUPD     (R9)(BX*1), Z22
+	VMOVUPD     (R10)(BX*1), Z23
+	VADDPD      Z12, Z0, Z24
+	VSUBPD      Z12, Z0, Z0
+	VADDPD      Z13, Z1, Z12
+	VSUBPD      Z13, Z1, Z1
+	VADDPD      Z18, Z6, Z13
+	VSUBPD      Z18, Z6, Z6
+	VADDPD      Z19, Z7, Z18
+	VSUBPD      Z19, Z7, Z7
+	VADDPD      Z13, Z24, Z19
+	VSUBPD      Z13, Z24, Z13
+	VADDPD      Z18, Z12, Z24
+	VSUBPD      Z18, Z12, Z12
+	VADDPD      Z7, Z0, Z18
+	VSUBPD      Z7, Z0, Z0
+	VADDPD      Z6, Z1, Z7
+	VSUBPD      Z6, Z1, Z1
+	VADDPD      Z20, Z8, Z6
+	VSUBPD      Z20, Z8, Z8
+	VADDPD      Z21, Z9, Z20
+	VSUBPD      Z21, Z9, Z9
+	VADDPD      Z2, Z14, Z21
+	VSUBPD      Z2, Z14, Z2
+	VADDPD      Z3, Z15, Z14
+	VSUBPD      Z3, Z15, Z3
+	VADDPD      Z21, Z6, Z15
+	VSUBPD      Z21, Z6, Z6
+	VADDPD      Z14, Z20, Z21
+	VSUBPD      Z14, Z20, Z14
+	VADDPD      Z3, Z8, Z20
+	VSUBPD      Z3, Z8, Z3
+	VADDPD      Z2, Z9, Z8
+	VSUBPD      Z2, Z9, Z2
+	VADDPD      Z4, Z16, Z9
+	VSUBPD      Z4, Z16, Z4
+	VADDPD      Z5, Z17, Z16
+	VSUBPD      Z5, Z17, Z5
+	VADDPD      Z10, Z22, Z17
+	VSUBPD      Z10, Z22, Z10
+	VADDPD      Z11, Z23, Z22
+	VSUBPD      Z11, Z23, Z11
+	VADDPD      Z17, Z9, Z23
+	VSUBPD      Z17, Z9, Z9
+	VADDPD      Z22, Z16, Z17
+	VSUBPD      Z22, Z16, Z16
+	VADDPD      Z11, Z4, Z22
+	VSUBPD      Z11, Z4, Z4
+	VADDPD      Z10, Z5, Z11
+	VSUBPD      Z10, Z5, Z5
+	VADDPD      Z23, Z15, Z10
+	VSUBPD      Z23, Z15, Z15
+	VADDPD      Z17, Z21, Z23
+	VSUBPD      Z17, Z21, Z17
+	VADDPD      Z19, Z10, Z21
+	VADDPD      Z24, Z23, Z25
+	VFMADD231PD constant14<>+0(SB), Z10, Z19
+	VFMADD231PD constant14<>+0(SB), Z23, Z24
+	VMULPD      constant15<>+0(SB), Z15, Z10
+	VMULPD      constant15<>+0(SB), Z17, Z15
+	VADDPD      Z15, Z19, Z17
+	VSUBPD      Z15, Z19, Z15
+	VADDPD      Z10, Z24, Z19
+	VSUBPD      Z10, Z24, Z10
+	VADDPD      Z22, Z20, Z23
+	VSUBPD      Z22, Z20, Z20
+	VADDPD      Z5, Z2, Z22
+	VSUBPD      Z5, Z2, Z2
+	VADDPD      Z18, Z23, Z5
+	VADDPD      Z1, Z22, Z24
+	VFMADD231PD constant14<>+0(SB), Z23, Z18
+	VFMADD231PD constant14<>+0(SB), Z22, Z1
+	VMULPD      constant15<>+0(SB), Z20, Z20
+	VMULPD      constant15<>+0(SB), Z2, Z2
+	VADDPD      Z2, Z18, Z22
+	VSUBPD      Z2, Z18, Z2
+	VADDPD      Z20, Z1, Z18
+	VSUBPD      Z20, Z1, Z1
+	VADDPD      Z9, Z6, Z20
+	VSUBPD      Z9, Z6, Z6
+	VADDPD      Z16, Z14, Z9
+	VSUBPD      Z16, Z14, Z14
+	VADDPD      Z13, Z20, Z16
+	VADDPD      Z12, Z9, Z23
+	VFMADD231PD constant14<>+0(SB), Z20, Z13
+	VFMADD231PD constant14<>+0(SB), Z9, Z12
+	VMULPD      constant15<>+0(SB), Z6, Z6
+	VMULPD      constant15<>+0(SB), Z14, Z9
+	VADDPD      Z9, Z13, Z14
+	VSUBPD      Z9, Z13, Z9
+	VADDPD      Z6, Z12, Z13
+	VSUBPD      Z6, Z12, Z6
+	VADDPD      Z4, Z3, Z12
+	VSUBPD      Z4, Z3, Z3
+	VADDPD      Z11, Z8, Z4
+	VSUBPD      Z11, Z8, Z8
+	VADDPD      Z0, Z12, Z11
+	VADDPD      Z7, Z4, Z20
+	VFMADD231PD constant14<>+0(SB), Z12, Z0
+	VFMADD231PD constant14<>+0(SB), Z4, Z7
+	VMULPD      constant15<>+0(SB), Z3, Z3
+	VMULPD      constant15<>+0(SB), Z8, Z4
+	VADDPD      Z4, Z0, Z8
+	VSUBPD      Z4, Z0, Z0
+	VADDPD      Z3, Z7, Z4
+	VSUBPD      Z3, Z7, Z3
+	VMOVUPD     Z21, (AX)
+	VMOVUPD     Z25, (SI)
+	VMOVUPD     Z22, (AX)(CX*1)
+	VMOVUPD     Z1, (SI)(CX*1)
+	VMOVUPD     Z9, (AX)(CX*2)
+	VMOVUPD     Z13, (SI)(CX*2)
+	VMOVUPD     Z11, (AX)(DX*1)
+	VMOVUPD     Z20, (SI)(DX*1)
+	VMOVUPD     Z17, (AX)(CX*4)
+	VMOVUPD     Z10, (SI)(CX*4)
+	VMOVUPD     Z2, (AX)(BX*1)
+	VMOVUPD     Z18, (SI)(BX*1)
+	VMOVUPD     Z16, (R9)
+	VMOVUPD     Z23, (R10)
+	VMOVUPD     Z8, (R9)(CX*1)
+	VMOVUPD     Z3, (R10)(CX*1)
+	VMOVUPD     Z15, (R9)(CX*2)
+	VMOVUPD     Z19, (R10)(CX*2)
+	VMOVUPD     Z5, (R9)(DX*1)
+	VMOVUPD     Z24, (R10)(DX*1)
+	VMOVUPD     Z14, (R9)(CX*4)
+	VMOVUPD     Z6, (R10)(CX*4)
+	VMOVUPD     Z0, (R9)(BX*1)
+	VMOVUPD     Z4, (R10)(BX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
+	VZEROUPPER
+	RET
+
+// func splitRowsAVX512(radix int, re *float64, im *float64, twiddles *float64, stride int, n int, ahead int, rows *[24]*float64)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·splitRowsAVX512(SB), NOSPLIT, $0-64
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x02
+	JNE     radix2_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	SUBQ    $0x08, BX
+	XORQ    DX, DX
+
+radix2:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	MOVQ         (CX), R9
+	VMOVUPD      (R9)(DX*8), Z2
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         8(CX), R9
+	VMOVUPD      (R9)(DX*8), Z3
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         16(CX), R9
+	VMOVUPD      (R9)(DX*8), Z4
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         24(CX), R9
+	VMOVUPD      (R9)(DX*8), Z5
+	PREFETCHT1   (R9)(SI*8)
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VMULPD       Z2, Z0, Z5
+	VMULPD       Z2, Z1, Z2
+	VFNMADD231PD Z3, Z1, Z5
+	VFMADD231PD  Z3, Z0, Z2
+	VMOVUPD      Z6, (DI)
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, (DI)(AX*1)
+	VMOVUPD      Z2, (R8)(AX*1)
+	CMPQ         DX, BX
+	LEAQ         8(DX), DX
+	JLT          radix2
+	VZEROUPPER
+	RET
+
+radix2_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x03
+	JNE     radix3_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	SUBQ    $0x08, BX
+	XORQ    DX, DX
+
+radix3:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	MOVQ         (CX), R9
+	VMOVUPD      (R9)(DX*8), Z4
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         8(CX), R9
+	VMOVUPD      (R9)(DX*8), Z5
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         16(CX), R9
+	VMOVUPD      (R9)(DX*8), Z6
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         24(CX), R9
+	VMOVUPD      (R9)(DX*8), Z7
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         32(CX), R9
+	VMOVUPD      (R9)(DX*8), Z8
+	PREFETCHT1   (R9)(SI*8)
+	MOVQ         40(CX), R9
+	VMOVUPD      (R9)(DX*8), Z9
+	PREFETCHT1   (R9)(SI*8)
+	VADDPD       Z8, Z6, Z10
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z9, Z7, Z8
+	VSUBPD       Z9, Z7, Z7
+	VADDPD       Z4, Z10, Z9
+	VADDPD       Z5, Z8, Z11
+	VFMADD231PD  constant14<>+0(SB), Z10, Z4
+	VFMADD231PD  constant14<>+0(SB), Z8, Z5
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z4, Z8
+	VSUBPD       Z7, Z4, Z4
+	VADDPD       Z6, Z5, Z7
+	VSUBPD       Z6, Z5, Z5
+	VMULPD       Z8, Z0, Z6
+	VMULPD       Z8, Z1, Z8
+	VFNMADD231PD Z5, Z1, Z6
+	VFMADD231PD  Z5, Z0, Z8
+	VMULPD       Z4, Z2, Z5
+	VMULPD       Z4, Z3, Z4
+	VFNMADD231PD Z7, Z3, Z5
+	VFMADD231PD  Z7, Z2, Z4
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      Z11, (R8)
+	VMOVUPD      Z6, (DI)(AX*1)
+	VMOVUPD      Z8, (R8)(AX*1)
+	VMOVUPD      Z5, (DI)(AX*2)
+	VMOVUPD      Z4, (R8)(AX*2)
+	CMPQ         DX, BX
+	LEAQ         8(DX), DX
+	JLT          radix3
+	VZEROUPPER
+	RET
+
+radix3_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x04
+	JNE     radix4_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), BX
+	VMOVUPD (BX), Z0
+	VMOVUPD 64(BX), Z1
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 192(BX), Z3
+	VMOVUPD 256(BX), Z4
+	VMOVUPD 320(BX), Z5
+	SUBQ    $0x08, SI
+	XORQ    BX, BX
+
+radix4:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), DI
+	ADDQ         BX, DI
+	MOVQ         re+8(FP), R8
+	LEAQ         (R8)(BX*8), R8
+	MOVQ         im+16(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         (DX), R10
+	VMOVUPD      (R10)(BX*8), Z6
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         8(DX), R10
+	VMOVUPD      (R10)(BX*8), Z7
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         16(DX), R10
+	VMOVUPD      (R10)(BX*8), Z8
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         24(DX), R10
+	VMOVUPD      (R10)(BX*8), Z9
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         32(DX), R10
+	VMOVUPD      (R10)(BX*8), Z10
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         40(DX), R10
+	VMOVUPD      (R10)(BX*8), Z11
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         48(DX), R10
+	VMOVUPD      (R10)(BX*8), Z12
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         56(DX), R10
+	VMOVUPD      (R10)(BX*8), Z13
+	PREFETCHT1   (R10)(DI*8)
+	VADDPD       Z10, Z6, Z14
+	VSUBPD       Z10, Z6, Z6
+	VADDPD       Z11, Z7, Z10
+	VSUBPD       Z11, Z7, Z7
+	VADDPD       Z12, Z8, Z11
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z13, Z9, Z12
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z11, Z14, Z13
+	VSUBPD       Z11, Z14, Z11
+	VADDPD       Z12, Z10, Z14
+	VSUBPD       Z12, Z10, Z10
+	VADDPD       Z9, Z6, Z12
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z8, Z7, Z9
+	VSUBPD       Z8, Z7, Z7
+	VMULPD       Z12, Z0, Z8
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z7, Z1, Z8
+	VFMADD231PD  Z7, Z0, Z12
+	VMULPD       Z11, Z2, Z7
+	VMULPD       Z11, Z3, Z11
+	VFNMADD231PD Z10, Z3, Z7
+	VFMADD231PD  Z10, Z2, Z11
+	VMULPD       Z6, Z4, Z10
+	VMULPD       Z6, Z5, Z6
+	VFNMADD231PD Z9, Z5, Z10
+	VFMADD231PD  Z9, Z4, Z6
+	VMOVUPD      Z13, (R8)
+	VMOVUPD      Z14, (R9)
+	VMOVUPD      Z8, (R8)(AX*1)
+	VMOVUPD      Z12, (R9)(AX*1)
+	VMOVUPD      Z7, (R8)(AX*2)
+	VMOVUPD      Z11, (R9)(AX*2)
+	VMOVUPD      Z10, (R8)(CX*1)
+	VMOVUPD      Z6, (R9)(CX*1)
+	CMPQ         BX, SI
+	LEAQ         8(BX), BX
+	JLT          radix4
+	VZEROUPPER
+	RET
+
+radix4_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x05
+	JNE     radix5_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), BX
+	VMOVUPD (BX), Z0
+	VMOVUPD 64(BX), Z1
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 192(BX), Z3
+	VMOVUPD 256(BX), Z4
+	VMOVUPD 320(BX), Z5
+	VMOVUPD 384(BX), Z6
+	VMOVUPD 448(BX), Z7
+	SUBQ    $0x08, SI
+	XORQ    BX, BX
+
+radix5:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), DI
+	ADDQ         BX, DI
+	MOVQ         re+8(FP), R8
+	LEAQ         (R8)(BX*8), R8
+	MOVQ         im+16(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	MOVQ         (DX), R10
+	VMOVUPD      (R10)(BX*8), Z8
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         8(DX), R10
+	VMOVUPD      (R10)(BX*8), Z9
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         16(DX), R10
+	VMOVUPD      (R10)(BX*8), Z10
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         24(DX), R10
+	VMOVUPD      (R10)(BX*8), Z11
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         32(DX), R10
+	VMOVUPD      (R10)(BX*8), Z12
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         40(DX), R10
+	VMOVUPD      (R10)(BX*8), Z13
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         48(DX), R10
+	VMOVUPD      (R10)(BX*8), Z14
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         56(DX), R10
+	VMOVUPD      (R10)(BX*8), Z15
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         64(DX), R10
+	VMOVUPD      (R10)(BX*8), Z16
+	PREFETCHT1   (R10)(DI*8)
+	MOVQ         72(DX), R10
+	VMOVUPD      (R10)(BX*8), Z17
+	PREFETCHT1   (R10)(DI*8)
+	VADDPD       Z16, Z10, Z18
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z17, Z11, Z16
+	VSUBPD       Z17, Z11, Z11
+	VADDPD       Z14, Z12, Z17
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VMULPD       constant16<>+0(SB), Z10, Z15
+	VMULPD       constant16<>+0(SB), Z11, Z19
+	VFMADD231PD  constant17<>+0(SB), Z12, Z15
+	VFMADD231PD  constant17<>+0(SB), Z13, Z19
+	VMULPD       constant17<>+0(SB), Z10, Z10
+	VMULPD       constant17<>+0(SB), Z11, Z11
+	VFMADD231PD  constant18<>+0(SB), Z12, Z10
+	VFMADD231PD  constant18<>+0(SB), Z13, Z11
+	VADDPD       Z17, Z18, Z12
+	VSUBPD       Z17, Z18, Z13
+	VADDPD       Z14, Z16, Z17
+	VSUBPD       Z14, Z16, Z14
+	VADDPD       Z8, Z12, Z16
+	VADDPD       Z9, Z17, Z18
+	VFMADD231PD  constant19<>+0(SB), Z12, Z8
+	VFMADD231PD  constant19<>+0(SB), Z17, Z9
+	VMULPD       constant20<>+0(SB), Z13, Z12
+	VMULPD       constant20<>+0(SB), Z14, Z13
+	VADDPD       Z12, Z8, Z14
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z13, Z9, Z12
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z19, Z14, Z13
+	VSUBPD       Z19, Z14, Z14
+	VADDPD       Z15, Z12, Z17
+	VSUBPD       Z15, Z12, Z12
+	VADDPD       Z11, Z8, Z15
+	VSUBPD       Z11, Z8, Z8
+	VADDPD       Z10, Z9, Z11
+	VSUBPD       Z10, Z9, Z9
+	VMULPD       Z13, Z0, Z10
+	VMULPD       Z13, Z1, Z13
+	VFNMADD231PD Z12, Z1, Z10
+	VFMADD231PD  Z12, Z0, Z13
+	VMULPD       Z15, Z2, Z12
+	VMULPD       Z15, Z3, Z15
+	VFNMADD231PD Z9, Z3, Z12
+	VFMADD231PD  Z9, Z2, Z15
+	VMULPD       Z8, Z4, Z9
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z11, Z5, Z9
+	VFMADD231PD  Z11, Z4, Z8
+	VMULPD       Z14, Z6, Z11
+	VMULPD       Z14, Z7, Z14
+	VFNMADD231PD Z17, Z7, Z11
+	VFMADD231PD  Z17, Z6, Z14
+	VMOVUPD      Z16, (R8)
+	VMOVUPD      Z18, (R9)
+	VMOVUPD      Z10, (R8)(AX*1)
+	VMOVUPD      Z13, (R9)(AX*1)
+	VMOVUPD      Z12, (R8)(AX*2)
+	VMOVUPD      Z15, (R9)(AX*2)
+	VMOVUPD      Z9, (R8)(CX*1)
+	VMOVUPD      Z8, (R9)(CX*1)
+	VMOVUPD      Z11, (R8)(AX*4)
+	VMOVUPD      Z14, (R9)(AX*4)
+	CMPQ         BX, SI
+	LEAQ         8(BX), BX
+	JLT          radix5
+	VZEROUPPER
+	RET
+
+radix5_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x06
+	JNE     radix6_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), SI
+	VMOVUPD (SI), Z0
+	VMOVUPD 64(SI), Z1
+	VMOVUPD 128(SI), Z2
+	VMOVUPD 192(SI), Z3
+	VMOVUPD 256(SI), Z4
+	VMOVUPD 320(SI), Z5
+	VMOVUPD 384(SI), Z6
+	VMOVUPD 448(SI), Z7
+	VMOVUPD 512(SI), Z8
+	VMOVUPD 576(SI), Z9
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix6:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R8
+	ADDQ         SI, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(SI*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	MOVQ         (BX), R11
+	VMOVUPD      (R11)(SI*8), Z10
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         8(BX), R11
+	VMOVUPD      (R11)(SI*8), Z11
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         16(BX), R11
+	VMOVUPD      (R11)(SI*8), Z12
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         24(BX), R11
+	VMOVUPD      (R11)(SI*8), Z13
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         32(BX), R11
+	VMOVUPD      (R11)(SI*8), Z14
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         40(BX), R11
+	VMOVUPD      (R11)(SI*8), Z15
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         48(BX), R11
+	VMOVUPD      (R11)(SI*8), Z16
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         56(BX), R11
+	VMOVUPD      (R11)(SI*8), Z17
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         64(BX), R11
+	VMOVUPD      (R11)(SI*8), Z18
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         72(BX), R11
+	VMOVUPD      (R11)(SI*8), Z19
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         80(BX), R11
+	VMOVUPD      (R11)(SI*8), Z20
+	PREFETCHT1   (R11)(R8*8)
+	MOVQ         88(BX), R11
+	VMOVUPD      (R11)(SI*8), Z21
+	PREFETCHT1   (R11)(R8*8)
+	VADDPD       Z16, Z10, Z22
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z17, Z11, Z16
+	VSUBPD       Z17, Z11, Z11
+	VADDPD       Z20, Z14, Z17
+	VSUBPD       Z20, Z14, Z14
+	VADDPD       Z21, Z15, Z20
+	VSUBPD       Z21, Z15, Z15
+	VADDPD       Z12, Z18, Z21
+	VSUBPD       Z12, Z18, Z12
+	VADDPD       Z13, Z19, Z18
+	VSUBPD       Z13, Z19, Z13
+	VADDPD       Z21, Z17, Z19
+	VSUBPD       Z21, Z17, Z17
+	VADDPD       Z18, Z20, Z21
+	VSUBPD       Z18, Z20, Z18
+	VADDPD       Z22, Z19, Z20
+	VADDPD       Z16, Z21, Z23
+	VFMADD231PD  constant14<>+0(SB), Z19, Z22
+	VFMADD231PD  constant14<>+0(SB), Z21, Z16
+	VMULPD       constant15<>+0(SB), Z17, Z17
+	VMULPD       constant15<>+0(SB), Z18, Z18
+	VADDPD       Z18, Z22, Z19
+	VSUBPD       Z18, Z22, Z18
+	VADDPD       Z17, Z16, Z21
+	VSUBPD       Z17, Z16, Z16
+	VADDPD       Z12, Z14, Z17
+	VSUBPD       Z12, Z14, Z12
+	VADDPD       Z13, Z15, Z14
+	VSUBPD       Z13, Z15, Z13
+	VADDPD       Z10, Z17, Z15
+	VADDPD       Z11, Z14, Z22
+	VFMADD231PD  constant14<>+0(SB), Z17, Z10
+	VFMADD231PD  constant14<>+0(SB), Z14, Z11
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z13, Z13
+	VADDPD       Z13, Z10, Z14
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z13
+	VSUBPD       Z12, Z11, Z11
+	VMULPD       Z14, Z0, Z12
+	VMULPD       Z14, Z1, Z14
+	VFNMADD231PD Z11, Z1, Z12
+	VFMADD231PD  Z11, Z0, Z14
+	VMULPD       Z18, Z2, Z11
+	VMULPD       Z18, Z3, Z17
+	VFNMADD231PD Z21, Z3, Z11
+	VFMADD231PD  Z21, Z2, Z17
+	VMULPD       Z15, Z4, Z18
+	VMULPD       Z15, Z5, Z15
+	VFNMADD231PD Z22, Z5, Z18
+	VFMADD231PD  Z22, Z4, Z15
+	VMULPD       Z19, Z6, Z21
+	VMULPD       Z19, Z7, Z19
+	VFNMADD231PD Z16, Z7, Z21
+	VFMADD231PD  Z16, Z6, Z19
+	VMULPD       Z10, Z8, Z16
+	VMULPD       Z10, Z9, Z10
+	VFNMADD231PD Z13, Z9, Z16
+	VFMADD231PD  Z13, Z8, Z10
+	VMOVUPD      Z20, (R9)
+	VMOVUPD      Z23, (R10)
+	VMOVUPD      Z12, (R9)(AX*1)
+	VMOVUPD      Z14, (R10)(AX*1)
+	VMOVUPD      Z11, (R9)(AX*2)
+	VMOVUPD      Z17, (R10)(AX*2)
+	VMOVUPD      Z18, (R9)(CX*1)
+	VMOVUPD      Z15, (R10)(CX*1)
+	VMOVUPD      Z21, (R9)(AX*4)
+	VMOVUPD      Z19, (R10)(AX*4)
+	VMOVUPD      Z16, (R9)(DX*1)
+	VMOVUPD      Z10, (R10)(DX*1)
+	CMPQ         SI, DI
+	LEAQ         8(SI), SI
+	JLT          radix6
+	VZEROUPPER
+	RET
+
+radix6_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x08
+	JNE     radix8_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	VMOVUPD 512(R8), Z8
+	VMOVUPD 576(R8), Z9
+	VMOVUPD 640(R8), Z10
+	VMOVUPD 704(R8), Z11
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix8:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	MOVQ         (BX), R14
+	VMOVUPD      (R14)(SI*8), Z12
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         8(BX), R14
+	VMOVUPD      (R14)(SI*8), Z13
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         16(BX), R14
+	VMOVUPD      (R14)(SI*8), Z14
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         24(BX), R14
+	VMOVUPD      (R14)(SI*8), Z15
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         32(BX), R14
+	VMOVUPD      (R14)(SI*8), Z16
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         40(BX), R14
+	VMOVUPD      (R14)(SI*8), Z17
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         48(BX), R14
+	VMOVUPD      (R14)(SI*8), Z18
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         56(BX), R14
+	VMOVUPD      (R14)(SI*8), Z19
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         64(BX), R14
+	VMOVUPD      (R14)(SI*8), Z20
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         72(BX), R14
+	VMOVUPD      (R14)(SI*8), Z21
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         80(BX), R14
+	VMOVUPD      (R14)(SI*8), Z22
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         88(BX), R14
+	VMOVUPD      (R14)(SI*8), Z23
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         96(BX), R14
+	VMOVUPD      (R14)(SI*8), Z24
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         104(BX), R14
+	VMOVUPD      (R14)(SI*8), Z25
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         112(BX), R14
+	VMOVUPD      (R14)(SI*8), Z26
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         120(BX), R14
+	VMOVUPD      (R14)(SI*8), Z27
+	PREFETCHT1   (R14)(R9*8)
+	VADDPD       Z20, Z12, Z28
+	VSUBPD       Z20, Z12, Z12
+	VADDPD       Z21, Z13, Z20
+	VSUBPD       Z21, Z13, Z13
+	VADDPD       Z22, Z14, Z21
+	VSUBPD       Z22, Z14, Z14
+	VADDPD       Z23, Z15, Z22
+	VSUBPD       Z23, Z15, Z15
+	VADDPD       Z24, Z16, Z23
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z25, Z17, Z24
+	VSUBPD       Z25, Z17, Z17
+	VADDPD       Z26, Z18, Z25
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z27, Z19, Z26
+	VSUBPD       Z27, Z19, Z19
+	VADDPD       Z23, Z28, Z27
+	VSUBPD       Z23, Z28, Z23
+	VADDPD       Z24, Z20, Z28
+	VSUBPD       Z24, Z20, Z20
+	VADDPD       Z25, Z21, Z24
+	VSUBPD       Z25, Z21, Z21
+	VADDPD       Z26, Z22, Z25
+	VSUBPD       Z26, Z22, Z22
+	VADDPD       Z24, Z27, Z26
+	VSUBPD       Z24, Z27, Z24
+	VADDPD       Z25, Z28, Z27
+	VSUBPD       Z25, Z28, Z25
+	VADDPD       Z22, Z23, Z28
+	VSUBPD       Z22, Z23, Z22
+	VADDPD       Z21, Z20, Z23
+	VSUBPD       Z21, Z20, Z20
+	VADDPD       Z17, Z12, Z21
+	VSUBPD       Z17, Z12, Z12
+	VADDPD       Z16, Z13, Z17
+	VSUBPD       Z16, Z13, Z13
+	VADDPD       Z19, Z14, Z16
+	VSUBPD       Z19, Z14, Z14
+	VADDPD       Z18, Z15, Z19
+	VSUBPD       Z18, Z15, Z15
+	VMULPD       constant21<>+0(SB), Z16, Z18
+	VMULPD       constant21<>+0(SB), Z15, Z29
+	VFMADD231PD  constant22<>+0(SB), Z15, Z18
+	VFMADD231PD  constant23<>+0(SB), Z16, Z29
+	VADDPD       Z18, Z21, Z15
+	VSUBPD       Z18, Z21, Z16
+	VADDPD       Z29, Z13, Z18
+	VSUBPD       Z29, Z13, Z13
+	VMULPD       constant21<>+0(SB), Z14, Z21
+	VMULPD       constant21<>+0(SB), Z19, Z29
+	VFMADD231PD  constant22<>+0(SB), Z19, Z21
+	VFMADD231PD  constant23<>+0(SB), Z14, Z29
+	VADDPD       Z29, Z12, Z14
+	VSUBPD       Z29, Z12, Z12
+	VADDPD       Z21, Z17, Z19
+	VSUBPD       Z21, Z17, Z17
+	VMULPD       Z15, Z0, Z21
+	VMULPD       Z15, Z1, Z15
+	VFNMADD231PD Z18, Z1, Z21
+	VFMADD231PD  Z18, Z0, Z15
+	VMULPD       Z28, Z2, Z18
+	VMULPD       Z28, Z3, Z28
+	VFNMADD231PD Z20, Z3, Z18
+	VFMADD231PD  Z20, Z2, Z28
+	VMULPD       Z14, Z4, Z20
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z17, Z5, Z20
+	VFMADD231PD  Z17, Z4, Z14
+	VMULPD       Z24, Z6, Z17
+	VMULPD       Z24, Z7, Z24
+	VFNMADD231PD Z25, Z7, Z17
+	VFMADD231PD  Z25, Z6, Z24
+	VMULPD       Z16, Z8, Z25
+	VMULPD       Z16, Z9, Z16
+	VFNMADD231PD Z13, Z9, Z25
+	VFMADD231PD  Z13, Z8, Z16
+	VMULPD       Z22, Z10, Z13
+	VMULPD       Z22, Z11, Z22
+	VFNMADD231PD Z23, Z11, Z13
+	VFMADD231PD  Z23, Z10, Z22
+	VMOVUPD      768(R8), Z23
+	VMOVUPD      832(R8), Z29
+	VMULPD       Z12, Z23, Z30
+	VMULPD       Z12, Z29, Z12
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z23, Z12
+	VMOVUPD      Z26, (R10)
+	VMOVUPD      Z27, (R12)
+	VMOVUPD      Z21, (R10)(AX*1)
+	VMOVUPD      Z15, (R12)(AX*1)
+	VMOVUPD      Z18, (R10)(AX*2)
+	VMOVUPD      Z28, (R12)(AX*2)
+	VMOVUPD      Z20, (R10)(CX*1)
+	VMOVUPD      Z14, (R12)(CX*1)
+	VMOVUPD      Z17, (R10)(AX*4)
+	VMOVUPD      Z24, (R12)(AX*4)
+	VMOVUPD      Z25, (R10)(DX*1)
+	VMOVUPD      Z16, (R12)(DX*1)
+	VMOVUPD      Z13, (R11)
+	VMOVUPD      Z22, (R13)
+	VMOVUPD      Z30, (R11)(AX*1)
+	VMOVUPD      Z12, (R13)(AX*1)
+	CMPQ         SI, DI
+	LEAQ         8(SI), SI
+	JLT          radix8
+	VZEROUPPER
+	RET
+
+radix8_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x09
+	JNE     radix9_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	VMOVUPD 512(R8), Z8
+	VMOVUPD 576(R8), Z9
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix9:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	MOVQ         (BX), R14
+	VMOVUPD      (R14)(SI*8), Z10
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         8(BX), R14
+	VMOVUPD      (R14)(SI*8), Z11
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         16(BX), R14
+	VMOVUPD      (R14)(SI*8), Z12
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         24(BX), R14
+	VMOVUPD      (R14)(SI*8), Z13
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         32(BX), R14
+	VMOVUPD      (R14)(SI*8), Z14
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         40(BX), R14
+	VMOVUPD      (R14)(SI*8), Z15
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         48(BX), R14
+	VMOVUPD      (R14)(SI*8), Z16
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         56(BX), R14
+	VMOVUPD      (R14)(SI*8), Z17
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         64(BX), R14
+	VMOVUPD      (R14)(SI*8), Z18
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         72(BX), R14
+	VMOVUPD      (R14)(SI*8), Z19
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         80(BX), R14
+	VMOVUPD      (R14)(SI*8), Z20
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         88(BX), R14
+	VMOVUPD      (R14)(SI*8), Z21
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         96(BX), R14
+	VMOVUPD      (R14)(SI*8), Z22
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         104(BX), R14
+	VMOVUPD      (R14)(SI*8), Z23
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         112(BX), R14
+	VMOVUPD      (R14)(SI*8), Z24
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         120(BX), R14
+	VMOVUPD      (R14)(SI*8), Z25
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         128(BX), R14
+	VMOVUPD      (R14)(SI*8), Z26
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         136(BX), R14
+	VMOVUPD      (R14)(SI*8), Z27
+	PREFETCHT1   (R14)(R9*8)
+	VADDPD       Z22, Z16, Z28
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z23, Z17, Z22
+	VSUBPD       Z23, Z17, Z17
+	VADDPD       Z10, Z28, Z23
+	VADDPD       Z11, Z22, Z29
+	VFMADD231PD  constant14<>+0(SB), Z28, Z10
+	VFMADD231PD  constant14<>+0(SB), Z22, Z11
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VMULPD       constant15<>+0(SB), Z17, Z17
+	VADDPD       Z17, Z10, Z22
+	VSUBPD       Z17, Z10, Z10
+	VADDPD       Z16, Z11, Z17
+	VSUBPD       Z16, Z11, Z11
+	VADDPD       Z24, Z18, Z16
+	VSUBPD       Z24, Z18, Z18
+	VADDPD       Z25, Z19, Z24
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z12, Z16, Z25
+	VADDPD       Z13, Z24, Z28
+	VFMADD231PD  constant14<>+0(SB), Z16, Z12
+	VFMADD231PD  constant14<>+0(SB), Z24, Z13
+	VMULPD       constant15<>+0(SB), Z18, Z16
+	VMULPD       constant15<>+0(SB), Z19, Z18
+	VADDPD       Z18, Z12, Z19
+	VSUBPD       Z18, Z12, Z12
+	VADDPD       Z16, Z13, Z18
+	VSUBPD       Z16, Z13, Z13
+	VMULPD       constant24<>+0(SB), Z19, Z16
+	VMULPD       constant24<>+0(SB), Z13, Z24
+	VFMADD231PD  constant25<>+0(SB), Z13, Z16
+	VFMADD231PD  constant26<>+0(SB), Z19, Z24
+	VMULPD       constant27<>+0(SB), Z12, Z13
+	VMULPD       constant27<>+0(SB), Z18, Z19
+	VFMADD231PD  constant28<>+0(SB), Z18, Z13
+	VFMADD231PD  constant29<>+0(SB), Z12, Z19
+	VADDPD       Z26, Z20, Z12
+	VSUBPD       Z26, Z20, Z18
+	VADDPD       Z27, Z21, Z20
+	VSUBPD       Z27, Z21, Z21
+	VADDPD       Z14, Z12, Z26
+	VADDPD       Z15, Z20, Z27
+	VFMADD231PD  constant14<>+0(SB), Z12, Z14
+	VFMADD231PD  constant14<>+0(SB), Z20, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z12
+	VMULPD       constant15<>+0(SB), Z21, Z18
+	VADDPD       Z18, Z14, Z20
+	VSUBPD       Z18, Z14, Z14
+	VADDPD       Z12, Z15, Z18
+	VSUBPD       Z12, Z15, Z12
+	VMULPD       constant27<>+0(SB), Z20, Z15
+	VMULPD       constant27<>+0(SB), Z12, Z21
+	VFMADD231PD  constant28<>+0(SB), Z12, Z15
+	VFMADD231PD  constant29<>+0(SB), Z20, Z21
+	VMULPD       constant30<>+0(SB), Z14, Z12
+	VMULPD       constant30<>+0(SB), Z18, Z20
+	VFMADD231PD  constant31<>+0(SB), Z18, Z12
+	VFMADD231PD  constant32<>+0(SB), Z14, Z20
+	VADDPD       Z26, Z25, Z14
+	VSUBPD       Z26, Z25, Z18
+	VADDPD       Z27, Z28, Z25
+	VSUBPD       Z27, Z28, Z26
+	VADDPD       Z23, Z14, Z27
+	VADDPD       Z29, Z25, Z28
+	VFMADD231PD  constant14<>+0(SB), Z14, Z23
+	VFMADD231PD  constant14<>+0(SB), Z25, Z29
+	VMULPD       constant15<>+0(SB), Z18, Z14
+	VMULPD       constant15<>+0(SB), Z26, Z18
+	VADDPD       Z18, Z23, Z25
+	VSUBPD       Z18, Z23, Z18
+	VADDPD       Z14, Z29, Z23
+	VSUBPD       Z14, Z29, Z14
+	VADDPD       Z15, Z16, Z26
+	VSUBPD       Z15, Z16, Z15
+	VADDPD       Z21, Z24, Z16
+	VSUBPD       Z21, Z24, Z21
+	VADDPD       Z22, Z26, Z24
+	VADDPD       Z11, Z16, Z29
+	VFMADD231PD  constant14<>+0(SB), Z26, Z22
+	VFMADD231PD  constant14<>+0(SB), Z16, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z21, Z16
+	VADDPD       Z16, Z22, Z21
+	VSUBPD       Z16, Z22, Z16
+	VADDPD       Z15, Z11, Z22
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z12, Z13, Z15
+	VSUBPD       Z12, Z13, Z12
+	VADDPD       Z20, Z19, Z13
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z10, Z15, Z20
+	VADDPD       Z17, Z13, Z26
+	VFMADD231PD  constant14<>+0(SB), Z15, Z10
+	VFMADD231PD  constant14<>+0(SB), Z13, Z17
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z19, Z13
+	VADDPD       Z13, Z10, Z15
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z12, Z17, Z13
+	VSUBPD       Z12, Z17, Z12
+	VMULPD       Z24, Z0, Z17
+	VMULPD       Z24, Z1, Z19
+	VFNMADD231PD Z29, Z1, Z17
+	VFMADD231PD  Z29, Z0, Z19
+	VMULPD       Z20, Z2, Z24
+	VMULPD       Z20, Z3, Z20
+	VFNMADD231PD Z26, Z3, Z24
+	VFMADD231PD  Z26, Z2, Z20
+	VMULPD       Z25, Z4, Z26
+	VMULPD       Z25, Z5, Z25
+	VFNMADD231PD Z14, Z5, Z26
+	VFMADD231PD  Z14, Z4, Z25
+	VMULPD       Z21, Z6, Z14
+	VMULPD       Z21, Z7, Z21
+	VFNMADD231PD Z11, Z7, Z14
+	VFMADD231PD  Z11, Z6, Z21
+	VMULPD       Z15, Z8, Z11
+	VMULPD       Z15, Z9, Z15
+	VFNMADD231PD Z12, Z9, Z11
+	VFMADD231PD  Z12, Z8, Z15
+	VMOVUPD      640(R8), Z12
+	VMOVUPD      704(R8), Z29
+	VMULPD       Z18, Z12, Z30
+	VMULPD       Z18, Z29, Z18
+	VFNMADD231PD Z23, Z29, Z30
+	VFMADD231PD  Z23, Z12, Z18
+	VMOVUPD      768(R8), Z12
+	VMOVUPD      832(R8), Z23
+	VMULPD       Z16, Z12, Z29
+	VMULPD       Z16, Z23, Z16
+	VFNMADD231PD Z22, Z23, Z29
+	VFMADD231PD  Z22, Z12, Z16
+	VMOVUPD      896(R8), Z12
+	VMOVUPD      960(R8), Z22
+	VMULPD       Z10, Z12, Z23
+	VMULPD       Z10, Z22, Z10
+	VFNMADD231PD Z13, Z22, Z23
+	VFMADD231PD  Z13, Z12, Z10
+	VMOVUPD      Z27, (R10)
+	VMOVUPD      Z28, (R12)
+	VMOVUPD      Z17, (R10)(AX*1)
+	VMOVUPD      Z19, (R12)(AX*1)
+	VMOVUPD      Z24, (R10)(AX*2)
+	VMOVUPD      Z20, (R12)(AX*2)
+	VMOVUPD      Z26, (R10)(CX*1)
+	VMOVUPD      Z25, (R12)(CX*1)
+	VMOVUPD      Z14, (R10)(AX*4)
+	VMOVUPD      Z21, (R12)(AX*4)
+	VMOVUPD      Z11, (R10)(DX*1)
+	VMOVUPD      Z15, (R12)(DX*1)
+	VMOVUPD      Z30, (R11)
+	VMOVUPD      Z18, (R13)
+	VMOVUPD      Z29, (R11)(AX*1)
+	VMOVUPD      Z16, (R13)(AX*1)
+	VMOVUPD      Z23, (R11)(AX*2)
+	VMOVUPD      Z10, (R13)(AX*2)
+	CMPQ         SI, DI
+	LEAQ         8(SI), SI
+	JLT          radix9
+	VZEROUPPER
+	RET
+
+radix9_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x0a
+	JNE     radix10_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix10:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	MOVQ         (BX), R14
+	VMOVUPD      (R14)(SI*8), Z8
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         8(BX), R14
+	VMOVUPD      (R14)(SI*8), Z9
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         16(BX), R14
+	VMOVUPD      (R14)(SI*8), Z10
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         24(BX), R14
+	VMOVUPD      (R14)(SI*8), Z11
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         32(BX), R14
+	VMOVUPD      (R14)(SI*8), Z12
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         40(BX), R14
+	VMOVUPD      (R14)(SI*8), Z13
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         48(BX), R14
+	VMOVUPD      (R14)(SI*8), Z14
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         56(BX), R14
+	VMOVUPD      (R14)(SI*8), Z15
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         64(BX), R14
+	VMOVUPD      (R14)(SI*8), Z16
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         72(BX), R14
+	VMOVUPD      (R14)(SI*8), Z17
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         80(BX), R14
+	VMOVUPD      (R14)(SI*8), Z18
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         88(BX), R14
+	VMOVUPD      (R14)(SI*8), Z19
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         96(BX), R14
+	VMOVUPD      (R14)(SI*8), Z20
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         104(BX), R14
+	VMOVUPD      (R14)(SI*8), Z21
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         112(BX), R14
+	VMOVUPD      (R14)(SI*8), Z22
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         120(BX), R14
+	VMOVUPD      (R14)(SI*8), Z23
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         128(BX), R14
+	VMOVUPD      (R14)(SI*8), Z24
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         136(BX), R14
+	VMOVUPD      (R14)(SI*8), Z25
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         144(BX), R14
+	VMOVUPD      (R14)(SI*8), Z26
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         152(BX), R14
+	VMOVUPD      (R14)(SI*8), Z27
+	PREFETCHT1   (R14)(R9*8)
+	VADDPD       Z18, Z8, Z28
+	VSUBPD       Z18, Z8, Z8
+	VADDPD       Z19, Z9, Z18
+	VSUBPD       Z19, Z9, Z9
+	VADDPD       Z22, Z12, Z19
+	VSUBPD       Z22, Z12, Z12
+	VADDPD       Z23, Z13, Z22
+	VSUBPD       Z23, Z13, Z13
+	VADDPD       Z26, Z16, Z23
+	VSUBPD       Z26, Z16, Z16
+	VADDPD       Z27, Z17, Z26
+	VSUBPD       Z27, Z17, Z17
+	VADDPD       Z10, Z20, Z27
+	VSUBPD       Z10, Z20, Z10
+	VADDPD       Z11, Z21, Z20
+	VSUBPD       Z11, Z21, Z11
+	VADDPD       Z14, Z24, Z21
+	VSUBPD       Z14, Z24, Z14
+	VADDPD       Z15, Z25, Z24
+	VSUBPD       Z15, Z25, Z15
+	VADDPD       Z21, Z19, Z25
+	VSUBPD       Z21, Z19, Z19
+	VADDPD       Z24, Z22, Z21
+	VSUBPD       Z24, Z22, Z22
+	VADDPD       Z27, Z23, Z24
+	VSUBPD       Z27, Z23, Z23
+	VADDPD       Z20, Z26, Z27
+	VSUBPD       Z20, Z26, Z20
+	VMULPD       constant16<>+0(SB), Z19, Z26
+	VMULPD       constant16<>+0(SB), Z22, Z29
+	VFMADD231PD  constant17<>+0(SB), Z23, Z26
+	VFMADD231PD  constant17<>+0(SB), Z20, Z29
+	VMULPD       constant17<>+0(SB), Z19, Z19
+	VMULPD       constant17<>+0(SB), Z22, Z22
+	VFMADD231PD  constant18<>+0(SB), Z23, Z19
+	VFMADD231PD  constant18<>+0(SB), Z20, Z22
+	VADDPD       Z24, Z25, Z20
+	VSUBPD       Z24, Z25, Z23
+	VADDPD       Z27, Z21, Z24
+	VSUBPD       Z27, Z21, Z21
+	VADDPD       Z28, Z20, Z25
+	VADDPD       Z18, Z24, Z27
+	VFMADD231PD  constant19<>+0(SB), Z20, Z28
+	VFMADD231PD  constant19<>+0(SB), Z24, Z18
+	VMULPD       constant20<>+0(SB), Z23, Z20
+	VMULPD       constant20<>+0(SB), Z21, Z21
+	VADDPD       Z20, Z28, Z23
+	VSUBPD       Z20, Z28, Z20
+	VADDPD       Z21, Z18, Z24
+	VSUBPD       Z21, Z18, Z18
+	VADDPD       Z29, Z23, Z21
+	VSUBPD       Z29, Z23, Z23
+	VADDPD       Z26, Z24, Z28
+	VSUBPD       Z26, Z24, Z24
+	VADDPD       Z22, Z20, Z26
+	VSUBPD       Z22, Z20, Z20
+	VADDPD       Z19, Z18, Z22
+	VSUBPD       Z19, Z18, Z18
+	VADDPD       Z14, Z12, Z19
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z10, Z16, Z15
+	VSUBPD       Z10, Z16, Z10
+	VADDPD       Z11, Z17, Z16
+	VSUBPD       Z11, Z17, Z11
+	VMULPD       constant16<>+0(SB), Z12, Z17
+	VMULPD       constant16<>+0(SB), Z13, Z29
+	VFMADD231PD  constant17<>+0(SB), Z10, Z17
+	VFMADD231PD  constant17<>+0(SB), Z11, Z29
+	VMULPD       constant17<>+0(SB), Z12, Z12
+	VMULPD       constant17<>+0(SB), Z13, Z13
+	VFMADD231PD  constant18<>+0(SB), Z10, Z12
+	VFMADD231PD  constant18<>+0(SB), Z11, Z13
+	VADDPD       Z15, Z19, Z10
+	VSUBPD       Z15, Z19, Z11
+	VADDPD       Z16, Z14, Z15
+	VSUBPD       Z16, Z14, Z14
+	VADDPD       Z8, Z10, Z16
+	VADDPD       Z9, Z15, Z19
+	VFMADD231PD  constant19<>+0(SB), Z10, Z8
+	VFMADD231PD  constant19<>+0(SB), Z15, Z9
+	VMULPD       constant20<>+0(SB), Z11, Z10
+	VMULPD       constant20<>+0(SB), Z14, Z11
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z29, Z14, Z11
+	VSUBPD       Z29, Z14, Z14
+	VADDPD       Z17, Z10, Z15
+	VSUBPD       Z17, Z10, Z10
+	VADDPD       Z13, Z8, Z17
+	VSUBPD       Z13, Z8, Z8
+	VADDPD       Z12, Z9, Z13
+	VSUBPD       Z12, Z9, Z9
+	VMULPD       Z11, Z0, Z12
+	VMULPD       Z11, Z1, Z11
+	VFNMADD231PD Z10, Z1, Z12
+	VFMADD231PD  Z10, Z0, Z11
+	VMULPD       Z26, Z2, Z10
+	VMULPD       Z26, Z3, Z26
+	VFNMADD231PD Z18, Z3, Z10
+	VFMADD231PD  Z18, Z2, Z26
+	VMULPD       Z8, Z4, Z18
+	VMULPD       Z8, Z5, Z8
+	VFNMADD231PD Z13, Z5, Z18
+	VFMADD231PD  Z13, Z4, Z8
+	VMULPD       Z23, Z6, Z13
+	VMULPD       Z23, Z7, Z23
+	VFNMADD231PD Z28, Z7, Z13
+	VFMADD231PD  Z28, Z6, Z23
+	VMOVUPD      512(R8), Z28
+	VMOVUPD      576(R8), Z29
+	VMULPD       Z16, Z28, Z30
+	VMULPD       Z16, Z29, Z16
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z28, Z16
+	VMOVUPD      640(R8), Z19
+	VMOVUPD      704(R8), Z28
+	VMULPD       Z21, Z19, Z29
+	VMULPD       Z21, Z28, Z21
+	VFNMADD231PD Z24, Z28, Z29
+	VFMADD231PD  Z24, Z19, Z21
+	VMOVUPD      768(R8), Z19
+	VMOVUPD      832(R8), Z24
+	VMULPD       Z17, Z19, Z28
+	VMULPD       Z17, Z24, Z17
+	VFNMADD231PD Z9, Z24, Z28
+	VFMADD231PD  Z9, Z19, Z17
+	VMOVUPD      896(R8), Z9
+	VMOVUPD      960(R8), Z19
+	VMULPD       Z20, Z9, Z24
+	VMULPD       Z20, Z19, Z20
+	VFNMADD231PD Z22, Z19, Z24
+	VFMADD231PD  Z22, Z9, Z20
+	VMOVUPD      1024(R8), Z9
+	VMOVUPD      1088(R8), Z19
+	VMULPD       Z14, Z9, Z22
+	VMULPD       Z14, Z19, Z14
+	VFNMADD231PD Z15, Z19, Z22
+	VFMADD231PD  Z15, Z9, Z14
+	VMOVUPD      Z25, (R10)
+	VMOVUPD      Z27, (R12)
+	VMOVUPD      Z12, (R10)(AX*1)
+	VMOVUPD      Z11, (R12)(AX*1)
+	VMOVUPD      Z10, (R10)(AX*2)
+	VMOVUPD      Z26, (R12)(AX*2)
+	VMOVUPD      Z18, (R10)(CX*1)
+	VMOVUPD      Z8, (R12)(CX*1)
+	VMOVUPD      Z13, (R10)(AX*4)
+	VMOVUPD      Z23, (R12)(AX*4)
+	VMOVUPD      Z30, (R10)(DX*1)
+	VMOVUPD      Z16, (R12)(DX*1)
+	VMOVUPD      Z29, (R11)
+	VMOVUPD      Z21, (R13)
+	VMOVUPD      Z28, (R11)(AX*1)
+	VMOVUPD      Z17, (R13)(AX*1)
+	VMOVUPD      Z24, (R11)(AX*2)
+	VMOVUPD      Z20, (R13)(AX*2)
+	VMOVUPD      Z22, (R11)(CX*1)
+	VMOVUPD      Z14, (R13)(CX*1)
+	CMPQ         SI, DI
+	LEAQ         8(SI), SI
+	JLT          radix10
+	VZEROUPPER
+	RET
+
+radix10_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x0c
+	JNE     radix12_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix12:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	MOVQ         (BX), R14
+	VMOVUPD      (R14)(SI*8), Z4
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         8(BX), R14
+	VMOVUPD      (R14)(SI*8), Z5
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         16(BX), R14
+	VMOVUPD      (R14)(SI*8), Z6
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         24(BX), R14
+	VMOVUPD      (R14)(SI*8), Z7
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         32(BX), R14
+	VMOVUPD      (R14)(SI*8), Z8
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         40(BX), R14
+	VMOVUPD      (R14)(SI*8), Z9
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         48(BX), R14
+	VMOVUPD      (R14)(SI*8), Z10
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         56(BX), R14
+	VMOVUPD      (R14)(SI*8), Z11
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         64(BX), R14
+	VMOVUPD      (R14)(SI*8), Z12
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         72(BX), R14
+	VMOVUPD      (R14)(SI*8), Z13
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         80(BX), R14
+	VMOVUPD      (R14)(SI*8), Z14
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         88(BX), R14
+	VMOVUPD      (R14)(SI*8), Z15
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         96(BX), R14
+	VMOVUPD      (R14)(SI*8), Z16
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         104(BX), R14
+	VMOVUPD      (R14)(SI*8), Z17
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         112(BX), R14
+	VMOVUPD      (R14)(SI*8), Z18
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         120(BX), R14
+	VMOVUPD      (R14)(SI*8), Z19
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         128(BX), R14
+	VMOVUPD      (R14)(SI*8), Z20
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         136(BX), R14
+	VMOVUPD      (R14)(SI*8), Z21
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         144(BX), R14
+	VMOVUPD      (R14)(SI*8), Z22
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         152(BX), R14
+	VMOVUPD      (R14)(SI*8), Z23
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         160(BX), R14
+	VMOVUPD      (R14)(SI*8), Z24
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         168(BX), R14
+	VMOVUPD      (R14)(SI*8), Z25
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         176(BX), R14
+	VMOVUPD      (R14)(SI*8), Z26
+	PREFETCHT1   (R14)(R9*8)
+	MOVQ         184(BX), R14
+	VMOVUPD      (R14)(SI*8), Z27
+	PREFETCHT1   (R14)(R9*8)
+	VADDPD       Z16, Z4, Z28
+	VSUBPD       Z16, Z4, Z4
+	VADDPD       Z17, Z5, Z16
+	VSUBPD       Z17, Z5, Z5
+	VADDPD       Z22, Z10, Z17
+	VSUBPD       Z22, Z10, Z10
+	VADDPD       Z23, Z11, Z22
+	VSUBPD       Z23, Z11, Z11
+	VADDPD       Z17, Z28, Z23
+	VSUBPD       Z17, Z28, Z17
+	VADDPD       Z22, Z16, Z28
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z11, Z4, Z22
+	VSUBPD       Z11, Z4, Z4
+	VADDPD       Z10, Z5, Z11
+	VSUBPD       Z10, Z5, Z5
+	VADDPD       Z24, Z12, Z10
+	VSUBPD       Z24, Z12, Z12
+	VADDPD       Z25, Z13, Z24
+	VSUBPD       Z25, Z13, Z13
+	VADDPD       Z6, Z18, Z25
+	VSUBPD       Z6, Z18, Z6
+	VADDPD       Z7, Z19, Z18
+	VSUBPD       Z7, Z19, Z7
+	VADDPD       Z25, Z10, Z19
+	VSUBPD       Z25, Z10, Z10
+	VADDPD       Z18, Z24, Z25
+	VSUBPD       Z18, Z24, Z18
+	VADDPD       Z7, Z12, Z24
+	VSUBPD       Z7, Z12, Z7
+	VADDPD       Z6, Z13, Z12
+	VSUBPD       Z6, Z13, Z6
+	VADDPD       Z8, Z20, Z13
+	VSUBPD       Z8, Z20, Z8
+	VADDPD       Z9, Z21, Z20
+	VSUBPD       Z9, Z21, Z9
+	VADDPD       Z14, Z26, Z21
+	VSUBPD       Z14, Z26, Z14
+	VADDPD       Z15, Z27, Z26
+	VSUBPD       Z15, Z27, Z15
+	VADDPD       Z21, Z13, Z27
+	VSUBPD       Z21, Z13, Z13
+	VADDPD       Z26, Z20, Z21
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z15, Z8, Z26
+	VSUBPD       Z15, Z8, Z8
+	VADDPD       Z14, Z9, Z15
+	VSUBPD       Z14, Z9, Z9
+	VADDPD       Z27, Z19, Z14
+	VSUBPD       Z27, Z19, Z19
+	VADDPD       Z21, Z25, Z27
+	VSUBPD       Z21, Z25, Z21
+	VADDPD       Z23, Z14, Z25
+	VADDPD       Z28, Z27, Z29
+	VFMADD231PD  constant14<>+0(SB), Z14, Z23
+	VFMADD231PD  constant14<>+0(SB), Z27, Z28
+	VMULPD       constant15<>+0(SB), Z19, Z14
+	VMULPD       constant15<>+0(SB), Z21, Z19
+	VADDPD       Z19, Z23, Z21
+	VSUBPD       Z19, Z23, Z19
+	VADDPD       Z14, Z28, Z23
+	VSUBPD       Z14, Z28, Z14
+	VADDPD       Z26, Z24, Z27
+	VSUBPD       Z26, Z24, Z24
+	VADDPD       Z9, Z6, Z26
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z22, Z27, Z9
+	VADDPD       Z5, Z26, Z28
+	VFMADD231PD  constant14<>+0(SB), Z27, Z22
+	VFMADD231PD  constant14<>+0(SB), Z26, Z5
+	VMULPD       constant15<>+0(SB), Z24, Z24
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VADDPD       Z6, Z22, Z26
+	VSUBPD       Z6, Z22, Z6
+	VADDPD       Z24, Z5, Z22
+	VSUBPD       Z24, Z5, Z5
+	VADDPD       Z13, Z10, Z24
+	VSUBPD       Z13, Z10, Z10
+	VADDPD       Z20, Z18, Z13
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z17, Z24, Z20
+	VADDPD       Z16, Z13, Z27
+	VFMADD231PD  constant14<>+0(SB), Z24, Z17
+	VFMADD231PD  constant14<>+0(SB), Z13, Z16
+	VMULPD       constant15<>+0(SB), Z10, Z10
+	VMULPD       constant15<>+0(SB), Z18, Z13
+	VADDPD       Z13, Z17, Z18
+	VSUBPD       Z13, Z17, Z13
+	VADDPD       Z10, Z16, Z17
+	VSUBPD       Z10, Z16, Z10
+	VADDPD       Z8, Z7, Z16
+	VSUBPD       Z8, Z7, Z7
+	VADDPD       Z15, Z12, Z8
+	VSUBPD       Z15, Z12, Z12
+	VADDPD       Z4, Z16, Z15
+	VADDPD       Z11, Z8, Z24
+	VFMADD231PD  constant14<>+0(SB), Z16, Z4
+	VFMADD231PD  constant14<>+0(SB), Z8, Z11
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VMULPD       constant15<>+0(SB), Z12, Z8
+	VADDPD       Z8, Z4, Z12
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z7, Z11, Z8
+	VSUBPD       Z7, Z11, Z7
+	VMULPD       Z26, Z0, Z11
+	VMULPD       Z26, Z1, Z16
+	VFNMADD231PD Z5, Z1, Z11
+	VFMADD231PD  Z5, Z0, Z16
+	VMULPD       Z13, Z2, Z5
+	VMULPD       Z13, Z3, Z13
+	VFNMADD231PD Z17, Z3, Z5
+	VFMADD231PD  Z17, Z2, Z13
+	VMOVUPD      256(R8), Z17
+	VMOVUPD      320(R8), Z26
+	VMULPD       Z15, Z17, Z30
+	VMULPD       Z15, Z26, Z15
+	VFNMADD231PD Z24, Z26, Z30
+	VFMADD231PD  Z24, Z17, Z15
+	VMOVUPD      384(R8), Z17
+	VMOVUPD      448(R8), Z24
+	VMULPD       Z21, Z17, Z26
+	VMULPD       Z21, Z24, Z21
+	VFNMADD231PD Z14, Z24, Z26
+	VFMADD231PD  Z14, Z17, Z21
+	VMOVUPD      512(R8), Z14
+	VMOVUPD      576(R8), Z17
+	VMULPD       Z6, Z14, Z24
+	VMULPD       Z6, Z17, Z6
+	VFNMADD231PD Z22, Z17, Z24
+	VFMADD231PD  Z22, Z14, Z6
+	VMOVUPD      640(R8), Z14
+	VMOVUPD      704(R8), Z17
+	VMULPD       Z20, Z14, Z22
+	VMULPD       Z20, Z17, Z20
+	VFNMADD231PD Z27, Z17, Z22
+	VFMADD231PD  Z27, Z14, Z20
+	VMOVUPD      768(R8), Z14
+	VMOVUPD      832(R8), Z17
+	VMULPD       Z12, Z14, Z27
+	VMULPD       Z12, Z17, Z12
+	VFNMADD231PD Z7, Z17, Z27
+	VFMADD231PD  Z7, Z14, Z12
+	VMOVUPD      896(R8), Z7
+	VMOVUPD      960(R8), Z14
+	VMULPD       Z19, Z7, Z17
+	VMULPD       Z19, Z14, Z19
+	VFNMADD231PD Z23, Z14, Z17
+	VFMADD231PD  Z23, Z7, Z19
+	VMOVUPD      1024(R8), Z7
+	VMOVUPD      1088(R8), Z14
+	VMULPD       Z9, Z7, Z23
+	VMULPD       Z9, Z14, Z9
+	VFNMADD231PD Z28, Z14, Z23
+	VFMADD231PD  Z28, Z7, Z9
+	VMOVUPD      1152(R8), Z7
+	VMOVUPD      1216(R8), Z14
+	VMULPD       Z18, Z7, Z28
+	VMULPD       Z18, Z14, Z18
+	VFNMADD231PD Z10, Z14, Z28
+	VFMADD231PD  Z10, Z7, Z18
+	VMOVUPD      1280(R8), Z7
+	VMOVUPD      1344(R8), Z10
+	VMULPD       Z4, Z7, Z14
+	VMULPD       Z4, Z10, Z4
+	VFNMADD231PD Z8, Z10, Z14
+	VFMADD231PD  Z8, Z7, Z4
+	VMOVUPD      Z25, (R10)
+	VMOVUPD      Z29, (R12)
+	VMOVUPD      Z11, (R10)(AX*1)
+	VMOVUPD      Z16, (R12)(AX*1)
+	VMOVUPD      Z5, (R10)(AX*2)
+	VMOVUPD      Z13, (R12)(AX*2)
+	VMOVUPD      Z30, (R10)(CX*1)
+	VMOVUPD      Z15, (R12)(CX*1)
+	VMOVUPD      Z26, (R10)(AX*4)
+	VMOVUPD      Z21, (R12)(AX*4)
+	VMOVUPD      Z24, (R10)(DX*1)
+	VMOVUPD      Z6, (R12)(DX*1)
+	VMOVUPD      Z22, (R11)
+	VMOVUPD      Z20, (R13)
+	VMOVUPD      Z27, (R11)(AX*1)
+	VMOVUPD      Z12, (R13)(AX*1)
+	VMOVUPD      Z17, (R11)(AX*2)
+	VMOVUPD      Z19, (R13)(AX*2)
+	VMOVUPD      Z23, (R11)(CX*1)
+	VMOVUPD      Z9, (R13)(CX*1)
+	VMOVUPD      Z28, (R11)(AX*4)
+	VMOVUPD      Z18, (R13)(AX*4)
+	VMOVUPD      Z14, (R11)(DX*1)
+	VMOVUPD      Z4, (R13)(DX*1)
+	CMPQ         SI, DI
+	LEAQ         8(SI), SI
+	JLT          radix12
+	VZEROUPPER
+	RET
+
+radix12_skip:
+	VZEROUPPER
+	RET
+
+// func mergeRowsAVX512(radix int, re *float64, im *float64, twiddles *float64, stride int, n int, ahead int, rows *[24]*float64)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·mergeRowsAVX512(SB), NOSPLIT, $0-64
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x02
+	JNE     radix2_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	SUBQ    $0x08, BX
+	XORQ    DX, DX
+
+radix2:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	VMOVUPD      (DI), Z2
+	VMOVUPD      (R8), Z3
+	VMOVUPD      (DI)(AX*1), Z4
+	VMOVUPD      (R8)(AX*1), Z5
+	VMULPD       Z4, Z0, Z6
+	VMULPD       Z4, Z1, Z4
+	VFNMADD231PD Z5, Z1, Z6
+	VFMADD231PD  Z5, Z0, Z4
+	VADDPD       Z6, Z2, Z5
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	MOVQ         (CX), DI
+	TESTQ        DI, DI
+	JEQ          radix2_row0
+	VMOVUPD      Z5, (DI)(DX*8)
+	PREFETCHT1   (DI)(SI*8)
+
+radix2_row0:
+	MOVQ       8(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row1
+	VMOVUPD    Z6, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row1:
+	MOVQ       16(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row2
+	VMOVUPD    Z2, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row2:
+	MOVQ       24(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix2_row3
+	VMOVUPD    Z3, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix2_row3:
+	CMPQ DX, BX
+	LEAQ 8(DX), DX
+	JLT  radix2
+	VZEROUPPER
+	RET
+
+radix2_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x03
+	JNE     radix3_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), CX
+	MOVQ    rows+56(FP), CX
+	MOVQ    n+40(FP), BX
+	MOVQ    twiddles+24(FP), DX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	SUBQ    $0x08, BX
+	XORQ    DX, DX
+
+radix3:
+	CMPQ         DX, BX
+	CMOVQGT      BX, DX
+	MOVQ         ahead+48(FP), SI
+	ADDQ         DX, SI
+	MOVQ         re+8(FP), DI
+	LEAQ         (DI)(DX*8), DI
+	MOVQ         im+16(FP), R8
+	LEAQ         (R8)(DX*8), R8
+	VMOVUPD      (DI), Z4
+	VMOVUPD      (R8), Z5
+	VMOVUPD      (DI)(AX*1), Z6
+	VMOVUPD      (R8)(AX*1), Z7
+	VMOVUPD      (DI)(AX*2), Z8
+	VMOVUPD      (R8)(AX*2), Z9
+	VMULPD       Z6, Z0, Z10
+	VMULPD       Z6, Z1, Z6
+	VFNMADD231PD Z7, Z1, Z10
+	VFMADD231PD  Z7, Z0, Z6
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z8, Z3, Z8
+	VFNMADD231PD Z9, Z3, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VADDPD       Z7, Z10, Z9
+	VSUBPD       Z7, Z10, Z7
+	VADDPD       Z8, Z6, Z10
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z4, Z9, Z8
+	VADDPD       Z5, Z10, Z11
+	VFMADD231PD  constant14<>+0(SB), Z9, Z4
+	VFMADD231PD  constant14<>+0(SB), Z10, Z5
+	VMULPD       constant15<>+0(SB), Z7, Z7
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VADDPD       Z6, Z4, Z9
+	VSUBPD       Z6, Z4, Z4
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	MOVQ         (CX), DI
+	TESTQ        DI, DI
+	JEQ          radix3_row0
+	VMOVUPD      Z8, (DI)(DX*8)
+	PREFETCHT1   (DI)(SI*8)
+
+radix3_row0:
+	MOVQ       8(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row1
+	VMOVUPD    Z11, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row1:
+	MOVQ       16(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row2
+	VMOVUPD    Z9, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row2:
+	MOVQ       24(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row3
+	VMOVUPD    Z5, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row3:
+	MOVQ       32(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row4
+	VMOVUPD    Z4, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row4:
+	MOVQ       40(CX), DI
+	TESTQ      DI, DI
+	JEQ        radix3_row5
+	VMOVUPD    Z6, (DI)(DX*8)
+	PREFETCHT1 (DI)(SI*8)
+
+radix3_row5:
+	CMPQ DX, BX
+	LEAQ 8(DX), DX
+	JLT  radix3
+	VZEROUPPER
+	RET
+
+radix3_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x04
+	JNE     radix4_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), BX
+	VMOVUPD (BX), Z0
+	VMOVUPD 64(BX), Z1
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 192(BX), Z3
+	VMOVUPD 256(BX), Z4
+	VMOVUPD 320(BX), Z5
+	SUBQ    $0x08, SI
+	XORQ    BX, BX
+
+radix4:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), DI
+	ADDQ         BX, DI
+	MOVQ         re+8(FP), R8
+	LEAQ         (R8)(BX*8), R8
+	MOVQ         im+16(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	VMOVUPD      (R8), Z6
+	VMOVUPD      (R9), Z7
+	VMOVUPD      (R8)(AX*1), Z8
+	VMOVUPD      (R9)(AX*1), Z9
+	VMOVUPD      (R8)(AX*2), Z10
+	VMOVUPD      (R9)(AX*2), Z11
+	VMOVUPD      (R8)(CX*1), Z12
+	VMOVUPD      (R9)(CX*1), Z13
+	VMULPD       Z8, Z0, Z14
+	VMULPD       Z8, Z1, Z8
+	VFNMADD231PD Z9, Z1, Z14
+	VFMADD231PD  Z9, Z0, Z8
+	VMULPD       Z10, Z2, Z9
+	VMULPD       Z10, Z3, Z10
+	VFNMADD231PD Z11, Z3, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMULPD       Z12, Z4, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z13, Z5, Z11
+	VFMADD231PD  Z13, Z4, Z12
+	VADDPD       Z9, Z6, Z13
+	VSUBPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z9
+	VSUBPD       Z10, Z7, Z7
+	VADDPD       Z11, Z14, Z10
+	VSUBPD       Z11, Z14, Z11
+	VADDPD       Z12, Z8, Z14
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z10, Z13, Z12
+	VSUBPD       Z10, Z13, Z10
+	VADDPD       Z14, Z9, Z13
+	VSUBPD       Z14, Z9, Z9
+	VADDPD       Z8, Z6, Z14
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z11, Z7, Z8
+	VSUBPD       Z11, Z7, Z7
+	MOVQ         (DX), R8
+	TESTQ        R8, R8
+	JEQ          radix4_row0
+	VMOVUPD      Z12, (R8)(BX*8)
+	PREFETCHT1   (R8)(DI*8)
+
+radix4_row0:
+	MOVQ       8(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row1
+	VMOVUPD    Z13, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row1:
+	MOVQ       16(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row2
+	VMOVUPD    Z14, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row2:
+	MOVQ       24(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row3
+	VMOVUPD    Z7, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row3:
+	MOVQ       32(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row4
+	VMOVUPD    Z10, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row4:
+	MOVQ       40(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row5
+	VMOVUPD    Z9, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row5:
+	MOVQ       48(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row6
+	VMOVUPD    Z6, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row6:
+	MOVQ       56(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix4_row7
+	VMOVUPD    Z8, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix4_row7:
+	CMPQ BX, SI
+	LEAQ 8(BX), BX
+	JLT  radix4
+	VZEROUPPER
+	RET
+
+radix4_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x05
+	JNE     radix5_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), DX
+	MOVQ    n+40(FP), SI
+	MOVQ    twiddles+24(FP), BX
+	VMOVUPD (BX), Z0
+	VMOVUPD 64(BX), Z1
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 192(BX), Z3
+	VMOVUPD 256(BX), Z4
+	VMOVUPD 320(BX), Z5
+	VMOVUPD 384(BX), Z6
+	VMOVUPD 448(BX), Z7
+	SUBQ    $0x08, SI
+	XORQ    BX, BX
+
+radix5:
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	MOVQ         ahead+48(FP), DI
+	ADDQ         BX, DI
+	MOVQ         re+8(FP), R8
+	LEAQ         (R8)(BX*8), R8
+	MOVQ         im+16(FP), R9
+	LEAQ         (R9)(BX*8), R9
+	VMOVUPD      (R8), Z8
+	VMOVUPD      (R9), Z9
+	VMOVUPD      (R8)(AX*1), Z10
+	VMOVUPD      (R9)(AX*1), Z11
+	VMOVUPD      (R8)(AX*2), Z12
+	VMOVUPD      (R9)(AX*2), Z13
+	VMOVUPD      (R8)(CX*1), Z14
+	VMOVUPD      (R9)(CX*1), Z15
+	VMOVUPD      (R8)(AX*4), Z16
+	VMOVUPD      (R9)(AX*4), Z17
+	VMULPD       Z10, Z0, Z18
+	VMULPD       Z10, Z1, Z10
+	VFNMADD231PD Z11, Z1, Z18
+	VFMADD231PD  Z11, Z0, Z10
+	VMULPD       Z12, Z2, Z11
+	VMULPD       Z12, Z3, Z12
+	VFNMADD231PD Z13, Z3, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMULPD       Z14, Z4, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z4, Z14
+	VMULPD       Z16, Z6, Z15
+	VMULPD       Z16, Z7, Z16
+	VFNMADD231PD Z17, Z7, Z15
+	VFMADD231PD  Z17, Z6, Z16
+	VADDPD       Z15, Z18, Z17
+	VSUBPD       Z15, Z18, Z15
+	VADDPD       Z16, Z10, Z18
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z13, Z11, Z16
+	VSUBPD       Z13, Z11, Z11
+	VADDPD       Z14, Z12, Z13
+	VSUBPD       Z14, Z12, Z12
+	VMULPD       constant16<>+0(SB), Z15, Z14
+	VMULPD       constant16<>+0(SB), Z10, Z19
+	VFMADD231PD  constant17<>+0(SB), Z11, Z14
+	VFMADD231PD  constant17<>+0(SB), Z12, Z19
+	VMULPD       constant17<>+0(SB), Z15, Z15
+	VMULPD       constant17<>+0(SB), Z10, Z10
+	VFMADD231PD  constant18<>+0(SB), Z11, Z15
+	VFMADD231PD  constant18<>+0(SB), Z12, Z10
+	VADDPD       Z16, Z17, Z11
+	VSUBPD       Z16, Z17, Z12
+	VADDPD       Z13, Z18, Z16
+	VSUBPD       Z13, Z18, Z13
+	VADDPD       Z8, Z11, Z17
+	VADDPD       Z9, Z16, Z18
+	VFMADD231PD  constant19<>+0(SB), Z11, Z8
+	VFMADD231PD  constant19<>+0(SB), Z16, Z9
+	VMULPD       constant20<>+0(SB), Z12, Z11
+	VMULPD       constant20<>+0(SB), Z13, Z12
+	VADDPD       Z11, Z8, Z13
+	VSUBPD       Z11, Z8, Z8
+	VADDPD       Z12, Z9, Z11
+	VSUBPD       Z12, Z9, Z9
+	VADDPD       Z19, Z13, Z12
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z15, Z9, Z10
+	VSUBPD       Z15, Z9, Z9
+	MOVQ         (DX), R8
+	TESTQ        R8, R8
+	JEQ          radix5_row0
+	VMOVUPD      Z17, (R8)(BX*8)
+	PREFETCHT1   (R8)(DI*8)
+
+radix5_row0:
+	MOVQ       8(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row1
+	VMOVUPD    Z18, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row1:
+	MOVQ       16(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row2
+	VMOVUPD    Z12, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row2:
+	MOVQ       24(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row3
+	VMOVUPD    Z11, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row3:
+	MOVQ       32(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row4
+	VMOVUPD    Z14, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row4:
+	MOVQ       40(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row5
+	VMOVUPD    Z9, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row5:
+	MOVQ       48(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row6
+	VMOVUPD    Z8, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row6:
+	MOVQ       56(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row7
+	VMOVUPD    Z10, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row7:
+	MOVQ       64(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row8
+	VMOVUPD    Z13, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row8:
+	MOVQ       72(DX), R8
+	TESTQ      R8, R8
+	JEQ        radix5_row9
+	VMOVUPD    Z16, (R8)(BX*8)
+	PREFETCHT1 (R8)(DI*8)
+
+radix5_row9:
+	CMPQ BX, SI
+	LEAQ 8(BX), BX
+	JLT  radix5
+	VZEROUPPER
+	RET
+
+radix5_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x06
+	JNE     radix6_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), SI
+	VMOVUPD (SI), Z0
+	VMOVUPD 64(SI), Z1
+	VMOVUPD 128(SI), Z2
+	VMOVUPD 192(SI), Z3
+	VMOVUPD 256(SI), Z4
+	VMOVUPD 320(SI), Z5
+	VMOVUPD 384(SI), Z6
+	VMOVUPD 448(SI), Z7
+	VMOVUPD 512(SI), Z8
+	VMOVUPD 576(SI), Z9
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix6:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R8
+	ADDQ         SI, R8
+	MOVQ         re+8(FP), R9
+	LEAQ         (R9)(SI*8), R9
+	MOVQ         im+16(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	VMOVUPD      (R9), Z10
+	VMOVUPD      (R10), Z11
+	VMOVUPD      (R9)(AX*1), Z12
+	VMOVUPD      (R10)(AX*1), Z13
+	VMOVUPD      (R9)(AX*2), Z14
+	VMOVUPD      (R10)(AX*2), Z15
+	VMOVUPD      (R9)(CX*1), Z16
+	VMOVUPD      (R10)(CX*1), Z17
+	VMOVUPD      (R9)(AX*4), Z18
+	VMOVUPD      (R10)(AX*4), Z19
+	VMOVUPD      (R9)(DX*1), Z20
+	VMOVUPD      (R10)(DX*1), Z21
+	VMULPD       Z12, Z0, Z22
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z13, Z1, Z22
+	VFMADD231PD  Z13, Z0, Z12
+	VMULPD       Z14, Z2, Z13
+	VMULPD       Z14, Z3, Z14
+	VFNMADD231PD Z15, Z3, Z13
+	VFMADD231PD  Z15, Z2, Z14
+	VMULPD       Z16, Z4, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z4, Z16
+	VMULPD       Z18, Z6, Z17
+	VMULPD       Z18, Z7, Z18
+	VFNMADD231PD Z19, Z7, Z17
+	VFMADD231PD  Z19, Z6, Z18
+	VMULPD       Z20, Z8, Z19
+	VMULPD       Z20, Z9, Z20
+	VFNMADD231PD Z21, Z9, Z19
+	VFMADD231PD  Z21, Z8, Z20
+	VADDPD       Z15, Z10, Z21
+	VSUBPD       Z15, Z10, Z10
+	VADDPD       Z16, Z11, Z15
+	VSUBPD       Z16, Z11, Z11
+	VADDPD       Z19, Z13, Z16
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z20, Z14, Z19
+	VSUBPD       Z20, Z14, Z14
+	VADDPD       Z22, Z17, Z20
+	VSUBPD       Z22, Z17, Z17
+	VADDPD       Z12, Z18, Z22
+	VSUBPD       Z12, Z18, Z12
+	VADDPD       Z20, Z16, Z18
+	VSUBPD       Z20, Z16, Z16
+	VADDPD       Z22, Z19, Z20
+	VSUBPD       Z22, Z19, Z19
+	VADDPD       Z21, Z18, Z22
+	VADDPD       Z15, Z20, Z23
+	VFMADD231PD  constant14<>+0(SB), Z18, Z21
+	VFMADD231PD  constant14<>+0(SB), Z20, Z15
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VMULPD       constant15<>+0(SB), Z19, Z18
+	VADDPD       Z18, Z21, Z19
+	VSUBPD       Z18, Z21, Z18
+	VADDPD       Z16, Z15, Z20
+	VSUBPD       Z16, Z15, Z15
+	VADDPD       Z17, Z13, Z16
+	VSUBPD       Z17, Z13, Z13
+	VADDPD       Z12, Z14, Z17
+	VSUBPD       Z12, Z14, Z12
+	VADDPD       Z10, Z16, Z14
+	VADDPD       Z11, Z17, Z21
+	VFMADD231PD  constant14<>+0(SB), Z16, Z10
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z13, Z13
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z10, Z16
+	VSUBPD       Z12, Z10, Z10
+	VADDPD       Z13, Z11, Z12
+	VSUBPD       Z13, Z11, Z11
+	MOVQ         (BX), R9
+	TESTQ        R9, R9
+	JEQ          radix6_row0
+	VMOVUPD      Z22, (R9)(SI*8)
+	PREFETCHT1   (R9)(R8*8)
+
+radix6_row0:
+	MOVQ       8(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row1
+	VMOVUPD    Z23, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row1:
+	MOVQ       16(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row2
+	VMOVUPD    Z16, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row2:
+	MOVQ       24(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row3
+	VMOVUPD    Z11, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row3:
+	MOVQ       32(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row4
+	VMOVUPD    Z18, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row4:
+	MOVQ       40(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row5
+	VMOVUPD    Z20, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row5:
+	MOVQ       48(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row6
+	VMOVUPD    Z14, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row6:
+	MOVQ       56(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row7
+	VMOVUPD    Z21, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row7:
+	MOVQ       64(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row8
+	VMOVUPD    Z19, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row8:
+	MOVQ       72(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row9
+	VMOVUPD    Z15, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row9:
+	MOVQ       80(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row10
+	VMOVUPD    Z10, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row10:
+	MOVQ       88(BX), R9
+	TESTQ      R9, R9
+	JEQ        radix6_row11
+	VMOVUPD    Z12, (R9)(SI*8)
+	PREFETCHT1 (R9)(R8*8)
+
+radix6_row11:
+	CMPQ SI, DI
+	LEAQ 8(SI), SI
+	JLT  radix6
+	VZEROUPPER
+	RET
+
+radix6_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x08
+	JNE     radix8_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	VMOVUPD 512(R8), Z8
+	VMOVUPD 576(R8), Z9
+	VMOVUPD 640(R8), Z10
+	VMOVUPD 704(R8), Z11
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix8:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	VMOVUPD      (R10), Z12
+	VMOVUPD      (R12), Z13
+	VMOVUPD      (R10)(AX*1), Z14
+	VMOVUPD      (R12)(AX*1), Z15
+	VMOVUPD      (R10)(AX*2), Z16
+	VMOVUPD      (R12)(AX*2), Z17
+	VMOVUPD      (R10)(CX*1), Z18
+	VMOVUPD      (R12)(CX*1), Z19
+	VMOVUPD      (R10)(AX*4), Z20
+	VMOVUPD      (R12)(AX*4), Z21
+	VMOVUPD      (R10)(DX*1), Z22
+	VMOVUPD      (R12)(DX*1), Z23
+	VMOVUPD      (R11), Z24
+	VMOVUPD      (R13), Z25
+	VMOVUPD      (R11)(AX*1), Z26
+	VMOVUPD      (R13)(AX*1), Z27
+	VMULPD       Z14, Z0, Z28
+	VMULPD       Z14, Z1, Z14
+	VFNMADD231PD Z15, Z1, Z28
+	VFMADD231PD  Z15, Z0, Z14
+	VMULPD       Z16, Z2, Z15
+	VMULPD       Z16, Z3, Z16
+	VFNMADD231PD Z17, Z3, Z15
+	VFMADD231PD  Z17, Z2, Z16
+	VMULPD       Z18, Z4, Z17
+	VMULPD       Z18, Z5, Z18
+	VFNMADD231PD Z19, Z5, Z17
+	VFMADD231PD  Z19, Z4, Z18
+	VMULPD       Z20, Z6, Z19
+	VMULPD       Z20, Z7, Z20
+	VFNMADD231PD Z21, Z7, Z19
+	VFMADD231PD  Z21, Z6, Z20
+	VMULPD       Z22, Z8, Z21
+	VMULPD       Z22, Z9, Z22
+	VFNMADD231PD Z23, Z9, Z21
+	VFMADD231PD  Z23, Z8, Z22
+	VMULPD       Z24, Z10, Z23
+	VMULPD       Z24, Z11, Z24
+	VFNMADD231PD Z25, Z11, Z23
+	VFMADD231PD  Z25, Z10, Z24
+	VMOVUPD      768(R8), Z25
+	VMOVUPD      832(R8), Z29
+	VMULPD       Z26, Z25, Z30
+	VMULPD       Z26, Z29, Z26
+	VFNMADD231PD Z27, Z29, Z30
+	VFMADD231PD  Z27, Z25, Z26
+	VADDPD       Z19, Z12, Z25
+	VSUBPD       Z19, Z12, Z12
+	VADDPD       Z20, Z13, Z19
+	VSUBPD       Z20, Z13, Z13
+	VADDPD       Z21, Z28, Z20
+	VSUBPD       Z21, Z28, Z21
+	VADDPD       Z22, Z14, Z27
+	VSUBPD       Z22, Z14, Z14
+	VADDPD       Z23, Z15, Z22
+	VSUBPD       Z23, Z15, Z15
+	VADDPD       Z24, Z16, Z23
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z30, Z17, Z24
+	VSUBPD       Z30, Z17, Z17
+	VADDPD       Z26, Z18, Z28
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z22, Z25, Z26
+	VSUBPD       Z22, Z25, Z22
+	VADDPD       Z23, Z19, Z25
+	VSUBPD       Z23, Z19, Z19
+	VADDPD       Z24, Z20, Z23
+	VSUBPD       Z24, Z20, Z20
+	VADDPD       Z28, Z27, Z24
+	VSUBPD       Z28, Z27, Z27
+	VADDPD       Z23, Z26, Z28
+	VSUBPD       Z23, Z26, Z23
+	VADDPD       Z24, Z25, Z26
+	VSUBPD       Z24, Z25, Z24
+	VADDPD       Z27, Z22, Z25
+	VSUBPD       Z27, Z22, Z22
+	VADDPD       Z20, Z19, Z27
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z16, Z12, Z20
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z15, Z13, Z16
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z18, Z21, Z15
+	VSUBPD       Z18, Z21, Z18
+	VADDPD       Z17, Z14, Z21
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       constant21<>+0(SB), Z15, Z17
+	VMULPD       constant21<>+0(SB), Z14, Z29
+	VFMADD231PD  constant22<>+0(SB), Z14, Z17
+	VFMADD231PD  constant23<>+0(SB), Z15, Z29
+	VADDPD       Z17, Z20, Z14
+	VSUBPD       Z17, Z20, Z15
+	VADDPD       Z29, Z13, Z17
+	VSUBPD       Z29, Z13, Z13
+	VMULPD       constant21<>+0(SB), Z18, Z20
+	VMULPD       constant21<>+0(SB), Z21, Z29
+	VFMADD231PD  constant22<>+0(SB), Z21, Z20
+	VFMADD231PD  constant23<>+0(SB), Z18, Z29
+	VADDPD       Z29, Z12, Z18
+	VSUBPD       Z29, Z12, Z12
+	VADDPD       Z20, Z16, Z21
+	VSUBPD       Z20, Z16, Z16
+	MOVQ         (BX), R10
+	TESTQ        R10, R10
+	JEQ          radix8_row0
+	VMOVUPD      Z28, (R10)(SI*8)
+	PREFETCHT1   (R10)(R9*8)
+
+radix8_row0:
+	MOVQ       8(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row1
+	VMOVUPD    Z26, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row1:
+	MOVQ       16(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row2
+	VMOVUPD    Z14, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row2:
+	MOVQ       24(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row3
+	VMOVUPD    Z17, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row3:
+	MOVQ       32(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row4
+	VMOVUPD    Z25, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row4:
+	MOVQ       40(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row5
+	VMOVUPD    Z19, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row5:
+	MOVQ       48(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row6
+	VMOVUPD    Z18, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row6:
+	MOVQ       56(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row7
+	VMOVUPD    Z16, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row7:
+	MOVQ       64(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row8
+	VMOVUPD    Z23, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row8:
+	MOVQ       72(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row9
+	VMOVUPD    Z24, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row9:
+	MOVQ       80(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row10
+	VMOVUPD    Z15, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row10:
+	MOVQ       88(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row11
+	VMOVUPD    Z13, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row11:
+	MOVQ       96(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row12
+	VMOVUPD    Z22, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row12:
+	MOVQ       104(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row13
+	VMOVUPD    Z27, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row13:
+	MOVQ       112(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row14
+	VMOVUPD    Z12, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row14:
+	MOVQ       120(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix8_row15
+	VMOVUPD    Z21, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix8_row15:
+	CMPQ SI, DI
+	LEAQ 8(SI), SI
+	JLT  radix8
+	VZEROUPPER
+	RET
+
+radix8_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x09
+	JNE     radix9_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	VMOVUPD 512(R8), Z8
+	VMOVUPD 576(R8), Z9
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix9:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	VMOVUPD      (R10), Z10
+	VMOVUPD      (R12), Z11
+	VMOVUPD      (R10)(AX*1), Z12
+	VMOVUPD      (R12)(AX*1), Z13
+	VMOVUPD      (R10)(AX*2), Z14
+	VMOVUPD      (R12)(AX*2), Z15
+	VMOVUPD      (R10)(CX*1), Z16
+	VMOVUPD      (R12)(CX*1), Z17
+	VMOVUPD      (R10)(AX*4), Z18
+	VMOVUPD      (R12)(AX*4), Z19
+	VMOVUPD      (R10)(DX*1), Z20
+	VMOVUPD      (R12)(DX*1), Z21
+	VMOVUPD      (R11), Z22
+	VMOVUPD      (R13), Z23
+	VMOVUPD      (R11)(AX*1), Z24
+	VMOVUPD      (R13)(AX*1), Z25
+	VMOVUPD      (R11)(AX*2), Z26
+	VMOVUPD      (R13)(AX*2), Z27
+	VMULPD       Z12, Z0, Z28
+	VMULPD       Z12, Z1, Z12
+	VFNMADD231PD Z13, Z1, Z28
+	VFMADD231PD  Z13, Z0, Z12
+	VMULPD       Z14, Z2, Z13
+	VMULPD       Z14, Z3, Z14
+	VFNMADD231PD Z15, Z3, Z13
+	VFMADD231PD  Z15, Z2, Z14
+	VMULPD       Z16, Z4, Z15
+	VMULPD       Z16, Z5, Z16
+	VFNMADD231PD Z17, Z5, Z15
+	VFMADD231PD  Z17, Z4, Z16
+	VMULPD       Z18, Z6, Z17
+	VMULPD       Z18, Z7, Z18
+	VFNMADD231PD Z19, Z7, Z17
+	VFMADD231PD  Z19, Z6, Z18
+	VMULPD       Z20, Z8, Z19
+	VMULPD       Z20, Z9, Z20
+	VFNMADD231PD Z21, Z9, Z19
+	VFMADD231PD  Z21, Z8, Z20
+	VMOVUPD      640(R8), Z21
+	VMOVUPD      704(R8), Z29
+	VMULPD       Z22, Z21, Z30
+	VMULPD       Z22, Z29, Z22
+	VFNMADD231PD Z23, Z29, Z30
+	VFMADD231PD  Z23, Z21, Z22
+	VMOVUPD      768(R8), Z21
+	VMOVUPD      832(R8), Z23
+	VMULPD       Z24, Z21, Z29
+	VMULPD       Z24, Z23, Z24
+	VFNMADD231PD Z25, Z23, Z29
+	VFMADD231PD  Z25, Z21, Z24
+	VMOVUPD      896(R8), Z21
+	VMOVUPD      960(R8), Z23
+	VMULPD       Z26, Z21, Z25
+	VMULPD       Z26, Z23, Z26
+	VFNMADD231PD Z27, Z23, Z25
+	VFMADD231PD  Z27, Z21, Z26
+	VADDPD       Z30, Z15, Z21
+	VSUBPD       Z30, Z15, Z15
+	VADDPD       Z22, Z16, Z23
+	VSUBPD       Z22, Z16, Z16
+	VADDPD       Z10, Z21, Z22
+	VADDPD       Z11, Z23, Z27
+	VFMADD231PD  constant14<>+0(SB), Z21, Z10
+	VFMADD231PD  constant14<>+0(SB), Z23, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z16, Z16
+	VADDPD       Z16, Z10, Z21
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z15, Z11, Z16
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z29, Z17, Z15
+	VSUBPD       Z29, Z17, Z17
+	VADDPD       Z24, Z18, Z23
+	VSUBPD       Z24, Z18, Z18
+	VADDPD       Z28, Z15, Z24
+	VADDPD       Z12, Z23, Z29
+	VFMADD231PD  constant14<>+0(SB), Z15, Z28
+	VFMADD231PD  constant14<>+0(SB), Z23, Z12
+	VMULPD       constant15<>+0(SB), Z17, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z17
+	VADDPD       Z17, Z28, Z18
+	VSUBPD       Z17, Z28, Z17
+	VADDPD       Z15, Z12, Z23
+	VSUBPD       Z15, Z12, Z12
+	VMULPD       constant24<>+0(SB), Z18, Z15
+	VMULPD       constant24<>+0(SB), Z12, Z28
+	VFMADD231PD  constant25<>+0(SB), Z12, Z15
+	VFMADD231PD  constant26<>+0(SB), Z18, Z28
+	VMULPD       constant27<>+0(SB), Z17, Z12
+	VMULPD       constant27<>+0(SB), Z23, Z18
+	VFMADD231PD  constant28<>+0(SB), Z23, Z12
+	VFMADD231PD  constant29<>+0(SB), Z17, Z18
+	VADDPD       Z25, Z19, Z17
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z26, Z20, Z23
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z13, Z17, Z25
+	VADDPD       Z14, Z23, Z26
+	VFMADD231PD  constant14<>+0(SB), Z17, Z13
+	VFMADD231PD  constant14<>+0(SB), Z23, Z14
+	VMULPD       constant15<>+0(SB), Z19, Z17
+	VMULPD       constant15<>+0(SB), Z20, Z19
+	VADDPD       Z19, Z13, Z20
+	VSUBPD       Z19, Z13, Z13
+	VADDPD       Z17, Z14, Z19
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       constant27<>+0(SB), Z20, Z17
+	VMULPD       constant27<>+0(SB), Z14, Z23
+	VFMADD231PD  constant28<>+0(SB), Z14, Z17
+	VFMADD231PD  constant29<>+0(SB), Z20, Z23
+	VMULPD       constant30<>+0(SB), Z13, Z14
+	VMULPD       constant30<>+0(SB), Z19, Z20
+	VFMADD231PD  constant31<>+0(SB), Z19, Z14
+	VFMADD231PD  constant32<>+0(SB), Z13, Z20
+	VADDPD       Z25, Z24, Z13
+	VSUBPD       Z25, Z24, Z19
+	VADDPD       Z26, Z29, Z24
+	VSUBPD       Z26, Z29, Z25
+	VADDPD       Z22, Z13, Z26
+	VADDPD       Z27, Z24, Z29
+	VFMADD231PD  constant14<>+0(SB), Z13, Z22
+	VFMADD231PD  constant14<>+0(SB), Z24, Z27
+	VMULPD       constant15<>+0(SB), Z19, Z13
+	VMULPD       constant15<>+0(SB), Z25, Z19
+	VADDPD       Z19, Z22, Z24
+	VSUBPD       Z19, Z22, Z19
+	VADDPD       Z13, Z27, Z22
+	VSUBPD       Z13, Z27, Z13
+	VADDPD       Z17, Z15, Z25
+	VSUBPD       Z17, Z15, Z15
+	VADDPD       Z23, Z28, Z17
+	VSUBPD       Z23, Z28, Z23
+	VADDPD       Z21, Z25, Z27
+	VADDPD       Z11, Z17, Z28
+	VFMADD231PD  constant14<>+0(SB), Z25, Z21
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z15, Z15
+	VMULPD       constant15<>+0(SB), Z23, Z17
+	VADDPD       Z17, Z21, Z23
+	VSUBPD       Z17, Z21, Z17
+	VADDPD       Z15, Z11, Z21
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z14, Z12, Z15
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z20, Z18, Z14
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z10, Z15, Z20
+	VADDPD       Z16, Z14, Z25
+	VFMADD231PD  constant14<>+0(SB), Z15, Z10
+	VFMADD231PD  constant14<>+0(SB), Z14, Z16
+	VMULPD       constant15<>+0(SB), Z12, Z12
+	VMULPD       constant15<>+0(SB), Z18, Z14
+	VADDPD       Z14, Z10, Z15
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z12, Z16, Z14
+	VSUBPD       Z12, Z16, Z12
+	MOVQ         (BX), R10
+	TESTQ        R10, R10
+	JEQ          radix9_row0
+	VMOVUPD      Z26, (R10)(SI*8)
+	PREFETCHT1   (R10)(R9*8)
+
+radix9_row0:
+	MOVQ       8(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row1
+	VMOVUPD    Z29, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row1:
+	MOVQ       16(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row2
+	VMOVUPD    Z27, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row2:
+	MOVQ       24(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row3
+	VMOVUPD    Z28, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row3:
+	MOVQ       32(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row4
+	VMOVUPD    Z20, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row4:
+	MOVQ       40(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row5
+	VMOVUPD    Z25, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row5:
+	MOVQ       48(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row6
+	VMOVUPD    Z24, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row6:
+	MOVQ       56(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row7
+	VMOVUPD    Z13, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row7:
+	MOVQ       64(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row8
+	VMOVUPD    Z23, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row8:
+	MOVQ       72(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row9
+	VMOVUPD    Z11, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row9:
+	MOVQ       80(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row10
+	VMOVUPD    Z15, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row10:
+	MOVQ       88(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row11
+	VMOVUPD    Z12, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row11:
+	MOVQ       96(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row12
+	VMOVUPD    Z19, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row12:
+	MOVQ       104(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row13
+	VMOVUPD    Z22, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row13:
+	MOVQ       112(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row14
+	VMOVUPD    Z17, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row14:
+	MOVQ       120(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row15
+	VMOVUPD    Z21, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row15:
+	MOVQ       128(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row16
+	VMOVUPD    Z10, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row16:
+	MOVQ       136(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix9_row17
+	VMOVUPD    Z14, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix9_row17:
+	CMPQ SI, DI
+	LEAQ 8(SI), SI
+	JLT  radix9
+	VZEROUPPER
+	RET
+
+radix9_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x0a
+	JNE     radix10_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix10:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	VMOVUPD      (R10), Z8
+	VMOVUPD      (R12), Z9
+	VMOVUPD      (R10)(AX*1), Z10
+	VMOVUPD      (R12)(AX*1), Z11
+	VMOVUPD      (R10)(AX*2), Z12
+	VMOVUPD      (R12)(AX*2), Z13
+	VMOVUPD      (R10)(CX*1), Z14
+	VMOVUPD      (R12)(CX*1), Z15
+	VMOVUPD      (R10)(AX*4), Z16
+	VMOVUPD      (R12)(AX*4), Z17
+	VMOVUPD      (R10)(DX*1), Z18
+	VMOVUPD      (R12)(DX*1), Z19
+	VMOVUPD      (R11), Z20
+	VMOVUPD      (R13), Z21
+	VMOVUPD      (R11)(AX*1), Z22
+	VMOVUPD      (R13)(AX*1), Z23
+	VMOVUPD      (R11)(AX*2), Z24
+	VMOVUPD      (R13)(AX*2), Z25
+	VMOVUPD      (R11)(CX*1), Z26
+	VMOVUPD      (R13)(CX*1), Z27
+	VMULPD       Z10, Z0, Z28
+	VMULPD       Z10, Z1, Z10
+	VFNMADD231PD Z11, Z1, Z28
+	VFMADD231PD  Z11, Z0, Z10
+	VMULPD       Z12, Z2, Z11
+	VMULPD       Z12, Z3, Z12
+	VFNMADD231PD Z13, Z3, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMULPD       Z14, Z4, Z13
+	VMULPD       Z14, Z5, Z14
+	VFNMADD231PD Z15, Z5, Z13
+	VFMADD231PD  Z15, Z4, Z14
+	VMULPD       Z16, Z6, Z15
+	VMULPD       Z16, Z7, Z16
+	VFNMADD231PD Z17, Z7, Z15
+	VFMADD231PD  Z17, Z6, Z16
+	VMOVUPD      512(R8), Z17
+	VMOVUPD      576(R8), Z29
+	VMULPD       Z18, Z17, Z30
+	VMULPD       Z18, Z29, Z18
+	VFNMADD231PD Z19, Z29, Z30
+	VFMADD231PD  Z19, Z17, Z18
+	VMOVUPD      640(R8), Z17
+	VMOVUPD      704(R8), Z19
+	VMULPD       Z20, Z17, Z29
+	VMULPD       Z20, Z19, Z20
+	VFNMADD231PD Z21, Z19, Z29
+	VFMADD231PD  Z21, Z17, Z20
+	VMOVUPD      768(R8), Z17
+	VMOVUPD      832(R8), Z19
+	VMULPD       Z22, Z17, Z21
+	VMULPD       Z22, Z19, Z22
+	VFNMADD231PD Z23, Z19, Z21
+	VFMADD231PD  Z23, Z17, Z22
+	VMOVUPD      896(R8), Z17
+	VMOVUPD      960(R8), Z19
+	VMULPD       Z24, Z17, Z23
+	VMULPD       Z24, Z19, Z24
+	VFNMADD231PD Z25, Z19, Z23
+	VFMADD231PD  Z25, Z17, Z24
+	VMOVUPD      1024(R8), Z17
+	VMOVUPD      1088(R8), Z19
+	VMULPD       Z26, Z17, Z25
+	VMULPD       Z26, Z19, Z26
+	VFNMADD231PD Z27, Z19, Z25
+	VFMADD231PD  Z27, Z17, Z26
+	VADDPD       Z30, Z8, Z17
+	VSUBPD       Z30, Z8, Z8
+	VADDPD       Z18, Z9, Z19
+	VSUBPD       Z18, Z9, Z9
+	VADDPD       Z21, Z11, Z18
+	VSUBPD       Z21, Z11, Z11
+	VADDPD       Z22, Z12, Z21
+	VSUBPD       Z22, Z12, Z12
+	VADDPD       Z25, Z15, Z22
+	VSUBPD       Z25, Z15, Z15
+	VADDPD       Z26, Z16, Z25
+	VSUBPD       Z26, Z16, Z16
+	VADDPD       Z28, Z29, Z26
+	VSUBPD       Z28, Z29, Z27
+	VADDPD       Z10, Z20, Z28
+	VSUBPD       Z10, Z20, Z10
+	VADDPD       Z13, Z23, Z20
+	VSUBPD       Z13, Z23, Z13
+	VADDPD       Z14, Z24, Z23
+	VSUBPD       Z14, Z24, Z14
+	VADDPD       Z20, Z18, Z24
+	VSUBPD       Z20, Z18, Z18
+	VADDPD       Z23, Z21, Z20
+	VSUBPD       Z23, Z21, Z21
+	VADDPD       Z26, Z22, Z23
+	VSUBPD       Z26, Z22, Z22
+	VADDPD       Z28, Z25, Z26
+	VSUBPD       Z28, Z25, Z25
+	VMULPD       constant16<>+0(SB), Z18, Z28
+	VMULPD       constant16<>+0(SB), Z21, Z29
+	VFMADD231PD  constant17<>+0(SB), Z22, Z28
+	VFMADD231PD  constant17<>+0(SB), Z25, Z29
+	VMULPD       constant17<>+0(SB), Z18, Z18
+	VMULPD       constant17<>+0(SB), Z21, Z21
+	VFMADD231PD  constant18<>+0(SB), Z22, Z18
+	VFMADD231PD  constant18<>+0(SB), Z25, Z21
+	VADDPD       Z23, Z24, Z22
+	VSUBPD       Z23, Z24, Z23
+	VADDPD       Z26, Z20, Z24
+	VSUBPD       Z26, Z20, Z20
+	VADDPD       Z17, Z22, Z25
+	VADDPD       Z19, Z24, Z26
+	VFMADD231PD  constant19<>+0(SB), Z22, Z17
+	VFMADD231PD  constant19<>+0(SB), Z24, Z19
+	VMULPD       constant20<>+0(SB), Z23, Z22
+	VMULPD       constant20<>+0(SB), Z20, Z20
+	VADDPD       Z22, Z17, Z23
+	VSUBPD       Z22, Z17, Z17
+	VADDPD       Z20, Z19, Z22
+	VSUBPD       Z20, Z19, Z19
+	VADDPD       Z29, Z23, Z20
+	VSUBPD       Z29, Z23, Z23
+	VADDPD       Z28, Z22, Z24
+	VSUBPD       Z28, Z22, Z22
+	VADDPD       Z21, Z17, Z28
+	VSUBPD       Z21, Z17, Z17
+	VADDPD       Z18, Z19, Z21
+	VSUBPD       Z18, Z19, Z18
+	VADDPD       Z13, Z11, Z19
+	VSUBPD       Z13, Z11, Z11
+	VADDPD       Z14, Z12, Z13
+	VSUBPD       Z14, Z12, Z12
+	VADDPD       Z27, Z15, Z14
+	VSUBPD       Z27, Z15, Z15
+	VADDPD       Z10, Z16, Z27
+	VSUBPD       Z10, Z16, Z10
+	VMULPD       constant16<>+0(SB), Z11, Z16
+	VMULPD       constant16<>+0(SB), Z12, Z29
+	VFMADD231PD  constant17<>+0(SB), Z15, Z16
+	VFMADD231PD  constant17<>+0(SB), Z10, Z29
+	VMULPD       constant17<>+0(SB), Z11, Z11
+	VMULPD       constant17<>+0(SB), Z12, Z12
+	VFMADD231PD  constant18<>+0(SB), Z15, Z11
+	VFMADD231PD  constant18<>+0(SB), Z10, Z12
+	VADDPD       Z14, Z19, Z10
+	VSUBPD       Z14, Z19, Z14
+	VADDPD       Z27, Z13, Z15
+	VSUBPD       Z27, Z13, Z13
+	VADDPD       Z8, Z10, Z19
+	VADDPD       Z9, Z15, Z27
+	VFMADD231PD  constant19<>+0(SB), Z10, Z8
+	VFMADD231PD  constant19<>+0(SB), Z15, Z9
+	VMULPD       constant20<>+0(SB), Z14, Z10
+	VMULPD       constant20<>+0(SB), Z13, Z13
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z13, Z9, Z10
+	VSUBPD       Z13, Z9, Z9
+	VADDPD       Z29, Z14, Z13
+	VSUBPD       Z29, Z14, Z14
+	VADDPD       Z16, Z10, Z15
+	VSUBPD       Z16, Z10, Z10
+	VADDPD       Z12, Z8, Z16
+	VSUBPD       Z12, Z8, Z8
+	VADDPD       Z11, Z9, Z12
+	VSUBPD       Z11, Z9, Z9
+	MOVQ         (BX), R10
+	TESTQ        R10, R10
+	JEQ          radix10_row0
+	VMOVUPD      Z25, (R10)(SI*8)
+	PREFETCHT1   (R10)(R9*8)
+
+radix10_row0:
+	MOVQ       8(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row1
+	VMOVUPD    Z26, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row1:
+	MOVQ       16(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row2
+	VMOVUPD    Z13, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row2:
+	MOVQ       24(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row3
+	VMOVUPD    Z10, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row3:
+	MOVQ       32(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row4
+	VMOVUPD    Z28, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row4:
+	MOVQ       40(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row5
+	VMOVUPD    Z18, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row5:
+	MOVQ       48(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row6
+	VMOVUPD    Z8, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row6:
+	MOVQ       56(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row7
+	VMOVUPD    Z12, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row7:
+	MOVQ       64(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row8
+	VMOVUPD    Z23, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row8:
+	MOVQ       72(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row9
+	VMOVUPD    Z24, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row9:
+	MOVQ       80(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row10
+	VMOVUPD    Z19, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row10:
+	MOVQ       88(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row11
+	VMOVUPD    Z27, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row11:
+	MOVQ       96(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row12
+	VMOVUPD    Z20, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row12:
+	MOVQ       104(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row13
+	VMOVUPD    Z22, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row13:
+	MOVQ       112(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row14
+	VMOVUPD    Z16, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row14:
+	MOVQ       120(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row15
+	VMOVUPD    Z9, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row15:
+	MOVQ       128(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row16
+	VMOVUPD    Z17, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row16:
+	MOVQ       136(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row17
+	VMOVUPD    Z21, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row17:
+	MOVQ       144(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row18
+	VMOVUPD    Z14, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row18:
+	MOVQ       152(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix10_row19
+	VMOVUPD    Z15, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix10_row19:
+	CMPQ SI, DI
+	LEAQ 8(SI), SI
+	JLT  radix10
+	VZEROUPPER
+	RET
+
+radix10_skip:
+	MOVQ    radix+0(FP), AX
+	CMPQ    AX, $0x0c
+	JNE     radix12_skip
+	MOVQ    stride+32(FP), AX
+	IMUL3Q  $0x08, AX, AX
+	LEAQ    (AX)(AX*2), CX
+	LEAQ    (AX)(AX*4), DX
+	MOVQ    rows+56(FP), BX
+	MOVQ    n+40(FP), DI
+	MOVQ    twiddles+24(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	SUBQ    $0x08, DI
+	XORQ    SI, SI
+
+radix12:
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	MOVQ         ahead+48(FP), R9
+	ADDQ         SI, R9
+	MOVQ         re+8(FP), R10
+	LEAQ         (R10)(SI*8), R10
+	LEAQ         (R10)(CX*2), R11
+	MOVQ         im+16(FP), R12
+	LEAQ         (R12)(SI*8), R12
+	LEAQ         (R12)(CX*2), R13
+	VMOVUPD      (R10), Z4
+	VMOVUPD      (R12), Z5
+	VMOVUPD      (R10)(AX*1), Z6
+	VMOVUPD      (R12)(AX*1), Z7
+	VMOVUPD      (R10)(AX*2), Z8
+	VMOVUPD      (R12)(AX*2), Z9
+	VMOVUPD      (R10)(CX*1), Z10
+	VMOVUPD      (R12)(CX*1), Z11
+	VMOVUPD      (R10)(AX*4), Z12
+	VMOVUPD      (R12)(AX*4), Z13
+	VMOVUPD      (R10)(DX*1), Z14
+	VMOVUPD      (R12)(DX*1), Z15
+	VMOVUPD      (R11), Z16
+	VMOVUPD      (R13), Z17
+	VMOVUPD      (R11)(AX*1), Z18
+	VMOVUPD      (R13)(AX*1), Z19
+	VMOVUPD      (R11)(AX*2), Z20
+	VMOVUPD      (R13)(AX*2), Z21
+	VMOVUPD      (R11)(CX*1), Z22
+	VMOVUPD      (R13)(CX*1), Z23
+	VMOVUPD      (R11)(AX*4), Z24
+	VMOVUPD      (R13)(AX*4), Z25
+	VMOVUPD      (R11)(DX*1), Z26
+	VMOVUPD      (R13)(DX*1), Z27
+	VMULPD       Z6, Z0, Z28
+	VMULPD       Z6, Z1, Z6
+	VFNMADD231PD Z7, Z1, Z28
+	VFMADD231PD  Z7, Z0, Z6
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z8, Z3, Z8
+	VFNMADD231PD Z9, Z3, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMOVUPD      256(R8), Z9
+	VMOVUPD      320(R8), Z29
+	VMULPD       Z10, Z9, Z30
+	VMULPD       Z10, Z29, Z10
+	VFNMADD231PD Z11, Z29, Z30
+	VFMADD231PD  Z11, Z9, Z10
+	VMOVUPD      384(R8), Z9
+	VMOVUPD      448(R8), Z11
+	VMULPD       Z12, Z9, Z29
+	VMULPD       Z12, Z11, Z12
+	VFNMADD231PD Z13, Z11, Z29
+	VFMADD231PD  Z13, Z9, Z12
+	VMOVUPD      512(R8), Z9
+	VMOVUPD      576(R8), Z11
+	VMULPD       Z14, Z9, Z13
+	VMULPD       Z14, Z11, Z14
+	VFNMADD231PD Z15, Z11, Z13
+	VFMADD231PD  Z15, Z9, Z14
+	VMOVUPD      640(R8), Z9
+	VMOVUPD      704(R8), Z11
+	VMULPD       Z16, Z9, Z15
+	VMULPD       Z16, Z11, Z16
+	VFNMADD231PD Z17, Z11, Z15
+	VFMADD231PD  Z17, Z9, Z16
+	VMOVUPD      768(R8), Z9
+	VMOVUPD      832(R8), Z11
+	VMULPD       Z18, Z9, Z17
+	VMULPD       Z18, Z11, Z18
+	VFNMADD231PD Z19, Z11, Z17
+	VFMADD231PD  Z19, Z9, Z18
+	VMOVUPD      896(R8), Z9
+	VMOVUPD      960(R8), Z11
+	VMULPD       Z20, Z9, Z19
+	VMULPD       Z20, Z11, Z20
+	VFNMADD231PD Z21, Z11, Z19
+	VFMADD231PD  Z21, Z9, Z20
+	VMOVUPD      1024(R8), Z9
+	VMOVUPD      1088(R8), Z11
+	VMULPD       Z22, Z9, Z21
+	VMULPD       Z22, Z11, Z22
+	VFNMADD231PD Z23, Z11, Z21
+	VFMADD231PD  Z23, Z9, Z22
+	VMOVUPD      1152(R8), Z9
+	VMOVUPD      1216(R8), Z11
+	VMULPD       Z24, Z9, Z23
+	VMULPD       Z24, Z11, Z24
+	VFNMADD231PD Z25, Z11, Z23
+	VFMADD231PD  Z25, Z9, Z24
+	VMOVUPD      1280(R8), Z9
+	VMOVUPD      1344(R8), Z11
+	VMULPD       Z26, Z9, Z25
+	VMULPD       Z26, Z11, Z26
+	VFNMADD231PD Z27, Z11, Z25
+	VFMADD231PD  Z27, Z9, Z26
+	VADDPD       Z15, Z4, Z9
+	VSUBPD       Z15, Z4, Z4
+	VADDPD       Z16, Z5, Z11
+	VSUBPD       Z16, Z5, Z5
+	VADDPD       Z21, Z30, Z15
+	VSUBPD       Z21, Z30, Z16
+	VADDPD       Z22, Z10, Z21
+	VSUBPD       Z22, Z10, Z10
+	VADDPD       Z15, Z9, Z22
+	VSUBPD       Z15, Z9, Z9
+	VADDPD       Z21, Z11, Z15
+	VSUBPD       Z21, Z11, Z11
+	VADDPD       Z10, Z4, Z21
+	VSUBPD       Z10, Z4, Z4
+	VADDPD       Z16, Z5, Z10
+	VSUBPD       Z16, Z5, Z5
+	VADDPD       Z23, Z29, Z16
+	VSUBPD       Z23, Z29, Z23
+	VADDPD       Z24, Z12, Z27
+	VSUBPD       Z24, Z12, Z12
+	VADDPD       Z28, Z17, Z24
+	VSUBPD       Z28, Z17, Z17
+	VADDPD       Z6, Z18, Z28
+	VSUBPD       Z6, Z18, Z6
+	VADDPD       Z24, Z16, Z18
+	VSUBPD       Z24, Z16, Z16
+	VADDPD       Z28, Z27, Z24
+	VSUBPD       Z28, Z27, Z27
+	VADDPD       Z6, Z23, Z28
+	VSUBPD       Z6, Z23, Z6
+	VADDPD       Z17, Z12, Z23
+	VSUBPD       Z17, Z12, Z12
+	VADDPD       Z7, Z19, Z17
+	VSUBPD       Z7, Z19, Z7
+	VADDPD       Z8, Z20, Z19
+	VSUBPD       Z8, Z20, Z8
+	VADDPD       Z13, Z25, Z20
+	VSUBPD       Z13, Z25, Z13
+	VADDPD       Z14, Z26, Z25
+	VSUBPD       Z14, Z26, Z14
+	VADDPD       Z20, Z17, Z26
+	VSUBPD       Z20, Z17, Z17
+	VADDPD       Z25, Z19, Z20
+	VSUBPD       Z25, Z19, Z19
+	VADDPD       Z14, Z7, Z25
+	VSUBPD       Z14, Z7, Z7
+	VADDPD       Z13, Z8, Z14
+	VSUBPD       Z13, Z8, Z8
+	VADDPD       Z26, Z18, Z13
+	VSUBPD       Z26, Z18, Z18
+	VADDPD       Z20, Z24, Z26
+	VSUBPD       Z20, Z24, Z20
+	VADDPD       Z22, Z13, Z24
+	VADDPD       Z15, Z26, Z29
+	VFMADD231PD  constant14<>+0(SB), Z13, Z22
+	VFMADD231PD  constant14<>+0(SB), Z26, Z15
+	VMULPD       constant15<>+0(SB), Z18, Z13
+	VMULPD       constant15<>+0(SB), Z20, Z18
+	VADDPD       Z18, Z22, Z20
+	VSUBPD       Z18, Z22, Z18
+	VADDPD       Z13, Z15, Z22
+	VSUBPD       Z13, Z15, Z13
+	VADDPD       Z25, Z28, Z15
+	VSUBPD       Z25, Z28, Z25
+	VADDPD       Z8, Z12, Z26
+	VSUBPD       Z8, Z12, Z8
+	VADDPD       Z21, Z15, Z12
+	VADDPD       Z5, Z26, Z28
+	VFMADD231PD  constant14<>+0(SB), Z15, Z21
+	VFMADD231PD  constant14<>+0(SB), Z26, Z5
+	VMULPD       constant15<>+0(SB), Z25, Z15
+	VMULPD       constant15<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z21, Z25
+	VSUBPD       Z8, Z21, Z8
+	VADDPD       Z15, Z5, Z21
+	VSUBPD       Z15, Z5, Z5
+	VADDPD       Z17, Z16, Z15
+	VSUBPD       Z17, Z16, Z16
+	VADDPD       Z19, Z27, Z17
+	VSUBPD       Z19, Z27, Z19
+	VADDPD       Z9, Z15, Z26
+	VADDPD       Z11, Z17, Z27
+	VFMADD231PD  constant14<>+0(SB), Z15, Z9
+	VFMADD231PD  constant14<>+0(SB), Z17, Z11
+	VMULPD       constant15<>+0(SB), Z16, Z15
+	VMULPD       constant15<>+0(SB), Z19, Z16
+	VADDPD       Z16, Z9, Z17
+	VSUBPD       Z16, Z9, Z9
+	VADDPD       Z15, Z11, Z16
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z7, Z6, Z15
+	VSUBPD       Z7, Z6, Z6
+	VADDPD       Z14, Z23, Z7
+	VSUBPD       Z14, Z23, Z14
+	VADDPD       Z4, Z15, Z19
+	VADDPD       Z10, Z7, Z23
+	VFMADD231PD  constant14<>+0(SB), Z15, Z4
+	VFMADD231PD  constant14<>+0(SB), Z7, Z10
+	VMULPD       constant15<>+0(SB), Z6, Z6
+	VMULPD       constant15<>+0(SB), Z14, Z7
+	VADDPD       Z7, Z4, Z14
+	VSUBPD       Z7, Z4, Z4
+	VADDPD       Z6, Z10, Z7
+	VSUBPD       Z6, Z10, Z6
+	MOVQ         (BX), R10
+	TESTQ        R10, R10
+	JEQ          radix12_row0
+	VMOVUPD      Z24, (R10)(SI*8)
+	PREFETCHT1   (R10)(R9*8)
+
+radix12_row0:
+	MOVQ       8(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row1
+	VMOVUPD    Z29, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row1:
+	MOVQ       16(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row2
+	VMOVUPD    Z25, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row2:
+	MOVQ       24(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row3
+	VMOVUPD    Z5, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row3:
+	MOVQ       32(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row4
+	VMOVUPD    Z9, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row4:
+	MOVQ       40(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row5
+	VMOVUPD    Z16, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row5:
+	MOVQ       48(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row6
+	VMOVUPD    Z19, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row6:
+	MOVQ       56(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row7
+	VMOVUPD    Z23, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row7:
+	MOVQ       64(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row8
+	VMOVUPD    Z20, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row8:
+	MOVQ       72(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row9
+	VMOVUPD    Z13, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row9:
+	MOVQ       80(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row10
+	VMOVUPD    Z8, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row10:
+	MOVQ       88(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row11
+	VMOVUPD    Z21, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row11:
+	MOVQ       96(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row12
+	VMOVUPD    Z26, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row12:
+	MOVQ       104(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row13
+	VMOVUPD    Z27, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row13:
+	MOVQ       112(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row14
+	VMOVUPD    Z14, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row14:
+	MOVQ       120(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row15
+	VMOVUPD    Z6, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row15:
+	MOVQ       128(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row16
+	VMOVUPD    Z18, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row16:
+	MOVQ       136(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row17
+	VMOVUPD    Z22, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row17:
+	MOVQ       144(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row18
+	VMOVUPD    Z12, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row18:
+	MOVQ       152(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row19
+	VMOVUPD    Z28, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row19:
+	MOVQ       160(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row20
+	VMOVUPD    Z17, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row20:
+	MOVQ       168(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row21
+	VMOVUPD    Z11, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row21:
+	MOVQ       176(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row22
+	VMOVUPD    Z4, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row22:
+	MOVQ       184(BX), R10
+	TESTQ      R10, R10
+	JEQ        radix12_row23
+	VMOVUPD    Z7, (R10)(SI*8)
+	PREFETCHT1 (R10)(R9*8)
+
+radix12_row23:
+	CMPQ SI, DI
+	LEAQ 8(SI), SI
+	JLT  radix12
+	VZEROUPPER
+	RET
+
+radix12_skip:
 	VZEROUPPER
 	RET
 
 // func coreF64AVX512(re []float64, im []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·coreF64AVX512(SB), NOSPLIT, $0-112
-	MOVQ re_len+8(FP), CX
-	XORQ AX, AX
-	MOVQ re_len+8(FP), DX
-	ANDQ $-32, DX
-	CMPQ AX, DX
-	JEQ  done64
-	MOVQ re_base+0(FP), BX
-	LEAQ (BX)(AX*8), BX
-	MOVQ im_base+24(FP), SI
-	LEAQ (SI)(AX*8), SI
-	MOVQ re_base+0(FP), DI
-	LEAQ (DI)(DX*8), DI
+	MOVQ    re_len+8(FP), CX
+	XORQ    AX, AX
+	MOVQ    re_len+8(FP), DX
+	ANDQ    $-32, DX
+	CMPQ    AX, DX
+	JEQ     done64
+	VMOVUPD twiddle0F64<>+0(SB), Z0
+	VMOVUPD twiddle1F64<>+0(SB), Z1
+	VMOVUPD twiddle2F64<>+0(SB), Z2
+	VMOVUPD twiddle3F64<>+0(SB), Z3
+	VMOVUPD twiddle4F64<>+0(SB), Z4
+	VMOVUPD twiddle5F64<>+0(SB), Z5
+	MOVQ    re_base+0(FP), BX
+	LEAQ    (BX)(AX*8), BX
+	MOVQ    im_base+24(FP), SI
+	LEAQ    (SI)(AX*8), SI
+	MOVQ    re_base+0(FP), DI
+	LEAQ    (DI)(DX*8), DI
 
 split64:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      (SI), Z1
-	VMOVUPD      64(BX), Z2
-	VMOVUPD      64(SI), Z3
-	VMOVUPD      128(BX), Z4
-	VMOVUPD      128(SI), Z5
-	VMOVUPD      192(BX), Z6
-	VMOVUPD      192(SI), Z7
-	VSHUFF64X2   $0x44, Z4, Z0, Z8
-	VSHUFF64X2   $0xee, Z4, Z0, Z0
-	VSHUFF64X2   $0x44, Z6, Z2, Z4
-	VSHUFF64X2   $0xee, Z6, Z2, Z2
-	VSHUFF64X2   $0x44, Z5, Z1, Z6
-	VSHUFF64X2   $0xee, Z5, Z1, Z1
-	VSHUFF64X2   $0x44, Z7, Z3, Z5
-	VSHUFF64X2   $0xee, Z7, Z3, Z3
-	VADDPD       Z4, Z8, Z7
-	VSUBPD       Z4, Z8, Z4
-	VADDPD       Z5, Z6, Z8
-	VSUBPD       Z5, Z6, Z5
-	VADDPD       Z2, Z0, Z6
-	VSUBPD       Z2, Z0, Z0
-	VADDPD       Z3, Z1, Z2
-	VSUBPD       Z3, Z1, Z1
-	VADDPD       Z6, Z7, Z3
-	VSUBPD       Z6, Z7, Z6
-	VADDPD       Z2, Z8, Z7
-	VSUBPD       Z2, Z8, Z2
-	VADDPD       Z1, Z4, Z8
-	VSUBPD       Z1, Z4, Z1
-	VADDPD       Z0, Z5, Z4
-	VSUBPD       Z0, Z5, Z0
-	VMOVUPD      twiddle0F64<>+0(SB), Z5
-	VMOVUPD      twiddle1F64<>+0(SB), Z9
-	VMULPD       Z8, Z5, Z10
-	VMULPD       Z8, Z9, Z8
-	VFNMADD231PD Z0, Z9, Z10
-	VFMADD231PD  Z0, Z5, Z8
-	VMOVUPD      twiddle2F64<>+0(SB), Z0
-	VMOVUPD      twiddle3F64<>+0(SB), Z5
-	VMULPD       Z6, Z0, Z9
-	VMULPD       Z6, Z5, Z6
-	VFNMADD231PD Z2, Z5, Z9
-	VFMADD231PD  Z2, Z0, Z6
-	VMOVUPD      twiddle4F64<>+0(SB), Z0
-	VMOVUPD      twiddle5F64<>+0(SB), Z2
-	VMULPD       Z1, Z0, Z5
-	VMULPD       Z1, Z2, Z1
-	VFNMADD231PD Z4, Z2, Z5
-	VFMADD231PD  Z4, Z0, Z1
-	VUNPCKLPD    Z10, Z3, Z0
-	VUNPCKLPD    Z5, Z9, Z2
-	VMOVUPD      alternate0F64<>+0(SB), Z4
-	VPERMI2PD    Z2, Z0, Z4
-	VMOVUPD      alternate1F64<>+0(SB), Z11
-	VPERMI2PD    Z2, Z0, Z11
-	VUNPCKHPD    Z10, Z3, Z0
-	VUNPCKHPD    Z5, Z9, Z2
-	VMOVUPD      alternate0F64<>+0(SB), Z3
-	VPERMI2PD    Z2, Z0, Z3
-	VMOVUPD      alternate1F64<>+0(SB), Z5
-	VPERMI2PD    Z2, Z0, Z5
-	VUNPCKLPD    Z8, Z7, Z0
-	VUNPCKLPD    Z1, Z6, Z2
-	VMOVUPD      alternate0F64<>+0(SB), Z9
-	VPERMI2PD    Z2, Z0, Z9
+	VMOVUPD      (BX), Z6
+	VMOVUPD      (SI), Z7
+	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(SI), Z9
+	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(SI), Z11
+	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(SI), Z13
+	VSHUFF64X2   $0x44, Z10, Z6, Z14
+	VSHUFF64X2   $0xee, Z10, Z6, Z6
+	VSHUFF64X2   $0x44, Z12, Z8, Z10
+	VSHUFF64X2   $0xee, Z12, Z8, Z8
+	VSHUFF64X2   $0x44, Z11, Z7, Z12
+	VSHUFF64X2   $0xee, Z11, Z7, Z7
+	VSHUFF64X2   $0x44, Z13, Z9, Z11
+	VSHUFF64X2   $0xee, Z13, Z9, Z9
+	VADDPD       Z10, Z14, Z13
+	VSUBPD       Z10, Z14, Z10
+	VADDPD       Z11, Z12, Z14
+	VSUBPD       Z11, Z12, Z11
+	VADDPD       Z8, Z6, Z12
+	VSUBPD       Z8, Z6, Z6
+	VADDPD       Z9, Z7, Z8
+	VSUBPD       Z9, Z7, Z7
+	VADDPD       Z12, Z13, Z9
+	VSUBPD       Z12, Z13, Z12
+	VADDPD       Z8, Z14, Z13
+	VSUBPD       Z8, Z14, Z8
+	VADDPD       Z7, Z10, Z14
+	VSUBPD       Z7, Z10, Z7
+	VADDPD       Z6, Z11, Z10
+	VSUBPD       Z6, Z11, Z6
+	VMULPD       Z14, Z0, Z11
+	VMULPD       Z14, Z1, Z14
+	VFNMADD231PD Z6, Z1, Z11
+	VFMADD231PD  Z6, Z0, Z14
+	VMULPD       Z12, Z2, Z6
+	VMULPD       Z12, Z3, Z12
+	VFNMADD231PD Z8, Z3, Z6
+	VFMADD231PD  Z8, Z2, Z12
+	VMULPD       Z7, Z4, Z8
+	VMULPD       Z7, Z5, Z7
+	VFNMADD231PD Z10, Z5, Z8
+	VFMADD231PD  Z10, Z4, Z7
+	VUNPCKLPD    Z11, Z9, Z10
+	VUNPCKLPD    Z8, Z6, Z15
+	VMOVUPD      alternate0F64<>+0(SB), Z16
+	VPERMI2PD    Z15, Z10, Z16
+	VMOVUPD      alternate1F64<>+0(SB), Z17
+	VPERMI2PD    Z15, Z10, Z17
+	VUNPCKHPD    Z11, Z9, Z9
+	VUNPCKHPD    Z8, Z6, Z6
+	VMOVUPD      alternate0F64<>+0(SB), Z8
+	VPERMI2PD    Z6, Z9, Z8
 	VMOVUPD      alternate1F64<>+0(SB), Z10
-	VPERMI2PD    Z2, Z0, Z10
-	VUNPCKHPD    Z8, Z7, Z0
-	VUNPCKHPD    Z1, Z6, Z1
-	VMOVUPD      alternate0F64<>+0(SB), Z2
-	VPERMI2PD    Z1, Z0, Z2
-	VMOVUPD      alternate1F64<>+0(SB), Z6
-	VPERMI2PD    Z1, Z0, Z6
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z9, (SI)
-	VMOVUPD      Z3, 64(BX)
-	VMOVUPD      Z2, 64(SI)
-	VMOVUPD      Z11, 128(BX)
-	VMOVUPD      Z10, 128(SI)
-	VMOVUPD      Z5, 192(BX)
-	VMOVUPD      Z6, 192(SI)
+	VPERMI2PD    Z6, Z9, Z10
+	VUNPCKLPD    Z14, Z13, Z6
+	VUNPCKLPD    Z7, Z12, Z9
+	VMOVUPD      alternate0F64<>+0(SB), Z11
+	VPERMI2PD    Z9, Z6, Z11
+	VMOVUPD      alternate1F64<>+0(SB), Z15
+	VPERMI2PD    Z9, Z6, Z15
+	VUNPCKHPD    Z14, Z13, Z6
+	VUNPCKHPD    Z7, Z12, Z7
+	VMOVUPD      alternate0F64<>+0(SB), Z9
+	VPERMI2PD    Z7, Z6, Z9
+	VMOVUPD      alternate1F64<>+0(SB), Z12
+	VPERMI2PD    Z7, Z6, Z12
+	VMOVUPD      Z16, (BX)
+	VMOVUPD      Z11, (SI)
+	VMOVUPD      Z8, 64(BX)
+	VMOVUPD      Z9, 64(SI)
+	VMOVUPD      Z17, 128(BX)
+	VMOVUPD      Z15, 128(SI)
+	VMOVUPD      Z10, 192(BX)
+	VMOVUPD      Z12, 192(SI)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000100, SI
 	CMPQ         BX, DI
@@ -6261,8 +12570,8 @@ split64:
 	LEAQ         (BX)(AX*8), BX
 	MOVQ         byIm_base+72(FP), SI
 	LEAQ         (SI)(AX*8), SI
-	VBROADCASTSD scaleRe+96(FP), Z0
-	VBROADCASTSD scaleIm+104(FP), Z1
+	VBROADCASTSD scaleRe+96(FP), Z6
+	VBROADCASTSD scaleIm+104(FP), Z7
 	MOVQ         re_base+0(FP), DI
 	LEAQ         (DI)(AX*8), DI
 	MOVQ         im_base+24(FP), R8
@@ -6271,96 +12580,96 @@ split64:
 	LEAQ         (R9)(DX*8), R9
 
 multiply64:
-	VMOVUPD         (DI), Z2
-	VMOVUPD         (R8), Z3
-	VMOVUPD         64(DI), Z4
-	VMOVUPD         64(R8), Z5
-	VMOVUPD         128(DI), Z6
-	VMOVUPD         128(R8), Z7
-	VMOVUPD         192(DI), Z8
-	VMOVUPD         192(R8), Z9
-	VADDPD          Z6, Z2, Z10
-	VSUBPD          Z6, Z2, Z2
-	VADDPD          Z7, Z3, Z6
-	VSUBPD          Z7, Z3, Z3
-	VADDPD          Z8, Z4, Z7
-	VSUBPD          Z8, Z4, Z4
-	VADDPD          Z9, Z5, Z8
-	VSUBPD          Z9, Z5, Z5
-	VADDPD          Z7, Z10, Z9
-	VSUBPD          Z7, Z10, Z7
-	VADDPD          Z8, Z6, Z10
-	VSUBPD          Z8, Z6, Z6
-	VADDPD          Z5, Z2, Z8
-	VSUBPD          Z5, Z2, Z2
-	VADDPD          Z4, Z3, Z5
-	VSUBPD          Z4, Z3, Z3
-	VBROADCASTF64X4 (BX), Z4
-	VINSERTF64X4    $0x01, 128(BX), Z4, Z4
-	VMULPD          Z4, Z0, Z4
-	VBROADCASTF64X4 (SI), Z11
-	VINSERTF64X4    $0x01, 128(SI), Z11, Z11
-	VMULPD          Z11, Z1, Z11
-	VMULPD          Z9, Z4, Z12
-	VMULPD          Z9, Z11, Z9
-	VFNMADD231PD    Z10, Z11, Z12
-	VFMADD231PD     Z10, Z4, Z9
-	VBROADCASTF64X4 32(BX), Z4
-	VINSERTF64X4    $0x01, 160(BX), Z4, Z4
-	VMULPD          Z4, Z0, Z4
-	VBROADCASTF64X4 32(SI), Z10
-	VINSERTF64X4    $0x01, 160(SI), Z10, Z10
-	VMULPD          Z10, Z1, Z10
-	VMULPD          Z8, Z4, Z11
+	VMOVUPD         (DI), Z8
+	VMOVUPD         (R8), Z9
+	VMOVUPD         64(DI), Z10
+	VMOVUPD         64(R8), Z11
+	VMOVUPD         128(DI), Z12
+	VMOVUPD         128(R8), Z13
+	VMOVUPD         192(DI), Z14
+	VMOVUPD         192(R8), Z15
+	VADDPD          Z12, Z8, Z16
+	VSUBPD          Z12, Z8, Z8
+	VADDPD          Z13, Z9, Z12
+	VSUBPD          Z13, Z9, Z9
+	VADDPD          Z14, Z10, Z13
+	VSUBPD          Z14, Z10, Z10
+	VADDPD          Z15, Z11, Z14
+	VSUBPD          Z15, Z11, Z11
+	VADDPD          Z13, Z16, Z15
+	VSUBPD          Z13, Z16, Z13
+	VADDPD          Z14, Z12, Z16
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z11, Z8, Z14
+	VSUBPD          Z11, Z8, Z8
+	VADDPD          Z10, Z9, Z11
+	VSUBPD          Z10, Z9, Z9
+	VBROADCASTF64X4 (BX), Z10
+	VINSERTF64X4    $0x01, 128(BX), Z10, Z10
+	VMULPD          Z10, Z6, Z10
+	VBROADCASTF64X4 (SI), Z17
+	VINSERTF64X4    $0x01, 128(SI), Z17, Z17
+	VMULPD          Z17, Z7, Z17
+	VMULPD          Z15, Z10, Z18
+	VMULPD          Z15, Z17, Z15
+	VFNMADD231PD    Z16, Z17, Z18
+	VFMADD231PD     Z16, Z10, Z15
+	VBROADCASTF64X4 32(BX), Z10
+	VINSERTF64X4    $0x01, 160(BX), Z10, Z10
+	VMULPD          Z10, Z6, Z10
+	VBROADCASTF64X4 32(SI), Z16
+	VINSERTF64X4    $0x01, 160(SI), Z16, Z16
+	VMULPD          Z16, Z7, Z16
+	VMULPD          Z14, Z10, Z17
+	VMULPD          Z14, Z16, Z14
+	VFNMADD231PD    Z9, Z16, Z17
+	VFMADD231PD     Z9, Z10, Z14
+	VBROADCASTF64X4 64(BX), Z9
+	VINSERTF64X4    $0x01, 192(BX), Z9, Z9
+	VMULPD          Z9, Z6, Z9
+	VBROADCASTF64X4 64(SI), Z10
+	VINSERTF64X4    $0x01, 192(SI), Z10, Z10
+	VMULPD          Z10, Z7, Z10
+	VMULPD          Z13, Z9, Z16
+	VMULPD          Z13, Z10, Z13
+	VFNMADD231PD    Z12, Z10, Z16
+	VFMADD231PD     Z12, Z9, Z13
+	VBROADCASTF64X4 96(BX), Z9
+	VINSERTF64X4    $0x01, 224(BX), Z9, Z9
+	VMULPD          Z9, Z6, Z9
+	VBROADCASTF64X4 96(SI), Z10
+	VINSERTF64X4    $0x01, 224(SI), Z10, Z10
+	VMULPD          Z10, Z7, Z10
+	VMULPD          Z8, Z9, Z12
 	VMULPD          Z8, Z10, Z8
-	VFNMADD231PD    Z3, Z10, Z11
-	VFMADD231PD     Z3, Z4, Z8
-	VBROADCASTF64X4 64(BX), Z3
-	VINSERTF64X4    $0x01, 192(BX), Z3, Z3
-	VMULPD          Z3, Z0, Z3
-	VBROADCASTF64X4 64(SI), Z4
-	VINSERTF64X4    $0x01, 192(SI), Z4, Z4
-	VMULPD          Z4, Z1, Z4
-	VMULPD          Z7, Z3, Z10
-	VMULPD          Z7, Z4, Z7
-	VFNMADD231PD    Z6, Z4, Z10
-	VFMADD231PD     Z6, Z3, Z7
-	VBROADCASTF64X4 96(BX), Z3
-	VINSERTF64X4    $0x01, 224(BX), Z3, Z3
-	VMULPD          Z3, Z0, Z3
-	VBROADCASTF64X4 96(SI), Z4
-	VINSERTF64X4    $0x01, 224(SI), Z4, Z4
-	VMULPD          Z4, Z1, Z4
-	VMULPD          Z2, Z3, Z6
-	VMULPD          Z2, Z4, Z2
-	VFNMADD231PD    Z5, Z4, Z6
-	VFMADD231PD     Z5, Z3, Z2
+	VFNMADD231PD    Z11, Z10, Z12
+	VFMADD231PD     Z11, Z9, Z8
 	ADDQ            $0x00000100, BX
 	ADDQ            $0x00000100, SI
-	VADDPD          Z7, Z9, Z3
-	VSUBPD          Z7, Z9, Z4
-	VADDPD          Z10, Z12, Z5
-	VSUBPD          Z10, Z12, Z7
-	VADDPD          Z2, Z8, Z9
-	VSUBPD          Z2, Z8, Z2
-	VADDPD          Z6, Z11, Z8
-	VSUBPD          Z6, Z11, Z6
-	VADDPD          Z9, Z3, Z10
-	VSUBPD          Z9, Z3, Z3
-	VADDPD          Z8, Z5, Z9
-	VSUBPD          Z8, Z5, Z5
-	VADDPD          Z6, Z4, Z8
-	VSUBPD          Z6, Z4, Z4
-	VADDPD          Z2, Z7, Z6
-	VSUBPD          Z2, Z7, Z2
-	VMOVUPD         Z9, (DI)
-	VMOVUPD         Z10, (R8)
-	VMOVUPD         Z2, 64(DI)
-	VMOVUPD         Z8, 64(R8)
-	VMOVUPD         Z5, 128(DI)
-	VMOVUPD         Z3, 128(R8)
-	VMOVUPD         Z6, 192(DI)
-	VMOVUPD         Z4, 192(R8)
+	VADDPD          Z13, Z15, Z9
+	VSUBPD          Z13, Z15, Z10
+	VADDPD          Z16, Z18, Z11
+	VSUBPD          Z16, Z18, Z13
+	VADDPD          Z8, Z14, Z15
+	VSUBPD          Z8, Z14, Z8
+	VADDPD          Z12, Z17, Z14
+	VSUBPD          Z12, Z17, Z12
+	VADDPD          Z15, Z9, Z16
+	VSUBPD          Z15, Z9, Z9
+	VADDPD          Z14, Z11, Z15
+	VSUBPD          Z14, Z11, Z11
+	VADDPD          Z12, Z10, Z14
+	VSUBPD          Z12, Z10, Z10
+	VADDPD          Z8, Z13, Z12
+	VSUBPD          Z8, Z13, Z8
+	VMOVUPD         Z15, (DI)
+	VMOVUPD         Z16, (R8)
+	VMOVUPD         Z8, 64(DI)
+	VMOVUPD         Z14, 64(R8)
+	VMOVUPD         Z11, 128(DI)
+	VMOVUPD         Z9, 128(R8)
+	VMOVUPD         Z12, 192(DI)
+	VMOVUPD         Z10, 192(R8)
 	ADDQ            $0x00000100, DI
 	ADDQ            $0x00000100, R8
 	CMPQ            DI, R9
@@ -6373,88 +12682,82 @@ multiply64:
 	LEAQ            (SI)(DX*8), SI
 
 merge64:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      (AX), Z1
-	VMOVUPD      64(BX), Z2
-	VMOVUPD      64(AX), Z3
-	VMOVUPD      128(BX), Z4
-	VMOVUPD      128(AX), Z5
-	VMOVUPD      192(BX), Z6
-	VMOVUPD      192(AX), Z7
-	VUNPCKLPD    Z2, Z0, Z8
-	VUNPCKLPD    Z6, Z4, Z9
+	VMOVUPD      (BX), Z6
+	VMOVUPD      (AX), Z7
+	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(AX), Z9
+	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(AX), Z11
+	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(AX), Z13
+	VUNPCKLPD    Z8, Z6, Z14
+	VUNPCKLPD    Z12, Z10, Z15
+	VMOVUPD      alternate0F64<>+0(SB), Z16
+	VPERMI2PD    Z15, Z14, Z16
+	VMOVUPD      alternate1F64<>+0(SB), Z17
+	VPERMI2PD    Z15, Z14, Z17
+	VUNPCKHPD    Z8, Z6, Z6
+	VUNPCKHPD    Z12, Z10, Z8
 	VMOVUPD      alternate0F64<>+0(SB), Z10
-	VPERMI2PD    Z9, Z8, Z10
-	VMOVUPD      alternate1F64<>+0(SB), Z11
-	VPERMI2PD    Z9, Z8, Z11
-	VUNPCKHPD    Z2, Z0, Z0
-	VUNPCKHPD    Z6, Z4, Z2
-	VMOVUPD      alternate0F64<>+0(SB), Z4
-	VPERMI2PD    Z2, Z0, Z4
-	VMOVUPD      alternate1F64<>+0(SB), Z6
-	VPERMI2PD    Z2, Z0, Z6
-	VUNPCKLPD    Z3, Z1, Z0
-	VUNPCKLPD    Z7, Z5, Z2
+	VPERMI2PD    Z8, Z6, Z10
+	VMOVUPD      alternate1F64<>+0(SB), Z12
+	VPERMI2PD    Z8, Z6, Z12
+	VUNPCKLPD    Z9, Z7, Z6
+	VUNPCKLPD    Z13, Z11, Z8
+	VMOVUPD      alternate0F64<>+0(SB), Z14
+	VPERMI2PD    Z8, Z6, Z14
+	VMOVUPD      alternate1F64<>+0(SB), Z15
+	VPERMI2PD    Z8, Z6, Z15
+	VUNPCKHPD    Z9, Z7, Z6
+	VUNPCKHPD    Z13, Z11, Z7
 	VMOVUPD      alternate0F64<>+0(SB), Z8
-	VPERMI2PD    Z2, Z0, Z8
+	VPERMI2PD    Z7, Z6, Z8
 	VMOVUPD      alternate1F64<>+0(SB), Z9
-	VPERMI2PD    Z2, Z0, Z9
-	VUNPCKHPD    Z3, Z1, Z0
-	VUNPCKHPD    Z7, Z5, Z1
-	VMOVUPD      alternate0F64<>+0(SB), Z2
-	VPERMI2PD    Z1, Z0, Z2
-	VMOVUPD      alternate1F64<>+0(SB), Z3
-	VPERMI2PD    Z1, Z0, Z3
-	VMOVUPD      twiddle0F64<>+0(SB), Z0
-	VMOVUPD      twiddle1F64<>+0(SB), Z1
-	VMULPD       Z4, Z0, Z5
-	VMULPD       Z4, Z1, Z4
-	VFNMADD231PD Z2, Z1, Z5
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      twiddle2F64<>+0(SB), Z0
-	VMOVUPD      twiddle3F64<>+0(SB), Z1
-	VMULPD       Z11, Z0, Z2
-	VMULPD       Z11, Z1, Z7
-	VFNMADD231PD Z9, Z1, Z2
-	VFMADD231PD  Z9, Z0, Z7
-	VMOVUPD      twiddle4F64<>+0(SB), Z0
-	VMOVUPD      twiddle5F64<>+0(SB), Z1
-	VMULPD       Z6, Z0, Z9
-	VMULPD       Z6, Z1, Z6
-	VFNMADD231PD Z3, Z1, Z9
-	VFMADD231PD  Z3, Z0, Z6
-	VADDPD       Z2, Z10, Z0
-	VSUBPD       Z2, Z10, Z1
-	VADDPD       Z7, Z8, Z2
-	VSUBPD       Z7, Z8, Z3
-	VADDPD       Z9, Z5, Z7
-	VSUBPD       Z9, Z5, Z5
-	VADDPD       Z6, Z4, Z8
-	VSUBPD       Z6, Z4, Z4
-	VADDPD       Z7, Z0, Z6
-	VSUBPD       Z7, Z0, Z0
-	VADDPD       Z8, Z2, Z7
-	VSUBPD       Z8, Z2, Z2
-	VADDPD       Z4, Z1, Z8
-	VSUBPD       Z4, Z1, Z1
-	VADDPD       Z5, Z3, Z4
-	VSUBPD       Z5, Z3, Z3
-	VSHUFF64X2   $0x44, Z8, Z6, Z5
-	VSHUFF64X2   $0xee, Z8, Z6, Z6
-	VSHUFF64X2   $0x44, Z1, Z0, Z8
-	VSHUFF64X2   $0xee, Z1, Z0, Z0
-	VSHUFF64X2   $0x44, Z3, Z7, Z1
-	VSHUFF64X2   $0xee, Z3, Z7, Z3
-	VSHUFF64X2   $0x44, Z4, Z2, Z7
-	VSHUFF64X2   $0xee, Z4, Z2, Z2
-	VMOVUPD      Z5, (BX)
-	VMOVUPD      Z1, (AX)
-	VMOVUPD      Z8, 64(BX)
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      Z6, 128(BX)
-	VMOVUPD      Z3, 128(AX)
-	VMOVUPD      Z0, 192(BX)
-	VMOVUPD      Z2, 192(AX)
+	VPERMI2PD    Z7, Z6, Z9
+	VMULPD       Z10, Z0, Z6
+	VMULPD       Z10, Z1, Z7
+	VFNMADD231PD Z8, Z1, Z6
+	VFMADD231PD  Z8, Z0, Z7
+	VMULPD       Z17, Z2, Z8
+	VMULPD       Z17, Z3, Z10
+	VFNMADD231PD Z15, Z3, Z8
+	VFMADD231PD  Z15, Z2, Z10
+	VMULPD       Z12, Z4, Z11
+	VMULPD       Z12, Z5, Z12
+	VFNMADD231PD Z9, Z5, Z11
+	VFMADD231PD  Z9, Z4, Z12
+	VADDPD       Z8, Z16, Z9
+	VSUBPD       Z8, Z16, Z8
+	VADDPD       Z10, Z14, Z13
+	VSUBPD       Z10, Z14, Z10
+	VADDPD       Z11, Z6, Z14
+	VSUBPD       Z11, Z6, Z6
+	VADDPD       Z12, Z7, Z11
+	VSUBPD       Z12, Z7, Z7
+	VADDPD       Z14, Z9, Z12
+	VSUBPD       Z14, Z9, Z9
+	VADDPD       Z11, Z13, Z14
+	VSUBPD       Z11, Z13, Z11
+	VADDPD       Z7, Z8, Z13
+	VSUBPD       Z7, Z8, Z7
+	VADDPD       Z6, Z10, Z8
+	VSUBPD       Z6, Z10, Z6
+	VSHUFF64X2   $0x44, Z13, Z12, Z10
+	VSHUFF64X2   $0xee, Z13, Z12, Z12
+	VSHUFF64X2   $0x44, Z7, Z9, Z13
+	VSHUFF64X2   $0xee, Z7, Z9, Z7
+	VSHUFF64X2   $0x44, Z6, Z14, Z9
+	VSHUFF64X2   $0xee, Z6, Z14, Z6
+	VSHUFF64X2   $0x44, Z8, Z11, Z14
+	VSHUFF64X2   $0xee, Z8, Z11, Z8
+	VMOVUPD      Z10, (BX)
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      Z13, 64(BX)
+	VMOVUPD      Z14, 64(AX)
+	VMOVUPD      Z12, 128(BX)
+	VMOVUPD      Z6, 128(AX)
+	VMOVUPD      Z7, 192(BX)
+	VMOVUPD      Z8, 192(AX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000100, AX
 	CMPQ         BX, SI
@@ -6972,52 +13275,52 @@ done32:
 // Requires: AVX, AVX512F
 TEXT ·split2F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VADDPS       Z2, Z0, Z4
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z3, Z1, Z2
-	VSUBPS       Z3, Z1, Z1
-	VMOVUPD      (R9), Z3
-	VMOVUPD      64(R9), Z5
-	VMULPS       Z0, Z3, Z6
-	VMULPS       Z0, Z5, Z0
-	VFNMADD231PS Z1, Z5, Z6
-	VFMADD231PS  Z1, Z3, Z0
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z6, (AX)(DI*1)
-	VMOVUPD      Z0, (CX)(DI*1)
+	VMOVUPD      (AX), Z2
+	VMOVUPD      (DX), Z3
+	VMOVUPD      (AX)(CX*1), Z4
+	VMOVUPD      (DX)(CX*1), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VMULPS       Z2, Z0, Z5
+	VMULPS       Z2, Z1, Z2
+	VFNMADD231PS Z3, Z1, Z5
+	VFMADD231PS  Z3, Z0, Z2
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z4, (DX)
+	VMOVUPD      Z5, (AX)(CX*1)
+	VMOVUPD      Z2, (DX)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -7027,54 +13330,93 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge2F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (R9), Z4
-	VMOVUPD      64(R9), Z5
-	VMULPS       Z2, Z4, Z6
-	VMULPS       Z2, Z5, Z2
-	VFNMADD231PS Z3, Z5, Z6
-	VFMADD231PS  Z3, Z4, Z2
-	VADDPS       Z6, Z0, Z3
-	VSUBPS       Z6, Z0, Z0
-	VADDPS       Z2, Z1, Z4
-	VSUBPS       Z2, Z1, Z1
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      Z4, (CX)
-	VMOVUPD      Z0, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
+	VMOVUPD      (AX), Z2
+	VMOVUPD      (DX), Z3
+	VMOVUPD      (AX)(CX*1), Z4
+	VMOVUPD      (DX)(CX*1), Z5
+	VMULPS       Z4, Z0, Z6
+	VMULPS       Z4, Z1, Z4
+	VFNMADD231PS Z5, Z1, Z6
+	VFMADD231PS  Z5, Z0, Z4
+	VADDPS       Z6, Z2, Z5
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z4, Z3, Z6
+	VSUBPS       Z4, Z3, Z3
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z6, (DX)
+	VMOVUPD      Z2, (AX)(CX*1)
+	VMOVUPD      Z3, (DX)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000080, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000080, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(DI*1), CX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (DX)(CX*1), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain2F32AVX512(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain2F32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*4), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD (AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD (AX)(CX*1), Z2
+	VMOVUPD (DX)(CX*1), Z3
+	VADDPS  Z2, Z0, Z4
+	VSUBPS  Z2, Z0, Z0
+	VADDPS  Z3, Z1, Z2
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z0, (AX)(CX*1)
+	VMOVUPD Z1, (DX)(CX*1)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, DX
+	CMPQ    AX, SI
+	JCS     butterfly
+	LEAQ    (AX)(CX*1), AX
+	LEAQ    (DX)(CX*1), DX
+	CMPQ    AX, BX
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -7082,72 +13424,72 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split3F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VADDPS       Z4, Z2, Z6
-	VSUBPS       Z4, Z2, Z2
-	VADDPS       Z5, Z3, Z4
-	VSUBPS       Z5, Z3, Z3
-	VADDPS       Z0, Z6, Z5
-	VADDPS       Z1, Z4, Z7
-	VFMADD231PS  constant33<>+0(SB), Z6, Z0
-	VFMADD231PS  constant33<>+0(SB), Z4, Z1
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VMULPS       constant34<>+0(SB), Z3, Z3
-	VADDPS       Z3, Z0, Z4
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z1, Z3
-	VSUBPS       Z2, Z1, Z1
-	VMOVUPD      (R9), Z2
-	VMOVUPD      64(R9), Z6
-	VMULPS       Z4, Z2, Z8
-	VMULPS       Z4, Z6, Z4
-	VFNMADD231PS Z1, Z6, Z8
-	VFMADD231PS  Z1, Z2, Z4
-	VMOVUPD      128(R9), Z1
-	VMOVUPD      192(R9), Z2
-	VMULPS       Z0, Z1, Z6
-	VMULPS       Z0, Z2, Z0
-	VFNMADD231PS Z3, Z2, Z6
-	VFMADD231PS  Z3, Z1, Z0
-	VMOVUPD      Z5, (AX)
-	VMOVUPD      Z7, (CX)
-	VMOVUPD      Z8, (AX)(DI*1)
-	VMOVUPD      Z4, (CX)(DI*1)
-	VMOVUPD      Z6, (AX)(DI*2)
-	VMOVUPD      Z0, (CX)(DI*2)
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (DX), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (DX)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (DX)(CX*2), Z9
+	VADDPS       Z8, Z6, Z10
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z9, Z7, Z8
+	VSUBPS       Z9, Z7, Z7
+	VADDPS       Z4, Z10, Z9
+	VADDPS       Z5, Z8, Z11
+	VFMADD231PS  constant33<>+0(SB), Z10, Z4
+	VFMADD231PS  constant33<>+0(SB), Z8, Z5
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VADDPS       Z7, Z4, Z8
+	VSUBPS       Z7, Z4, Z4
+	VADDPS       Z6, Z5, Z7
+	VSUBPS       Z6, Z5, Z5
+	VMULPS       Z8, Z0, Z6
+	VMULPS       Z8, Z1, Z8
+	VFNMADD231PS Z5, Z1, Z6
+	VFMADD231PS  Z5, Z0, Z8
+	VMULPS       Z4, Z2, Z5
+	VMULPS       Z4, Z3, Z4
+	VFNMADD231PS Z7, Z3, Z5
+	VFMADD231PS  Z7, Z2, Z4
+	VMOVUPD      Z9, (AX)
+	VMOVUPD      Z11, (DX)
+	VMOVUPD      Z6, (AX)(CX*1)
+	VMOVUPD      Z8, (DX)(CX*1)
+	VMOVUPD      Z5, (AX)(CX*2)
+	VMOVUPD      Z4, (DX)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
 	VZEROUPPER
@@ -7177,74 +13519,127 @@ GLOBL constant34<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge3F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
 	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R9
 	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), SI
+	MOVQ   run+80(FP), DI
+	MOVQ   twiddles_len+56(FP), R8
+	LEAQ   (SI)(R8*4), R9
 
 block:
-	MOVQ DX, R9
+	MOVQ SI, R8
 
 run:
-	LEAQ (AX)(R8*4), R10
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	LEAQ    (AX)(DI*4), R10
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (R9), Z6
-	VMOVUPD      64(R9), Z7
-	VMULPS       Z2, Z6, Z8
-	VMULPS       Z2, Z7, Z2
-	VFNMADD231PS Z3, Z7, Z8
-	VFMADD231PS  Z3, Z6, Z2
-	VMOVUPD      128(R9), Z3
-	VMOVUPD      192(R9), Z6
-	VMULPS       Z4, Z3, Z7
-	VMULPS       Z4, Z6, Z4
-	VFNMADD231PS Z5, Z6, Z7
-	VFMADD231PS  Z5, Z3, Z4
-	VADDPS       Z7, Z8, Z3
-	VSUBPS       Z7, Z8, Z5
-	VADDPS       Z4, Z2, Z6
-	VSUBPS       Z4, Z2, Z2
-	VADDPS       Z0, Z3, Z4
-	VADDPS       Z1, Z6, Z7
-	VFMADD231PS  constant33<>+0(SB), Z3, Z0
-	VFMADD231PS  constant33<>+0(SB), Z6, Z1
-	VMULPS       constant34<>+0(SB), Z5, Z3
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VADDPS       Z2, Z0, Z5
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z3, Z1, Z2
-	VSUBPS       Z3, Z1, Z1
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      Z7, (CX)
-	VMOVUPD      Z5, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z0, (AX)(DI*2)
-	VMOVUPD      Z2, (CX)(DI*2)
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (DX), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (DX)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (DX)(CX*2), Z9
+	VMULPS       Z6, Z0, Z10
+	VMULPS       Z6, Z1, Z6
+	VFNMADD231PS Z7, Z1, Z10
+	VFMADD231PS  Z7, Z0, Z6
+	VMULPS       Z8, Z2, Z7
+	VMULPS       Z8, Z3, Z8
+	VFNMADD231PS Z9, Z3, Z7
+	VFMADD231PS  Z9, Z2, Z8
+	VADDPS       Z7, Z10, Z9
+	VSUBPS       Z7, Z10, Z7
+	VADDPS       Z8, Z6, Z10
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z4, Z9, Z8
+	VADDPS       Z5, Z10, Z11
+	VFMADD231PS  constant33<>+0(SB), Z9, Z4
+	VFMADD231PS  constant33<>+0(SB), Z10, Z5
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VADDPS       Z6, Z4, Z9
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z11, (DX)
+	VMOVUPD      Z9, (AX)(CX*1)
+	VMOVUPD      Z5, (DX)(CX*1)
+	VMOVUPD      Z4, (AX)(CX*2)
+	VMOVUPD      Z6, (DX)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
 	CMPQ         AX, R10
 	JCS          butterfly
-	ADDQ         $0x00000100, R9
-	CMPQ         R9, SI
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, R9
 	JCS          run
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(DI*2), CX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (DX)(CX*2), DX
 	CMPQ         AX, BX
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain3F32AVX512(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain3F32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), DX
+	MOVQ   im_base+24(FP), DX
+	MOVQ   re_len+8(FP), BX
+	LEAQ   (AX)(BX*4), BX
+
+block:
+	LEAQ (AX)(CX*1), SI
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (DX), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (DX)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (DX)(CX*2), Z5
+	VADDPS      Z4, Z2, Z6
+	VSUBPS      Z4, Z2, Z2
+	VADDPS      Z5, Z3, Z4
+	VSUBPS      Z5, Z3, Z3
+	VADDPS      Z0, Z6, Z5
+	VADDPS      Z1, Z4, Z7
+	VFMADD231PS constant33<>+0(SB), Z6, Z0
+	VFMADD231PS constant33<>+0(SB), Z4, Z1
+	VMULPS      constant34<>+0(SB), Z2, Z2
+	VMULPS      constant34<>+0(SB), Z3, Z3
+	VADDPS      Z3, Z0, Z4
+	VSUBPS      Z3, Z0, Z0
+	VADDPS      Z2, Z1, Z3
+	VSUBPS      Z2, Z1, Z1
+	VMOVUPD     Z5, (AX)
+	VMOVUPD     Z7, (DX)
+	VMOVUPD     Z4, (AX)(CX*1)
+	VMOVUPD     Z1, (DX)(CX*1)
+	VMOVUPD     Z0, (AX)(CX*2)
+	VMOVUPD     Z3, (DX)(CX*2)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, DX
+	CMPQ        AX, SI
+	JCS         butterfly
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (DX)(CX*2), DX
+	CMPQ        AX, BX
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -7252,85 +13647,85 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split4F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VADDPS       Z4, Z0, Z8
-	VSUBPS       Z4, Z0, Z0
-	VADDPS       Z5, Z1, Z4
-	VSUBPS       Z5, Z1, Z1
-	VADDPS       Z6, Z2, Z5
-	VSUBPS       Z6, Z2, Z2
-	VADDPS       Z7, Z3, Z6
-	VSUBPS       Z7, Z3, Z3
-	VADDPS       Z5, Z8, Z7
-	VSUBPS       Z5, Z8, Z5
-	VADDPS       Z6, Z4, Z8
-	VSUBPS       Z6, Z4, Z4
-	VADDPS       Z3, Z0, Z6
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z1, Z3
-	VSUBPS       Z2, Z1, Z1
-	VMOVUPD      (R10), Z2
-	VMOVUPD      64(R10), Z9
-	VMULPS       Z6, Z2, Z10
-	VMULPS       Z6, Z9, Z6
-	VFNMADD231PS Z1, Z9, Z10
-	VFMADD231PS  Z1, Z2, Z6
-	VMOVUPD      128(R10), Z1
-	VMOVUPD      192(R10), Z2
-	VMULPS       Z5, Z1, Z9
-	VMULPS       Z5, Z2, Z5
-	VFNMADD231PS Z4, Z2, Z9
-	VFMADD231PS  Z4, Z1, Z5
-	VMOVUPD      256(R10), Z1
-	VMOVUPD      320(R10), Z2
-	VMULPS       Z0, Z1, Z4
-	VMULPS       Z0, Z2, Z0
-	VFNMADD231PS Z3, Z2, Z4
-	VFMADD231PS  Z3, Z1, Z0
-	VMOVUPD      Z7, (AX)
-	VMOVUPD      Z8, (CX)
-	VMOVUPD      Z10, (AX)(DI*1)
-	VMOVUPD      Z6, (CX)(DI*1)
-	VMOVUPD      Z9, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      (AX), Z6
+	VMOVUPD      (BX), Z7
+	VMOVUPD      (AX)(CX*1), Z8
+	VMOVUPD      (BX)(CX*1), Z9
+	VMOVUPD      (AX)(CX*2), Z10
+	VMOVUPD      (BX)(CX*2), Z11
+	VMOVUPD      (AX)(DX*1), Z12
+	VMOVUPD      (BX)(DX*1), Z13
+	VADDPS       Z10, Z6, Z14
+	VSUBPS       Z10, Z6, Z6
+	VADDPS       Z11, Z7, Z10
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z12, Z8, Z11
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z13, Z9, Z12
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z11, Z14, Z13
+	VSUBPS       Z11, Z14, Z11
+	VADDPS       Z12, Z10, Z14
+	VSUBPS       Z12, Z10, Z10
+	VADDPS       Z9, Z6, Z12
+	VSUBPS       Z9, Z6, Z6
+	VADDPS       Z8, Z7, Z9
+	VSUBPS       Z8, Z7, Z7
+	VMULPS       Z12, Z0, Z8
+	VMULPS       Z12, Z1, Z12
+	VFNMADD231PS Z7, Z1, Z8
+	VFMADD231PS  Z7, Z0, Z12
+	VMULPS       Z11, Z2, Z7
+	VMULPS       Z11, Z3, Z11
+	VFNMADD231PS Z10, Z3, Z7
+	VFMADD231PS  Z10, Z2, Z11
+	VMULPS       Z6, Z4, Z10
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z9, Z5, Z10
+	VFMADD231PS  Z9, Z4, Z6
+	VMOVUPD      Z13, (AX)
+	VMOVUPD      Z14, (BX)
+	VMOVUPD      Z8, (AX)(CX*1)
+	VMOVUPD      Z12, (BX)(CX*1)
+	VMOVUPD      Z7, (AX)(CX*2)
+	VMOVUPD      Z11, (BX)(CX*2)
+	VMOVUPD      Z10, (AX)(DX*1)
+	VMOVUPD      Z6, (BX)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000180, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000180, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -7339,86 +13734,145 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge4F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (R10), Z8
-	VMOVUPD      64(R10), Z9
-	VMULPS       Z2, Z8, Z10
-	VMULPS       Z2, Z9, Z2
-	VFNMADD231PS Z3, Z9, Z10
-	VFMADD231PS  Z3, Z8, Z2
-	VMOVUPD      128(R10), Z3
-	VMOVUPD      192(R10), Z8
-	VMULPS       Z4, Z3, Z9
-	VMULPS       Z4, Z8, Z4
-	VFNMADD231PS Z5, Z8, Z9
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R10), Z3
-	VMOVUPD      320(R10), Z5
-	VMULPS       Z6, Z3, Z8
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z8
-	VFMADD231PS  Z7, Z3, Z6
-	VADDPS       Z9, Z0, Z3
-	VSUBPS       Z9, Z0, Z0
-	VADDPS       Z4, Z1, Z5
-	VSUBPS       Z4, Z1, Z1
-	VADDPS       Z8, Z10, Z4
-	VSUBPS       Z8, Z10, Z7
-	VADDPS       Z6, Z2, Z8
-	VSUBPS       Z6, Z2, Z2
-	VADDPS       Z4, Z3, Z6
-	VSUBPS       Z4, Z3, Z3
-	VADDPS       Z8, Z5, Z4
-	VSUBPS       Z8, Z5, Z5
-	VADDPS       Z2, Z0, Z8
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z7, Z1, Z2
-	VSUBPS       Z7, Z1, Z1
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      Z4, (CX)
-	VMOVUPD      Z8, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      (AX), Z6
+	VMOVUPD      (BX), Z7
+	VMOVUPD      (AX)(CX*1), Z8
+	VMOVUPD      (BX)(CX*1), Z9
+	VMOVUPD      (AX)(CX*2), Z10
+	VMOVUPD      (BX)(CX*2), Z11
+	VMOVUPD      (AX)(DX*1), Z12
+	VMOVUPD      (BX)(DX*1), Z13
+	VMULPS       Z8, Z0, Z14
+	VMULPS       Z8, Z1, Z8
+	VFNMADD231PS Z9, Z1, Z14
+	VFMADD231PS  Z9, Z0, Z8
+	VMULPS       Z10, Z2, Z9
+	VMULPS       Z10, Z3, Z10
+	VFNMADD231PS Z11, Z3, Z9
+	VFMADD231PS  Z11, Z2, Z10
+	VMULPS       Z12, Z4, Z11
+	VMULPS       Z12, Z5, Z12
+	VFNMADD231PS Z13, Z5, Z11
+	VFMADD231PS  Z13, Z4, Z12
+	VADDPS       Z9, Z6, Z13
+	VSUBPS       Z9, Z6, Z6
+	VADDPS       Z10, Z7, Z9
+	VSUBPS       Z10, Z7, Z7
+	VADDPS       Z11, Z14, Z10
+	VSUBPS       Z11, Z14, Z11
+	VADDPS       Z12, Z8, Z14
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z10, Z13, Z12
+	VSUBPS       Z10, Z13, Z10
+	VADDPS       Z14, Z9, Z13
+	VSUBPS       Z14, Z9, Z9
+	VADDPS       Z8, Z6, Z14
+	VSUBPS       Z8, Z6, Z6
+	VADDPS       Z11, Z7, Z8
+	VSUBPS       Z11, Z7, Z7
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, (BX)
+	VMOVUPD      Z14, (AX)(CX*1)
+	VMOVUPD      Z7, (BX)(CX*1)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z9, (BX)(CX*2)
+	VMOVUPD      Z6, (AX)(DX*1)
+	VMOVUPD      Z8, (BX)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000180, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000180, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (BX)(DX*1), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain4F32AVX512(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain4F32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD (AX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (AX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	VMOVUPD (AX)(CX*2), Z4
+	VMOVUPD (BX)(CX*2), Z5
+	VMOVUPD (AX)(DX*1), Z6
+	VMOVUPD (BX)(DX*1), Z7
+	VADDPS  Z4, Z0, Z8
+	VSUBPS  Z4, Z0, Z0
+	VADDPS  Z5, Z1, Z4
+	VSUBPS  Z5, Z1, Z1
+	VADDPS  Z6, Z2, Z5
+	VSUBPS  Z6, Z2, Z2
+	VADDPS  Z7, Z3, Z6
+	VSUBPS  Z7, Z3, Z3
+	VADDPS  Z5, Z8, Z7
+	VSUBPS  Z5, Z8, Z5
+	VADDPS  Z6, Z4, Z8
+	VSUBPS  Z6, Z4, Z4
+	VADDPS  Z3, Z0, Z6
+	VSUBPS  Z3, Z0, Z0
+	VADDPS  Z2, Z1, Z3
+	VSUBPS  Z2, Z1, Z1
+	VMOVUPD Z7, (AX)
+	VMOVUPD Z8, (BX)
+	VMOVUPD Z6, (AX)(CX*1)
+	VMOVUPD Z1, (BX)(CX*1)
+	VMOVUPD Z5, (AX)(CX*2)
+	VMOVUPD Z4, (BX)(CX*2)
+	VMOVUPD Z0, (AX)(DX*1)
+	VMOVUPD Z3, (BX)(DX*1)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, BX
+	CMPQ    AX, DI
+	JCS     butterfly
+	LEAQ    (AX)(DX*1), AX
+	LEAQ    (BX)(DX*1), BX
+	CMPQ    AX, SI
+	JCS     block
 	VZEROUPPER
 	RET
 
@@ -7426,117 +13880,117 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split5F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	VMOVUPD 384(R9), Z6
+	VMOVUPD 448(R9), Z7
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VADDPS       Z8, Z2, Z10
-	VSUBPS       Z8, Z2, Z2
-	VADDPS       Z9, Z3, Z8
-	VSUBPS       Z9, Z3, Z3
-	VADDPS       Z6, Z4, Z9
-	VSUBPS       Z6, Z4, Z4
-	VADDPS       Z7, Z5, Z6
-	VSUBPS       Z7, Z5, Z5
-	VMULPS       constant35<>+0(SB), Z2, Z7
-	VMULPS       constant35<>+0(SB), Z3, Z11
-	VFMADD231PS  constant36<>+0(SB), Z4, Z7
-	VFMADD231PS  constant36<>+0(SB), Z5, Z11
-	VMULPS       constant36<>+0(SB), Z2, Z2
-	VMULPS       constant36<>+0(SB), Z3, Z3
-	VFMADD231PS  constant37<>+0(SB), Z4, Z2
-	VFMADD231PS  constant37<>+0(SB), Z5, Z3
-	VADDPS       Z9, Z10, Z4
-	VSUBPS       Z9, Z10, Z5
-	VADDPS       Z6, Z8, Z9
-	VSUBPS       Z6, Z8, Z6
-	VADDPS       Z0, Z4, Z8
-	VADDPS       Z1, Z9, Z10
-	VFMADD231PS  constant38<>+0(SB), Z4, Z0
-	VFMADD231PS  constant38<>+0(SB), Z9, Z1
-	VMULPS       constant39<>+0(SB), Z5, Z4
-	VMULPS       constant39<>+0(SB), Z6, Z5
-	VADDPS       Z4, Z0, Z6
-	VSUBPS       Z4, Z0, Z0
-	VADDPS       Z5, Z1, Z4
-	VSUBPS       Z5, Z1, Z1
-	VADDPS       Z11, Z6, Z5
-	VSUBPS       Z11, Z6, Z6
-	VADDPS       Z7, Z4, Z9
-	VSUBPS       Z7, Z4, Z4
-	VADDPS       Z3, Z0, Z7
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z1, Z3
-	VSUBPS       Z2, Z1, Z1
-	VMOVUPD      (R10), Z2
-	VMOVUPD      64(R10), Z11
-	VMULPS       Z5, Z2, Z12
-	VMULPS       Z5, Z11, Z5
-	VFNMADD231PS Z4, Z11, Z12
-	VFMADD231PS  Z4, Z2, Z5
-	VMOVUPD      128(R10), Z2
-	VMOVUPD      192(R10), Z4
-	VMULPS       Z7, Z2, Z11
-	VMULPS       Z7, Z4, Z7
-	VFNMADD231PS Z1, Z4, Z11
-	VFMADD231PS  Z1, Z2, Z7
-	VMOVUPD      256(R10), Z1
-	VMOVUPD      320(R10), Z2
-	VMULPS       Z0, Z1, Z4
-	VMULPS       Z0, Z2, Z0
-	VFNMADD231PS Z3, Z2, Z4
-	VFMADD231PS  Z3, Z1, Z0
-	VMOVUPD      384(R10), Z1
-	VMOVUPD      448(R10), Z2
-	VMULPS       Z6, Z1, Z3
-	VMULPS       Z6, Z2, Z6
-	VFNMADD231PS Z9, Z2, Z3
-	VFMADD231PS  Z9, Z1, Z6
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      Z10, (CX)
-	VMOVUPD      Z12, (AX)(DI*1)
-	VMOVUPD      Z5, (CX)(DI*1)
-	VMOVUPD      Z11, (AX)(DI*2)
-	VMOVUPD      Z7, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
-	VMOVUPD      Z3, (AX)(DI*4)
-	VMOVUPD      Z6, (CX)(DI*4)
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (BX), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (BX)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (BX)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (BX)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (BX)(CX*4), Z17
+	VADDPS       Z16, Z10, Z18
+	VSUBPS       Z16, Z10, Z10
+	VADDPS       Z17, Z11, Z16
+	VSUBPS       Z17, Z11, Z11
+	VADDPS       Z14, Z12, Z17
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VMULPS       constant35<>+0(SB), Z10, Z15
+	VMULPS       constant35<>+0(SB), Z11, Z19
+	VFMADD231PS  constant36<>+0(SB), Z12, Z15
+	VFMADD231PS  constant36<>+0(SB), Z13, Z19
+	VMULPS       constant36<>+0(SB), Z10, Z10
+	VMULPS       constant36<>+0(SB), Z11, Z11
+	VFMADD231PS  constant37<>+0(SB), Z12, Z10
+	VFMADD231PS  constant37<>+0(SB), Z13, Z11
+	VADDPS       Z17, Z18, Z12
+	VSUBPS       Z17, Z18, Z13
+	VADDPS       Z14, Z16, Z17
+	VSUBPS       Z14, Z16, Z14
+	VADDPS       Z8, Z12, Z16
+	VADDPS       Z9, Z17, Z18
+	VFMADD231PS  constant38<>+0(SB), Z12, Z8
+	VFMADD231PS  constant38<>+0(SB), Z17, Z9
+	VMULPS       constant39<>+0(SB), Z13, Z12
+	VMULPS       constant39<>+0(SB), Z14, Z13
+	VADDPS       Z12, Z8, Z14
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z13, Z9, Z12
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z19, Z14, Z13
+	VSUBPS       Z19, Z14, Z14
+	VADDPS       Z15, Z12, Z17
+	VSUBPS       Z15, Z12, Z12
+	VADDPS       Z11, Z8, Z15
+	VSUBPS       Z11, Z8, Z8
+	VADDPS       Z10, Z9, Z11
+	VSUBPS       Z10, Z9, Z9
+	VMULPS       Z13, Z0, Z10
+	VMULPS       Z13, Z1, Z13
+	VFNMADD231PS Z12, Z1, Z10
+	VFMADD231PS  Z12, Z0, Z13
+	VMULPS       Z15, Z2, Z12
+	VMULPS       Z15, Z3, Z15
+	VFNMADD231PS Z9, Z3, Z12
+	VFMADD231PS  Z9, Z2, Z15
+	VMULPS       Z8, Z4, Z9
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z11, Z5, Z9
+	VFMADD231PS  Z11, Z4, Z8
+	VMULPS       Z14, Z6, Z11
+	VMULPS       Z14, Z7, Z14
+	VFNMADD231PS Z17, Z7, Z11
+	VFMADD231PS  Z17, Z6, Z14
+	VMOVUPD      Z16, (AX)
+	VMOVUPD      Z18, (BX)
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z13, (BX)(CX*1)
+	VMOVUPD      Z12, (AX)(CX*2)
+	VMOVUPD      Z15, (BX)(CX*2)
+	VMOVUPD      Z9, (AX)(DX*1)
+	VMOVUPD      Z8, (BX)(DX*1)
+	VMOVUPD      Z11, (AX)(CX*4)
+	VMOVUPD      Z14, (BX)(CX*4)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000200, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000200, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -7595,118 +14049,203 @@ GLOBL constant39<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge5F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+	MOVQ   twiddles_base+48(FP), DI
 	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   twiddles_len+56(FP), R9
+	LEAQ   (DI)(R9*4), R10
 
 block:
-	MOVQ DX, R10
+	MOVQ DI, R9
 
 run:
-	LEAQ (AX)(R8*4), R11
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	VMOVUPD 256(R9), Z4
+	VMOVUPD 320(R9), Z5
+	VMOVUPD 384(R9), Z6
+	VMOVUPD 448(R9), Z7
+	LEAQ    (AX)(R8*4), R11
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (R10), Z10
-	VMOVUPD      64(R10), Z11
-	VMULPS       Z2, Z10, Z12
-	VMULPS       Z2, Z11, Z2
-	VFNMADD231PS Z3, Z11, Z12
-	VFMADD231PS  Z3, Z10, Z2
-	VMOVUPD      128(R10), Z3
-	VMOVUPD      192(R10), Z10
-	VMULPS       Z4, Z3, Z11
-	VMULPS       Z4, Z10, Z4
-	VFNMADD231PS Z5, Z10, Z11
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R10), Z3
-	VMOVUPD      320(R10), Z5
-	VMULPS       Z6, Z3, Z10
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z10
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R10), Z3
-	VMOVUPD      448(R10), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VADDPS       Z7, Z12, Z3
-	VSUBPS       Z7, Z12, Z5
-	VADDPS       Z8, Z2, Z7
-	VSUBPS       Z8, Z2, Z2
-	VADDPS       Z10, Z11, Z8
-	VSUBPS       Z10, Z11, Z9
-	VADDPS       Z6, Z4, Z10
-	VSUBPS       Z6, Z4, Z4
-	VMULPS       constant35<>+0(SB), Z5, Z6
-	VMULPS       constant35<>+0(SB), Z2, Z11
-	VFMADD231PS  constant36<>+0(SB), Z9, Z6
-	VFMADD231PS  constant36<>+0(SB), Z4, Z11
-	VMULPS       constant36<>+0(SB), Z5, Z5
-	VMULPS       constant36<>+0(SB), Z2, Z2
-	VFMADD231PS  constant37<>+0(SB), Z9, Z5
-	VFMADD231PS  constant37<>+0(SB), Z4, Z2
-	VADDPS       Z8, Z3, Z4
-	VSUBPS       Z8, Z3, Z3
-	VADDPS       Z10, Z7, Z8
-	VSUBPS       Z10, Z7, Z7
-	VADDPS       Z0, Z4, Z9
-	VADDPS       Z1, Z8, Z10
-	VFMADD231PS  constant38<>+0(SB), Z4, Z0
-	VFMADD231PS  constant38<>+0(SB), Z8, Z1
-	VMULPS       constant39<>+0(SB), Z3, Z3
-	VMULPS       constant39<>+0(SB), Z7, Z4
-	VADDPS       Z3, Z0, Z7
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z4, Z1, Z3
-	VSUBPS       Z4, Z1, Z1
-	VADDPS       Z11, Z7, Z4
-	VSUBPS       Z11, Z7, Z7
-	VADDPS       Z6, Z3, Z8
-	VSUBPS       Z6, Z3, Z3
-	VADDPS       Z2, Z0, Z6
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z5, Z1, Z2
-	VSUBPS       Z5, Z1, Z1
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      Z10, (CX)
-	VMOVUPD      Z4, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z6, (AX)(DI*2)
-	VMOVUPD      Z1, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
-	VMOVUPD      Z7, (AX)(DI*4)
-	VMOVUPD      Z8, (CX)(DI*4)
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (BX), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (BX)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (BX)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (BX)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (BX)(CX*4), Z17
+	VMULPS       Z10, Z0, Z18
+	VMULPS       Z10, Z1, Z10
+	VFNMADD231PS Z11, Z1, Z18
+	VFMADD231PS  Z11, Z0, Z10
+	VMULPS       Z12, Z2, Z11
+	VMULPS       Z12, Z3, Z12
+	VFNMADD231PS Z13, Z3, Z11
+	VFMADD231PS  Z13, Z2, Z12
+	VMULPS       Z14, Z4, Z13
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z15, Z5, Z13
+	VFMADD231PS  Z15, Z4, Z14
+	VMULPS       Z16, Z6, Z15
+	VMULPS       Z16, Z7, Z16
+	VFNMADD231PS Z17, Z7, Z15
+	VFMADD231PS  Z17, Z6, Z16
+	VADDPS       Z15, Z18, Z17
+	VSUBPS       Z15, Z18, Z15
+	VADDPS       Z16, Z10, Z18
+	VSUBPS       Z16, Z10, Z10
+	VADDPS       Z13, Z11, Z16
+	VSUBPS       Z13, Z11, Z11
+	VADDPS       Z14, Z12, Z13
+	VSUBPS       Z14, Z12, Z12
+	VMULPS       constant35<>+0(SB), Z15, Z14
+	VMULPS       constant35<>+0(SB), Z10, Z19
+	VFMADD231PS  constant36<>+0(SB), Z11, Z14
+	VFMADD231PS  constant36<>+0(SB), Z12, Z19
+	VMULPS       constant36<>+0(SB), Z15, Z15
+	VMULPS       constant36<>+0(SB), Z10, Z10
+	VFMADD231PS  constant37<>+0(SB), Z11, Z15
+	VFMADD231PS  constant37<>+0(SB), Z12, Z10
+	VADDPS       Z16, Z17, Z11
+	VSUBPS       Z16, Z17, Z12
+	VADDPS       Z13, Z18, Z16
+	VSUBPS       Z13, Z18, Z13
+	VADDPS       Z8, Z11, Z17
+	VADDPS       Z9, Z16, Z18
+	VFMADD231PS  constant38<>+0(SB), Z11, Z8
+	VFMADD231PS  constant38<>+0(SB), Z16, Z9
+	VMULPS       constant39<>+0(SB), Z12, Z11
+	VMULPS       constant39<>+0(SB), Z13, Z12
+	VADDPS       Z11, Z8, Z13
+	VSUBPS       Z11, Z8, Z8
+	VADDPS       Z12, Z9, Z11
+	VSUBPS       Z12, Z9, Z9
+	VADDPS       Z19, Z13, Z12
+	VSUBPS       Z19, Z13, Z13
+	VADDPS       Z14, Z11, Z16
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z10, Z8, Z14
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z15, Z9, Z10
+	VSUBPS       Z15, Z9, Z9
+	VMOVUPD      Z17, (AX)
+	VMOVUPD      Z18, (BX)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z11, (BX)(CX*1)
+	VMOVUPD      Z14, (AX)(CX*2)
+	VMOVUPD      Z9, (BX)(CX*2)
+	VMOVUPD      Z8, (AX)(DX*1)
+	VMOVUPD      Z10, (BX)(DX*1)
+	VMOVUPD      Z13, (AX)(CX*4)
+	VMOVUPD      Z16, (BX)(CX*4)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, BX
 	CMPQ         AX, R11
 	JCS          butterfly
-	ADDQ         $0x00000200, R10
-	CMPQ         R10, SI
+	ADDQ         $0x00000200, R9
+	CMPQ         R9, R10
 	JCS          run
-	LEAQ         (AX)(DI*4), AX
-	LEAQ         (CX)(DI*4), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(CX*4), AX
+	LEAQ         (BX)(CX*4), BX
+	CMPQ         AX, SI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain5F32AVX512(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain5F32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), BX
+	MOVQ   re_len+8(FP), SI
+	LEAQ   (AX)(SI*4), SI
+
+block:
+	LEAQ (AX)(CX*1), DI
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (BX), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (BX)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (BX)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (BX)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (BX)(CX*4), Z9
+	VADDPS      Z8, Z2, Z10
+	VSUBPS      Z8, Z2, Z2
+	VADDPS      Z9, Z3, Z8
+	VSUBPS      Z9, Z3, Z3
+	VADDPS      Z6, Z4, Z9
+	VSUBPS      Z6, Z4, Z4
+	VADDPS      Z7, Z5, Z6
+	VSUBPS      Z7, Z5, Z5
+	VMULPS      constant35<>+0(SB), Z2, Z7
+	VMULPS      constant35<>+0(SB), Z3, Z11
+	VFMADD231PS constant36<>+0(SB), Z4, Z7
+	VFMADD231PS constant36<>+0(SB), Z5, Z11
+	VMULPS      constant36<>+0(SB), Z2, Z2
+	VMULPS      constant36<>+0(SB), Z3, Z3
+	VFMADD231PS constant37<>+0(SB), Z4, Z2
+	VFMADD231PS constant37<>+0(SB), Z5, Z3
+	VADDPS      Z9, Z10, Z4
+	VSUBPS      Z9, Z10, Z5
+	VADDPS      Z6, Z8, Z9
+	VSUBPS      Z6, Z8, Z6
+	VADDPS      Z0, Z4, Z8
+	VADDPS      Z1, Z9, Z10
+	VFMADD231PS constant38<>+0(SB), Z4, Z0
+	VFMADD231PS constant38<>+0(SB), Z9, Z1
+	VMULPS      constant39<>+0(SB), Z5, Z4
+	VMULPS      constant39<>+0(SB), Z6, Z5
+	VADDPS      Z4, Z0, Z6
+	VSUBPS      Z4, Z0, Z0
+	VADDPS      Z5, Z1, Z4
+	VSUBPS      Z5, Z1, Z1
+	VADDPS      Z11, Z6, Z5
+	VSUBPS      Z11, Z6, Z6
+	VADDPS      Z7, Z4, Z9
+	VSUBPS      Z7, Z4, Z4
+	VADDPS      Z3, Z0, Z7
+	VSUBPS      Z3, Z0, Z0
+	VADDPS      Z2, Z1, Z3
+	VSUBPS      Z2, Z1, Z1
+	VMOVUPD     Z8, (AX)
+	VMOVUPD     Z10, (BX)
+	VMOVUPD     Z5, (AX)(CX*1)
+	VMOVUPD     Z4, (BX)(CX*1)
+	VMOVUPD     Z7, (AX)(CX*2)
+	VMOVUPD     Z1, (BX)(CX*2)
+	VMOVUPD     Z0, (AX)(DX*1)
+	VMOVUPD     Z3, (BX)(DX*1)
+	VMOVUPD     Z6, (AX)(CX*4)
+	VMOVUPD     Z9, (BX)(CX*4)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, BX
+	CMPQ        AX, DI
+	JCS         butterfly
+	LEAQ        (AX)(CX*4), AX
+	LEAQ        (BX)(CX*4), BX
+	CMPQ        AX, SI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -7714,129 +14253,129 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split6F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VADDPS       Z6, Z0, Z12
-	VSUBPS       Z6, Z0, Z0
-	VADDPS       Z7, Z1, Z6
-	VSUBPS       Z7, Z1, Z1
-	VADDPS       Z10, Z4, Z7
-	VSUBPS       Z10, Z4, Z4
-	VADDPS       Z11, Z5, Z10
-	VSUBPS       Z11, Z5, Z5
-	VADDPS       Z2, Z8, Z11
-	VSUBPS       Z2, Z8, Z2
-	VADDPS       Z3, Z9, Z8
-	VSUBPS       Z3, Z9, Z3
-	VADDPS       Z11, Z7, Z9
-	VSUBPS       Z11, Z7, Z7
-	VADDPS       Z8, Z10, Z11
-	VSUBPS       Z8, Z10, Z8
-	VADDPS       Z12, Z9, Z10
-	VADDPS       Z6, Z11, Z13
-	VFMADD231PS  constant33<>+0(SB), Z9, Z12
-	VFMADD231PS  constant33<>+0(SB), Z11, Z6
-	VMULPS       constant34<>+0(SB), Z7, Z7
-	VMULPS       constant34<>+0(SB), Z8, Z8
-	VADDPS       Z8, Z12, Z9
-	VSUBPS       Z8, Z12, Z8
-	VADDPS       Z7, Z6, Z11
-	VSUBPS       Z7, Z6, Z6
-	VADDPS       Z2, Z4, Z7
-	VSUBPS       Z2, Z4, Z2
-	VADDPS       Z3, Z5, Z4
-	VSUBPS       Z3, Z5, Z3
-	VADDPS       Z0, Z7, Z5
-	VADDPS       Z1, Z4, Z12
-	VFMADD231PS  constant33<>+0(SB), Z7, Z0
-	VFMADD231PS  constant33<>+0(SB), Z4, Z1
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VMULPS       constant34<>+0(SB), Z3, Z3
-	VADDPS       Z3, Z0, Z4
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z1, Z3
-	VSUBPS       Z2, Z1, Z1
-	VMOVUPD      (R11), Z2
-	VMOVUPD      64(R11), Z7
-	VMULPS       Z4, Z2, Z14
-	VMULPS       Z4, Z7, Z4
-	VFNMADD231PS Z1, Z7, Z14
-	VFMADD231PS  Z1, Z2, Z4
-	VMOVUPD      128(R11), Z1
-	VMOVUPD      192(R11), Z2
-	VMULPS       Z8, Z1, Z7
-	VMULPS       Z8, Z2, Z8
-	VFNMADD231PS Z11, Z2, Z7
-	VFMADD231PS  Z11, Z1, Z8
-	VMOVUPD      256(R11), Z1
-	VMOVUPD      320(R11), Z2
-	VMULPS       Z5, Z1, Z11
-	VMULPS       Z5, Z2, Z5
-	VFNMADD231PS Z12, Z2, Z11
-	VFMADD231PS  Z12, Z1, Z5
-	VMOVUPD      384(R11), Z1
-	VMOVUPD      448(R11), Z2
-	VMULPS       Z9, Z1, Z12
-	VMULPS       Z9, Z2, Z9
-	VFNMADD231PS Z6, Z2, Z12
-	VFMADD231PS  Z6, Z1, Z9
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z2
-	VMULPS       Z0, Z1, Z6
-	VMULPS       Z0, Z2, Z0
-	VFNMADD231PS Z3, Z2, Z6
-	VFMADD231PS  Z3, Z1, Z0
-	VMOVUPD      Z10, (AX)
-	VMOVUPD      Z13, (CX)
-	VMOVUPD      Z14, (AX)(DI*1)
-	VMOVUPD      Z4, (CX)(DI*1)
-	VMOVUPD      Z7, (AX)(DI*2)
-	VMOVUPD      Z8, (CX)(DI*2)
-	VMOVUPD      Z11, (AX)(R9*1)
-	VMOVUPD      Z5, (CX)(R9*1)
-	VMOVUPD      Z12, (AX)(DI*4)
-	VMOVUPD      Z9, (CX)(DI*4)
-	VMOVUPD      Z6, (AX)(R10*1)
-	VMOVUPD      Z0, (CX)(R10*1)
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VADDPS       Z16, Z10, Z22
+	VSUBPS       Z16, Z10, Z10
+	VADDPS       Z17, Z11, Z16
+	VSUBPS       Z17, Z11, Z11
+	VADDPS       Z20, Z14, Z17
+	VSUBPS       Z20, Z14, Z14
+	VADDPS       Z21, Z15, Z20
+	VSUBPS       Z21, Z15, Z15
+	VADDPS       Z12, Z18, Z21
+	VSUBPS       Z12, Z18, Z12
+	VADDPS       Z13, Z19, Z18
+	VSUBPS       Z13, Z19, Z13
+	VADDPS       Z21, Z17, Z19
+	VSUBPS       Z21, Z17, Z17
+	VADDPS       Z18, Z20, Z21
+	VSUBPS       Z18, Z20, Z18
+	VADDPS       Z22, Z19, Z20
+	VADDPS       Z16, Z21, Z23
+	VFMADD231PS  constant33<>+0(SB), Z19, Z22
+	VFMADD231PS  constant33<>+0(SB), Z21, Z16
+	VMULPS       constant34<>+0(SB), Z17, Z17
+	VMULPS       constant34<>+0(SB), Z18, Z18
+	VADDPS       Z18, Z22, Z19
+	VSUBPS       Z18, Z22, Z18
+	VADDPS       Z17, Z16, Z21
+	VSUBPS       Z17, Z16, Z16
+	VADDPS       Z12, Z14, Z17
+	VSUBPS       Z12, Z14, Z12
+	VADDPS       Z13, Z15, Z14
+	VSUBPS       Z13, Z15, Z13
+	VADDPS       Z10, Z17, Z15
+	VADDPS       Z11, Z14, Z22
+	VFMADD231PS  constant33<>+0(SB), Z17, Z10
+	VFMADD231PS  constant33<>+0(SB), Z14, Z11
+	VMULPS       constant34<>+0(SB), Z12, Z12
+	VMULPS       constant34<>+0(SB), Z13, Z13
+	VADDPS       Z13, Z10, Z14
+	VSUBPS       Z13, Z10, Z10
+	VADDPS       Z12, Z11, Z13
+	VSUBPS       Z12, Z11, Z11
+	VMULPS       Z14, Z0, Z12
+	VMULPS       Z14, Z1, Z14
+	VFNMADD231PS Z11, Z1, Z12
+	VFMADD231PS  Z11, Z0, Z14
+	VMULPS       Z18, Z2, Z11
+	VMULPS       Z18, Z3, Z17
+	VFNMADD231PS Z21, Z3, Z11
+	VFMADD231PS  Z21, Z2, Z17
+	VMULPS       Z15, Z4, Z18
+	VMULPS       Z15, Z5, Z15
+	VFNMADD231PS Z22, Z5, Z18
+	VFMADD231PS  Z22, Z4, Z15
+	VMULPS       Z19, Z6, Z21
+	VMULPS       Z19, Z7, Z19
+	VFNMADD231PS Z16, Z7, Z21
+	VFMADD231PS  Z16, Z6, Z19
+	VMULPS       Z10, Z8, Z16
+	VMULPS       Z10, Z9, Z10
+	VFNMADD231PS Z13, Z9, Z16
+	VFMADD231PS  Z13, Z8, Z10
+	VMOVUPD      Z20, (AX)
+	VMOVUPD      Z23, (SI)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z14, (SI)(CX*1)
+	VMOVUPD      Z11, (AX)(CX*2)
+	VMOVUPD      Z17, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z15, (SI)(DX*1)
+	VMOVUPD      Z21, (AX)(CX*4)
+	VMOVUPD      Z19, (SI)(CX*4)
+	VMOVUPD      Z16, (AX)(BX*1)
+	VMOVUPD      Z10, (SI)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000280, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000280, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -7845,130 +14384,221 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge6F32AVX512(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R11), Z12
-	VMOVUPD      64(R11), Z13
-	VMULPS       Z2, Z12, Z14
-	VMULPS       Z2, Z13, Z2
-	VFNMADD231PS Z3, Z13, Z14
-	VFMADD231PS  Z3, Z12, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z12
-	VMULPS       Z4, Z3, Z13
-	VMULPS       Z4, Z12, Z4
-	VFNMADD231PS Z5, Z12, Z13
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPS       Z6, Z3, Z12
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z12
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPS       Z10, Z3, Z9
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z9
-	VFMADD231PS  Z11, Z3, Z10
-	VADDPS       Z12, Z0, Z3
-	VSUBPS       Z12, Z0, Z0
-	VADDPS       Z6, Z1, Z5
-	VSUBPS       Z6, Z1, Z1
-	VADDPS       Z9, Z13, Z6
-	VSUBPS       Z9, Z13, Z9
-	VADDPS       Z10, Z4, Z11
-	VSUBPS       Z10, Z4, Z4
-	VADDPS       Z14, Z7, Z10
-	VSUBPS       Z14, Z7, Z7
-	VADDPS       Z2, Z8, Z12
-	VSUBPS       Z2, Z8, Z2
-	VADDPS       Z10, Z6, Z8
-	VSUBPS       Z10, Z6, Z6
-	VADDPS       Z12, Z11, Z10
-	VSUBPS       Z12, Z11, Z11
-	VADDPS       Z3, Z8, Z12
-	VADDPS       Z5, Z10, Z13
-	VFMADD231PS  constant33<>+0(SB), Z8, Z3
-	VFMADD231PS  constant33<>+0(SB), Z10, Z5
-	VMULPS       constant34<>+0(SB), Z6, Z6
-	VMULPS       constant34<>+0(SB), Z11, Z8
-	VADDPS       Z8, Z3, Z10
-	VSUBPS       Z8, Z3, Z3
-	VADDPS       Z6, Z5, Z8
-	VSUBPS       Z6, Z5, Z5
-	VADDPS       Z7, Z9, Z6
-	VSUBPS       Z7, Z9, Z7
-	VADDPS       Z2, Z4, Z9
-	VSUBPS       Z2, Z4, Z2
-	VADDPS       Z0, Z6, Z4
-	VADDPS       Z1, Z9, Z11
-	VFMADD231PS  constant33<>+0(SB), Z6, Z0
-	VFMADD231PS  constant33<>+0(SB), Z9, Z1
-	VMULPS       constant34<>+0(SB), Z7, Z6
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VADDPS       Z2, Z0, Z7
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z6, Z1, Z2
-	VSUBPS       Z6, Z1, Z1
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      Z13, (CX)
-	VMOVUPD      Z7, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z8, (CX)(DI*2)
-	VMOVUPD      Z4, (AX)(R9*1)
-	VMOVUPD      Z11, (CX)(R9*1)
-	VMOVUPD      Z10, (AX)(DI*4)
-	VMOVUPD      Z5, (CX)(DI*4)
-	VMOVUPD      Z0, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMULPS       Z12, Z0, Z22
+	VMULPS       Z12, Z1, Z12
+	VFNMADD231PS Z13, Z1, Z22
+	VFMADD231PS  Z13, Z0, Z12
+	VMULPS       Z14, Z2, Z13
+	VMULPS       Z14, Z3, Z14
+	VFNMADD231PS Z15, Z3, Z13
+	VFMADD231PS  Z15, Z2, Z14
+	VMULPS       Z16, Z4, Z15
+	VMULPS       Z16, Z5, Z16
+	VFNMADD231PS Z17, Z5, Z15
+	VFMADD231PS  Z17, Z4, Z16
+	VMULPS       Z18, Z6, Z17
+	VMULPS       Z18, Z7, Z18
+	VFNMADD231PS Z19, Z7, Z17
+	VFMADD231PS  Z19, Z6, Z18
+	VMULPS       Z20, Z8, Z19
+	VMULPS       Z20, Z9, Z20
+	VFNMADD231PS Z21, Z9, Z19
+	VFMADD231PS  Z21, Z8, Z20
+	VADDPS       Z15, Z10, Z21
+	VSUBPS       Z15, Z10, Z10
+	VADDPS       Z16, Z11, Z15
+	VSUBPS       Z16, Z11, Z11
+	VADDPS       Z19, Z13, Z16
+	VSUBPS       Z19, Z13, Z13
+	VADDPS       Z20, Z14, Z19
+	VSUBPS       Z20, Z14, Z14
+	VADDPS       Z22, Z17, Z20
+	VSUBPS       Z22, Z17, Z17
+	VADDPS       Z12, Z18, Z22
+	VSUBPS       Z12, Z18, Z12
+	VADDPS       Z20, Z16, Z18
+	VSUBPS       Z20, Z16, Z16
+	VADDPS       Z22, Z19, Z20
+	VSUBPS       Z22, Z19, Z19
+	VADDPS       Z21, Z18, Z22
+	VADDPS       Z15, Z20, Z23
+	VFMADD231PS  constant33<>+0(SB), Z18, Z21
+	VFMADD231PS  constant33<>+0(SB), Z20, Z15
+	VMULPS       constant34<>+0(SB), Z16, Z16
+	VMULPS       constant34<>+0(SB), Z19, Z18
+	VADDPS       Z18, Z21, Z19
+	VSUBPS       Z18, Z21, Z18
+	VADDPS       Z16, Z15, Z20
+	VSUBPS       Z16, Z15, Z15
+	VADDPS       Z17, Z13, Z16
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z12, Z14, Z17
+	VSUBPS       Z12, Z14, Z12
+	VADDPS       Z10, Z16, Z14
+	VADDPS       Z11, Z17, Z21
+	VFMADD231PS  constant33<>+0(SB), Z16, Z10
+	VFMADD231PS  constant33<>+0(SB), Z17, Z11
+	VMULPS       constant34<>+0(SB), Z13, Z13
+	VMULPS       constant34<>+0(SB), Z12, Z12
+	VADDPS       Z12, Z10, Z16
+	VSUBPS       Z12, Z10, Z10
+	VADDPS       Z13, Z11, Z12
+	VSUBPS       Z13, Z11, Z11
+	VMOVUPD      Z22, (AX)
+	VMOVUPD      Z23, (SI)
+	VMOVUPD      Z16, (AX)(CX*1)
+	VMOVUPD      Z11, (SI)(CX*1)
+	VMOVUPD      Z18, (AX)(CX*2)
+	VMOVUPD      Z20, (SI)(CX*2)
+	VMOVUPD      Z14, (AX)(DX*1)
+	VMOVUPD      Z21, (SI)(DX*1)
+	VMOVUPD      Z19, (AX)(CX*4)
+	VMOVUPD      Z15, (SI)(CX*4)
+	VMOVUPD      Z10, (AX)(BX*1)
+	VMOVUPD      Z12, (SI)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000280, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000280, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain6F32AVX512(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain6F32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VADDPS      Z6, Z0, Z12
+	VSUBPS      Z6, Z0, Z0
+	VADDPS      Z7, Z1, Z6
+	VSUBPS      Z7, Z1, Z1
+	VADDPS      Z10, Z4, Z7
+	VSUBPS      Z10, Z4, Z4
+	VADDPS      Z11, Z5, Z10
+	VSUBPS      Z11, Z5, Z5
+	VADDPS      Z2, Z8, Z11
+	VSUBPS      Z2, Z8, Z2
+	VADDPS      Z3, Z9, Z8
+	VSUBPS      Z3, Z9, Z3
+	VADDPS      Z11, Z7, Z9
+	VSUBPS      Z11, Z7, Z7
+	VADDPS      Z8, Z10, Z11
+	VSUBPS      Z8, Z10, Z8
+	VADDPS      Z12, Z9, Z10
+	VADDPS      Z6, Z11, Z13
+	VFMADD231PS constant33<>+0(SB), Z9, Z12
+	VFMADD231PS constant33<>+0(SB), Z11, Z6
+	VMULPS      constant34<>+0(SB), Z7, Z7
+	VMULPS      constant34<>+0(SB), Z8, Z8
+	VADDPS      Z8, Z12, Z9
+	VSUBPS      Z8, Z12, Z8
+	VADDPS      Z7, Z6, Z11
+	VSUBPS      Z7, Z6, Z6
+	VADDPS      Z2, Z4, Z7
+	VSUBPS      Z2, Z4, Z2
+	VADDPS      Z3, Z5, Z4
+	VSUBPS      Z3, Z5, Z3
+	VADDPS      Z0, Z7, Z5
+	VADDPS      Z1, Z4, Z12
+	VFMADD231PS constant33<>+0(SB), Z7, Z0
+	VFMADD231PS constant33<>+0(SB), Z4, Z1
+	VMULPS      constant34<>+0(SB), Z2, Z2
+	VMULPS      constant34<>+0(SB), Z3, Z3
+	VADDPS      Z3, Z0, Z4
+	VSUBPS      Z3, Z0, Z0
+	VADDPS      Z2, Z1, Z3
+	VSUBPS      Z2, Z1, Z1
+	VMOVUPD     Z10, (AX)
+	VMOVUPD     Z13, (SI)
+	VMOVUPD     Z4, (AX)(CX*1)
+	VMOVUPD     Z1, (SI)(CX*1)
+	VMOVUPD     Z8, (AX)(CX*2)
+	VMOVUPD     Z11, (SI)(CX*2)
+	VMOVUPD     Z5, (AX)(DX*1)
+	VMOVUPD     Z12, (SI)(DX*1)
+	VMOVUPD     Z9, (AX)(CX*4)
+	VMOVUPD     Z6, (SI)(CX*4)
+	VMOVUPD     Z0, (AX)(BX*1)
+	VMOVUPD     Z3, (SI)(BX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -7976,169 +14606,169 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split8F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	VMOVUPD 640(R10), Z10
+	VMOVUPD 704(R10), Z11
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VADDPS       Z8, Z0, Z16
-	VSUBPS       Z8, Z0, Z0
-	VADDPS       Z9, Z1, Z8
-	VSUBPS       Z9, Z1, Z1
-	VADDPS       Z10, Z2, Z9
-	VSUBPS       Z10, Z2, Z2
-	VADDPS       Z11, Z3, Z10
-	VSUBPS       Z11, Z3, Z3
-	VADDPS       Z12, Z4, Z11
-	VSUBPS       Z12, Z4, Z4
-	VADDPS       Z13, Z5, Z12
-	VSUBPS       Z13, Z5, Z5
-	VADDPS       Z14, Z6, Z13
-	VSUBPS       Z14, Z6, Z6
-	VADDPS       Z15, Z7, Z14
-	VSUBPS       Z15, Z7, Z7
-	VADDPS       Z11, Z16, Z15
-	VSUBPS       Z11, Z16, Z11
-	VADDPS       Z12, Z8, Z16
-	VSUBPS       Z12, Z8, Z8
-	VADDPS       Z13, Z9, Z12
-	VSUBPS       Z13, Z9, Z9
-	VADDPS       Z14, Z10, Z13
-	VSUBPS       Z14, Z10, Z10
-	VADDPS       Z12, Z15, Z14
-	VSUBPS       Z12, Z15, Z12
-	VADDPS       Z13, Z16, Z15
-	VSUBPS       Z13, Z16, Z13
-	VADDPS       Z10, Z11, Z16
-	VSUBPS       Z10, Z11, Z10
-	VADDPS       Z9, Z8, Z11
-	VSUBPS       Z9, Z8, Z8
-	VADDPS       Z5, Z0, Z9
-	VSUBPS       Z5, Z0, Z0
-	VADDPS       Z4, Z1, Z5
-	VSUBPS       Z4, Z1, Z1
-	VADDPS       Z7, Z2, Z4
-	VSUBPS       Z7, Z2, Z2
-	VADDPS       Z6, Z3, Z7
-	VSUBPS       Z6, Z3, Z3
-	VMULPS       constant40<>+0(SB), Z4, Z6
-	VMULPS       constant40<>+0(SB), Z3, Z17
-	VFMADD231PS  constant40<>+0(SB), Z3, Z6
-	VFMADD231PS  constant41<>+0(SB), Z4, Z17
-	VADDPS       Z6, Z9, Z3
-	VSUBPS       Z6, Z9, Z4
-	VADDPS       Z17, Z1, Z6
-	VSUBPS       Z17, Z1, Z1
-	VMULPS       constant40<>+0(SB), Z2, Z9
-	VMULPS       constant40<>+0(SB), Z7, Z17
-	VFMADD231PS  constant40<>+0(SB), Z7, Z9
-	VFMADD231PS  constant41<>+0(SB), Z2, Z17
-	VADDPS       Z17, Z0, Z2
-	VSUBPS       Z17, Z0, Z0
-	VADDPS       Z9, Z5, Z7
-	VSUBPS       Z9, Z5, Z5
-	VMOVUPD      (R11), Z9
-	VMOVUPD      64(R11), Z17
-	VMULPS       Z3, Z9, Z18
-	VMULPS       Z3, Z17, Z3
-	VFNMADD231PS Z6, Z17, Z18
-	VFMADD231PS  Z6, Z9, Z3
-	VMOVUPD      128(R11), Z6
-	VMOVUPD      192(R11), Z9
-	VMULPS       Z16, Z6, Z17
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z12
+	VMOVUPD      (SI), Z13
+	VMOVUPD      (AX)(CX*1), Z14
+	VMOVUPD      (SI)(CX*1), Z15
+	VMOVUPD      (AX)(CX*2), Z16
+	VMOVUPD      (SI)(CX*2), Z17
+	VMOVUPD      (AX)(DX*1), Z18
+	VMOVUPD      (SI)(DX*1), Z19
+	VMOVUPD      (AX)(CX*4), Z20
+	VMOVUPD      (SI)(CX*4), Z21
+	VMOVUPD      (AX)(BX*1), Z22
+	VMOVUPD      (SI)(BX*1), Z23
+	VMOVUPD      (R13), Z24
+	VMOVUPD      (R14), Z25
+	VMOVUPD      (R13)(CX*1), Z26
+	VMOVUPD      (R14)(CX*1), Z27
+	VADDPS       Z20, Z12, Z28
+	VSUBPS       Z20, Z12, Z12
+	VADDPS       Z21, Z13, Z20
+	VSUBPS       Z21, Z13, Z13
+	VADDPS       Z22, Z14, Z21
+	VSUBPS       Z22, Z14, Z14
+	VADDPS       Z23, Z15, Z22
+	VSUBPS       Z23, Z15, Z15
+	VADDPS       Z24, Z16, Z23
+	VSUBPS       Z24, Z16, Z16
+	VADDPS       Z25, Z17, Z24
+	VSUBPS       Z25, Z17, Z17
+	VADDPS       Z26, Z18, Z25
+	VSUBPS       Z26, Z18, Z18
+	VADDPS       Z27, Z19, Z26
+	VSUBPS       Z27, Z19, Z19
+	VADDPS       Z23, Z28, Z27
+	VSUBPS       Z23, Z28, Z23
+	VADDPS       Z24, Z20, Z28
+	VSUBPS       Z24, Z20, Z20
+	VADDPS       Z25, Z21, Z24
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z26, Z22, Z25
+	VSUBPS       Z26, Z22, Z22
+	VADDPS       Z24, Z27, Z26
+	VSUBPS       Z24, Z27, Z24
+	VADDPS       Z25, Z28, Z27
+	VSUBPS       Z25, Z28, Z25
+	VADDPS       Z22, Z23, Z28
+	VSUBPS       Z22, Z23, Z22
+	VADDPS       Z21, Z20, Z23
+	VSUBPS       Z21, Z20, Z20
+	VADDPS       Z17, Z12, Z21
+	VSUBPS       Z17, Z12, Z12
+	VADDPS       Z16, Z13, Z17
+	VSUBPS       Z16, Z13, Z13
+	VADDPS       Z19, Z14, Z16
+	VSUBPS       Z19, Z14, Z14
+	VADDPS       Z18, Z15, Z19
+	VSUBPS       Z18, Z15, Z15
+	VMULPS       constant40<>+0(SB), Z16, Z18
+	VMULPS       constant40<>+0(SB), Z15, Z29
+	VFMADD231PS  constant40<>+0(SB), Z15, Z18
+	VFMADD231PS  constant41<>+0(SB), Z16, Z29
+	VADDPS       Z18, Z21, Z15
+	VSUBPS       Z18, Z21, Z16
+	VADDPS       Z29, Z13, Z18
+	VSUBPS       Z29, Z13, Z13
+	VMULPS       constant40<>+0(SB), Z14, Z21
+	VMULPS       constant40<>+0(SB), Z19, Z29
+	VFMADD231PS  constant40<>+0(SB), Z19, Z21
+	VFMADD231PS  constant41<>+0(SB), Z14, Z29
+	VADDPS       Z29, Z12, Z14
+	VSUBPS       Z29, Z12, Z12
+	VADDPS       Z21, Z17, Z19
+	VSUBPS       Z21, Z17, Z17
+	VMULPS       Z15, Z0, Z21
+	VMULPS       Z15, Z1, Z15
+	VFNMADD231PS Z18, Z1, Z21
+	VFMADD231PS  Z18, Z0, Z15
+	VMULPS       Z28, Z2, Z18
+	VMULPS       Z28, Z3, Z28
+	VFNMADD231PS Z20, Z3, Z18
+	VFMADD231PS  Z20, Z2, Z28
+	VMULPS       Z14, Z4, Z20
+	VMULPS       Z14, Z5, Z14
+	VFNMADD231PS Z17, Z5, Z20
+	VFMADD231PS  Z17, Z4, Z14
+	VMULPS       Z24, Z6, Z17
+	VMULPS       Z24, Z7, Z24
+	VFNMADD231PS Z25, Z7, Z17
+	VFMADD231PS  Z25, Z6, Z24
+	VMULPS       Z16, Z8, Z25
 	VMULPS       Z16, Z9, Z16
-	VFNMADD231PS Z8, Z9, Z17
-	VFMADD231PS  Z8, Z6, Z16
-	VMOVUPD      256(R11), Z6
-	VMOVUPD      320(R11), Z8
-	VMULPS       Z2, Z6, Z9
-	VMULPS       Z2, Z8, Z2
-	VFNMADD231PS Z5, Z8, Z9
-	VFMADD231PS  Z5, Z6, Z2
-	VMOVUPD      384(R11), Z5
-	VMOVUPD      448(R11), Z6
-	VMULPS       Z12, Z5, Z8
-	VMULPS       Z12, Z6, Z12
-	VFNMADD231PS Z13, Z6, Z8
-	VFMADD231PS  Z13, Z5, Z12
-	VMOVUPD      512(R11), Z5
-	VMOVUPD      576(R11), Z6
-	VMULPS       Z4, Z5, Z13
-	VMULPS       Z4, Z6, Z4
-	VFNMADD231PS Z1, Z6, Z13
-	VFMADD231PS  Z1, Z5, Z4
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z5
-	VMULPS       Z10, Z1, Z6
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z6
-	VFMADD231PS  Z11, Z1, Z10
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z5
-	VMULPS       Z0, Z1, Z11
-	VMULPS       Z0, Z5, Z0
-	VFNMADD231PS Z7, Z5, Z11
-	VFMADD231PS  Z7, Z1, Z0
-	VMOVUPD      Z14, (AX)
-	VMOVUPD      Z15, (CX)
-	VMOVUPD      Z18, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z17, (AX)(DI*2)
-	VMOVUPD      Z16, (CX)(DI*2)
-	VMOVUPD      Z9, (AX)(R9*1)
-	VMOVUPD      Z2, (CX)(R9*1)
-	VMOVUPD      Z8, (AX)(DI*4)
-	VMOVUPD      Z12, (CX)(DI*4)
-	VMOVUPD      Z13, (AX)(R10*1)
-	VMOVUPD      Z4, (CX)(R10*1)
-	VMOVUPD      Z6, (R13)
-	VMOVUPD      Z10, (R14)
-	VMOVUPD      Z11, (R13)(DI*1)
-	VMOVUPD      Z0, (R14)(DI*1)
+	VFNMADD231PS Z13, Z9, Z25
+	VFMADD231PS  Z13, Z8, Z16
+	VMULPS       Z22, Z10, Z13
+	VMULPS       Z22, Z11, Z22
+	VFNMADD231PS Z23, Z11, Z13
+	VFMADD231PS  Z23, Z10, Z22
+	VMOVUPD      768(R10), Z23
+	VMOVUPD      832(R10), Z29
+	VMULPS       Z12, Z23, Z30
+	VMULPS       Z12, Z29, Z12
+	VFNMADD231PS Z19, Z29, Z30
+	VFMADD231PS  Z19, Z23, Z12
+	VMOVUPD      Z26, (AX)
+	VMOVUPD      Z27, (SI)
+	VMOVUPD      Z21, (AX)(CX*1)
+	VMOVUPD      Z15, (SI)(CX*1)
+	VMOVUPD      Z18, (AX)(CX*2)
+	VMOVUPD      Z28, (SI)(CX*2)
+	VMOVUPD      Z20, (AX)(DX*1)
+	VMOVUPD      Z14, (SI)(DX*1)
+	VMOVUPD      Z17, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z25, (AX)(BX*1)
+	VMOVUPD      Z16, (SI)(BX*1)
+	VMOVUPD      Z13, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z30, (R13)(CX*1)
+	VMOVUPD      Z12, (R14)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000380, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000380, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -8167,170 +14797,290 @@ GLOBL constant41<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge8F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	VMOVUPD 640(R10), Z10
+	VMOVUPD 704(R10), Z11
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R11), Z16
-	VMOVUPD      64(R11), Z17
-	VMULPS       Z2, Z16, Z18
-	VMULPS       Z2, Z17, Z2
-	VFNMADD231PS Z3, Z17, Z18
-	VFMADD231PS  Z3, Z16, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z16
-	VMULPS       Z4, Z3, Z17
-	VMULPS       Z4, Z16, Z4
-	VFNMADD231PS Z5, Z16, Z17
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPS       Z6, Z3, Z16
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z16
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPS       Z10, Z3, Z9
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z9
-	VFMADD231PS  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPS       Z12, Z3, Z11
-	VMULPS       Z12, Z5, Z12
-	VFNMADD231PS Z13, Z5, Z11
-	VFMADD231PS  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPS       Z14, Z3, Z13
-	VMULPS       Z14, Z5, Z14
-	VFNMADD231PS Z15, Z5, Z13
-	VFMADD231PS  Z15, Z3, Z14
-	VADDPS       Z7, Z0, Z3
-	VSUBPS       Z7, Z0, Z0
-	VADDPS       Z8, Z1, Z5
-	VSUBPS       Z8, Z1, Z1
-	VADDPS       Z9, Z18, Z7
-	VSUBPS       Z9, Z18, Z8
-	VADDPS       Z10, Z2, Z9
-	VSUBPS       Z10, Z2, Z2
-	VADDPS       Z11, Z17, Z10
-	VSUBPS       Z11, Z17, Z11
-	VADDPS       Z12, Z4, Z15
-	VSUBPS       Z12, Z4, Z4
-	VADDPS       Z13, Z16, Z12
-	VSUBPS       Z13, Z16, Z13
-	VADDPS       Z14, Z6, Z16
-	VSUBPS       Z14, Z6, Z6
-	VADDPS       Z10, Z3, Z14
-	VSUBPS       Z10, Z3, Z3
-	VADDPS       Z15, Z5, Z10
-	VSUBPS       Z15, Z5, Z5
-	VADDPS       Z12, Z7, Z15
-	VSUBPS       Z12, Z7, Z7
-	VADDPS       Z16, Z9, Z12
-	VSUBPS       Z16, Z9, Z9
-	VADDPS       Z15, Z14, Z16
-	VSUBPS       Z15, Z14, Z14
-	VADDPS       Z12, Z10, Z15
-	VSUBPS       Z12, Z10, Z10
-	VADDPS       Z9, Z3, Z12
-	VSUBPS       Z9, Z3, Z3
-	VADDPS       Z7, Z5, Z9
-	VSUBPS       Z7, Z5, Z5
-	VADDPS       Z4, Z0, Z7
-	VSUBPS       Z4, Z0, Z0
-	VADDPS       Z11, Z1, Z4
-	VSUBPS       Z11, Z1, Z1
-	VADDPS       Z6, Z8, Z11
-	VSUBPS       Z6, Z8, Z6
-	VADDPS       Z13, Z2, Z8
-	VSUBPS       Z13, Z2, Z2
-	VMULPS       constant40<>+0(SB), Z11, Z13
-	VMULPS       constant40<>+0(SB), Z2, Z17
-	VFMADD231PS  constant40<>+0(SB), Z2, Z13
-	VFMADD231PS  constant41<>+0(SB), Z11, Z17
-	VADDPS       Z13, Z7, Z2
-	VSUBPS       Z13, Z7, Z7
-	VADDPS       Z17, Z1, Z11
-	VSUBPS       Z17, Z1, Z1
-	VMULPS       constant40<>+0(SB), Z6, Z13
-	VMULPS       constant40<>+0(SB), Z8, Z17
-	VFMADD231PS  constant40<>+0(SB), Z8, Z13
-	VFMADD231PS  constant41<>+0(SB), Z6, Z17
-	VADDPS       Z17, Z0, Z6
-	VSUBPS       Z17, Z0, Z0
-	VADDPS       Z13, Z4, Z8
-	VSUBPS       Z13, Z4, Z4
-	VMOVUPD      Z16, (AX)
-	VMOVUPD      Z15, (CX)
-	VMOVUPD      Z2, (AX)(DI*1)
-	VMOVUPD      Z11, (CX)(DI*1)
-	VMOVUPD      Z12, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z6, (AX)(R9*1)
-	VMOVUPD      Z4, (CX)(R9*1)
-	VMOVUPD      Z14, (AX)(DI*4)
-	VMOVUPD      Z10, (CX)(DI*4)
-	VMOVUPD      Z7, (AX)(R10*1)
-	VMOVUPD      Z1, (CX)(R10*1)
-	VMOVUPD      Z3, (R13)
-	VMOVUPD      Z9, (R14)
-	VMOVUPD      Z0, (R13)(DI*1)
-	VMOVUPD      Z8, (R14)(DI*1)
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z12
+	VMOVUPD      (SI), Z13
+	VMOVUPD      (AX)(CX*1), Z14
+	VMOVUPD      (SI)(CX*1), Z15
+	VMOVUPD      (AX)(CX*2), Z16
+	VMOVUPD      (SI)(CX*2), Z17
+	VMOVUPD      (AX)(DX*1), Z18
+	VMOVUPD      (SI)(DX*1), Z19
+	VMOVUPD      (AX)(CX*4), Z20
+	VMOVUPD      (SI)(CX*4), Z21
+	VMOVUPD      (AX)(BX*1), Z22
+	VMOVUPD      (SI)(BX*1), Z23
+	VMOVUPD      (R13), Z24
+	VMOVUPD      (R14), Z25
+	VMOVUPD      (R13)(CX*1), Z26
+	VMOVUPD      (R14)(CX*1), Z27
+	VMULPS       Z14, Z0, Z28
+	VMULPS       Z14, Z1, Z14
+	VFNMADD231PS Z15, Z1, Z28
+	VFMADD231PS  Z15, Z0, Z14
+	VMULPS       Z16, Z2, Z15
+	VMULPS       Z16, Z3, Z16
+	VFNMADD231PS Z17, Z3, Z15
+	VFMADD231PS  Z17, Z2, Z16
+	VMULPS       Z18, Z4, Z17
+	VMULPS       Z18, Z5, Z18
+	VFNMADD231PS Z19, Z5, Z17
+	VFMADD231PS  Z19, Z4, Z18
+	VMULPS       Z20, Z6, Z19
+	VMULPS       Z20, Z7, Z20
+	VFNMADD231PS Z21, Z7, Z19
+	VFMADD231PS  Z21, Z6, Z20
+	VMULPS       Z22, Z8, Z21
+	VMULPS       Z22, Z9, Z22
+	VFNMADD231PS Z23, Z9, Z21
+	VFMADD231PS  Z23, Z8, Z22
+	VMULPS       Z24, Z10, Z23
+	VMULPS       Z24, Z11, Z24
+	VFNMADD231PS Z25, Z11, Z23
+	VFMADD231PS  Z25, Z10, Z24
+	VMOVUPD      768(R10), Z25
+	VMOVUPD      832(R10), Z29
+	VMULPS       Z26, Z25, Z30
+	VMULPS       Z26, Z29, Z26
+	VFNMADD231PS Z27, Z29, Z30
+	VFMADD231PS  Z27, Z25, Z26
+	VADDPS       Z19, Z12, Z25
+	VSUBPS       Z19, Z12, Z12
+	VADDPS       Z20, Z13, Z19
+	VSUBPS       Z20, Z13, Z13
+	VADDPS       Z21, Z28, Z20
+	VSUBPS       Z21, Z28, Z21
+	VADDPS       Z22, Z14, Z27
+	VSUBPS       Z22, Z14, Z14
+	VADDPS       Z23, Z15, Z22
+	VSUBPS       Z23, Z15, Z15
+	VADDPS       Z24, Z16, Z23
+	VSUBPS       Z24, Z16, Z16
+	VADDPS       Z30, Z17, Z24
+	VSUBPS       Z30, Z17, Z17
+	VADDPS       Z26, Z18, Z28
+	VSUBPS       Z26, Z18, Z18
+	VADDPS       Z22, Z25, Z26
+	VSUBPS       Z22, Z25, Z22
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z23
+	VSUBPS       Z24, Z20, Z20
+	VADDPS       Z28, Z27, Z24
+	VSUBPS       Z28, Z27, Z27
+	VADDPS       Z23, Z26, Z28
+	VSUBPS       Z23, Z26, Z23
+	VADDPS       Z24, Z25, Z26
+	VSUBPS       Z24, Z25, Z24
+	VADDPS       Z27, Z22, Z25
+	VSUBPS       Z27, Z22, Z22
+	VADDPS       Z20, Z19, Z27
+	VSUBPS       Z20, Z19, Z19
+	VADDPS       Z16, Z12, Z20
+	VSUBPS       Z16, Z12, Z12
+	VADDPS       Z15, Z13, Z16
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z18, Z21, Z15
+	VSUBPS       Z18, Z21, Z18
+	VADDPS       Z17, Z14, Z21
+	VSUBPS       Z17, Z14, Z14
+	VMULPS       constant40<>+0(SB), Z15, Z17
+	VMULPS       constant40<>+0(SB), Z14, Z29
+	VFMADD231PS  constant40<>+0(SB), Z14, Z17
+	VFMADD231PS  constant41<>+0(SB), Z15, Z29
+	VADDPS       Z17, Z20, Z14
+	VSUBPS       Z17, Z20, Z15
+	VADDPS       Z29, Z13, Z17
+	VSUBPS       Z29, Z13, Z13
+	VMULPS       constant40<>+0(SB), Z18, Z20
+	VMULPS       constant40<>+0(SB), Z21, Z29
+	VFMADD231PS  constant40<>+0(SB), Z21, Z20
+	VFMADD231PS  constant41<>+0(SB), Z18, Z29
+	VADDPS       Z29, Z12, Z18
+	VSUBPS       Z29, Z12, Z12
+	VADDPS       Z20, Z16, Z21
+	VSUBPS       Z20, Z16, Z16
+	VMOVUPD      Z28, (AX)
+	VMOVUPD      Z26, (SI)
+	VMOVUPD      Z14, (AX)(CX*1)
+	VMOVUPD      Z17, (SI)(CX*1)
+	VMOVUPD      Z25, (AX)(CX*2)
+	VMOVUPD      Z19, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z16, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z15, (AX)(BX*1)
+	VMOVUPD      Z13, (SI)(BX*1)
+	VMOVUPD      Z22, (R13)
+	VMOVUPD      Z27, (R14)
+	VMOVUPD      Z12, (R13)(CX*1)
+	VMOVUPD      Z21, (R14)(CX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000380, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000380, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain8F32SIMD(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain8F32SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VADDPS      Z8, Z0, Z16
+	VSUBPS      Z8, Z0, Z0
+	VADDPS      Z9, Z1, Z8
+	VSUBPS      Z9, Z1, Z1
+	VADDPS      Z10, Z2, Z9
+	VSUBPS      Z10, Z2, Z2
+	VADDPS      Z11, Z3, Z10
+	VSUBPS      Z11, Z3, Z3
+	VADDPS      Z12, Z4, Z11
+	VSUBPS      Z12, Z4, Z4
+	VADDPS      Z13, Z5, Z12
+	VSUBPS      Z13, Z5, Z5
+	VADDPS      Z14, Z6, Z13
+	VSUBPS      Z14, Z6, Z6
+	VADDPS      Z15, Z7, Z14
+	VSUBPS      Z15, Z7, Z7
+	VADDPS      Z11, Z16, Z15
+	VSUBPS      Z11, Z16, Z11
+	VADDPS      Z12, Z8, Z16
+	VSUBPS      Z12, Z8, Z8
+	VADDPS      Z13, Z9, Z12
+	VSUBPS      Z13, Z9, Z9
+	VADDPS      Z14, Z10, Z13
+	VSUBPS      Z14, Z10, Z10
+	VADDPS      Z12, Z15, Z14
+	VSUBPS      Z12, Z15, Z12
+	VADDPS      Z13, Z16, Z15
+	VSUBPS      Z13, Z16, Z13
+	VADDPS      Z10, Z11, Z16
+	VSUBPS      Z10, Z11, Z10
+	VADDPS      Z9, Z8, Z11
+	VSUBPS      Z9, Z8, Z8
+	VADDPS      Z5, Z0, Z9
+	VSUBPS      Z5, Z0, Z0
+	VADDPS      Z4, Z1, Z5
+	VSUBPS      Z4, Z1, Z1
+	VADDPS      Z7, Z2, Z4
+	VSUBPS      Z7, Z2, Z2
+	VADDPS      Z6, Z3, Z7
+	VSUBPS      Z6, Z3, Z3
+	VMULPS      constant40<>+0(SB), Z4, Z6
+	VMULPS      constant40<>+0(SB), Z3, Z17
+	VFMADD231PS constant40<>+0(SB), Z3, Z6
+	VFMADD231PS constant41<>+0(SB), Z4, Z17
+	VADDPS      Z6, Z9, Z3
+	VSUBPS      Z6, Z9, Z4
+	VADDPS      Z17, Z1, Z6
+	VSUBPS      Z17, Z1, Z1
+	VMULPS      constant40<>+0(SB), Z2, Z9
+	VMULPS      constant40<>+0(SB), Z7, Z17
+	VFMADD231PS constant40<>+0(SB), Z7, Z9
+	VFMADD231PS constant41<>+0(SB), Z2, Z17
+	VADDPS      Z17, Z0, Z2
+	VSUBPS      Z17, Z0, Z0
+	VADDPS      Z9, Z5, Z7
+	VSUBPS      Z9, Z5, Z5
+	VMOVUPD     Z14, (AX)
+	VMOVUPD     Z15, (SI)
+	VMOVUPD     Z3, (AX)(CX*1)
+	VMOVUPD     Z6, (SI)(CX*1)
+	VMOVUPD     Z16, (AX)(CX*2)
+	VMOVUPD     Z8, (SI)(CX*2)
+	VMOVUPD     Z2, (AX)(DX*1)
+	VMOVUPD     Z5, (SI)(DX*1)
+	VMOVUPD     Z12, (AX)(CX*4)
+	VMOVUPD     Z13, (SI)(CX*4)
+	VMOVUPD     Z4, (AX)(BX*1)
+	VMOVUPD     Z1, (SI)(BX*1)
+	VMOVUPD     Z10, (R9)
+	VMOVUPD     Z11, (R10)
+	VMOVUPD     Z0, (R9)(CX*1)
+	VMOVUPD     Z7, (R10)(CX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(CX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(CX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -8338,223 +15088,223 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split9F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VADDPS       Z12, Z6, Z18
-	VSUBPS       Z12, Z6, Z6
-	VADDPS       Z13, Z7, Z12
-	VSUBPS       Z13, Z7, Z7
-	VADDPS       Z0, Z18, Z13
-	VADDPS       Z1, Z12, Z19
-	VFMADD231PS  constant33<>+0(SB), Z18, Z0
-	VFMADD231PS  constant33<>+0(SB), Z12, Z1
-	VMULPS       constant34<>+0(SB), Z6, Z6
-	VMULPS       constant34<>+0(SB), Z7, Z7
-	VADDPS       Z7, Z0, Z12
-	VSUBPS       Z7, Z0, Z0
-	VADDPS       Z6, Z1, Z7
-	VSUBPS       Z6, Z1, Z1
-	VADDPS       Z14, Z8, Z6
-	VSUBPS       Z14, Z8, Z8
-	VADDPS       Z15, Z9, Z14
-	VSUBPS       Z15, Z9, Z9
-	VADDPS       Z2, Z6, Z15
-	VADDPS       Z3, Z14, Z18
-	VFMADD231PS  constant33<>+0(SB), Z6, Z2
-	VFMADD231PS  constant33<>+0(SB), Z14, Z3
-	VMULPS       constant34<>+0(SB), Z8, Z6
-	VMULPS       constant34<>+0(SB), Z9, Z8
-	VADDPS       Z8, Z2, Z9
-	VSUBPS       Z8, Z2, Z2
-	VADDPS       Z6, Z3, Z8
-	VSUBPS       Z6, Z3, Z3
-	VMULPS       constant42<>+0(SB), Z9, Z6
-	VMULPS       constant42<>+0(SB), Z3, Z14
-	VFMADD231PS  constant43<>+0(SB), Z3, Z6
-	VFMADD231PS  constant44<>+0(SB), Z9, Z14
-	VMULPS       constant45<>+0(SB), Z2, Z3
-	VMULPS       constant45<>+0(SB), Z8, Z9
-	VFMADD231PS  constant46<>+0(SB), Z8, Z3
-	VFMADD231PS  constant47<>+0(SB), Z2, Z9
-	VADDPS       Z16, Z10, Z2
-	VSUBPS       Z16, Z10, Z8
-	VADDPS       Z17, Z11, Z10
-	VSUBPS       Z17, Z11, Z11
-	VADDPS       Z4, Z2, Z16
-	VADDPS       Z5, Z10, Z17
-	VFMADD231PS  constant33<>+0(SB), Z2, Z4
-	VFMADD231PS  constant33<>+0(SB), Z10, Z5
-	VMULPS       constant34<>+0(SB), Z8, Z2
-	VMULPS       constant34<>+0(SB), Z11, Z8
-	VADDPS       Z8, Z4, Z10
-	VSUBPS       Z8, Z4, Z4
-	VADDPS       Z2, Z5, Z8
-	VSUBPS       Z2, Z5, Z2
-	VMULPS       constant45<>+0(SB), Z10, Z5
-	VMULPS       constant45<>+0(SB), Z2, Z11
-	VFMADD231PS  constant46<>+0(SB), Z2, Z5
-	VFMADD231PS  constant47<>+0(SB), Z10, Z11
-	VMULPS       constant48<>+0(SB), Z4, Z2
-	VMULPS       constant48<>+0(SB), Z8, Z10
-	VFMADD231PS  constant49<>+0(SB), Z8, Z2
-	VFMADD231PS  constant50<>+0(SB), Z4, Z10
-	VADDPS       Z16, Z15, Z4
-	VSUBPS       Z16, Z15, Z8
-	VADDPS       Z17, Z18, Z15
-	VSUBPS       Z17, Z18, Z16
-	VADDPS       Z13, Z4, Z17
-	VADDPS       Z19, Z15, Z18
-	VFMADD231PS  constant33<>+0(SB), Z4, Z13
-	VFMADD231PS  constant33<>+0(SB), Z15, Z19
-	VMULPS       constant34<>+0(SB), Z8, Z4
-	VMULPS       constant34<>+0(SB), Z16, Z8
-	VADDPS       Z8, Z13, Z15
-	VSUBPS       Z8, Z13, Z8
-	VADDPS       Z4, Z19, Z13
-	VSUBPS       Z4, Z19, Z4
-	VADDPS       Z5, Z6, Z16
-	VSUBPS       Z5, Z6, Z5
-	VADDPS       Z11, Z14, Z6
-	VSUBPS       Z11, Z14, Z11
-	VADDPS       Z12, Z16, Z14
-	VADDPS       Z1, Z6, Z19
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMOVUPD      (R13), Z22
+	VMOVUPD      (R14), Z23
+	VMOVUPD      (R13)(CX*1), Z24
+	VMOVUPD      (R14)(CX*1), Z25
+	VMOVUPD      (R13)(CX*2), Z26
+	VMOVUPD      (R14)(CX*2), Z27
+	VADDPS       Z22, Z16, Z28
+	VSUBPS       Z22, Z16, Z16
+	VADDPS       Z23, Z17, Z22
+	VSUBPS       Z23, Z17, Z17
+	VADDPS       Z10, Z28, Z23
+	VADDPS       Z11, Z22, Z29
+	VFMADD231PS  constant33<>+0(SB), Z28, Z10
+	VFMADD231PS  constant33<>+0(SB), Z22, Z11
+	VMULPS       constant34<>+0(SB), Z16, Z16
+	VMULPS       constant34<>+0(SB), Z17, Z17
+	VADDPS       Z17, Z10, Z22
+	VSUBPS       Z17, Z10, Z10
+	VADDPS       Z16, Z11, Z17
+	VSUBPS       Z16, Z11, Z11
+	VADDPS       Z24, Z18, Z16
+	VSUBPS       Z24, Z18, Z18
+	VADDPS       Z25, Z19, Z24
+	VSUBPS       Z25, Z19, Z19
+	VADDPS       Z12, Z16, Z25
+	VADDPS       Z13, Z24, Z28
 	VFMADD231PS  constant33<>+0(SB), Z16, Z12
-	VFMADD231PS  constant33<>+0(SB), Z6, Z1
-	VMULPS       constant34<>+0(SB), Z5, Z5
-	VMULPS       constant34<>+0(SB), Z11, Z6
-	VADDPS       Z6, Z12, Z11
-	VSUBPS       Z6, Z12, Z6
-	VADDPS       Z5, Z1, Z12
-	VSUBPS       Z5, Z1, Z1
-	VADDPS       Z2, Z3, Z5
-	VSUBPS       Z2, Z3, Z2
-	VADDPS       Z10, Z9, Z3
-	VSUBPS       Z10, Z9, Z9
-	VADDPS       Z0, Z5, Z10
-	VADDPS       Z7, Z3, Z16
-	VFMADD231PS  constant33<>+0(SB), Z5, Z0
-	VFMADD231PS  constant33<>+0(SB), Z3, Z7
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VMULPS       constant34<>+0(SB), Z9, Z3
-	VADDPS       Z3, Z0, Z5
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z7, Z3
-	VSUBPS       Z2, Z7, Z2
-	VMOVUPD      (R11), Z7
-	VMOVUPD      64(R11), Z9
-	VMULPS       Z14, Z7, Z20
-	VMULPS       Z14, Z9, Z14
-	VFNMADD231PS Z19, Z9, Z20
-	VFMADD231PS  Z19, Z7, Z14
-	VMOVUPD      128(R11), Z7
-	VMOVUPD      192(R11), Z9
-	VMULPS       Z10, Z7, Z19
-	VMULPS       Z10, Z9, Z10
-	VFNMADD231PS Z16, Z9, Z19
-	VFMADD231PS  Z16, Z7, Z10
-	VMOVUPD      256(R11), Z7
-	VMOVUPD      320(R11), Z9
-	VMULPS       Z15, Z7, Z16
+	VFMADD231PS  constant33<>+0(SB), Z24, Z13
+	VMULPS       constant34<>+0(SB), Z18, Z16
+	VMULPS       constant34<>+0(SB), Z19, Z18
+	VADDPS       Z18, Z12, Z19
+	VSUBPS       Z18, Z12, Z12
+	VADDPS       Z16, Z13, Z18
+	VSUBPS       Z16, Z13, Z13
+	VMULPS       constant42<>+0(SB), Z19, Z16
+	VMULPS       constant42<>+0(SB), Z13, Z24
+	VFMADD231PS  constant43<>+0(SB), Z13, Z16
+	VFMADD231PS  constant44<>+0(SB), Z19, Z24
+	VMULPS       constant45<>+0(SB), Z12, Z13
+	VMULPS       constant45<>+0(SB), Z18, Z19
+	VFMADD231PS  constant46<>+0(SB), Z18, Z13
+	VFMADD231PS  constant47<>+0(SB), Z12, Z19
+	VADDPS       Z26, Z20, Z12
+	VSUBPS       Z26, Z20, Z18
+	VADDPS       Z27, Z21, Z20
+	VSUBPS       Z27, Z21, Z21
+	VADDPS       Z14, Z12, Z26
+	VADDPS       Z15, Z20, Z27
+	VFMADD231PS  constant33<>+0(SB), Z12, Z14
+	VFMADD231PS  constant33<>+0(SB), Z20, Z15
+	VMULPS       constant34<>+0(SB), Z18, Z12
+	VMULPS       constant34<>+0(SB), Z21, Z18
+	VADDPS       Z18, Z14, Z20
+	VSUBPS       Z18, Z14, Z14
+	VADDPS       Z12, Z15, Z18
+	VSUBPS       Z12, Z15, Z12
+	VMULPS       constant45<>+0(SB), Z20, Z15
+	VMULPS       constant45<>+0(SB), Z12, Z21
+	VFMADD231PS  constant46<>+0(SB), Z12, Z15
+	VFMADD231PS  constant47<>+0(SB), Z20, Z21
+	VMULPS       constant48<>+0(SB), Z14, Z12
+	VMULPS       constant48<>+0(SB), Z18, Z20
+	VFMADD231PS  constant49<>+0(SB), Z18, Z12
+	VFMADD231PS  constant50<>+0(SB), Z14, Z20
+	VADDPS       Z26, Z25, Z14
+	VSUBPS       Z26, Z25, Z18
+	VADDPS       Z27, Z28, Z25
+	VSUBPS       Z27, Z28, Z26
+	VADDPS       Z23, Z14, Z27
+	VADDPS       Z29, Z25, Z28
+	VFMADD231PS  constant33<>+0(SB), Z14, Z23
+	VFMADD231PS  constant33<>+0(SB), Z25, Z29
+	VMULPS       constant34<>+0(SB), Z18, Z14
+	VMULPS       constant34<>+0(SB), Z26, Z18
+	VADDPS       Z18, Z23, Z25
+	VSUBPS       Z18, Z23, Z18
+	VADDPS       Z14, Z29, Z23
+	VSUBPS       Z14, Z29, Z14
+	VADDPS       Z15, Z16, Z26
+	VSUBPS       Z15, Z16, Z15
+	VADDPS       Z21, Z24, Z16
+	VSUBPS       Z21, Z24, Z21
+	VADDPS       Z22, Z26, Z24
+	VADDPS       Z11, Z16, Z29
+	VFMADD231PS  constant33<>+0(SB), Z26, Z22
+	VFMADD231PS  constant33<>+0(SB), Z16, Z11
+	VMULPS       constant34<>+0(SB), Z15, Z15
+	VMULPS       constant34<>+0(SB), Z21, Z16
+	VADDPS       Z16, Z22, Z21
+	VSUBPS       Z16, Z22, Z16
+	VADDPS       Z15, Z11, Z22
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z12, Z13, Z15
+	VSUBPS       Z12, Z13, Z12
+	VADDPS       Z20, Z19, Z13
+	VSUBPS       Z20, Z19, Z19
+	VADDPS       Z10, Z15, Z20
+	VADDPS       Z17, Z13, Z26
+	VFMADD231PS  constant33<>+0(SB), Z15, Z10
+	VFMADD231PS  constant33<>+0(SB), Z13, Z17
+	VMULPS       constant34<>+0(SB), Z12, Z12
+	VMULPS       constant34<>+0(SB), Z19, Z13
+	VADDPS       Z13, Z10, Z15
+	VSUBPS       Z13, Z10, Z10
+	VADDPS       Z12, Z17, Z13
+	VSUBPS       Z12, Z17, Z12
+	VMULPS       Z24, Z0, Z17
+	VMULPS       Z24, Z1, Z19
+	VFNMADD231PS Z29, Z1, Z17
+	VFMADD231PS  Z29, Z0, Z19
+	VMULPS       Z20, Z2, Z24
+	VMULPS       Z20, Z3, Z20
+	VFNMADD231PS Z26, Z3, Z24
+	VFMADD231PS  Z26, Z2, Z20
+	VMULPS       Z25, Z4, Z26
+	VMULPS       Z25, Z5, Z25
+	VFNMADD231PS Z14, Z5, Z26
+	VFMADD231PS  Z14, Z4, Z25
+	VMULPS       Z21, Z6, Z14
+	VMULPS       Z21, Z7, Z21
+	VFNMADD231PS Z11, Z7, Z14
+	VFMADD231PS  Z11, Z6, Z21
+	VMULPS       Z15, Z8, Z11
 	VMULPS       Z15, Z9, Z15
-	VFNMADD231PS Z4, Z9, Z16
-	VFMADD231PS  Z4, Z7, Z15
-	VMOVUPD      384(R11), Z4
-	VMOVUPD      448(R11), Z7
-	VMULPS       Z11, Z4, Z9
-	VMULPS       Z11, Z7, Z11
-	VFNMADD231PS Z1, Z7, Z9
-	VFMADD231PS  Z1, Z4, Z11
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z4
-	VMULPS       Z5, Z1, Z7
-	VMULPS       Z5, Z4, Z5
-	VFNMADD231PS Z2, Z4, Z7
-	VFMADD231PS  Z2, Z1, Z5
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z2
-	VMULPS       Z8, Z1, Z4
-	VMULPS       Z8, Z2, Z8
-	VFNMADD231PS Z13, Z2, Z4
-	VFMADD231PS  Z13, Z1, Z8
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z2
-	VMULPS       Z6, Z1, Z13
-	VMULPS       Z6, Z2, Z6
-	VFNMADD231PS Z12, Z2, Z13
-	VFMADD231PS  Z12, Z1, Z6
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z2
-	VMULPS       Z0, Z1, Z12
-	VMULPS       Z0, Z2, Z0
-	VFNMADD231PS Z3, Z2, Z12
-	VFMADD231PS  Z3, Z1, Z0
-	VMOVUPD      Z17, (AX)
-	VMOVUPD      Z18, (CX)
-	VMOVUPD      Z20, (AX)(DI*1)
-	VMOVUPD      Z14, (CX)(DI*1)
-	VMOVUPD      Z19, (AX)(DI*2)
-	VMOVUPD      Z10, (CX)(DI*2)
-	VMOVUPD      Z16, (AX)(R9*1)
-	VMOVUPD      Z15, (CX)(R9*1)
-	VMOVUPD      Z9, (AX)(DI*4)
-	VMOVUPD      Z11, (CX)(DI*4)
-	VMOVUPD      Z7, (AX)(R10*1)
-	VMOVUPD      Z5, (CX)(R10*1)
-	VMOVUPD      Z4, (R13)
-	VMOVUPD      Z8, (R14)
-	VMOVUPD      Z13, (R13)(DI*1)
-	VMOVUPD      Z6, (R14)(DI*1)
-	VMOVUPD      Z12, (R13)(DI*2)
-	VMOVUPD      Z0, (R14)(DI*2)
+	VFNMADD231PS Z12, Z9, Z11
+	VFMADD231PS  Z12, Z8, Z15
+	VMOVUPD      640(R10), Z12
+	VMOVUPD      704(R10), Z29
+	VMULPS       Z18, Z12, Z30
+	VMULPS       Z18, Z29, Z18
+	VFNMADD231PS Z23, Z29, Z30
+	VFMADD231PS  Z23, Z12, Z18
+	VMOVUPD      768(R10), Z12
+	VMOVUPD      832(R10), Z23
+	VMULPS       Z16, Z12, Z29
+	VMULPS       Z16, Z23, Z16
+	VFNMADD231PS Z22, Z23, Z29
+	VFMADD231PS  Z22, Z12, Z16
+	VMOVUPD      896(R10), Z12
+	VMOVUPD      960(R10), Z22
+	VMULPS       Z10, Z12, Z23
+	VMULPS       Z10, Z22, Z10
+	VFNMADD231PS Z13, Z22, Z23
+	VFMADD231PS  Z13, Z12, Z10
+	VMOVUPD      Z27, (AX)
+	VMOVUPD      Z28, (SI)
+	VMOVUPD      Z17, (AX)(CX*1)
+	VMOVUPD      Z19, (SI)(CX*1)
+	VMOVUPD      Z24, (AX)(CX*2)
+	VMOVUPD      Z20, (SI)(CX*2)
+	VMOVUPD      Z26, (AX)(DX*1)
+	VMOVUPD      Z25, (SI)(DX*1)
+	VMOVUPD      Z14, (AX)(CX*4)
+	VMOVUPD      Z21, (SI)(CX*4)
+	VMOVUPD      Z11, (AX)(BX*1)
+	VMOVUPD      Z15, (SI)(BX*1)
+	VMOVUPD      Z30, (R13)
+	VMOVUPD      Z18, (R14)
+	VMOVUPD      Z29, (R13)(CX*1)
+	VMOVUPD      Z16, (R14)(CX*1)
+	VMOVUPD      Z23, (R13)(CX*2)
+	VMOVUPD      Z10, (R14)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000400, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000400, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*2), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*2), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -8653,224 +15403,392 @@ GLOBL constant50<>(SB), RODATA|NOPTR, $64
 // Requires: AVX, AVX512F
 TEXT ·merge9F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	VMOVUPD 512(R10), Z8
+	VMOVUPD 576(R10), Z9
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R11), Z18
-	VMOVUPD      64(R11), Z19
-	VMULPS       Z2, Z18, Z20
-	VMULPS       Z2, Z19, Z2
-	VFNMADD231PS Z3, Z19, Z20
-	VFMADD231PS  Z3, Z18, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z18
-	VMULPS       Z4, Z3, Z19
-	VMULPS       Z4, Z18, Z4
-	VFNMADD231PS Z5, Z18, Z19
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPS       Z6, Z3, Z18
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z18
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPS       Z10, Z3, Z9
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z9
-	VFMADD231PS  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPS       Z12, Z3, Z11
-	VMULPS       Z12, Z5, Z12
-	VFNMADD231PS Z13, Z5, Z11
-	VFMADD231PS  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPS       Z14, Z3, Z13
-	VMULPS       Z14, Z5, Z14
-	VFNMADD231PS Z15, Z5, Z13
-	VFMADD231PS  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPS       Z16, Z3, Z15
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z10
+	VMOVUPD      (SI), Z11
+	VMOVUPD      (AX)(CX*1), Z12
+	VMOVUPD      (SI)(CX*1), Z13
+	VMOVUPD      (AX)(CX*2), Z14
+	VMOVUPD      (SI)(CX*2), Z15
+	VMOVUPD      (AX)(DX*1), Z16
+	VMOVUPD      (SI)(DX*1), Z17
+	VMOVUPD      (AX)(CX*4), Z18
+	VMOVUPD      (SI)(CX*4), Z19
+	VMOVUPD      (AX)(BX*1), Z20
+	VMOVUPD      (SI)(BX*1), Z21
+	VMOVUPD      (R13), Z22
+	VMOVUPD      (R14), Z23
+	VMOVUPD      (R13)(CX*1), Z24
+	VMOVUPD      (R14)(CX*1), Z25
+	VMOVUPD      (R13)(CX*2), Z26
+	VMOVUPD      (R14)(CX*2), Z27
+	VMULPS       Z12, Z0, Z28
+	VMULPS       Z12, Z1, Z12
+	VFNMADD231PS Z13, Z1, Z28
+	VFMADD231PS  Z13, Z0, Z12
+	VMULPS       Z14, Z2, Z13
+	VMULPS       Z14, Z3, Z14
+	VFNMADD231PS Z15, Z3, Z13
+	VFMADD231PS  Z15, Z2, Z14
+	VMULPS       Z16, Z4, Z15
 	VMULPS       Z16, Z5, Z16
 	VFNMADD231PS Z17, Z5, Z15
-	VFMADD231PS  Z17, Z3, Z16
-	VADDPS       Z11, Z18, Z3
-	VSUBPS       Z11, Z18, Z5
-	VADDPS       Z12, Z6, Z11
-	VSUBPS       Z12, Z6, Z6
-	VADDPS       Z0, Z3, Z12
-	VADDPS       Z1, Z11, Z17
-	VFMADD231PS  constant33<>+0(SB), Z3, Z0
-	VFMADD231PS  constant33<>+0(SB), Z11, Z1
-	VMULPS       constant34<>+0(SB), Z5, Z3
-	VMULPS       constant34<>+0(SB), Z6, Z5
-	VADDPS       Z5, Z0, Z6
-	VSUBPS       Z5, Z0, Z0
-	VADDPS       Z3, Z1, Z5
-	VSUBPS       Z3, Z1, Z1
-	VADDPS       Z13, Z7, Z3
-	VSUBPS       Z13, Z7, Z7
-	VADDPS       Z14, Z8, Z11
-	VSUBPS       Z14, Z8, Z8
-	VADDPS       Z20, Z3, Z13
-	VADDPS       Z2, Z11, Z14
-	VFMADD231PS  constant33<>+0(SB), Z3, Z20
-	VFMADD231PS  constant33<>+0(SB), Z11, Z2
-	VMULPS       constant34<>+0(SB), Z7, Z3
-	VMULPS       constant34<>+0(SB), Z8, Z7
-	VADDPS       Z7, Z20, Z8
-	VSUBPS       Z7, Z20, Z7
-	VADDPS       Z3, Z2, Z11
-	VSUBPS       Z3, Z2, Z2
-	VMULPS       constant42<>+0(SB), Z8, Z3
-	VMULPS       constant42<>+0(SB), Z2, Z18
-	VFMADD231PS  constant43<>+0(SB), Z2, Z3
-	VFMADD231PS  constant44<>+0(SB), Z8, Z18
-	VMULPS       constant45<>+0(SB), Z7, Z2
-	VMULPS       constant45<>+0(SB), Z11, Z8
-	VFMADD231PS  constant46<>+0(SB), Z11, Z2
-	VFMADD231PS  constant47<>+0(SB), Z7, Z8
-	VADDPS       Z15, Z9, Z7
-	VSUBPS       Z15, Z9, Z9
-	VADDPS       Z16, Z10, Z11
+	VFMADD231PS  Z17, Z4, Z16
+	VMULPS       Z18, Z6, Z17
+	VMULPS       Z18, Z7, Z18
+	VFNMADD231PS Z19, Z7, Z17
+	VFMADD231PS  Z19, Z6, Z18
+	VMULPS       Z20, Z8, Z19
+	VMULPS       Z20, Z9, Z20
+	VFNMADD231PS Z21, Z9, Z19
+	VFMADD231PS  Z21, Z8, Z20
+	VMOVUPD      640(R10), Z21
+	VMOVUPD      704(R10), Z29
+	VMULPS       Z22, Z21, Z30
+	VMULPS       Z22, Z29, Z22
+	VFNMADD231PS Z23, Z29, Z30
+	VFMADD231PS  Z23, Z21, Z22
+	VMOVUPD      768(R10), Z21
+	VMOVUPD      832(R10), Z23
+	VMULPS       Z24, Z21, Z29
+	VMULPS       Z24, Z23, Z24
+	VFNMADD231PS Z25, Z23, Z29
+	VFMADD231PS  Z25, Z21, Z24
+	VMOVUPD      896(R10), Z21
+	VMOVUPD      960(R10), Z23
+	VMULPS       Z26, Z21, Z25
+	VMULPS       Z26, Z23, Z26
+	VFNMADD231PS Z27, Z23, Z25
+	VFMADD231PS  Z27, Z21, Z26
+	VADDPS       Z30, Z15, Z21
+	VSUBPS       Z30, Z15, Z15
+	VADDPS       Z22, Z16, Z23
+	VSUBPS       Z22, Z16, Z16
+	VADDPS       Z10, Z21, Z22
+	VADDPS       Z11, Z23, Z27
+	VFMADD231PS  constant33<>+0(SB), Z21, Z10
+	VFMADD231PS  constant33<>+0(SB), Z23, Z11
+	VMULPS       constant34<>+0(SB), Z15, Z15
+	VMULPS       constant34<>+0(SB), Z16, Z16
+	VADDPS       Z16, Z10, Z21
 	VSUBPS       Z16, Z10, Z10
-	VADDPS       Z19, Z7, Z15
-	VADDPS       Z4, Z11, Z16
-	VFMADD231PS  constant33<>+0(SB), Z7, Z19
-	VFMADD231PS  constant33<>+0(SB), Z11, Z4
-	VMULPS       constant34<>+0(SB), Z9, Z7
-	VMULPS       constant34<>+0(SB), Z10, Z9
-	VADDPS       Z9, Z19, Z10
-	VSUBPS       Z9, Z19, Z9
-	VADDPS       Z7, Z4, Z11
-	VSUBPS       Z7, Z4, Z4
-	VMULPS       constant45<>+0(SB), Z10, Z7
-	VMULPS       constant45<>+0(SB), Z4, Z19
-	VFMADD231PS  constant46<>+0(SB), Z4, Z7
-	VFMADD231PS  constant47<>+0(SB), Z10, Z19
-	VMULPS       constant48<>+0(SB), Z9, Z4
-	VMULPS       constant48<>+0(SB), Z11, Z10
-	VFMADD231PS  constant49<>+0(SB), Z11, Z4
-	VFMADD231PS  constant50<>+0(SB), Z9, Z10
-	VADDPS       Z15, Z13, Z9
-	VSUBPS       Z15, Z13, Z11
-	VADDPS       Z16, Z14, Z13
-	VSUBPS       Z16, Z14, Z14
-	VADDPS       Z12, Z9, Z15
-	VADDPS       Z17, Z13, Z16
-	VFMADD231PS  constant33<>+0(SB), Z9, Z12
-	VFMADD231PS  constant33<>+0(SB), Z13, Z17
-	VMULPS       constant34<>+0(SB), Z11, Z9
-	VMULPS       constant34<>+0(SB), Z14, Z11
-	VADDPS       Z11, Z12, Z13
-	VSUBPS       Z11, Z12, Z11
-	VADDPS       Z9, Z17, Z12
-	VSUBPS       Z9, Z17, Z9
-	VADDPS       Z7, Z3, Z14
-	VSUBPS       Z7, Z3, Z3
-	VADDPS       Z19, Z18, Z7
-	VSUBPS       Z19, Z18, Z17
-	VADDPS       Z6, Z14, Z18
-	VADDPS       Z1, Z7, Z19
-	VFMADD231PS  constant33<>+0(SB), Z14, Z6
-	VFMADD231PS  constant33<>+0(SB), Z7, Z1
-	VMULPS       constant34<>+0(SB), Z3, Z3
-	VMULPS       constant34<>+0(SB), Z17, Z7
-	VADDPS       Z7, Z6, Z14
-	VSUBPS       Z7, Z6, Z6
-	VADDPS       Z3, Z1, Z7
-	VSUBPS       Z3, Z1, Z1
-	VADDPS       Z4, Z2, Z3
-	VSUBPS       Z4, Z2, Z2
-	VADDPS       Z10, Z8, Z4
-	VSUBPS       Z10, Z8, Z8
-	VADDPS       Z0, Z3, Z10
-	VADDPS       Z5, Z4, Z17
-	VFMADD231PS  constant33<>+0(SB), Z3, Z0
-	VFMADD231PS  constant33<>+0(SB), Z4, Z5
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VMULPS       constant34<>+0(SB), Z8, Z3
-	VADDPS       Z3, Z0, Z4
-	VSUBPS       Z3, Z0, Z0
-	VADDPS       Z2, Z5, Z3
-	VSUBPS       Z2, Z5, Z2
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      Z16, (CX)
-	VMOVUPD      Z18, (AX)(DI*1)
-	VMOVUPD      Z19, (CX)(DI*1)
-	VMOVUPD      Z10, (AX)(DI*2)
-	VMOVUPD      Z17, (CX)(DI*2)
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMOVUPD      Z9, (CX)(R9*1)
-	VMOVUPD      Z14, (AX)(DI*4)
-	VMOVUPD      Z1, (CX)(DI*4)
-	VMOVUPD      Z4, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
-	VMOVUPD      Z11, (R13)
-	VMOVUPD      Z12, (R14)
-	VMOVUPD      Z6, (R13)(DI*1)
-	VMOVUPD      Z7, (R14)(DI*1)
-	VMOVUPD      Z0, (R13)(DI*2)
-	VMOVUPD      Z3, (R14)(DI*2)
+	VADDPS       Z15, Z11, Z16
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z29, Z17, Z15
+	VSUBPS       Z29, Z17, Z17
+	VADDPS       Z24, Z18, Z23
+	VSUBPS       Z24, Z18, Z18
+	VADDPS       Z28, Z15, Z24
+	VADDPS       Z12, Z23, Z29
+	VFMADD231PS  constant33<>+0(SB), Z15, Z28
+	VFMADD231PS  constant33<>+0(SB), Z23, Z12
+	VMULPS       constant34<>+0(SB), Z17, Z15
+	VMULPS       constant34<>+0(SB), Z18, Z17
+	VADDPS       Z17, Z28, Z18
+	VSUBPS       Z17, Z28, Z17
+	VADDPS       Z15, Z12, Z23
+	VSUBPS       Z15, Z12, Z12
+	VMULPS       constant42<>+0(SB), Z18, Z15
+	VMULPS       constant42<>+0(SB), Z12, Z28
+	VFMADD231PS  constant43<>+0(SB), Z12, Z15
+	VFMADD231PS  constant44<>+0(SB), Z18, Z28
+	VMULPS       constant45<>+0(SB), Z17, Z12
+	VMULPS       constant45<>+0(SB), Z23, Z18
+	VFMADD231PS  constant46<>+0(SB), Z23, Z12
+	VFMADD231PS  constant47<>+0(SB), Z17, Z18
+	VADDPS       Z25, Z19, Z17
+	VSUBPS       Z25, Z19, Z19
+	VADDPS       Z26, Z20, Z23
+	VSUBPS       Z26, Z20, Z20
+	VADDPS       Z13, Z17, Z25
+	VADDPS       Z14, Z23, Z26
+	VFMADD231PS  constant33<>+0(SB), Z17, Z13
+	VFMADD231PS  constant33<>+0(SB), Z23, Z14
+	VMULPS       constant34<>+0(SB), Z19, Z17
+	VMULPS       constant34<>+0(SB), Z20, Z19
+	VADDPS       Z19, Z13, Z20
+	VSUBPS       Z19, Z13, Z13
+	VADDPS       Z17, Z14, Z19
+	VSUBPS       Z17, Z14, Z14
+	VMULPS       constant45<>+0(SB), Z20, Z17
+	VMULPS       constant45<>+0(SB), Z14, Z23
+	VFMADD231PS  constant46<>+0(SB), Z14, Z17
+	VFMADD231PS  constant47<>+0(SB), Z20, Z23
+	VMULPS       constant48<>+0(SB), Z13, Z14
+	VMULPS       constant48<>+0(SB), Z19, Z20
+	VFMADD231PS  constant49<>+0(SB), Z19, Z14
+	VFMADD231PS  constant50<>+0(SB), Z13, Z20
+	VADDPS       Z25, Z24, Z13
+	VSUBPS       Z25, Z24, Z19
+	VADDPS       Z26, Z29, Z24
+	VSUBPS       Z26, Z29, Z25
+	VADDPS       Z22, Z13, Z26
+	VADDPS       Z27, Z24, Z29
+	VFMADD231PS  constant33<>+0(SB), Z13, Z22
+	VFMADD231PS  constant33<>+0(SB), Z24, Z27
+	VMULPS       constant34<>+0(SB), Z19, Z13
+	VMULPS       constant34<>+0(SB), Z25, Z19
+	VADDPS       Z19, Z22, Z24
+	VSUBPS       Z19, Z22, Z19
+	VADDPS       Z13, Z27, Z22
+	VSUBPS       Z13, Z27, Z13
+	VADDPS       Z17, Z15, Z25
+	VSUBPS       Z17, Z15, Z15
+	VADDPS       Z23, Z28, Z17
+	VSUBPS       Z23, Z28, Z23
+	VADDPS       Z21, Z25, Z27
+	VADDPS       Z11, Z17, Z28
+	VFMADD231PS  constant33<>+0(SB), Z25, Z21
+	VFMADD231PS  constant33<>+0(SB), Z17, Z11
+	VMULPS       constant34<>+0(SB), Z15, Z15
+	VMULPS       constant34<>+0(SB), Z23, Z17
+	VADDPS       Z17, Z21, Z23
+	VSUBPS       Z17, Z21, Z17
+	VADDPS       Z15, Z11, Z21
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z14, Z12, Z15
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z20, Z18, Z14
+	VSUBPS       Z20, Z18, Z18
+	VADDPS       Z10, Z15, Z20
+	VADDPS       Z16, Z14, Z25
+	VFMADD231PS  constant33<>+0(SB), Z15, Z10
+	VFMADD231PS  constant33<>+0(SB), Z14, Z16
+	VMULPS       constant34<>+0(SB), Z12, Z12
+	VMULPS       constant34<>+0(SB), Z18, Z14
+	VADDPS       Z14, Z10, Z15
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z12, Z16, Z14
+	VSUBPS       Z12, Z16, Z12
+	VMOVUPD      Z26, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z27, (AX)(CX*1)
+	VMOVUPD      Z28, (SI)(CX*1)
+	VMOVUPD      Z20, (AX)(CX*2)
+	VMOVUPD      Z25, (SI)(CX*2)
+	VMOVUPD      Z24, (AX)(DX*1)
+	VMOVUPD      Z13, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z11, (SI)(CX*4)
+	VMOVUPD      Z15, (AX)(BX*1)
+	VMOVUPD      Z12, (SI)(BX*1)
+	VMOVUPD      Z19, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z17, (R13)(CX*1)
+	VMOVUPD      Z21, (R14)(CX*1)
+	VMOVUPD      Z10, (R13)(CX*2)
+	VMOVUPD      Z14, (R14)(CX*2)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000400, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000400, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(DI*2), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(DI*2), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(CX*2), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(CX*2), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain9F32SIMD(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain9F32SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VADDPS      Z12, Z6, Z18
+	VSUBPS      Z12, Z6, Z6
+	VADDPS      Z13, Z7, Z12
+	VSUBPS      Z13, Z7, Z7
+	VADDPS      Z0, Z18, Z13
+	VADDPS      Z1, Z12, Z19
+	VFMADD231PS constant33<>+0(SB), Z18, Z0
+	VFMADD231PS constant33<>+0(SB), Z12, Z1
+	VMULPS      constant34<>+0(SB), Z6, Z6
+	VMULPS      constant34<>+0(SB), Z7, Z7
+	VADDPS      Z7, Z0, Z12
+	VSUBPS      Z7, Z0, Z0
+	VADDPS      Z6, Z1, Z7
+	VSUBPS      Z6, Z1, Z1
+	VADDPS      Z14, Z8, Z6
+	VSUBPS      Z14, Z8, Z8
+	VADDPS      Z15, Z9, Z14
+	VSUBPS      Z15, Z9, Z9
+	VADDPS      Z2, Z6, Z15
+	VADDPS      Z3, Z14, Z18
+	VFMADD231PS constant33<>+0(SB), Z6, Z2
+	VFMADD231PS constant33<>+0(SB), Z14, Z3
+	VMULPS      constant34<>+0(SB), Z8, Z6
+	VMULPS      constant34<>+0(SB), Z9, Z8
+	VADDPS      Z8, Z2, Z9
+	VSUBPS      Z8, Z2, Z2
+	VADDPS      Z6, Z3, Z8
+	VSUBPS      Z6, Z3, Z3
+	VMULPS      constant42<>+0(SB), Z9, Z6
+	VMULPS      constant42<>+0(SB), Z3, Z14
+	VFMADD231PS constant43<>+0(SB), Z3, Z6
+	VFMADD231PS constant44<>+0(SB), Z9, Z14
+	VMULPS      constant45<>+0(SB), Z2, Z3
+	VMULPS      constant45<>+0(SB), Z8, Z9
+	VFMADD231PS constant46<>+0(SB), Z8, Z3
+	VFMADD231PS constant47<>+0(SB), Z2, Z9
+	VADDPS      Z16, Z10, Z2
+	VSUBPS      Z16, Z10, Z8
+	VADDPS      Z17, Z11, Z10
+	VSUBPS      Z17, Z11, Z11
+	VADDPS      Z4, Z2, Z16
+	VADDPS      Z5, Z10, Z17
+	VFMADD231PS constant33<>+0(SB), Z2, Z4
+	VFMADD231PS constant33<>+0(SB), Z10, Z5
+	VMULPS      constant34<>+0(SB), Z8, Z2
+	VMULPS      constant34<>+0(SB), Z11, Z8
+	VADDPS      Z8, Z4, Z10
+	VSUBPS      Z8, Z4, Z4
+	VADDPS      Z2, Z5, Z8
+	VSUBPS      Z2, Z5, Z2
+	VMULPS      constant45<>+0(SB), Z10, Z5
+	VMULPS      constant45<>+0(SB), Z2, Z11
+	VFMADD231PS constant46<>+0(SB), Z2, Z5
+	VFMADD231PS constant47<>+0(SB), Z10, Z11
+	VMULPS      constant48<>+0(SB), Z4, Z2
+	VMULPS      constant48<>+0(SB), Z8, Z10
+	VFMADD231PS constant49<>+0(SB), Z8, Z2
+	VFMADD231PS constant50<>+0(SB), Z4, Z10
+	VADDPS      Z16, Z15, Z4
+	VSUBPS      Z16, Z15, Z8
+	VADDPS      Z17, Z18, Z15
+	VSUBPS      Z17, Z18, Z16
+	VADDPS      Z13, Z4, Z17
+	VADDPS      Z19, Z15, Z18
+	VFMADD231PS constant33<>+0(SB), Z4, Z13
+	VFMADD231PS constant33<>+0(SB), Z15, Z19
+	VMULPS      constant34<>+0(SB), Z8, Z4
+	VMULPS      constant34<>+0(SB), Z16, Z8
+	VADDPS      Z8, Z13, Z15
+	VSUBPS      Z8, Z13, Z8
+	VADDPS      Z4, Z19, Z13
+	VSUBPS      Z4, Z19, Z4
+	VADDPS      Z5, Z6, Z16
+	VSUBPS      Z5, Z6, Z5
+	VADDPS      Z11, Z14, Z6
+	VSUBPS      Z11, Z14, Z11
+	VADDPS      Z12, Z16, Z14
+	VADDPS      Z1, Z6, Z19
+	VFMADD231PS constant33<>+0(SB), Z16, Z12
+	VFMADD231PS constant33<>+0(SB), Z6, Z1
+	VMULPS      constant34<>+0(SB), Z5, Z5
+	VMULPS      constant34<>+0(SB), Z11, Z6
+	VADDPS      Z6, Z12, Z11
+	VSUBPS      Z6, Z12, Z6
+	VADDPS      Z5, Z1, Z12
+	VSUBPS      Z5, Z1, Z1
+	VADDPS      Z2, Z3, Z5
+	VSUBPS      Z2, Z3, Z2
+	VADDPS      Z10, Z9, Z3
+	VSUBPS      Z10, Z9, Z9
+	VADDPS      Z0, Z5, Z10
+	VADDPS      Z7, Z3, Z16
+	VFMADD231PS constant33<>+0(SB), Z5, Z0
+	VFMADD231PS constant33<>+0(SB), Z3, Z7
+	VMULPS      constant34<>+0(SB), Z2, Z2
+	VMULPS      constant34<>+0(SB), Z9, Z3
+	VADDPS      Z3, Z0, Z5
+	VSUBPS      Z3, Z0, Z0
+	VADDPS      Z2, Z7, Z3
+	VSUBPS      Z2, Z7, Z2
+	VMOVUPD     Z17, (AX)
+	VMOVUPD     Z18, (SI)
+	VMOVUPD     Z14, (AX)(CX*1)
+	VMOVUPD     Z19, (SI)(CX*1)
+	VMOVUPD     Z10, (AX)(CX*2)
+	VMOVUPD     Z16, (SI)(CX*2)
+	VMOVUPD     Z15, (AX)(DX*1)
+	VMOVUPD     Z4, (SI)(DX*1)
+	VMOVUPD     Z11, (AX)(CX*4)
+	VMOVUPD     Z1, (SI)(CX*4)
+	VMOVUPD     Z5, (AX)(BX*1)
+	VMOVUPD     Z2, (SI)(BX*1)
+	VMOVUPD     Z8, (R9)
+	VMOVUPD     Z13, (R10)
+	VMOVUPD     Z6, (R9)(CX*1)
+	VMOVUPD     Z12, (R10)(CX*1)
+	VMOVUPD     Z0, (R9)(CX*2)
+	VMOVUPD     Z3, (R10)(CX*2)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(CX*2), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(CX*2), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -8878,229 +15796,229 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split10F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VADDPS       Z10, Z0, Z20
-	VSUBPS       Z10, Z0, Z0
-	VADDPS       Z11, Z1, Z10
-	VSUBPS       Z11, Z1, Z1
-	VADDPS       Z14, Z4, Z11
-	VSUBPS       Z14, Z4, Z4
-	VADDPS       Z15, Z5, Z14
-	VSUBPS       Z15, Z5, Z5
-	VADDPS       Z18, Z8, Z15
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (SI)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (SI)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (SI)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (SI)(CX*4), Z17
+	VMOVUPD      (AX)(BX*1), Z18
+	VMOVUPD      (SI)(BX*1), Z19
+	VMOVUPD      (R13), Z20
+	VMOVUPD      (R14), Z21
+	VMOVUPD      (R13)(CX*1), Z22
+	VMOVUPD      (R14)(CX*1), Z23
+	VMOVUPD      (R13)(CX*2), Z24
+	VMOVUPD      (R14)(CX*2), Z25
+	VMOVUPD      (R13)(DX*1), Z26
+	VMOVUPD      (R14)(DX*1), Z27
+	VADDPS       Z18, Z8, Z28
 	VSUBPS       Z18, Z8, Z8
 	VADDPS       Z19, Z9, Z18
 	VSUBPS       Z19, Z9, Z9
-	VADDPS       Z2, Z12, Z19
-	VSUBPS       Z2, Z12, Z2
-	VADDPS       Z3, Z13, Z12
-	VSUBPS       Z3, Z13, Z3
-	VADDPS       Z6, Z16, Z13
-	VSUBPS       Z6, Z16, Z6
-	VADDPS       Z7, Z17, Z16
-	VSUBPS       Z7, Z17, Z7
-	VADDPS       Z13, Z11, Z17
-	VSUBPS       Z13, Z11, Z11
-	VADDPS       Z16, Z14, Z13
-	VSUBPS       Z16, Z14, Z14
-	VADDPS       Z19, Z15, Z16
-	VSUBPS       Z19, Z15, Z15
-	VADDPS       Z12, Z18, Z19
-	VSUBPS       Z12, Z18, Z12
-	VMULPS       constant35<>+0(SB), Z11, Z18
-	VMULPS       constant35<>+0(SB), Z14, Z21
-	VFMADD231PS  constant36<>+0(SB), Z15, Z18
-	VFMADD231PS  constant36<>+0(SB), Z12, Z21
-	VMULPS       constant36<>+0(SB), Z11, Z11
-	VMULPS       constant36<>+0(SB), Z14, Z14
-	VFMADD231PS  constant37<>+0(SB), Z15, Z11
-	VFMADD231PS  constant37<>+0(SB), Z12, Z14
-	VADDPS       Z16, Z17, Z12
-	VSUBPS       Z16, Z17, Z15
-	VADDPS       Z19, Z13, Z16
-	VSUBPS       Z19, Z13, Z13
-	VADDPS       Z20, Z12, Z17
-	VADDPS       Z10, Z16, Z19
-	VFMADD231PS  constant38<>+0(SB), Z12, Z20
-	VFMADD231PS  constant38<>+0(SB), Z16, Z10
-	VMULPS       constant39<>+0(SB), Z15, Z12
-	VMULPS       constant39<>+0(SB), Z13, Z13
-	VADDPS       Z12, Z20, Z15
-	VSUBPS       Z12, Z20, Z12
-	VADDPS       Z13, Z10, Z16
-	VSUBPS       Z13, Z10, Z10
-	VADDPS       Z21, Z15, Z13
-	VSUBPS       Z21, Z15, Z15
-	VADDPS       Z18, Z16, Z20
-	VSUBPS       Z18, Z16, Z16
-	VADDPS       Z14, Z12, Z18
+	VADDPS       Z22, Z12, Z19
+	VSUBPS       Z22, Z12, Z12
+	VADDPS       Z23, Z13, Z22
+	VSUBPS       Z23, Z13, Z13
+	VADDPS       Z26, Z16, Z23
+	VSUBPS       Z26, Z16, Z16
+	VADDPS       Z27, Z17, Z26
+	VSUBPS       Z27, Z17, Z17
+	VADDPS       Z10, Z20, Z27
+	VSUBPS       Z10, Z20, Z10
+	VADDPS       Z11, Z21, Z20
+	VSUBPS       Z11, Z21, Z11
+	VADDPS       Z14, Z24, Z21
+	VSUBPS       Z14, Z24, Z14
+	VADDPS       Z15, Z25, Z24
+	VSUBPS       Z15, Z25, Z15
+	VADDPS       Z21, Z19, Z25
+	VSUBPS       Z21, Z19, Z19
+	VADDPS       Z24, Z22, Z21
+	VSUBPS       Z24, Z22, Z22
+	VADDPS       Z27, Z23, Z24
+	VSUBPS       Z27, Z23, Z23
+	VADDPS       Z20, Z26, Z27
+	VSUBPS       Z20, Z26, Z20
+	VMULPS       constant35<>+0(SB), Z19, Z26
+	VMULPS       constant35<>+0(SB), Z22, Z29
+	VFMADD231PS  constant36<>+0(SB), Z23, Z26
+	VFMADD231PS  constant36<>+0(SB), Z20, Z29
+	VMULPS       constant36<>+0(SB), Z19, Z19
+	VMULPS       constant36<>+0(SB), Z22, Z22
+	VFMADD231PS  constant37<>+0(SB), Z23, Z19
+	VFMADD231PS  constant37<>+0(SB), Z20, Z22
+	VADDPS       Z24, Z25, Z20
+	VSUBPS       Z24, Z25, Z23
+	VADDPS       Z27, Z21, Z24
+	VSUBPS       Z27, Z21, Z21
+	VADDPS       Z28, Z20, Z25
+	VADDPS       Z18, Z24, Z27
+	VFMADD231PS  constant38<>+0(SB), Z20, Z28
+	VFMADD231PS  constant38<>+0(SB), Z24, Z18
+	VMULPS       constant39<>+0(SB), Z23, Z20
+	VMULPS       constant39<>+0(SB), Z21, Z21
+	VADDPS       Z20, Z28, Z23
+	VSUBPS       Z20, Z28, Z20
+	VADDPS       Z21, Z18, Z24
+	VSUBPS       Z21, Z18, Z18
+	VADDPS       Z29, Z23, Z21
+	VSUBPS       Z29, Z23, Z23
+	VADDPS       Z26, Z24, Z28
+	VSUBPS       Z26, Z24, Z24
+	VADDPS       Z22, Z20, Z26
+	VSUBPS       Z22, Z20, Z20
+	VADDPS       Z19, Z18, Z22
+	VSUBPS       Z19, Z18, Z18
+	VADDPS       Z14, Z12, Z19
 	VSUBPS       Z14, Z12, Z12
-	VADDPS       Z11, Z10, Z14
-	VSUBPS       Z11, Z10, Z10
-	VADDPS       Z6, Z4, Z11
-	VSUBPS       Z6, Z4, Z4
-	VADDPS       Z7, Z5, Z6
-	VSUBPS       Z7, Z5, Z5
-	VADDPS       Z2, Z8, Z7
-	VSUBPS       Z2, Z8, Z2
-	VADDPS       Z3, Z9, Z8
-	VSUBPS       Z3, Z9, Z3
-	VMULPS       constant35<>+0(SB), Z4, Z9
-	VMULPS       constant35<>+0(SB), Z5, Z21
-	VFMADD231PS  constant36<>+0(SB), Z2, Z9
-	VFMADD231PS  constant36<>+0(SB), Z3, Z21
-	VMULPS       constant36<>+0(SB), Z4, Z4
-	VMULPS       constant36<>+0(SB), Z5, Z5
-	VFMADD231PS  constant37<>+0(SB), Z2, Z4
-	VFMADD231PS  constant37<>+0(SB), Z3, Z5
-	VADDPS       Z7, Z11, Z2
-	VSUBPS       Z7, Z11, Z3
-	VADDPS       Z8, Z6, Z7
-	VSUBPS       Z8, Z6, Z6
-	VADDPS       Z0, Z2, Z8
-	VADDPS       Z1, Z7, Z11
-	VFMADD231PS  constant38<>+0(SB), Z2, Z0
-	VFMADD231PS  constant38<>+0(SB), Z7, Z1
-	VMULPS       constant39<>+0(SB), Z3, Z2
-	VMULPS       constant39<>+0(SB), Z6, Z3
-	VADDPS       Z2, Z0, Z6
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z3, Z1, Z2
-	VSUBPS       Z3, Z1, Z1
-	VADDPS       Z21, Z6, Z3
-	VSUBPS       Z21, Z6, Z6
-	VADDPS       Z9, Z2, Z7
-	VSUBPS       Z9, Z2, Z2
-	VADDPS       Z5, Z0, Z9
-	VSUBPS       Z5, Z0, Z0
-	VADDPS       Z4, Z1, Z5
-	VSUBPS       Z4, Z1, Z1
-	VMOVUPD      (R11), Z4
-	VMOVUPD      64(R11), Z21
-	VMULPS       Z3, Z4, Z22
-	VMULPS       Z3, Z21, Z3
-	VFNMADD231PS Z2, Z21, Z22
-	VFMADD231PS  Z2, Z4, Z3
-	VMOVUPD      128(R11), Z2
-	VMOVUPD      192(R11), Z4
-	VMULPS       Z18, Z2, Z21
-	VMULPS       Z18, Z4, Z18
-	VFNMADD231PS Z10, Z4, Z21
-	VFMADD231PS  Z10, Z2, Z18
-	VMOVUPD      256(R11), Z2
-	VMOVUPD      320(R11), Z4
-	VMULPS       Z0, Z2, Z10
-	VMULPS       Z0, Z4, Z0
-	VFNMADD231PS Z5, Z4, Z10
-	VFMADD231PS  Z5, Z2, Z0
-	VMOVUPD      384(R11), Z2
-	VMOVUPD      448(R11), Z4
-	VMULPS       Z15, Z2, Z5
-	VMULPS       Z15, Z4, Z15
-	VFNMADD231PS Z20, Z4, Z5
-	VFMADD231PS  Z20, Z2, Z15
-	VMOVUPD      512(R11), Z2
-	VMOVUPD      576(R11), Z4
-	VMULPS       Z8, Z2, Z20
-	VMULPS       Z8, Z4, Z8
-	VFNMADD231PS Z11, Z4, Z20
-	VFMADD231PS  Z11, Z2, Z8
-	VMOVUPD      640(R11), Z2
-	VMOVUPD      704(R11), Z4
-	VMULPS       Z13, Z2, Z11
-	VMULPS       Z13, Z4, Z13
-	VFNMADD231PS Z16, Z4, Z11
-	VFMADD231PS  Z16, Z2, Z13
-	VMOVUPD      768(R11), Z2
-	VMOVUPD      832(R11), Z4
-	VMULPS       Z9, Z2, Z16
-	VMULPS       Z9, Z4, Z9
-	VFNMADD231PS Z1, Z4, Z16
-	VFMADD231PS  Z1, Z2, Z9
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z2
-	VMULPS       Z12, Z1, Z4
-	VMULPS       Z12, Z2, Z12
-	VFNMADD231PS Z14, Z2, Z4
-	VFMADD231PS  Z14, Z1, Z12
-	VMOVUPD      1024(R11), Z1
-	VMOVUPD      1088(R11), Z2
-	VMULPS       Z6, Z1, Z14
-	VMULPS       Z6, Z2, Z6
-	VFNMADD231PS Z7, Z2, Z14
-	VFMADD231PS  Z7, Z1, Z6
-	VMOVUPD      Z17, (AX)
-	VMOVUPD      Z19, (CX)
-	VMOVUPD      Z22, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VMOVUPD      Z21, (AX)(DI*2)
-	VMOVUPD      Z18, (CX)(DI*2)
-	VMOVUPD      Z10, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
-	VMOVUPD      Z5, (AX)(DI*4)
-	VMOVUPD      Z15, (CX)(DI*4)
-	VMOVUPD      Z20, (AX)(R10*1)
-	VMOVUPD      Z8, (CX)(R10*1)
-	VMOVUPD      Z11, (R13)
-	VMOVUPD      Z13, (R14)
-	VMOVUPD      Z16, (R13)(DI*1)
-	VMOVUPD      Z9, (R14)(DI*1)
-	VMOVUPD      Z4, (R13)(DI*2)
-	VMOVUPD      Z12, (R14)(DI*2)
-	VMOVUPD      Z14, (R13)(R9*1)
-	VMOVUPD      Z6, (R14)(R9*1)
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z10, Z16, Z15
+	VSUBPS       Z10, Z16, Z10
+	VADDPS       Z11, Z17, Z16
+	VSUBPS       Z11, Z17, Z11
+	VMULPS       constant35<>+0(SB), Z12, Z17
+	VMULPS       constant35<>+0(SB), Z13, Z29
+	VFMADD231PS  constant36<>+0(SB), Z10, Z17
+	VFMADD231PS  constant36<>+0(SB), Z11, Z29
+	VMULPS       constant36<>+0(SB), Z12, Z12
+	VMULPS       constant36<>+0(SB), Z13, Z13
+	VFMADD231PS  constant37<>+0(SB), Z10, Z12
+	VFMADD231PS  constant37<>+0(SB), Z11, Z13
+	VADDPS       Z15, Z19, Z10
+	VSUBPS       Z15, Z19, Z11
+	VADDPS       Z16, Z14, Z15
+	VSUBPS       Z16, Z14, Z14
+	VADDPS       Z8, Z10, Z16
+	VADDPS       Z9, Z15, Z19
+	VFMADD231PS  constant38<>+0(SB), Z10, Z8
+	VFMADD231PS  constant38<>+0(SB), Z15, Z9
+	VMULPS       constant39<>+0(SB), Z11, Z10
+	VMULPS       constant39<>+0(SB), Z14, Z11
+	VADDPS       Z10, Z8, Z14
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z29, Z14, Z11
+	VSUBPS       Z29, Z14, Z14
+	VADDPS       Z17, Z10, Z15
+	VSUBPS       Z17, Z10, Z10
+	VADDPS       Z13, Z8, Z17
+	VSUBPS       Z13, Z8, Z8
+	VADDPS       Z12, Z9, Z13
+	VSUBPS       Z12, Z9, Z9
+	VMULPS       Z11, Z0, Z12
+	VMULPS       Z11, Z1, Z11
+	VFNMADD231PS Z10, Z1, Z12
+	VFMADD231PS  Z10, Z0, Z11
+	VMULPS       Z26, Z2, Z10
+	VMULPS       Z26, Z3, Z26
+	VFNMADD231PS Z18, Z3, Z10
+	VFMADD231PS  Z18, Z2, Z26
+	VMULPS       Z8, Z4, Z18
+	VMULPS       Z8, Z5, Z8
+	VFNMADD231PS Z13, Z5, Z18
+	VFMADD231PS  Z13, Z4, Z8
+	VMULPS       Z23, Z6, Z13
+	VMULPS       Z23, Z7, Z23
+	VFNMADD231PS Z28, Z7, Z13
+	VFMADD231PS  Z28, Z6, Z23
+	VMOVUPD      512(R10), Z28
+	VMOVUPD      576(R10), Z29
+	VMULPS       Z16, Z28, Z30
+	VMULPS       Z16, Z29, Z16
+	VFNMADD231PS Z19, Z29, Z30
+	VFMADD231PS  Z19, Z28, Z16
+	VMOVUPD      640(R10), Z19
+	VMOVUPD      704(R10), Z28
+	VMULPS       Z21, Z19, Z29
+	VMULPS       Z21, Z28, Z21
+	VFNMADD231PS Z24, Z28, Z29
+	VFMADD231PS  Z24, Z19, Z21
+	VMOVUPD      768(R10), Z19
+	VMOVUPD      832(R10), Z24
+	VMULPS       Z17, Z19, Z28
+	VMULPS       Z17, Z24, Z17
+	VFNMADD231PS Z9, Z24, Z28
+	VFMADD231PS  Z9, Z19, Z17
+	VMOVUPD      896(R10), Z9
+	VMOVUPD      960(R10), Z19
+	VMULPS       Z20, Z9, Z24
+	VMULPS       Z20, Z19, Z20
+	VFNMADD231PS Z22, Z19, Z24
+	VFMADD231PS  Z22, Z9, Z20
+	VMOVUPD      1024(R10), Z9
+	VMOVUPD      1088(R10), Z19
+	VMULPS       Z14, Z9, Z22
+	VMULPS       Z14, Z19, Z14
+	VFNMADD231PS Z15, Z19, Z22
+	VFMADD231PS  Z15, Z9, Z14
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z27, (SI)
+	VMOVUPD      Z12, (AX)(CX*1)
+	VMOVUPD      Z11, (SI)(CX*1)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z26, (SI)(CX*2)
+	VMOVUPD      Z18, (AX)(DX*1)
+	VMOVUPD      Z8, (SI)(DX*1)
+	VMOVUPD      Z13, (AX)(CX*4)
+	VMOVUPD      Z23, (SI)(CX*4)
+	VMOVUPD      Z30, (AX)(BX*1)
+	VMOVUPD      Z16, (SI)(BX*1)
+	VMOVUPD      Z29, (R13)
+	VMOVUPD      Z21, (R14)
+	VMOVUPD      Z28, (R13)(CX*1)
+	VMOVUPD      Z17, (R14)(CX*1)
+	VMOVUPD      Z24, (R13)(CX*2)
+	VMOVUPD      Z20, (R14)(CX*2)
+	VMOVUPD      Z22, (R13)(DX*1)
+	VMOVUPD      Z14, (R14)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000480, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000480, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -9109,230 +16027,398 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge10F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R11), Z20
-	VMOVUPD      64(R11), Z21
-	VMULPS       Z2, Z20, Z22
-	VMULPS       Z2, Z21, Z2
-	VFNMADD231PS Z3, Z21, Z22
-	VFMADD231PS  Z3, Z20, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z20
-	VMULPS       Z4, Z3, Z21
-	VMULPS       Z4, Z20, Z4
-	VFNMADD231PS Z5, Z20, Z21
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPS       Z6, Z3, Z20
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z20
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPS       Z10, Z3, Z9
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z9
-	VFMADD231PS  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPS       Z12, Z3, Z11
-	VMULPS       Z12, Z5, Z12
-	VFNMADD231PS Z13, Z5, Z11
-	VFMADD231PS  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPS       Z14, Z3, Z13
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (AX)(CX*1), Z10
+	VMOVUPD      (SI)(CX*1), Z11
+	VMOVUPD      (AX)(CX*2), Z12
+	VMOVUPD      (SI)(CX*2), Z13
+	VMOVUPD      (AX)(DX*1), Z14
+	VMOVUPD      (SI)(DX*1), Z15
+	VMOVUPD      (AX)(CX*4), Z16
+	VMOVUPD      (SI)(CX*4), Z17
+	VMOVUPD      (AX)(BX*1), Z18
+	VMOVUPD      (SI)(BX*1), Z19
+	VMOVUPD      (R13), Z20
+	VMOVUPD      (R14), Z21
+	VMOVUPD      (R13)(CX*1), Z22
+	VMOVUPD      (R14)(CX*1), Z23
+	VMOVUPD      (R13)(CX*2), Z24
+	VMOVUPD      (R14)(CX*2), Z25
+	VMOVUPD      (R13)(DX*1), Z26
+	VMOVUPD      (R14)(DX*1), Z27
+	VMULPS       Z10, Z0, Z28
+	VMULPS       Z10, Z1, Z10
+	VFNMADD231PS Z11, Z1, Z28
+	VFMADD231PS  Z11, Z0, Z10
+	VMULPS       Z12, Z2, Z11
+	VMULPS       Z12, Z3, Z12
+	VFNMADD231PS Z13, Z3, Z11
+	VFMADD231PS  Z13, Z2, Z12
+	VMULPS       Z14, Z4, Z13
 	VMULPS       Z14, Z5, Z14
 	VFNMADD231PS Z15, Z5, Z13
-	VFMADD231PS  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPS       Z16, Z3, Z15
-	VMULPS       Z16, Z5, Z16
-	VFNMADD231PS Z17, Z5, Z15
-	VFMADD231PS  Z17, Z3, Z16
-	VMOVUPD      1024(R11), Z3
-	VMOVUPD      1088(R11), Z5
-	VMULPS       Z18, Z3, Z17
-	VMULPS       Z18, Z5, Z18
-	VFNMADD231PS Z19, Z5, Z17
-	VFMADD231PS  Z19, Z3, Z18
-	VADDPS       Z9, Z0, Z3
-	VSUBPS       Z9, Z0, Z0
-	VADDPS       Z10, Z1, Z5
-	VSUBPS       Z10, Z1, Z1
-	VADDPS       Z13, Z21, Z9
-	VSUBPS       Z13, Z21, Z10
-	VADDPS       Z14, Z4, Z13
-	VSUBPS       Z14, Z4, Z4
-	VADDPS       Z17, Z7, Z14
-	VSUBPS       Z17, Z7, Z7
-	VADDPS       Z18, Z8, Z17
-	VSUBPS       Z18, Z8, Z8
-	VADDPS       Z22, Z11, Z18
-	VSUBPS       Z22, Z11, Z11
-	VADDPS       Z2, Z12, Z19
-	VSUBPS       Z2, Z12, Z2
-	VADDPS       Z20, Z15, Z12
-	VSUBPS       Z20, Z15, Z15
-	VADDPS       Z6, Z16, Z20
-	VSUBPS       Z6, Z16, Z6
-	VADDPS       Z12, Z9, Z16
-	VSUBPS       Z12, Z9, Z9
-	VADDPS       Z20, Z13, Z12
-	VSUBPS       Z20, Z13, Z13
-	VADDPS       Z18, Z14, Z20
-	VSUBPS       Z18, Z14, Z14
-	VADDPS       Z19, Z17, Z18
-	VSUBPS       Z19, Z17, Z17
-	VMULPS       constant35<>+0(SB), Z9, Z19
-	VMULPS       constant35<>+0(SB), Z13, Z21
-	VFMADD231PS  constant36<>+0(SB), Z14, Z19
-	VFMADD231PS  constant36<>+0(SB), Z17, Z21
-	VMULPS       constant36<>+0(SB), Z9, Z9
-	VMULPS       constant36<>+0(SB), Z13, Z13
-	VFMADD231PS  constant37<>+0(SB), Z14, Z9
-	VFMADD231PS  constant37<>+0(SB), Z17, Z13
-	VADDPS       Z20, Z16, Z14
-	VSUBPS       Z20, Z16, Z16
-	VADDPS       Z18, Z12, Z17
-	VSUBPS       Z18, Z12, Z12
-	VADDPS       Z3, Z14, Z18
-	VADDPS       Z5, Z17, Z20
-	VFMADD231PS  constant38<>+0(SB), Z14, Z3
-	VFMADD231PS  constant38<>+0(SB), Z17, Z5
-	VMULPS       constant39<>+0(SB), Z16, Z14
-	VMULPS       constant39<>+0(SB), Z12, Z12
-	VADDPS       Z14, Z3, Z16
-	VSUBPS       Z14, Z3, Z3
-	VADDPS       Z12, Z5, Z14
-	VSUBPS       Z12, Z5, Z5
-	VADDPS       Z21, Z16, Z12
-	VSUBPS       Z21, Z16, Z16
-	VADDPS       Z19, Z14, Z17
-	VSUBPS       Z19, Z14, Z14
-	VADDPS       Z13, Z3, Z19
-	VSUBPS       Z13, Z3, Z3
-	VADDPS       Z9, Z5, Z13
-	VSUBPS       Z9, Z5, Z5
-	VADDPS       Z15, Z10, Z9
-	VSUBPS       Z15, Z10, Z10
-	VADDPS       Z6, Z4, Z15
-	VSUBPS       Z6, Z4, Z4
-	VADDPS       Z11, Z7, Z6
-	VSUBPS       Z11, Z7, Z7
-	VADDPS       Z2, Z8, Z11
-	VSUBPS       Z2, Z8, Z2
-	VMULPS       constant35<>+0(SB), Z10, Z8
-	VMULPS       constant35<>+0(SB), Z4, Z21
-	VFMADD231PS  constant36<>+0(SB), Z7, Z8
-	VFMADD231PS  constant36<>+0(SB), Z2, Z21
-	VMULPS       constant36<>+0(SB), Z10, Z10
-	VMULPS       constant36<>+0(SB), Z4, Z4
-	VFMADD231PS  constant37<>+0(SB), Z7, Z10
-	VFMADD231PS  constant37<>+0(SB), Z2, Z4
-	VADDPS       Z6, Z9, Z2
-	VSUBPS       Z6, Z9, Z6
-	VADDPS       Z11, Z15, Z7
-	VSUBPS       Z11, Z15, Z9
-	VADDPS       Z0, Z2, Z11
-	VADDPS       Z1, Z7, Z15
-	VFMADD231PS  constant38<>+0(SB), Z2, Z0
-	VFMADD231PS  constant38<>+0(SB), Z7, Z1
-	VMULPS       constant39<>+0(SB), Z6, Z2
-	VMULPS       constant39<>+0(SB), Z9, Z6
-	VADDPS       Z2, Z0, Z7
-	VSUBPS       Z2, Z0, Z0
-	VADDPS       Z6, Z1, Z2
-	VSUBPS       Z6, Z1, Z1
-	VADDPS       Z21, Z7, Z6
-	VSUBPS       Z21, Z7, Z7
-	VADDPS       Z8, Z2, Z9
-	VSUBPS       Z8, Z2, Z2
-	VADDPS       Z4, Z0, Z8
-	VSUBPS       Z4, Z0, Z0
-	VADDPS       Z10, Z1, Z4
-	VSUBPS       Z10, Z1, Z1
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      Z20, (CX)
-	VMOVUPD      Z6, (AX)(DI*1)
-	VMOVUPD      Z2, (CX)(DI*1)
-	VMOVUPD      Z19, (AX)(DI*2)
-	VMOVUPD      Z5, (CX)(DI*2)
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z4, (CX)(R9*1)
-	VMOVUPD      Z16, (AX)(DI*4)
-	VMOVUPD      Z17, (CX)(DI*4)
-	VMOVUPD      Z11, (AX)(R10*1)
-	VMOVUPD      Z15, (CX)(R10*1)
-	VMOVUPD      Z12, (R13)
-	VMOVUPD      Z14, (R14)
-	VMOVUPD      Z8, (R13)(DI*1)
-	VMOVUPD      Z1, (R14)(DI*1)
-	VMOVUPD      Z3, (R13)(DI*2)
-	VMOVUPD      Z13, (R14)(DI*2)
-	VMOVUPD      Z7, (R13)(R9*1)
-	VMOVUPD      Z9, (R14)(R9*1)
+	VFMADD231PS  Z15, Z4, Z14
+	VMULPS       Z16, Z6, Z15
+	VMULPS       Z16, Z7, Z16
+	VFNMADD231PS Z17, Z7, Z15
+	VFMADD231PS  Z17, Z6, Z16
+	VMOVUPD      512(R10), Z17
+	VMOVUPD      576(R10), Z29
+	VMULPS       Z18, Z17, Z30
+	VMULPS       Z18, Z29, Z18
+	VFNMADD231PS Z19, Z29, Z30
+	VFMADD231PS  Z19, Z17, Z18
+	VMOVUPD      640(R10), Z17
+	VMOVUPD      704(R10), Z19
+	VMULPS       Z20, Z17, Z29
+	VMULPS       Z20, Z19, Z20
+	VFNMADD231PS Z21, Z19, Z29
+	VFMADD231PS  Z21, Z17, Z20
+	VMOVUPD      768(R10), Z17
+	VMOVUPD      832(R10), Z19
+	VMULPS       Z22, Z17, Z21
+	VMULPS       Z22, Z19, Z22
+	VFNMADD231PS Z23, Z19, Z21
+	VFMADD231PS  Z23, Z17, Z22
+	VMOVUPD      896(R10), Z17
+	VMOVUPD      960(R10), Z19
+	VMULPS       Z24, Z17, Z23
+	VMULPS       Z24, Z19, Z24
+	VFNMADD231PS Z25, Z19, Z23
+	VFMADD231PS  Z25, Z17, Z24
+	VMOVUPD      1024(R10), Z17
+	VMOVUPD      1088(R10), Z19
+	VMULPS       Z26, Z17, Z25
+	VMULPS       Z26, Z19, Z26
+	VFNMADD231PS Z27, Z19, Z25
+	VFMADD231PS  Z27, Z17, Z26
+	VADDPS       Z30, Z8, Z17
+	VSUBPS       Z30, Z8, Z8
+	VADDPS       Z18, Z9, Z19
+	VSUBPS       Z18, Z9, Z9
+	VADDPS       Z21, Z11, Z18
+	VSUBPS       Z21, Z11, Z11
+	VADDPS       Z22, Z12, Z21
+	VSUBPS       Z22, Z12, Z12
+	VADDPS       Z25, Z15, Z22
+	VSUBPS       Z25, Z15, Z15
+	VADDPS       Z26, Z16, Z25
+	VSUBPS       Z26, Z16, Z16
+	VADDPS       Z28, Z29, Z26
+	VSUBPS       Z28, Z29, Z27
+	VADDPS       Z10, Z20, Z28
+	VSUBPS       Z10, Z20, Z10
+	VADDPS       Z13, Z23, Z20
+	VSUBPS       Z13, Z23, Z13
+	VADDPS       Z14, Z24, Z23
+	VSUBPS       Z14, Z24, Z14
+	VADDPS       Z20, Z18, Z24
+	VSUBPS       Z20, Z18, Z18
+	VADDPS       Z23, Z21, Z20
+	VSUBPS       Z23, Z21, Z21
+	VADDPS       Z26, Z22, Z23
+	VSUBPS       Z26, Z22, Z22
+	VADDPS       Z28, Z25, Z26
+	VSUBPS       Z28, Z25, Z25
+	VMULPS       constant35<>+0(SB), Z18, Z28
+	VMULPS       constant35<>+0(SB), Z21, Z29
+	VFMADD231PS  constant36<>+0(SB), Z22, Z28
+	VFMADD231PS  constant36<>+0(SB), Z25, Z29
+	VMULPS       constant36<>+0(SB), Z18, Z18
+	VMULPS       constant36<>+0(SB), Z21, Z21
+	VFMADD231PS  constant37<>+0(SB), Z22, Z18
+	VFMADD231PS  constant37<>+0(SB), Z25, Z21
+	VADDPS       Z23, Z24, Z22
+	VSUBPS       Z23, Z24, Z23
+	VADDPS       Z26, Z20, Z24
+	VSUBPS       Z26, Z20, Z20
+	VADDPS       Z17, Z22, Z25
+	VADDPS       Z19, Z24, Z26
+	VFMADD231PS  constant38<>+0(SB), Z22, Z17
+	VFMADD231PS  constant38<>+0(SB), Z24, Z19
+	VMULPS       constant39<>+0(SB), Z23, Z22
+	VMULPS       constant39<>+0(SB), Z20, Z20
+	VADDPS       Z22, Z17, Z23
+	VSUBPS       Z22, Z17, Z17
+	VADDPS       Z20, Z19, Z22
+	VSUBPS       Z20, Z19, Z19
+	VADDPS       Z29, Z23, Z20
+	VSUBPS       Z29, Z23, Z23
+	VADDPS       Z28, Z22, Z24
+	VSUBPS       Z28, Z22, Z22
+	VADDPS       Z21, Z17, Z28
+	VSUBPS       Z21, Z17, Z17
+	VADDPS       Z18, Z19, Z21
+	VSUBPS       Z18, Z19, Z18
+	VADDPS       Z13, Z11, Z19
+	VSUBPS       Z13, Z11, Z11
+	VADDPS       Z14, Z12, Z13
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z27, Z15, Z14
+	VSUBPS       Z27, Z15, Z15
+	VADDPS       Z10, Z16, Z27
+	VSUBPS       Z10, Z16, Z10
+	VMULPS       constant35<>+0(SB), Z11, Z16
+	VMULPS       constant35<>+0(SB), Z12, Z29
+	VFMADD231PS  constant36<>+0(SB), Z15, Z16
+	VFMADD231PS  constant36<>+0(SB), Z10, Z29
+	VMULPS       constant36<>+0(SB), Z11, Z11
+	VMULPS       constant36<>+0(SB), Z12, Z12
+	VFMADD231PS  constant37<>+0(SB), Z15, Z11
+	VFMADD231PS  constant37<>+0(SB), Z10, Z12
+	VADDPS       Z14, Z19, Z10
+	VSUBPS       Z14, Z19, Z14
+	VADDPS       Z27, Z13, Z15
+	VSUBPS       Z27, Z13, Z13
+	VADDPS       Z8, Z10, Z19
+	VADDPS       Z9, Z15, Z27
+	VFMADD231PS  constant38<>+0(SB), Z10, Z8
+	VFMADD231PS  constant38<>+0(SB), Z15, Z9
+	VMULPS       constant39<>+0(SB), Z14, Z10
+	VMULPS       constant39<>+0(SB), Z13, Z13
+	VADDPS       Z10, Z8, Z14
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z13, Z9, Z10
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z29, Z14, Z13
+	VSUBPS       Z29, Z14, Z14
+	VADDPS       Z16, Z10, Z15
+	VSUBPS       Z16, Z10, Z10
+	VADDPS       Z12, Z8, Z16
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z11, Z9, Z12
+	VSUBPS       Z11, Z9, Z9
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z26, (SI)
+	VMOVUPD      Z13, (AX)(CX*1)
+	VMOVUPD      Z10, (SI)(CX*1)
+	VMOVUPD      Z28, (AX)(CX*2)
+	VMOVUPD      Z18, (SI)(CX*2)
+	VMOVUPD      Z8, (AX)(DX*1)
+	VMOVUPD      Z12, (SI)(DX*1)
+	VMOVUPD      Z23, (AX)(CX*4)
+	VMOVUPD      Z24, (SI)(CX*4)
+	VMOVUPD      Z19, (AX)(BX*1)
+	VMOVUPD      Z27, (SI)(BX*1)
+	VMOVUPD      Z20, (R13)
+	VMOVUPD      Z22, (R14)
+	VMOVUPD      Z16, (R13)(CX*1)
+	VMOVUPD      Z9, (R14)(CX*1)
+	VMOVUPD      Z17, (R13)(CX*2)
+	VMOVUPD      Z21, (R14)(CX*2)
+	VMOVUPD      Z14, (R13)(DX*1)
+	VMOVUPD      Z15, (R14)(DX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000480, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000480, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R9*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R9*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain10F32SIMD(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain10F32SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VMOVUPD     (R9)(DX*1), Z18
+	VMOVUPD     (R10)(DX*1), Z19
+	VADDPS      Z10, Z0, Z20
+	VSUBPS      Z10, Z0, Z0
+	VADDPS      Z11, Z1, Z10
+	VSUBPS      Z11, Z1, Z1
+	VADDPS      Z14, Z4, Z11
+	VSUBPS      Z14, Z4, Z4
+	VADDPS      Z15, Z5, Z14
+	VSUBPS      Z15, Z5, Z5
+	VADDPS      Z18, Z8, Z15
+	VSUBPS      Z18, Z8, Z8
+	VADDPS      Z19, Z9, Z18
+	VSUBPS      Z19, Z9, Z9
+	VADDPS      Z2, Z12, Z19
+	VSUBPS      Z2, Z12, Z2
+	VADDPS      Z3, Z13, Z12
+	VSUBPS      Z3, Z13, Z3
+	VADDPS      Z6, Z16, Z13
+	VSUBPS      Z6, Z16, Z6
+	VADDPS      Z7, Z17, Z16
+	VSUBPS      Z7, Z17, Z7
+	VADDPS      Z13, Z11, Z17
+	VSUBPS      Z13, Z11, Z11
+	VADDPS      Z16, Z14, Z13
+	VSUBPS      Z16, Z14, Z14
+	VADDPS      Z19, Z15, Z16
+	VSUBPS      Z19, Z15, Z15
+	VADDPS      Z12, Z18, Z19
+	VSUBPS      Z12, Z18, Z12
+	VMULPS      constant35<>+0(SB), Z11, Z18
+	VMULPS      constant35<>+0(SB), Z14, Z21
+	VFMADD231PS constant36<>+0(SB), Z15, Z18
+	VFMADD231PS constant36<>+0(SB), Z12, Z21
+	VMULPS      constant36<>+0(SB), Z11, Z11
+	VMULPS      constant36<>+0(SB), Z14, Z14
+	VFMADD231PS constant37<>+0(SB), Z15, Z11
+	VFMADD231PS constant37<>+0(SB), Z12, Z14
+	VADDPS      Z16, Z17, Z12
+	VSUBPS      Z16, Z17, Z15
+	VADDPS      Z19, Z13, Z16
+	VSUBPS      Z19, Z13, Z13
+	VADDPS      Z20, Z12, Z17
+	VADDPS      Z10, Z16, Z19
+	VFMADD231PS constant38<>+0(SB), Z12, Z20
+	VFMADD231PS constant38<>+0(SB), Z16, Z10
+	VMULPS      constant39<>+0(SB), Z15, Z12
+	VMULPS      constant39<>+0(SB), Z13, Z13
+	VADDPS      Z12, Z20, Z15
+	VSUBPS      Z12, Z20, Z12
+	VADDPS      Z13, Z10, Z16
+	VSUBPS      Z13, Z10, Z10
+	VADDPS      Z21, Z15, Z13
+	VSUBPS      Z21, Z15, Z15
+	VADDPS      Z18, Z16, Z20
+	VSUBPS      Z18, Z16, Z16
+	VADDPS      Z14, Z12, Z18
+	VSUBPS      Z14, Z12, Z12
+	VADDPS      Z11, Z10, Z14
+	VSUBPS      Z11, Z10, Z10
+	VADDPS      Z6, Z4, Z11
+	VSUBPS      Z6, Z4, Z4
+	VADDPS      Z7, Z5, Z6
+	VSUBPS      Z7, Z5, Z5
+	VADDPS      Z2, Z8, Z7
+	VSUBPS      Z2, Z8, Z2
+	VADDPS      Z3, Z9, Z8
+	VSUBPS      Z3, Z9, Z3
+	VMULPS      constant35<>+0(SB), Z4, Z9
+	VMULPS      constant35<>+0(SB), Z5, Z21
+	VFMADD231PS constant36<>+0(SB), Z2, Z9
+	VFMADD231PS constant36<>+0(SB), Z3, Z21
+	VMULPS      constant36<>+0(SB), Z4, Z4
+	VMULPS      constant36<>+0(SB), Z5, Z5
+	VFMADD231PS constant37<>+0(SB), Z2, Z4
+	VFMADD231PS constant37<>+0(SB), Z3, Z5
+	VADDPS      Z7, Z11, Z2
+	VSUBPS      Z7, Z11, Z3
+	VADDPS      Z8, Z6, Z7
+	VSUBPS      Z8, Z6, Z6
+	VADDPS      Z0, Z2, Z8
+	VADDPS      Z1, Z7, Z11
+	VFMADD231PS constant38<>+0(SB), Z2, Z0
+	VFMADD231PS constant38<>+0(SB), Z7, Z1
+	VMULPS      constant39<>+0(SB), Z3, Z2
+	VMULPS      constant39<>+0(SB), Z6, Z3
+	VADDPS      Z2, Z0, Z6
+	VSUBPS      Z2, Z0, Z0
+	VADDPS      Z3, Z1, Z2
+	VSUBPS      Z3, Z1, Z1
+	VADDPS      Z21, Z6, Z3
+	VSUBPS      Z21, Z6, Z6
+	VADDPS      Z9, Z2, Z7
+	VSUBPS      Z9, Z2, Z2
+	VADDPS      Z5, Z0, Z9
+	VSUBPS      Z5, Z0, Z0
+	VADDPS      Z4, Z1, Z5
+	VSUBPS      Z4, Z1, Z1
+	VMOVUPD     Z17, (AX)
+	VMOVUPD     Z19, (SI)
+	VMOVUPD     Z3, (AX)(CX*1)
+	VMOVUPD     Z2, (SI)(CX*1)
+	VMOVUPD     Z18, (AX)(CX*2)
+	VMOVUPD     Z10, (SI)(CX*2)
+	VMOVUPD     Z0, (AX)(DX*1)
+	VMOVUPD     Z5, (SI)(DX*1)
+	VMOVUPD     Z15, (AX)(CX*4)
+	VMOVUPD     Z20, (SI)(CX*4)
+	VMOVUPD     Z8, (AX)(BX*1)
+	VMOVUPD     Z11, (SI)(BX*1)
+	VMOVUPD     Z13, (R9)
+	VMOVUPD     Z16, (R10)
+	VMOVUPD     Z9, (R9)(CX*1)
+	VMOVUPD     Z1, (R10)(CX*1)
+	VMOVUPD     Z12, (R9)(CX*2)
+	VMOVUPD     Z14, (R10)(CX*2)
+	VMOVUPD     Z6, (R9)(DX*1)
+	VMOVUPD     Z7, (R10)(DX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(DX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(DX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
@@ -9340,257 +16426,257 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·split12F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R13)(DI*4), Z20
-	VMOVUPD      (R14)(DI*4), Z21
-	VMOVUPD      (R13)(R10*1), Z22
-	VMOVUPD      (R14)(R10*1), Z23
-	VADDPS       Z12, Z0, Z24
-	VSUBPS       Z12, Z0, Z0
-	VADDPS       Z13, Z1, Z12
-	VSUBPS       Z13, Z1, Z1
-	VADDPS       Z18, Z6, Z13
-	VSUBPS       Z18, Z6, Z6
-	VADDPS       Z19, Z7, Z18
-	VSUBPS       Z19, Z7, Z7
-	VADDPS       Z13, Z24, Z19
-	VSUBPS       Z13, Z24, Z13
-	VADDPS       Z18, Z12, Z24
-	VSUBPS       Z18, Z12, Z12
-	VADDPS       Z7, Z0, Z18
-	VSUBPS       Z7, Z0, Z0
-	VADDPS       Z6, Z1, Z7
-	VSUBPS       Z6, Z1, Z1
-	VADDPS       Z20, Z8, Z6
-	VSUBPS       Z20, Z8, Z8
-	VADDPS       Z21, Z9, Z20
-	VSUBPS       Z21, Z9, Z9
-	VADDPS       Z2, Z14, Z21
-	VSUBPS       Z2, Z14, Z2
-	VADDPS       Z3, Z15, Z14
-	VSUBPS       Z3, Z15, Z3
-	VADDPS       Z21, Z6, Z15
-	VSUBPS       Z21, Z6, Z6
-	VADDPS       Z14, Z20, Z21
-	VSUBPS       Z14, Z20, Z14
-	VADDPS       Z3, Z8, Z20
-	VSUBPS       Z3, Z8, Z3
-	VADDPS       Z2, Z9, Z8
-	VSUBPS       Z2, Z9, Z2
-	VADDPS       Z4, Z16, Z9
-	VSUBPS       Z4, Z16, Z4
-	VADDPS       Z5, Z17, Z16
-	VSUBPS       Z5, Z17, Z5
-	VADDPS       Z10, Z22, Z17
-	VSUBPS       Z10, Z22, Z10
-	VADDPS       Z11, Z23, Z22
-	VSUBPS       Z11, Z23, Z11
-	VADDPS       Z17, Z9, Z23
-	VSUBPS       Z17, Z9, Z9
-	VADDPS       Z22, Z16, Z17
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (SI), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (SI)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (SI)(CX*2), Z9
+	VMOVUPD      (AX)(DX*1), Z10
+	VMOVUPD      (SI)(DX*1), Z11
+	VMOVUPD      (AX)(CX*4), Z12
+	VMOVUPD      (SI)(CX*4), Z13
+	VMOVUPD      (AX)(BX*1), Z14
+	VMOVUPD      (SI)(BX*1), Z15
+	VMOVUPD      (R13), Z16
+	VMOVUPD      (R14), Z17
+	VMOVUPD      (R13)(CX*1), Z18
+	VMOVUPD      (R14)(CX*1), Z19
+	VMOVUPD      (R13)(CX*2), Z20
+	VMOVUPD      (R14)(CX*2), Z21
+	VMOVUPD      (R13)(DX*1), Z22
+	VMOVUPD      (R14)(DX*1), Z23
+	VMOVUPD      (R13)(CX*4), Z24
+	VMOVUPD      (R14)(CX*4), Z25
+	VMOVUPD      (R13)(BX*1), Z26
+	VMOVUPD      (R14)(BX*1), Z27
+	VADDPS       Z16, Z4, Z28
+	VSUBPS       Z16, Z4, Z4
+	VADDPS       Z17, Z5, Z16
+	VSUBPS       Z17, Z5, Z5
+	VADDPS       Z22, Z10, Z17
+	VSUBPS       Z22, Z10, Z10
+	VADDPS       Z23, Z11, Z22
+	VSUBPS       Z23, Z11, Z11
+	VADDPS       Z17, Z28, Z23
+	VSUBPS       Z17, Z28, Z17
+	VADDPS       Z22, Z16, Z28
 	VSUBPS       Z22, Z16, Z16
 	VADDPS       Z11, Z4, Z22
 	VSUBPS       Z11, Z4, Z4
 	VADDPS       Z10, Z5, Z11
 	VSUBPS       Z10, Z5, Z5
-	VADDPS       Z23, Z15, Z10
-	VSUBPS       Z23, Z15, Z15
-	VADDPS       Z17, Z21, Z23
-	VSUBPS       Z17, Z21, Z17
-	VADDPS       Z19, Z10, Z21
-	VADDPS       Z24, Z23, Z25
-	VFMADD231PS  constant33<>+0(SB), Z10, Z19
-	VFMADD231PS  constant33<>+0(SB), Z23, Z24
-	VMULPS       constant34<>+0(SB), Z15, Z10
-	VMULPS       constant34<>+0(SB), Z17, Z15
-	VADDPS       Z15, Z19, Z17
-	VSUBPS       Z15, Z19, Z15
-	VADDPS       Z10, Z24, Z19
-	VSUBPS       Z10, Z24, Z10
-	VADDPS       Z22, Z20, Z23
-	VSUBPS       Z22, Z20, Z20
-	VADDPS       Z5, Z2, Z22
-	VSUBPS       Z5, Z2, Z2
-	VADDPS       Z18, Z23, Z5
-	VADDPS       Z1, Z22, Z24
-	VFMADD231PS  constant33<>+0(SB), Z23, Z18
-	VFMADD231PS  constant33<>+0(SB), Z22, Z1
-	VMULPS       constant34<>+0(SB), Z20, Z20
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VADDPS       Z2, Z18, Z22
-	VSUBPS       Z2, Z18, Z2
-	VADDPS       Z20, Z1, Z18
-	VSUBPS       Z20, Z1, Z1
-	VADDPS       Z9, Z6, Z20
+	VADDPS       Z24, Z12, Z10
+	VSUBPS       Z24, Z12, Z12
+	VADDPS       Z25, Z13, Z24
+	VSUBPS       Z25, Z13, Z13
+	VADDPS       Z6, Z18, Z25
+	VSUBPS       Z6, Z18, Z6
+	VADDPS       Z7, Z19, Z18
+	VSUBPS       Z7, Z19, Z7
+	VADDPS       Z25, Z10, Z19
+	VSUBPS       Z25, Z10, Z10
+	VADDPS       Z18, Z24, Z25
+	VSUBPS       Z18, Z24, Z18
+	VADDPS       Z7, Z12, Z24
+	VSUBPS       Z7, Z12, Z7
+	VADDPS       Z6, Z13, Z12
+	VSUBPS       Z6, Z13, Z6
+	VADDPS       Z8, Z20, Z13
+	VSUBPS       Z8, Z20, Z8
+	VADDPS       Z9, Z21, Z20
+	VSUBPS       Z9, Z21, Z9
+	VADDPS       Z14, Z26, Z21
+	VSUBPS       Z14, Z26, Z14
+	VADDPS       Z15, Z27, Z26
+	VSUBPS       Z15, Z27, Z15
+	VADDPS       Z21, Z13, Z27
+	VSUBPS       Z21, Z13, Z13
+	VADDPS       Z26, Z20, Z21
+	VSUBPS       Z26, Z20, Z20
+	VADDPS       Z15, Z8, Z26
+	VSUBPS       Z15, Z8, Z8
+	VADDPS       Z14, Z9, Z15
+	VSUBPS       Z14, Z9, Z9
+	VADDPS       Z27, Z19, Z14
+	VSUBPS       Z27, Z19, Z19
+	VADDPS       Z21, Z25, Z27
+	VSUBPS       Z21, Z25, Z21
+	VADDPS       Z23, Z14, Z25
+	VADDPS       Z28, Z27, Z29
+	VFMADD231PS  constant33<>+0(SB), Z14, Z23
+	VFMADD231PS  constant33<>+0(SB), Z27, Z28
+	VMULPS       constant34<>+0(SB), Z19, Z14
+	VMULPS       constant34<>+0(SB), Z21, Z19
+	VADDPS       Z19, Z23, Z21
+	VSUBPS       Z19, Z23, Z19
+	VADDPS       Z14, Z28, Z23
+	VSUBPS       Z14, Z28, Z14
+	VADDPS       Z26, Z24, Z27
+	VSUBPS       Z26, Z24, Z24
+	VADDPS       Z9, Z6, Z26
 	VSUBPS       Z9, Z6, Z6
-	VADDPS       Z16, Z14, Z9
-	VSUBPS       Z16, Z14, Z14
-	VADDPS       Z13, Z20, Z16
-	VADDPS       Z12, Z9, Z23
-	VFMADD231PS  constant33<>+0(SB), Z20, Z13
-	VFMADD231PS  constant33<>+0(SB), Z9, Z12
+	VADDPS       Z22, Z27, Z9
+	VADDPS       Z5, Z26, Z28
+	VFMADD231PS  constant33<>+0(SB), Z27, Z22
+	VFMADD231PS  constant33<>+0(SB), Z26, Z5
+	VMULPS       constant34<>+0(SB), Z24, Z24
 	VMULPS       constant34<>+0(SB), Z6, Z6
-	VMULPS       constant34<>+0(SB), Z14, Z9
-	VADDPS       Z9, Z13, Z14
-	VSUBPS       Z9, Z13, Z9
-	VADDPS       Z6, Z12, Z13
-	VSUBPS       Z6, Z12, Z6
-	VADDPS       Z4, Z3, Z12
-	VSUBPS       Z4, Z3, Z3
-	VADDPS       Z11, Z8, Z4
-	VSUBPS       Z11, Z8, Z8
-	VADDPS       Z0, Z12, Z11
-	VADDPS       Z7, Z4, Z20
-	VFMADD231PS  constant33<>+0(SB), Z12, Z0
-	VFMADD231PS  constant33<>+0(SB), Z4, Z7
-	VMULPS       constant34<>+0(SB), Z3, Z3
-	VMULPS       constant34<>+0(SB), Z8, Z4
-	VADDPS       Z4, Z0, Z8
-	VSUBPS       Z4, Z0, Z0
-	VADDPS       Z3, Z7, Z4
-	VSUBPS       Z3, Z7, Z3
-	VMOVUPD      (R11), Z7
-	VMOVUPD      64(R11), Z12
-	VMULPS       Z22, Z7, Z26
-	VMULPS       Z22, Z12, Z22
-	VFNMADD231PS Z1, Z12, Z26
-	VFMADD231PS  Z1, Z7, Z22
-	VMOVUPD      128(R11), Z1
-	VMOVUPD      192(R11), Z7
-	VMULPS       Z9, Z1, Z12
-	VMULPS       Z9, Z7, Z9
-	VFNMADD231PS Z13, Z7, Z12
-	VFMADD231PS  Z13, Z1, Z9
-	VMOVUPD      256(R11), Z1
-	VMOVUPD      320(R11), Z7
-	VMULPS       Z11, Z1, Z13
-	VMULPS       Z11, Z7, Z11
-	VFNMADD231PS Z20, Z7, Z13
-	VFMADD231PS  Z20, Z1, Z11
-	VMOVUPD      384(R11), Z1
-	VMOVUPD      448(R11), Z7
-	VMULPS       Z17, Z1, Z20
-	VMULPS       Z17, Z7, Z17
-	VFNMADD231PS Z10, Z7, Z20
-	VFMADD231PS  Z10, Z1, Z17
-	VMOVUPD      512(R11), Z1
-	VMOVUPD      576(R11), Z7
-	VMULPS       Z2, Z1, Z10
-	VMULPS       Z2, Z7, Z2
-	VFNMADD231PS Z18, Z7, Z10
-	VFMADD231PS  Z18, Z1, Z2
-	VMOVUPD      640(R11), Z1
-	VMOVUPD      704(R11), Z7
-	VMULPS       Z16, Z1, Z18
-	VMULPS       Z16, Z7, Z16
-	VFNMADD231PS Z23, Z7, Z18
-	VFMADD231PS  Z23, Z1, Z16
-	VMOVUPD      768(R11), Z1
-	VMOVUPD      832(R11), Z7
-	VMULPS       Z8, Z1, Z23
-	VMULPS       Z8, Z7, Z8
-	VFNMADD231PS Z3, Z7, Z23
-	VFMADD231PS  Z3, Z1, Z8
-	VMOVUPD      896(R11), Z1
-	VMOVUPD      960(R11), Z3
-	VMULPS       Z15, Z1, Z7
-	VMULPS       Z15, Z3, Z15
-	VFNMADD231PS Z19, Z3, Z7
-	VFMADD231PS  Z19, Z1, Z15
-	VMOVUPD      1024(R11), Z1
-	VMOVUPD      1088(R11), Z3
-	VMULPS       Z5, Z1, Z19
-	VMULPS       Z5, Z3, Z5
-	VFNMADD231PS Z24, Z3, Z19
-	VFMADD231PS  Z24, Z1, Z5
-	VMOVUPD      1152(R11), Z1
-	VMOVUPD      1216(R11), Z3
-	VMULPS       Z14, Z1, Z24
-	VMULPS       Z14, Z3, Z14
-	VFNMADD231PS Z6, Z3, Z24
-	VFMADD231PS  Z6, Z1, Z14
-	VMOVUPD      1280(R11), Z1
-	VMOVUPD      1344(R11), Z3
-	VMULPS       Z0, Z1, Z6
-	VMULPS       Z0, Z3, Z0
-	VFNMADD231PS Z4, Z3, Z6
-	VFMADD231PS  Z4, Z1, Z0
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      Z25, (CX)
-	VMOVUPD      Z26, (AX)(DI*1)
-	VMOVUPD      Z22, (CX)(DI*1)
-	VMOVUPD      Z12, (AX)(DI*2)
-	VMOVUPD      Z9, (CX)(DI*2)
-	VMOVUPD      Z13, (AX)(R9*1)
-	VMOVUPD      Z11, (CX)(R9*1)
-	VMOVUPD      Z20, (AX)(DI*4)
-	VMOVUPD      Z17, (CX)(DI*4)
-	VMOVUPD      Z10, (AX)(R10*1)
-	VMOVUPD      Z2, (CX)(R10*1)
-	VMOVUPD      Z18, (R13)
-	VMOVUPD      Z16, (R14)
-	VMOVUPD      Z23, (R13)(DI*1)
-	VMOVUPD      Z8, (R14)(DI*1)
-	VMOVUPD      Z7, (R13)(DI*2)
-	VMOVUPD      Z15, (R14)(DI*2)
-	VMOVUPD      Z19, (R13)(R9*1)
-	VMOVUPD      Z5, (R14)(R9*1)
-	VMOVUPD      Z24, (R13)(DI*4)
-	VMOVUPD      Z14, (R14)(DI*4)
-	VMOVUPD      Z6, (R13)(R10*1)
-	VMOVUPD      Z0, (R14)(R10*1)
+	VADDPS       Z6, Z22, Z26
+	VSUBPS       Z6, Z22, Z6
+	VADDPS       Z24, Z5, Z22
+	VSUBPS       Z24, Z5, Z5
+	VADDPS       Z13, Z10, Z24
+	VSUBPS       Z13, Z10, Z10
+	VADDPS       Z20, Z18, Z13
+	VSUBPS       Z20, Z18, Z18
+	VADDPS       Z17, Z24, Z20
+	VADDPS       Z16, Z13, Z27
+	VFMADD231PS  constant33<>+0(SB), Z24, Z17
+	VFMADD231PS  constant33<>+0(SB), Z13, Z16
+	VMULPS       constant34<>+0(SB), Z10, Z10
+	VMULPS       constant34<>+0(SB), Z18, Z13
+	VADDPS       Z13, Z17, Z18
+	VSUBPS       Z13, Z17, Z13
+	VADDPS       Z10, Z16, Z17
+	VSUBPS       Z10, Z16, Z10
+	VADDPS       Z8, Z7, Z16
+	VSUBPS       Z8, Z7, Z7
+	VADDPS       Z15, Z12, Z8
+	VSUBPS       Z15, Z12, Z12
+	VADDPS       Z4, Z16, Z15
+	VADDPS       Z11, Z8, Z24
+	VFMADD231PS  constant33<>+0(SB), Z16, Z4
+	VFMADD231PS  constant33<>+0(SB), Z8, Z11
+	VMULPS       constant34<>+0(SB), Z7, Z7
+	VMULPS       constant34<>+0(SB), Z12, Z8
+	VADDPS       Z8, Z4, Z12
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z7, Z11, Z8
+	VSUBPS       Z7, Z11, Z7
+	VMULPS       Z26, Z0, Z11
+	VMULPS       Z26, Z1, Z16
+	VFNMADD231PS Z5, Z1, Z11
+	VFMADD231PS  Z5, Z0, Z16
+	VMULPS       Z13, Z2, Z5
+	VMULPS       Z13, Z3, Z13
+	VFNMADD231PS Z17, Z3, Z5
+	VFMADD231PS  Z17, Z2, Z13
+	VMOVUPD      256(R10), Z17
+	VMOVUPD      320(R10), Z26
+	VMULPS       Z15, Z17, Z30
+	VMULPS       Z15, Z26, Z15
+	VFNMADD231PS Z24, Z26, Z30
+	VFMADD231PS  Z24, Z17, Z15
+	VMOVUPD      384(R10), Z17
+	VMOVUPD      448(R10), Z24
+	VMULPS       Z21, Z17, Z26
+	VMULPS       Z21, Z24, Z21
+	VFNMADD231PS Z14, Z24, Z26
+	VFMADD231PS  Z14, Z17, Z21
+	VMOVUPD      512(R10), Z14
+	VMOVUPD      576(R10), Z17
+	VMULPS       Z6, Z14, Z24
+	VMULPS       Z6, Z17, Z6
+	VFNMADD231PS Z22, Z17, Z24
+	VFMADD231PS  Z22, Z14, Z6
+	VMOVUPD      640(R10), Z14
+	VMOVUPD      704(R10), Z17
+	VMULPS       Z20, Z14, Z22
+	VMULPS       Z20, Z17, Z20
+	VFNMADD231PS Z27, Z17, Z22
+	VFMADD231PS  Z27, Z14, Z20
+	VMOVUPD      768(R10), Z14
+	VMOVUPD      832(R10), Z17
+	VMULPS       Z12, Z14, Z27
+	VMULPS       Z12, Z17, Z12
+	VFNMADD231PS Z7, Z17, Z27
+	VFMADD231PS  Z7, Z14, Z12
+	VMOVUPD      896(R10), Z7
+	VMOVUPD      960(R10), Z14
+	VMULPS       Z19, Z7, Z17
+	VMULPS       Z19, Z14, Z19
+	VFNMADD231PS Z23, Z14, Z17
+	VFMADD231PS  Z23, Z7, Z19
+	VMOVUPD      1024(R10), Z7
+	VMOVUPD      1088(R10), Z14
+	VMULPS       Z9, Z7, Z23
+	VMULPS       Z9, Z14, Z9
+	VFNMADD231PS Z28, Z14, Z23
+	VFMADD231PS  Z28, Z7, Z9
+	VMOVUPD      1152(R10), Z7
+	VMOVUPD      1216(R10), Z14
+	VMULPS       Z18, Z7, Z28
+	VMULPS       Z18, Z14, Z18
+	VFNMADD231PS Z10, Z14, Z28
+	VFMADD231PS  Z10, Z7, Z18
+	VMOVUPD      1280(R10), Z7
+	VMOVUPD      1344(R10), Z10
+	VMULPS       Z4, Z7, Z14
+	VMULPS       Z4, Z10, Z4
+	VFNMADD231PS Z8, Z10, Z14
+	VFMADD231PS  Z8, Z7, Z4
+	VMOVUPD      Z25, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z11, (AX)(CX*1)
+	VMOVUPD      Z16, (SI)(CX*1)
+	VMOVUPD      Z5, (AX)(CX*2)
+	VMOVUPD      Z13, (SI)(CX*2)
+	VMOVUPD      Z30, (AX)(DX*1)
+	VMOVUPD      Z15, (SI)(DX*1)
+	VMOVUPD      Z26, (AX)(CX*4)
+	VMOVUPD      Z21, (SI)(CX*4)
+	VMOVUPD      Z24, (AX)(BX*1)
+	VMOVUPD      Z6, (SI)(BX*1)
+	VMOVUPD      Z22, (R13)
+	VMOVUPD      Z20, (R14)
+	VMOVUPD      Z27, (R13)(CX*1)
+	VMOVUPD      Z12, (R14)(CX*1)
+	VMOVUPD      Z17, (R13)(CX*2)
+	VMOVUPD      Z19, (R14)(CX*2)
+	VMOVUPD      Z23, (R13)(DX*1)
+	VMOVUPD      Z9, (R14)(DX*1)
+	VMOVUPD      Z28, (R13)(CX*4)
+	VMOVUPD      Z18, (R14)(CX*4)
+	VMOVUPD      Z14, (R13)(BX*1)
+	VMOVUPD      Z4, (R14)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000580, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000580, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
 	VZEROUPPER
 	RET
@@ -9599,360 +16685,544 @@ butterfly:
 // Requires: AVX, AVX512F
 TEXT ·merge12F32SIMD(SB), NOSPLIT, $0-88
 	MOVQ   re_base+0(FP), AX
-	MOVQ   im_base+24(FP), CX
-	MOVQ   twiddles_base+48(FP), DX
-	MOVQ   re_len+8(FP), BX
-	MOVQ   twiddles_len+56(FP), SI
-	MOVQ   stride+72(FP), DI
-	MOVQ   run+80(FP), R8
-	IMUL3Q $0x04, DI, DI
-	LEAQ   (DI)(DI*2), R9
-	LEAQ   (DI)(DI*4), R10
-	LEAQ   (AX)(BX*4), BX
-	LEAQ   (DX)(SI*4), SI
+	MOVQ   stride+72(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+	MOVQ   twiddles_base+48(FP), R8
+	MOVQ   run+80(FP), R9
+	MOVQ   twiddles_len+56(FP), R10
+	LEAQ   (R8)(R10*4), R11
 
 block:
-	MOVQ DX, R11
+	MOVQ R8, R10
 
 run:
-	LEAQ (AX)(R8*4), R12
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	LEAQ    (AX)(R9*4), R12
 
 butterfly:
-	LEAQ         (AX)(R9*2), R13
-	LEAQ         (CX)(R9*2), R14
-	VMOVUPD      (AX), Z0
-	VMOVUPD      (CX), Z1
-	VMOVUPD      (AX)(DI*1), Z2
-	VMOVUPD      (CX)(DI*1), Z3
-	VMOVUPD      (AX)(DI*2), Z4
-	VMOVUPD      (CX)(DI*2), Z5
-	VMOVUPD      (AX)(R9*1), Z6
-	VMOVUPD      (CX)(R9*1), Z7
-	VMOVUPD      (AX)(DI*4), Z8
-	VMOVUPD      (CX)(DI*4), Z9
-	VMOVUPD      (AX)(R10*1), Z10
-	VMOVUPD      (CX)(R10*1), Z11
-	VMOVUPD      (R13), Z12
-	VMOVUPD      (R14), Z13
-	VMOVUPD      (R13)(DI*1), Z14
-	VMOVUPD      (R14)(DI*1), Z15
-	VMOVUPD      (R13)(DI*2), Z16
-	VMOVUPD      (R14)(DI*2), Z17
-	VMOVUPD      (R13)(R9*1), Z18
-	VMOVUPD      (R14)(R9*1), Z19
-	VMOVUPD      (R13)(DI*4), Z20
-	VMOVUPD      (R14)(DI*4), Z21
-	VMOVUPD      (R13)(R10*1), Z22
-	VMOVUPD      (R14)(R10*1), Z23
-	VMOVUPD      (R11), Z24
-	VMOVUPD      64(R11), Z25
-	VMULPS       Z2, Z24, Z26
-	VMULPS       Z2, Z25, Z2
-	VFNMADD231PS Z3, Z25, Z26
-	VFMADD231PS  Z3, Z24, Z2
-	VMOVUPD      128(R11), Z3
-	VMOVUPD      192(R11), Z24
-	VMULPS       Z4, Z3, Z25
-	VMULPS       Z4, Z24, Z4
-	VFNMADD231PS Z5, Z24, Z25
-	VFMADD231PS  Z5, Z3, Z4
-	VMOVUPD      256(R11), Z3
-	VMOVUPD      320(R11), Z5
-	VMULPS       Z6, Z3, Z24
-	VMULPS       Z6, Z5, Z6
-	VFNMADD231PS Z7, Z5, Z24
-	VFMADD231PS  Z7, Z3, Z6
-	VMOVUPD      384(R11), Z3
-	VMOVUPD      448(R11), Z5
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z5, Z8
-	VFNMADD231PS Z9, Z5, Z7
-	VFMADD231PS  Z9, Z3, Z8
-	VMOVUPD      512(R11), Z3
-	VMOVUPD      576(R11), Z5
-	VMULPS       Z10, Z3, Z9
-	VMULPS       Z10, Z5, Z10
-	VFNMADD231PS Z11, Z5, Z9
-	VFMADD231PS  Z11, Z3, Z10
-	VMOVUPD      640(R11), Z3
-	VMOVUPD      704(R11), Z5
-	VMULPS       Z12, Z3, Z11
-	VMULPS       Z12, Z5, Z12
-	VFNMADD231PS Z13, Z5, Z11
-	VFMADD231PS  Z13, Z3, Z12
-	VMOVUPD      768(R11), Z3
-	VMOVUPD      832(R11), Z5
-	VMULPS       Z14, Z3, Z13
-	VMULPS       Z14, Z5, Z14
-	VFNMADD231PS Z15, Z5, Z13
-	VFMADD231PS  Z15, Z3, Z14
-	VMOVUPD      896(R11), Z3
-	VMOVUPD      960(R11), Z5
-	VMULPS       Z16, Z3, Z15
-	VMULPS       Z16, Z5, Z16
-	VFNMADD231PS Z17, Z5, Z15
-	VFMADD231PS  Z17, Z3, Z16
-	VMOVUPD      1024(R11), Z3
-	VMOVUPD      1088(R11), Z5
-	VMULPS       Z18, Z3, Z17
-	VMULPS       Z18, Z5, Z18
-	VFNMADD231PS Z19, Z5, Z17
-	VFMADD231PS  Z19, Z3, Z18
-	VMOVUPD      1152(R11), Z3
-	VMOVUPD      1216(R11), Z5
-	VMULPS       Z20, Z3, Z19
-	VMULPS       Z20, Z5, Z20
-	VFNMADD231PS Z21, Z5, Z19
-	VFMADD231PS  Z21, Z3, Z20
-	VMOVUPD      1280(R11), Z3
-	VMOVUPD      1344(R11), Z5
-	VMULPS       Z22, Z3, Z21
-	VMULPS       Z22, Z5, Z22
-	VFNMADD231PS Z23, Z5, Z21
-	VFMADD231PS  Z23, Z3, Z22
-	VADDPS       Z11, Z0, Z3
-	VSUBPS       Z11, Z0, Z0
-	VADDPS       Z12, Z1, Z5
-	VSUBPS       Z12, Z1, Z1
-	VADDPS       Z17, Z24, Z11
-	VSUBPS       Z17, Z24, Z12
-	VADDPS       Z18, Z6, Z17
-	VSUBPS       Z18, Z6, Z6
-	VADDPS       Z11, Z3, Z18
-	VSUBPS       Z11, Z3, Z3
-	VADDPS       Z17, Z5, Z11
-	VSUBPS       Z17, Z5, Z5
-	VADDPS       Z6, Z0, Z17
-	VSUBPS       Z6, Z0, Z0
-	VADDPS       Z12, Z1, Z6
-	VSUBPS       Z12, Z1, Z1
-	VADDPS       Z19, Z7, Z12
-	VSUBPS       Z19, Z7, Z7
-	VADDPS       Z20, Z8, Z19
-	VSUBPS       Z20, Z8, Z8
-	VADDPS       Z26, Z13, Z20
-	VSUBPS       Z26, Z13, Z13
-	VADDPS       Z2, Z14, Z23
-	VSUBPS       Z2, Z14, Z2
-	VADDPS       Z20, Z12, Z14
-	VSUBPS       Z20, Z12, Z12
-	VADDPS       Z23, Z19, Z20
-	VSUBPS       Z23, Z19, Z19
-	VADDPS       Z2, Z7, Z23
-	VSUBPS       Z2, Z7, Z2
-	VADDPS       Z13, Z8, Z7
+	LEAQ         (AX)(DX*2), R13
+	LEAQ         (SI)(DX*2), R14
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (SI), Z5
+	VMOVUPD      (AX)(CX*1), Z6
+	VMOVUPD      (SI)(CX*1), Z7
+	VMOVUPD      (AX)(CX*2), Z8
+	VMOVUPD      (SI)(CX*2), Z9
+	VMOVUPD      (AX)(DX*1), Z10
+	VMOVUPD      (SI)(DX*1), Z11
+	VMOVUPD      (AX)(CX*4), Z12
+	VMOVUPD      (SI)(CX*4), Z13
+	VMOVUPD      (AX)(BX*1), Z14
+	VMOVUPD      (SI)(BX*1), Z15
+	VMOVUPD      (R13), Z16
+	VMOVUPD      (R14), Z17
+	VMOVUPD      (R13)(CX*1), Z18
+	VMOVUPD      (R14)(CX*1), Z19
+	VMOVUPD      (R13)(CX*2), Z20
+	VMOVUPD      (R14)(CX*2), Z21
+	VMOVUPD      (R13)(DX*1), Z22
+	VMOVUPD      (R14)(DX*1), Z23
+	VMOVUPD      (R13)(CX*4), Z24
+	VMOVUPD      (R14)(CX*4), Z25
+	VMOVUPD      (R13)(BX*1), Z26
+	VMOVUPD      (R14)(BX*1), Z27
+	VMULPS       Z6, Z0, Z28
+	VMULPS       Z6, Z1, Z6
+	VFNMADD231PS Z7, Z1, Z28
+	VFMADD231PS  Z7, Z0, Z6
+	VMULPS       Z8, Z2, Z7
+	VMULPS       Z8, Z3, Z8
+	VFNMADD231PS Z9, Z3, Z7
+	VFMADD231PS  Z9, Z2, Z8
+	VMOVUPD      256(R10), Z9
+	VMOVUPD      320(R10), Z29
+	VMULPS       Z10, Z9, Z30
+	VMULPS       Z10, Z29, Z10
+	VFNMADD231PS Z11, Z29, Z30
+	VFMADD231PS  Z11, Z9, Z10
+	VMOVUPD      384(R10), Z9
+	VMOVUPD      448(R10), Z11
+	VMULPS       Z12, Z9, Z29
+	VMULPS       Z12, Z11, Z12
+	VFNMADD231PS Z13, Z11, Z29
+	VFMADD231PS  Z13, Z9, Z12
+	VMOVUPD      512(R10), Z9
+	VMOVUPD      576(R10), Z11
+	VMULPS       Z14, Z9, Z13
+	VMULPS       Z14, Z11, Z14
+	VFNMADD231PS Z15, Z11, Z13
+	VFMADD231PS  Z15, Z9, Z14
+	VMOVUPD      640(R10), Z9
+	VMOVUPD      704(R10), Z11
+	VMULPS       Z16, Z9, Z15
+	VMULPS       Z16, Z11, Z16
+	VFNMADD231PS Z17, Z11, Z15
+	VFMADD231PS  Z17, Z9, Z16
+	VMOVUPD      768(R10), Z9
+	VMOVUPD      832(R10), Z11
+	VMULPS       Z18, Z9, Z17
+	VMULPS       Z18, Z11, Z18
+	VFNMADD231PS Z19, Z11, Z17
+	VFMADD231PS  Z19, Z9, Z18
+	VMOVUPD      896(R10), Z9
+	VMOVUPD      960(R10), Z11
+	VMULPS       Z20, Z9, Z19
+	VMULPS       Z20, Z11, Z20
+	VFNMADD231PS Z21, Z11, Z19
+	VFMADD231PS  Z21, Z9, Z20
+	VMOVUPD      1024(R10), Z9
+	VMOVUPD      1088(R10), Z11
+	VMULPS       Z22, Z9, Z21
+	VMULPS       Z22, Z11, Z22
+	VFNMADD231PS Z23, Z11, Z21
+	VFMADD231PS  Z23, Z9, Z22
+	VMOVUPD      1152(R10), Z9
+	VMOVUPD      1216(R10), Z11
+	VMULPS       Z24, Z9, Z23
+	VMULPS       Z24, Z11, Z24
+	VFNMADD231PS Z25, Z11, Z23
+	VFMADD231PS  Z25, Z9, Z24
+	VMOVUPD      1280(R10), Z9
+	VMOVUPD      1344(R10), Z11
+	VMULPS       Z26, Z9, Z25
+	VMULPS       Z26, Z11, Z26
+	VFNMADD231PS Z27, Z11, Z25
+	VFMADD231PS  Z27, Z9, Z26
+	VADDPS       Z15, Z4, Z9
+	VSUBPS       Z15, Z4, Z4
+	VADDPS       Z16, Z5, Z11
+	VSUBPS       Z16, Z5, Z5
+	VADDPS       Z21, Z30, Z15
+	VSUBPS       Z21, Z30, Z16
+	VADDPS       Z22, Z10, Z21
+	VSUBPS       Z22, Z10, Z10
+	VADDPS       Z15, Z9, Z22
+	VSUBPS       Z15, Z9, Z9
+	VADDPS       Z21, Z11, Z15
+	VSUBPS       Z21, Z11, Z11
+	VADDPS       Z10, Z4, Z21
+	VSUBPS       Z10, Z4, Z4
+	VADDPS       Z16, Z5, Z10
+	VSUBPS       Z16, Z5, Z5
+	VADDPS       Z23, Z29, Z16
+	VSUBPS       Z23, Z29, Z23
+	VADDPS       Z24, Z12, Z27
+	VSUBPS       Z24, Z12, Z12
+	VADDPS       Z28, Z17, Z24
+	VSUBPS       Z28, Z17, Z17
+	VADDPS       Z6, Z18, Z28
+	VSUBPS       Z6, Z18, Z6
+	VADDPS       Z24, Z16, Z18
+	VSUBPS       Z24, Z16, Z16
+	VADDPS       Z28, Z27, Z24
+	VSUBPS       Z28, Z27, Z27
+	VADDPS       Z6, Z23, Z28
+	VSUBPS       Z6, Z23, Z6
+	VADDPS       Z17, Z12, Z23
+	VSUBPS       Z17, Z12, Z12
+	VADDPS       Z7, Z19, Z17
+	VSUBPS       Z7, Z19, Z7
+	VADDPS       Z8, Z20, Z19
+	VSUBPS       Z8, Z20, Z8
+	VADDPS       Z13, Z25, Z20
+	VSUBPS       Z13, Z25, Z13
+	VADDPS       Z14, Z26, Z25
+	VSUBPS       Z14, Z26, Z14
+	VADDPS       Z20, Z17, Z26
+	VSUBPS       Z20, Z17, Z17
+	VADDPS       Z25, Z19, Z20
+	VSUBPS       Z25, Z19, Z19
+	VADDPS       Z14, Z7, Z25
+	VSUBPS       Z14, Z7, Z7
+	VADDPS       Z13, Z8, Z14
 	VSUBPS       Z13, Z8, Z8
-	VADDPS       Z25, Z15, Z13
-	VSUBPS       Z25, Z15, Z15
-	VADDPS       Z4, Z16, Z24
-	VSUBPS       Z4, Z16, Z4
-	VADDPS       Z9, Z21, Z16
-	VSUBPS       Z9, Z21, Z9
-	VADDPS       Z10, Z22, Z21
-	VSUBPS       Z10, Z22, Z10
-	VADDPS       Z16, Z13, Z22
-	VSUBPS       Z16, Z13, Z13
-	VADDPS       Z21, Z24, Z16
-	VSUBPS       Z21, Z24, Z21
-	VADDPS       Z10, Z15, Z24
-	VSUBPS       Z10, Z15, Z10
-	VADDPS       Z9, Z4, Z15
-	VSUBPS       Z9, Z4, Z4
-	VADDPS       Z22, Z14, Z9
-	VSUBPS       Z22, Z14, Z14
-	VADDPS       Z16, Z20, Z22
-	VSUBPS       Z16, Z20, Z16
-	VADDPS       Z18, Z9, Z20
-	VADDPS       Z11, Z22, Z25
-	VFMADD231PS  constant33<>+0(SB), Z9, Z18
-	VFMADD231PS  constant33<>+0(SB), Z22, Z11
-	VMULPS       constant34<>+0(SB), Z14, Z9
-	VMULPS       constant34<>+0(SB), Z16, Z14
-	VADDPS       Z14, Z18, Z16
-	VSUBPS       Z14, Z18, Z14
-	VADDPS       Z9, Z11, Z18
-	VSUBPS       Z9, Z11, Z9
-	VADDPS       Z24, Z23, Z11
-	VSUBPS       Z24, Z23, Z22
-	VADDPS       Z4, Z8, Z23
-	VSUBPS       Z4, Z8, Z4
-	VADDPS       Z17, Z11, Z8
-	VADDPS       Z1, Z23, Z24
-	VFMADD231PS  constant33<>+0(SB), Z11, Z17
-	VFMADD231PS  constant33<>+0(SB), Z23, Z1
-	VMULPS       constant34<>+0(SB), Z22, Z11
-	VMULPS       constant34<>+0(SB), Z4, Z4
-	VADDPS       Z4, Z17, Z22
-	VSUBPS       Z4, Z17, Z4
-	VADDPS       Z11, Z1, Z17
-	VSUBPS       Z11, Z1, Z1
-	VADDPS       Z13, Z12, Z11
-	VSUBPS       Z13, Z12, Z12
-	VADDPS       Z21, Z19, Z13
-	VSUBPS       Z21, Z19, Z19
-	VADDPS       Z3, Z11, Z21
-	VADDPS       Z5, Z13, Z23
-	VFMADD231PS  constant33<>+0(SB), Z11, Z3
-	VFMADD231PS  constant33<>+0(SB), Z13, Z5
-	VMULPS       constant34<>+0(SB), Z12, Z11
-	VMULPS       constant34<>+0(SB), Z19, Z12
-	VADDPS       Z12, Z3, Z13
-	VSUBPS       Z12, Z3, Z3
-	VADDPS       Z11, Z5, Z12
-	VSUBPS       Z11, Z5, Z5
-	VADDPS       Z10, Z2, Z11
-	VSUBPS       Z10, Z2, Z2
-	VADDPS       Z15, Z7, Z10
-	VSUBPS       Z15, Z7, Z7
-	VADDPS       Z0, Z11, Z15
-	VADDPS       Z6, Z10, Z19
-	VFMADD231PS  constant33<>+0(SB), Z11, Z0
-	VFMADD231PS  constant33<>+0(SB), Z10, Z6
-	VMULPS       constant34<>+0(SB), Z2, Z2
-	VMULPS       constant34<>+0(SB), Z7, Z7
-	VADDPS       Z7, Z0, Z10
-	VSUBPS       Z7, Z0, Z0
-	VADDPS       Z2, Z6, Z7
-	VSUBPS       Z2, Z6, Z2
-	VMOVUPD      Z20, (AX)
-	VMOVUPD      Z25, (CX)
-	VMOVUPD      Z22, (AX)(DI*1)
-	VMOVUPD      Z1, (CX)(DI*1)
-	VMOVUPD      Z3, (AX)(DI*2)
-	VMOVUPD      Z12, (CX)(DI*2)
-	VMOVUPD      Z15, (AX)(R9*1)
-	VMOVUPD      Z19, (CX)(R9*1)
-	VMOVUPD      Z16, (AX)(DI*4)
-	VMOVUPD      Z9, (CX)(DI*4)
-	VMOVUPD      Z4, (AX)(R10*1)
-	VMOVUPD      Z17, (CX)(R10*1)
-	VMOVUPD      Z21, (R13)
-	VMOVUPD      Z23, (R14)
-	VMOVUPD      Z10, (R13)(DI*1)
-	VMOVUPD      Z2, (R14)(DI*1)
-	VMOVUPD      Z14, (R13)(DI*2)
-	VMOVUPD      Z18, (R14)(DI*2)
-	VMOVUPD      Z8, (R13)(R9*1)
-	VMOVUPD      Z24, (R14)(R9*1)
-	VMOVUPD      Z13, (R13)(DI*4)
-	VMOVUPD      Z5, (R14)(DI*4)
-	VMOVUPD      Z0, (R13)(R10*1)
-	VMOVUPD      Z7, (R14)(R10*1)
+	VADDPS       Z26, Z18, Z13
+	VSUBPS       Z26, Z18, Z18
+	VADDPS       Z20, Z24, Z26
+	VSUBPS       Z20, Z24, Z20
+	VADDPS       Z22, Z13, Z24
+	VADDPS       Z15, Z26, Z29
+	VFMADD231PS  constant33<>+0(SB), Z13, Z22
+	VFMADD231PS  constant33<>+0(SB), Z26, Z15
+	VMULPS       constant34<>+0(SB), Z18, Z13
+	VMULPS       constant34<>+0(SB), Z20, Z18
+	VADDPS       Z18, Z22, Z20
+	VSUBPS       Z18, Z22, Z18
+	VADDPS       Z13, Z15, Z22
+	VSUBPS       Z13, Z15, Z13
+	VADDPS       Z25, Z28, Z15
+	VSUBPS       Z25, Z28, Z25
+	VADDPS       Z8, Z12, Z26
+	VSUBPS       Z8, Z12, Z8
+	VADDPS       Z21, Z15, Z12
+	VADDPS       Z5, Z26, Z28
+	VFMADD231PS  constant33<>+0(SB), Z15, Z21
+	VFMADD231PS  constant33<>+0(SB), Z26, Z5
+	VMULPS       constant34<>+0(SB), Z25, Z15
+	VMULPS       constant34<>+0(SB), Z8, Z8
+	VADDPS       Z8, Z21, Z25
+	VSUBPS       Z8, Z21, Z8
+	VADDPS       Z15, Z5, Z21
+	VSUBPS       Z15, Z5, Z5
+	VADDPS       Z17, Z16, Z15
+	VSUBPS       Z17, Z16, Z16
+	VADDPS       Z19, Z27, Z17
+	VSUBPS       Z19, Z27, Z19
+	VADDPS       Z9, Z15, Z26
+	VADDPS       Z11, Z17, Z27
+	VFMADD231PS  constant33<>+0(SB), Z15, Z9
+	VFMADD231PS  constant33<>+0(SB), Z17, Z11
+	VMULPS       constant34<>+0(SB), Z16, Z15
+	VMULPS       constant34<>+0(SB), Z19, Z16
+	VADDPS       Z16, Z9, Z17
+	VSUBPS       Z16, Z9, Z9
+	VADDPS       Z15, Z11, Z16
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z7, Z6, Z15
+	VSUBPS       Z7, Z6, Z6
+	VADDPS       Z14, Z23, Z7
+	VSUBPS       Z14, Z23, Z14
+	VADDPS       Z4, Z15, Z19
+	VADDPS       Z10, Z7, Z23
+	VFMADD231PS  constant33<>+0(SB), Z15, Z4
+	VFMADD231PS  constant33<>+0(SB), Z7, Z10
+	VMULPS       constant34<>+0(SB), Z6, Z6
+	VMULPS       constant34<>+0(SB), Z14, Z7
+	VADDPS       Z7, Z4, Z14
+	VSUBPS       Z7, Z4, Z4
+	VADDPS       Z6, Z10, Z7
+	VSUBPS       Z6, Z10, Z6
+	VMOVUPD      Z24, (AX)
+	VMOVUPD      Z29, (SI)
+	VMOVUPD      Z25, (AX)(CX*1)
+	VMOVUPD      Z5, (SI)(CX*1)
+	VMOVUPD      Z9, (AX)(CX*2)
+	VMOVUPD      Z16, (SI)(CX*2)
+	VMOVUPD      Z19, (AX)(DX*1)
+	VMOVUPD      Z23, (SI)(DX*1)
+	VMOVUPD      Z20, (AX)(CX*4)
+	VMOVUPD      Z13, (SI)(CX*4)
+	VMOVUPD      Z8, (AX)(BX*1)
+	VMOVUPD      Z21, (SI)(BX*1)
+	VMOVUPD      Z26, (R13)
+	VMOVUPD      Z27, (R14)
+	VMOVUPD      Z14, (R13)(CX*1)
+	VMOVUPD      Z6, (R14)(CX*1)
+	VMOVUPD      Z18, (R13)(CX*2)
+	VMOVUPD      Z22, (R14)(CX*2)
+	VMOVUPD      Z12, (R13)(DX*1)
+	VMOVUPD      Z28, (R14)(DX*1)
+	VMOVUPD      Z17, (R13)(CX*4)
+	VMOVUPD      Z11, (R14)(CX*4)
+	VMOVUPD      Z4, (R13)(BX*1)
+	VMOVUPD      Z7, (R14)(BX*1)
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, SI
 	CMPQ         AX, R12
 	JCS          butterfly
-	ADDQ         $0x00000580, R11
-	CMPQ         R11, SI
+	ADDQ         $0x00000580, R10
+	CMPQ         R10, R11
 	JCS          run
-	LEAQ         (AX)(R9*2), AX
-	LEAQ         (AX)(R10*1), AX
-	LEAQ         (CX)(R9*2), CX
-	LEAQ         (CX)(R10*1), CX
-	CMPQ         AX, BX
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (SI)(DX*2), SI
+	LEAQ         (SI)(BX*1), SI
+	CMPQ         AX, DI
 	JCS          block
+	VZEROUPPER
+	RET
+
+// func plain12F32SIMD(re []float32, im []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·plain12F32SIMD(SB), NOSPLIT, $0-56
+	MOVQ   re_base+0(FP), AX
+	MOVQ   stride+48(FP), CX
+	IMUL3Q $0x04, CX, CX
+	LEAQ   (CX)(CX*2), DX
+	LEAQ   (CX)(CX*4), BX
+	MOVQ   im_base+24(FP), SI
+	MOVQ   re_len+8(FP), DI
+	LEAQ   (AX)(DI*4), DI
+
+block:
+	LEAQ (AX)(DX*2), R8
+	LEAQ (AX)(CX*1), R8
+
+butterfly:
+	LEAQ        (AX)(DX*2), R9
+	LEAQ        (SI)(DX*2), R10
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (SI), Z1
+	VMOVUPD     (AX)(CX*1), Z2
+	VMOVUPD     (SI)(CX*1), Z3
+	VMOVUPD     (AX)(CX*2), Z4
+	VMOVUPD     (SI)(CX*2), Z5
+	VMOVUPD     (AX)(DX*1), Z6
+	VMOVUPD     (SI)(DX*1), Z7
+	VMOVUPD     (AX)(CX*4), Z8
+	VMOVUPD     (SI)(CX*4), Z9
+	VMOVUPD     (AX)(BX*1), Z10
+	VMOVUPD     (SI)(BX*1), Z11
+	VMOVUPD     (R9), Z12
+	VMOVUPD     (R10), Z13
+	VMOVUPD     (R9)(CX*1), Z14
+	VMOVUPD     (R10)(CX*1), Z15
+	VMOVUPD     (R9)(CX*2), Z16
+	VMOVUPD     (R10)(CX*2), Z17
+	VMOVUPD     (R9)(DX*1), Z18
+	VMOVUPD     (R10)(DX*1), Z19
+	VMOVUPD     (R9)(CX*4), Z20
+	VMOVUPD     (R10)(CX*4), Z21
+	VMOVUPD     (R9)(BX*1), Z22
+	VMOVUPD     (R10)(BX*1), Z23
+	VADDPS      Z12, Z0, Z24
+	VSUBPS      Z12, Z0, Z0
+	VADDPS      Z13, Z1, Z12
+	VSUBPS      Z13, Z1, Z1
+	VADDPS      Z18, Z6, Z13
+	VSUBPS      Z18, Z6, Z6
+	VADDPS      Z19, Z7, Z18
+	VSUBPS      Z19, Z7, Z7
+	VADDPS      Z13, Z24, Z19
+	VSUBPS      Z13, Z24, Z13
+	VADDPS      Z18, Z12, Z24
+	VSUBPS      Z18, Z12, Z12
+	VADDPS      Z7, Z0, Z18
+	VSUBPS      Z7, Z0, Z0
+	VADDPS      Z6, Z1, Z7
+	VSUBPS      Z6, Z1, Z1
+	VADDPS      Z20, Z8, Z6
+	VSUBPS      Z20, Z8, Z8
+	VADDPS      Z21, Z9, Z20
+	VSUBPS      Z21, Z9, Z9
+	VADDPS      Z2, Z14, Z21
+	VSUBPS      Z2, Z14, Z2
+	VADDPS      Z3, Z15, Z14
+	VSUBPS      Z3, Z15, Z3
+	VADDPS      Z21, Z6, Z15
+	VSUBPS      Z21, Z6, Z6
+	VADDPS      Z14, Z20, Z21
+	VSUBPS      Z14, Z20, Z14
+	VADDPS      Z3, Z8, Z20
+	VSUBPS      Z3, Z8, Z3
+	VADDPS      Z2, Z9, Z8
+	VSUBPS      Z2, Z9, Z2
+	VADDPS      Z4, Z16, Z9
+	VSUBPS      Z4, Z16, Z4
+	VADDPS      Z5, Z17, Z16
+	VSUBPS      Z5, Z17, Z5
+	VADDPS      Z10, Z22, Z17
+	VSUBPS      Z10, Z22, Z10
+	VADDPS      Z11, Z23, Z22
+	VSUBPS      Z11, Z23, Z11
+	VADDPS      Z17, Z9, Z23
+	VSUBPS      Z17, Z9, Z9
+	VADDPS      Z22, Z16, Z17
+	VSUBPS      Z22, Z16, Z16
+	VADDPS      Z11, Z4, Z22
+	VSUBPS      Z11, Z4, Z4
+	VADDPS      Z10, Z5, Z11
+	VSUBPS      Z10, Z5, Z5
+	VADDPS      Z23, Z15, Z10
+	VSUBPS      Z23, Z15, Z15
+	VADDPS      Z17, Z21, Z23
+	VSUBPS      Z17, Z21, Z17
+	VADDPS      Z19, Z10, Z21
+	VADDPS      Z24, Z23, Z25
+	VFMADD231PS constant33<>+0(SB), Z10, Z19
+	VFMADD231PS constant33<>+0(SB), Z23, Z24
+	VMULPS      constant34<>+0(SB), Z15, Z10
+	VMULPS      constant34<>+0(SB), Z17, Z15
+	VADDPS      Z15, Z19, Z17
+	VSUBPS      Z15, Z19, Z15
+	VADDPS      Z10, Z24, Z19
+	VSUBPS      Z10, Z24, Z10
+	VADDPS      Z22, Z20, Z23
+	VSUBPS      Z22, Z20, Z20
+	VADDPS      Z5, Z2, Z22
+	VSUBPS      Z5, Z2, Z2
+	VADDPS      Z18, Z23, Z5
+	VADDPS      Z1, Z22, Z24
+	VFMADD231PS constant33<>+0(SB), Z23, Z18
+	VFMADD231PS constant33<>+0(SB), Z22, Z1
+	VMULPS      constant34<>+0(SB), Z20, Z20
+	VMULPS      constant34<>+0(SB), Z2, Z2
+	VADDPS      Z2, Z18, Z22
+	VSUBPS      Z2, Z18, Z2
+	VADDPS      Z20, Z1, Z18
+	VSUBPS      Z20, Z1, Z1
+	VADDPS      Z9, Z6, Z20
+	VSUBPS      Z9, Z6, Z6
+	VADDPS      Z16, Z14, Z9
+	VSUBPS      Z16, Z14, Z14
+	VADDPS      Z13, Z20, Z16
+	VADDPS      Z12, Z9, Z23
+	VFMADD231PS constant33<>+0(SB), Z20, Z13
+	VFMADD231PS constant33<>+0(SB), Z9, Z12
+	VMULPS      constant34<>+0(SB), Z6, Z6
+	VMULPS      constant34<>+0(SB), Z14, Z9
+	VADDPS      Z9, Z13, Z14
+	VSUBPS      Z9, Z13, Z9
+	VADDPS      Z6, Z12, Z13
+	VSUBPS      Z6, Z12, Z6
+	VADDPS      Z4, Z3, Z12
+	VSUBPS      Z4, Z3, Z3
+	VADDPS      Z11, Z8, Z4
+	VSUBPS      Z11, Z8, Z8
+	VADDPS      Z0, Z12, Z11
+	VADDPS      Z7, Z4, Z20
+	VFMADD231PS constant33<>+0(SB), Z12, Z0
+	VFMADD231PS constant33<>+0(SB), Z4, Z7
+	VMULPS      constant34<>+0(SB), Z3, Z3
+	VMULPS      constant34<>+0(SB), Z8, Z4
+	VADDPS      Z4, Z0, Z8
+	VSUBPS      Z4, Z0, Z0
+	VADDPS      Z3, Z7, Z4
+	VSUBPS      Z3, Z7, Z3
+	VMOVUPD     Z21, (AX)
+	VMOVUPD     Z25, (SI)
+	VMOVUPD     Z22, (AX)(CX*1)
+	VMOVUPD     Z1, (SI)(CX*1)
+	VMOVUPD     Z9, (AX)(CX*2)
+	VMOVUPD     Z13, (SI)(CX*2)
+	VMOVUPD     Z11, (AX)(DX*1)
+	VMOVUPD     Z20, (SI)(DX*1)
+	VMOVUPD     Z17, (AX)(CX*4)
+	VMOVUPD     Z10, (SI)(CX*4)
+	VMOVUPD     Z2, (AX)(BX*1)
+	VMOVUPD     Z18, (SI)(BX*1)
+	VMOVUPD     Z16, (R9)
+	VMOVUPD     Z23, (R10)
+	VMOVUPD     Z8, (R9)(CX*1)
+	VMOVUPD     Z3, (R10)(CX*1)
+	VMOVUPD     Z15, (R9)(CX*2)
+	VMOVUPD     Z19, (R10)(CX*2)
+	VMOVUPD     Z5, (R9)(DX*1)
+	VMOVUPD     Z24, (R10)(DX*1)
+	VMOVUPD     Z14, (R9)(CX*4)
+	VMOVUPD     Z6, (R10)(CX*4)
+	VMOVUPD     Z0, (R9)(BX*1)
+	VMOVUPD     Z4, (R10)(BX*1)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, SI
+	CMPQ        AX, R8
+	JCS         butterfly
+	LEAQ        (AX)(DX*2), AX
+	LEAQ        (AX)(BX*1), AX
+	LEAQ        (SI)(DX*2), SI
+	LEAQ        (SI)(BX*1), SI
+	CMPQ        AX, DI
+	JCS         block
 	VZEROUPPER
 	RET
 
 // func coreF32AVX512(re []float32, im []float32, byRe []float32, byIm []float32, scaleRe float32, scaleIm float32)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·coreF32AVX512(SB), NOSPLIT, $0-104
-	MOVQ re_len+8(FP), CX
-	XORQ AX, AX
-	MOVQ re_len+8(FP), DX
-	ANDQ $-64, DX
-	CMPQ AX, DX
-	JEQ  done64
-	MOVQ re_base+0(FP), BX
-	LEAQ (BX)(AX*4), BX
-	MOVQ im_base+24(FP), SI
-	LEAQ (SI)(AX*4), SI
-	MOVQ re_base+0(FP), DI
-	LEAQ (DI)(DX*4), DI
+	MOVQ    re_len+8(FP), CX
+	XORQ    AX, AX
+	MOVQ    re_len+8(FP), DX
+	ANDQ    $-64, DX
+	CMPQ    AX, DX
+	JEQ     done64
+	VMOVUPD twiddle0F32<>+0(SB), Z0
+	VMOVUPD twiddle1F32<>+0(SB), Z1
+	VMOVUPD twiddle2F32<>+0(SB), Z2
+	VMOVUPD twiddle3F32<>+0(SB), Z3
+	VMOVUPD twiddle4F32<>+0(SB), Z4
+	VMOVUPD twiddle5F32<>+0(SB), Z5
+	MOVQ    re_base+0(FP), BX
+	LEAQ    (BX)(AX*4), BX
+	MOVQ    im_base+24(FP), SI
+	LEAQ    (SI)(AX*4), SI
+	MOVQ    re_base+0(FP), DI
+	LEAQ    (DI)(DX*4), DI
 
 split64:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      (SI), Z1
-	VMOVUPD      64(BX), Z2
-	VMOVUPD      64(SI), Z3
-	VMOVUPD      128(BX), Z4
-	VMOVUPD      128(SI), Z5
-	VMOVUPD      192(BX), Z6
-	VMOVUPD      192(SI), Z7
-	VSHUFF64X2   $0x44, Z2, Z0, Z8
-	VSHUFF64X2   $0xee, Z2, Z0, Z0
-	VSHUFF64X2   $0x44, Z6, Z4, Z2
-	VSHUFF64X2   $0xee, Z6, Z4, Z4
-	VSHUFF64X2   $0x88, Z2, Z8, Z6
-	VSHUFF64X2   $0xdd, Z2, Z8, Z2
-	VSHUFF64X2   $0x88, Z4, Z0, Z8
-	VSHUFF64X2   $0xdd, Z4, Z0, Z0
-	VSHUFF64X2   $0x44, Z3, Z1, Z4
-	VSHUFF64X2   $0xee, Z3, Z1, Z1
-	VSHUFF64X2   $0x44, Z7, Z5, Z3
-	VSHUFF64X2   $0xee, Z7, Z5, Z5
-	VSHUFF64X2   $0x88, Z3, Z4, Z7
-	VSHUFF64X2   $0xdd, Z3, Z4, Z3
-	VSHUFF64X2   $0x88, Z5, Z1, Z4
-	VSHUFF64X2   $0xdd, Z5, Z1, Z1
-	VADDPS       Z8, Z6, Z5
-	VSUBPS       Z8, Z6, Z6
-	VADDPS       Z4, Z7, Z8
-	VSUBPS       Z4, Z7, Z4
-	VADDPS       Z0, Z2, Z7
-	VSUBPS       Z0, Z2, Z0
-	VADDPS       Z1, Z3, Z2
-	VSUBPS       Z1, Z3, Z1
-	VADDPS       Z7, Z5, Z3
-	VSUBPS       Z7, Z5, Z5
-	VADDPS       Z2, Z8, Z7
-	VSUBPS       Z2, Z8, Z2
-	VADDPS       Z1, Z6, Z8
-	VSUBPS       Z1, Z6, Z1
-	VADDPS       Z0, Z4, Z6
-	VSUBPS       Z0, Z4, Z0
-	VMOVUPD      twiddle0F32<>+0(SB), Z4
-	VMOVUPD      twiddle1F32<>+0(SB), Z9
-	VMULPS       Z8, Z4, Z10
-	VMULPS       Z8, Z9, Z8
-	VFNMADD231PS Z0, Z9, Z10
-	VFMADD231PS  Z0, Z4, Z8
-	VMOVUPD      twiddle2F32<>+0(SB), Z0
-	VMOVUPD      twiddle3F32<>+0(SB), Z4
-	VMULPS       Z5, Z0, Z9
-	VMULPS       Z5, Z4, Z5
-	VFNMADD231PS Z2, Z4, Z9
-	VFMADD231PS  Z2, Z0, Z5
-	VMOVUPD      twiddle4F32<>+0(SB), Z0
-	VMOVUPD      twiddle5F32<>+0(SB), Z2
-	VMULPS       Z1, Z0, Z4
-	VMULPS       Z1, Z2, Z1
-	VFNMADD231PS Z6, Z2, Z4
-	VFMADD231PS  Z6, Z0, Z1
-	VUNPCKLPS    Z10, Z3, Z0
-	VUNPCKLPS    Z4, Z9, Z2
-	VUNPCKLPD    Z2, Z0, Z6
-	VUNPCKHPD    Z2, Z0, Z0
-	VUNPCKHPS    Z10, Z3, Z2
-	VUNPCKHPS    Z4, Z9, Z3
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VUNPCKLPS    Z8, Z7, Z3
-	VUNPCKLPS    Z1, Z5, Z9
-	VUNPCKLPD    Z9, Z3, Z10
-	VUNPCKHPD    Z9, Z3, Z3
-	VUNPCKHPS    Z8, Z7, Z7
-	VUNPCKHPS    Z1, Z5, Z1
-	VUNPCKLPD    Z1, Z7, Z5
-	VUNPCKHPD    Z1, Z7, Z1
-	VMOVUPD      Z6, (BX)
-	VMOVUPD      Z10, (SI)
-	VMOVUPD      Z0, 64(BX)
-	VMOVUPD      Z3, 64(SI)
-	VMOVUPD      Z4, 128(BX)
-	VMOVUPD      Z5, 128(SI)
-	VMOVUPD      Z2, 192(BX)
-	VMOVUPD      Z1, 192(SI)
+	VMOVUPD      (BX), Z6
+	VMOVUPD      (SI), Z7
+	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(SI), Z9
+	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(SI), Z11
+	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(SI), Z13
+	VSHUFF64X2   $0x44, Z8, Z6, Z14
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VSHUFF64X2   $0x44, Z12, Z10, Z8
+	VSHUFF64X2   $0xee, Z12, Z10, Z10
+	VSHUFF64X2   $0x88, Z8, Z14, Z12
+	VSHUFF64X2   $0xdd, Z8, Z14, Z8
+	VSHUFF64X2   $0x88, Z10, Z6, Z14
+	VSHUFF64X2   $0xdd, Z10, Z6, Z6
+	VSHUFF64X2   $0x44, Z9, Z7, Z10
+	VSHUFF64X2   $0xee, Z9, Z7, Z7
+	VSHUFF64X2   $0x44, Z13, Z11, Z9
+	VSHUFF64X2   $0xee, Z13, Z11, Z11
+	VSHUFF64X2   $0x88, Z9, Z10, Z13
+	VSHUFF64X2   $0xdd, Z9, Z10, Z9
+	VSHUFF64X2   $0x88, Z11, Z7, Z10
+	VSHUFF64X2   $0xdd, Z11, Z7, Z7
+	VADDPS       Z14, Z12, Z11
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z10, Z13, Z14
+	VSUBPS       Z10, Z13, Z10
+	VADDPS       Z6, Z8, Z13
+	VSUBPS       Z6, Z8, Z6
+	VADDPS       Z7, Z9, Z8
+	VSUBPS       Z7, Z9, Z7
+	VADDPS       Z13, Z11, Z9
+	VSUBPS       Z13, Z11, Z11
+	VADDPS       Z8, Z14, Z13
+	VSUBPS       Z8, Z14, Z8
+	VADDPS       Z7, Z12, Z14
+	VSUBPS       Z7, Z12, Z7
+	VADDPS       Z6, Z10, Z12
+	VSUBPS       Z6, Z10, Z6
+	VMULPS       Z14, Z0, Z10
+	VMULPS       Z14, Z1, Z14
+	VFNMADD231PS Z6, Z1, Z10
+	VFMADD231PS  Z6, Z0, Z14
+	VMULPS       Z11, Z2, Z6
+	VMULPS       Z11, Z3, Z11
+	VFNMADD231PS Z8, Z3, Z6
+	VFMADD231PS  Z8, Z2, Z11
+	VMULPS       Z7, Z4, Z8
+	VMULPS       Z7, Z5, Z7
+	VFNMADD231PS Z12, Z5, Z8
+	VFMADD231PS  Z12, Z4, Z7
+	VUNPCKLPS    Z10, Z9, Z12
+	VUNPCKLPS    Z8, Z6, Z15
+	VUNPCKLPD    Z15, Z12, Z16
+	VUNPCKHPD    Z15, Z12, Z12
+	VUNPCKHPS    Z10, Z9, Z9
+	VUNPCKHPS    Z8, Z6, Z6
+	VUNPCKLPD    Z6, Z9, Z8
+	VUNPCKHPD    Z6, Z9, Z6
+	VUNPCKLPS    Z14, Z13, Z9
+	VUNPCKLPS    Z7, Z11, Z10
+	VUNPCKLPD    Z10, Z9, Z15
+	VUNPCKHPD    Z10, Z9, Z9
+	VUNPCKHPS    Z14, Z13, Z10
+	VUNPCKHPS    Z7, Z11, Z7
+	VUNPCKLPD    Z7, Z10, Z11
+	VUNPCKHPD    Z7, Z10, Z7
+	VMOVUPD      Z16, (BX)
+	VMOVUPD      Z15, (SI)
+	VMOVUPD      Z12, 64(BX)
+	VMOVUPD      Z9, 64(SI)
+	VMOVUPD      Z8, 128(BX)
+	VMOVUPD      Z11, 128(SI)
+	VMOVUPD      Z6, 192(BX)
+	VMOVUPD      Z7, 192(SI)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000100, SI
 	CMPQ         BX, DI
@@ -9961,8 +17231,8 @@ split64:
 	LEAQ         (BX)(AX*4), BX
 	MOVQ         byIm_base+72(FP), SI
 	LEAQ         (SI)(AX*4), SI
-	VBROADCASTSS scaleRe+96(FP), Z0
-	VBROADCASTSS scaleIm+100(FP), Z1
+	VBROADCASTSS scaleRe+96(FP), Z6
+	VBROADCASTSS scaleIm+100(FP), Z7
 	MOVQ         re_base+0(FP), DI
 	LEAQ         (DI)(AX*4), DI
 	MOVQ         im_base+24(FP), R8
@@ -9971,104 +17241,104 @@ split64:
 	LEAQ         (R9)(DX*4), R9
 
 multiply64:
-	VMOVUPD      (DI), Z2
-	VMOVUPD      (R8), Z3
-	VMOVUPD      64(DI), Z4
-	VMOVUPD      64(R8), Z5
-	VMOVUPD      128(DI), Z6
-	VMOVUPD      128(R8), Z7
-	VMOVUPD      192(DI), Z8
-	VMOVUPD      192(R8), Z9
-	VADDPS       Z6, Z2, Z10
-	VSUBPS       Z6, Z2, Z2
-	VADDPS       Z7, Z3, Z6
-	VSUBPS       Z7, Z3, Z3
-	VADDPS       Z8, Z4, Z7
-	VSUBPS       Z8, Z4, Z4
-	VADDPS       Z9, Z5, Z8
-	VSUBPS       Z9, Z5, Z5
-	VADDPS       Z7, Z10, Z9
-	VSUBPS       Z7, Z10, Z7
-	VADDPS       Z8, Z6, Z10
-	VSUBPS       Z8, Z6, Z6
-	VADDPS       Z5, Z2, Z8
-	VSUBPS       Z5, Z2, Z2
-	VADDPS       Z4, Z3, Z5
-	VSUBPS       Z4, Z3, Z3
-	VMOVUPD      (BX), Z4
-	VMOVUPD      64(BX), Z11
-	VMOVUPD      128(BX), Z12
-	VMOVUPD      192(BX), Z13
-	VSHUFF64X2   $0x44, Z11, Z4, Z14
-	VSHUFF64X2   $0xee, Z11, Z4, Z4
-	VSHUFF64X2   $0x44, Z13, Z12, Z11
-	VSHUFF64X2   $0xee, Z13, Z12, Z12
-	VSHUFF64X2   $0x88, Z11, Z14, Z13
-	VSHUFF64X2   $0xdd, Z11, Z14, Z11
-	VSHUFF64X2   $0x88, Z12, Z4, Z14
-	VSHUFF64X2   $0xdd, Z12, Z4, Z4
-	VMOVUPD      (SI), Z12
-	VMOVUPD      64(SI), Z15
-	VMOVUPD      128(SI), Z16
-	VMOVUPD      192(SI), Z17
-	VSHUFF64X2   $0x44, Z15, Z12, Z18
-	VSHUFF64X2   $0xee, Z15, Z12, Z12
-	VSHUFF64X2   $0x44, Z17, Z16, Z15
-	VSHUFF64X2   $0xee, Z17, Z16, Z16
-	VSHUFF64X2   $0x88, Z15, Z18, Z17
-	VSHUFF64X2   $0xdd, Z15, Z18, Z15
-	VSHUFF64X2   $0x88, Z16, Z12, Z18
-	VSHUFF64X2   $0xdd, Z16, Z12, Z12
-	VMULPS       Z13, Z0, Z13
-	VMULPS       Z17, Z1, Z16
-	VMULPS       Z9, Z13, Z17
-	VMULPS       Z9, Z16, Z9
-	VFNMADD231PS Z10, Z16, Z17
-	VFMADD231PS  Z10, Z13, Z9
-	VMULPS       Z11, Z0, Z10
-	VMULPS       Z15, Z1, Z11
-	VMULPS       Z8, Z10, Z13
-	VMULPS       Z8, Z11, Z8
-	VFNMADD231PS Z3, Z11, Z13
-	VFMADD231PS  Z3, Z10, Z8
-	VMULPS       Z14, Z0, Z3
-	VMULPS       Z18, Z1, Z10
-	VMULPS       Z7, Z3, Z11
-	VMULPS       Z7, Z10, Z7
-	VFNMADD231PS Z6, Z10, Z11
-	VFMADD231PS  Z6, Z3, Z7
-	VMULPS       Z4, Z0, Z3
-	VMULPS       Z12, Z1, Z4
-	VMULPS       Z2, Z3, Z6
-	VMULPS       Z2, Z4, Z2
-	VFNMADD231PS Z5, Z4, Z6
-	VFMADD231PS  Z5, Z3, Z2
+	VMOVUPD      (DI), Z8
+	VMOVUPD      (R8), Z9
+	VMOVUPD      64(DI), Z10
+	VMOVUPD      64(R8), Z11
+	VMOVUPD      128(DI), Z12
+	VMOVUPD      128(R8), Z13
+	VMOVUPD      192(DI), Z14
+	VMOVUPD      192(R8), Z15
+	VADDPS       Z12, Z8, Z16
+	VSUBPS       Z12, Z8, Z8
+	VADDPS       Z13, Z9, Z12
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z14, Z10, Z13
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z15, Z11, Z14
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z13, Z16, Z15
+	VSUBPS       Z13, Z16, Z13
+	VADDPS       Z14, Z12, Z16
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z11, Z8, Z14
+	VSUBPS       Z11, Z8, Z8
+	VADDPS       Z10, Z9, Z11
+	VSUBPS       Z10, Z9, Z9
+	VMOVUPD      (BX), Z10
+	VMOVUPD      64(BX), Z17
+	VMOVUPD      128(BX), Z18
+	VMOVUPD      192(BX), Z19
+	VSHUFF64X2   $0x44, Z17, Z10, Z20
+	VSHUFF64X2   $0xee, Z17, Z10, Z10
+	VSHUFF64X2   $0x44, Z19, Z18, Z17
+	VSHUFF64X2   $0xee, Z19, Z18, Z18
+	VSHUFF64X2   $0x88, Z17, Z20, Z19
+	VSHUFF64X2   $0xdd, Z17, Z20, Z17
+	VSHUFF64X2   $0x88, Z18, Z10, Z20
+	VSHUFF64X2   $0xdd, Z18, Z10, Z10
+	VMOVUPD      (SI), Z18
+	VMOVUPD      64(SI), Z21
+	VMOVUPD      128(SI), Z22
+	VMOVUPD      192(SI), Z23
+	VSHUFF64X2   $0x44, Z21, Z18, Z24
+	VSHUFF64X2   $0xee, Z21, Z18, Z18
+	VSHUFF64X2   $0x44, Z23, Z22, Z21
+	VSHUFF64X2   $0xee, Z23, Z22, Z22
+	VSHUFF64X2   $0x88, Z21, Z24, Z23
+	VSHUFF64X2   $0xdd, Z21, Z24, Z21
+	VSHUFF64X2   $0x88, Z22, Z18, Z24
+	VSHUFF64X2   $0xdd, Z22, Z18, Z18
+	VMULPS       Z19, Z6, Z19
+	VMULPS       Z23, Z7, Z22
+	VMULPS       Z15, Z19, Z23
+	VMULPS       Z15, Z22, Z15
+	VFNMADD231PS Z16, Z22, Z23
+	VFMADD231PS  Z16, Z19, Z15
+	VMULPS       Z17, Z6, Z16
+	VMULPS       Z21, Z7, Z17
+	VMULPS       Z14, Z16, Z19
+	VMULPS       Z14, Z17, Z14
+	VFNMADD231PS Z9, Z17, Z19
+	VFMADD231PS  Z9, Z16, Z14
+	VMULPS       Z20, Z6, Z9
+	VMULPS       Z24, Z7, Z16
+	VMULPS       Z13, Z9, Z17
+	VMULPS       Z13, Z16, Z13
+	VFNMADD231PS Z12, Z16, Z17
+	VFMADD231PS  Z12, Z9, Z13
+	VMULPS       Z10, Z6, Z9
+	VMULPS       Z18, Z7, Z10
+	VMULPS       Z8, Z9, Z12
+	VMULPS       Z8, Z10, Z8
+	VFNMADD231PS Z11, Z10, Z12
+	VFMADD231PS  Z11, Z9, Z8
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000100, SI
-	VADDPS       Z7, Z9, Z3
-	VSUBPS       Z7, Z9, Z4
-	VADDPS       Z11, Z17, Z5
-	VSUBPS       Z11, Z17, Z7
-	VADDPS       Z2, Z8, Z9
-	VSUBPS       Z2, Z8, Z2
-	VADDPS       Z6, Z13, Z8
-	VSUBPS       Z6, Z13, Z6
-	VADDPS       Z9, Z3, Z10
-	VSUBPS       Z9, Z3, Z3
-	VADDPS       Z8, Z5, Z9
-	VSUBPS       Z8, Z5, Z5
-	VADDPS       Z6, Z4, Z8
-	VSUBPS       Z6, Z4, Z4
-	VADDPS       Z2, Z7, Z6
-	VSUBPS       Z2, Z7, Z2
-	VMOVUPD      Z9, (DI)
-	VMOVUPD      Z10, (R8)
-	VMOVUPD      Z2, 64(DI)
-	VMOVUPD      Z8, 64(R8)
-	VMOVUPD      Z5, 128(DI)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z6, 192(DI)
-	VMOVUPD      Z4, 192(R8)
+	VADDPS       Z13, Z15, Z9
+	VSUBPS       Z13, Z15, Z10
+	VADDPS       Z17, Z23, Z11
+	VSUBPS       Z17, Z23, Z13
+	VADDPS       Z8, Z14, Z15
+	VSUBPS       Z8, Z14, Z8
+	VADDPS       Z12, Z19, Z14
+	VSUBPS       Z12, Z19, Z12
+	VADDPS       Z15, Z9, Z16
+	VSUBPS       Z15, Z9, Z9
+	VADDPS       Z14, Z11, Z15
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z12, Z10, Z14
+	VSUBPS       Z12, Z10, Z10
+	VADDPS       Z8, Z13, Z12
+	VSUBPS       Z8, Z13, Z8
+	VMOVUPD      Z15, (DI)
+	VMOVUPD      Z16, (R8)
+	VMOVUPD      Z8, 64(DI)
+	VMOVUPD      Z14, 64(R8)
+	VMOVUPD      Z11, 128(DI)
+	VMOVUPD      Z9, 128(R8)
+	VMOVUPD      Z12, 192(DI)
+	VMOVUPD      Z10, 192(R8)
 	ADDQ         $0x00000100, DI
 	ADDQ         $0x00000100, R8
 	CMPQ         DI, R9
@@ -10081,88 +17351,82 @@ multiply64:
 	LEAQ         (SI)(DX*4), SI
 
 merge64:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      (AX), Z1
-	VMOVUPD      64(BX), Z2
-	VMOVUPD      64(AX), Z3
-	VMOVUPD      128(BX), Z4
-	VMOVUPD      128(AX), Z5
-	VMOVUPD      192(BX), Z6
-	VMOVUPD      192(AX), Z7
-	VUNPCKLPS    Z2, Z0, Z8
-	VUNPCKLPS    Z6, Z4, Z9
-	VUNPCKLPD    Z9, Z8, Z10
-	VUNPCKHPD    Z9, Z8, Z8
-	VUNPCKHPS    Z2, Z0, Z0
-	VUNPCKHPS    Z6, Z4, Z2
-	VUNPCKLPD    Z2, Z0, Z4
-	VUNPCKHPD    Z2, Z0, Z0
-	VUNPCKLPS    Z3, Z1, Z2
-	VUNPCKLPS    Z7, Z5, Z6
-	VUNPCKLPD    Z6, Z2, Z9
-	VUNPCKHPD    Z6, Z2, Z2
-	VUNPCKHPS    Z3, Z1, Z1
-	VUNPCKHPS    Z7, Z5, Z3
-	VUNPCKLPD    Z3, Z1, Z5
-	VUNPCKHPD    Z3, Z1, Z1
-	VMOVUPD      twiddle0F32<>+0(SB), Z3
-	VMOVUPD      twiddle1F32<>+0(SB), Z6
-	VMULPS       Z8, Z3, Z7
-	VMULPS       Z8, Z6, Z8
-	VFNMADD231PS Z2, Z6, Z7
-	VFMADD231PS  Z2, Z3, Z8
-	VMOVUPD      twiddle2F32<>+0(SB), Z2
-	VMOVUPD      twiddle3F32<>+0(SB), Z3
-	VMULPS       Z4, Z2, Z6
-	VMULPS       Z4, Z3, Z4
-	VFNMADD231PS Z5, Z3, Z6
-	VFMADD231PS  Z5, Z2, Z4
-	VMOVUPD      twiddle4F32<>+0(SB), Z2
-	VMOVUPD      twiddle5F32<>+0(SB), Z3
-	VMULPS       Z0, Z2, Z5
-	VMULPS       Z0, Z3, Z0
-	VFNMADD231PS Z1, Z3, Z5
-	VFMADD231PS  Z1, Z2, Z0
-	VADDPS       Z6, Z10, Z1
-	VSUBPS       Z6, Z10, Z2
-	VADDPS       Z4, Z9, Z3
-	VSUBPS       Z4, Z9, Z4
-	VADDPS       Z5, Z7, Z6
-	VSUBPS       Z5, Z7, Z5
-	VADDPS       Z0, Z8, Z7
-	VSUBPS       Z0, Z8, Z0
-	VADDPS       Z6, Z1, Z8
-	VSUBPS       Z6, Z1, Z1
-	VADDPS       Z7, Z3, Z6
-	VSUBPS       Z7, Z3, Z3
-	VADDPS       Z0, Z2, Z7
-	VSUBPS       Z0, Z2, Z0
-	VADDPS       Z5, Z4, Z2
-	VSUBPS       Z5, Z4, Z4
-	VSHUFF64X2   $0x44, Z7, Z8, Z5
-	VSHUFF64X2   $0xee, Z7, Z8, Z7
-	VSHUFF64X2   $0x44, Z0, Z1, Z8
-	VSHUFF64X2   $0xee, Z0, Z1, Z0
-	VSHUFF64X2   $0x88, Z8, Z5, Z1
-	VSHUFF64X2   $0xdd, Z8, Z5, Z5
-	VSHUFF64X2   $0x88, Z0, Z7, Z8
-	VSHUFF64X2   $0xdd, Z0, Z7, Z0
-	VSHUFF64X2   $0x44, Z4, Z6, Z7
-	VSHUFF64X2   $0xee, Z4, Z6, Z4
-	VSHUFF64X2   $0x44, Z2, Z3, Z6
-	VSHUFF64X2   $0xee, Z2, Z3, Z2
-	VSHUFF64X2   $0x88, Z6, Z7, Z3
-	VSHUFF64X2   $0xdd, Z6, Z7, Z6
-	VSHUFF64X2   $0x88, Z2, Z4, Z7
-	VSHUFF64X2   $0xdd, Z2, Z4, Z2
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      Z5, 64(BX)
-	VMOVUPD      Z6, 64(AX)
-	VMOVUPD      Z8, 128(BX)
-	VMOVUPD      Z7, 128(AX)
-	VMOVUPD      Z0, 192(BX)
-	VMOVUPD      Z2, 192(AX)
+	VMOVUPD      (BX), Z6
+	VMOVUPD      (AX), Z7
+	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(AX), Z9
+	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(AX), Z11
+	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(AX), Z13
+	VUNPCKLPS    Z8, Z6, Z14
+	VUNPCKLPS    Z12, Z10, Z15
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z14
+	VUNPCKHPS    Z8, Z6, Z6
+	VUNPCKHPS    Z12, Z10, Z8
+	VUNPCKLPD    Z8, Z6, Z10
+	VUNPCKHPD    Z8, Z6, Z6
+	VUNPCKLPS    Z9, Z7, Z8
+	VUNPCKLPS    Z13, Z11, Z12
+	VUNPCKLPD    Z12, Z8, Z15
+	VUNPCKHPD    Z12, Z8, Z8
+	VUNPCKHPS    Z9, Z7, Z7
+	VUNPCKHPS    Z13, Z11, Z9
+	VUNPCKLPD    Z9, Z7, Z11
+	VUNPCKHPD    Z9, Z7, Z7
+	VMULPS       Z14, Z0, Z9
+	VMULPS       Z14, Z1, Z12
+	VFNMADD231PS Z8, Z1, Z9
+	VFMADD231PS  Z8, Z0, Z12
+	VMULPS       Z10, Z2, Z8
+	VMULPS       Z10, Z3, Z10
+	VFNMADD231PS Z11, Z3, Z8
+	VFMADD231PS  Z11, Z2, Z10
+	VMULPS       Z6, Z4, Z11
+	VMULPS       Z6, Z5, Z6
+	VFNMADD231PS Z7, Z5, Z11
+	VFMADD231PS  Z7, Z4, Z6
+	VADDPS       Z8, Z16, Z7
+	VSUBPS       Z8, Z16, Z8
+	VADDPS       Z10, Z15, Z13
+	VSUBPS       Z10, Z15, Z10
+	VADDPS       Z11, Z9, Z14
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z6, Z12, Z11
+	VSUBPS       Z6, Z12, Z6
+	VADDPS       Z14, Z7, Z12
+	VSUBPS       Z14, Z7, Z7
+	VADDPS       Z11, Z13, Z14
+	VSUBPS       Z11, Z13, Z11
+	VADDPS       Z6, Z8, Z13
+	VSUBPS       Z6, Z8, Z6
+	VADDPS       Z9, Z10, Z8
+	VSUBPS       Z9, Z10, Z9
+	VSHUFF64X2   $0x44, Z13, Z12, Z10
+	VSHUFF64X2   $0xee, Z13, Z12, Z12
+	VSHUFF64X2   $0x44, Z6, Z7, Z13
+	VSHUFF64X2   $0xee, Z6, Z7, Z6
+	VSHUFF64X2   $0x88, Z13, Z10, Z7
+	VSHUFF64X2   $0xdd, Z13, Z10, Z10
+	VSHUFF64X2   $0x88, Z6, Z12, Z13
+	VSHUFF64X2   $0xdd, Z6, Z12, Z6
+	VSHUFF64X2   $0x44, Z9, Z14, Z12
+	VSHUFF64X2   $0xee, Z9, Z14, Z9
+	VSHUFF64X2   $0x44, Z8, Z11, Z14
+	VSHUFF64X2   $0xee, Z8, Z11, Z8
+	VSHUFF64X2   $0x88, Z14, Z12, Z11
+	VSHUFF64X2   $0xdd, Z14, Z12, Z12
+	VSHUFF64X2   $0x88, Z8, Z9, Z14
+	VSHUFF64X2   $0xdd, Z8, Z9, Z8
+	VMOVUPD      Z7, (BX)
+	VMOVUPD      Z11, (AX)
+	VMOVUPD      Z10, 64(BX)
+	VMOVUPD      Z12, 64(AX)
+	VMOVUPD      Z13, 128(BX)
+	VMOVUPD      Z14, 128(AX)
+	VMOVUPD      Z6, 192(BX)
+	VMOVUPD      Z8, 192(AX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x00000100, AX
 	CMPQ         BX, SI

@@ -9,10 +9,16 @@ func split2F64SIMD(re, im, twiddles []float64, stride, run int)
 func merge2F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
+func plain2F64SIMD(re, im []float64, stride int)
+
+//go:noescape
 func split3F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge3F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func plain3F64SIMD(re, im []float64, stride int)
 
 //go:noescape
 func split4F64SIMD(re, im, twiddles []float64, stride, run int)
@@ -21,16 +27,31 @@ func split4F64SIMD(re, im, twiddles []float64, stride, run int)
 func merge4F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
+func plain4F64SIMD(re, im []float64, stride int)
+
+//go:noescape
 func split5F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge5F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
+func plain5F64SIMD(re, im []float64, stride int)
+
+//go:noescape
 func split6F64SIMD(re, im, twiddles []float64, stride, run int)
 
 //go:noescape
 func merge6F64SIMD(re, im, twiddles []float64, stride, run int)
+
+//go:noescape
+func plain6F64SIMD(re, im []float64, stride int)
+
+//go:noescape
+func splitRowsSIMD(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
+
+//go:noescape
+func mergeRowsSIMD(radix int, re, im, twiddles *float64, stride, n, ahead int, rows *[24]*float64)
 
 //go:noescape
 func coreF64SIMD(re, im, byRe, byIm []float64, scaleRe, scaleIm float64)
@@ -45,10 +66,16 @@ func split2F32SIMD(re, im, twiddles []float32, stride, run int)
 func merge2F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
+func plain2F32SIMD(re, im []float32, stride int)
+
+//go:noescape
 func split3F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge3F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func plain3F32SIMD(re, im []float32, stride int)
 
 //go:noescape
 func split4F32SIMD(re, im, twiddles []float32, stride, run int)
@@ -57,16 +84,25 @@ func split4F32SIMD(re, im, twiddles []float32, stride, run int)
 func merge4F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
+func plain4F32SIMD(re, im []float32, stride int)
+
+//go:noescape
 func split5F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge5F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
+func plain5F32SIMD(re, im []float32, stride int)
+
+//go:noescape
 func split6F32SIMD(re, im, twiddles []float32, stride, run int)
 
 //go:noescape
 func merge6F32SIMD(re, im, twiddles []float32, stride, run int)
+
+//go:noescape
+func plain6F32SIMD(re, im []float32, stride int)
 
 //go:noescape
 func coreF32SIMD(re, im, byRe, byIm []float32, scaleRe, scaleIm float32)
@@ -78,30 +114,46 @@ func split8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no asse
 
 func merge8F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
+func plain8F64SIMD(re, im []float64, stride int) { panic("no assembly") }
+
 func split9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
 func merge9F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func plain9F64SIMD(re, im []float64, stride int) { panic("no assembly") }
 
 func split10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
 func merge10F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
+func plain10F64SIMD(re, im []float64, stride int) { panic("no assembly") }
+
 func split12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
 
 func merge12F64SIMD(re, im, twiddles []float64, stride, run int) { panic("no assembly") }
+
+func plain12F64SIMD(re, im []float64, stride int) { panic("no assembly") }
 
 func split8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
 func merge8F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
+func plain8F32SIMD(re, im []float32, stride int) { panic("no assembly") }
+
 func split9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
 func merge9F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func plain9F32SIMD(re, im []float32, stride int) { panic("no assembly") }
 
 func split10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
 func merge10F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
+func plain10F32SIMD(re, im []float32, stride int) { panic("no assembly") }
+
 func split12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
 
 func merge12F32SIMD(re, im, twiddles []float32, stride, run int) { panic("no assembly") }
+
+func plain12F32SIMD(re, im []float32, stride int) { panic("no assembly") }

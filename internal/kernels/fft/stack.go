@@ -31,7 +31,7 @@ func NewStack(shape [3]int, kernel []float64, kernelShape [3]int) *Stack {
 	depth := shape[0]
 	s.place = []int{0}
 	for n := depth; n > 1; {
-		radix := nextRadix(n, false)
+		radix := nextRadix(n, shape[2]/2)
 		s.columns = append(s.columns, newPass[float64](radix, n, shape[2]/2, lanes[float64]()))
 		n /= radix
 		known := len(s.place)

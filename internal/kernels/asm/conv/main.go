@@ -15,7 +15,7 @@ import (
 )
 
 func main() {
-	for range emit.FourLanes {
+	for range emit.EveryWidth {
 		sumTaps()
 		copyRows()
 	}
@@ -25,7 +25,7 @@ func main() {
 func integer(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 
 func element(base, i reg.Register, vector int) operand.Mem {
-	return operand.Mem{Base: base, Index: i, Scale: 8, Disp: 32 * vector}
+	return operand.Mem{Base: base, Index: i, Scale: 8, Disp: emit.Bytes() * vector}
 }
 
 // cover emits a loop of body over 0..n in steps of width ≤ n. The last step
@@ -43,21 +43,21 @@ func cover(label string, n reg.Register, width int, body func(i reg.Register)) {
 	build.JLT(operand.LabelRef(label))
 }
 
-// sumTaps needs at least 4 elements in dst.
+// sumTaps needs at least one vector of elements in dst.
 func sumTaps() {
 	emit.Func("sumTaps", "func(dst, src, weights []float64, offsets []int)")
 	dst, src, weights, offsets := emit.Base("dst"), emit.Base("src"), emit.Base("weights"), emit.Base("offsets")
 	n, taps := emit.Len("dst"), emit.Len("weights")
-	for _, vectors := range []int{8, 4, 1} {
-		label := fmt.Sprint("by", 4*vectors)
-		build.CMPQ(n, operand.U8(4*vectors))
+	for _, vectors := range []int{8, 4, 2, 1} {
+		label := fmt.Sprint("by", emit.Lanes()*vectors)
+		build.CMPQ(n, operand.U8(emit.Lanes()*vectors))
 		build.JLT(operand.LabelRef(label + "_skip"))
-		cover(label, n, 4*vectors, func(i reg.Register) {
+		cover(label, n, emit.Lanes()*vectors, func(i reg.Register) {
 			sums, window, tap := emit.Zeros(vectors), build.GP64(), build.GP64()
 			build.LEAQ(element(src, i, 0), window)
 			build.XORQ(tap, tap)
 			emit.While(label+"_tap", tap, taps, func() {
-				weight, offset := build.YMM(), build.GP64()
+				weight, offset := emit.Vector(), build.GP64()
 				build.VBROADCASTSD(element(weights, tap, 0), weight)
 				build.MOVQ(element(offsets, tap, 0), offset)
 				for k, sum := range sums {
@@ -90,7 +90,7 @@ func copyRows() {
 	cover("line", n, 8, func(i reg.Register) {
 		build.PREFETCHT0(element(srcAhead, i, 0))
 		build.PREFETCHT0(element(dstAhead, i, 0))
-		for k := range 2 {
+		for k := range 8 / emit.Lanes() {
 			build.VMOVUPD(emit.Fetch(element(src, i, k)), element(dst, i, k))
 		}
 	})

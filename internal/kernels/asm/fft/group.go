@@ -20,7 +20,8 @@ import (
 func core() {
 	emit.Func("core"+precision.Suffix(), fmt.Sprintf("func(re, im, byRe, byIm []%s, scaleRe, scaleIm %[1]s)", precision.Type()))
 	eachWidth(func(s span) {
-		s.sweep("split", "re", "im", func(z []number) []number { return transpose(twiddle(dft(toRows(z)), groupTwiddles)) })
+		w := heldGroupTwiddles()
+		s.sweep("split", "re", "im", func(z []number) []number { return transpose(twiddle(dft(toRows(z)), w)) })
 		byRe, byIm := s.start("byRe"), s.start("byIm")
 		scaleRe, scaleIm := broadcast("scaleRe"), broadcast("scaleIm")
 		s.sweep("multiply", "re", "im", func(z []number) []number {
@@ -32,7 +33,7 @@ func core() {
 			advance(4*width, byRe, byIm)
 			return swap(dft(swap(z)))
 		})
-		s.sweep("merge", "im", "re", func(z []number) []number { return fromRows(dft(twiddle(transpose(z), groupTwiddles))) })
+		s.sweep("merge", "im", "re", func(z []number) []number { return fromRows(dft(twiddle(transpose(z), w))) })
 	})
 }
 
@@ -100,6 +101,18 @@ func groupTwiddles(k int) reg.VecVirtual {
 		sin, cos := math.Sincos(-2 * math.Pi * float64(lane%4*(k/2+1)) / 16)
 		return bitsOf([]float64{cos, sin}[k%2])
 	}))
+}
+
+// heldGroupTwiddles is groupTwiddles, loaded once where there are registers to spare.
+func heldGroupTwiddles() table {
+	if width < 64 {
+		return groupTwiddles
+	}
+	var held [6]reg.VecVirtual
+	for k := range held {
+		held[k] = groupTwiddles(k)
+	}
+	return func(k int) reg.VecVirtual { return held[k] }
 }
 
 type quartet = [4]reg.VecVirtual
