@@ -9,6 +9,7 @@ package denoise
 
 import (
 	"math"
+	"sync"
 
 	"github.com/cauchy/cauchy/internal/kernels/patch"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
@@ -22,7 +23,10 @@ type Filter struct {
 	bands   [][]patch.Corners
 	offsets []offset
 
-	noisy, pilot, sum, weights [][]float32
+	noisy, pilot, sum [][]float32
+
+	// weights holds each patch's weight at its corner, after a margin of zeros.
+	weights [][]float32
 }
 
 // New returns a filter for arrays with any number of axes, none of them empty.
@@ -34,7 +38,7 @@ func New(shape []int, channels int) *Filter {
 	f.bands, f.offsets = make([][]patch.Corners, through*down), f.search()
 	for range channels {
 		f.noisy, f.pilot = append(f.noisy, f.plane()), append(f.pilot, f.plane())
-		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, f.plane())
+		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, make([]float32, f.margin()+len(f.noisy[0])))
 	}
 	return f
 }
@@ -59,38 +63,41 @@ func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
 	f.load(f.noisy, noisy)
 	f.load(f.pilot, pilot)
 	channels := len(noisy)
-	for c := range channels {
-		clear(f.sum[c])
-		clear(f.weights[c])
-	}
+	pool.Do(2*channels, func(part pool.Part) { clear([2][][]float32{f.sum, f.weights}[part.Index%2][part.Index/2]) })
 	for _, set := range f.apart() {
 		if len(set) == 0 {
 			continue
 		}
 		pool.Do(len(set)*channels, func(part pool.Part) {
 			band, c := f.bands[set[part.Index/channels]], part.Index%channels
-			var g, guess patch.Group
-			var window patch.Block
+			groups := groupPairs.Get().(*[2]patch.Group)
+			defer groupPairs.Put(groups)
+			g, guess, weights := &groups[0], &groups[1], f.weights[c][f.margin():]
 			for i := range band {
 				g.Analyse(f.noisy[c], f.stride, &band[i])
 				guess.Analyse(f.pilot[c], f.stride, &band[i])
 				// The fewer coefficients a group keeps, the less noise it carries.
-				trust := float32(1 / math.Sqrt(float64(max(g.Shrink(&guess, &levels), 1))))
-				for j, w := range &taper {
-					window[j] = trust * w
+				trust := float32(1 / math.Sqrt(float64(max(g.Shrink(guess, &levels), 1))))
+				g.Synthesise(f.sum[c], f.stride, &band[i], &taper, trust)
+				for _, corner := range &band[i] {
+					weights[corner] += trust
 				}
-				g.Synthesise(f.sum[c], f.weights[c], f.stride, &band[i], &window)
 			}
 		})
 	}
 	f.store(dst)
 }
 
-// taper plays down the rim of a patch, where its estimate is worst.
-var taper = func() (window patch.Block) {
-	bell := func(i int) float64 { return math.Sin(math.Pi * (float64(i) + 1) / (patch.Side + 1)) }
-	for i := range window {
-		window[i] = float32(bell(i/patch.Side) * bell(i%patch.Side))
+// groupPairs keeps groups off the stack, where they would straddle cache lines.
+var groupPairs = sync.Pool{New: func() any { return new([2]patch.Group) }}
+
+// taper plays down the rim of a patch, where its estimate is worst. It is a bell along each axis.
+var bell, taper = func() (bell [patch.Side]float32, window patch.Block) {
+	for i := range bell {
+		bell[i] = float32(math.Sin(math.Pi * (float64(i) + 1) / (patch.Side + 1)))
 	}
-	return window
+	for i := range window {
+		window[i] = bell[i/patch.Side] * bell[i%patch.Side]
+	}
+	return bell, window
 }()

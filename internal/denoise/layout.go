@@ -5,6 +5,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/patch"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
 // A layout places a stack of pictures in a work plane. A picture too small for
@@ -30,33 +31,30 @@ func newLayout(shape []int) layout {
 // plane returns a work plane, with slack for a span that passes the last patch.
 func (l layout) plane() []float32 { return make([]float32, l.pages*l.height*l.stride+patch.Span) }
 
-// eachLine calls visit, in parallel, for the lines 0..n.
-func (l layout) eachLine(n int, visit func(line int)) {
+// margin is the distance from a patch's corner to its last pixel.
+func (l layout) margin() int { return (patch.Side - 1) * (l.stride + 1) }
+
+// shareLines calls visit, in parallel, for ranges that make up the lines 0..n.
+func (l layout) shareLines(n int, visit func(first, end int)) {
 	const grain = 1 << 14
-	pool.Do(pool.Parts(n*l.width, grain), func(part pool.Part) {
-		for line, end := part.Range(n); line < end; line++ {
-			visit(line)
-		}
-	})
+	pool.Do(pool.Parts(n*l.width, grain), func(part pool.Part) { visit(part.Range(n)) })
 }
 
 // load fills work planes with the first of the palette's components of src.
 func (f *Filter) load(dst [][]float32, src [][]float64) {
-	f.eachLine(f.pages*f.height, func(line int) {
-		from := (line/f.height*f.rows + line%f.height%f.rows) * f.cols
-		for k, plane := range dst {
-			row := plane[line*f.stride:][:f.width]
-			for j := range row {
-				row[j] = pedestal
-			}
-			for c, channel := range src {
-				share, centre := f.palette.axes.At(c, k)/f.palette.unit, f.palette.centre[c]
-				for j, v := range channel[from:][:f.cols] {
-					row[j] += float32(share * (v - centre))
+	pedestals := slices.Repeat([]float32{pedestal}, f.cols)
+	f.shareLines(f.pages*f.height, func(first, end int) {
+		for line := first; line < end; line++ {
+			from := (line/f.height*f.rows + line%f.height%f.rows) * f.cols
+			for k, plane := range dst {
+				row, base := plane[line*f.stride:][:f.width], pedestals
+				for c, channel := range src {
+					patch.Narrow(row[:f.cols], base, channel[from:], f.palette.centre[c], f.palette.axes.At(c, k)/f.palette.unit)
+					base = row
 				}
-			}
-			for j := f.cols; j < f.width; j++ {
-				row[j] = row[j-f.cols]
+				for j := f.cols; j < f.width; j++ {
+					row[j] = row[j-f.cols]
+				}
 			}
 		}
 	})
@@ -64,23 +62,25 @@ func (f *Filter) load(dst [][]float32, src [][]float64) {
 
 // store sets dst to the weighted mean of the patches, in the caller's channels.
 func (f *Filter) store(dst [][]float64) {
-	f.eachLine(f.pages*f.rows, func(line int) {
-		from := (line/f.rows*f.height + line%f.rows) * f.stride
-		for k, sum := range f.sum {
-			mean := sum[from:][:f.cols]
-			for j, w := range f.weights[k][from:][:f.cols] {
-				mean[j] = mean[j]/w - pedestal
+	centres := make([][]float64, len(dst))
+	for c, centre := range f.palette.centre {
+		centres[c] = vec.Fill(make([]float64, f.cols), centre)
+	}
+	f.shareLines(f.pages*f.rows, func(first, end int) {
+		above, weights := make([]float32, f.cols+patch.Side-1), make([]float32, f.cols)
+		for line := first; line < end; line++ {
+			from := (line/f.rows*f.height + line%f.rows) * f.stride
+			for k, sum := range f.sum {
+				// No corner lies near the end of a row or a page, so none reaches into the next.
+				patch.Cover(above, f.weights[k][from:], f.stride, &bell)
+				patch.Cover(weights, above, 1, &bell)
+				patch.Normalise(sum[from:][:f.cols], weights, pedestal)
 			}
-		}
-		for c, channel := range dst {
-			row := channel[line*f.cols:][:f.cols]
-			for j := range row {
-				row[j] = f.palette.centre[c]
-			}
-			for k, mean := range f.sum {
-				share := f.palette.axes.At(c, k) * f.palette.unit
-				for j, v := range mean[from:][:f.cols] {
-					row[j] += share * float64(v)
+			for c, channel := range dst {
+				row, base := channel[line*f.cols:][:f.cols], centres[c]
+				for k, mean := range f.sum {
+					patch.Widen(row, base, mean[from:], f.palette.axes.At(c, k)*f.palette.unit)
+					base = row
 				}
 			}
 		}

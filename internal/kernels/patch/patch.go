@@ -19,8 +19,8 @@ type (
 	// coefficient, with the vertical frequency fastest.
 	Block = [Side * Side]float32
 
-	// A Group is the spectrum of Depth patches. Its first value is their sum,
-	// scaled.
+	// A Group is the spectrum of Depth patches, in an order that is the family's own.
+	// On the heap it starts on a cache line, where the kernels are fastest.
 	Group [Depth]Block
 
 	// Corners names the patches of a group.
@@ -49,15 +49,15 @@ func (g *Group) Analyse(plane []float32, stride int, corners *Corners) {
 	analyseSIMD((*blocks)(g), &plane[0], stride, (*[Depth]int)(corners))
 }
 
-// Synthesise turns g back into patches and adds each, times window, to sum. It
-// adds window to weights at the same places, and leaves g undefined.
-func (g *Group) Synthesise(sum, weights []float32, stride int, corners *Corners, window *Block) {
+// Synthesise turns g back into patches and adds each, times window and weight, to sum.
+// It leaves g undefined.
+func (g *Group) Synthesise(sum []float32, stride int, corners *Corners, window *Block, weight float32) {
 	if !cpu.SIMD() {
-		synthesise(g, sum, weights, stride, corners, window)
+		synthesise(g, sum, stride, corners, window, weight)
 		return
 	}
-	corners.mustFit(min(len(sum), len(weights)), stride)
-	synthesiseSIMD(&sum[0], &weights[0], stride, (*[Depth]int)(corners), (*blocks)(g), window)
+	corners.mustFit(len(sum), stride)
+	synthesiseSIMD(&sum[0], stride, (*[Depth]int)(corners), (*blocks)(g), window, weight)
 }
 
 // Shrink multiplies each coefficient by p⁴/(p⁴ + level), where p is the pilot's,

@@ -30,7 +30,7 @@ func analyse(g *Group, plane []float32, stride int, corners *Corners) {
 	}
 }
 
-func synthesise(g *Group, sum, weights []float32, stride int, corners *Corners, window *Block) {
+func synthesise(g *Group, sum []float32, stride int, corners *Corners, window *Block, weight float32) {
 	for gap := Depth / 2; gap >= 1; gap /= 2 {
 		g.haar(gap)
 	}
@@ -40,9 +40,7 @@ func synthesise(g *Group, sum, weights []float32, stride int, corners *Corners, 
 		undct(&half, &g[k])
 		undct(&g[k], &half)
 		for i, w := range window {
-			at := corner + i/Side*stride + i%Side
-			sum[at] += w * g[k][i]
-			weights[at] += w
+			sum[corner+i/Side*stride+i%Side] += weight * w * g[k][i]
 		}
 	}
 }

@@ -2,14 +2,114 @@
 
 package patch
 
-//go:noescape
-func distancesSIMD(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func distancesSIMD(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32 {
+	if cpu.Kernels == cpu.AVX512 {
+		return distancesAVX512(dst, ref, first, stride, bound)
+	}
+	return distancesAVX2(dst, ref, first, stride, bound)
+}
 
 //go:noescape
-func analyseSIMD(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
+func distancesAVX2(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32
 
 //go:noescape
-func synthesiseSIMD(sum, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32)
+func distancesAVX512(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32
+
+func analyseSIMD(group *[16][64]float32, plane *float32, stride int, corners *[16]int) {
+	if cpu.Kernels == cpu.AVX512 {
+		analyseAVX512(group, plane, stride, corners)
+		return
+	}
+	analyseAVX2(group, plane, stride, corners)
+}
 
 //go:noescape
-func shrinkSIMD(group, pilot *[16][64]float32, level *[64]float32) float32
+func analyseAVX2(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
+
+//go:noescape
+func analyseAVX512(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
+
+func synthesiseSIMD(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		synthesiseAVX512(sum, stride, corners, group, window, weight)
+		return
+	}
+	synthesiseAVX2(sum, stride, corners, group, window, weight)
+}
+
+//go:noescape
+func synthesiseAVX2(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32)
+
+//go:noescape
+func synthesiseAVX512(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32)
+
+func shrinkSIMD(group, pilot *[16][64]float32, level *[64]float32) float32 {
+	if cpu.Kernels == cpu.AVX512 {
+		return shrinkAVX512(group, pilot, level)
+	}
+	return shrinkAVX2(group, pilot, level)
+}
+
+//go:noescape
+func shrinkAVX2(group, pilot *[16][64]float32, level *[64]float32) float32
+
+//go:noescape
+func shrinkAVX512(group, pilot *[16][64]float32, level *[64]float32) float32
+
+func coverSIMD(dst, src *float32, n, stride int, taps *[8]float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		coverAVX512(dst, src, n, stride, taps)
+		return
+	}
+	coverAVX2(dst, src, n, stride, taps)
+}
+
+//go:noescape
+func coverAVX2(dst, src *float32, n, stride int, taps *[8]float32)
+
+//go:noescape
+func coverAVX512(dst, src *float32, n, stride int, taps *[8]float32)
+
+func normaliseSIMD(sum, weights *float32, n int, offset float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		normaliseAVX512(sum, weights, n, offset)
+		return
+	}
+	normaliseAVX2(sum, weights, n, offset)
+}
+
+//go:noescape
+func normaliseAVX2(sum, weights *float32, n int, offset float32)
+
+//go:noescape
+func normaliseAVX512(sum, weights *float32, n int, offset float32)
+
+func narrowSIMD(dst, base *float32, src *float64, n int, centre, scale float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		narrowAVX512(dst, base, src, n, centre, scale)
+		return
+	}
+	narrowAVX2(dst, base, src, n, centre, scale)
+}
+
+//go:noescape
+func narrowAVX2(dst, base *float32, src *float64, n int, centre, scale float64)
+
+//go:noescape
+func narrowAVX512(dst, base *float32, src *float64, n int, centre, scale float64)
+
+func widenSIMD(dst, base *float64, src *float32, n int, scale float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		widenAVX512(dst, base, src, n, scale)
+		return
+	}
+	widenAVX2(dst, base, src, n, scale)
+}
+
+//go:noescape
+func widenAVX2(dst, base *float64, src *float32, n int, scale float64)
+
+//go:noescape
+func widenAVX512(dst, base *float64, src *float32, n int, scale float64)

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func distancesSIMD(dst *[32]float32, ref *float32, first *float32, stride int, bound float32) uint32
+// func distancesAVX2(dst *[32]float32, ref *float32, first *float32, stride int, bound float32) uint32
 // Requires: AVX, FMA3
-TEXT ·distancesSIMD(SB), NOSPLIT, $0-44
+TEXT ·distancesAVX2(SB), NOSPLIT, $0-44
 	MOVQ   ref+8(FP), AX
 	MOVQ   first+16(FP), CX
 	MOVQ   stride+24(FP), DX
@@ -119,9 +119,9 @@ row:
 	MOVL         CX, ret+40(FP)
 	RET
 
-// func analyseSIMD(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
+// func analyseAVX2(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
 // Requires: AVX, FMA3
-TEXT ·analyseSIMD(SB), NOSPLIT, $0-32
+TEXT ·analyseAVX2(SB), NOSPLIT, $0-32
 	MOVQ group+0(FP), AX
 	MOVQ plane+8(FP), CX
 	MOVQ stride+16(FP), DX
@@ -130,213 +130,213 @@ TEXT ·analyseSIMD(SB), NOSPLIT, $0-32
 	MOVQ $0x00000010, SI
 
 patch:
-	MOVQ        (BX), DI
-	SHLQ        $0x02, DI
-	ADDQ        $0x08, BX
-	VMOVUPS     (CX)(DI*1), Y0
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y1
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y2
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y3
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y4
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y5
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y6
-	ADDQ        DX, DI
-	VMOVUPS     (CX)(DI*1), Y7
-	ADDQ        DX, DI
-	VADDPS      Y7, Y0, Y8
-	VSUBPS      Y7, Y0, Y0
-	VADDPS      Y6, Y1, Y7
-	VSUBPS      Y6, Y1, Y1
-	VADDPS      Y5, Y2, Y6
-	VSUBPS      Y5, Y2, Y2
-	VADDPS      Y4, Y3, Y5
-	VSUBPS      Y4, Y3, Y3
-	VMULPS      constant0<>+0(SB), Y0, Y4
-	VFMADD231PS constant1<>+0(SB), Y1, Y4
-	VFMADD231PS constant2<>+0(SB), Y2, Y4
-	VFMADD231PS constant3<>+0(SB), Y3, Y4
-	VMULPS      constant1<>+0(SB), Y0, Y9
-	VFMADD231PS constant4<>+0(SB), Y1, Y9
-	VFMADD231PS constant5<>+0(SB), Y2, Y9
-	VFMADD231PS constant6<>+0(SB), Y3, Y9
-	VMULPS      constant2<>+0(SB), Y0, Y10
-	VFMADD231PS constant5<>+0(SB), Y1, Y10
-	VFMADD231PS constant3<>+0(SB), Y2, Y10
-	VFMADD231PS constant1<>+0(SB), Y3, Y10
-	VMULPS      constant3<>+0(SB), Y0, Y0
-	VFMADD231PS constant6<>+0(SB), Y1, Y0
-	VFMADD231PS constant1<>+0(SB), Y2, Y0
-	VFMADD231PS constant5<>+0(SB), Y3, Y0
-	VADDPS      Y5, Y8, Y1
-	VSUBPS      Y5, Y8, Y2
-	VADDPS      Y6, Y7, Y3
-	VSUBPS      Y6, Y7, Y5
-	VMULPS      constant7<>+0(SB), Y2, Y6
-	VFMADD231PS constant8<>+0(SB), Y5, Y6
-	VMULPS      constant8<>+0(SB), Y2, Y2
-	VFMADD231PS constant9<>+0(SB), Y5, Y2
-	VADDPS      Y3, Y1, Y5
-	VSUBPS      Y3, Y1, Y1
-	VMULPS      constant10<>+0(SB), Y1, Y1
-	VMULPS      constant10<>+0(SB), Y5, Y3
-	VUNPCKLPS   Y4, Y3, Y5
-	VUNPCKHPS   Y4, Y3, Y3
-	VUNPCKLPS   Y9, Y6, Y4
-	VUNPCKHPS   Y9, Y6, Y6
-	VUNPCKLPS   Y10, Y1, Y7
-	VUNPCKHPS   Y10, Y1, Y1
-	VUNPCKLPS   Y0, Y2, Y8
-	VUNPCKHPS   Y0, Y2, Y0
-	VUNPCKLPD   Y4, Y5, Y2
-	VUNPCKHPD   Y4, Y5, Y4
-	VUNPCKLPD   Y6, Y3, Y5
-	VUNPCKHPD   Y6, Y3, Y3
-	VUNPCKLPD   Y8, Y7, Y6
-	VUNPCKHPD   Y8, Y7, Y7
-	VUNPCKLPD   Y0, Y1, Y8
-	VUNPCKHPD   Y0, Y1, Y0
-	VINSERTF128 $0x01, X6, Y2, Y1
-	VPERM2F128  $0x31, Y6, Y2, Y2
-	VINSERTF128 $0x01, X7, Y4, Y6
-	VPERM2F128  $0x31, Y7, Y4, Y4
-	VINSERTF128 $0x01, X8, Y5, Y7
-	VPERM2F128  $0x31, Y8, Y5, Y5
-	VINSERTF128 $0x01, X0, Y3, Y8
-	VPERM2F128  $0x31, Y0, Y3, Y0
-	VADDPS      Y0, Y1, Y3
-	VSUBPS      Y0, Y1, Y0
-	VADDPS      Y5, Y6, Y1
-	VSUBPS      Y5, Y6, Y5
-	VADDPS      Y4, Y7, Y6
-	VSUBPS      Y4, Y7, Y4
-	VADDPS      Y2, Y8, Y7
-	VSUBPS      Y2, Y8, Y2
-	VMULPS      constant0<>+0(SB), Y0, Y8
-	VFMADD231PS constant1<>+0(SB), Y5, Y8
-	VFMADD231PS constant2<>+0(SB), Y4, Y8
-	VFMADD231PS constant3<>+0(SB), Y2, Y8
-	VMULPS      constant1<>+0(SB), Y0, Y9
-	VFMADD231PS constant4<>+0(SB), Y5, Y9
-	VFMADD231PS constant5<>+0(SB), Y4, Y9
-	VFMADD231PS constant6<>+0(SB), Y2, Y9
-	VMULPS      constant2<>+0(SB), Y0, Y10
-	VFMADD231PS constant5<>+0(SB), Y5, Y10
-	VFMADD231PS constant3<>+0(SB), Y4, Y10
-	VFMADD231PS constant1<>+0(SB), Y2, Y10
-	VMULPS      constant3<>+0(SB), Y0, Y0
-	VFMADD231PS constant6<>+0(SB), Y5, Y0
-	VFMADD231PS constant1<>+0(SB), Y4, Y0
-	VFMADD231PS constant5<>+0(SB), Y2, Y0
-	VADDPS      Y7, Y3, Y2
-	VSUBPS      Y7, Y3, Y3
-	VADDPS      Y6, Y1, Y4
-	VSUBPS      Y6, Y1, Y1
-	VMULPS      constant7<>+0(SB), Y3, Y5
-	VFMADD231PS constant8<>+0(SB), Y1, Y5
-	VMULPS      constant8<>+0(SB), Y3, Y3
-	VFMADD231PS constant9<>+0(SB), Y1, Y3
-	VADDPS      Y4, Y2, Y1
-	VSUBPS      Y4, Y2, Y2
-	VMULPS      constant10<>+0(SB), Y2, Y2
-	VMULPS      constant10<>+0(SB), Y1, Y1
-	VMOVUPS     Y1, (AX)
-	VMOVUPS     Y8, 32(AX)
-	VMOVUPS     Y5, 64(AX)
-	VMOVUPS     Y9, 96(AX)
-	VMOVUPS     Y2, 128(AX)
-	VMOVUPS     Y10, 160(AX)
-	VMOVUPS     Y3, 192(AX)
-	VMOVUPS     Y0, 224(AX)
-	ADDQ        $0x00000100, AX
-	DECQ        SI
-	JNZ         patch
-	MOVQ        group+0(FP), AX
-	MOVQ        $0x00000008, CX
+	MOVQ         (BX), DI
+	LEAQ         (CX)(DI*4), DI
+	ADDQ         $0x08, BX
+	VMOVUPS      (DI), Y0
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y1
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y2
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y3
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y4
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y5
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y6
+	ADDQ         DX, DI
+	VMOVUPS      (DI), Y7
+	ADDQ         DX, DI
+	VADDPS       Y7, Y0, Y8
+	VSUBPS       Y7, Y0, Y0
+	VADDPS       Y6, Y1, Y7
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y5, Y2, Y6
+	VSUBPS       Y5, Y2, Y2
+	VADDPS       Y4, Y3, Y5
+	VSUBPS       Y4, Y3, Y3
+	VMULPS       constant0<>+0(SB), Y0, Y4
+	VFMADD231PS  constant2<>+0(SB), Y1, Y4
+	VFMADD231PS  constant4<>+0(SB), Y2, Y4
+	VFMADD231PS  constant6<>+0(SB), Y3, Y4
+	VMULPS       constant2<>+0(SB), Y0, Y9
+	VFNMADD231PS constant6<>+0(SB), Y1, Y9
+	VFNMADD231PS constant0<>+0(SB), Y2, Y9
+	VFNMADD231PS constant4<>+0(SB), Y3, Y9
+	VMULPS       constant4<>+0(SB), Y0, Y10
+	VFNMADD231PS constant0<>+0(SB), Y1, Y10
+	VFMADD231PS  constant6<>+0(SB), Y2, Y10
+	VFMADD231PS  constant2<>+0(SB), Y3, Y10
+	VMULPS       constant6<>+0(SB), Y0, Y0
+	VFNMADD231PS constant4<>+0(SB), Y1, Y0
+	VFMADD231PS  constant2<>+0(SB), Y2, Y0
+	VFNMADD231PS constant0<>+0(SB), Y3, Y0
+	VADDPS       Y5, Y8, Y1
+	VSUBPS       Y5, Y8, Y2
+	VADDPS       Y6, Y7, Y3
+	VSUBPS       Y6, Y7, Y5
+	VMULPS       constant1<>+0(SB), Y2, Y6
+	VFMADD231PS  constant5<>+0(SB), Y5, Y6
+	VMULPS       constant5<>+0(SB), Y2, Y2
+	VFNMADD231PS constant1<>+0(SB), Y5, Y2
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y3, Y1, Y1
+	VMULPS       constant3<>+0(SB), Y1, Y1
+	VMULPS       constant3<>+0(SB), Y5, Y3
+	VUNPCKLPS    Y4, Y3, Y5
+	VUNPCKHPS    Y4, Y3, Y3
+	VUNPCKLPS    Y9, Y6, Y4
+	VUNPCKHPS    Y9, Y6, Y6
+	VUNPCKLPS    Y10, Y1, Y7
+	VUNPCKHPS    Y10, Y1, Y1
+	VUNPCKLPS    Y0, Y2, Y8
+	VUNPCKHPS    Y0, Y2, Y0
+	VUNPCKLPD    Y4, Y5, Y2
+	VUNPCKHPD    Y4, Y5, Y4
+	VUNPCKLPD    Y6, Y3, Y5
+	VUNPCKHPD    Y6, Y3, Y3
+	VUNPCKLPD    Y8, Y7, Y6
+	VUNPCKHPD    Y8, Y7, Y7
+	VUNPCKLPD    Y0, Y1, Y8
+	VUNPCKHPD    Y0, Y1, Y0
+	VINSERTF128  $0x01, X6, Y2, Y1
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VINSERTF128  $0x01, X7, Y4, Y6
+	VPERM2F128   $0x31, Y7, Y4, Y4
+	VINSERTF128  $0x01, X8, Y5, Y7
+	VPERM2F128   $0x31, Y8, Y5, Y5
+	VINSERTF128  $0x01, X0, Y3, Y8
+	VPERM2F128   $0x31, Y0, Y3, Y0
+	VADDPS       Y0, Y1, Y3
+	VSUBPS       Y0, Y1, Y0
+	VADDPS       Y5, Y6, Y1
+	VSUBPS       Y5, Y6, Y5
+	VADDPS       Y4, Y7, Y6
+	VSUBPS       Y4, Y7, Y4
+	VADDPS       Y2, Y8, Y7
+	VSUBPS       Y2, Y8, Y2
+	VMULPS       constant0<>+0(SB), Y0, Y8
+	VFMADD231PS  constant2<>+0(SB), Y5, Y8
+	VFMADD231PS  constant4<>+0(SB), Y4, Y8
+	VFMADD231PS  constant6<>+0(SB), Y2, Y8
+	VMULPS       constant2<>+0(SB), Y0, Y9
+	VFNMADD231PS constant6<>+0(SB), Y5, Y9
+	VFNMADD231PS constant0<>+0(SB), Y4, Y9
+	VFNMADD231PS constant4<>+0(SB), Y2, Y9
+	VMULPS       constant4<>+0(SB), Y0, Y10
+	VFNMADD231PS constant0<>+0(SB), Y5, Y10
+	VFMADD231PS  constant6<>+0(SB), Y4, Y10
+	VFMADD231PS  constant2<>+0(SB), Y2, Y10
+	VMULPS       constant6<>+0(SB), Y0, Y0
+	VFNMADD231PS constant4<>+0(SB), Y5, Y0
+	VFMADD231PS  constant2<>+0(SB), Y4, Y0
+	VFNMADD231PS constant0<>+0(SB), Y2, Y0
+	VADDPS       Y7, Y3, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y6, Y1, Y4
+	VSUBPS       Y6, Y1, Y1
+	VMULPS       constant1<>+0(SB), Y3, Y5
+	VFMADD231PS  constant5<>+0(SB), Y1, Y5
+	VMULPS       constant5<>+0(SB), Y3, Y3
+	VFNMADD231PS constant1<>+0(SB), Y1, Y3
+	VADDPS       Y4, Y2, Y1
+	VSUBPS       Y4, Y2, Y2
+	VMULPS       constant3<>+0(SB), Y2, Y2
+	VMULPS       constant3<>+0(SB), Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      Y8, 32(AX)
+	VMOVUPS      Y5, 64(AX)
+	VMOVUPS      Y9, 96(AX)
+	VMOVUPS      Y2, 128(AX)
+	VMOVUPS      Y10, 160(AX)
+	VMOVUPS      Y3, 192(AX)
+	VMOVUPS      Y0, 224(AX)
+	ADDQ         $0x00000100, AX
+	DECQ         SI
+	JNZ          patch
+	MOVQ         group+0(FP), AX
+	MOVQ         $0x00000008, CX
 
 row:
 	VMOVUPS (AX), Y0
 	VMOVUPS 256(AX), Y1
 	VSUBPS  Y1, Y0, Y2
-	VMULPS  constant11<>+0(SB), Y2, Y2
+	VMULPS  constant7<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 256(AX)
 	VADDPS  Y1, Y0, Y0
 	VMOVUPS 512(AX), Y1
 	VMOVUPS 768(AX), Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant11<>+0(SB), Y3, Y3
+	VMULPS  constant7<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 768(AX)
 	VADDPS  Y2, Y1, Y1
 	VSUBPS  Y1, Y0, Y2
-	VMULPS  constant12<>+0(SB), Y2, Y2
+	VMULPS  constant8<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 512(AX)
 	VADDPS  Y1, Y0, Y0
 	VMOVUPS 1024(AX), Y1
 	VMOVUPS 1280(AX), Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant11<>+0(SB), Y3, Y3
+	VMULPS  constant7<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 1280(AX)
 	VADDPS  Y2, Y1, Y1
 	VMOVUPS 1536(AX), Y2
 	VMOVUPS 1792(AX), Y3
 	VSUBPS  Y3, Y2, Y4
-	VMULPS  constant11<>+0(SB), Y4, Y4
+	VMULPS  constant7<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 1792(AX)
 	VADDPS  Y3, Y2, Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant12<>+0(SB), Y3, Y3
+	VMULPS  constant8<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 1536(AX)
 	VADDPS  Y2, Y1, Y1
 	VSUBPS  Y1, Y0, Y2
-	VMULPS  constant10<>+0(SB), Y2, Y2
+	VMULPS  constant3<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 1024(AX)
 	VADDPS  Y1, Y0, Y0
 	VMOVUPS 2048(AX), Y1
 	VMOVUPS 2304(AX), Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant11<>+0(SB), Y3, Y3
+	VMULPS  constant7<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 2304(AX)
 	VADDPS  Y2, Y1, Y1
 	VMOVUPS 2560(AX), Y2
 	VMOVUPS 2816(AX), Y3
 	VSUBPS  Y3, Y2, Y4
-	VMULPS  constant11<>+0(SB), Y4, Y4
+	VMULPS  constant7<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 2816(AX)
 	VADDPS  Y3, Y2, Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant12<>+0(SB), Y3, Y3
+	VMULPS  constant8<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 2560(AX)
 	VADDPS  Y2, Y1, Y1
 	VMOVUPS 3072(AX), Y2
 	VMOVUPS 3328(AX), Y3
 	VSUBPS  Y3, Y2, Y4
-	VMULPS  constant11<>+0(SB), Y4, Y4
+	VMULPS  constant7<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 3328(AX)
 	VADDPS  Y3, Y2, Y2
 	VMOVUPS 3584(AX), Y3
 	VMOVUPS 3840(AX), Y4
 	VSUBPS  Y4, Y3, Y5
-	VMULPS  constant11<>+0(SB), Y5, Y5
+	VMULPS  constant7<>+0(SB), Y5, Y5
 	VMOVUPS Y5, 3840(AX)
 	VADDPS  Y4, Y3, Y3
 	VSUBPS  Y3, Y2, Y4
-	VMULPS  constant12<>+0(SB), Y4, Y4
+	VMULPS  constant8<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 3584(AX)
 	VADDPS  Y3, Y2, Y2
 	VSUBPS  Y2, Y1, Y3
-	VMULPS  constant10<>+0(SB), Y3, Y3
+	VMULPS  constant3<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 3072(AX)
 	VADDPS  Y2, Y1, Y1
 	VSUBPS  Y1, Y0, Y2
-	VMULPS  constant13<>+0(SB), Y2, Y2
+	VMULPS  constant9<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 2048(AX)
 	VADDPS  Y1, Y0, Y0
-	VMULPS  constant13<>+0(SB), Y0, Y0
+	VMULPS  constant9<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
 	ADDQ    $0x20, AX
 	DECQ    CX
@@ -350,422 +350,451 @@ DATA constant0<>+16(SB)/8, $0x3efb14be3efb14be
 DATA constant0<>+24(SB)/8, $0x3efb14be3efb14be
 GLOBL constant0<>(SB), RODATA|NOPTR, $32
 
-DATA constant1<>+0(SB)/8, $0x3ed4db313ed4db31
-DATA constant1<>+8(SB)/8, $0x3ed4db313ed4db31
-DATA constant1<>+16(SB)/8, $0x3ed4db313ed4db31
-DATA constant1<>+24(SB)/8, $0x3ed4db313ed4db31
+DATA constant1<>+0(SB)/8, $0x3eec835e3eec835e
+DATA constant1<>+8(SB)/8, $0x3eec835e3eec835e
+DATA constant1<>+16(SB)/8, $0x3eec835e3eec835e
+DATA constant1<>+24(SB)/8, $0x3eec835e3eec835e
 GLOBL constant1<>(SB), RODATA|NOPTR, $32
 
-DATA constant2<>+0(SB)/8, $0x3e8e39da3e8e39da
-DATA constant2<>+8(SB)/8, $0x3e8e39da3e8e39da
-DATA constant2<>+16(SB)/8, $0x3e8e39da3e8e39da
-DATA constant2<>+24(SB)/8, $0x3e8e39da3e8e39da
+DATA constant2<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA constant2<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA constant2<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA constant2<>+24(SB)/8, $0x3ed4db313ed4db31
 GLOBL constant2<>(SB), RODATA|NOPTR, $32
 
-DATA constant3<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA constant3<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA constant3<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA constant3<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant3<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA constant3<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA constant3<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA constant3<>+24(SB)/8, $0x3eb504f33eb504f3
 GLOBL constant3<>(SB), RODATA|NOPTR, $32
 
-DATA constant4<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA constant4<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA constant4<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA constant4<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA constant4<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA constant4<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA constant4<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA constant4<>+24(SB)/8, $0x3e8e39da3e8e39da
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
 
-DATA constant5<>+0(SB)/8, $0xbefb14bebefb14be
-DATA constant5<>+8(SB)/8, $0xbefb14bebefb14be
-DATA constant5<>+16(SB)/8, $0xbefb14bebefb14be
-DATA constant5<>+24(SB)/8, $0xbefb14bebefb14be
+DATA constant5<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA constant5<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA constant5<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA constant5<>+24(SB)/8, $0x3e43ef153e43ef15
 GLOBL constant5<>(SB), RODATA|NOPTR, $32
 
-DATA constant6<>+0(SB)/8, $0xbe8e39dabe8e39da
-DATA constant6<>+8(SB)/8, $0xbe8e39dabe8e39da
-DATA constant6<>+16(SB)/8, $0xbe8e39dabe8e39da
-DATA constant6<>+24(SB)/8, $0xbe8e39dabe8e39da
+DATA constant6<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant6<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant6<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant6<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
 GLOBL constant6<>(SB), RODATA|NOPTR, $32
 
-DATA constant7<>+0(SB)/8, $0x3eec835e3eec835e
-DATA constant7<>+8(SB)/8, $0x3eec835e3eec835e
-DATA constant7<>+16(SB)/8, $0x3eec835e3eec835e
-DATA constant7<>+24(SB)/8, $0x3eec835e3eec835e
+DATA constant7<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA constant7<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA constant7<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA constant7<>+24(SB)/8, $0x3f3504f33f3504f3
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-DATA constant8<>+0(SB)/8, $0x3e43ef153e43ef15
-DATA constant8<>+8(SB)/8, $0x3e43ef153e43ef15
-DATA constant8<>+16(SB)/8, $0x3e43ef153e43ef15
-DATA constant8<>+24(SB)/8, $0x3e43ef153e43ef15
+DATA constant8<>+0(SB)/8, $0x3f0000003f000000
+DATA constant8<>+8(SB)/8, $0x3f0000003f000000
+DATA constant8<>+16(SB)/8, $0x3f0000003f000000
+DATA constant8<>+24(SB)/8, $0x3f0000003f000000
 GLOBL constant8<>(SB), RODATA|NOPTR, $32
 
-DATA constant9<>+0(SB)/8, $0xbeec835ebeec835e
-DATA constant9<>+8(SB)/8, $0xbeec835ebeec835e
-DATA constant9<>+16(SB)/8, $0xbeec835ebeec835e
-DATA constant9<>+24(SB)/8, $0xbeec835ebeec835e
+DATA constant9<>+0(SB)/8, $0x3e8000003e800000
+DATA constant9<>+8(SB)/8, $0x3e8000003e800000
+DATA constant9<>+16(SB)/8, $0x3e8000003e800000
+DATA constant9<>+24(SB)/8, $0x3e8000003e800000
 GLOBL constant9<>(SB), RODATA|NOPTR, $32
 
-DATA constant10<>+0(SB)/8, $0x3eb504f33eb504f3
-DATA constant10<>+8(SB)/8, $0x3eb504f33eb504f3
-DATA constant10<>+16(SB)/8, $0x3eb504f33eb504f3
-DATA constant10<>+24(SB)/8, $0x3eb504f33eb504f3
-GLOBL constant10<>(SB), RODATA|NOPTR, $32
-
-DATA constant11<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA constant11<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA constant11<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA constant11<>+24(SB)/8, $0x3f3504f33f3504f3
-GLOBL constant11<>(SB), RODATA|NOPTR, $32
-
-DATA constant12<>+0(SB)/8, $0x3f0000003f000000
-DATA constant12<>+8(SB)/8, $0x3f0000003f000000
-DATA constant12<>+16(SB)/8, $0x3f0000003f000000
-DATA constant12<>+24(SB)/8, $0x3f0000003f000000
-GLOBL constant12<>(SB), RODATA|NOPTR, $32
-
-DATA constant13<>+0(SB)/8, $0x3e8000003e800000
-DATA constant13<>+8(SB)/8, $0x3e8000003e800000
-DATA constant13<>+16(SB)/8, $0x3e8000003e800000
-DATA constant13<>+24(SB)/8, $0x3e8000003e800000
-GLOBL constant13<>(SB), RODATA|NOPTR, $32
-
-// func synthesiseSIMD(sum *float32, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32)
+// func synthesiseAVX2(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32)
 // Requires: AVX, FMA3
-TEXT ·synthesiseSIMD(SB), NOSPLIT, $0-48
-	MOVQ group+32(FP), AX
-	MOVQ $0x00000008, CX
+TEXT ·synthesiseAVX2(SB), NOSPLIT, $0-44
+	MOVQ         group+24(FP), AX
+	VBROADCASTSS weight+40(FP), Y0
+	VMULPS       constant7<>+0(SB), Y0, Y1
+	VMULPS       constant8<>+0(SB), Y0, Y2
+	VMULPS       constant3<>+0(SB), Y0, Y3
+	VMULPS       constant9<>+0(SB), Y0, Y0
+	MOVQ         $0x00000008, CX
 
 row:
-	VMOVUPS (AX), Y0
-	VMULPS  constant13<>+0(SB), Y0, Y0
-	VMOVUPS 2048(AX), Y1
-	VMULPS  constant13<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y0, Y2
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS 1024(AX), Y1
-	VMULPS  constant10<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y2, Y3
-	VSUBPS  Y1, Y2, Y1
-	VMOVUPS 512(AX), Y2
-	VMULPS  constant12<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y3, Y4
-	VSUBPS  Y2, Y3, Y2
-	VMOVUPS 256(AX), Y3
-	VMULPS  constant11<>+0(SB), Y3, Y3
-	VADDPS  Y3, Y4, Y5
-	VSUBPS  Y3, Y4, Y3
-	VMOVUPS Y5, (AX)
-	VMOVUPS Y3, 256(AX)
-	VMOVUPS 768(AX), Y3
-	VMULPS  constant11<>+0(SB), Y3, Y3
-	VADDPS  Y3, Y2, Y4
-	VSUBPS  Y3, Y2, Y2
-	VMOVUPS Y4, 512(AX)
-	VMOVUPS Y2, 768(AX)
-	VMOVUPS 1536(AX), Y2
-	VMULPS  constant12<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y1, Y3
-	VSUBPS  Y2, Y1, Y1
-	VMOVUPS 1280(AX), Y2
-	VMULPS  constant11<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y3, Y4
-	VSUBPS  Y2, Y3, Y2
-	VMOVUPS Y4, 1024(AX)
-	VMOVUPS Y2, 1280(AX)
-	VMOVUPS 1792(AX), Y2
-	VMULPS  constant11<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y1, Y3
-	VSUBPS  Y2, Y1, Y1
-	VMOVUPS Y3, 1536(AX)
-	VMOVUPS Y1, 1792(AX)
-	VMOVUPS 3072(AX), Y1
-	VMULPS  constant10<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y0, Y2
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS 2560(AX), Y1
-	VMULPS  constant12<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y2, Y3
-	VSUBPS  Y1, Y2, Y1
-	VMOVUPS 2304(AX), Y2
-	VMULPS  constant11<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y3, Y4
-	VSUBPS  Y2, Y3, Y2
-	VMOVUPS Y4, 2048(AX)
-	VMOVUPS Y2, 2304(AX)
-	VMOVUPS 2816(AX), Y2
-	VMULPS  constant11<>+0(SB), Y2, Y2
-	VADDPS  Y2, Y1, Y3
-	VSUBPS  Y2, Y1, Y1
-	VMOVUPS Y3, 2560(AX)
-	VMOVUPS Y1, 2816(AX)
-	VMOVUPS 3584(AX), Y1
-	VMULPS  constant12<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y0, Y2
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS 3328(AX), Y1
-	VMULPS  constant11<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y2, Y3
-	VSUBPS  Y1, Y2, Y1
-	VMOVUPS Y3, 3072(AX)
-	VMOVUPS Y1, 3328(AX)
-	VMOVUPS 3840(AX), Y1
-	VMULPS  constant11<>+0(SB), Y1, Y1
-	VADDPS  Y1, Y0, Y2
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS Y2, 3584(AX)
-	VMOVUPS Y0, 3840(AX)
-	ADDQ    $0x20, AX
-	DECQ    CX
-	JNZ     row
-	MOVQ    group+32(FP), AX
-	MOVQ    sum+0(FP), CX
-	MOVQ    weights+8(FP), DX
-	MOVQ    stride+16(FP), BX
-	SHLQ    $0x02, BX
-	MOVQ    corners+24(FP), SI
-	MOVQ    window+40(FP), DI
-	MOVQ    $0x00000010, R8
+	VMULPS       (AX), Y0, Y4
+	VMOVUPS      2048(AX), Y5
+	VMOVAPS      Y5, Y6
+	VFMADD213PS  Y4, Y0, Y5
+	VFNMADD213PS Y4, Y0, Y6
+	VMOVUPS      1024(AX), Y4
+	VMOVAPS      Y4, Y7
+	VFMADD213PS  Y5, Y3, Y4
+	VFNMADD213PS Y5, Y3, Y7
+	VMOVUPS      512(AX), Y5
+	VMOVAPS      Y5, Y8
+	VFMADD213PS  Y4, Y2, Y5
+	VFNMADD213PS Y4, Y2, Y8
+	VMOVUPS      256(AX), Y4
+	VMOVAPS      Y4, Y9
+	VFMADD213PS  Y5, Y1, Y4
+	VFNMADD213PS Y5, Y1, Y9
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y9, 256(AX)
+	VMOVUPS      768(AX), Y4
+	VMOVAPS      Y4, Y5
+	VFMADD213PS  Y8, Y1, Y4
+	VFNMADD213PS Y8, Y1, Y5
+	VMOVUPS      Y4, 512(AX)
+	VMOVUPS      Y5, 768(AX)
+	VMOVUPS      1536(AX), Y4
+	VMOVAPS      Y4, Y5
+	VFMADD213PS  Y7, Y2, Y4
+	VFNMADD213PS Y7, Y2, Y5
+	VMOVUPS      1280(AX), Y7
+	VMOVAPS      Y7, Y8
+	VFMADD213PS  Y4, Y1, Y7
+	VFNMADD213PS Y4, Y1, Y8
+	VMOVUPS      Y7, 1024(AX)
+	VMOVUPS      Y8, 1280(AX)
+	VMOVUPS      1792(AX), Y4
+	VMOVAPS      Y4, Y7
+	VFMADD213PS  Y5, Y1, Y4
+	VFNMADD213PS Y5, Y1, Y7
+	VMOVUPS      Y4, 1536(AX)
+	VMOVUPS      Y7, 1792(AX)
+	VMOVUPS      3072(AX), Y4
+	VMOVAPS      Y4, Y5
+	VFMADD213PS  Y6, Y3, Y4
+	VFNMADD213PS Y6, Y3, Y5
+	VMOVUPS      2560(AX), Y6
+	VMOVAPS      Y6, Y7
+	VFMADD213PS  Y4, Y2, Y6
+	VFNMADD213PS Y4, Y2, Y7
+	VMOVUPS      2304(AX), Y4
+	VMOVAPS      Y4, Y8
+	VFMADD213PS  Y6, Y1, Y4
+	VFNMADD213PS Y6, Y1, Y8
+	VMOVUPS      Y4, 2048(AX)
+	VMOVUPS      Y8, 2304(AX)
+	VMOVUPS      2816(AX), Y4
+	VMOVAPS      Y4, Y6
+	VFMADD213PS  Y7, Y1, Y4
+	VFNMADD213PS Y7, Y1, Y6
+	VMOVUPS      Y4, 2560(AX)
+	VMOVUPS      Y6, 2816(AX)
+	VMOVUPS      3584(AX), Y4
+	VMOVAPS      Y4, Y6
+	VFMADD213PS  Y5, Y2, Y4
+	VFNMADD213PS Y5, Y2, Y6
+	VMOVUPS      3328(AX), Y5
+	VMOVAPS      Y5, Y7
+	VFMADD213PS  Y4, Y1, Y5
+	VFNMADD213PS Y4, Y1, Y7
+	VMOVUPS      Y5, 3072(AX)
+	VMOVUPS      Y7, 3328(AX)
+	VMOVUPS      3840(AX), Y4
+	VMOVAPS      Y4, Y5
+	VFMADD213PS  Y6, Y1, Y4
+	VFNMADD213PS Y6, Y1, Y5
+	VMOVUPS      Y4, 3584(AX)
+	VMOVUPS      Y5, 3840(AX)
+	ADDQ         $0x20, AX
+	DECQ         CX
+	JNZ          row
+	MOVQ         group+24(FP), AX
+	MOVQ         sum+0(FP), CX
+	MOVQ         stride+8(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         corners+16(FP), BX
+	MOVQ         window+32(FP), SI
+	MOVQ         $0x00000010, DI
 
 patch:
-	VMOVUPS     (AX), Y0
-	VMOVUPS     32(AX), Y1
-	VMOVUPS     64(AX), Y2
-	VMOVUPS     96(AX), Y3
-	VMOVUPS     128(AX), Y4
-	VMOVUPS     160(AX), Y5
-	VMOVUPS     192(AX), Y6
-	VMOVUPS     224(AX), Y7
-	MOVQ        (SI), R9
-	SHLQ        $0x02, R9
-	ADDQ        $0x08, SI
-	VMULPS      constant10<>+0(SB), Y0, Y0
-	VMULPS      constant10<>+0(SB), Y4, Y4
-	VADDPS      Y4, Y0, Y8
-	VSUBPS      Y4, Y0, Y0
-	VMULPS      constant7<>+0(SB), Y2, Y4
-	VFMADD231PS constant8<>+0(SB), Y6, Y4
-	VADDPS      Y4, Y8, Y9
-	VSUBPS      Y4, Y8, Y4
-	VMULPS      constant8<>+0(SB), Y2, Y2
-	VFMADD231PS constant9<>+0(SB), Y6, Y2
-	VADDPS      Y2, Y0, Y6
-	VSUBPS      Y2, Y0, Y0
-	VMULPS      constant0<>+0(SB), Y1, Y2
-	VFMADD231PS constant1<>+0(SB), Y3, Y2
-	VFMADD231PS constant2<>+0(SB), Y5, Y2
-	VFMADD231PS constant3<>+0(SB), Y7, Y2
-	VADDPS      Y2, Y9, Y8
-	VSUBPS      Y2, Y9, Y2
-	VMULPS      constant1<>+0(SB), Y1, Y9
-	VFMADD231PS constant4<>+0(SB), Y3, Y9
-	VFMADD231PS constant5<>+0(SB), Y5, Y9
-	VFMADD231PS constant6<>+0(SB), Y7, Y9
-	VADDPS      Y9, Y6, Y10
-	VSUBPS      Y9, Y6, Y6
-	VMULPS      constant2<>+0(SB), Y1, Y9
-	VFMADD231PS constant5<>+0(SB), Y3, Y9
-	VFMADD231PS constant3<>+0(SB), Y5, Y9
-	VFMADD231PS constant1<>+0(SB), Y7, Y9
-	VADDPS      Y9, Y0, Y11
-	VSUBPS      Y9, Y0, Y0
-	VMULPS      constant3<>+0(SB), Y1, Y1
-	VFMADD231PS constant6<>+0(SB), Y3, Y1
-	VFMADD231PS constant1<>+0(SB), Y5, Y1
-	VFMADD231PS constant5<>+0(SB), Y7, Y1
-	VADDPS      Y1, Y4, Y3
-	VSUBPS      Y1, Y4, Y1
-	VUNPCKLPS   Y10, Y8, Y4
-	VUNPCKHPS   Y10, Y8, Y5
-	VUNPCKLPS   Y3, Y11, Y7
-	VUNPCKHPS   Y3, Y11, Y3
-	VUNPCKLPS   Y0, Y1, Y8
-	VUNPCKHPS   Y0, Y1, Y0
-	VUNPCKLPS   Y2, Y6, Y1
-	VUNPCKHPS   Y2, Y6, Y2
-	VUNPCKLPD   Y7, Y4, Y6
-	VUNPCKHPD   Y7, Y4, Y4
-	VUNPCKLPD   Y3, Y5, Y7
-	VUNPCKHPD   Y3, Y5, Y3
-	VUNPCKLPD   Y1, Y8, Y5
-	VUNPCKHPD   Y1, Y8, Y1
-	VUNPCKLPD   Y2, Y0, Y8
-	VUNPCKHPD   Y2, Y0, Y0
-	VINSERTF128 $0x01, X5, Y6, Y2
-	VPERM2F128  $0x31, Y5, Y6, Y5
-	VINSERTF128 $0x01, X1, Y4, Y6
-	VPERM2F128  $0x31, Y1, Y4, Y1
-	VINSERTF128 $0x01, X8, Y7, Y4
-	VPERM2F128  $0x31, Y8, Y7, Y7
-	VINSERTF128 $0x01, X0, Y3, Y8
-	VPERM2F128  $0x31, Y0, Y3, Y0
-	VMULPS      constant10<>+0(SB), Y2, Y2
-	VMULPS      constant10<>+0(SB), Y5, Y3
-	VADDPS      Y3, Y2, Y5
-	VSUBPS      Y3, Y2, Y2
-	VMULPS      constant7<>+0(SB), Y4, Y3
-	VFMADD231PS constant8<>+0(SB), Y7, Y3
-	VADDPS      Y3, Y5, Y9
-	VSUBPS      Y3, Y5, Y3
-	VMULPS      constant8<>+0(SB), Y4, Y4
-	VFMADD231PS constant9<>+0(SB), Y7, Y4
-	VADDPS      Y4, Y2, Y5
-	VSUBPS      Y4, Y2, Y2
-	VMULPS      constant0<>+0(SB), Y6, Y4
-	VFMADD231PS constant1<>+0(SB), Y8, Y4
-	VFMADD231PS constant2<>+0(SB), Y1, Y4
-	VFMADD231PS constant3<>+0(SB), Y0, Y4
-	VADDPS      Y4, Y9, Y7
-	VSUBPS      Y4, Y9, Y4
-	VMULPS      constant1<>+0(SB), Y6, Y9
-	VFMADD231PS constant4<>+0(SB), Y8, Y9
-	VFMADD231PS constant5<>+0(SB), Y1, Y9
-	VFMADD231PS constant6<>+0(SB), Y0, Y9
-	VADDPS      Y9, Y5, Y10
-	VSUBPS      Y9, Y5, Y5
-	VMULPS      constant2<>+0(SB), Y6, Y9
-	VFMADD231PS constant5<>+0(SB), Y8, Y9
-	VFMADD231PS constant3<>+0(SB), Y1, Y9
-	VFMADD231PS constant1<>+0(SB), Y0, Y9
-	VADDPS      Y9, Y2, Y11
-	VSUBPS      Y9, Y2, Y2
-	VMULPS      constant3<>+0(SB), Y6, Y6
-	VFMADD231PS constant6<>+0(SB), Y8, Y6
-	VFMADD231PS constant1<>+0(SB), Y1, Y6
-	VFMADD231PS constant5<>+0(SB), Y0, Y6
-	VADDPS      Y6, Y3, Y0
-	VSUBPS      Y6, Y3, Y1
-	VMOVUPS     (DI), Y3
-	VFMADD213PS (CX)(R9*1), Y3, Y7
-	VMOVUPS     Y7, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y3, Y3
-	VMOVUPS     Y3, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     32(DI), Y3
-	VFMADD213PS (CX)(R9*1), Y3, Y10
-	VMOVUPS     Y10, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y3, Y3
-	VMOVUPS     Y3, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     64(DI), Y3
-	VFMADD213PS (CX)(R9*1), Y3, Y11
-	VMOVUPS     Y11, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y3, Y3
-	VMOVUPS     Y3, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     96(DI), Y3
-	VFMADD213PS (CX)(R9*1), Y3, Y0
-	VMOVUPS     Y0, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y3, Y0
-	VMOVUPS     Y0, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     128(DI), Y0
-	VFMADD213PS (CX)(R9*1), Y0, Y1
-	VMOVUPS     Y1, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y0, Y0
-	VMOVUPS     Y0, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     160(DI), Y0
-	VFMADD213PS (CX)(R9*1), Y0, Y2
-	VMOVUPS     Y2, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y0, Y0
-	VMOVUPS     Y0, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     192(DI), Y0
-	VFMADD213PS (CX)(R9*1), Y0, Y5
-	VMOVUPS     Y5, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y0, Y0
-	VMOVUPS     Y0, (DX)(R9*1)
-	ADDQ        BX, R9
-	VMOVUPS     224(DI), Y0
-	VFMADD213PS (CX)(R9*1), Y0, Y4
-	VMOVUPS     Y4, (CX)(R9*1)
-	VADDPS      (DX)(R9*1), Y0, Y0
-	VMOVUPS     Y0, (DX)(R9*1)
-	ADDQ        BX, R9
-	ADDQ        $0x00000100, AX
-	DECQ        R8
-	JNZ         patch
+	VMOVUPS      (AX), Y0
+	VMOVUPS      32(AX), Y1
+	VMOVUPS      64(AX), Y2
+	VMOVUPS      96(AX), Y3
+	VMOVUPS      128(AX), Y4
+	VMOVUPS      160(AX), Y5
+	VMOVUPS      192(AX), Y6
+	VMOVUPS      224(AX), Y7
+	VMULPS       constant3<>+0(SB), Y0, Y0
+	VMULPS       constant3<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y0, Y8
+	VSUBPS       Y4, Y0, Y0
+	VMULPS       constant1<>+0(SB), Y2, Y4
+	VFMADD231PS  constant5<>+0(SB), Y6, Y4
+	VADDPS       Y4, Y8, Y9
+	VSUBPS       Y4, Y8, Y4
+	VMULPS       constant5<>+0(SB), Y2, Y2
+	VFNMADD231PS constant1<>+0(SB), Y6, Y2
+	VADDPS       Y2, Y0, Y6
+	VSUBPS       Y2, Y0, Y0
+	VMULPS       constant0<>+0(SB), Y1, Y2
+	VFMADD231PS  constant2<>+0(SB), Y3, Y2
+	VFMADD231PS  constant4<>+0(SB), Y5, Y2
+	VFMADD231PS  constant6<>+0(SB), Y7, Y2
+	VADDPS       Y2, Y9, Y8
+	VSUBPS       Y2, Y9, Y2
+	VMULPS       constant2<>+0(SB), Y1, Y9
+	VFNMADD231PS constant6<>+0(SB), Y3, Y9
+	VFNMADD231PS constant0<>+0(SB), Y5, Y9
+	VFNMADD231PS constant4<>+0(SB), Y7, Y9
+	VADDPS       Y9, Y6, Y10
+	VSUBPS       Y9, Y6, Y6
+	VMULPS       constant4<>+0(SB), Y1, Y9
+	VFNMADD231PS constant0<>+0(SB), Y3, Y9
+	VFMADD231PS  constant6<>+0(SB), Y5, Y9
+	VFMADD231PS  constant2<>+0(SB), Y7, Y9
+	VADDPS       Y9, Y0, Y11
+	VSUBPS       Y9, Y0, Y0
+	VMULPS       constant6<>+0(SB), Y1, Y1
+	VFNMADD231PS constant4<>+0(SB), Y3, Y1
+	VFMADD231PS  constant2<>+0(SB), Y5, Y1
+	VFNMADD231PS constant0<>+0(SB), Y7, Y1
+	VADDPS       Y1, Y4, Y3
+	VSUBPS       Y1, Y4, Y1
+	VUNPCKLPS    Y10, Y8, Y4
+	VUNPCKHPS    Y10, Y8, Y5
+	VUNPCKLPS    Y3, Y11, Y7
+	VUNPCKHPS    Y3, Y11, Y3
+	VUNPCKLPS    Y0, Y1, Y8
+	VUNPCKHPS    Y0, Y1, Y0
+	VUNPCKLPS    Y2, Y6, Y1
+	VUNPCKHPS    Y2, Y6, Y2
+	VUNPCKLPD    Y7, Y4, Y6
+	VUNPCKHPD    Y7, Y4, Y4
+	VUNPCKLPD    Y3, Y5, Y7
+	VUNPCKHPD    Y3, Y5, Y3
+	VUNPCKLPD    Y1, Y8, Y5
+	VUNPCKHPD    Y1, Y8, Y1
+	VUNPCKLPD    Y2, Y0, Y8
+	VUNPCKHPD    Y2, Y0, Y0
+	VINSERTF128  $0x01, X5, Y6, Y2
+	VPERM2F128   $0x31, Y5, Y6, Y5
+	VINSERTF128  $0x01, X1, Y4, Y6
+	VPERM2F128   $0x31, Y1, Y4, Y1
+	VINSERTF128  $0x01, X8, Y7, Y4
+	VPERM2F128   $0x31, Y8, Y7, Y7
+	VINSERTF128  $0x01, X0, Y3, Y8
+	VPERM2F128   $0x31, Y0, Y3, Y0
+	VMULPS       constant3<>+0(SB), Y2, Y2
+	VMULPS       constant3<>+0(SB), Y5, Y3
+	VADDPS       Y3, Y2, Y5
+	VSUBPS       Y3, Y2, Y2
+	VMULPS       constant1<>+0(SB), Y4, Y3
+	VFMADD231PS  constant5<>+0(SB), Y7, Y3
+	VADDPS       Y3, Y5, Y9
+	VSUBPS       Y3, Y5, Y3
+	VMULPS       constant5<>+0(SB), Y4, Y4
+	VFNMADD231PS constant1<>+0(SB), Y7, Y4
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMULPS       constant0<>+0(SB), Y6, Y4
+	VFMADD231PS  constant2<>+0(SB), Y8, Y4
+	VFMADD231PS  constant4<>+0(SB), Y1, Y4
+	VFMADD231PS  constant6<>+0(SB), Y0, Y4
+	VADDPS       Y4, Y9, Y7
+	VSUBPS       Y4, Y9, Y4
+	VMULPS       constant2<>+0(SB), Y6, Y9
+	VFNMADD231PS constant6<>+0(SB), Y8, Y9
+	VFNMADD231PS constant0<>+0(SB), Y1, Y9
+	VFNMADD231PS constant4<>+0(SB), Y0, Y9
+	VADDPS       Y9, Y5, Y10
+	VSUBPS       Y9, Y5, Y5
+	VMULPS       constant4<>+0(SB), Y6, Y9
+	VFNMADD231PS constant0<>+0(SB), Y8, Y9
+	VFMADD231PS  constant6<>+0(SB), Y1, Y9
+	VFMADD231PS  constant2<>+0(SB), Y0, Y9
+	VADDPS       Y9, Y2, Y11
+	VSUBPS       Y9, Y2, Y2
+	VMULPS       constant6<>+0(SB), Y6, Y6
+	VFNMADD231PS constant4<>+0(SB), Y8, Y6
+	VFMADD231PS  constant2<>+0(SB), Y1, Y6
+	VFNMADD231PS constant0<>+0(SB), Y0, Y6
+	VADDPS       Y6, Y3, Y0
+	VSUBPS       Y6, Y3, Y1
+	MOVQ         (BX), R8
+	LEAQ         (CX)(R8*4), R8
+	ADDQ         $0x08, BX
+	VMOVUPS      (R8), Y3
+	VFMADD231PS  (SI), Y7, Y3
+	VMOVUPS      Y3, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y3
+	VFMADD231PS  32(SI), Y10, Y3
+	VMOVUPS      Y3, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y3
+	VFMADD231PS  64(SI), Y11, Y3
+	VMOVUPS      Y3, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y3
+	VFMADD231PS  96(SI), Y0, Y3
+	VMOVUPS      Y3, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y0
+	VFMADD231PS  128(SI), Y1, Y0
+	VMOVUPS      Y0, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y0
+	VFMADD231PS  160(SI), Y2, Y0
+	VMOVUPS      Y0, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y0
+	VFMADD231PS  192(SI), Y5, Y0
+	VMOVUPS      Y0, (R8)
+	ADDQ         DX, R8
+	VMOVUPS      (R8), Y0
+	VFMADD231PS  224(SI), Y4, Y0
+	VMOVUPS      Y0, (R8)
+	ADDQ         DX, R8
+	ADDQ         $0x00000100, AX
+	DECQ         DI
+	JNZ          patch
 	VZEROUPPER
 	RET
 
-// func shrinkSIMD(group *[16][64]float32, pilot *[16][64]float32, level *[64]float32) float32
+// func shrinkAVX2(group *[16][64]float32, pilot *[16][64]float32, level *[64]float32) float32
 // Requires: AVX, FMA3, SSE
-TEXT ·shrinkSIMD(SB), NOSPLIT, $0-28
+TEXT ·shrinkAVX2(SB), NOSPLIT, $0-28
 	MOVQ   group+0(FP), AX
 	MOVQ   pilot+8(FP), CX
 	MOVQ   level+16(FP), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   $0x00000010, BX
+	MOVQ   $0x00000008, BX
 
-patch:
-	VMOVUPS      (CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       (DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       (AX), Y2, Y3
-	VMOVUPS      Y3, (AX)
-	VFMADD231PS  Y2, Y2, Y0
-	VMOVUPS      32(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       32(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       32(AX), Y2, Y3
-	VMOVUPS      Y3, 32(AX)
+row:
+	VMOVUPS      (DX), Y2
+	VMOVUPS      (CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       (AX), Y3, Y4
+	VMOVUPS      Y4, (AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      256(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       256(AX), Y3, Y4
+	VMOVUPS      Y4, 256(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      512(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       512(AX), Y3, Y4
+	VMOVUPS      Y4, 512(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      768(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       768(AX), Y3, Y4
+	VMOVUPS      Y4, 768(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      1024(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       1024(AX), Y3, Y4
+	VMOVUPS      Y4, 1024(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      1280(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       1280(AX), Y3, Y4
+	VMOVUPS      Y4, 1280(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      1536(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       1536(AX), Y3, Y4
+	VMOVUPS      Y4, 1536(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      1792(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       1792(AX), Y3, Y4
+	VMOVUPS      Y4, 1792(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      2048(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       2048(AX), Y3, Y4
+	VMOVUPS      Y4, 2048(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      2304(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       2304(AX), Y3, Y4
+	VMOVUPS      Y4, 2304(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      2560(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       2560(AX), Y3, Y4
+	VMOVUPS      Y4, 2560(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      2816(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       2816(AX), Y3, Y4
+	VMOVUPS      Y4, 2816(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      3072(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       3072(AX), Y3, Y4
+	VMOVUPS      Y4, 3072(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      3328(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       3328(AX), Y3, Y4
+	VMOVUPS      Y4, 3328(AX)
+	VFMADD231PS  Y3, Y3, Y1
+	VMOVUPS      3584(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMULPS       3584(AX), Y3, Y4
+	VMOVUPS      Y4, 3584(AX)
+	VFMADD231PS  Y3, Y3, Y0
+	VMOVUPS      3840(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y2, Y3, Y2
+	VDIVPS       Y2, Y3, Y2
+	VMULPS       3840(AX), Y2, Y3
+	VMOVUPS      Y3, 3840(AX)
 	VFMADD231PS  Y2, Y2, Y1
-	VMOVUPS      64(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       64(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       64(AX), Y2, Y3
-	VMOVUPS      Y3, 64(AX)
-	VFMADD231PS  Y2, Y2, Y0
-	VMOVUPS      96(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       96(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       96(AX), Y2, Y3
-	VMOVUPS      Y3, 96(AX)
-	VFMADD231PS  Y2, Y2, Y1
-	VMOVUPS      128(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       128(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       128(AX), Y2, Y3
-	VMOVUPS      Y3, 128(AX)
-	VFMADD231PS  Y2, Y2, Y0
-	VMOVUPS      160(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       160(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       160(AX), Y2, Y3
-	VMOVUPS      Y3, 160(AX)
-	VFMADD231PS  Y2, Y2, Y1
-	VMOVUPS      192(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       192(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       192(AX), Y2, Y3
-	VMOVUPS      Y3, 192(AX)
-	VFMADD231PS  Y2, Y2, Y0
-	VMOVUPS      224(CX), Y2
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y2, Y2, Y2
-	VADDPS       224(DX), Y2, Y3
-	VDIVPS       Y3, Y2, Y2
-	VMULPS       224(AX), Y2, Y3
-	VMOVUPS      Y3, 224(AX)
-	VFMADD231PS  Y2, Y2, Y1
-	ADDQ         $0x00000100, AX
-	ADDQ         $0x00000100, CX
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
 	DECQ         BX
-	JNZ          patch
+	JNZ          row
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X0, X1, X1
@@ -773,4 +802,1034 @@ patch:
 	VHADDPS      X1, X1, X1
 	VZEROUPPER
 	MOVSS        X1, ret+24(FP)
+	RET
+
+// func coverAVX2(dst *float32, src *float32, n int, stride int, taps *[8]float32)
+// Requires: AVX, FMA3
+TEXT ·coverAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         taps+32(FP), BX
+	VBROADCASTSS (BX), Y0
+	VBROADCASTSS 4(BX), Y1
+	VBROADCASTSS 8(BX), Y2
+	VBROADCASTSS 12(BX), Y3
+	VBROADCASTSS 16(BX), Y4
+	VBROADCASTSS 20(BX), Y5
+	VBROADCASTSS 24(BX), Y6
+	VBROADCASTSS 28(BX), Y7
+	MOVQ         n+16(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	LEAQ        (CX)(BX*4), DI
+	VMULPS      (DI), Y0, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y1, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y2, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y3, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y4, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y5, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y6, Y8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Y7, Y8
+	VMOVUPS     Y8, (AX)(BX*4)
+	ADDQ        $0x08, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func normaliseAVX2(sum *float32, weights *float32, n int, offset float32)
+// Requires: AVX
+TEXT ·normaliseAVX2(SB), NOSPLIT, $0-28
+	MOVQ         sum+0(FP), AX
+	MOVQ         weights+8(FP), CX
+	VBROADCASTSS offset+24(FP), Y0
+	MOVQ         n+16(FP), BX
+	XORQ         DX, DX
+	JMP          element_test
+
+element:
+	VMOVUPS (AX)(DX*4), Y1
+	VDIVPS  (CX)(DX*4), Y1, Y1
+	VSUBPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(DX*4)
+	ADDQ    $0x08, DX
+
+element_test:
+	CMPQ DX, BX
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func narrowAVX2(dst *float32, base *float32, src *float64, n int, centre float64, scale float64)
+// Requires: AVX
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSD centre+32(FP), Y0
+	VBROADCASTSD scale+40(FP), Y1
+	MOVQ         n+24(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	VMOVUPD    (DX)(BX*8), Y2
+	VSUBPD     Y0, Y2, Y2
+	VMULPD     Y1, Y2, Y2
+	VCVTPD2PSY Y2, X2
+	VADDPS     (CX)(BX*4), X2, X2
+	VMOVUPS    X2, (AX)(BX*4)
+	ADDQ       $0x04, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func widenAVX2(dst *float64, base *float64, src *float32, n int, scale float64)
+// Requires: AVX, FMA3
+TEXT ·widenAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSD scale+32(FP), Y0
+	MOVQ         n+24(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	VCVTPS2PD   (DX)(BX*4), Y1
+	VFMADD213PD (CX)(BX*8), Y0, Y1
+	VMOVUPD     Y1, (AX)(BX*8)
+	ADDQ        $0x04, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func distancesAVX512(dst *[32]float32, ref *float32, first *float32, stride int, bound float32) uint32
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·distancesAVX512(SB), NOSPLIT, $0-44
+	MOVQ   ref+8(FP), AX
+	MOVQ   first+16(FP), CX
+	MOVQ   stride+24(FP), DX
+	SHLQ   $0x02, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   $0x00000008, BX
+
+row:
+	VBROADCASTSS (AX), Z8
+	VSUBPS       (CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z0
+	VSUBPS       64(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z1
+	VBROADCASTSS 4(AX), Z8
+	VSUBPS       4(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z2
+	VSUBPS       68(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z3
+	VBROADCASTSS 8(AX), Z8
+	VSUBPS       8(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z4
+	VSUBPS       72(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z5
+	VBROADCASTSS 12(AX), Z8
+	VSUBPS       12(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z6
+	VSUBPS       76(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	VBROADCASTSS 16(AX), Z8
+	VSUBPS       16(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z0
+	VSUBPS       80(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z1
+	VBROADCASTSS 20(AX), Z8
+	VSUBPS       20(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z2
+	VSUBPS       84(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z3
+	VBROADCASTSS 24(AX), Z8
+	VSUBPS       24(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z4
+	VSUBPS       88(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z5
+	VBROADCASTSS 28(AX), Z8
+	VSUBPS       28(CX), Z8, Z9
+	VFMADD231PS  Z9, Z9, Z6
+	VSUBPS       92(CX), Z8, Z8
+	VFMADD231PS  Z8, Z8, Z7
+	ADDQ         DX, AX
+	ADDQ         DX, CX
+	DECQ         BX
+	JNZ          row
+	VADDPS       Z7, Z5, Z5
+	VADDPS       Z6, Z4, Z4
+	VADDPS       Z5, Z3, Z3
+	VADDPS       Z4, Z2, Z2
+	VADDPS       Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z0
+	MOVQ         dst+0(FP), AX
+	VBROADCASTSS bound+32(FP), Z2
+	XORL         CX, CX
+	VMOVUPS      Z0, (AX)
+	VCMPPS       $0x01, Z2, Z0, K1
+	KMOVW        K1, DX
+	SHLL         $0x00, DX
+	ORL          DX, CX
+	VMOVUPS      Z1, 64(AX)
+	VCMPPS       $0x01, Z2, Z1, K1
+	KMOVW        K1, AX
+	SHLL         $0x10, AX
+	ORL          AX, CX
+	VZEROUPPER
+	MOVL         CX, ret+40(FP)
+	RET
+
+// func analyseAVX512(group *[16][64]float32, plane *float32, stride int, corners *[16]int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·analyseAVX512(SB), NOSPLIT, $0-32
+	MOVQ    group+0(FP), AX
+	MOVQ    plane+8(FP), CX
+	MOVQ    stride+16(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    corners+24(FP), BX
+	VMOVUPS constant10<>+0(SB), Z0
+	VMOVUPS constant11<>+0(SB), Z1
+	VMOVUPS constant12<>+0(SB), Z2
+	VMOVUPS constant13<>+0(SB), Z3
+	VMOVUPS constant14<>+0(SB), Z4
+	VMOVUPS constant15<>+0(SB), Z5
+	VMOVUPS constant16<>+0(SB), Z6
+	MOVQ    $0x00000008, SI
+
+patch:
+	MOVQ         (BX), DI
+	LEAQ         (CX)(DI*4), DI
+	MOVQ         64(BX), R8
+	LEAQ         (CX)(R8*4), R8
+	ADDQ         $0x08, BX
+	VMOVUPS      (DI), Y7
+	VINSERTF32X8 $0x01, (R8), Z7, Z7
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y8
+	VINSERTF32X8 $0x01, (R8), Z8, Z8
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y9
+	VINSERTF32X8 $0x01, (R8), Z9, Z9
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y10
+	VINSERTF32X8 $0x01, (R8), Z10, Z10
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y11
+	VINSERTF32X8 $0x01, (R8), Z11, Z11
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y12
+	VINSERTF32X8 $0x01, (R8), Z12, Z12
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y13
+	VINSERTF32X8 $0x01, (R8), Z13, Z13
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VMOVUPS      (DI), Y14
+	VINSERTF32X8 $0x01, (R8), Z14, Z14
+	ADDQ         DX, DI
+	ADDQ         DX, R8
+	VADDPS       Z14, Z7, Z15
+	VSUBPS       Z14, Z7, Z16
+	VADDPS       Z13, Z8, Z17
+	VSUBPS       Z13, Z8, Z18
+	VADDPS       Z12, Z9, Z19
+	VSUBPS       Z12, Z9, Z20
+	VADDPS       Z11, Z10, Z21
+	VSUBPS       Z11, Z10, Z22
+	VMULPS       Z0, Z16, Z23
+	VFMADD231PS  Z2, Z18, Z23
+	VFMADD231PS  Z4, Z20, Z23
+	VFMADD231PS  Z6, Z22, Z23
+	VMULPS       Z2, Z16, Z24
+	VFNMADD231PS Z6, Z18, Z24
+	VFNMADD231PS Z0, Z20, Z24
+	VFNMADD231PS Z4, Z22, Z24
+	VMULPS       Z4, Z16, Z25
+	VFNMADD231PS Z0, Z18, Z25
+	VFMADD231PS  Z6, Z20, Z25
+	VFMADD231PS  Z2, Z22, Z25
+	VMULPS       Z6, Z16, Z16
+	VFNMADD231PS Z4, Z18, Z16
+	VFMADD231PS  Z2, Z20, Z16
+	VFNMADD231PS Z0, Z22, Z16
+	VADDPS       Z21, Z15, Z18
+	VSUBPS       Z21, Z15, Z15
+	VADDPS       Z19, Z17, Z20
+	VSUBPS       Z19, Z17, Z17
+	VMULPS       Z1, Z15, Z19
+	VFMADD231PS  Z5, Z17, Z19
+	VMULPS       Z5, Z15, Z15
+	VFNMADD231PS Z1, Z17, Z15
+	VADDPS       Z20, Z18, Z17
+	VSUBPS       Z20, Z18, Z18
+	VMULPS       Z3, Z18, Z18
+	VMULPS       Z3, Z17, Z17
+	VUNPCKLPS    Z23, Z17, Z20
+	VUNPCKHPS    Z23, Z17, Z17
+	VUNPCKLPS    Z24, Z19, Z21
+	VUNPCKHPS    Z24, Z19, Z19
+	VUNPCKLPS    Z25, Z18, Z22
+	VUNPCKHPS    Z25, Z18, Z18
+	VUNPCKLPS    Z16, Z15, Z23
+	VUNPCKHPS    Z16, Z15, Z15
+	VUNPCKLPD    Z21, Z20, Z16
+	VUNPCKHPD    Z21, Z20, Z20
+	VUNPCKLPD    Z19, Z17, Z21
+	VUNPCKHPD    Z19, Z17, Z17
+	VUNPCKLPD    Z23, Z22, Z19
+	VUNPCKHPD    Z23, Z22, Z22
+	VUNPCKLPD    Z15, Z18, Z23
+	VUNPCKHPD    Z15, Z18, Z15
+	VMOVUPS      firstQuads<>+0(SB), Z18
+	VMOVUPS      lastQuads<>+0(SB), Z24
+	VPERMI2PD    Z19, Z16, Z18
+	VPERMI2PD    Z19, Z16, Z24
+	VMOVUPS      firstQuads<>+0(SB), Z16
+	VMOVUPS      lastQuads<>+0(SB), Z19
+	VPERMI2PD    Z22, Z20, Z16
+	VPERMI2PD    Z22, Z20, Z19
+	VMOVUPS      firstQuads<>+0(SB), Z20
+	VMOVUPS      lastQuads<>+0(SB), Z22
+	VPERMI2PD    Z23, Z21, Z20
+	VPERMI2PD    Z23, Z21, Z22
+	VMOVUPS      firstQuads<>+0(SB), Z21
+	VMOVUPS      lastQuads<>+0(SB), Z23
+	VPERMI2PD    Z15, Z17, Z21
+	VPERMI2PD    Z15, Z17, Z23
+	VADDPS       Z23, Z18, Z15
+	VSUBPS       Z23, Z18, Z17
+	VADDPS       Z22, Z16, Z18
+	VSUBPS       Z22, Z16, Z16
+	VADDPS       Z19, Z20, Z22
+	VSUBPS       Z19, Z20, Z19
+	VADDPS       Z24, Z21, Z20
+	VSUBPS       Z24, Z21, Z21
+	VMULPS       Z0, Z17, Z23
+	VFMADD231PS  Z2, Z16, Z23
+	VFMADD231PS  Z4, Z19, Z23
+	VFMADD231PS  Z6, Z21, Z23
+	VMULPS       Z2, Z17, Z24
+	VFNMADD231PS Z6, Z16, Z24
+	VFNMADD231PS Z0, Z19, Z24
+	VFNMADD231PS Z4, Z21, Z24
+	VMULPS       Z4, Z17, Z25
+	VFNMADD231PS Z0, Z16, Z25
+	VFMADD231PS  Z6, Z19, Z25
+	VFMADD231PS  Z2, Z21, Z25
+	VMULPS       Z6, Z17, Z17
+	VFNMADD231PS Z4, Z16, Z17
+	VFMADD231PS  Z2, Z19, Z17
+	VFNMADD231PS Z0, Z21, Z17
+	VADDPS       Z20, Z15, Z16
+	VSUBPS       Z20, Z15, Z15
+	VADDPS       Z22, Z18, Z19
+	VSUBPS       Z22, Z18, Z18
+	VMULPS       Z1, Z15, Z20
+	VFMADD231PS  Z5, Z18, Z20
+	VMULPS       Z5, Z15, Z15
+	VFNMADD231PS Z1, Z18, Z15
+	VADDPS       Z19, Z16, Z18
+	VSUBPS       Z19, Z16, Z16
+	VMULPS       Z3, Z16, Z16
+	VMULPS       Z3, Z18, Z18
+	VMOVUPS      Z18, (AX)
+	VMOVUPS      Z23, 64(AX)
+	VMOVUPS      Z20, 128(AX)
+	VMOVUPS      Z24, 192(AX)
+	VMOVUPS      Z16, 256(AX)
+	VMOVUPS      Z25, 320(AX)
+	VMOVUPS      Z15, 384(AX)
+	VMOVUPS      Z17, 448(AX)
+	ADDQ         $0x00000200, AX
+	DECQ         SI
+	JNZ          patch
+	MOVQ         group+0(FP), AX
+	MOVQ         $0x00000008, CX
+
+row:
+	VMOVUPS     (AX), Z0
+	VMOVUPS     512(AX), Z1
+	VSUBPS      Z1, Z0, Z2
+	VMULPS      constant17<>+0(SB), Z2, Z2
+	VMOVUPS     Z2, 512(AX)
+	VADDPS      Z1, Z0, Z0
+	VMOVUPS     1024(AX), Z1
+	VMOVUPS     1536(AX), Z2
+	VSUBPS      Z2, Z1, Z3
+	VMULPS      constant17<>+0(SB), Z3, Z3
+	VMOVUPS     Z3, 1536(AX)
+	VADDPS      Z2, Z1, Z1
+	VSUBPS      Z1, Z0, Z2
+	VMULPS      constant18<>+0(SB), Z2, Z2
+	VMOVUPS     Z2, 1024(AX)
+	VADDPS      Z1, Z0, Z0
+	VMOVUPS     2048(AX), Z1
+	VMOVUPS     2560(AX), Z2
+	VSUBPS      Z2, Z1, Z3
+	VMULPS      constant17<>+0(SB), Z3, Z3
+	VMOVUPS     Z3, 2560(AX)
+	VADDPS      Z2, Z1, Z1
+	VMOVUPS     3072(AX), Z2
+	VMOVUPS     3584(AX), Z3
+	VSUBPS      Z3, Z2, Z4
+	VMULPS      constant17<>+0(SB), Z4, Z4
+	VMOVUPS     Z4, 3584(AX)
+	VADDPS      Z3, Z2, Z2
+	VSUBPS      Z2, Z1, Z3
+	VMULPS      constant18<>+0(SB), Z3, Z3
+	VMOVUPS     Z3, 3072(AX)
+	VADDPS      Z2, Z1, Z1
+	VSUBPS      Z1, Z0, Z2
+	VMULPS      constant13<>+0(SB), Z2, Z2
+	VMOVUPS     Z2, 2048(AX)
+	VADDPS      Z1, Z0, Z0
+	VSHUFF64X2  $0x4e, Z0, Z0, Z1
+	VFMADD231PS signs<>+0(SB), Z0, Z1
+	VMULPS      constant19<>+0(SB), Z1, Z0
+	VMOVUPS     Z0, (AX)
+	ADDQ        $0x40, AX
+	DECQ        CX
+	JNZ         row
+	VZEROUPPER
+	RET
+
+DATA constant10<>+0(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+8(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+16(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+24(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+32(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+40(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+48(SB)/8, $0x3efb14be3efb14be
+DATA constant10<>+56(SB)/8, $0x3efb14be3efb14be
+GLOBL constant10<>(SB), RODATA|NOPTR, $64
+
+DATA constant11<>+0(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+8(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+16(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+24(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+32(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+40(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+48(SB)/8, $0x3eec835e3eec835e
+DATA constant11<>+56(SB)/8, $0x3eec835e3eec835e
+GLOBL constant11<>(SB), RODATA|NOPTR, $64
+
+DATA constant12<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+24(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+32(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+40(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+48(SB)/8, $0x3ed4db313ed4db31
+DATA constant12<>+56(SB)/8, $0x3ed4db313ed4db31
+GLOBL constant12<>(SB), RODATA|NOPTR, $64
+
+DATA constant13<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+24(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+32(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+40(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+48(SB)/8, $0x3eb504f33eb504f3
+DATA constant13<>+56(SB)/8, $0x3eb504f33eb504f3
+GLOBL constant13<>(SB), RODATA|NOPTR, $64
+
+DATA constant14<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+24(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+32(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+40(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+48(SB)/8, $0x3e8e39da3e8e39da
+DATA constant14<>+56(SB)/8, $0x3e8e39da3e8e39da
+GLOBL constant14<>(SB), RODATA|NOPTR, $64
+
+DATA constant15<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+24(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+32(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+40(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+48(SB)/8, $0x3e43ef153e43ef15
+DATA constant15<>+56(SB)/8, $0x3e43ef153e43ef15
+GLOBL constant15<>(SB), RODATA|NOPTR, $64
+
+DATA constant16<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+32(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+40(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+48(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA constant16<>+56(SB)/8, $0x3dc7c5c23dc7c5c2
+GLOBL constant16<>(SB), RODATA|NOPTR, $64
+
+DATA firstQuads<>+0(SB)/8, $0x0000000000000000
+DATA firstQuads<>+8(SB)/8, $0x0000000000000001
+DATA firstQuads<>+16(SB)/8, $0x0000000000000008
+DATA firstQuads<>+24(SB)/8, $0x0000000000000009
+DATA firstQuads<>+32(SB)/8, $0x0000000000000004
+DATA firstQuads<>+40(SB)/8, $0x0000000000000005
+DATA firstQuads<>+48(SB)/8, $0x000000000000000c
+DATA firstQuads<>+56(SB)/8, $0x000000000000000d
+GLOBL firstQuads<>(SB), RODATA|NOPTR, $64
+
+DATA lastQuads<>+0(SB)/8, $0x0000000000000002
+DATA lastQuads<>+8(SB)/8, $0x0000000000000003
+DATA lastQuads<>+16(SB)/8, $0x000000000000000a
+DATA lastQuads<>+24(SB)/8, $0x000000000000000b
+DATA lastQuads<>+32(SB)/8, $0x0000000000000006
+DATA lastQuads<>+40(SB)/8, $0x0000000000000007
+DATA lastQuads<>+48(SB)/8, $0x000000000000000e
+DATA lastQuads<>+56(SB)/8, $0x000000000000000f
+GLOBL lastQuads<>(SB), RODATA|NOPTR, $64
+
+DATA constant17<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+24(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+32(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+40(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA constant17<>+56(SB)/8, $0x3f3504f33f3504f3
+GLOBL constant17<>(SB), RODATA|NOPTR, $64
+
+DATA constant18<>+0(SB)/8, $0x3f0000003f000000
+DATA constant18<>+8(SB)/8, $0x3f0000003f000000
+DATA constant18<>+16(SB)/8, $0x3f0000003f000000
+DATA constant18<>+24(SB)/8, $0x3f0000003f000000
+DATA constant18<>+32(SB)/8, $0x3f0000003f000000
+DATA constant18<>+40(SB)/8, $0x3f0000003f000000
+DATA constant18<>+48(SB)/8, $0x3f0000003f000000
+DATA constant18<>+56(SB)/8, $0x3f0000003f000000
+GLOBL constant18<>(SB), RODATA|NOPTR, $64
+
+DATA signs<>+0(SB)/8, $0x3f8000003f800000
+DATA signs<>+8(SB)/8, $0x3f8000003f800000
+DATA signs<>+16(SB)/8, $0x3f8000003f800000
+DATA signs<>+24(SB)/8, $0x3f8000003f800000
+DATA signs<>+32(SB)/8, $0xbf800000bf800000
+DATA signs<>+40(SB)/8, $0xbf800000bf800000
+DATA signs<>+48(SB)/8, $0xbf800000bf800000
+DATA signs<>+56(SB)/8, $0xbf800000bf800000
+GLOBL signs<>(SB), RODATA|NOPTR, $64
+
+DATA constant19<>+0(SB)/8, $0x3e8000003e800000
+DATA constant19<>+8(SB)/8, $0x3e8000003e800000
+DATA constant19<>+16(SB)/8, $0x3e8000003e800000
+DATA constant19<>+24(SB)/8, $0x3e8000003e800000
+DATA constant19<>+32(SB)/8, $0x3e8000003e800000
+DATA constant19<>+40(SB)/8, $0x3e8000003e800000
+DATA constant19<>+48(SB)/8, $0x3e8000003e800000
+DATA constant19<>+56(SB)/8, $0x3e8000003e800000
+GLOBL constant19<>(SB), RODATA|NOPTR, $64
+
+// func synthesiseAVX512(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·synthesiseAVX512(SB), NOSPLIT, $0-44
+	MOVQ         group+24(FP), AX
+	VBROADCASTSS weight+40(FP), Z0
+	VMULPS       constant17<>+0(SB), Z0, Z1
+	VMULPS       constant18<>+0(SB), Z0, Z2
+	VMULPS       constant13<>+0(SB), Z0, Z3
+	VMULPS       constant19<>+0(SB), Z0, Z0
+	MOVQ         $0x00000008, CX
+
+row:
+	VMULPS       (AX), Z0, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z5
+	VFMADD231PS  signs<>+0(SB), Z4, Z5
+	VMOVUPS      2048(AX), Z4
+	VMOVAPS      Z4, Z6
+	VFMADD213PS  Z5, Z3, Z4
+	VFNMADD213PS Z5, Z3, Z6
+	VMOVUPS      1024(AX), Z5
+	VMOVAPS      Z5, Z7
+	VFMADD213PS  Z4, Z2, Z5
+	VFNMADD213PS Z4, Z2, Z7
+	VMOVUPS      512(AX), Z4
+	VMOVAPS      Z4, Z8
+	VFMADD213PS  Z5, Z1, Z4
+	VFNMADD213PS Z5, Z1, Z8
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z8, 512(AX)
+	VMOVUPS      1536(AX), Z4
+	VMOVAPS      Z4, Z5
+	VFMADD213PS  Z7, Z1, Z4
+	VFNMADD213PS Z7, Z1, Z5
+	VMOVUPS      Z4, 1024(AX)
+	VMOVUPS      Z5, 1536(AX)
+	VMOVUPS      3072(AX), Z4
+	VMOVAPS      Z4, Z5
+	VFMADD213PS  Z6, Z2, Z4
+	VFNMADD213PS Z6, Z2, Z5
+	VMOVUPS      2560(AX), Z6
+	VMOVAPS      Z6, Z7
+	VFMADD213PS  Z4, Z1, Z6
+	VFNMADD213PS Z4, Z1, Z7
+	VMOVUPS      Z6, 2048(AX)
+	VMOVUPS      Z7, 2560(AX)
+	VMOVUPS      3584(AX), Z4
+	VMOVAPS      Z4, Z6
+	VFMADD213PS  Z5, Z1, Z4
+	VFNMADD213PS Z5, Z1, Z6
+	VMOVUPS      Z4, 3072(AX)
+	VMOVUPS      Z6, 3584(AX)
+	ADDQ         $0x40, AX
+	DECQ         CX
+	JNZ          row
+	MOVQ         group+24(FP), AX
+	MOVQ         sum+0(FP), CX
+	MOVQ         stride+8(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         corners+16(FP), BX
+	MOVQ         window+32(FP), SI
+	VMOVUPS      constant10<>+0(SB), Z0
+	VMOVUPS      constant11<>+0(SB), Z1
+	VMOVUPS      constant12<>+0(SB), Z2
+	VMOVUPS      constant13<>+0(SB), Z3
+	VMOVUPS      constant14<>+0(SB), Z4
+	VMOVUPS      constant15<>+0(SB), Z5
+	VMOVUPS      constant16<>+0(SB), Z6
+	MOVQ         $0x00000008, DI
+
+patch:
+	VMOVUPS       (AX), Z7
+	VMOVUPS       64(AX), Z8
+	VMOVUPS       128(AX), Z9
+	VMOVUPS       192(AX), Z10
+	VMOVUPS       256(AX), Z11
+	VMOVUPS       320(AX), Z12
+	VMOVUPS       384(AX), Z13
+	VMOVUPS       448(AX), Z14
+	VMULPS        Z3, Z7, Z7
+	VMULPS        Z3, Z11, Z11
+	VADDPS        Z11, Z7, Z15
+	VSUBPS        Z11, Z7, Z7
+	VMULPS        Z1, Z9, Z11
+	VFMADD231PS   Z5, Z13, Z11
+	VADDPS        Z11, Z15, Z16
+	VSUBPS        Z11, Z15, Z11
+	VMULPS        Z5, Z9, Z9
+	VFNMADD231PS  Z1, Z13, Z9
+	VADDPS        Z9, Z7, Z13
+	VSUBPS        Z9, Z7, Z7
+	VMULPS        Z0, Z8, Z9
+	VFMADD231PS   Z2, Z10, Z9
+	VFMADD231PS   Z4, Z12, Z9
+	VFMADD231PS   Z6, Z14, Z9
+	VADDPS        Z9, Z16, Z15
+	VSUBPS        Z9, Z16, Z9
+	VMULPS        Z2, Z8, Z16
+	VFNMADD231PS  Z6, Z10, Z16
+	VFNMADD231PS  Z0, Z12, Z16
+	VFNMADD231PS  Z4, Z14, Z16
+	VADDPS        Z16, Z13, Z17
+	VSUBPS        Z16, Z13, Z13
+	VMULPS        Z4, Z8, Z16
+	VFNMADD231PS  Z0, Z10, Z16
+	VFMADD231PS   Z6, Z12, Z16
+	VFMADD231PS   Z2, Z14, Z16
+	VADDPS        Z16, Z7, Z18
+	VSUBPS        Z16, Z7, Z7
+	VMULPS        Z6, Z8, Z8
+	VFNMADD231PS  Z4, Z10, Z8
+	VFMADD231PS   Z2, Z12, Z8
+	VFNMADD231PS  Z0, Z14, Z8
+	VADDPS        Z8, Z11, Z10
+	VSUBPS        Z8, Z11, Z8
+	VUNPCKLPS     Z17, Z15, Z11
+	VUNPCKHPS     Z17, Z15, Z12
+	VUNPCKLPS     Z10, Z18, Z14
+	VUNPCKHPS     Z10, Z18, Z10
+	VUNPCKLPS     Z7, Z8, Z15
+	VUNPCKHPS     Z7, Z8, Z7
+	VUNPCKLPS     Z9, Z13, Z8
+	VUNPCKHPS     Z9, Z13, Z9
+	VUNPCKLPD     Z14, Z11, Z13
+	VUNPCKHPD     Z14, Z11, Z11
+	VUNPCKLPD     Z10, Z12, Z14
+	VUNPCKHPD     Z10, Z12, Z10
+	VUNPCKLPD     Z8, Z15, Z12
+	VUNPCKHPD     Z8, Z15, Z8
+	VUNPCKLPD     Z9, Z7, Z15
+	VUNPCKHPD     Z9, Z7, Z7
+	VMOVUPS       firstQuads<>+0(SB), Z9
+	VMOVUPS       lastQuads<>+0(SB), Z16
+	VPERMI2PD     Z12, Z13, Z9
+	VPERMI2PD     Z12, Z13, Z16
+	VMOVUPS       firstQuads<>+0(SB), Z12
+	VMOVUPS       lastQuads<>+0(SB), Z13
+	VPERMI2PD     Z8, Z11, Z12
+	VPERMI2PD     Z8, Z11, Z13
+	VMOVUPS       firstQuads<>+0(SB), Z8
+	VMOVUPS       lastQuads<>+0(SB), Z11
+	VPERMI2PD     Z15, Z14, Z8
+	VPERMI2PD     Z15, Z14, Z11
+	VMOVUPS       firstQuads<>+0(SB), Z14
+	VMOVUPS       lastQuads<>+0(SB), Z15
+	VPERMI2PD     Z7, Z10, Z14
+	VPERMI2PD     Z7, Z10, Z15
+	VMULPS        Z3, Z9, Z7
+	VMULPS        Z3, Z16, Z9
+	VADDPS        Z9, Z7, Z10
+	VSUBPS        Z9, Z7, Z7
+	VMULPS        Z1, Z8, Z9
+	VFMADD231PS   Z5, Z11, Z9
+	VADDPS        Z9, Z10, Z16
+	VSUBPS        Z9, Z10, Z9
+	VMULPS        Z5, Z8, Z8
+	VFNMADD231PS  Z1, Z11, Z8
+	VADDPS        Z8, Z7, Z10
+	VSUBPS        Z8, Z7, Z7
+	VMULPS        Z0, Z12, Z8
+	VFMADD231PS   Z2, Z14, Z8
+	VFMADD231PS   Z4, Z13, Z8
+	VFMADD231PS   Z6, Z15, Z8
+	VADDPS        Z8, Z16, Z11
+	VSUBPS        Z8, Z16, Z8
+	VMULPS        Z2, Z12, Z16
+	VFNMADD231PS  Z6, Z14, Z16
+	VFNMADD231PS  Z0, Z13, Z16
+	VFNMADD231PS  Z4, Z15, Z16
+	VADDPS        Z16, Z10, Z17
+	VSUBPS        Z16, Z10, Z10
+	VMULPS        Z4, Z12, Z16
+	VFNMADD231PS  Z0, Z14, Z16
+	VFMADD231PS   Z6, Z13, Z16
+	VFMADD231PS   Z2, Z15, Z16
+	VADDPS        Z16, Z7, Z18
+	VSUBPS        Z16, Z7, Z7
+	VMULPS        Z6, Z12, Z12
+	VFNMADD231PS  Z4, Z14, Z12
+	VFMADD231PS   Z2, Z13, Z12
+	VFNMADD231PS  Z0, Z15, Z12
+	VADDPS        Z12, Z9, Z13
+	VSUBPS        Z12, Z9, Z9
+	MOVQ          (BX), R8
+	LEAQ          (CX)(R8*4), R8
+	MOVQ          64(BX), R9
+	LEAQ          (CX)(R9*4), R9
+	ADDQ          $0x08, BX
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   (SI), Y11, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   32(SI), Y17, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   64(SI), Y18, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   96(SI), Y13, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   128(SI), Y9, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   160(SI), Y7, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   192(SI), Y10, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R8), Y12
+	VFMADD231PS   224(SI), Y8, Y12
+	VMOVUPS       Y12, (R8)
+	ADDQ          DX, R8
+	VMOVUPS       (R9), Y12
+	VEXTRACTF32X8 $0x01, Z11, Y11
+	VFMADD231PS   (SI), Y11, Y12
+	VMOVUPS       Y12, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y11
+	VEXTRACTF32X8 $0x01, Z17, Y17
+	VFMADD231PS   32(SI), Y17, Y11
+	VMOVUPS       Y11, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y11
+	VEXTRACTF32X8 $0x01, Z18, Y18
+	VFMADD231PS   64(SI), Y18, Y11
+	VMOVUPS       Y11, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y11
+	VEXTRACTF32X8 $0x01, Z13, Y13
+	VFMADD231PS   96(SI), Y13, Y11
+	VMOVUPS       Y11, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y11
+	VEXTRACTF32X8 $0x01, Z9, Y9
+	VFMADD231PS   128(SI), Y9, Y11
+	VMOVUPS       Y11, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y9
+	VEXTRACTF32X8 $0x01, Z7, Y7
+	VFMADD231PS   160(SI), Y7, Y9
+	VMOVUPS       Y9, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y7
+	VEXTRACTF32X8 $0x01, Z10, Y10
+	VFMADD231PS   192(SI), Y10, Y7
+	VMOVUPS       Y7, (R9)
+	ADDQ          DX, R9
+	VMOVUPS       (R9), Y7
+	VEXTRACTF32X8 $0x01, Z8, Y8
+	VFMADD231PS   224(SI), Y8, Y7
+	VMOVUPS       Y7, (R9)
+	ADDQ          DX, R9
+	ADDQ          $0x00000200, AX
+	DECQ          DI
+	JNZ           patch
+	VZEROUPPER
+	RET
+
+// func shrinkAVX512(group *[16][64]float32, pilot *[16][64]float32, level *[64]float32) float32
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·shrinkAVX512(SB), NOSPLIT, $0-28
+	MOVQ   group+0(FP), AX
+	MOVQ   pilot+8(FP), CX
+	MOVQ   level+16(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   $0x00000008, BX
+
+row:
+	VBROADCASTF32X8 (DX), Z2
+	VMOVUPS         (CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          (AX), Z3, Z4
+	VMOVUPS         Z4, (AX)
+	VFMADD231PS     Z3, Z3, Z0
+	VMOVUPS         512(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          512(AX), Z3, Z4
+	VMOVUPS         Z4, 512(AX)
+	VFMADD231PS     Z3, Z3, Z1
+	VMOVUPS         1024(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          1024(AX), Z3, Z4
+	VMOVUPS         Z4, 1024(AX)
+	VFMADD231PS     Z3, Z3, Z0
+	VMOVUPS         1536(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          1536(AX), Z3, Z4
+	VMOVUPS         Z4, 1536(AX)
+	VFMADD231PS     Z3, Z3, Z1
+	VMOVUPS         2048(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          2048(AX), Z3, Z4
+	VMOVUPS         Z4, 2048(AX)
+	VFMADD231PS     Z3, Z3, Z0
+	VMOVUPS         2560(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          2560(AX), Z3, Z4
+	VMOVUPS         Z4, 2560(AX)
+	VFMADD231PS     Z3, Z3, Z1
+	VMOVUPS         3072(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z4
+	VDIVPS          Z4, Z3, Z3
+	VMULPS          3072(AX), Z3, Z4
+	VMOVUPS         Z4, 3072(AX)
+	VFMADD231PS     Z3, Z3, Z0
+	VMOVUPS         3584(CX), Z3
+	VMULPS          Z3, Z3, Z3
+	VMULPS          Z3, Z3, Z3
+	VADDPS          Z2, Z3, Z2
+	VDIVPS          Z2, Z3, Z2
+	VMULPS          3584(AX), Z2, Z3
+	VMOVUPS         Z3, 3584(AX)
+	VFMADD231PS     Z2, Z2, Z1
+	ADDQ            $0x40, AX
+	ADDQ            $0x40, CX
+	ADDQ            $0x20, DX
+	DECQ            BX
+	JNZ             row
+	VADDPS          Z1, Z0, Z0
+	VSHUFF64X2      $0x4e, Z0, Z0, Z1
+	VFMADD231PS     signs<>+0(SB), Z0, Z1
+	VEXTRACTF128    $0x01, Y1, X0
+	VADDPS          X1, X0, X0
+	VHADDPS         X0, X0, X0
+	VHADDPS         X0, X0, X0
+	VZEROUPPER
+	MOVSS           X0, ret+24(FP)
+	RET
+
+// func coverAVX512(dst *float32, src *float32, n int, stride int, taps *[8]float32)
+// Requires: AVX, AVX512F
+TEXT ·coverAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         taps+32(FP), BX
+	VBROADCASTSS (BX), Z0
+	VBROADCASTSS 4(BX), Z1
+	VBROADCASTSS 8(BX), Z2
+	VBROADCASTSS 12(BX), Z3
+	VBROADCASTSS 16(BX), Z4
+	VBROADCASTSS 20(BX), Z5
+	VBROADCASTSS 24(BX), Z6
+	VBROADCASTSS 28(BX), Z7
+	MOVQ         n+16(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	LEAQ        (CX)(BX*4), DI
+	VMULPS      (DI), Z0, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z1, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z2, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z3, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z4, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z5, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z6, Z8
+	ADDQ        DX, DI
+	VFMADD231PS (DI), Z7, Z8
+	VMOVUPS     Z8, (AX)(BX*4)
+	ADDQ        $0x10, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func normaliseAVX512(sum *float32, weights *float32, n int, offset float32)
+// Requires: AVX, AVX512F
+TEXT ·normaliseAVX512(SB), NOSPLIT, $0-28
+	MOVQ         sum+0(FP), AX
+	MOVQ         weights+8(FP), CX
+	VBROADCASTSS offset+24(FP), Z0
+	MOVQ         n+16(FP), BX
+	XORQ         DX, DX
+	JMP          element_test
+
+element:
+	VMOVUPS (AX)(DX*4), Z1
+	VDIVPS  (CX)(DX*4), Z1, Z1
+	VSUBPS  Z0, Z1, Z1
+	VMOVUPS Z1, (AX)(DX*4)
+	ADDQ    $0x10, DX
+
+element_test:
+	CMPQ DX, BX
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func narrowAVX512(dst *float32, base *float32, src *float64, n int, centre float64, scale float64)
+// Requires: AVX, AVX512F
+TEXT ·narrowAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSD centre+32(FP), Z0
+	VBROADCASTSD scale+40(FP), Z1
+	MOVQ         n+24(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	VMOVUPD   (DX)(BX*8), Z2
+	VSUBPD    Z0, Z2, Z2
+	VMULPD    Z1, Z2, Z2
+	VCVTPD2PS Z2, Y2
+	VADDPS    (CX)(BX*4), Y2, Y2
+	VMOVUPS   Y2, (AX)(BX*4)
+	ADDQ      $0x08, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func widenAVX512(dst *float64, base *float64, src *float32, n int, scale float64)
+// Requires: AVX, AVX512F
+TEXT ·widenAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         base+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSD scale+32(FP), Z0
+	MOVQ         n+24(FP), SI
+	XORQ         BX, BX
+	JMP          element_test
+
+element:
+	VCVTPS2PD   (DX)(BX*4), Z1
+	VFMADD213PD (CX)(BX*8), Z0, Z1
+	VMOVUPD     Z1, (AX)(BX*8)
+	ADDQ        $0x08, BX
+
+element_test:
+	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
 	RET

@@ -12,8 +12,16 @@ func analyseSIMD(group *[16][64]float32, plane *float32, stride int, corners *[1
 	panic("no assembly")
 }
 
-func synthesiseSIMD(sum, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32) {
+func synthesiseSIMD(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32) {
 	panic("no assembly")
 }
 
 func shrinkSIMD(group, pilot *[16][64]float32, level *[64]float32) float32 { panic("no assembly") }
+
+func coverSIMD(dst, src *float32, n, stride int, taps *[8]float32) { panic("no assembly") }
+
+func normaliseSIMD(sum, weights *float32, n int, offset float32) { panic("no assembly") }
+
+func narrowSIMD(dst, base *float32, src *float64, n int, centre, scale float64) { panic("no assembly") }
+
+func widenSIMD(dst, base *float64, src *float32, n int, scale float64) { panic("no assembly") }

@@ -1,5 +1,6 @@
 // Command patch writes the assembly of the kernels on groups of 8×8 patches. A
-// row of a patch is one register of float32.
+// row of a patch is eight float32. An AVX-512 register holds that row of two patches,
+// k and k + 8, and so does its form of a group.
 package main
 
 //go:generate go run .
@@ -13,18 +14,28 @@ import (
 )
 
 const (
-	side       = 8
-	depth      = 16 // patches in a group
-	rowBytes   = 4 * side
-	patchBytes = side * rowBytes
+	side     = 8
+	depth    = 16 // patches in a group
+	rowBytes = 4 * side
 )
 
+// abreast is the number of patches in a register.
+func abreast() int { return emit.Bytes() / rowBytes }
+
+// blockBytes is the size of the patches that are transformed together, and blocks their number in a group.
+func blockBytes() int { return side * emit.Bytes() }
+func blocks() int     { return depth / abreast() }
+
 func main() {
-	for range emit.FourLanes {
+	for range emit.EveryWidth {
 		distances()
 		analyse()
 		synthesise()
 		shrink()
+		cover()
+		normalise()
+		narrow()
+		widen()
 	}
 	emit.Generate("patch")
 }
@@ -43,7 +54,7 @@ func broadcast(name string) reg.VecVirtual {
 	if err != nil {
 		panic(err)
 	}
-	v := build.YMM()
+	v := emit.Vector()
 	build.VBROADCASTSS(arg.Addr, v)
 	return v
 }
@@ -64,89 +75,133 @@ func repeat(label string, n int, body func()) {
 func distances() {
 	emit.Func("distances", "func(dst *[32]float32, ref, first *float32, stride int, bound float32) uint32")
 	ref, first, stride := load("ref"), load("first"), strideBytes()
-	sums := emit.Zeros(4)
+	// Wide vectors take turns at several sets of sums, to hide the latency.
+	width, sums := 4/abreast(), emit.Zeros(4*abreast())
 	repeat("row", side, func() {
 		for j := range side {
-			pixel := build.YMM()
+			pixel := emit.Vector()
 			build.VBROADCASTSS(at(ref, 4*j), pixel)
-			for k, sum := range sums {
-				d := sub(pixel, at(first, 4*j+rowBytes*k))
-				build.VFMADD231PS(d, d, sum)
+			for k := range width {
+				d := sub(pixel, at(first, 4*j+emit.Bytes()*k))
+				build.VFMADD231PS(d, d, sums[(j*width+k)%len(sums)])
 			}
 		}
 		build.ADDQ(stride, ref)
 		build.ADDQ(stride, first)
 	})
+	for k := len(sums) - 1; k >= width; k-- {
+		build.VADDPS(sums[k], sums[k-width], sums[k-width])
+	}
 	dst, bound, mask := load("dst"), broadcast("bound"), build.GP32()
 	build.XORL(mask, mask)
-	for k, sum := range sums {
-		const less = 1
-		bits := build.GP32()
-		build.VMOVUPS(sum, at(dst, rowBytes*k))
-		build.VCMPPS(operand.U8(less), bound, sum, sum)
-		build.VMOVMSKPS(sum, bits)
-		build.SHLL(operand.U8(side*k), bits)
+	for k, sum := range sums[:width] {
+		build.VMOVUPS(sum, at(dst, emit.Bytes()*k))
+		bits := below(sum, bound)
+		build.SHLL(operand.U8(side*abreast()*k), bits)
 		build.ORL(bits, mask)
 	}
 	emit.Return(mask)
 }
 
-// corner returns the offset in bytes of the next patch, and advances corners.
-func corner(corners reg.Register) reg.Register {
-	offset := build.GP64()
-	build.MOVQ(at(corners, 0), offset)
-	build.SHLQ(operand.U8(2), offset)
+// below returns a bit for each lane in which v is less than bound, and spoils v.
+func below(v, bound vector) reg.Register {
+	const less = operand.U8(1)
+	bits := build.GP32()
+	if emit.Target == emit.AVX512 {
+		mask := build.K()
+		build.VCMPPS(less, bound, v, mask)
+		build.KMOVW(mask, bits)
+	} else {
+		build.VCMPPS(less, bound, v, v)
+		build.VMOVMSKPS(v, bits)
+	}
+	return bits
+}
+
+// firstRows returns the addresses of the next block's patches, and advances corners.
+func firstRows(plane, corners reg.Register) (rows []reg.Register) {
+	for k := range abreast() {
+		row := build.GP64()
+		build.MOVQ(at(corners, 8*k*blocks()), row)
+		build.LEAQ(operand.Mem{Base: plane, Index: row, Scale: 4}, row)
+		rows = append(rows, row)
+	}
 	build.ADDQ(operand.U8(8), corners)
-	return offset
+	return rows
 }
 
 func analyse() {
 	emit.Func("analyse", "func(group *[16][64]float32, plane *float32, stride int, corners *[16]int)")
 	g, plane, stride, corners := load("group"), load("plane"), strideBytes(), load("corners")
-	repeat("patch", depth, func() {
+	holdCosines()
+	repeat("patch", blocks(), func() {
 		var x block
-		offset := corner(corners)
+		rows := firstRows(plane, corners)
 		for i := range x {
-			x[i] = fetch(operand.Mem{Base: plane, Index: offset, Scale: 1})
-			build.ADDQ(stride, offset)
+			x[i] = emit.Vector()
+			if build.VMOVUPS(at(rows[0], 0), x[i].AsY()); len(rows) > 1 {
+				build.VINSERTF32X8(operand.U8(1), at(rows[1], 0), x[i], x[i])
+			}
+			for _, row := range rows {
+				build.ADDQ(stride, row)
+			}
 		}
 		for i, v := range dct(transpose(dct(x))) {
-			build.VMOVUPS(v, at(g, rowBytes*i))
+			build.VMOVUPS(v, at(g, emit.Bytes()*i))
 		}
-		build.ADDQ(operand.U32(patchBytes), g)
+		build.ADDQ(operand.U32(blockBytes()), g)
 	})
 	g = load("group")
 	repeat("row", side, func() {
-		build.VMOVUPS(mul(haar(g, 0, depth), haarScale(depth)), at(g, 0))
-		build.ADDQ(operand.U8(rowBytes), g)
+		build.VMOVUPS(mul(acrossHalves(haar(g, 0, blocks())), haarScale(depth)), at(g, 0))
+		build.ADDQ(operand.U8(emit.Bytes()), g)
 	})
 	emit.Return()
 }
 
+// fetchRow loads a row of a patch for each patch in a register.
+func fetchRow(from operand.Mem) vector {
+	if abreast() == 1 {
+		return fetch(from)
+	}
+	v := emit.Vector()
+	build.VBROADCASTF32X8(from, v)
+	return v
+}
+
 func synthesise() {
-	emit.Func("synthesise", "func(sum, weights *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32)")
-	g := load("group")
+	emit.Func("synthesise", "func(sum *float32, stride int, corners *[16]int, group *[16][64]float32, window *[64]float32, weight float32)")
+	g, weight := load("group"), broadcast("weight")
+	scales := map[int]vector{}
+	for n := 2; n <= depth; n *= 2 {
+		scales[n] = mul(weight, haarScale(n))
+	}
 	repeat("row", side, func() {
-		unhaar(g, 0, depth, mul(fetch(at(g, 0)), haarScale(depth)))
-		build.ADDQ(operand.U8(rowBytes), g)
+		unhaar(g, 0, blocks(), scales, acrossHalves(mul(scales[depth], at(g, 0))))
+		build.ADDQ(operand.U8(emit.Bytes()), g)
 	})
 	g = load("group")
-	sum, weights, stride, corners, window := load("sum"), load("weights"), strideBytes(), load("corners"), load("window")
-	repeat("patch", depth, func() {
+	sum, stride, corners, window := load("sum"), strideBytes(), load("corners"), load("window")
+	holdCosines()
+	repeat("patch", blocks(), func() {
 		var x block
 		for i := range x {
-			x[i] = fetch(at(g, rowBytes*i))
+			x[i] = fetch(at(g, emit.Bytes()*i))
 		}
-		offset := corner(corners)
-		for i, v := range undct(transpose(undct(x))) {
-			w := fetch(at(window, rowBytes*i))
-			pixels, total := operand.Mem{Base: sum, Index: offset, Scale: 1}, operand.Mem{Base: weights, Index: offset, Scale: 1}
-			build.VFMADD213PS(pixels, w, v)
-			build.VMOVUPS(v, pixels)
-			build.VMOVUPS(add(w, total), total)
-			build.ADDQ(stride, offset)
+		x = undct(transpose(undct(x)))
+		// The patches may overlap, so one is added after the other.
+		for k, row := range firstRows(sum, corners) {
+			for i, v := range x {
+				pixels := build.YMM()
+				if build.VMOVUPS(at(row, 0), pixels); k > 0 {
+					build.VEXTRACTF32X8(operand.U8(1), v, v.AsY())
+				}
+				build.VFMADD231PS(at(window, rowBytes*i), v.AsY(), pixels)
+				build.VMOVUPS(pixels, at(row, 0))
+				build.ADDQ(stride, row)
+			}
 		}
-		build.ADDQ(operand.U32(patchBytes), g)
+		build.ADDQ(operand.U32(blockBytes()), g)
 	})
 	emit.Return()
 }
@@ -154,20 +209,22 @@ func synthesise() {
 func shrink() {
 	emit.Func("shrink", "func(group, pilot *[16][64]float32, level *[64]float32) float32")
 	g, pilot, level, sums := load("group"), load("pilot"), load("level"), emit.Zeros(2)
-	repeat("patch", depth, func() {
-		for i := range side {
-			power := fetch(at(pilot, rowBytes*i))
+	repeat("row", side, func() {
+		levels := fetchRow(at(level, 0))
+		for k := range blocks() {
+			power := fetch(at(pilot, blockBytes()*k))
 			power = mul(power, power)
 			power = mul(power, power)
-			gain := binary(build.VDIVPS, power, add(power, at(level, rowBytes*i)))
-			build.VMOVUPS(mul(gain, at(g, rowBytes*i)), at(g, rowBytes*i))
-			build.VFMADD231PS(gain, gain, sums[i%2])
+			gain := binary(build.VDIVPS, power, add(power, levels))
+			build.VMOVUPS(mul(gain, at(g, blockBytes()*k)), at(g, blockBytes()*k))
+			build.VFMADD231PS(gain, gain, sums[k%2])
 		}
-		build.ADDQ(operand.U32(patchBytes), g)
-		build.ADDQ(operand.U32(patchBytes), pilot)
+		build.ADDQ(operand.U8(emit.Bytes()), g)
+		build.ADDQ(operand.U8(emit.Bytes()), pilot)
+		build.ADDQ(operand.U8(rowBytes), level)
 	})
-	total, high := add(sums[0], sums[1]), build.XMM()
-	build.VEXTRACTF128(operand.U8(1), total, high)
+	total, high := acrossHalves(add(sums[0], sums[1])), build.XMM()
+	build.VEXTRACTF128(operand.U8(1), total.AsY(), high)
 	build.VADDPS(total.AsX(), high, high)
 	build.VHADDPS(high, high, high)
 	build.VHADDPS(high, high, high)

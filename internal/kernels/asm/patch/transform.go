@@ -18,13 +18,13 @@ type (
 func constant(value float64) operand.Mem { return emit.Constant32(float32(value)) }
 
 func fetch(from operand.Mem) vector {
-	v := build.YMM()
+	v := emit.Vector()
 	build.VMOVUPS(from, v)
 	return v
 }
 
 func binary(instruction func(...operand.Op), a vector, b operand.Op) vector {
-	v := build.YMM()
+	v := emit.Vector()
 	instruction(b, a, v)
 	return v
 }
@@ -33,19 +33,39 @@ func add(a vector, b operand.Op) vector { return binary(build.VADDPS, a, b) }
 func sub(a vector, b operand.Op) vector { return binary(build.VSUBPS, a, b) }
 func mul(a vector, b operand.Op) vector { return binary(build.VMULPS, a, b) }
 
-// cosine is sample i of the orthonormal DCT's basis vector k.
-func cosine(k, i int) operand.Mem {
-	if k == 0 {
-		return constant(math.Sqrt(1.0 / side))
+// cosines[n] is cos(nπ/16)/2.
+var cosines [side]operand.Op
+
+// holdCosines sets the cosines: in registers, if the family has some to spare.
+func holdCosines() {
+	for n := 1; n < side; n++ {
+		c := constant(math.Cos(math.Pi*float64(n)/(2*side)) / 2)
+		if cosines[n] = c; emit.Target == emit.AVX512 {
+			cosines[n] = fetch(c)
+		}
 	}
-	return constant(math.Cos(math.Pi*float64(k*(2*i+1))/(2*side)) / 2)
 }
 
-// combine returns the sum of the terms, each times its factor.
-func combine(factor func(term int) operand.Mem, terms ...vector) vector {
-	v := mul(terms[0], factor(0))
+// cosine is sample i of the orthonormal DCT's basis vector k.
+func cosine(k, i int) (size operand.Op, negative bool) {
+	if k == 0 {
+		return cosines[side/2], false
+	}
+	n := k * (2*i + 1) % (4 * side)
+	n = min(n, 4*side-n)
+	return cosines[min(n, 2*side-n)], n > side
+}
+
+// combine returns the sum of the terms, each times its factor, of which the first is positive.
+func combine(factor func(term int) (size operand.Op, negative bool), terms ...vector) vector {
+	first, _ := factor(0)
+	v := mul(terms[0], first)
 	for i := 1; i < len(terms); i++ {
-		build.VFMADD231PS(factor(i), terms[i], v)
+		if size, negative := factor(i); negative {
+			build.VFNMADD231PS(size, terms[i], v)
+		} else {
+			build.VFMADD231PS(size, terms[i], v)
+		}
 	}
 	return v
 }
@@ -66,16 +86,16 @@ func dct(x block) (y block) {
 		var odd []vector
 		even, odd = fold(even)
 		for k := step; k < side; k += 2 * step {
-			y[k] = combine(func(i int) operand.Mem { return cosine(k, i) }, odd...)
+			y[k] = combine(func(i int) (operand.Op, bool) { return cosine(k, i) }, odd...)
 		}
 	}
-	y[0] = mul(even[0], cosine(0, 0))
+	y[0] = mul(even[0], cosines[side/2])
 	return y
 }
 
 // undct is the transpose, and so the inverse, of dct.
 func undct(y block) block {
-	even := []vector{mul(y[0], cosine(0, 0))}
+	even := []vector{mul(y[0], cosines[side/2])}
 	for step := side / 2; step >= 1; step /= 2 {
 		var terms []vector
 		for k := step; k < side; k += 2 * step {
@@ -83,7 +103,7 @@ func undct(y block) block {
 		}
 		x := make([]vector, 2*len(even))
 		for i, e := range even {
-			odd := combine(func(term int) operand.Mem { return cosine(step*(2*term+1), i) }, terms...)
+			odd := combine(func(term int) (operand.Op, bool) { return cosine(step*(2*term+1), i) }, terms...)
 			x[i], x[len(x)-1-i] = add(e, odd), sub(e, odd)
 		}
 		even = x
@@ -101,11 +121,48 @@ func transpose(x block) (y block) {
 		}
 	}
 	for i := range side / 2 {
-		x[i], x[i+4] = build.YMM(), build.YMM()
-		build.VINSERTF128(operand.U8(1), y[i+4].AsX(), y[i], x[i])
-		build.VPERM2F128(operand.U8(0x31), y[i+4], y[i], x[i+4])
+		x[i], x[i+4] = zipQuads(y[i], y[i+4])
 	}
 	return x
+}
+
+// zipQuads returns, for each patch, the first four lanes of a and of b, and their last four.
+func zipQuads(a, b vector) (first, last vector) {
+	if emit.Target == emit.AVX512 {
+		first, last = fetch(table("firstQuads", 0, 1, 8, 9, 4, 5, 12, 13)), fetch(table("lastQuads", 2, 3, 10, 11, 6, 7, 14, 15))
+		build.VPERMI2PD(b, a, first)
+		build.VPERMI2PD(b, a, last)
+		return first, last
+	}
+	first, last = build.YMM(), build.YMM()
+	build.VINSERTF128(operand.U8(1), b.AsX(), a, first)
+	build.VPERM2F128(operand.U8(0x31), b, a, last)
+	return first, last
+}
+
+var tables = map[string]operand.Mem{}
+
+// table returns the address of a vector of 64-bit lanes.
+func table(name string, lanes ...uint64) operand.Mem {
+	if _, known := tables[name]; !known {
+		tables[name] = build.GLOBL(name, build.RODATA|build.NOPTR)
+		for i, lane := range lanes {
+			build.DATA(8*i, operand.U64(lane))
+		}
+	}
+	return tables[name]
+}
+
+// acrossHalves returns the sum and the difference of a register's two patches, if it has two.
+func acrossHalves(v vector) vector {
+	if abreast() == 1 {
+		return v
+	}
+	const plus, minus = 0x3f800000_3f800000, 0xbf800000_bf800000 // Pairs of ±1.
+	swapped := emit.Vector()
+	build.VSHUFF64X2(operand.U8(0b01_00_11_10), v, v, swapped)
+	build.VFMADD231PS(table("signs", plus, plus, plus, plus, minus, minus, minus, minus), v, swapped)
+	return swapped
 }
 
 func haarScale(n int) operand.Mem { return constant(1 / math.Sqrt(float64(n))) }
@@ -114,21 +171,24 @@ func haarScale(n int) operand.Mem { return constant(1 / math.Sqrt(float64(n))) }
 // registers are live. It stores the details and returns the plain sum.
 func haar(row reg.Register, first, n int) vector {
 	if n == 1 {
-		return fetch(at(row, first*patchBytes))
+		return fetch(at(row, first*blockBytes()))
 	}
 	a, b := haar(row, first, n/2), haar(row, first+n/2, n/2)
-	build.VMOVUPS(mul(sub(a, b), haarScale(n)), at(row, (first+n/2)*patchBytes))
+	build.VMOVUPS(mul(sub(a, b), haarScale(n)), at(row, (first+n/2)*blockBytes()))
 	return add(a, b)
 }
 
-// unhaar undoes haar, given the mean of the n rows.
-func unhaar(row reg.Register, first, n int, mean vector) {
+// unhaar undoes haar, given the mean of the n rows and the scale of the details for each n.
+func unhaar(row reg.Register, first, n int, scales map[int]vector, mean vector) {
 	if n == 1 {
-		build.VMOVUPS(mean, at(row, first*patchBytes))
+		build.VMOVUPS(mean, at(row, first*blockBytes()))
 		return
 	}
-	detail := mul(fetch(at(row, (first+n/2)*patchBytes)), haarScale(n))
-	a, b := add(mean, detail), sub(mean, detail)
-	unhaar(row, first, n/2, a)
-	unhaar(row, first+n/2, n/2, b)
+	a := fetch(at(row, (first+n/2)*blockBytes()))
+	b := emit.Vector()
+	build.VMOVAPS(a, b)
+	build.VFMADD213PS(mean, scales[n], a)
+	build.VFNMADD213PS(mean, scales[n], b)
+	unhaar(row, first, n/2, scales, a)
+	unhaar(row, first+n/2, n/2, scales, b)
 }
