@@ -102,7 +102,7 @@ func distances() Job {
 }
 
 func groups() Job {
-	plane, sum, weights := singles(stride*stride), make([]float32, stride*stride), make([]float32, stride*stride)
+	plane, sum := singles(stride*stride), make([]float32, stride*stride)
 	var corners patch.Corners
 	for k := range corners {
 		corners[k] = k * (3*stride + 2)
@@ -111,12 +111,12 @@ func groups() Job {
 	for k := range ones {
 		ones[k] = 1
 	}
-	var group, pilot patch.Group
+	group, pilot := new(patch.Group), new(patch.Group)
 	pilot.Analyse(plane, stride, &corners)
 	return Job{Elements: patch.Depth, Run: func() {
 		group.Analyse(plane, stride, &corners)
-		group.Shrink(&pilot, &ones)
-		group.Synthesise(sum, weights, stride, &corners, &ones)
+		group.Shrink(pilot, &ones)
+		group.Synthesise(sum, stride, &corners, &ones, 1)
 	}}
 }
 

@@ -1,6 +1,7 @@
 // Package patch holds the hot loops of collaborative filtering: comparing 8×8
 // patches of a float32 plane, and shrinking a group of them in an orthonormal
 // transform, a DCT of each patch followed by a Haar transform across the group.
+// It also has the sweeps that lead to and from such planes.
 //
 // A patch is named by its corner, the index of its first pixel in a row-major
 // plane whose rows lie stride apart.

@@ -165,6 +165,9 @@ func TestRows(t *testing.T) {
 			Widen(doubles[:n], wide(a), b, 3)
 			check("Widen", doubles, func(j int) float32 { return a[j] + 3*b[j] })
 			copy(singles[:n], a)
+			AddScaled(singles[:n], 3, b)
+			check("AddScaled", wide(singles), func(j int) float32 { return a[j] + 3*b[j] })
+			copy(singles[:n], a)
 			Normalise(singles[:n], b, 4)
 			check("Normalise", wide(singles), func(j int) float32 { return a[j]/b[j] - 4 })
 		}

@@ -62,3 +62,15 @@ func Widen(dst, base []float64, src []float32, scale float64) {
 		dst[j] = base[j] + scale*float64(src[j])
 	}
 }
+
+// AddScaled adds scale·src to dst.
+func AddScaled(dst []float32, scale float32, src []float32) {
+	src = src[:len(dst)]
+	n := whole(len(dst))
+	if n > 0 {
+		addScaledSIMD(&dst[0], &src[0], n, scale)
+	}
+	for j := n; j < len(dst); j++ {
+		dst[j] += scale * src[j]
+	}
+}

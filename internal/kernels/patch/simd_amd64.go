@@ -113,3 +113,17 @@ func widenAVX2(dst, base *float64, src *float32, n int, scale float64)
 
 //go:noescape
 func widenAVX512(dst, base *float64, src *float32, n int, scale float64)
+
+func addScaledSIMD(dst, src *float32, n int, scale float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		addScaledAVX512(dst, src, n, scale)
+		return
+	}
+	addScaledAVX2(dst, src, n, scale)
+}
+
+//go:noescape
+func addScaledAVX2(dst, src *float32, n int, scale float32)
+
+//go:noescape
+func addScaledAVX512(dst, src *float32, n int, scale float32)

@@ -923,6 +923,28 @@ element_test:
 	VZEROUPPER
 	RET
 
+// func addScaledAVX2(dst *float32, src *float32, n int, scale float32)
+// Requires: AVX, FMA3
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-28
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	VBROADCASTSS scale+24(FP), Y0
+	MOVQ         n+16(FP), BX
+	XORQ         DX, DX
+	JMP          element_test
+
+element:
+	VMOVUPS     (AX)(DX*4), Y1
+	VFMADD231PS (CX)(DX*4), Y0, Y1
+	VMOVUPS     Y1, (AX)(DX*4)
+	ADDQ        $0x08, DX
+
+element_test:
+	CMPQ DX, BX
+	JLT  element
+	VZEROUPPER
+	RET
+
 // func distancesAVX512(dst *[32]float32, ref *float32, first *float32, stride int, bound float32) uint32
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·distancesAVX512(SB), NOSPLIT, $0-44
@@ -1830,6 +1852,28 @@ element:
 
 element_test:
 	CMPQ BX, SI
+	JLT  element
+	VZEROUPPER
+	RET
+
+// func addScaledAVX512(dst *float32, src *float32, n int, scale float32)
+// Requires: AVX, AVX512F
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-28
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	VBROADCASTSS scale+24(FP), Z0
+	MOVQ         n+16(FP), BX
+	XORQ         DX, DX
+	JMP          element_test
+
+element:
+	VMOVUPS     (AX)(DX*4), Z1
+	VFMADD231PS (CX)(DX*4), Z0, Z1
+	VMOVUPS     Z1, (AX)(DX*4)
+	ADDQ        $0x10, DX
+
+element_test:
+	CMPQ DX, BX
 	JLT  element
 	VZEROUPPER
 	RET

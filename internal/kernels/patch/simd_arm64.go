@@ -25,3 +25,6 @@ func narrowSIMD(dst, base *float32, src *float64, n int, centre, scale float64)
 
 //go:noescape
 func widenSIMD(dst, base *float64, src *float32, n int, scale float64)
+
+//go:noescape
+func addScaledSIMD(dst, src *float32, n int, scale float32)

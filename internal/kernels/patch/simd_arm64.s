@@ -1519,6 +1519,29 @@ element_test:
 	BLT element
 	RET
 
+// func addScaledSIMD(dst *float32, src *float32, n int, scale float32)
+TEXT ·addScaledSIMD(SB), NOSPLIT, $0-28
+	MOVD dst+0(FP), R5
+	MOVD src+8(FP), R4
+	FMOVS scale+24(FP), F0
+	VDUP V0.S[0], V4.S4
+	MOVD n+16(FP), R3
+	MOVD ZR, R2
+	B element_test
+element:
+	ADD R2<<2, R5, R1
+	FLDPQ 0(R1), (F3, F2)
+	ADD R2<<2, R4, R0
+	FLDPQ 0(R0), (F1, F0)
+	VFMLA V1.S4, V4.S4, V3.S4
+	VFMLA V0.S4, V4.S4, V2.S4
+	FSTPQ (F3, F2), 0(R1)
+	ADD $0x08, R2, R2
+element_test:
+	CMP R3, R2
+	BLT element
+	RET
+
 DATA constants<>+0(SB)/8, $0x3efb14be3efb14be
 DATA constants<>+8(SB)/8, $0x3efb14be3efb14be
 DATA constants<>+16(SB)/8, $0x3ed4db313ed4db31

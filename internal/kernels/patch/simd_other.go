@@ -25,3 +25,5 @@ func normaliseSIMD(sum, weights *float32, n int, offset float32) { panic("no ass
 func narrowSIMD(dst, base *float32, src *float64, n int, centre, scale float64) { panic("no assembly") }
 
 func widenSIMD(dst, base *float64, src *float32, n int, scale float64) { panic("no assembly") }
+
+func addScaledSIMD(dst, src *float32, n int, scale float32) { panic("no assembly") }

@@ -36,6 +36,7 @@ func main() {
 		normalise()
 		narrow()
 		widen()
+		addScaled()
 	}
 	emit.Generate("patch")
 }

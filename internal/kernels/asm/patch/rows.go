@@ -82,3 +82,13 @@ func widen() {
 		build.VMOVUPD(v, element(dst, 8))
 	})
 }
+
+func addScaled() {
+	emit.Func("addScaled", "func(dst, src *float32, n int, scale float32)")
+	dst, src, scale := load("dst"), load("src"), broadcast("scale")
+	along(2*emit.Lanes(), func(element func(reg.Register, uint8) operand.Mem) {
+		v := fetch(element(dst, 4))
+		build.VFMADD231PS(element(src, 4), scale, v)
+		build.VMOVUPS(v, element(dst, 4))
+	})
+}
