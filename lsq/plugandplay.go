@@ -150,9 +150,8 @@ func (a *annealing) sigma(step, contrast float64) float64 {
 	return a.constants.Sigma(noise, max(a.contrast(), contrast, noise), a.missing, step/(annealedSteps-1))
 }
 
-// fitData makes the data step, and leaves the denoiser's input in u.
+// fitData makes the data step, for a misfit that touches r, and leaves the denoiser's input in u.
 func (a *annealing) fitData(rho float64) {
-	a.misfit.touch(a.r)
 	vec.Combine(a.next, 1, a.sys.X, -1, a.u)
 	vec.AddScaled(a.u, 1, a.data.fit(a.next, rho))
 }

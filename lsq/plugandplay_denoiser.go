@@ -39,6 +39,7 @@ func (d *denoiserIteration) Step() error {
 	if d.steps < annealedSteps {
 		d.rho, d.guess = square(d.noise()/d.sigma(d.steps, d.guess)), d.guess/2
 	}
+	d.misfit.touch(d.r)
 	d.fitData(d.rho)
 	move := math.Sqrt(vec.SquaredDistance(d.u, d.input))
 	copy(d.input, d.u)

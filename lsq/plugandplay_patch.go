@@ -107,8 +107,8 @@ func (p *patchIteration) Step() error {
 		p.aimAt(0)
 	}
 	within := math.Mod(p.steps, roundSteps) / roundSteps
+	p.misfit.touch(p.r)
 	if within == 0 {
-		p.misfit.touch(p.r)
 		p.aimAt(p.steps + roundSteps)
 		copy(p.guide, p.sys.X)
 		p.match()
@@ -123,7 +123,7 @@ func (p *patchIteration) Step() error {
 		return nil
 	}
 	copy(p.next, p.sys.X)
-	p.prior.Refine(p.next, p.u, sigma, &shares)
+	p.prior.Refine(p.next, p.u, sigma, &shares, int(p.steps), annealedSteps)
 	p.applyOthers(rho)
 	if p.steps == annealedSteps-1 {
 		vec.Combine(p.next, p.trust, p.next, 1-p.trust, p.start)

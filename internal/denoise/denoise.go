@@ -20,7 +20,7 @@ import (
 type Filter struct {
 	layout
 	palette palette
-	bands   [][]patch.Corners
+	bands   [][]group
 	offsets []offset
 
 	noisy, pilot, sum [][]float32
@@ -35,7 +35,7 @@ type Filter struct {
 func New(shape []int, channels int) *Filter {
 	f := &Filter{layout: newLayout(shape)}
 	through, down := f.bandCounts()
-	f.bands, f.offsets = make([][]patch.Corners, through*down), f.search()
+	f.bands, f.offsets = make([][]group, through*down), f.search()
 	for range channels {
 		f.noisy, f.pilot = append(f.noisy, f.plane()), append(f.pilot, f.plane())
 		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, make([]float32, f.margin()+len(f.noisy[0])))
@@ -43,11 +43,12 @@ func New(shape []int, channels int) *Filter {
 	return f
 }
 
-// Shrink sets dst to noisy without the coefficients that, in pilot, are smaller
+// shrink sets dst to noisy without the coefficients that, in pilot, are smaller
 // than about their thresholds. The pilot is a guess at the truth, if only noisy
 // itself, for which 2.5 standard deviations of the noise make a good threshold.
+// Faint components, such as a photograph's colours, get only the groups on those lattices.
 // dst may be either input. [Filter.Match] must have been called.
-func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
+func (f *Filter) shrink(dst, noisy, pilot [][]float64, thresholds Spectrum, faint lattices) {
 	f.palette.span(noisy, pilot)
 	if f.palette.unit == flat {
 		for c := range dst {
@@ -73,13 +74,20 @@ func (f *Filter) Shrink(dst, noisy, pilot [][]float64, thresholds Spectrum) {
 			groups := groupPairs.Get().(*[2]patch.Group)
 			defer groupPairs.Put(groups)
 			g, guess, weights := &groups[0], &groups[1], f.weights[c][f.margin():]
+			use := allLattices
+			if c >= f.palette.strong {
+				use = faint
+			}
 			for i := range band {
-				g.Analyse(f.noisy[c], f.stride, &band[i])
-				guess.Analyse(f.pilot[c], f.stride, &band[i])
+				if band[i].in&use == 0 {
+					continue
+				}
+				g.Analyse(f.noisy[c], f.stride, &band[i].corners)
+				guess.Analyse(f.pilot[c], f.stride, &band[i].corners)
 				// The fewer coefficients a group keeps, the less noise it carries.
 				trust := float32(1 / math.Sqrt(float64(max(g.Shrink(guess, &levels), 1))))
-				g.Synthesise(f.sum[c], f.stride, &band[i], &taper, trust)
-				for _, corner := range &band[i] {
+				g.Synthesise(f.sum[c], f.stride, &band[i].corners, &taper, trust)
+				for _, corner := range &band[i].corners {
 					weights[corner] += trust
 				}
 			}

@@ -40,7 +40,7 @@ func denoised(shape []int, noisy [][]float64, sigma float64) (dst [][]float64) {
 		dst = append(dst, make([]float64, len(noisy[0])))
 	}
 	f.Match(noisy, 1)
-	f.Shrink(dst, noisy, noisy, thresholds)
+	f.shrink(dst, noisy, noisy, thresholds, allLattices)
 	return dst
 }
 
@@ -66,6 +66,22 @@ func TestNoNoiseChangesNothing(t *testing.T) {
 		for _, sigma := range []float64{0, 1} {
 			_, picture := stripes(shape, 3, sigma)
 			testutil.Close(t, fmt.Sprint(shape), slices.Concat(denoised(shape, picture, 0)...), slices.Concat(picture...), 1e-4)
+		}
+	}
+}
+
+func TestEachLatticeCoversThePicture(t *testing.T) {
+	for _, shape := range [][]int{{5}, {9, 23}, {73, 39}, {3, 36, 42}} {
+		_, picture := stripes(shape, 3, 0.01)
+		_, got := stripes(shape, 3, 1)
+		f := New(shape, 3)
+		for turn := range 16 {
+			f.Match(picture, turn/4)
+			if f.palette.strong != 1 && len(shape) > 1 {
+				t.Fatalf("%v: one hue has %d strong components", shape, f.palette.strong)
+			}
+			f.shrink(got, picture, picture, Spectrum{}, inTurn(turn))
+			testutil.Close(t, fmt.Sprint(shape, turn), slices.Concat(got...), slices.Concat(picture...), 1e-4)
 		}
 	}
 }
@@ -118,7 +134,7 @@ func BenchmarkFilter(b *testing.B) {
 	})
 	b.Run("shrink", func(b *testing.B) {
 		for b.Loop() {
-			f.Shrink(clean, noisy, noisy, Spectrum(vec.Fill(make([]float64, len(Spectrum{})), 0.25)))
+			f.shrink(clean, noisy, noisy, Spectrum(vec.Fill(make([]float64, len(Spectrum{})), 0.25)), allLattices)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package denoise
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/patch"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
@@ -62,13 +63,15 @@ func (f *Filter) Match(guide [][]float64, round int) {
 	_, down := f.bandCounts()
 	pool.Do(len(f.bands), func(part pool.Part) {
 		firstPage, band := part.Index/down*bandPages, part.Index%down
-		groups := f.bands[part.Index][:0]
+		groups := slices.Grow(f.bands[part.Index][:0], (bandRows/spacing+1)*(f.width/spacing+1))
 		for page := firstPage; page < min(firstPage+bandPages, f.pages); page++ {
 			turn := round + page
 			cols := grid(f.width, turn*3+turn/spacing)
-			for _, row := range grid(f.height, turn) {
+			rows := grid(f.height, turn)
+			for i, row := range rows {
 				for k := 0; k < len(cols) && row/bandRows == band; k++ {
-					groups = append(groups, f.nearest(page, row, cols[k]))
+					in := holding(i, len(rows), evenRows) & holding(k, len(cols), evenColumns)
+					groups = append(groups, group{f.nearest(page, row, cols[k]), in})
 				}
 			}
 		}
@@ -86,7 +89,7 @@ func grid(n, shift int) []int {
 }
 
 // nearest returns a patch and then those most like it, in order.
-func (f *Filter) nearest(page, row, col int) (group patch.Corners) {
+func (f *Filter) nearest(page, row, col int) (corners patch.Corners) {
 	lastRow, lastCol := f.height-patch.Side, f.width-patch.Side
 	left := max(min(col-patch.Span/2, lastCol+1-patch.Span), 0)
 	inside := uint32(uint64(1)<<min(lastCol+1-left, patch.Span) - 1)
@@ -94,7 +97,7 @@ func (f *Filter) nearest(page, row, col int) (group patch.Corners) {
 
 	var best [patch.Depth]float32
 	for k := range best {
-		group[k], best[k] = ref, math.MaxFloat32
+		corners[k], best[k] = ref, math.MaxFloat32
 	}
 	best[0] = -1
 	var distances [patch.Span]float32
@@ -111,10 +114,10 @@ func (f *Filter) nearest(page, row, col int) (group patch.Corners) {
 				continue
 			}
 			for ; best[k-1] > d; k-- {
-				group[k], best[k] = group[k-1], best[k-1]
+				corners[k], best[k] = corners[k-1], best[k-1]
 			}
-			group[k], best[k] = first+j, d
+			corners[k], best[k] = first+j, d
 		}
 	}
-	return group
+	return corners
 }

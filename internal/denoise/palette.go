@@ -20,6 +20,7 @@ type palette struct {
 	centre []float64
 	unit   float64
 	axes   *mat.Dense // a column for each component, the strongest first
+	strong int        // the components with at least half the first one's power; the others are faint
 }
 
 // span sets the centre and unit so that the pictures lie within ±1.
@@ -44,7 +45,7 @@ func (p *palette) span(pictures ...[][]float64) {
 // newPalette takes the principal components of the differences between pixels.
 func newPalette(guide [][]float64) palette {
 	n := len(guide)
-	p := palette{centre: make([]float64, n), axes: mat.NewDense(n, n, nil)}
+	p := palette{centre: make([]float64, n), axes: mat.NewDense(n, n, nil), strong: n}
 	p.span(guide)
 	for c := range n {
 		p.axes.Set(c, c, 1)
@@ -66,6 +67,9 @@ func newPalette(guide [][]float64) palette {
 	var eigen mat.EigenSym
 	if eigen.Factorize(scatter, true) {
 		eigen.VectorsTo(p.axes)
+		for values := eigen.Values(nil); p.strong > 1 && -values[p.strong-1] < -values[0]/2; {
+			p.strong--
+		}
 	}
 	return p
 }

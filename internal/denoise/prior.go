@@ -57,7 +57,10 @@ func (p *Prior) Match(guide []float64, round int) {
 // Refine replaces the last estimate by noisy, filtered. Its thresholds follow the
 // colour of the noise: where the data have no share, no noise comes in either, and
 // detail can be spared.
-func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectrum) {
+//
+// Until the last few steps, faint components take turns at a quarter of the groups,
+// which the iteration averages.
+func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectrum, step, steps int) {
 	var thresholds Spectrum
 	// For a share s the noise is σ·odds², and a fixed point has odds times the threshold.
 	least := min(max(slices.Min(shares[:]), 1e-3), 0.999)
@@ -66,9 +69,14 @@ func (p *Prior) Refine(estimate, noisy []float64, sigma float64, shares *Spectru
 	for i, share := range shares {
 		thresholds[i] = threshold * sigma * math.Pow(share+p.LeastShare, p.SharePower)
 	}
+	const fullSteps = 2 // Fitted, on bench/deblur quality.
+	faint := allLattices
+	if step < steps-fullSteps {
+		faint = inTurn(step)
+	}
 	vec.Combine(estimate, p.Memory, estimate, 1-p.Memory, noisy)
 	pilot := p.planes(p.turnedCopy(0, estimate))
-	p.filter.Shrink(pilot, p.planes(p.turnedCopy(1, noisy)), pilot, thresholds)
+	p.filter.shrink(pilot, p.planes(p.turnedCopy(1, noisy)), pilot, thresholds, faint)
 	p.turnBack(estimate)
 }
 
@@ -80,7 +88,7 @@ func (p *Prior) Denoise(x []float64, sigma float64) {
 	}
 	planes := p.planes(p.turnedCopy(0, x))
 	p.filter.Match(planes, 0)
-	p.filter.Shrink(planes, planes, planes, thresholds)
+	p.filter.shrink(planes, planes, planes, thresholds, allLattices)
 	p.turnBack(x)
 }
 
