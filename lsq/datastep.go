@@ -46,15 +46,28 @@ func (p parabolas) touch(r []float64) {
 		return
 	}
 	secants := p.curvature[:p.sys.stack.data().hi]
-	for i := range secants {
-		force, curvature, secant := p.sys.curveOf(i, r[i])
-		if secants[i], p.minimum[i] = secant, r[i]-ratio(force, secant); force == 0 && curvature == 0 {
-			secants[i] = 0 // The misfit is flat here.
+	t, unit := p.sys.misfit, p.sys.units.b
+	least, most := math.Inf(1), 0.0 // Of the secants that are not zero.
+	for i, residual := range r[:len(secants)] {
+		// This is curveOf, less a call and its divisions for every datum.
+		v := -residual * unit
+		if t.Target != nil {
+			v -= t.Target[i]
+		}
+		slope, curvature, secant := t.Derivatives(i, v)
+		p.minimum[i] = residual + ratio(slope, unit*secant)
+		if secant *= t.Weight; slope == 0 && curvature == 0 {
+			secant = 0 // The misfit is flat here.
+		}
+		if secants[i] = secant; secant != 0 && !(secant >= least && secant <= most) {
+			least, most = min(least, secant), max(most, secant)
 		}
 	}
 	// At a wall of the misfit they are so stiff that a few steps could resolve nothing else.
 	const stiffest = 16
-	vec.Clamp(secants, 0, stiffest*p.sys.typical(secants, true))
+	if alike := most <= stiffest/2*least; !alike || p.sys.group != nil {
+		vec.Clamp(secants, 0, stiffest*p.sys.typical(secants, true))
+	}
 }
 
 // weigh multiplies a data vector by D.

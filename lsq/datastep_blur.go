@@ -1,13 +1,12 @@
 package lsq
 
 import (
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/internal/denoise"
 	"github.com/cauchy/cauchy/internal/kernels/conv"
-	"github.com/cauchy/cauchy/internal/kernels/fft"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
@@ -25,11 +24,12 @@ type blurStep struct {
 	weight float64 // Of every datum that has one, with the system's factor.
 
 	x       []float64
-	blurred []float64 // H x on the grid. Like all that follow, it has one channel after another.
-	e, work []float64
-	gaps    []gap
-	inverse fft.Tile // The spectrum of K.
-	spare   []float64
+	blurred []float64 // H x on the grid, one channel after another.
+	gaps    [][]gap   // For each channel.
+
+	// Each is made when it is first needed.
+	single *blurGrids[float32]
+	double *blurGrids[float64]
 }
 
 // A gap is a cell whose value the step may choose.
@@ -59,148 +59,109 @@ func newBlurStep(misfit parabolas, prior *denoise.Prior) *blurStep {
 	if model := append([]int{1}, t.Model.Shape...); len(t.Ties) > 0 || !slices.Equal(model[len(model)-2:], []int{rows, cols}) {
 		return nil
 	}
-	grids := func() []float64 { return make([]float64, blur.Channels*t.Size) }
 	return &blurStep{
 		parabolas: misfit, torus: t, weight: weight * data.factor,
-		x: sys.ModelVector(), blurred: grids(), e: grids(), work: grids(), inverse: fft.NewTile(t.Size), spare: make([]float64, t.Size),
+		x: sys.ModelVector(), blurred: make([]float64, blur.Channels*t.Size), gaps: make([][]gap, blur.Channels),
 	}
 }
 
-// filter convolves or correlates each channel in place. Two travel as one complex array.
-func (b *blurStep) filter(grids []float64, filter func(t, spectrum fft.Tile), spectrum fft.Tile) {
-	for size := b.torus.Size; len(grids) > 0; grids = grids[min(2*size, len(grids)):] {
-		pair := fft.Tile{Re: grids[:size], Im: b.spare}
-		if len(grids) > size {
-			pair.Im = grids[size : 2*size]
-		} else {
-			clear(pair.Im)
+// blurSolver is [blurGrids] in either precision.
+type blurSolver interface {
+	blur(x []float64)
+	fit(v []float64, rho float64)
+	shareKernel(rho float64) func(cell int) float64
+}
+
+// grids returns those in single precision if its rounding cannot show, for that ρ and vector.
+// The filter that follows rounds a picture as much. Between K and Hᵀ, rounding grows
+// by the condition number, but is that of a residual.
+func (b *blurStep) grids(rho float64, v []float64) blurSolver {
+	const (
+		mostCondition = 1 << 16
+		leastNoise    = 0x1p-14 // Of the data's size.
+		leastSize     = 1 << 14 // A smaller torus stays in the cache anyway.
+		mostMagnitude = 0x1p20  // Within this factor of 1, products stay far inside float32's range.
+	)
+	sys, t := b.sys, b.torus
+	if sys.maySingle && t.Size >= leastSize && t.Peak < mostCondition*rho {
+		moderate := func(v float64) bool { return v > 1/mostMagnitude && v < mostMagnitude }
+		size := math.Sqrt(t.Peak * vec.Dot(v, v) / float64(len(v)))
+		noise := math.Sqrt(sys.terms[sys.denoiser()].Weight) / sys.units.b / b.weight
+		if moderate(size) && moderate(t.Peak) && moderate(noise) && noise > leastNoise*size {
+			if b.single == nil {
+				b.single = newSingleGrids(b)
+			}
+			return b.single
 		}
-		filter(pair, spectrum)
 	}
-}
-
-// eachLine visits the lines of a window, by their places in the grids and in an array.
-func (b *blurStep) eachLine(w conv.Window, visit func(cell, index, length int)) {
-	for first, index := 0, 0; first < len(b.e); first += b.torus.Size {
-		for _, start := range w.Starts {
-			visit(first+start, index, w.Width())
-			index += w.Width()
-		}
+	if b.double == nil {
+		b.double = newDoubleGrids(b)
 	}
+	return b.double
 }
 
-// blur sets the grids to H x.
-func (b *blurStep) blur(grids, x []float64) {
-	clear(grids)
-	b.eachLine(b.torus.Model, func(cell, j, n int) { copy(grids[cell:], x[j:j+n]) })
-	b.filter(grids, b.torus.Plan.Filter, b.torus.Transfer)
-}
-
-func (b *blurStep) begin([]float64) { b.blur(b.blurred, b.sys.X) }
+func (b *blurStep) begin([]float64) { b.grids(b.torus.Peak, b.sys.X).blur(b.sys.X) }
 
 func (b *blurStep) fit(v []float64, rho float64) []float64 {
-	t, stiffest := b.torus, 1.0
+	stiffest := 1.0
 	if b.curvature != nil {
-		stiffest = max(slices.Max(b.curvature), epsilon)
+		stiffest = epsilon
+		for _, d := range b.curvature {
+			if d > stiffest {
+				stiffest = d
+			}
+		}
 	}
 	rho /= b.weight * b.weight * stiffest
-	for i := range t.Size {
-		b.inverse.Re[i] = 1 / (t.Gain(i) + rho)
-	}
-	b.placeData(rho, stiffest)
-	b.blur(b.e, v)
-	vec.Combine(b.e, 1, b.blurred, -1, b.e)
-	b.filter(b.e, t.Plan.Filter, b.inverse)
-	b.fillGaps()
-	vec.AddScaled(b.blurred, -rho, b.e) // H HᵀK is 1 − ρK.
-	b.filter(b.e, t.Plan.FilterAdjoint, t.Transfer)
-	b.eachLine(t.Model, func(cell, j, n int) { vec.CombineHere(b.x[j:j+n], 1, v[j:j+n], 1, b.e[cell:cell+n]) })
+	pool.Do(len(b.gaps), func(part pool.Part) { b.placeData(part.Index, rho, stiffest) })
+	b.grids(rho, v).fit(v, rho)
 	return b.x
 }
 
-// placeData writes the data over blurred, and lists the gaps.
-func (b *blurStep) placeData(rho, stiffest float64) {
-	data, next := b.sys.stack.data(), 0
-	b.gaps = b.gaps[:0]
+// placeData writes a channel's data over blurred, and lists its gaps.
+func (b *blurStep) placeData(channel int, rho, stiffest float64) {
+	t, data := b.torus, b.sys.stack.data()
+	blurred, gaps, next := b.blurred[channel*t.Size:][:t.Size], b.gaps[channel][:0], 0
 	skipTo := func(cell int) {
 		for ; next < cell; next++ {
-			b.gaps = append(b.gaps, gap{cell: next})
+			gaps = append(gaps, gap{cell: next})
 		}
 	}
-	b.eachLine(b.torus.Data, func(cell, first, n int) {
+	n, scale := t.Data.Width(), 1/b.weight
+	for line, cell := range t.Data.Starts {
 		skipTo(cell)
-		for i := first; i < first+n; i, next = i+1, next+1 {
-			target, d := data.target[i], 1.0
+		first, row := (channel*len(t.Data.Starts)+line)*n, blurred[cell:][:n]
+		for j, target := range data.target[first:][:n] {
+			d := stiffest
 			if b.curvature != nil {
-				target, d = target-b.minimum[i], b.curvature[i]/stiffest
+				target, d = target-b.minimum[first+j], b.curvature[first+j]
 			}
-			if data.weights != nil && data.weights[i] == 0 {
+			if data.weights != nil && data.weights[first+j] == 0 {
 				d = 0
 			}
 			if d > 0 {
-				b.blurred[next] = target / b.weight
+				row[j] = target * scale
 			}
-			if d < 1 {
-				b.gaps = append(b.gaps, gap{cell: next, price: d / (1 - d) / rho})
+			if d < stiffest {
+				gaps = append(gaps, gap{cell: cell + j, price: d / (stiffest - d) / rho})
 			}
 		}
-	})
-	skipTo(len(b.blurred))
-}
-
-// fillGaps moves blurred in the gaps to lower rᵀK r plus the prices, where e holds
-// K r for r = blurred − H v. Its preconditioner is the diagonal.
-func (b *blurStep) fillGaps() {
-	const steps = 4
-	scale := floats.Sum(b.inverse.Re) / float64(b.torus.Size)
-	var squares float64
-	for k := range b.gaps {
-		g := &b.gaps[k]
-		g.downhill = -b.e[g.cell]
-		g.direction = g.downhill / (scale + g.price)
-		squares += g.downhill * g.direction
+		next += n
 	}
-	for step := 0; step < steps && squares > 0; step++ {
-		clear(b.work)
-		for _, g := range b.gaps {
-			b.work[g.cell] = g.direction
-		}
-		b.filter(b.work, b.torus.Plan.Filter, b.inverse)
-		var curvature, next float64
-		for _, g := range b.gaps {
-			curvature += g.direction * (b.work[g.cell] + g.price*g.direction)
-		}
-		alpha := ratio(squares, curvature)
-		vec.AddScaled(b.e, alpha, b.work)
-		for k := range b.gaps {
-			g := &b.gaps[k]
-			b.blurred[g.cell] += alpha * g.direction
-			g.downhill -= alpha * (b.work[g.cell] + g.price*g.direction)
-			next += g.downhill * g.downhill / (scale + g.price)
-		}
-		for k := range b.gaps {
-			g := &b.gaps[k]
-			g.direction = g.downhill/(scale+g.price) + next/squares*g.direction
-		}
-		squares = next
-	}
+	skipTo(t.Size)
+	b.gaps[channel] = gaps
 }
 
 // shares are those of HᵀH/(HᵀH + ρ), as if no datum were missing.
 func (b *blurStep) shares(prior *denoise.Prior, rho float64) denoise.Spectrum {
 	t := b.torus
-	for i := range t.Size {
-		b.inverse.Re[i] = t.Gain(i) / (t.Gain(i) + rho/b.weight/b.weight)
-	}
-	kernel := b.work[:t.Size]
-	clear(kernel)
-	kernel[0] = 1
-	b.filter(kernel, t.Plan.Filter, b.inverse)
+	rho /= b.weight * b.weight
+	kernel := b.grids(rho, b.sys.X).shareKernel(rho)
 	rows, cols := 1, t.Shape[len(t.Shape)-1]
 	if len(t.Shape) > 1 {
 		rows = t.Shape[len(t.Shape)-2]
 	}
-	return prior.SharesOf(func(dy, dx int) float64 { return kernel[(dy+rows)%rows*cols+(dx+cols)%cols] })
+	return prior.SharesOf(func(dy, dx int) float64 { return kernel((dy+rows)%rows*cols + (dx+cols)%cols) })
 }
 
 func (b *blurStep) memory() Memory { return Memory{Model: [][]float64{b.blurred}} }

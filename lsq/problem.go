@@ -77,6 +77,11 @@ type Settings struct {
 	// InexactAdjoint allows an operator whose Adjoint only approximates Aᵀ.
 	// Otherwise Solve refuses one that fails a quick dot test.
 	InexactAdjoint bool
+
+	// DoublePrecision keeps every step in float64. Otherwise [ADMM], on a convolution
+	// with total variation and a Tolerance of 1e-4 or looser, works in float32 while its
+	// steps and the weight are far above that rounding. Sums and checks are always float64.
+	DoublePrecision bool
 }
 
 // A Constraint is a closed convex set.

@@ -41,6 +41,7 @@ func newSystem(p Problem, settings Settings) (*System, error) {
 		return nil, err
 	}
 	s := &System{stack: newStack(p), unknowns: unknowns, units: units{1, 1, 1, 1}, inexactAdjoint: settings.InexactAdjoint}
+	s.maySingle = !settings.DoublePrecision && (settings.Tolerance == 0 || settings.Tolerance >= looseTolerance)
 	s.addPenalties(p.Penalties)
 	if err := s.setMisfit(p); err != nil {
 		return nil, err

@@ -38,6 +38,7 @@ type System struct {
 
 	unknowns       int // Those of X that are the user's. Any others are auxiliary.
 	inexactAdjoint bool
+	maySingle      bool       // The settings let a method work in single precision.
 	warning        string     // About the problem itself.
 	dense          *qr.Matrix // The stack, once it has been formed.
 	startResidual  float64
