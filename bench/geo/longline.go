@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"strings"
 
 	"github.com/cauchy/cauchy/bench/internal/race"
 	"github.com/cauchy/cauchy/internal/scene"
@@ -90,11 +92,15 @@ func (l longLine) survey() (s geo.RaySurvey, times []float64) {
 	return s, times
 }
 
-// longline times the inversion of 7,200 picks with default options.
+// longline times the inversion of 7,200 picks with default options. If GROUND is set in
+// the environment, it takes only the grounds whose names contain that.
 func longline(*race.Stage) error {
-	race.Header("Refraction, 240 geophones and 30 shots, 0.3 ms of noise", "ground", "error", "grid", "steps", "misfit (ms)",
+	race.Header("Refraction, 240 geophones and 30 shots, 0.3 ms of noise", "ground", "error", "grid", "steps", "misfit (ms)", "suspects",
 		"RMS error in ln velocity", "one tracing (ms)", "time (s)")
 	for _, line := range longLines() {
+		if !strings.Contains(line.name, os.Getenv("GROUND")) {
+			continue
+		}
 		survey, times := line.survey()
 		random, picks := rand.New(rand.NewPCG(1, 16)), make([]tomography.Pick, len(times))
 		for i, t := range times {
@@ -131,7 +137,7 @@ func (l longLine) invert(survey geo.RaySurvey, picks []tomography.Pick, noise fl
 	if noise == 0 {
 		source = "estimated"
 	}
-	race.Row(l.name, source, fmt.Sprint(shape[0], " × ", shape[1]), fmt.Sprint(res.Solve.Iterations), race.Ms(res.RMS),
+	race.Row(l.name, source, fmt.Sprint(shape[0], " × ", shape[1]), fmt.Sprint(res.Solve.Iterations), race.Ms(res.RMS), fmt.Sprint(len(res.Suspects)),
 		fmt.Sprintf("%.3f", math.Sqrt(squares/length)), race.Ms(tracing), fmt.Sprintf("%.1f", seconds))
 	return err
 }

@@ -8,6 +8,9 @@ import (
 // rayHair is the share of a segment within which a point counts as on its line, or at its end.
 const rayHair = 1e-6
 
+// rayShortLegs is the most legs of a path that stays among the source's neighbouring cells.
+const rayShortLegs = 6
+
 // A raySearch is the work space of one shot: its field of times, and the rays that lead down it.
 type raySearch struct {
 	rayField
@@ -71,25 +74,46 @@ func (s *raySearch) pathTo(receiver rayPlace) (time float64, row []rayPiece) {
 	}
 	s.bend(s.legs, s.slowness)
 	s.pieces = s.pieces[:0]
-	length := 0.0
+	time, length := s.measure()
+	// The straight line is exact in uniform ground, and is worth a try for any path near it. It also
+	// mends a short path, which the nodes mislead if the source is nearer to an edge than they are to each other.
+	short, split := len(s.legs) <= rayShortLegs, len(s.pieces)
+	if (short || length < 1.02*receiver.at.distance(s.source.at)) && s.layChord(receiver.at) {
+		if short {
+			for range 3 {
+				s.bend(s.legs, s.slowness)
+			}
+		}
+		if chord, _ := s.measure(); chord < time {
+			return chord, rayRow(s.pieces[split:])
+		}
+	}
+	return time, rayRow(s.pieces[:split])
+}
+
+// measure appends the legs to the pieces, and returns their time and length.
+func (s *raySearch) measure() (time, length float64) {
 	for n, leg := range s.legs[1:] {
 		if piece := (rayPiece{s.index(leg.cell), leg.to.distance(s.legs[n].to)}); piece.length > 0 {
 			s.pieces = append(s.pieces, piece)
 			time, length = time+piece.length*s.slowness[piece.cell], length+piece.length
 		}
 	}
-	// The straight line is exact in uniform ground, and is worth a try for any path near it.
-	if length < 1.02*receiver.at.distance(s.source.at) {
-		chord, split := 0.0, len(s.pieces)
-		shallowest, deepest := s.grid.walk(receiver.at.point(), s.source.at.point(), func(cell int, length float64) {
-			s.pieces, chord = append(s.pieces, rayPiece{cell, length}), chord+length*s.slowness[cell]
-		})
-		if chord < time && rayWithin(s.grid.Depth, shallowest) && rayWithin(s.grid.Depth, deepest) {
-			return chord, rayRow(s.pieces[split:])
+	return time, length
+}
+
+// layChord makes the legs those of the straight line from a point to the source, and reports whether it stays in the grid.
+func (s *raySearch) layChord(p rayVec) bool {
+	way, whole, gone := s.source.at.minus(p), p.distance(s.source.at), 0.0
+	s.legs = append(s.legs[:0], rayLeg{rayCell{-1, -1}, p})
+	shallowest, deepest := s.grid.walk(p.point(), s.source.at.point(), func(cell int, length float64) {
+		gone += length
+		if s.legs[len(s.legs)-1].cell == s.cell(cell) {
+			s.legs = s.legs[:len(s.legs)-1]
 		}
-		s.pieces = s.pieces[:split]
-	}
-	return time, rayRow(s.pieces)
+		s.legs = append(s.legs, rayLeg{s.cell(cell), p.moved(gone/whole, way)})
+	})
+	return rayWithin(s.grid.Depth, shallowest) && rayWithin(s.grid.Depth, deepest)
 }
 
 // descend adds the steps from a receiver to the source or to an earlier ray, and reports
