@@ -28,9 +28,10 @@ type TunedNonlinear struct {
 // factor at each step (Occam's inversion: Constable, Parker and Constable 1987).
 //
 // With [Discrepancy], each step takes the weight that should bring the misfit to the
-// target, until it is within 0.5%. A Sigma of zero is first estimated, by
-// cross-validation. Any other rule is applied by Tune to each step's linearized problem
-// (Farquharson and Oldenburg 2004), and the Curve is the last one's.
+// target, until it is within 0.5%, or 5% if kinks in the model spoil the aim. A Sigma of
+// zero is first estimated, by cross-validation. Any other rule is applied by Tune to each
+// step's linearized problem (Farquharson and Oldenburg 2004), and the Curve is the
+// last one's.
 //
 // Under a Loss, the rules do not see the outliers, which the result's Noise lists. A loss
 // without a Scale gets two standard deviations of each iterate's residuals.

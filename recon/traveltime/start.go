@@ -88,7 +88,7 @@ func endlessGradients(l layout) (shapes []gradient) {
 func ramps(bottom float64) (shapes []gradient) {
 	for floor := bottom; floor > bottom/30; floor /= 1.1 {
 		for _, roof := range []float64{0, floor / 4, floor / 2} {
-			for rise := 0.05; rise < 30; rise *= 1.1 {
+			for rise := 0.05; rise < 100; rise *= 1.1 {
 				shapes = append(shapes, gradient{growth: rise / (floor - roof), roof: roof, floor: floor})
 			}
 		}

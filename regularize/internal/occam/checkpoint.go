@@ -12,12 +12,15 @@ import (
 
 // walk visits the state. Stored checkpoints depend on its order.
 func (s *state) walk(visit checkpoint.Visitor) {
-	var unreachable int
-	if s.unreachable {
-		unreachable = 1
+	visit.Ints(&s.stage, &s.iterations, &s.reversals)
+	for _, flag := range []*bool{&s.unreachable, &s.allFitted, &s.stiff} {
+		var set int
+		if *flag {
+			set = 1
+		}
+		visit.Ints(&set)
+		*flag = set != 0
 	}
-	visit.Ints(&s.stage, &s.iterations, &s.reversals, &unreachable)
-	s.unreachable = unreachable != 0
 	visit.Floats(&s.position, &s.scale, &s.origin, &s.damping, &s.gain, &s.fall, &s.optimality, &s.choice.Weight, &s.choice.Sigma,
 		&s.change, &s.slope, &s.optimism, &s.raised, &s.level, &s.last.misfit, &s.last.penalty, &s.score, &s.tail)
 	checkpoint.List(visit, &s.choice.Curve, func(p *Point) { visit.Floats(&p.Weight, &p.ResidualNorm, &p.PenaltySize, &p.Score) })

@@ -39,6 +39,7 @@ type search struct {
 	score    float64 // The least cross-validation score so far.
 
 	unreachable bool
+	allFitted   bool // Some weight has met the target without an outlier.
 }
 
 func newSearch() search { return search{slope: 0.25, optimism: 1, score: math.MaxFloat64} }
@@ -60,6 +61,9 @@ func (r *run) aimAtTarget(linear lsq.Problem) (*step, error) {
 	rise := limit
 	if r.Sigma == 0 || r.tail > 0 { // Estimating the noise or testing outliers has left the weight far too low.
 		rise *= 2
+	}
+	if r.heldBack() || r.lagsWeight() {
+		limit = 0
 	}
 	within := func(position float64) float64 { return min(max(position, from-limit), from+rise) }
 	// Near the target the steps are alike, and so is what their linearizations miss.
@@ -98,6 +102,7 @@ func (r *run) aimAtTarget(linear lsq.Problem) (*step, error) {
 func (r *run) reviewMisfit() (met bool) {
 	r.addPoint()
 	excess, penalty := r.excess(r.here.misfit), cost(r.penalty(), r.here.v)
+	r.allFitted = r.allFitted || excess <= tolerance && r.outliers(r.here) == nil
 	fading := penalty <= r.last.penalty || r.here.misfit <= r.resolution
 	if excess*r.change < 0 && fading && math.Log(max(r.here.misfit, r.resolution)/r.last.misfit)/r.change < levelSlope {
 		r.level += math.Abs(r.change)
@@ -109,6 +114,10 @@ func (r *run) reviewMisfit() (met bool) {
 	switch {
 	case math.Abs(excess) <= tolerance:
 		return true
+	case r.gain < poorGain && math.Abs(excess) <= math.Log(margin)/2: // Steps that miss their aim can only swing about the target.
+		return true
+	case excess > 0 && excess <= math.Log(margin) && fading && penalty <= levelSlope*r.size() && r.gain <= goodGain:
+		return true // The weight has little left to give.
 	case !spent:
 		return false
 	case excess < 0:
@@ -116,6 +125,10 @@ func (r *run) reviewMisfit() (met bool) {
 			r.choice.Warning = fmt.Sprintf("the noise level cannot be reached: at the largest useful weight the misfit is only %.3g times it. "+
 				"The noise is smaller than stated, or the data say nothing that the penalty does not", r.here.misfit/r.target()*r.Tau)
 		}
+		return true
+	}
+	reached := slices.ContainsFunc(r.choice.Curve, func(p Point) bool { return r.excess(p.ResidualNorm) <= tolerance })
+	if reached && excess <= math.Log(margin) {
 		return true
 	}
 	if r.Sigma > 0 {

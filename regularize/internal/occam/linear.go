@@ -29,9 +29,19 @@ func (r *run) solve(p lsq.Problem, start []float64, accuracy float64) (lsq.Resul
 	switch quadratic := !slices.ContainsFunc(p.Penalties, func(t lsq.Penalty) bool { return t.(ready).Prox != nil }); {
 	case quadratic && len(r.start) > fewUnknowns:
 		settings.Stop, settings.Tolerance = reduction(accuracy), 1e-14
+		res, solved, err := r.solveFreely(p, settings)
+		if !solved && err == nil {
+			res, err = r.iterateOn(p, settings)
+			r.stiff = r.stiff || res.Iterations > slowSolve
+		}
+		return res, err
 	case !quadratic && !r.nearRest(): // These methods' slow last iterations matter only at the end.
 		settings.Stop = truncation(accuracy)
 	}
+	return r.iterateOn(p, settings)
+}
+
+func (r *run) iterateOn(p lsq.Problem, settings lsq.Settings) (lsq.Result, error) {
 	res, err := lsq.Solve(r.ctx, p, settings)
 	if r.products += res.Products; err == nil {
 		err = r.ctx.Err()

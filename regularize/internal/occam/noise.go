@@ -12,8 +12,8 @@ import (
 // σ² = ‖r‖²/(m − tr H) there (Wahba 1983). The residual r is the model's own, since a
 // linearization promises fits that the model may never reach.
 func (r *run) estimateNoise() error {
-	const leastDOF = 0.05             // Of the data's freedom. With less, they are all but interpolated.
-	if r.fall > nearRest/2*r.size() { // The misfit is not yet that of this weight.
+	const leastDOF = 0.05                             // Of the data's freedom. With less, they are all but interpolated.
+	if r.fall > nearRest/2*r.size() || r.heldBack() { // The misfit is not yet that of this weight.
 		return nil
 	}
 	r.addPoint()

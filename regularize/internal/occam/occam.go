@@ -88,6 +88,7 @@ type state struct {
 	gain              float64 // The last step's true fall over the promised one.
 	optimality        float64
 	fall              float64 // Of the objective, in the last step.
+	stiff             bool    // A linear solve has been slow.
 	search
 	choice   Choice
 	history  []lsq.Record

@@ -125,7 +125,7 @@ func (r *run) outliersYield() bool {
 // testOutliers lowers the weight for a while if there are outliers, before they are given up.
 // It reports whether it has begun to. Estimating the noise has done the same.
 func (r *run) testOutliers() bool {
-	if r.Sigma == 0 || r.tail > 0 || r.unreachable || r.stage != choosing || r.Choose != nil || !r.outliersYield() {
+	if r.Sigma == 0 || r.tail > 0 || r.unreachable || r.allFitted || r.stage != choosing || r.Choose != nil || !r.outliersYield() {
 		return false
 	}
 	r.stage, r.position = testing, r.position-2*math.Ln2

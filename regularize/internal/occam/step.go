@@ -123,6 +123,18 @@ func (r *run) lineSearch(s *step) error {
 		if share == 1 {
 			r.gain = max(fall/t.promised, -1)
 		}
+		if share == 1 && r.gain < poorGain && it != nil && t.promised > r.negligible() {
+			next, err := r.correct(it)
+			if err != nil {
+				return err
+			}
+			if next != nil && !r.overshoots(next) {
+				if both := r.value(r.here) - r.value(next); both > max(fall, poorGain*t.promised) {
+					r.here, r.fall, r.gain = next, both, min(both/t.promised, goodGain)
+					break
+				}
+			}
+		}
 		if r.overshoots(it) {
 			r.gain, share = min(r.gain, 0), share/2
 			continue
@@ -140,10 +152,29 @@ func (r *run) lineSearch(s *step) error {
 	return nil
 }
 
+// correct takes a second step from the end of one that failed, as a watchdog does (Chamberlain,
+// Powell, Lemaréchal and Pedersen 1982). The Jacobian there knows what the first missed, such as a
+// short cut that has opened for some rays, so most of the step can be kept. It is nil if undefined.
+func (r *run) correct(failed *iterate) (*iterate, error) {
+	there := *r
+	there.here = failed
+	defer func() { r.stiff = there.stiff }()
+	linear, err := r.linearize(failed)
+	if err != nil {
+		return nil, err
+	}
+	s, err := there.solveStep(linear, 2*max(r.damping, r.scale*math.Exp(r.position)), failed.x, roughAccuracy)
+	if err != nil {
+		return nil, err
+	}
+	it, _, err := r.try(trial{x: s.x})
+	return it, err
+}
+
 // overshoots reports whether a step gives up a fit that has been reached. After a rise of the
 // weight, the penalty's fall can pay for a misfit that takes many steps to win back.
 func (r *run) overshoots(it *iterate) bool {
-	return r.stage == choosing && r.matchesNoise() && r.here.misfit <= margin*r.target() && it.misfit > margin*margin*r.target()
+	return it != nil && r.stage == choosing && r.matchesNoise() && r.here.misfit <= margin*r.target() && it.misfit > margin*margin*r.target()
 }
 
 // nearlyLinear reports whether the last step gained what it promised, to 2%.

@@ -81,6 +81,20 @@ func (r *run) cooling() float64 {
 	return math.Ln2
 }
 
+// heldBack reports whether the damping, and not the weight, is what keeps the misfit up, while
+// steps still gain. A weight that fell meanwhile would end far too low, and be slow to bring back.
+func (r *run) heldBack() bool {
+	const lead = 4 // Two steps of cooling.
+	return !r.nearlyLinear() && r.damping > lead*r.scale*math.Exp(r.position) && r.fall > r.negligible()
+}
+
+// lagsWeight reports whether x is still on its way, by steps that the linearization describes badly, and
+// the penalty is the lesser part of the objective. A lower weight would only roughen x and spoil them further.
+func (r *run) lagsWeight() bool {
+	const lesser = 0.3 // Fitted, on the long lines of bench/geo.
+	return r.gain <= goodGain && !r.nearRest() && r.penaltyValue(r.here) < lesser*r.size()
+}
+
 // followRule moves the weight towards the rule's for the linearized problem. A rule's
 // answer can jump, so each reversal halves the stride, as in bisection.
 func (r *run) followRule(linear lsq.Problem) (err error) {
