@@ -40,3 +40,16 @@ func TestTheStartFollowsASteepGradient(t *testing.T) {
 		t.Errorf("the start has %.0f m/s at 350 m", g.velocity(350))
 	}
 }
+
+func TestTheGridHoldsTheDeepestRay(t *testing.T) {
+	const top, growth, length = 500.0, 40.0, 240.0
+	var picks []Pick
+	for x := 4.0; x <= length; x += 4 {
+		picks = append(picks, Pick{Receiver: geo.RayPoint{X: x}, Time: 2 * math.Asinh(growth*x/(2*top)) / growth})
+	}
+	l := testutil.Must(newLayout(picks, Options{}))
+	testutil.Must(newProblem(t.Context(), &l, Options{}))
+	if bottom, turn := l.grid.Depth[len(l.grid.Depth)-1], math.Hypot(length/2, top/growth)-top/growth; bottom < 0.98*turn {
+		t.Errorf("the grid ends at %.0f m, but a ray turns at %.0f m", bottom, turn)
+	}
+}

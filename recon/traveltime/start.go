@@ -107,7 +107,7 @@ func bestRamp(bottom float64, curve []Pick, weights []float64) gradient {
 	return faintest
 }
 
-// setStart sets the bounds and the start. For a layered one, it cuts the grid finer.
+// setStart sets the bounds and the start. It may deepen the grid or, for a layered start, cut it finer.
 func (p *problem) setStart(ctx context.Context, l *layout, o Options) error {
 	bottom := l.grid.Depth[len(l.grid.Depth)-1]
 	endless, _ := bestGradient(endlessGradients(*l), l.picks, p.weights)
@@ -132,8 +132,12 @@ func (p *problem) setStart(ctx context.Context, l *layout, o Options) error {
 	}
 	curve, weights := p.timeCurve(*l)
 	p.background = bestRamp(bottom, curve, weights)
+	layered := o.Start == Layered || o.Start == "" && o.Prior == Blocky
+	if o.Depth == 0 && !layered && l.deepen(p.background) {
+		p.background = bestRamp(l.grid.Depth[len(l.grid.Depth)-1], curve, weights)
+	}
 	p.start = p.onGrid(*l, p.background)
-	if o.Start == Layered || o.Start == "" && o.Prior == Blocky {
+	if layered {
 		// A checkpoint must find the same start again, so this is not cut short.
 		fit, err := p.fitLayers(context.WithoutCancel(ctx), *l, curve, weights)
 		if err != nil {
@@ -143,6 +147,24 @@ func (p *problem) setStart(ctx context.Context, l *layout, o Options) error {
 		p.start, p.layers = fit.onGrid(p, *l), fit.summary()
 	}
 	return nil
+}
+
+// deepen adds layers if the velocity still grows near the grid's floor, and the longest ray would
+// turn under it. Its picks would otherwise pass for blunders. It reports whether it has.
+func (l *layout) deepen(g gradient) bool {
+	const near = 0.8
+	depths := l.grid.Depth
+	bottom := depths[len(depths)-1]
+	// The ray is an arc about the level at which the velocity would be zero.
+	turn := math.Hypot(longestOffset(l.picks)/2, 1/g.growth) - 1/g.growth
+	if g.floor < near*bottom || turn <= bottom {
+		return false
+	}
+	for layer := bottom - depths[len(depths)-2]; bottom < turn; {
+		bottom += layer
+		l.grid.Depth = append(l.grid.Depth, bottom)
+	}
+	return true
 }
 
 // timeCurve sums up the picks as the median time in each of some ranges of offset, which
