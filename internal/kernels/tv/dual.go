@@ -101,7 +101,7 @@ var ascendLoop = pool.NewLoop(func(d Dual, part pool.Part) float64 {
 
 // ascend adds sigma·(next − x) to y, and the new y² to squares.
 func ascend(y, x, next, squares []float64, sigma float64) {
-	n := vectored(len(y))
+	n := vectored[float64](len(y))
 	if n > 0 {
 		ascendSIMD(y[:n], x[:n], next[:n], squares[:n], sigma)
 	}
@@ -110,7 +110,7 @@ func ascend(y, x, next, squares []float64, sigma float64) {
 
 // limit replaces each squared length by the factor that cuts it to a positive radius.
 func limit(squares []float64, radius float64) {
-	n := vectored(len(squares))
+	n := vectored[float64](len(squares))
 	if n > 0 {
 		limitSIMD(squares[:n], radius)
 	}
@@ -119,7 +119,7 @@ func limit(squares []float64, radius float64) {
 
 // diverge adds after − before to sum.
 func diverge(sum, before, after []float64) {
-	n := vectored(len(sum))
+	n := vectored[float64](len(sum))
 	if n > 0 {
 		divergeSIMD(sum[:n], before[:n], after[:n])
 	}
@@ -128,7 +128,7 @@ func diverge(sum, before, after []float64) {
 
 // settle sets x to v + step·divergence within limits, and returns the squared distance that it moved.
 func settle(x, v, divergence []float64, step, lower, upper float64) (moved float64) {
-	n := vectored(len(x))
+	n := vectored[float64](len(x))
 	if n > 0 {
 		moved = settleSIMD(x[:n], v[:n], divergence[:n], step, lower, upper)
 	}

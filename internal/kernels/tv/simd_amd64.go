@@ -2,29 +2,247 @@
 
 package tv
 
-//go:noescape
-func differenceSIMD(v, keep, x, next, squares []float64, relaxation float64) float64
+import "github.com/cauchy/cauchy/internal/kernels/cpu"
+
+func differenceF64SIMD(v, keep, x, next, squares []float64, relaxation float64) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return differenceF64AVX512(v, keep, x, next, squares, relaxation)
+	}
+	return differenceF64AVX2(v, keep, x, next, squares, relaxation)
+}
 
 //go:noescape
-func shrinkSIMD(squares []float64, threshold float64)
+func differenceF64AVX2(v, keep, x, next, squares []float64, relaxation float64) float64
 
 //go:noescape
-func gatherSIMD(sum, before, keepBefore, after, keepAfter []float64)
+func differenceF64AVX512(v, keep, x, next, squares []float64, relaxation float64) float64
+
+func shrinkF64SIMD(squares []float64, threshold float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		shrinkF64AVX512(squares, threshold)
+		return
+	}
+	shrinkF64AVX2(squares, threshold)
+}
 
 //go:noescape
-func dataSIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64
+func shrinkF64AVX2(squares []float64, threshold float64)
 
 //go:noescape
-func boundSIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64
+func shrinkF64AVX512(squares []float64, threshold float64)
+
+func gatherF64SIMD(sum, before, keepBefore, after, keepAfter []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		gatherF64AVX512(sum, before, keepBefore, after, keepAfter)
+		return
+	}
+	gatherF64AVX2(sum, before, keepBefore, after, keepAfter)
+}
 
 //go:noescape
-func ascendSIMD(y, x, next, squares []float64, sigma float64)
+func gatherF64AVX2(sum, before, keepBefore, after, keepAfter []float64)
 
 //go:noescape
-func limitSIMD(squares []float64, radius float64)
+func gatherF64AVX512(sum, before, keepBefore, after, keepAfter []float64)
+
+func dataF64SIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return dataF64AVX512(v, prediction, data, sides, share, relaxation)
+	}
+	return dataF64AVX2(v, prediction, data, sides, share, relaxation)
+}
 
 //go:noescape
-func divergeSIMD(sum, before, after []float64)
+func dataF64AVX2(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64
 
 //go:noescape
-func settleSIMD(x, v, divergence []float64, step, lower, upper float64) float64
+func dataF64AVX512(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64
+
+func boundF64SIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return boundF64AVX512(v, x, keep, lower, upper, scale, relaxation)
+	}
+	return boundF64AVX2(v, x, keep, lower, upper, scale, relaxation)
+}
+
+//go:noescape
+func boundF64AVX2(v, x []float64, keep, lower, upper, scale, relaxation float64) float64
+
+//go:noescape
+func boundF64AVX512(v, x []float64, keep, lower, upper, scale, relaxation float64) float64
+
+func residualF64SIMD(prediction, data []float64, sides []uint8) (squares, pulling float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		return residualF64AVX512(prediction, data, sides)
+	}
+	return residualF64AVX2(prediction, data, sides)
+}
+
+//go:noescape
+func residualF64AVX2(prediction, data []float64, sides []uint8) (squares, pulling float64)
+
+//go:noescape
+func residualF64AVX512(prediction, data []float64, sides []uint8) (squares, pulling float64)
+
+func publishF64SIMD(x []float64, from []float64, lower, upper float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		publishF64AVX512(x, from, lower, upper)
+		return
+	}
+	publishF64AVX2(x, from, lower, upper)
+}
+
+//go:noescape
+func publishF64AVX2(x []float64, from []float64, lower, upper float64)
+
+//go:noescape
+func publishF64AVX512(x []float64, from []float64, lower, upper float64)
+
+func differenceF32SIMD(v, keep, x, next, squares []float32, relaxation float32) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return differenceF32AVX512(v, keep, x, next, squares, relaxation)
+	}
+	return differenceF32AVX2(v, keep, x, next, squares, relaxation)
+}
+
+//go:noescape
+func differenceF32AVX2(v, keep, x, next, squares []float32, relaxation float32) float64
+
+//go:noescape
+func differenceF32AVX512(v, keep, x, next, squares []float32, relaxation float32) float64
+
+func shrinkF32SIMD(squares []float32, threshold float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		shrinkF32AVX512(squares, threshold)
+		return
+	}
+	shrinkF32AVX2(squares, threshold)
+}
+
+//go:noescape
+func shrinkF32AVX2(squares []float32, threshold float32)
+
+//go:noescape
+func shrinkF32AVX512(squares []float32, threshold float32)
+
+func gatherF32SIMD(sum, before, keepBefore, after, keepAfter []float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		gatherF32AVX512(sum, before, keepBefore, after, keepAfter)
+		return
+	}
+	gatherF32AVX2(sum, before, keepBefore, after, keepAfter)
+}
+
+//go:noescape
+func gatherF32AVX2(sum, before, keepBefore, after, keepAfter []float32)
+
+//go:noescape
+func gatherF32AVX512(sum, before, keepBefore, after, keepAfter []float32)
+
+func dataF32SIMD(v, prediction, data []float32, sides []uint8, share, relaxation float32) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return dataF32AVX512(v, prediction, data, sides, share, relaxation)
+	}
+	return dataF32AVX2(v, prediction, data, sides, share, relaxation)
+}
+
+//go:noescape
+func dataF32AVX2(v, prediction, data []float32, sides []uint8, share, relaxation float32) float64
+
+//go:noescape
+func dataF32AVX512(v, prediction, data []float32, sides []uint8, share, relaxation float32) float64
+
+func boundF32SIMD(v, x []float32, keep, lower, upper, scale, relaxation float32) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return boundF32AVX512(v, x, keep, lower, upper, scale, relaxation)
+	}
+	return boundF32AVX2(v, x, keep, lower, upper, scale, relaxation)
+}
+
+//go:noescape
+func boundF32AVX2(v, x []float32, keep, lower, upper, scale, relaxation float32) float64
+
+//go:noescape
+func boundF32AVX512(v, x []float32, keep, lower, upper, scale, relaxation float32) float64
+
+func residualF32SIMD(prediction, data []float32, sides []uint8) (squares, pulling float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		return residualF32AVX512(prediction, data, sides)
+	}
+	return residualF32AVX2(prediction, data, sides)
+}
+
+//go:noescape
+func residualF32AVX2(prediction, data []float32, sides []uint8) (squares, pulling float64)
+
+//go:noescape
+func residualF32AVX512(prediction, data []float32, sides []uint8) (squares, pulling float64)
+
+func publishF32SIMD(x []float64, from []float32, lower, upper float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		publishF32AVX512(x, from, lower, upper)
+		return
+	}
+	publishF32AVX2(x, from, lower, upper)
+}
+
+//go:noescape
+func publishF32AVX2(x []float64, from []float32, lower, upper float64)
+
+//go:noescape
+func publishF32AVX512(x []float64, from []float32, lower, upper float64)
+
+func ascendSIMD(y, x, next, squares []float64, sigma float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		ascendAVX512(y, x, next, squares, sigma)
+		return
+	}
+	ascendAVX2(y, x, next, squares, sigma)
+}
+
+//go:noescape
+func ascendAVX2(y, x, next, squares []float64, sigma float64)
+
+//go:noescape
+func ascendAVX512(y, x, next, squares []float64, sigma float64)
+
+func limitSIMD(squares []float64, radius float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		limitAVX512(squares, radius)
+		return
+	}
+	limitAVX2(squares, radius)
+}
+
+//go:noescape
+func limitAVX2(squares []float64, radius float64)
+
+//go:noescape
+func limitAVX512(squares []float64, radius float64)
+
+func divergeSIMD(sum, before, after []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		divergeAVX512(sum, before, after)
+		return
+	}
+	divergeAVX2(sum, before, after)
+}
+
+//go:noescape
+func divergeAVX2(sum, before, after []float64)
+
+//go:noescape
+func divergeAVX512(sum, before, after []float64)
+
+func settleSIMD(x, v, divergence []float64, step, lower, upper float64) float64 {
+	if cpu.Kernels == cpu.AVX512 {
+		return settleAVX512(x, v, divergence, step, lower, upper)
+	}
+	return settleAVX2(x, v, divergence, step, lower, upper)
+}
+
+//go:noescape
+func settleAVX2(x, v, divergence []float64, step, lower, upper float64) float64
+
+//go:noescape
+func settleAVX512(x, v, divergence []float64, step, lower, upper float64) float64

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func differenceSIMD(v []float64, keep []float64, x []float64, next []float64, squares []float64, relaxation float64) float64
+// func differenceF64AVX2(v []float64, keep []float64, x []float64, next []float64, squares []float64, relaxation float64) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·differenceSIMD(SB), NOSPLIT, $0-136
+TEXT ·differenceF64AVX2(SB), NOSPLIT, $0-136
 	MOVQ         v_base+0(FP), AX
 	MOVQ         keep_base+24(FP), CX
 	MOVQ         x_base+48(FP), DX
@@ -19,12 +19,15 @@ TEXT ·differenceSIMD(SB), NOSPLIT, $0-136
 loop:
 	VMOVUPD      (AX)(R8*8), Y2
 	VMOVUPD      (BX)(R8*8), Y3
-	VSUBPD       (DX)(R8*8), Y3, Y3
-	VFNMADD231PD (CX)(R8*8), Y2, Y3
-	VFMADD231PD  Y3, Y0, Y2
+	VMOVUPD      (DX)(R8*8), Y4
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPD      (CX)(R8*8), Y4
+	VFNMADD231PD Y2, Y4, Y3
+	VFMADD231PD  Y0, Y3, Y2
 	VMOVUPD      Y2, (AX)(R8*8)
-	VFMADD213PD  (SI)(R8*8), Y2, Y2
-	VMOVUPD      Y2, (SI)(R8*8)
+	VMOVUPD      (SI)(R8*8), Y4
+	VFMADD231PD  Y2, Y2, Y4
+	VMOVUPD      Y4, (SI)(R8*8)
 	VFMADD231PD  Y3, Y3, Y1
 	ADDQ         $0x04, R8
 
@@ -38,19 +41,20 @@ loop_test:
 	MOVSD        X1, ret+128(FP)
 	RET
 
-// func shrinkSIMD(squares []float64, threshold float64)
+// func shrinkF64AVX2(squares []float64, threshold float64)
 // Requires: AVX
-TEXT ·shrinkSIMD(SB), NOSPLIT, $0-32
+TEXT ·shrinkF64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         squares_base+0(FP), AX
 	VBROADCASTSD threshold+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD constant0<>+0(SB), Y2
+	VMOVUPD      constant0<>+0(SB), Y2
 	MOVQ         squares_len+8(FP), CX
 	XORQ         DX, DX
 	JMP          loop_test
 
 loop:
-	VSQRTPD (AX)(DX*8), Y3
+	VMOVUPD (AX)(DX*8), Y3
+	VSQRTPD Y3, Y3
 	VDIVPD  Y3, Y0, Y3
 	VSUBPD  Y3, Y2, Y3
 	VMAXPD  Y1, Y3, Y3
@@ -69,9 +73,15 @@ DATA constant0<>+16(SB)/8, $0x3ff0000000000000
 DATA constant0<>+24(SB)/8, $0x3ff0000000000000
 GLOBL constant0<>(SB), RODATA|NOPTR, $32
 
-// func gatherSIMD(sum []float64, before []float64, keepBefore []float64, after []float64, keepAfter []float64)
+DATA constant1<>+0(SB)/8, $0x3f8000003f800000
+DATA constant1<>+8(SB)/8, $0x3f8000003f800000
+DATA constant1<>+16(SB)/8, $0x3f8000003f800000
+DATA constant1<>+24(SB)/8, $0x3f8000003f800000
+GLOBL constant1<>(SB), RODATA|NOPTR, $32
+
+// func gatherF64AVX2(sum []float64, before []float64, keepBefore []float64, after []float64, keepAfter []float64)
 // Requires: AVX, FMA3
-TEXT ·gatherSIMD(SB), NOSPLIT, $0-120
+TEXT ·gatherF64AVX2(SB), NOSPLIT, $0-120
 	MOVQ sum_base+0(FP), AX
 	MOVQ before_base+24(FP), CX
 	MOVQ keepBefore_base+48(FP), DX
@@ -82,16 +92,19 @@ TEXT ·gatherSIMD(SB), NOSPLIT, $0-120
 	JMP  loop_test
 
 loop:
-	VMOVUPD     (BX)(R8*8), Y0
-	VADDPD      Y0, Y0, Y1
-	VFMSUB231PD (SI)(R8*8), Y1, Y0
-	VMOVUPD     (CX)(R8*8), Y1
-	VADDPD      Y1, Y1, Y2
-	VFMSUB231PD (DX)(R8*8), Y2, Y1
-	VSUBPD      Y0, Y1, Y0
-	VADDPD      (AX)(R8*8), Y0, Y0
-	VMOVUPD     Y0, (AX)(R8*8)
-	ADDQ        $0x04, R8
+	VMOVUPD      (AX)(R8*8), Y0
+	VMOVUPD      (BX)(R8*8), Y1
+	VADDPD       Y1, Y1, Y2
+	VMOVUPD      (SI)(R8*8), Y3
+	VFNMADD231PD Y3, Y2, Y1
+	VMOVUPD      (CX)(R8*8), Y2
+	VADDPD       Y2, Y2, Y3
+	VMOVUPD      (DX)(R8*8), Y4
+	VFNMADD231PD Y4, Y3, Y2
+	VSUBPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)(R8*8)
+	ADDQ         $0x04, R8
 
 loop_test:
 	CMPQ R8, DI
@@ -99,9 +112,9 @@ loop_test:
 	VZEROUPPER
 	RET
 
-// func dataSIMD(v []float64, prediction []float64, data []float64, sides []uint8, share float64, relaxation float64) float64
+// func dataF64AVX2(v []float64, prediction []float64, data []float64, sides []uint8, share float64, relaxation float64) float64
 // Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·dataSIMD(SB), NOSPLIT, $0-120
+TEXT ·dataF64AVX2(SB), NOSPLIT, $0-120
 	MOVQ         v_base+0(FP), AX
 	MOVQ         prediction_base+24(FP), CX
 	MOVQ         data_base+48(FP), DX
@@ -117,22 +130,22 @@ TEXT ·dataSIMD(SB), NOSPLIT, $0-120
 
 loop:
 	VPMOVZXBQ    (BX)(DI*1), Y5
-	VPSLLQ       $0x3e, Y5, Y6
-	VPSLLQ       $0x3f, Y5, Y5
+	VPSLLQ       $0x3f, Y5, Y6
+	VPSLLQ       $0x3e, Y5, Y5
 	VMOVUPD      (AX)(DI*8), Y7
 	VMOVUPD      (DX)(DI*8), Y8
 	VMOVUPD      (CX)(DI*8), Y9
 	VSUBPD       Y7, Y9, Y9
 	VSUBPD       Y7, Y8, Y10
-	VBLENDVPD    Y10, Y6, Y5, Y11
+	VBLENDVPD    Y10, Y5, Y6, Y11
 	VBLENDVPD    Y11, Y10, Y2, Y10
-	VFNMADD231PD Y10, Y0, Y9
-	VFMADD231PD  Y9, Y1, Y7
+	VFNMADD231PD Y0, Y10, Y9
+	VFMADD231PD  Y1, Y9, Y7
 	VMOVUPD      Y7, (AX)(DI*8)
 	VSUBPD       Y7, Y8, Y8
-	VBLENDVPD    Y8, Y6, Y5, Y5
-	VBLENDVPD    Y5, Y8, Y2, Y8
-	VFMADD231PD  Y8, Y4, Y7
+	VBLENDVPD    Y8, Y5, Y6, Y5
+	VBLENDVPD    Y5, Y8, Y2, Y5
+	VFMADD231PD  Y4, Y5, Y7
 	VMOVUPD      Y7, (CX)(DI*8)
 	VFMADD231PD  Y9, Y9, Y3
 	ADDQ         $0x04, DI
@@ -147,9 +160,9 @@ loop_test:
 	MOVSD        X3, ret+112(FP)
 	RET
 
-// func boundSIMD(v []float64, x []float64, keep float64, lower float64, upper float64, scale float64, relaxation float64) float64
+// func boundF64AVX2(v []float64, x []float64, keep float64, lower float64, upper float64, scale float64, relaxation float64) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·boundSIMD(SB), NOSPLIT, $0-96
+TEXT ·boundF64AVX2(SB), NOSPLIT, $0-96
 	MOVQ         v_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSD keep+48(FP), Y0
@@ -164,12 +177,12 @@ TEXT ·boundSIMD(SB), NOSPLIT, $0-96
 
 loop:
 	VMOVUPD     (AX)(BX*8), Y6
-	VMULPD      Y0, Y6, Y7
-	VMAXPD      Y1, Y7, Y7
-	VMINPD      Y2, Y7, Y7
-	VMOVUPD     (CX)(BX*8), Y8
-	VSUBPD      Y7, Y8, Y7
-	VFMADD231PD Y7, Y4, Y6
+	VMOVUPD     (CX)(BX*8), Y7
+	VMULPD      Y0, Y6, Y8
+	VMAXPD      Y1, Y8, Y8
+	VMINPD      Y2, Y8, Y8
+	VSUBPD      Y8, Y7, Y7
+	VFMADD231PD Y4, Y7, Y6
 	VMOVUPD     Y6, (AX)(BX*8)
 	VMULPD      Y0, Y6, Y8
 	VMAXPD      Y1, Y8, Y8
@@ -191,9 +204,367 @@ loop_test:
 	MOVSD        X5, ret+88(FP)
 	RET
 
-// func ascendSIMD(y []float64, x []float64, next []float64, squares []float64, sigma float64)
+// func residualF64AVX2(prediction []float64, data []float64, sides []uint8) (squares float64, pulling float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·residualF64AVX2(SB), NOSPLIT, $0-88
+	MOVQ   prediction_base+0(FP), AX
+	MOVQ   data_base+24(FP), CX
+	MOVQ   sides_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   prediction_len+8(FP), BX
+	XORQ   SI, SI
+	JMP    loop_test
+
+loop:
+	VPMOVZXBQ   (DX)(SI*1), Y3
+	VPSLLQ      $0x3f, Y3, Y4
+	VPSLLQ      $0x3e, Y3, Y3
+	VMOVUPD     (CX)(SI*8), Y5
+	VMOVUPD     (AX)(SI*8), Y6
+	VSUBPD      Y6, Y5, Y5
+	VORPD       Y4, Y3, Y6
+	VBLENDVPD   Y6, Y5, Y0, Y6
+	VFMADD231PD Y6, Y6, Y1
+	VBLENDVPD   Y5, Y3, Y4, Y3
+	VBLENDVPD   Y3, Y5, Y0, Y3
+	VFMADD231PD Y3, Y3, Y2
+	ADDQ        $0x04, SI
+
+loop_test:
+	CMPQ         SI, BX
+	JLT          loop
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X0, X2, X2
+	VHADDPD      X2, X2, X2
+	VZEROUPPER
+	MOVSD        X1, squares+72(FP)
+	MOVSD        X2, pulling+80(FP)
+	RET
+
+// func publishF64AVX2(x []float64, from []float64, lower float64, upper float64)
+// Requires: AVX
+TEXT ·publishF64AVX2(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	VBROADCASTSD lower+48(FP), Y0
+	VBROADCASTSD upper+56(FP), Y1
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD (CX)(BX*8), Y2
+	VMAXPD  Y2, Y0, Y2
+	VMINPD  Y2, Y1, Y2
+	VMOVUPD Y2, (AX)(BX*8)
+	ADDQ    $0x04, BX
+
+loop_test:
+	CMPQ BX, DX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func differenceF32AVX2(v []float32, keep []float32, x []float32, next []float32, squares []float32, relaxation float32) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·differenceF32AVX2(SB), NOSPLIT, $0-136
+	MOVQ         v_base+0(FP), AX
+	MOVQ         keep_base+24(FP), CX
+	MOVQ         x_base+48(FP), DX
+	MOVQ         next_base+72(FP), BX
+	MOVQ         squares_base+96(FP), SI
+	VBROADCASTSS relaxation+120(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         v_len+8(FP), DI
+	XORQ         R8, R8
+	JMP          loop_test
+
+loop:
+	VMOVUPD      (AX)(R8*4), Y3
+	VMOVUPD      (BX)(R8*4), Y4
+	VMOVUPD      (DX)(R8*4), Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPD      (CX)(R8*4), Y5
+	VFNMADD231PS Y3, Y5, Y4
+	VFMADD231PS  Y0, Y4, Y3
+	VMOVUPD      Y3, (AX)(R8*4)
+	VMOVUPD      (SI)(R8*4), Y5
+	VFMADD231PS  Y3, Y3, Y5
+	VMOVUPD      Y5, (SI)(R8*4)
+	VEXTRACTF128 $0x01, Y4, X3
+	VCVTPS2PD    X4, Y4
+	VCVTPS2PD    X3, Y3
+	VFMADD231PD  Y4, Y4, Y1
+	VFMADD231PD  Y3, Y3, Y2
+	ADDQ         $0x08, R8
+
+loop_test:
+	CMPQ         R8, DI
+	JLT          loop
+	VADDPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VZEROUPPER
+	MOVSD        X1, ret+128(FP)
+	RET
+
+// func shrinkF32AVX2(squares []float32, threshold float32)
+// Requires: AVX
+TEXT ·shrinkF32AVX2(SB), NOSPLIT, $0-28
+	MOVQ         squares_base+0(FP), AX
+	VBROADCASTSS threshold+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      constant1<>+0(SB), Y2
+	MOVQ         squares_len+8(FP), CX
+	XORQ         DX, DX
+	JMP          loop_test
+
+loop:
+	VMOVUPD (AX)(DX*4), Y3
+	VSQRTPS Y3, Y3
+	VDIVPS  Y3, Y0, Y3
+	VSUBPS  Y3, Y2, Y3
+	VMAXPS  Y1, Y3, Y3
+	VMOVUPD Y3, (AX)(DX*4)
+	ADDQ    $0x08, DX
+
+loop_test:
+	CMPQ DX, CX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func gatherF32AVX2(sum []float32, before []float32, keepBefore []float32, after []float32, keepAfter []float32)
 // Requires: AVX, FMA3
-TEXT ·ascendSIMD(SB), NOSPLIT, $0-104
+TEXT ·gatherF32AVX2(SB), NOSPLIT, $0-120
+	MOVQ sum_base+0(FP), AX
+	MOVQ before_base+24(FP), CX
+	MOVQ keepBefore_base+48(FP), DX
+	MOVQ after_base+72(FP), BX
+	MOVQ keepAfter_base+96(FP), SI
+	MOVQ sum_len+8(FP), DI
+	XORQ R8, R8
+	JMP  loop_test
+
+loop:
+	VMOVUPD      (AX)(R8*4), Y0
+	VMOVUPD      (BX)(R8*4), Y1
+	VADDPS       Y1, Y1, Y2
+	VMOVUPD      (SI)(R8*4), Y3
+	VFNMADD231PS Y3, Y2, Y1
+	VMOVUPD      (CX)(R8*4), Y2
+	VADDPS       Y2, Y2, Y3
+	VMOVUPD      (DX)(R8*4), Y4
+	VFNMADD231PS Y4, Y3, Y2
+	VSUBPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)(R8*4)
+	ADDQ         $0x08, R8
+
+loop_test:
+	CMPQ R8, DI
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func dataF32AVX2(v []float32, prediction []float32, data []float32, sides []uint8, share float32, relaxation float32) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·dataF32AVX2(SB), NOSPLIT, $0-112
+	MOVQ         v_base+0(FP), AX
+	MOVQ         prediction_base+24(FP), CX
+	MOVQ         data_base+48(FP), DX
+	MOVQ         sides_base+72(FP), BX
+	VBROADCASTSS share+96(FP), Y0
+	VBROADCASTSS relaxation+100(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VADDPS       Y0, Y0, Y5
+	MOVQ         v_len+8(FP), SI
+	XORQ         DI, DI
+	JMP          loop_test
+
+loop:
+	VPMOVZXBD    (BX)(DI*1), Y6
+	VPSLLD       $0x1f, Y6, Y7
+	VPSLLD       $0x1e, Y6, Y6
+	VMOVUPD      (AX)(DI*4), Y8
+	VMOVUPD      (DX)(DI*4), Y9
+	VMOVUPD      (CX)(DI*4), Y10
+	VSUBPS       Y8, Y10, Y10
+	VSUBPS       Y8, Y9, Y11
+	VBLENDVPS    Y11, Y6, Y7, Y12
+	VBLENDVPS    Y12, Y11, Y2, Y11
+	VFNMADD231PS Y0, Y11, Y10
+	VFMADD231PS  Y1, Y10, Y8
+	VMOVUPD      Y8, (AX)(DI*4)
+	VSUBPS       Y8, Y9, Y9
+	VBLENDVPS    Y9, Y6, Y7, Y6
+	VBLENDVPS    Y6, Y9, Y2, Y6
+	VFMADD231PS  Y5, Y6, Y8
+	VMOVUPD      Y8, (CX)(DI*4)
+	VEXTRACTF128 $0x01, Y10, X6
+	VCVTPS2PD    X10, Y7
+	VCVTPS2PD    X6, Y6
+	VFMADD231PD  Y7, Y7, Y3
+	VFMADD231PD  Y6, Y6, Y4
+	ADDQ         $0x08, DI
+
+loop_test:
+	CMPQ         DI, SI
+	JLT          loop
+	VADDPD       Y4, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VHADDPD      X3, X3, X3
+	VZEROUPPER
+	MOVSD        X3, ret+104(FP)
+	RET
+
+// func boundF32AVX2(v []float32, x []float32, keep float32, lower float32, upper float32, scale float32, relaxation float32) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·boundF32AVX2(SB), NOSPLIT, $0-80
+	MOVQ         v_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSS keep+48(FP), Y0
+	VBROADCASTSS lower+52(FP), Y1
+	VBROADCASTSS upper+56(FP), Y2
+	VBROADCASTSS scale+60(FP), Y3
+	VBROADCASTSS relaxation+64(FP), Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	MOVQ         v_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD      (AX)(BX*4), Y7
+	VMOVUPD      (CX)(BX*4), Y8
+	VMULPS       Y0, Y7, Y9
+	VMAXPS       Y1, Y9, Y9
+	VMINPS       Y2, Y9, Y9
+	VSUBPS       Y9, Y8, Y8
+	VFMADD231PS  Y4, Y8, Y7
+	VMOVUPD      Y7, (AX)(BX*4)
+	VMULPS       Y0, Y7, Y9
+	VMAXPS       Y1, Y9, Y9
+	VMINPS       Y2, Y9, Y9
+	VADDPS       Y9, Y9, Y9
+	VSUBPS       Y7, Y9, Y7
+	VMULPS       Y3, Y7, Y7
+	VMOVUPD      Y7, (CX)(BX*4)
+	VEXTRACTF128 $0x01, Y8, X7
+	VCVTPS2PD    X8, Y8
+	VCVTPS2PD    X7, Y7
+	VFMADD231PD  Y8, Y8, Y5
+	VFMADD231PD  Y7, Y7, Y6
+	ADDQ         $0x08, BX
+
+loop_test:
+	CMPQ         BX, DX
+	JLT          loop
+	VADDPD       Y6, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VHADDPD      X5, X5, X5
+	VZEROUPPER
+	MOVSD        X5, ret+72(FP)
+	RET
+
+// func residualF32AVX2(prediction []float32, data []float32, sides []uint8) (squares float64, pulling float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·residualF32AVX2(SB), NOSPLIT, $0-88
+	MOVQ   prediction_base+0(FP), AX
+	MOVQ   data_base+24(FP), CX
+	MOVQ   sides_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	MOVQ   prediction_len+8(FP), BX
+	XORQ   SI, SI
+	JMP    loop_test
+
+loop:
+	VPMOVZXBD    (DX)(SI*1), Y5
+	VPSLLD       $0x1f, Y5, Y6
+	VPSLLD       $0x1e, Y5, Y5
+	VMOVUPD      (CX)(SI*4), Y7
+	VMOVUPD      (AX)(SI*4), Y8
+	VSUBPS       Y8, Y7, Y7
+	VORPD        Y6, Y5, Y8
+	VBLENDVPS    Y8, Y7, Y0, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VCVTPS2PD    X8, Y8
+	VCVTPS2PD    X9, Y9
+	VFMADD231PD  Y8, Y8, Y1
+	VFMADD231PD  Y9, Y9, Y2
+	VBLENDVPS    Y7, Y5, Y6, Y5
+	VBLENDVPS    Y5, Y7, Y0, Y5
+	VEXTRACTF128 $0x01, Y5, X6
+	VCVTPS2PD    X5, Y5
+	VCVTPS2PD    X6, Y6
+	VFMADD231PD  Y5, Y5, Y3
+	VFMADD231PD  Y6, Y6, Y4
+	ADDQ         $0x08, SI
+
+loop_test:
+	CMPQ         SI, BX
+	JLT          loop
+	VADDPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDPD       Y4, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VHADDPD      X3, X3, X3
+	VZEROUPPER
+	MOVSD        X1, squares+72(FP)
+	MOVSD        X3, pulling+80(FP)
+	RET
+
+// func publishF32AVX2(x []float64, from []float32, lower float64, upper float64)
+// Requires: AVX
+TEXT ·publishF32AVX2(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	VBROADCASTSD lower+48(FP), Y0
+	VBROADCASTSD upper+56(FP), Y1
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD      (CX)(BX*4), Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VMAXPD       Y2, Y0, Y2
+	VMINPD       Y2, Y1, Y2
+	VMOVUPD      Y2, (AX)(BX*8)
+	VMAXPD       Y3, Y0, Y2
+	VMINPD       Y2, Y1, Y2
+	VMOVUPD      Y2, 32(AX)(BX*8)
+	ADDQ         $0x08, BX
+
+loop_test:
+	CMPQ BX, DX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func ascendAVX2(y []float64, x []float64, next []float64, squares []float64, sigma float64)
+// Requires: AVX, FMA3
+TEXT ·ascendAVX2(SB), NOSPLIT, $0-104
 	MOVQ         y_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVQ         next_base+48(FP), DX
@@ -204,12 +575,15 @@ TEXT ·ascendSIMD(SB), NOSPLIT, $0-104
 	JMP          loop_test
 
 loop:
-	VMOVUPD     (DX)(DI*8), Y1
-	VSUBPD      (CX)(DI*8), Y1, Y1
-	VFMADD213PD (AX)(DI*8), Y0, Y1
+	VMOVUPD     (AX)(DI*8), Y1
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (CX)(DI*8), Y3
+	VSUBPD      Y3, Y2, Y2
+	VFMADD231PD Y0, Y2, Y1
 	VMOVUPD     Y1, (AX)(DI*8)
-	VFMADD213PD (BX)(DI*8), Y1, Y1
-	VMOVUPD     Y1, (BX)(DI*8)
+	VMOVUPD     (BX)(DI*8), Y2
+	VFMADD231PD Y1, Y1, Y2
+	VMOVUPD     Y2, (BX)(DI*8)
 	ADDQ        $0x04, DI
 
 loop_test:
@@ -218,9 +592,9 @@ loop_test:
 	VZEROUPPER
 	RET
 
-// func limitSIMD(squares []float64, radius float64)
+// func limitAVX2(squares []float64, radius float64)
 // Requires: AVX
-TEXT ·limitSIMD(SB), NOSPLIT, $0-32
+TEXT ·limitAVX2(SB), NOSPLIT, $0-32
 	MOVQ         squares_base+0(FP), AX
 	VBROADCASTSD radius+24(FP), Y0
 	MOVQ         squares_len+8(FP), CX
@@ -228,7 +602,8 @@ TEXT ·limitSIMD(SB), NOSPLIT, $0-32
 	JMP          loop_test
 
 loop:
-	VSQRTPD (AX)(DX*8), Y1
+	VMOVUPD (AX)(DX*8), Y1
+	VSQRTPD Y1, Y1
 	VMAXPD  Y1, Y0, Y1
 	VDIVPD  Y1, Y0, Y1
 	VMOVUPD Y1, (AX)(DX*8)
@@ -240,9 +615,9 @@ loop_test:
 	VZEROUPPER
 	RET
 
-// func divergeSIMD(sum []float64, before []float64, after []float64)
+// func divergeAVX2(sum []float64, before []float64, after []float64)
 // Requires: AVX
-TEXT ·divergeSIMD(SB), NOSPLIT, $0-72
+TEXT ·divergeAVX2(SB), NOSPLIT, $0-72
 	MOVQ sum_base+0(FP), AX
 	MOVQ before_base+24(FP), CX
 	MOVQ after_base+48(FP), DX
@@ -252,8 +627,10 @@ TEXT ·divergeSIMD(SB), NOSPLIT, $0-72
 
 loop:
 	VMOVUPD (DX)(SI*8), Y0
-	VSUBPD  (CX)(SI*8), Y0, Y0
-	VADDPD  (AX)(SI*8), Y0, Y0
+	VMOVUPD (CX)(SI*8), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD (AX)(SI*8), Y1
+	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(SI*8)
 	ADDQ    $0x04, SI
 
@@ -263,9 +640,9 @@ loop_test:
 	VZEROUPPER
 	RET
 
-// func settleSIMD(x []float64, v []float64, divergence []float64, step float64, lower float64, upper float64) float64
+// func settleAVX2(x []float64, v []float64, divergence []float64, step float64, lower float64, upper float64) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·settleSIMD(SB), NOSPLIT, $0-104
+TEXT ·settleAVX2(SB), NOSPLIT, $0-104
 	MOVQ         x_base+0(FP), AX
 	MOVQ         v_base+24(FP), CX
 	MOVQ         divergence_base+48(FP), DX
@@ -278,13 +655,15 @@ TEXT ·settleSIMD(SB), NOSPLIT, $0-104
 	JMP          loop_test
 
 loop:
-	VMOVUPD     (DX)(SI*8), Y4
-	VFMADD213PD (CX)(SI*8), Y0, Y4
+	VMOVUPD     (CX)(SI*8), Y4
+	VMOVUPD     (DX)(SI*8), Y5
+	VFMADD231PD Y0, Y5, Y4
 	VMAXPD      Y4, Y1, Y4
 	VMINPD      Y4, Y2, Y4
-	VSUBPD      (AX)(SI*8), Y4, Y5
-	VMOVUPD     Y4, (AX)(SI*8)
+	VMOVUPD     (AX)(SI*8), Y5
+	VSUBPD      Y5, Y4, Y5
 	VFMADD231PD Y5, Y5, Y3
+	VMOVUPD     Y4, (AX)(SI*8)
 	ADDQ        $0x04, SI
 
 loop_test:
@@ -295,4 +674,1171 @@ loop_test:
 	VHADDPD      X3, X3, X3
 	VZEROUPPER
 	MOVSD        X3, ret+96(FP)
+	RET
+
+// func differenceF64AVX512(v []float64, keep []float64, x []float64, next []float64, squares []float64, relaxation float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·differenceF64AVX512(SB), NOSPLIT, $0-136
+	MOVQ         v_base+0(FP), AX
+	MOVQ         keep_base+24(FP), CX
+	MOVQ         x_base+48(FP), DX
+	MOVQ         next_base+72(FP), BX
+	MOVQ         squares_base+96(FP), SI
+	VBROADCASTSD relaxation+120(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	MOVQ         v_len+8(FP), DI
+	MOVQ         DI, R8
+	ANDQ         $-8, R8
+	XORQ         R9, R9
+	JMP          loop_test
+
+loop:
+	VMOVUPD      (AX)(R9*8), Z2
+	VMOVUPD      (BX)(R9*8), Z3
+	VMOVUPD      (DX)(R9*8), Z4
+	VSUBPD       Z4, Z3, Z3
+	VMOVUPD      (CX)(R9*8), Z4
+	VFNMADD231PD Z2, Z4, Z3
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVUPD      Z2, (AX)(R9*8)
+	VMOVUPD      (SI)(R9*8), Z4
+	VFMADD231PD  Z2, Z2, Z4
+	VMOVUPD      Z4, (SI)(R9*8)
+	VFMADD231PD  Z3, Z3, Z1
+	ADDQ         $0x08, R9
+
+loop_test:
+	CMPQ         R9, R8
+	JLT          loop
+	SUBQ         R8, DI
+	JEQ          done
+	XORQ         R8, R8
+	BTSQ         DI, R8
+	DECQ         R8
+	KMOVW        R8, K1
+	VMOVUPD.Z    (AX)(R9*8), K1, Z2
+	VMOVUPD.Z    (BX)(R9*8), K1, Z3
+	VMOVUPD.Z    (DX)(R9*8), K1, Z4
+	VSUBPD       Z4, Z3, Z3
+	VMOVUPD.Z    (CX)(R9*8), K1, Z4
+	VFNMADD231PD Z2, Z4, Z3
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVUPD      Z2, K1, (AX)(R9*8)
+	VMOVUPD.Z    (SI)(R9*8), K1, Z0
+	VFMADD231PD  Z2, Z2, Z0
+	VMOVUPD      Z0, K1, (SI)(R9*8)
+	VMOVUPD.Z    Z3, K1, Z0
+	VFMADD231PD  Z0, Z0, Z1
+
+done:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VZEROUPPER
+	MOVSD         X1, ret+128(FP)
+	RET
+
+// func shrinkF64AVX512(squares []float64, threshold float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·shrinkF64AVX512(SB), NOSPLIT, $0-32
+	MOVQ         squares_base+0(FP), AX
+	VBROADCASTSD threshold+24(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      constant2<>+0(SB), Z2
+	MOVQ         squares_len+8(FP), CX
+	MOVQ         CX, DX
+	ANDQ         $-8, DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD (AX)(BX*8), Z3
+	VSQRTPD Z3, Z3
+	VDIVPD  Z3, Z0, Z3
+	VSUBPD  Z3, Z2, Z3
+	VMAXPD  Z1, Z3, Z3
+	VMOVUPD Z3, (AX)(BX*8)
+	ADDQ    $0x08, BX
+
+loop_test:
+	CMPQ      BX, DX
+	JLT       loop
+	SUBQ      DX, CX
+	JEQ       done
+	XORQ      DX, DX
+	BTSQ      CX, DX
+	DECQ      DX
+	KMOVW     DX, K1
+	VMOVUPD.Z (AX)(BX*8), K1, Z3
+	VSQRTPD   Z3, Z3
+	VDIVPD    Z3, Z0, Z0
+	VSUBPD    Z0, Z2, Z0
+	VMAXPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(BX*8)
+
+done:
+	VZEROUPPER
+	RET
+
+DATA constant2<>+0(SB)/8, $0x3ff0000000000000
+DATA constant2<>+8(SB)/8, $0x3ff0000000000000
+DATA constant2<>+16(SB)/8, $0x3ff0000000000000
+DATA constant2<>+24(SB)/8, $0x3ff0000000000000
+DATA constant2<>+32(SB)/8, $0x3ff0000000000000
+DATA constant2<>+40(SB)/8, $0x3ff0000000000000
+DATA constant2<>+48(SB)/8, $0x3ff0000000000000
+DATA constant2<>+56(SB)/8, $0x3ff0000000000000
+GLOBL constant2<>(SB), RODATA|NOPTR, $64
+
+DATA constant3<>+0(SB)/8, $0x3f8000003f800000
+DATA constant3<>+8(SB)/8, $0x3f8000003f800000
+DATA constant3<>+16(SB)/8, $0x3f8000003f800000
+DATA constant3<>+24(SB)/8, $0x3f8000003f800000
+DATA constant3<>+32(SB)/8, $0x3f8000003f800000
+DATA constant3<>+40(SB)/8, $0x3f8000003f800000
+DATA constant3<>+48(SB)/8, $0x3f8000003f800000
+DATA constant3<>+56(SB)/8, $0x3f8000003f800000
+GLOBL constant3<>(SB), RODATA|NOPTR, $64
+
+// func gatherF64AVX512(sum []float64, before []float64, keepBefore []float64, after []float64, keepAfter []float64)
+// Requires: AVX, AVX512F
+TEXT ·gatherF64AVX512(SB), NOSPLIT, $0-120
+	MOVQ sum_base+0(FP), AX
+	MOVQ before_base+24(FP), CX
+	MOVQ keepBefore_base+48(FP), DX
+	MOVQ after_base+72(FP), BX
+	MOVQ keepAfter_base+96(FP), SI
+	MOVQ sum_len+8(FP), DI
+	MOVQ DI, R8
+	ANDQ $-8, R8
+	XORQ R9, R9
+	JMP  loop_test
+
+loop:
+	VMOVUPD      (AX)(R9*8), Z0
+	VMOVUPD      (BX)(R9*8), Z1
+	VADDPD       Z1, Z1, Z2
+	VMOVUPD      (SI)(R9*8), Z3
+	VFNMADD231PD Z3, Z2, Z1
+	VMOVUPD      (CX)(R9*8), Z2
+	VADDPD       Z2, Z2, Z3
+	VMOVUPD      (DX)(R9*8), Z4
+	VFNMADD231PD Z4, Z3, Z2
+	VSUBPD       Z2, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)(R9*8)
+	ADDQ         $0x08, R9
+
+loop_test:
+	CMPQ         R9, R8
+	JLT          loop
+	SUBQ         R8, DI
+	JEQ          done
+	XORQ         R8, R8
+	BTSQ         DI, R8
+	DECQ         R8
+	KMOVW        R8, K1
+	VMOVUPD.Z    (AX)(R9*8), K1, Z0
+	VMOVUPD.Z    (BX)(R9*8), K1, Z1
+	VADDPD       Z1, Z1, Z2
+	VMOVUPD.Z    (SI)(R9*8), K1, Z3
+	VFNMADD231PD Z3, Z2, Z1
+	VMOVUPD.Z    (CX)(R9*8), K1, Z2
+	VADDPD       Z2, Z2, Z3
+	VMOVUPD.Z    (DX)(R9*8), K1, Z4
+	VFNMADD231PD Z4, Z3, Z2
+	VSUBPD       Z2, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(R9*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func dataF64AVX512(v []float64, prediction []float64, data []float64, sides []uint8, share float64, relaxation float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·dataF64AVX512(SB), NOSPLIT, $0-120
+	MOVQ         v_base+0(FP), AX
+	MOVQ         prediction_base+24(FP), CX
+	MOVQ         data_base+48(FP), DX
+	MOVQ         sides_base+72(FP), BX
+	VBROADCASTSD share+96(FP), Z0
+	VBROADCASTSD relaxation+104(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VADDPD       Z0, Z0, Z4
+	MOVQ         v_len+8(FP), SI
+	MOVQ         SI, DI
+	ANDQ         $-8, DI
+	XORQ         R8, R8
+	JMP          loop_test
+
+loop:
+	VPMOVZXBQ    (BX)(R8*1), Z5
+	VPSLLQ       $0x3f, Z5, Z6
+	VPMOVQ2M     Z6, K1
+	VPSLLQ       $0x3e, Z5, Z5
+	VPMOVQ2M     Z5, K2
+	VMOVUPD      (AX)(R8*8), Z5
+	VMOVUPD      (DX)(R8*8), Z6
+	VMOVUPD      (CX)(R8*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       Z5, Z6, Z8
+	VMAXPD       Z2, Z8, Z9
+	VMOVUPD.Z    Z9, K1, Z9
+	VMINPD       Z2, Z8, Z8
+	VMOVUPD.Z    Z8, K2, Z8
+	VADDPD       Z8, Z9, Z8
+	VFNMADD231PD Z0, Z8, Z7
+	VFMADD231PD  Z1, Z7, Z5
+	VMOVUPD      Z5, (AX)(R8*8)
+	VSUBPD       Z5, Z6, Z6
+	VMAXPD       Z2, Z6, Z8
+	VMOVUPD.Z    Z8, K1, Z8
+	VMINPD       Z2, Z6, Z6
+	VMOVUPD.Z    Z6, K2, Z6
+	VADDPD       Z6, Z8, Z6
+	VFMADD231PD  Z4, Z6, Z5
+	VMOVUPD      Z5, (CX)(R8*8)
+	VFMADD231PD  Z7, Z7, Z3
+	ADDQ         $0x08, R8
+
+loop_test:
+	CMPQ         R8, DI
+	JLT          loop
+	SUBQ         DI, SI
+	JEQ          done
+	XORQ         DI, DI
+	BTSQ         SI, DI
+	DECQ         DI
+	KMOVW        DI, K1
+	VPMOVZXBQ.Z  (BX)(R8*1), K1, Z5
+	VPSLLQ       $0x3f, Z5, Z6
+	VPMOVQ2M     Z6, K2
+	VPSLLQ       $0x3e, Z5, Z5
+	VPMOVQ2M     Z5, K3
+	VMOVUPD.Z    (AX)(R8*8), K1, Z5
+	VMOVUPD.Z    (DX)(R8*8), K1, Z6
+	VMOVUPD.Z    (CX)(R8*8), K1, Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       Z5, Z6, Z8
+	VMAXPD       Z2, Z8, Z9
+	VMOVUPD.Z    Z9, K2, Z9
+	VMINPD       Z2, Z8, Z8
+	VMOVUPD.Z    Z8, K3, Z8
+	VADDPD       Z8, Z9, Z8
+	VFNMADD231PD Z0, Z8, Z7
+	VFMADD231PD  Z1, Z7, Z5
+	VMOVUPD      Z5, K1, (AX)(R8*8)
+	VSUBPD       Z5, Z6, Z0
+	VMAXPD       Z2, Z0, Z1
+	VMOVUPD.Z    Z1, K2, Z1
+	VMINPD       Z2, Z0, Z0
+	VMOVUPD.Z    Z0, K3, Z0
+	VADDPD       Z0, Z1, Z0
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, K1, (CX)(R8*8)
+	VMOVUPD.Z    Z7, K1, Z0
+	VFMADD231PD  Z0, Z0, Z3
+
+done:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VZEROUPPER
+	MOVSD         X3, ret+112(FP)
+	RET
+
+// func boundF64AVX512(v []float64, x []float64, keep float64, lower float64, upper float64, scale float64, relaxation float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·boundF64AVX512(SB), NOSPLIT, $0-96
+	MOVQ         v_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSD keep+48(FP), Z0
+	VBROADCASTSD lower+56(FP), Z1
+	VBROADCASTSD upper+64(FP), Z2
+	VBROADCASTSD scale+72(FP), Z3
+	VBROADCASTSD relaxation+80(FP), Z4
+	VXORPD       Z5, Z5, Z5
+	MOVQ         v_len+8(FP), DX
+	MOVQ         DX, BX
+	ANDQ         $-8, BX
+	XORQ         SI, SI
+	JMP          loop_test
+
+loop:
+	VMOVUPD     (AX)(SI*8), Z6
+	VMOVUPD     (CX)(SI*8), Z7
+	VMULPD      Z0, Z6, Z8
+	VMAXPD      Z1, Z8, Z8
+	VMINPD      Z2, Z8, Z8
+	VSUBPD      Z8, Z7, Z7
+	VFMADD231PD Z4, Z7, Z6
+	VMOVUPD     Z6, (AX)(SI*8)
+	VMULPD      Z0, Z6, Z8
+	VMAXPD      Z1, Z8, Z8
+	VMINPD      Z2, Z8, Z8
+	VADDPD      Z8, Z8, Z8
+	VSUBPD      Z6, Z8, Z6
+	VMULPD      Z3, Z6, Z6
+	VMOVUPD     Z6, (CX)(SI*8)
+	VFMADD231PD Z7, Z7, Z5
+	ADDQ        $0x08, SI
+
+loop_test:
+	CMPQ        SI, BX
+	JLT         loop
+	SUBQ        BX, DX
+	JEQ         done
+	XORQ        BX, BX
+	BTSQ        DX, BX
+	DECQ        BX
+	KMOVW       BX, K1
+	VMOVUPD.Z   (AX)(SI*8), K1, Z6
+	VMOVUPD.Z   (CX)(SI*8), K1, Z7
+	VMULPD      Z0, Z6, Z8
+	VMAXPD      Z1, Z8, Z8
+	VMINPD      Z2, Z8, Z8
+	VSUBPD      Z8, Z7, Z7
+	VFMADD231PD Z4, Z7, Z6
+	VMOVUPD     Z6, K1, (AX)(SI*8)
+	VMULPD      Z0, Z6, Z0
+	VMAXPD      Z1, Z0, Z0
+	VMINPD      Z2, Z0, Z0
+	VADDPD      Z0, Z0, Z0
+	VSUBPD      Z6, Z0, Z0
+	VMULPD      Z3, Z0, Z0
+	VMOVUPD     Z0, K1, (CX)(SI*8)
+	VMOVUPD.Z   Z7, K1, Z0
+	VFMADD231PD Z0, Z0, Z5
+
+done:
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y0, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X0
+	VADDPD        X0, X5, X5
+	VHADDPD       X5, X5, X5
+	VZEROUPPER
+	MOVSD         X5, ret+88(FP)
+	RET
+
+// func residualF64AVX512(prediction []float64, data []float64, sides []uint8) (squares float64, pulling float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·residualF64AVX512(SB), NOSPLIT, $0-88
+	MOVQ   prediction_base+0(FP), AX
+	MOVQ   data_base+24(FP), CX
+	MOVQ   sides_base+48(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   prediction_len+8(FP), BX
+	MOVQ   BX, SI
+	ANDQ   $-8, SI
+	XORQ   DI, DI
+	JMP    loop_test
+
+loop:
+	VPMOVZXBQ   (DX)(DI*1), Z3
+	VPSLLQ      $0x3f, Z3, Z4
+	VPMOVQ2M    Z4, K1
+	VPSLLQ      $0x3e, Z3, Z3
+	VPMOVQ2M    Z3, K2
+	VMOVUPD     (CX)(DI*8), Z3
+	VMOVUPD     (AX)(DI*8), Z4
+	VSUBPD      Z4, Z3, Z3
+	KORW        K1, K2, K3
+	VMOVUPD.Z   Z3, K3, Z4
+	VFMADD231PD Z4, Z4, Z1
+	VMAXPD      Z0, Z3, Z4
+	VMOVUPD.Z   Z4, K1, Z4
+	VMINPD      Z0, Z3, Z3
+	VMOVUPD.Z   Z3, K2, Z3
+	VADDPD      Z3, Z4, Z3
+	VFMADD231PD Z3, Z3, Z2
+	ADDQ        $0x08, DI
+
+loop_test:
+	CMPQ        DI, SI
+	JLT         loop
+	SUBQ        SI, BX
+	JEQ         done
+	XORQ        SI, SI
+	BTSQ        BX, SI
+	DECQ        SI
+	KMOVW       SI, K1
+	VPMOVZXBQ.Z (DX)(DI*1), K1, Z3
+	VPSLLQ      $0x3f, Z3, Z4
+	VPMOVQ2M    Z4, K2
+	VPSLLQ      $0x3e, Z3, Z3
+	VPMOVQ2M    Z3, K3
+	VMOVUPD.Z   (CX)(DI*8), K1, Z3
+	VMOVUPD.Z   (AX)(DI*8), K1, Z4
+	VSUBPD      Z4, Z3, Z3
+	KORW        K2, K3, K4
+	VMOVUPD.Z   Z3, K4, Z4
+	VMOVUPD.Z   Z4, K1, Z4
+	VFMADD231PD Z4, Z4, Z1
+	VMAXPD      Z0, Z3, Z4
+	VMOVUPD.Z   Z4, K2, Z4
+	VMINPD      Z0, Z3, Z0
+	VMOVUPD.Z   Z0, K3, Z0
+	VADDPD      Z0, Z4, Z0
+	VMOVUPD.Z   Z0, K1, Z0
+	VFMADD231PD Z0, Z0, Z2
+
+done:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VZEROUPPER
+	MOVSD         X1, squares+72(FP)
+	MOVSD         X2, pulling+80(FP)
+	RET
+
+// func publishF64AVX512(x []float64, from []float64, lower float64, upper float64)
+// Requires: AVX, AVX512F
+TEXT ·publishF64AVX512(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	VBROADCASTSD lower+48(FP), Z0
+	VBROADCASTSD upper+56(FP), Z1
+	MOVQ         x_len+8(FP), DX
+	MOVQ         DX, BX
+	ANDQ         $-8, BX
+	XORQ         SI, SI
+	JMP          loop_test
+
+loop:
+	VMOVUPD (CX)(SI*8), Z2
+	VMAXPD  Z2, Z0, Z2
+	VMINPD  Z2, Z1, Z2
+	VMOVUPD Z2, (AX)(SI*8)
+	ADDQ    $0x08, SI
+
+loop_test:
+	CMPQ      SI, BX
+	JLT       loop
+	SUBQ      BX, DX
+	JEQ       done
+	XORQ      BX, BX
+	BTSQ      DX, BX
+	DECQ      BX
+	KMOVW     BX, K1
+	VMOVUPD.Z (CX)(SI*8), K1, Z2
+	VMAXPD    Z2, Z0, Z0
+	VMINPD    Z0, Z1, Z0
+	KSHIFTRW  $0x00, K1, K1
+	VMOVUPD   Z0, K1, (AX)(SI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func differenceF32AVX512(v []float32, keep []float32, x []float32, next []float32, squares []float32, relaxation float32) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·differenceF32AVX512(SB), NOSPLIT, $0-136
+	MOVQ         v_base+0(FP), AX
+	MOVQ         keep_base+24(FP), CX
+	MOVQ         x_base+48(FP), DX
+	MOVQ         next_base+72(FP), BX
+	MOVQ         squares_base+96(FP), SI
+	VBROADCASTSS relaxation+120(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         v_len+8(FP), DI
+	MOVQ         DI, R8
+	ANDQ         $-16, R8
+	XORQ         R9, R9
+	JMP          loop_test
+
+loop:
+	VMOVUPD       (AX)(R9*4), Z3
+	VMOVUPD       (BX)(R9*4), Z4
+	VMOVUPD       (DX)(R9*4), Z5
+	VSUBPS        Z5, Z4, Z4
+	VMOVUPD       (CX)(R9*4), Z5
+	VFNMADD231PS  Z3, Z5, Z4
+	VFMADD231PS   Z0, Z4, Z3
+	VMOVUPD       Z3, (AX)(R9*4)
+	VMOVUPD       (SI)(R9*4), Z5
+	VFMADD231PS   Z3, Z3, Z5
+	VMOVUPD       Z5, (SI)(R9*4)
+	VEXTRACTF64X4 $0x01, Z4, Y3
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y3, Z3
+	VFMADD231PD   Z4, Z4, Z1
+	VFMADD231PD   Z3, Z3, Z2
+	ADDQ          $0x10, R9
+
+loop_test:
+	CMPQ          R9, R8
+	JLT           loop
+	SUBQ          R8, DI
+	JEQ           done
+	XORQ          R8, R8
+	BTSQ          DI, R8
+	DECQ          R8
+	KMOVW         R8, K1
+	VMOVUPS.Z     (AX)(R9*4), K1, Z3
+	VMOVUPS.Z     (BX)(R9*4), K1, Z4
+	VMOVUPS.Z     (DX)(R9*4), K1, Z5
+	VSUBPS        Z5, Z4, Z4
+	VMOVUPS.Z     (CX)(R9*4), K1, Z5
+	VFNMADD231PS  Z3, Z5, Z4
+	VFMADD231PS   Z0, Z4, Z3
+	VMOVUPS       Z3, K1, (AX)(R9*4)
+	VMOVUPS.Z     (SI)(R9*4), K1, Z0
+	VFMADD231PS   Z3, Z3, Z0
+	VMOVUPS       Z0, K1, (SI)(R9*4)
+	VMOVUPS.Z     Z4, K1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y3, Z3
+	VFMADD231PD   Z0, Z0, Z1
+	VFMADD231PD   Z3, Z3, Z2
+
+done:
+	VADDPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VZEROUPPER
+	MOVSD         X1, ret+128(FP)
+	RET
+
+// func shrinkF32AVX512(squares []float32, threshold float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·shrinkF32AVX512(SB), NOSPLIT, $0-28
+	MOVQ         squares_base+0(FP), AX
+	VBROADCASTSS threshold+24(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      constant3<>+0(SB), Z2
+	MOVQ         squares_len+8(FP), CX
+	MOVQ         CX, DX
+	ANDQ         $-16, DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD (AX)(BX*4), Z3
+	VSQRTPS Z3, Z3
+	VDIVPS  Z3, Z0, Z3
+	VSUBPS  Z3, Z2, Z3
+	VMAXPS  Z1, Z3, Z3
+	VMOVUPD Z3, (AX)(BX*4)
+	ADDQ    $0x10, BX
+
+loop_test:
+	CMPQ      BX, DX
+	JLT       loop
+	SUBQ      DX, CX
+	JEQ       done
+	XORQ      DX, DX
+	BTSQ      CX, DX
+	DECQ      DX
+	KMOVW     DX, K1
+	VMOVUPS.Z (AX)(BX*4), K1, Z3
+	VSQRTPS   Z3, Z3
+	VDIVPS    Z3, Z0, Z0
+	VSUBPS    Z0, Z2, Z0
+	VMAXPS    Z1, Z0, Z0
+	VMOVUPS   Z0, K1, (AX)(BX*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func gatherF32AVX512(sum []float32, before []float32, keepBefore []float32, after []float32, keepAfter []float32)
+// Requires: AVX, AVX512F
+TEXT ·gatherF32AVX512(SB), NOSPLIT, $0-120
+	MOVQ sum_base+0(FP), AX
+	MOVQ before_base+24(FP), CX
+	MOVQ keepBefore_base+48(FP), DX
+	MOVQ after_base+72(FP), BX
+	MOVQ keepAfter_base+96(FP), SI
+	MOVQ sum_len+8(FP), DI
+	MOVQ DI, R8
+	ANDQ $-16, R8
+	XORQ R9, R9
+	JMP  loop_test
+
+loop:
+	VMOVUPD      (AX)(R9*4), Z0
+	VMOVUPD      (BX)(R9*4), Z1
+	VADDPS       Z1, Z1, Z2
+	VMOVUPD      (SI)(R9*4), Z3
+	VFNMADD231PS Z3, Z2, Z1
+	VMOVUPD      (CX)(R9*4), Z2
+	VADDPS       Z2, Z2, Z3
+	VMOVUPD      (DX)(R9*4), Z4
+	VFNMADD231PS Z4, Z3, Z2
+	VSUBPS       Z2, Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)(R9*4)
+	ADDQ         $0x10, R9
+
+loop_test:
+	CMPQ         R9, R8
+	JLT          loop
+	SUBQ         R8, DI
+	JEQ          done
+	XORQ         R8, R8
+	BTSQ         DI, R8
+	DECQ         R8
+	KMOVW        R8, K1
+	VMOVUPS.Z    (AX)(R9*4), K1, Z0
+	VMOVUPS.Z    (BX)(R9*4), K1, Z1
+	VADDPS       Z1, Z1, Z2
+	VMOVUPS.Z    (SI)(R9*4), K1, Z3
+	VFNMADD231PS Z3, Z2, Z1
+	VMOVUPS.Z    (CX)(R9*4), K1, Z2
+	VADDPS       Z2, Z2, Z3
+	VMOVUPS.Z    (DX)(R9*4), K1, Z4
+	VFNMADD231PS Z4, Z3, Z2
+	VSUBPS       Z2, Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VMOVUPS      Z0, K1, (AX)(R9*4)
+
+done:
+	VZEROUPPER
+	RET
+
+// func dataF32AVX512(v []float32, prediction []float32, data []float32, sides []uint8, share float32, relaxation float32) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·dataF32AVX512(SB), NOSPLIT, $0-112
+	MOVQ         v_base+0(FP), AX
+	MOVQ         prediction_base+24(FP), CX
+	MOVQ         data_base+48(FP), DX
+	MOVQ         sides_base+72(FP), BX
+	VBROADCASTSS share+96(FP), Z0
+	VBROADCASTSS relaxation+100(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VADDPS       Z0, Z0, Z5
+	MOVQ         v_len+8(FP), SI
+	MOVQ         SI, DI
+	ANDQ         $-16, DI
+	XORQ         R8, R8
+	JMP          loop_test
+
+loop:
+	VPMOVZXBD     (BX)(R8*1), Z6
+	VPSLLD        $0x1f, Z6, Z7
+	VPMOVD2M      Z7, K1
+	VPSLLD        $0x1e, Z6, Z6
+	VPMOVD2M      Z6, K2
+	VMOVUPD       (AX)(R8*4), Z6
+	VMOVUPD       (DX)(R8*4), Z7
+	VMOVUPD       (CX)(R8*4), Z8
+	VSUBPS        Z6, Z8, Z8
+	VSUBPS        Z6, Z7, Z9
+	VMAXPS        Z2, Z9, Z10
+	VMOVUPS.Z     Z10, K1, Z10
+	VMINPS        Z2, Z9, Z9
+	VMOVUPS.Z     Z9, K2, Z9
+	VADDPS        Z9, Z10, Z9
+	VFNMADD231PS  Z0, Z9, Z8
+	VFMADD231PS   Z1, Z8, Z6
+	VMOVUPD       Z6, (AX)(R8*4)
+	VSUBPS        Z6, Z7, Z7
+	VMAXPS        Z2, Z7, Z9
+	VMOVUPS.Z     Z9, K1, Z9
+	VMINPS        Z2, Z7, Z7
+	VMOVUPS.Z     Z7, K2, Z7
+	VADDPS        Z7, Z9, Z7
+	VFMADD231PS   Z5, Z7, Z6
+	VMOVUPD       Z6, (CX)(R8*4)
+	VEXTRACTF64X4 $0x01, Z8, Y6
+	VCVTPS2PD     Y8, Z7
+	VCVTPS2PD     Y6, Z6
+	VFMADD231PD   Z7, Z7, Z3
+	VFMADD231PD   Z6, Z6, Z4
+	ADDQ          $0x10, R8
+
+loop_test:
+	CMPQ          R8, DI
+	JLT           loop
+	SUBQ          DI, SI
+	JEQ           done
+	XORQ          DI, DI
+	BTSQ          SI, DI
+	DECQ          DI
+	KMOVW         DI, K1
+	VPMOVZXBD.Z   (BX)(R8*1), K1, Z6
+	VPSLLD        $0x1f, Z6, Z7
+	VPMOVD2M      Z7, K2
+	VPSLLD        $0x1e, Z6, Z6
+	VPMOVD2M      Z6, K3
+	VMOVUPS.Z     (AX)(R8*4), K1, Z6
+	VMOVUPS.Z     (DX)(R8*4), K1, Z7
+	VMOVUPS.Z     (CX)(R8*4), K1, Z8
+	VSUBPS        Z6, Z8, Z8
+	VSUBPS        Z6, Z7, Z9
+	VMAXPS        Z2, Z9, Z10
+	VMOVUPS.Z     Z10, K2, Z10
+	VMINPS        Z2, Z9, Z9
+	VMOVUPS.Z     Z9, K3, Z9
+	VADDPS        Z9, Z10, Z9
+	VFNMADD231PS  Z0, Z9, Z8
+	VFMADD231PS   Z1, Z8, Z6
+	VMOVUPS       Z6, K1, (AX)(R8*4)
+	VSUBPS        Z6, Z7, Z0
+	VMAXPS        Z2, Z0, Z1
+	VMOVUPS.Z     Z1, K2, Z1
+	VMINPS        Z2, Z0, Z0
+	VMOVUPS.Z     Z0, K3, Z0
+	VADDPS        Z0, Z1, Z0
+	VFMADD231PS   Z5, Z0, Z6
+	VMOVUPS       Z6, K1, (CX)(R8*4)
+	VMOVUPS.Z     Z8, K1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VFMADD231PD   Z0, Z0, Z3
+	VFMADD231PD   Z1, Z1, Z4
+
+done:
+	VADDPD        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VZEROUPPER
+	MOVSD         X3, ret+104(FP)
+	RET
+
+// func boundF32AVX512(v []float32, x []float32, keep float32, lower float32, upper float32, scale float32, relaxation float32) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·boundF32AVX512(SB), NOSPLIT, $0-80
+	MOVQ         v_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSS keep+48(FP), Z0
+	VBROADCASTSS lower+52(FP), Z1
+	VBROADCASTSS upper+56(FP), Z2
+	VBROADCASTSS scale+60(FP), Z3
+	VBROADCASTSS relaxation+64(FP), Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	MOVQ         v_len+8(FP), DX
+	MOVQ         DX, BX
+	ANDQ         $-16, BX
+	XORQ         SI, SI
+	JMP          loop_test
+
+loop:
+	VMOVUPD       (AX)(SI*4), Z7
+	VMOVUPD       (CX)(SI*4), Z8
+	VMULPS        Z0, Z7, Z9
+	VMAXPS        Z1, Z9, Z9
+	VMINPS        Z2, Z9, Z9
+	VSUBPS        Z9, Z8, Z8
+	VFMADD231PS   Z4, Z8, Z7
+	VMOVUPD       Z7, (AX)(SI*4)
+	VMULPS        Z0, Z7, Z9
+	VMAXPS        Z1, Z9, Z9
+	VMINPS        Z2, Z9, Z9
+	VADDPS        Z9, Z9, Z9
+	VSUBPS        Z7, Z9, Z7
+	VMULPS        Z3, Z7, Z7
+	VMOVUPD       Z7, (CX)(SI*4)
+	VEXTRACTF64X4 $0x01, Z8, Y7
+	VCVTPS2PD     Y8, Z8
+	VCVTPS2PD     Y7, Z7
+	VFMADD231PD   Z8, Z8, Z5
+	VFMADD231PD   Z7, Z7, Z6
+	ADDQ          $0x10, SI
+
+loop_test:
+	CMPQ          SI, BX
+	JLT           loop
+	SUBQ          BX, DX
+	JEQ           done
+	XORQ          BX, BX
+	BTSQ          DX, BX
+	DECQ          BX
+	KMOVW         BX, K1
+	VMOVUPS.Z     (AX)(SI*4), K1, Z7
+	VMOVUPS.Z     (CX)(SI*4), K1, Z8
+	VMULPS        Z0, Z7, Z9
+	VMAXPS        Z1, Z9, Z9
+	VMINPS        Z2, Z9, Z9
+	VSUBPS        Z9, Z8, Z8
+	VFMADD231PS   Z4, Z8, Z7
+	VMOVUPS       Z7, K1, (AX)(SI*4)
+	VMULPS        Z0, Z7, Z0
+	VMAXPS        Z1, Z0, Z0
+	VMINPS        Z2, Z0, Z0
+	VADDPS        Z0, Z0, Z0
+	VSUBPS        Z7, Z0, Z0
+	VMULPS        Z3, Z0, Z0
+	VMOVUPS       Z0, K1, (CX)(SI*4)
+	VMOVUPS.Z     Z8, K1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VFMADD231PD   Z0, Z0, Z5
+	VFMADD231PD   Z1, Z1, Z6
+
+done:
+	VADDPD        Z6, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y0, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X0
+	VADDPD        X0, X5, X5
+	VHADDPD       X5, X5, X5
+	VZEROUPPER
+	MOVSD         X5, ret+72(FP)
+	RET
+
+// func residualF32AVX512(prediction []float32, data []float32, sides []uint8) (squares float64, pulling float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·residualF32AVX512(SB), NOSPLIT, $0-88
+	MOVQ   prediction_base+0(FP), AX
+	MOVQ   data_base+24(FP), CX
+	MOVQ   sides_base+48(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   prediction_len+8(FP), BX
+	MOVQ   BX, SI
+	ANDQ   $-16, SI
+	XORQ   DI, DI
+	JMP    loop_test
+
+loop:
+	VPMOVZXBD     (DX)(DI*1), Z5
+	VPSLLD        $0x1f, Z5, Z6
+	VPMOVD2M      Z6, K1
+	VPSLLD        $0x1e, Z5, Z5
+	VPMOVD2M      Z5, K2
+	VMOVUPD       (CX)(DI*4), Z5
+	VMOVUPD       (AX)(DI*4), Z6
+	VSUBPS        Z6, Z5, Z5
+	KORW          K1, K2, K3
+	VMOVUPS.Z     Z5, K3, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VCVTPS2PD     Y6, Z6
+	VCVTPS2PD     Y7, Z7
+	VFMADD231PD   Z6, Z6, Z1
+	VFMADD231PD   Z7, Z7, Z2
+	VMAXPS        Z0, Z5, Z6
+	VMOVUPS.Z     Z6, K1, Z6
+	VMINPS        Z0, Z5, Z5
+	VMOVUPS.Z     Z5, K2, Z5
+	VADDPS        Z5, Z6, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VCVTPS2PD     Y5, Z5
+	VCVTPS2PD     Y6, Z6
+	VFMADD231PD   Z5, Z5, Z3
+	VFMADD231PD   Z6, Z6, Z4
+	ADDQ          $0x10, DI
+
+loop_test:
+	CMPQ          DI, SI
+	JLT           loop
+	SUBQ          SI, BX
+	JEQ           done
+	XORQ          SI, SI
+	BTSQ          BX, SI
+	DECQ          SI
+	KMOVW         SI, K1
+	VPMOVZXBD.Z   (DX)(DI*1), K1, Z5
+	VPSLLD        $0x1f, Z5, Z6
+	VPMOVD2M      Z6, K2
+	VPSLLD        $0x1e, Z5, Z5
+	VPMOVD2M      Z5, K3
+	VMOVUPS.Z     (CX)(DI*4), K1, Z5
+	VMOVUPS.Z     (AX)(DI*4), K1, Z6
+	VSUBPS        Z6, Z5, Z5
+	KORW          K2, K3, K4
+	VMOVUPS.Z     Z5, K4, Z6
+	VMOVUPS.Z     Z6, K1, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VCVTPS2PD     Y6, Z6
+	VCVTPS2PD     Y7, Z7
+	VFMADD231PD   Z6, Z6, Z1
+	VFMADD231PD   Z7, Z7, Z2
+	VMAXPS        Z0, Z5, Z6
+	VMOVUPS.Z     Z6, K2, Z6
+	VMINPS        Z0, Z5, Z0
+	VMOVUPS.Z     Z0, K3, Z0
+	VADDPS        Z0, Z6, Z0
+	VMOVUPS.Z     Z0, K1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y5
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y5, Z5
+	VFMADD231PD   Z0, Z0, Z3
+	VFMADD231PD   Z5, Z5, Z4
+
+done:
+	VADDPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDPD        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VZEROUPPER
+	MOVSD         X1, squares+72(FP)
+	MOVSD         X3, pulling+80(FP)
+	RET
+
+// func publishF32AVX512(x []float64, from []float32, lower float64, upper float64)
+// Requires: AVX, AVX512F
+TEXT ·publishF32AVX512(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	VBROADCASTSD lower+48(FP), Z0
+	VBROADCASTSD upper+56(FP), Z1
+	MOVQ         x_len+8(FP), DX
+	MOVQ         DX, BX
+	ANDQ         $-16, BX
+	XORQ         SI, SI
+	JMP          loop_test
+
+loop:
+	VMOVUPD       (CX)(SI*4), Z2
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VCVTPS2PD     Y3, Z3
+	VMAXPD        Z2, Z0, Z2
+	VMINPD        Z2, Z1, Z2
+	VMOVUPD       Z2, (AX)(SI*8)
+	VMAXPD        Z3, Z0, Z2
+	VMINPD        Z2, Z1, Z2
+	VMOVUPD       Z2, 64(AX)(SI*8)
+	ADDQ          $0x10, SI
+
+loop_test:
+	CMPQ          SI, BX
+	JLT           loop
+	SUBQ          BX, DX
+	JEQ           done
+	XORQ          BX, BX
+	BTSQ          DX, BX
+	DECQ          BX
+	KMOVW         BX, K1
+	VMOVUPS.Z     (CX)(SI*4), K1, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VCVTPS2PD     Y3, Z3
+	VMAXPD        Z2, Z0, Z2
+	VMINPD        Z2, Z1, Z2
+	KSHIFTRW      $0x00, K1, K2
+	VMOVUPD       Z2, K2, (AX)(SI*8)
+	VMAXPD        Z3, Z0, Z0
+	VMINPD        Z0, Z1, Z0
+	KSHIFTRW      $0x08, K1, K1
+	VMOVUPD       Z0, K1, 64(AX)(SI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func ascendAVX512(y []float64, x []float64, next []float64, squares []float64, sigma float64)
+// Requires: AVX, AVX512F
+TEXT ·ascendAVX512(SB), NOSPLIT, $0-104
+	MOVQ         y_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         next_base+48(FP), DX
+	MOVQ         squares_base+72(FP), BX
+	VBROADCASTSD sigma+96(FP), Z0
+	MOVQ         y_len+8(FP), SI
+	MOVQ         SI, DI
+	ANDQ         $-8, DI
+	XORQ         R8, R8
+	JMP          loop_test
+
+loop:
+	VMOVUPD     (AX)(R8*8), Z1
+	VMOVUPD     (DX)(R8*8), Z2
+	VMOVUPD     (CX)(R8*8), Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, (AX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Z2
+	VFMADD231PD Z1, Z1, Z2
+	VMOVUPD     Z2, (BX)(R8*8)
+	ADDQ        $0x08, R8
+
+loop_test:
+	CMPQ        R8, DI
+	JLT         loop
+	SUBQ        DI, SI
+	JEQ         done
+	XORQ        DI, DI
+	BTSQ        SI, DI
+	DECQ        DI
+	KMOVW       DI, K1
+	VMOVUPD.Z   (AX)(R8*8), K1, Z1
+	VMOVUPD.Z   (DX)(R8*8), K1, Z2
+	VMOVUPD.Z   (CX)(R8*8), K1, Z3
+	VSUBPD      Z3, Z2, Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, K1, (AX)(R8*8)
+	VMOVUPD.Z   (BX)(R8*8), K1, Z0
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     Z0, K1, (BX)(R8*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func limitAVX512(squares []float64, radius float64)
+// Requires: AVX, AVX512F
+TEXT ·limitAVX512(SB), NOSPLIT, $0-32
+	MOVQ         squares_base+0(FP), AX
+	VBROADCASTSD radius+24(FP), Z0
+	MOVQ         squares_len+8(FP), CX
+	MOVQ         CX, DX
+	ANDQ         $-8, DX
+	XORQ         BX, BX
+	JMP          loop_test
+
+loop:
+	VMOVUPD (AX)(BX*8), Z1
+	VSQRTPD Z1, Z1
+	VMAXPD  Z1, Z0, Z1
+	VDIVPD  Z1, Z0, Z1
+	VMOVUPD Z1, (AX)(BX*8)
+	ADDQ    $0x08, BX
+
+loop_test:
+	CMPQ      BX, DX
+	JLT       loop
+	SUBQ      DX, CX
+	JEQ       done
+	XORQ      DX, DX
+	BTSQ      CX, DX
+	DECQ      DX
+	KMOVW     DX, K1
+	VMOVUPD.Z (AX)(BX*8), K1, Z1
+	VSQRTPD   Z1, Z1
+	VMAXPD    Z1, Z0, Z1
+	VDIVPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(BX*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func divergeAVX512(sum []float64, before []float64, after []float64)
+// Requires: AVX, AVX512F
+TEXT ·divergeAVX512(SB), NOSPLIT, $0-72
+	MOVQ sum_base+0(FP), AX
+	MOVQ before_base+24(FP), CX
+	MOVQ after_base+48(FP), DX
+	MOVQ sum_len+8(FP), BX
+	MOVQ BX, SI
+	ANDQ $-8, SI
+	XORQ DI, DI
+	JMP  loop_test
+
+loop:
+	VMOVUPD (DX)(DI*8), Z0
+	VMOVUPD (CX)(DI*8), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD (AX)(DI*8), Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (AX)(DI*8)
+	ADDQ    $0x08, DI
+
+loop_test:
+	CMPQ      DI, SI
+	JLT       loop
+	SUBQ      SI, BX
+	JEQ       done
+	XORQ      SI, SI
+	BTSQ      BX, SI
+	DECQ      SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (DX)(DI*8), K1, Z0
+	VMOVUPD.Z (CX)(DI*8), K1, Z1
+	VSUBPD    Z1, Z0, Z0
+	VMOVUPD.Z (AX)(DI*8), K1, Z1
+	VADDPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func settleAVX512(x []float64, v []float64, divergence []float64, step float64, lower float64, upper float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·settleAVX512(SB), NOSPLIT, $0-104
+	MOVQ         x_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         divergence_base+48(FP), DX
+	VBROADCASTSD step+72(FP), Z0
+	VBROADCASTSD lower+80(FP), Z1
+	VBROADCASTSD upper+88(FP), Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         x_len+8(FP), BX
+	MOVQ         BX, SI
+	ANDQ         $-8, SI
+	XORQ         DI, DI
+	JMP          loop_test
+
+loop:
+	VMOVUPD     (CX)(DI*8), Z4
+	VMOVUPD     (DX)(DI*8), Z5
+	VFMADD231PD Z0, Z5, Z4
+	VMAXPD      Z4, Z1, Z4
+	VMINPD      Z4, Z2, Z4
+	VMOVUPD     (AX)(DI*8), Z5
+	VSUBPD      Z5, Z4, Z5
+	VFMADD231PD Z5, Z5, Z3
+	VMOVUPD     Z4, (AX)(DI*8)
+	ADDQ        $0x08, DI
+
+loop_test:
+	CMPQ        DI, SI
+	JLT         loop
+	SUBQ        SI, BX
+	JEQ         done
+	XORQ        SI, SI
+	BTSQ        BX, SI
+	DECQ        SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (CX)(DI*8), K1, Z4
+	VMOVUPD.Z   (DX)(DI*8), K1, Z5
+	VFMADD231PD Z0, Z5, Z4
+	VMAXPD      Z4, Z1, Z0
+	VMINPD      Z0, Z2, Z0
+	VMOVUPD.Z   (AX)(DI*8), K1, Z1
+	VSUBPD      Z1, Z0, Z1
+	VMOVUPD.Z   Z1, K1, Z1
+	VFMADD231PD Z1, Z1, Z3
+	VMOVUPD     Z0, K1, (AX)(DI*8)
+
+done:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VZEROUPPER
+	MOVSD         X3, ret+96(FP)
 	RET

@@ -3,19 +3,46 @@
 package tv
 
 //go:noescape
-func differenceSIMD(v, keep, x, next, squares []float64, relaxation float64) float64
+func differenceF64SIMD(v, keep, x, next, squares []float64, relaxation float64) float64
 
 //go:noescape
-func shrinkSIMD(squares []float64, threshold float64)
+func shrinkF64SIMD(squares []float64, threshold float64)
 
 //go:noescape
-func gatherSIMD(sum, before, keepBefore, after, keepAfter []float64)
+func gatherF64SIMD(sum, before, keepBefore, after, keepAfter []float64)
 
 //go:noescape
-func dataSIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64
+func dataF64SIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64
 
 //go:noescape
-func boundSIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64
+func boundF64SIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64
+
+//go:noescape
+func residualF64SIMD(prediction, data []float64, sides []uint8) (squares, pulling float64)
+
+//go:noescape
+func publishF64SIMD(x []float64, from []float64, lower, upper float64)
+
+//go:noescape
+func differenceF32SIMD(v, keep, x, next, squares []float32, relaxation float32) float64
+
+//go:noescape
+func shrinkF32SIMD(squares []float32, threshold float32)
+
+//go:noescape
+func gatherF32SIMD(sum, before, keepBefore, after, keepAfter []float32)
+
+//go:noescape
+func dataF32SIMD(v, prediction, data []float32, sides []uint8, share, relaxation float32) float64
+
+//go:noescape
+func boundF32SIMD(v, x []float32, keep, lower, upper, scale, relaxation float32) float64
+
+//go:noescape
+func residualF32SIMD(prediction, data []float32, sides []uint8) (squares, pulling float64)
+
+//go:noescape
+func publishF32SIMD(x []float64, from []float32, lower, upper float64)
 
 //go:noescape
 func ascendSIMD(y, x, next, squares []float64, sigma float64)

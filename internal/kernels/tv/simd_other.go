@@ -4,21 +4,49 @@
 
 package tv
 
-func differenceSIMD(v, keep, x, next, squares []float64, relaxation float64) float64 {
+func differenceF64SIMD(v, keep, x, next, squares []float64, relaxation float64) float64 {
 	panic("no assembly")
 }
 
-func shrinkSIMD(squares []float64, threshold float64) { panic("no assembly") }
+func shrinkF64SIMD(squares []float64, threshold float64) { panic("no assembly") }
 
-func gatherSIMD(sum, before, keepBefore, after, keepAfter []float64) { panic("no assembly") }
+func gatherF64SIMD(sum, before, keepBefore, after, keepAfter []float64) { panic("no assembly") }
 
-func dataSIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64 {
+func dataF64SIMD(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64 {
 	panic("no assembly")
 }
 
-func boundSIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64 {
+func boundF64SIMD(v, x []float64, keep, lower, upper, scale, relaxation float64) float64 {
 	panic("no assembly")
 }
+
+func residualF64SIMD(prediction, data []float64, sides []uint8) (squares, pulling float64) {
+	panic("no assembly")
+}
+
+func publishF64SIMD(x []float64, from []float64, lower, upper float64) { panic("no assembly") }
+
+func differenceF32SIMD(v, keep, x, next, squares []float32, relaxation float32) float64 {
+	panic("no assembly")
+}
+
+func shrinkF32SIMD(squares []float32, threshold float32) { panic("no assembly") }
+
+func gatherF32SIMD(sum, before, keepBefore, after, keepAfter []float32) { panic("no assembly") }
+
+func dataF32SIMD(v, prediction, data []float32, sides []uint8, share, relaxation float32) float64 {
+	panic("no assembly")
+}
+
+func boundF32SIMD(v, x []float32, keep, lower, upper, scale, relaxation float32) float64 {
+	panic("no assembly")
+}
+
+func residualF32SIMD(prediction, data []float32, sides []uint8) (squares, pulling float64) {
+	panic("no assembly")
+}
+
+func publishF32SIMD(x []float64, from []float32, lower, upper float64) { panic("no assembly") }
 
 func ascendSIMD(y, x, next, squares []float64, sigma float64) { panic("no assembly") }
 

@@ -153,6 +153,9 @@ func (f *function) vector(i *ir.Instruction) {
 		f.lanewise(inputs, result, func(in []register) register { return f.update("BSL", octets, f.apply("CMLT0", s, in[2]), in[1], in[0]) })
 	case name == "VCMP":
 		f.lanewise(inputs[1:], result, func(in []register) register { return f.compare(immediate(inputs[0]), s, in[0], in[1]) })
+	case name == "VPSLLD":
+		format := fmt.Sprintf("VSHL $%d, V%%[2]d.S4, V%%[1]d.S4", immediate(inputs[0]))
+		f.lanewise(inputs[1:], result, func(in []register) register { return f.set(f.newVector(), format, in[0]) })
 	case name == "VPSLLQ", name == "VPSRLQ":
 		format := fmt.Sprintf("%s $%d, V%%[2]d.D2, V%%[1]d.D2", map[string]string{"VPSLLQ": "VSHL", "VPSRLQ": "VUSHR"}[name], immediate(inputs[0]))
 		f.lanewise(inputs[1:], result, func(in []register) register { return f.set(f.newVector(), format, in[0]) })
@@ -245,6 +248,9 @@ func (f *function) transfer(name string, inputs []operand.Op, result operand.Op)
 	case "VCVTPD2PSY":
 		wide := f.read(from, 32)
 		f.write(result, 16, f.apply("ZIP1", doubles, f.apply("FCVTN", doubles, wide[0]), f.apply("FCVTN", doubles, wide[1])))
+	case "VPMOVZXBD":
+		v := f.set(f.newVector(), "VUXTL V%[2]d.B8, V%[1]d.H8", f.read(from, size/4)[0])
+		f.write(result, size, []register{f.set(f.newVector(), "VUXTL V%[2]d.H4, V%[1]d.S4", v), f.set(f.newVector(), "VUXTL2 V%[2]d.H8, V%[1]d.S4", v)}[:size/16]...)
 	case "VPMOVZXBQ":
 		v := f.set(f.newVector(), "VUXTL V%[2]d.B8, V%[1]d.H8", f.read(from, 4)[0])
 		v = f.set(f.newVector(), "VUXTL V%[2]d.H4, V%[1]d.S4", v)

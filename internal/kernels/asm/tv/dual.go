@@ -1,57 +1,40 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/reg"
-
-	"github.com/cauchy/cauchy/internal/kernels/asm/emit"
-)
+import "github.com/cauchy/cauchy/internal/kernels/asm/emit"
 
 func ascend() {
 	emit.Func("ascend", "func(y, x, next, squares []float64, sigma float64)")
-	y, x, next, squares, sigma := emit.Base("y"), emit.Base("x"), emit.Base("next"), emit.Base("squares"), emit.Broadcast("sigma")
-	sweep("y", func(i reg.Register) {
-		yi := op(build.VSUBPD, at(x, i), emit.Fetch(at(next, i)))
-		build.VFMADD213PD(at(y, i), sigma, yi)
-		build.VMOVUPD(yi, at(y, i))
-		build.VFMADD213PD(at(squares, i), yi, yi)
-		build.VMOVUPD(yi, at(squares, i))
+	y, x, next, squares, sigma := emit.Base("y"), emit.Base("x"), emit.Base("next"), emit.Base("squares"), scalar("sigma")
+	sweep("y", func(at place) {
+		yi := addProduct(at.load(y), sub(at.load(next), at.load(x)), sigma)
+		at.store(y, yi)
+		at.store(squares, addProduct(at.load(squares), yi, yi))
 	})
 	emit.Return()
 }
 
 func limit() {
 	emit.Func("limit", "func(squares []float64, radius float64)")
-	squares, radius := emit.Base("squares"), emit.Broadcast("radius")
-	sweep("squares", func(i reg.Register) {
-		length := build.YMM()
-		build.VSQRTPD(at(squares, i), length)
-		build.VMOVUPD(op(build.VDIVPD, op(build.VMAXPD, length, radius), radius), at(squares, i))
-	})
+	squares, radius := emit.Base("squares"), scalar("radius")
+	sweep("squares", func(at place) { at.store(squares, div(radius, greater(radius, sqrt(at.load(squares))))) })
 	emit.Return()
 }
 
 func diverge() {
 	emit.Func("diverge", "func(sum, before, after []float64)")
 	sum, before, after := emit.Base("sum"), emit.Base("before"), emit.Base("after")
-	sweep("sum", func(i reg.Register) {
-		change := op(build.VSUBPD, at(before, i), emit.Fetch(at(after, i)))
-		build.VMOVUPD(op(build.VADDPD, at(sum, i), change), at(sum, i))
-	})
+	sweep("sum", func(at place) { at.store(sum, add(sub(at.load(after), at.load(before)), at.load(sum))) })
 	emit.Return()
 }
 
 func settle() {
 	emit.Func("settle", "func(x, v, divergence []float64, step, lower, upper float64) float64")
 	x, v, divergence := emit.Base("x"), emit.Base("v"), emit.Base("divergence")
-	step, lower, upper, moved := emit.Broadcast("step"), emit.Broadcast("lower"), emit.Broadcast("upper"), emit.Zeros(1)[0]
-	sweep("x", func(i reg.Register) {
-		xi := emit.Fetch(at(divergence, i))
-		build.VFMADD213PD(at(v, i), step, xi)
-		xi = op(build.VMINPD, op(build.VMAXPD, xi, lower), upper)
-		change := op(build.VSUBPD, at(x, i), xi)
-		build.VMOVUPD(xi, at(x, i))
-		build.VFMADD231PD(change, change, moved)
+	step, lower, upper, moved := scalar("step"), scalar("lower"), scalar("upper"), newTotal()
+	sweep("x", func(at place) {
+		xi := lesser(upper, greater(lower, addProduct(at.load(v), at.load(divergence), step)))
+		moved.add(at, sub(xi, at.load(x)))
+		at.store(x, xi)
 	})
-	emit.Return(emit.Total(moved))
+	emit.Return(emit.Total(moved...))
 }

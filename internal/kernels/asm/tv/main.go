@@ -1,5 +1,5 @@
-// Command tv writes the assembly of the total variation kernels. Each takes
-// vectors whose length is a multiple of 4; package tv does the rest in Go.
+// Command tv writes the assembly of the total variation kernels. Those for AVX-512 take
+// any length. The others take whole vectors, and package tv does the rest in Go.
 package main
 
 //go:generate go run .
@@ -13,12 +13,17 @@ import (
 )
 
 func main() {
-	for range emit.FourLanes {
-		difference()
-		shrink()
-		gather()
-		data()
-		bound()
+	for range emit.EveryWidth {
+		for _, precision = range emit.Precisions {
+			difference()
+			shrink()
+			gather()
+			data()
+			bound()
+			residual()
+			publish()
+		}
+		precision = 8
 		ascend()
 		limit()
 		diverge()
@@ -27,117 +32,103 @@ func main() {
 	emit.Generate("tv")
 }
 
-// sweep emits a loop over the named argument, four elements at a time.
-func sweep(name string, body func(i reg.Register)) {
-	n, i := emit.Len(name), build.GP64()
-	build.XORQ(i, i)
-	emit.While("loop", i, n, func() {
-		body(i)
-		build.ADDQ(operand.U8(4), i)
-	})
-}
-
-func at(vector, i reg.Register) operand.Mem { return operand.Mem{Base: vector, Index: i, Scale: 8} }
-
-// op returns the result of an instruction with two inputs, in Go's order:
-// op(VSUBPD, a, b) is b − a.
-func op(instruction func(...operand.Op), a, b operand.Op) reg.VecVirtual {
-	result := build.YMM()
-	instruction(a, b, result)
-	return result
-}
-
 func difference() {
-	emit.Func("difference", "func(v, keep, x, next, squares []float64, relaxation float64) float64")
+	open("difference", "func(v, keep, x, next, squares []T, relaxation T) float64")
 	v, keep, x, next, squares := emit.Base("v"), emit.Base("keep"), emit.Base("x"), emit.Base("next"), emit.Base("squares")
-	relaxation, moved := emit.Broadcast("relaxation"), emit.Zeros(1)[0]
-	sweep("v", func(i reg.Register) {
-		vi, gap := emit.Fetch(at(v, i)), op(build.VSUBPD, at(x, i), emit.Fetch(at(next, i)))
-		build.VFNMADD231PD(at(keep, i), vi, gap)
-		build.VFMADD231PD(gap, relaxation, vi)
-		build.VMOVUPD(vi, at(v, i))
-		build.VFMADD213PD(at(squares, i), vi, vi)
-		build.VMOVUPD(vi, at(squares, i))
-		build.VFMADD231PD(gap, gap, moved)
+	relaxation, moved := scalar("relaxation"), newTotal()
+	sweep("v", func(at place) {
+		vi := at.load(v)
+		gap := subProduct(sub(at.load(next), at.load(x)), at.load(keep), vi)
+		at.store(v, addProduct(vi, gap, relaxation))
+		at.store(squares, addProduct(at.load(squares), vi, vi))
+		moved.add(at, gap)
 	})
-	emit.Return(emit.Total(moved))
+	emit.Return(emit.Total(moved...))
 }
 
 func shrink() {
-	emit.Func("shrink", "func(squares []float64, threshold float64)")
-	squares, threshold, zero, ones := emit.Base("squares"), emit.Broadcast("threshold"), emit.Zeros(1)[0], build.YMM()
-	build.VBROADCASTSD(emit.Constant(1), ones)
-	sweep("squares", func(i reg.Register) {
-		length := build.YMM()
-		build.VSQRTPD(at(squares, i), length)
-		kept := op(build.VSUBPD, op(build.VDIVPD, length, threshold), ones)
-		build.VMOVUPD(op(build.VMAXPD, zero, kept), at(squares, i))
+	open("shrink", "func(squares []T, threshold T)")
+	squares, threshold, zero := emit.Base("squares"), scalar("threshold"), emit.Zeros(1)[0]
+	one := emit.Fetch(pick(emit.Constant(1), emit.Constant32(1)))
+	sweep("squares", func(at place) {
+		at.store(squares, greater(sub(one, div(threshold, sqrt(at.load(squares)))), zero))
 	})
 	emit.Return()
 }
 
 func gather() {
-	emit.Func("gather", "func(sum, before, keepBefore, after, keepAfter []float64)")
+	open("gather", "func(sum, before, keepBefore, after, keepAfter []T)")
 	sum, before, keepBefore := emit.Base("sum"), emit.Base("before"), emit.Base("keepBefore")
 	after, keepAfter := emit.Base("after"), emit.Base("keepAfter")
-	sweep("sum", func(i reg.Register) {
-		reflection := func(v, keep reg.Register) reg.VecVirtual {
-			vi := emit.Fetch(at(v, i))
-			build.VFMSUB231PD(at(keep, i), op(build.VADDPD, vi, vi), vi)
-			return vi
+	sweep("sum", func(at place) {
+		minusReflection := func(v, keep reg.Register) reg.VecVirtual {
+			vi := at.load(v)
+			return subProduct(vi, add(vi, vi), at.load(keep))
 		}
-		change := op(build.VSUBPD, reflection(after, keepAfter), reflection(before, keepBefore))
-		build.VMOVUPD(op(build.VADDPD, at(sum, i), change), at(sum, i))
+		at.store(sum, add(at.load(sum), sub(minusReflection(after, keepAfter), minusReflection(before, keepBefore))))
 	})
 	emit.Return()
 }
 
 func data() {
-	emit.Func("data", "func(v, prediction, data []float64, sides []uint8, share, relaxation float64) float64")
-	v, prediction, data, sides := emit.Base("v"), emit.Base("prediction"), emit.Base("data"), emit.Base("sides")
-	share, relaxation, zeros := emit.Broadcast("share"), emit.Broadcast("relaxation"), emit.Zeros(2)
-	zero, moved, twice := zeros[0], zeros[1], op(build.VADDPD, share, share)
-	sweep("v", func(i reg.Register) {
-		// A blend looks at sign bits, so each side's bit is shifted there.
-		below, above := build.YMM(), build.YMM()
-		build.VPMOVZXBQ(operand.Mem{Base: sides, Index: i, Scale: 1}, below)
-		build.VPSLLQ(operand.U8(62), below, above)
-		build.VPSLLQ(operand.U8(63), below, below)
-		vi, datum := emit.Fetch(at(v, i)), emit.Fetch(at(data, i))
-		pull := func() reg.VecVirtual {
-			shortfall, pulls := op(build.VSUBPD, vi, datum), build.YMM()
-			build.VBLENDVPD(shortfall, above, below, pulls)
-			build.VBLENDVPD(pulls, shortfall, zero, shortfall)
-			return shortfall
-		}
-		gap := op(build.VSUBPD, vi, emit.Fetch(at(prediction, i)))
-		build.VFNMADD231PD(pull(), share, gap)
-		build.VFMADD231PD(gap, relaxation, vi)
-		build.VMOVUPD(vi, at(v, i))
-		build.VFMADD231PD(pull(), twice, vi)
-		build.VMOVUPD(vi, at(prediction, i))
-		build.VFMADD231PD(gap, gap, moved)
+	open("data", "func(v, prediction, data []T, sides []uint8, share, relaxation T) float64")
+	v, prediction, data, bits := emit.Base("v"), emit.Base("prediction"), emit.Base("data"), emit.Base("sides")
+	share, relaxation, zero, moved := scalar("share"), scalar("relaxation"), emit.Zeros(1)[0], newTotal()
+	twice := add(share, share)
+	sweep("v", func(at place) {
+		sides, vi, datum := at.sides(bits, zero), at.load(v), at.load(data)
+		gap := subProduct(sub(at.load(prediction), vi), sides.pull(sub(datum, vi)), share)
+		at.store(v, addProduct(vi, gap, relaxation))
+		at.store(prediction, addProduct(vi, sides.pull(sub(datum, vi)), twice))
+		moved.add(at, gap)
 	})
-	emit.Return(emit.Total(moved))
+	emit.Return(emit.Total(moved...))
 }
 
 func bound() {
-	emit.Func("bound", "func(v, x []float64, keep, lower, upper, scale, relaxation float64) float64")
+	open("bound", "func(v, x []T, keep, lower, upper, scale, relaxation T) float64")
 	v, x := emit.Base("v"), emit.Base("x")
-	keep, lower, upper := emit.Broadcast("keep"), emit.Broadcast("lower"), emit.Broadcast("upper")
-	scale, relaxation, moved := emit.Broadcast("scale"), emit.Broadcast("relaxation"), emit.Zeros(1)[0]
-	sweep("v", func(i reg.Register) {
-		vi := emit.Fetch(at(v, i))
-		prox := func() reg.VecVirtual {
-			return op(build.VMINPD, upper, op(build.VMAXPD, lower, op(build.VMULPD, keep, vi)))
-		}
-		gap := op(build.VSUBPD, prox(), emit.Fetch(at(x, i)))
-		build.VFMADD231PD(gap, relaxation, vi)
-		build.VMOVUPD(vi, at(v, i))
+	keep, lower, upper := scalar("keep"), scalar("lower"), scalar("upper")
+	scale, relaxation, moved := scalar("scale"), scalar("relaxation"), newTotal()
+	sweep("v", func(at place) {
+		vi := at.load(v)
+		prox := func() reg.VecVirtual { return lesser(greater(mul(vi, keep), lower), upper) }
+		gap := sub(at.load(x), prox())
+		at.store(v, addProduct(vi, gap, relaxation))
 		z := prox()
-		reflection := op(build.VSUBPD, vi, op(build.VADDPD, z, z))
-		build.VMOVUPD(op(build.VMULPD, scale, reflection), at(x, i))
-		build.VFMADD231PD(gap, gap, moved)
+		at.store(x, mul(sub(add(z, z), vi), scale))
+		moved.add(at, gap)
 	})
-	emit.Return(emit.Total(moved))
+	emit.Return(emit.Total(moved...))
+}
+
+func residual() {
+	open("residual", "func(prediction, data []T, sides []uint8) (squares, pulling float64)")
+	prediction, data, bits := emit.Base("prediction"), emit.Base("data"), emit.Base("sides")
+	zero, squares, pulling := emit.Zeros(1)[0], newTotal(), newTotal()
+	sweep("prediction", func(at place) {
+		sides, shortfall := at.sides(bits, zero), sub(at.load(data), at.load(prediction))
+		squares.add(at, sides.known(shortfall))
+		pulling.add(at, sides.pull(shortfall))
+	})
+	emit.Return(emit.Total(squares...), emit.Total(pulling...))
+}
+
+func publish() {
+	open("publish", "func(x []float64, from []T, lower, upper float64)")
+	x, from, lower, upper := emit.Base("x"), emit.Base("from"), emit.Broadcast("lower"), emit.Broadcast("upper")
+	sweep("x", func(at place) {
+		for k, half := range widen(at.load(from)) {
+			// In this order a NaN comes through.
+			half, to := op(build.VMINPD, op(build.VMAXPD, half, lower), upper), at.in(x, 8).Offset(k*emit.Bytes())
+			if at.mask == nil {
+				build.VMOVUPD(half, to)
+				continue
+			}
+			mask := build.K()
+			build.KSHIFTRW(operand.U8(k*emit.Lanes()), at.mask, mask)
+			build.VMOVUPD(half, mask, to)
+		}
+	})
+	emit.Return()
 }
