@@ -64,5 +64,5 @@ func Write(w io.Writer, f *content.File) error {
 	if size := img.Bounds().Size(); f.Metadata != nil {
 		w = picture.Insert(w, 2, formatSegments(f.Metadata, size.X, size.Y, len(f.Array.Data)/(size.X*size.Y)))
 	}
-	return jpeg.Encode(w, img, &jpeg.Options{Quality: quality})
+	return encode(w, img)
 }

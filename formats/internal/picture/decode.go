@@ -7,12 +7,18 @@ import (
 	"image"
 	"image/color"
 	"slices"
+	"sync"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
 	"github.com/cauchy/cauchy/formats/internal/source"
+	"github.com/cauchy/cauchy/internal/kernels/mem"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
 const opaque = 0xffff
+
+// grain is the fewest pixels that are worth handing to another core.
+const grain = 1 << 16
 
 // A Claim is what a picture's header says about it.
 type Claim struct {
@@ -39,23 +45,24 @@ func FromImage(img image.Image, channels, depth int, orientation Orientation) *c
 	bounds := img.Bounds()
 	layout := orientation.Layout(bounds.Dx(), bounds.Dy())
 	pixels := layout.Width * layout.Height
-	data, alpha := make([]float64, pixels*channels), []float64(nil)
-	sample := sampler(img)
-	for y := range bounds.Dy() {
-		for x := range bounds.Dx() {
-			c, at := sample(bounds.Min.X+x, bounds.Min.Y+y), layout.Index(x, y)
-			data[at*channels] = float64(c.R) / opaque
-			if channels == 3 {
-				data[at*3+1], data[at*3+2] = float64(c.G)/opaque, float64(c.B)/opaque
-			}
-			if c.A != opaque {
-				if alpha == nil {
-					alpha = slices.Repeat([]float64{1}, pixels)
+	data, sample := mem.Make[float64](pixels*channels), sampler(img)
+	var alpha []float64
+	makeAlpha := sync.OnceFunc(func() { alpha = slices.Repeat([]float64{1}, pixels) })
+	pool.Do(pool.Parts(pixels, grain), func(part pool.Part) {
+		for y, end := part.Range(bounds.Dy()); y < end; y++ {
+			for x := range bounds.Dx() {
+				c, at := sample(bounds.Min.X+x, bounds.Min.Y+y), layout.Index(x, y)
+				data[at*channels] = float64(c.R) / opaque
+				if channels == 3 {
+					data[at*3+1], data[at*3+2] = float64(c.G)/opaque, float64(c.B)/opaque
 				}
-				alpha[at] = float64(c.A) / opaque
+				if c.A != opaque {
+					makeAlpha()
+					alpha[at] = float64(c.A) / opaque
+				}
 			}
 		}
-	}
+	})
 	f := content.Dense(data, layout.Height, layout.Width)
 	if channels == 3 {
 		f.Array.Shape = append(f.Array.Shape, 3)

@@ -3,9 +3,9 @@ package picture
 import (
 	"fmt"
 	"image"
-	"math"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
 // ToImage clips f to 0..1 and rounds it to 8 or 16 bits. Alpha may be nil.
@@ -33,21 +33,24 @@ func ToImage(f *content.File, alpha []float64, depth int) (image.Image, error) {
 	}
 	grey := channels == 1 && alpha == nil
 	img, pix := newImage(image.Rect(0, 0, a.Shape[1], a.Shape[0]), grey, depth)
-	pix = pix[:0]
-	for i := range pixels {
-		if grey {
-			pix = appendLevel(pix, a.Data[i], depth)
-			continue
+	pool.Do(pool.Parts(pixels, grain), func(part pool.Part) {
+		lo, hi := part.Range(pixels)
+		pix := pix[lo*(len(pix)/pixels):][:0]
+		for i := lo; i < hi; i++ {
+			if grey {
+				pix = appendLevel(pix, a.Data[i], depth)
+				continue
+			}
+			for c := range 3 {
+				pix = appendLevel(pix, a.Data[i*channels+min(c, channels-1)], depth)
+			}
+			opacity := 1.0
+			if alpha != nil {
+				opacity = alpha[i]
+			}
+			pix = appendLevel(pix, opacity, depth)
 		}
-		for c := range 3 {
-			pix = appendLevel(pix, a.Data[i*channels+c%channels], depth)
-		}
-		opacity := 1.0
-		if alpha != nil {
-			opacity = alpha[i]
-		}
-		pix = appendLevel(pix, opacity, depth)
-	}
+	})
 	return img, nil
 }
 
@@ -68,10 +71,14 @@ func newImage(bounds image.Rectangle, grey bool, depth int) (_ image.Image, pix 
 }
 
 func appendLevel(pix []byte, v float64, depth int) []byte {
-	v = min(max(v, 0), 1)
-	if depth == 8 {
-		return append(pix, byte(math.Round(v*0xff)))
+	if v < 0 {
+		v = 0
+	} else if v > 1 {
+		v = 1
 	}
-	level := uint16(math.Round(v * 0xffff))
+	if depth == 8 {
+		return append(pix, byte(v*0xff+0.5))
+	}
+	level := uint16(v*0xffff + 0.5)
 	return append(pix, byte(level>>8), byte(level))
 }
