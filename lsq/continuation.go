@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -42,7 +43,20 @@ func Continue(problem Problem, settings Settings) (_ *Continuation, err error) {
 
 // Advance makes up to that many iterations, and shows the last. The status is
 // IterationLimit if it made them all. The Progress is valid until the next call.
-func (c *Continuation) Advance(ctx context.Context, iterations int) (_ Progress, _ Status, err error) {
+func (c *Continuation) Advance(ctx context.Context, iterations int) (Progress, Status, error) {
+	return c.advance(ctx, iterations, c.monitor.progress)
+}
+
+// Iterate is Advance for a caller that needs neither X nor the objective, which
+// costs about an iteration. The record's Objective is NaN.
+func (c *Continuation) Iterate(ctx context.Context, iterations int) (Record, Status, error) {
+	progress, status, err := c.advance(ctx, iterations, func(iteration int, residual, optimality float64) Progress {
+		return Progress{Record: Record{iteration, c.sys.units.b * c.monitor.misfit(residual), math.NaN(), optimality}}
+	})
+	return progress.Record, status, err
+}
+
+func (c *Continuation) advance(ctx context.Context, iterations int, show func(iteration int, residual, optimality float64) Progress) (_ Progress, _ Status, err error) {
 	defer func(began time.Time) { c.result.SolveTime += time.Since(began) }(time.Now())
 	status, over := IterationLimit, false
 	if !c.looked {
@@ -61,7 +75,7 @@ func (c *Continuation) Advance(ctx context.Context, iterations int) (_ Progress,
 	var progress Progress
 	if err == nil {
 		residual, _ := c.iteration.Norms()
-		progress = c.monitor.progress(c.result.Iterations, residual, c.monitor.last.Optimality)
+		progress = show(c.result.Iterations, residual, c.monitor.last.Optimality)
 	}
 	if c.result.Status = status; err != nil || c.sys.err != nil {
 		return Progress{}, Failed, c.failure(cmp.Or(err, c.sys.err))

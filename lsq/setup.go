@@ -113,7 +113,7 @@ func (s *System) setConstraint(c Constraint) (err error) {
 	if c == nil {
 		return nil
 	}
-	s.constraint = c
+	s.constraint, s.uniform = c, nil
 	s.bounded, _ = c.(Bounded)
 	s.project, err = c.Projector(s.stack.cols, s.metric)
 	return err

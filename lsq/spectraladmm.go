@@ -91,6 +91,7 @@ func (spectralADMM) Start(sys *System) (Iteration, error) {
 	}
 	p.Weight, p.Damping = sys.systemWeight(sys.terms[0])/a.stiffness, a.damping/a.stiffness
 	p.Lower, p.Upper, _ = sys.uniformLimits()
+	p.MaySingle = sys.maySingle
 	a.ADMM = spectral.New(p, sys.X)
 
 	if a.residual = sys.targetNorm(); vec.Norm(sys.X) > 0 {

@@ -31,8 +31,9 @@ type System struct {
 
 	constraint Constraint
 	project    func(x []float64) error
-	bounded    Bounded // The constraint, if it is bounds.
-	terms      []Term  // The penalties that are not quadratic.
+	bounded    Bounded     // The constraint, if it is bounds.
+	uniform    *uniformity // Of the constraint, once it is known.
+	terms      []Term      // The penalties that are not quadratic.
 	penalties  []penaltyPlace
 	misfit     *Term // Nil unless it is not quadratic either.
 

@@ -54,10 +54,19 @@ func (s *System) uniformLimits() (lower, upper float64, uniform bool) {
 	if s.bounded == nil {
 		return math.Inf(-1), math.Inf(1), s.project == nil
 	}
-	lowers, uppers, ok := s.limits()
-	if !ok {
-		return math.Inf(-1), math.Inf(1), false
+	if s.uniform == nil {
+		lowers, uppers, ok := s.limits()
+		if !ok {
+			return math.Inf(-1), math.Inf(1), false
+		}
+		alike := func(v []float64) bool { return slices.Equal(v[1:], v[:len(v)-1]) }
+		s.uniform = &uniformity{lowers[0], uppers[0], alike(lowers) && alike(uppers)}
 	}
-	alike := func(v []float64) bool { return slices.Equal(v[1:], v[:len(v)-1]) }
-	return lowers[0] / s.units.x, uppers[0] / s.units.x, alike(lowers) && alike(uppers)
+	return s.uniform.lower / s.units.x, s.uniform.upper / s.units.x, s.uniform.holds
+}
+
+// A uniformity is the first unknown's limits, in the user's units, and whether all share them.
+type uniformity struct {
+	lower, upper float64
+	holds        bool
 }

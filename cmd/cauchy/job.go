@@ -118,12 +118,13 @@ func solve[Result any](j *job, body func(context.Context, lsq.Settings) (Result,
 	defer release()
 
 	settings := lsq.Settings{
-		Method:         j.method,
-		Preconditioner: j.preconditioner,
-		Tolerance:      j.offIfZero("tol", j.tolerance),
-		MaxIterations:  j.maxIterations,
-		Checkpoint:     j.checkpoint,
-		History:        j.plot != "",
+		Method:          j.method,
+		Preconditioner:  j.preconditioner,
+		Tolerance:       j.offIfZero("tol", j.tolerance),
+		MaxIterations:   j.maxIterations,
+		Checkpoint:      j.checkpoint,
+		History:         j.plot != "",
+		DoublePrecision: j.double,
 	}
 	if stderr := j.cmd.ErrOrStderr(); !j.quiet && isTerminal(stderr) {
 		j.bar = newProgress(stderr, j.maxIterations)

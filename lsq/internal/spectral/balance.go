@@ -14,15 +14,15 @@ func (a *ADMM) balancedSteps() rhos {
 		return min(max(math.Pow(multiplier/copied, 0.25), 1.0/mostChange), mostChange)
 	}
 	r := a.chooseSteps(a.Weight)
-	r.onEdges = min(max(a.onEdges*factor(a.edgeMoves()), r.onEdges/mostChange), r.onEdges*widest)
-	r.onBound = min(max(a.onBound*factor(a.boundMoves()), r.onBound), max(r.onBound, a.Peak)*mostChange)
+	r.onEdges = min(max(a.onEdges*factor(a.current.edgeMoves()), r.onEdges/mostChange), r.onEdges*widest)
+	r.onBound = min(max(a.onBound*factor(a.current.boundMoves()), r.onBound), max(r.onBound, a.Peak)*mostChange)
 	r.threshold, r.onData = a.Weight/r.onEdges, min(1, math.Sqrt(r.onEdges/a.Peak))
 	return r
 }
 
 // edgeMoves shares the squared gap of the split of D x between its multiplier, which
 // takes it where x is flat, and its copy.
-func (a *ADMM) edgeMoves() (multiplier, copied float64) {
+func (a *planes[T]) edgeMoves() (multiplier, copied float64) {
 	for k, l := range a.lines {
 		start := k * a.width()
 		for axis, in := range l.joined {
@@ -30,7 +30,7 @@ func (a *ADMM) edgeMoves() (multiplier, copied float64) {
 				d, x, next := ch.differences[axis][start:], ch.x[start:], ch.x[a.next(k, axis):]
 				for j := in.lo; j < in.hi; j++ {
 					keep := a.keep[axis][start+j]
-					if gap := next[j] - x[j] - keep*d[j]; keep == 0 {
+					if gap := float64(next[j] - x[j] - keep*d[j]); keep == 0 {
 						multiplier += gap * gap
 					} else {
 						copied += gap * gap
@@ -43,13 +43,13 @@ func (a *ADMM) edgeMoves() (multiplier, copied float64) {
 }
 
 // boundMoves does the same for the split of x, whose multiplier takes it at a limit or a tie.
-func (a *ADMM) boundMoves() (multiplier, copied float64) {
+func (a *planes[T]) boundMoves() (multiplier, copied float64) {
 	box := a.box(1)
-	for _, ch := range a.channels {
+	for c, ch := range a.channels {
 		for _, start := range a.Model.Starts {
 			for cell := start; cell < start+a.Model.Width(); cell++ {
-				z := box.Prox(ch.bound[cell])
-				switch gap := ch.x[cell] - z; {
+				z := box.Prox(float64(ch.bound[cell]))
+				switch gap := float64(ch.x[cell]) - z; {
 				case a.ties.marks != nil && a.ties.marks[cell]:
 				case z == box.Lower || z == box.Upper:
 					multiplier += gap * gap
@@ -61,9 +61,9 @@ func (a *ADMM) boundMoves() (multiplier, copied float64) {
 		lo := 0
 		for k, hi := range a.ties.ends {
 			var sum, common float64
-			z := ch.tied.copies[k]
+			z := a.tied[c].copies[k]
 			for _, cell := range a.ties.cells[lo:hi] {
-				gap := ch.x[cell] - z
+				gap := float64(ch.x[cell]) - z
 				sum, multiplier = sum+gap, multiplier+gap*gap
 			}
 			if k > 0 && z != box.Lower && z != box.Upper { // The group can move as one.

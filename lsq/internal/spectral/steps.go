@@ -30,7 +30,7 @@ const firstCheck, balanceFrom = 3, 30
 // by the geometric mean of their curvature and the edges' (Giselsson and Boyd 2017).
 // The factors are fitted, to the iterations on the blurs of bench/deblur tune.
 func (a *ADMM) chooseSteps(weight float64) (r rhos) {
-	edge := math.Sqrt(a.sweep((*ADMM).squaredEdges, nil) / float64(len(a.Model.Starts)*a.Model.Width()))
+	edge := math.Sqrt(a.sweep(iterate.squaredEdges, nil) / float64(len(a.Model.Starts)*a.Model.Width()))
 	r.threshold = cmp.Or(max(0.6*edge, weight/a.Peak/20), 1)
 	r.onEdges = max(weight/r.threshold, 1e-12*a.Peak)
 	r.threshold = weight / r.onEdges
@@ -70,9 +70,9 @@ func (a *ADMM) Reweigh(weight float64) {
 // changeSteps rescales the multipliers, so that no split's copy moves.
 func (a *ADMM) changeSteps(r rhos) {
 	a.coming = r
-	a.sweep((*ADMM).rescale, nil)
-	for c, ch := range a.channels {
-		a.ties.rescale(&ch, a.onBound/r.onBound)
+	a.sweep(iterate.rescale, nil)
+	for c, tied := range a.tied {
+		a.ties.rescale(tied, a.onBound/r.onBound)
 		if a.Prox != nil {
 			a.eachDataLine(c, func(v, _, z []float64) { vec.CombineHere(v, a.onData/r.onData, v, 1-a.onData/r.onData, z) })
 		}
@@ -80,10 +80,10 @@ func (a *ADMM) changeSteps(r rhos) {
 	a.setSteps(r)
 }
 
-func (a *ADMM) rescale(lo, hi int, _ *part, _ []float64) float64 {
+func (a *planes[T]) rescale(lo, hi, _ int, _ []float64) float64 {
 	width := a.width()
 	lo, hi = lo*width, hi*width
-	edges, data, bound := a.coming.threshold/a.threshold, a.onData/a.coming.onData, a.onBound/a.coming.onBound
+	edges, data, bound := T(a.coming.threshold/a.threshold), T(a.onData/a.coming.onData), T(a.onBound/a.coming.onBound)
 	for axis, keep := range a.keep {
 		for _, ch := range a.channels {
 			v := ch.differences[axis][lo:hi]
@@ -95,7 +95,7 @@ func (a *ADMM) rescale(lo, hi int, _ *part, _ []float64) float64 {
 			keep[lo+i] = k / (k + (1-k)*edges)
 		}
 	}
-	box, share := a.box(1), 1/(1+a.onData)
+	box, share := a.planeBox(), T(1/(1+a.onData))
 	for _, ch := range a.channels {
 		for i, v := range ch.bound[lo:hi] {
 			z := box.Keep * v
@@ -115,20 +115,30 @@ func (a *ADMM) rescale(lo, hi int, _ *part, _ []float64) float64 {
 
 func (a *ADMM) setSteps(r rhos) {
 	a.rhos = r
-	solveLoop.Run(len(a.parts), a)
+	invertLoop.Run(len(a.parts), a)
 }
 
-var solveLoop = pool.NewLoop(func(a *ADMM, p pool.Part) float64 {
-	lo, hi := p.Range(a.Size)
-	re, im, r := a.Transfer.Re[lo:hi], a.Transfer.Im[lo:hi], a.rhos
-	for i, rough := range a.Roughness()[lo:hi] {
-		inverse := 1 / (r.onData*(re[i]*re[i]+im[i]*im[i]) + r.onEdges*rough + r.onBound)
-		a.solve.Re[lo+i], a.solve.Im[lo+i] = (r.onEdges-r.onData*im[i])*inverse, -r.onData*re[i]*inverse
-	}
+var invertLoop = pool.NewLoop(func(a *ADMM, p pool.Part) float64 {
+	a.current.invert(p.Range(a.Size))
 	return 0
 })
 
+// invert sets those frequencies of the step in x.
+func (a *planes[T]) invert(lo, hi int) {
+	re, im, r := a.Transfer.Re[lo:hi], a.Transfer.Im[lo:hi], a.rhos
+	for i, rough := range a.Roughness()[lo:hi] {
+		inverse := 1 / (r.onData*(re[i]*re[i]+im[i]*im[i]) + r.onEdges*rough + r.onBound)
+		a.solve.Re[lo+i], a.solve.Im[lo+i] = T((r.onEdges-r.onData*im[i])*inverse), T(-r.onData*re[i]*inverse)
+	}
+}
+
 // box returns the proximal map of the split of x, for the mean of that many tied cells.
-func (a *ADMM) box(cells int) tv.Box {
-	return tv.Box{Keep: 1 / (1 + a.Damping/(float64(cells)*a.onBound)), Lower: a.Lower, Upper: a.Upper}
+func (a *ADMM) box(cells int) tv.Box[float64] {
+	return tv.Box[float64]{Keep: 1 / (1 + a.Damping/(float64(cells)*a.onBound)), Lower: a.Lower, Upper: a.Upper}
+}
+
+// planeBox is that map for one cell.
+func (a *planes[T]) planeBox() tv.Box[T] {
+	b := a.box(1)
+	return tv.Box[T]{Keep: T(b.Keep), Lower: T(b.Lower), Upper: T(b.Upper)}
 }

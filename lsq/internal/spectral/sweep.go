@@ -1,11 +1,10 @@
 package spectral
 
 import (
-	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/tv"
-	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
 // An interval is the indices from lo up to, but not including, hi.
@@ -18,15 +17,11 @@ type line struct {
 	joined        []interval // For each axis, the cells whose differences are penalised.
 	before, after []int      // For each other axis, the start of the neighbouring lines.
 	model         int        // Its index among the model's lines, or −1.
-	data, gaps    bool       // It holds data, and some do not pull from both sides.
+	tied          []int      // Indices into the ties' cells.
 }
 
-// A part is one share of the lines, with its work space.
-type part struct {
-	squares, ignored []float64
-	idle             float64
-	tied             []int // Indices into the ties' cells.
-}
+// A part is one share of the lines.
+type part struct{ pulling float64 }
 
 func (a *ADMM) width() int { return a.Shape[len(a.Shape)-1] }
 
@@ -55,18 +50,15 @@ func (a *ADMM) findLines() {
 			}
 		}
 	}
-	for _, start := range a.Data.Starts {
-		a.lines[start/width].data = true
-	}
 	a.parts = make([]part, max(1, min(a.Size*a.Channels/grain, mostParts, len(a.lines))))
-	for i := range a.parts {
-		lo, hi := pool.Part{Index: i, Count: len(a.parts)}.Range(len(a.lines))
-		a.parts[i] = part{squares: make([]float64, width), ignored: make([]float64, width), tied: a.ties.within(lo*width, hi*width)}
+	for i, cell := range a.ties.cells {
+		a.lines[cell/width].tied = append(a.lines[cell/width].tied, i)
 	}
+	a.both = slices.Repeat([]uint8{bothSides}, width)
 }
 
 // A pass works on the lines from lo up to hi.
-type pass func(a *ADMM, lo, hi int, p *part, x []float64) float64
+type pass func(a iterate, lo, hi, part int, x []float64) float64
 
 type sweep struct {
 	admm *ADMM
@@ -79,12 +71,7 @@ func (a *ADMM) sweep(p pass, x []float64) float64 { return sweepLoop.Run(len(a.p
 
 var sweepLoop = pool.NewLoop(func(s sweep, p pool.Part) float64 {
 	lo, hi := p.Range(len(s.admm.lines))
-	return s.pass(s.admm, lo, hi, &s.admm.parts[p.Index], s.x)
-})
-
-var filterLoop = pool.NewLoop(func(a *ADMM, p pool.Part) float64 {
-	a.filterPair(2 * p.Index)
-	return 0
+	return s.pass(s.admm.current, lo, hi, p.Index, s.x)
 })
 
 // next returns the start of the cells that follow those of line k along an axis.
@@ -95,143 +82,131 @@ func (a *ADMM) next(k, axis int) int {
 	return k*a.width() + 1
 }
 
-// moveDifferencesAndData moves the splits of D x and H x, and leaves the latter's
-// reflection in place of H x. Differences that are not penalised are kept whole.
-func (a *ADMM) moveDifferencesAndData(lo, hi int, p *part, _ []float64) float64 {
-	var edges, data float64
-	last, width := len(a.Shape)-1, a.width()
+// onSeam reports whether line k needs one that the part from lo has not passed before it.
+func (a *ADMM) onSeam(k, lo int) bool {
+	for _, before := range a.lines[k].before {
+		if before < lo*a.width() || before > k*a.width() {
+			return true
+		}
+	}
+	return false
+}
+
+// moveSplits moves all splits in one trip through memory, and leaves their reflections in
+// place of H x and x. On a seam, x is still needed, and waits for finishSeams.
+func (a *planes[T]) moveSplits(lo, hi, part int, _ []float64) float64 {
+	var edges, data, bound float64
+	width, share := a.width(), T(1/(1+a.onData))
 	for k := lo; k < hi; k++ {
-		start := k * width
-		clear(p.squares)
-		clear(p.ignored)
-		for axis, in := range a.lines[k].joined {
-			keep, end := a.keep[axis][start:], width
-			for c := range a.channels {
-				ch := &a.channels[c]
-				d, x, next := ch.differences[axis][start:], ch.x[start:], ch.x[a.next(k, axis):]
-				if axis == last {
-					end = width - 1
-					tv.Difference(d[end:width], keep[end:], x[end:], x, p.ignored)
-				}
-				tv.Difference(d[:in.lo], keep, x, next, p.ignored)
-				edges += tv.Difference(d[in.lo:in.hi], keep[in.lo:], x[in.lo:], next[in.lo:], p.squares[in.lo:])
-				tv.Difference(d[in.hi:end], keep[in.hi:], x[in.hi:], next[in.hi:], p.ignored)
-			}
+		edges += a.moveDifferences(k, &a.work[part])
+		if !a.onSeam(k, lo) {
+			bound += a.moveBoundAndGather(k)
 		}
-		tv.Shrink(p.squares, a.threshold)
-		for axis, in := range a.lines[k].joined {
-			copy(a.keep[axis][start+in.lo:start+in.hi], p.squares[in.lo:])
+		for c := 0; a.Prox == nil && c < a.Channels; c++ {
+			ch, start := &a.channels[c], k*width
+			data += tv.Data(ch.prediction[start:][:width], ch.blurred[start:], ch.data[start:], ch.sides[start:], share)
 		}
 	}
-	share := 1 / (1 + a.onData)
-	if a.Prox != nil {
-		return a.onEdges * edges
-	}
-	for _, ch := range a.channels {
-		lo, hi := lo*width, hi*width
-		data += tv.Data(ch.prediction[lo:hi], ch.blurred[lo:], ch.data[lo:], ch.sides[lo:], share)
-	}
-	return a.onEdges*edges + a.onData*data
+	return a.onEdges*edges + a.onData*data + a.onBound*bound
 }
 
-// moveByProx does the same to the split of H x, for any f.
-func (a *ADMM) moveByProx() (moved float64) {
-	for c, ch := range a.channels {
-		// Beyond the data a copy is its split, so the move is that of a gap.
-		a.eachDataLine(c, func(v, blurred, z []float64) {
-			for j := range v {
-				blurred[j] += v[j] - z[j]
-			}
-		})
-		moved += vec.CombineHere(ch.blurred, 1, ch.blurred, -1, ch.prediction)
-		vec.CombineHere(ch.prediction, 1, ch.prediction, tv.Relaxation, ch.blurred)
-		copy(ch.blurred, ch.prediction)
-		a.Data.Take(a.share(a.fitted, c), ch.prediction)
+func (a *planes[T]) finishSeams(lo, hi, _ int, _ []float64) (bound float64) {
+	for k := lo; k < hi; k++ {
+		if a.onSeam(k, lo) {
+			bound += a.moveBoundAndGather(k)
+		}
 	}
-	a.Prox(a.fitted, 1/a.onData)
-	var squares float64
-	for c := range a.channels {
-		a.eachDataLine(c, func(v, blurred, z []float64) {
-			squares += vec.CombineHere(blurred, 1, z, -1, v)
-			vec.CombineHere(blurred, 1, blurred, 1, z)
-		})
-	}
-	a.Forces = a.onData * math.Sqrt(squares)
-	return a.onData * moved
+	return a.onBound * bound
 }
 
-// eachDataLine visits a channel's split of H x, H x and the split's copy, where there are data.
-func (a *ADMM) eachDataLine(c int, visit func(v, blurred, z []float64)) {
-	ch, fitted, width := &a.channels[c], a.share(a.fitted, c), a.Data.Width()
-	for k, start := range a.Data.Starts {
-		visit(ch.prediction[start:][:width], ch.blurred[start:][:width], fitted[k*width:][:width])
-	}
-}
-
-// moveBoundAndGather moves the split of x, and replaces x by that split's reflection
-// plus Dᵀ times that of the differences.
-func (a *ADMM) moveBoundAndGather(lo, hi int, p *part, _ []float64) (moved float64) {
-	origin := a.box(1).Prox(0)
+// moveDifferences moves the split of D x in line k. Differences that are not penalised are kept whole.
+func (a *planes[T]) moveDifferences(k int, w *work[T]) (moved float64) {
 	last, width := len(a.Shape)-1, a.width()
+	start := k * width
+	clear(w.squares)
+	clear(w.ignored)
+	for axis, in := range a.lines[k].joined {
+		keep, end := a.keep[axis][start:], width
+		for c := range a.channels {
+			ch := &a.channels[c]
+			d, x, next := ch.differences[axis][start:], ch.x[start:], ch.x[a.next(k, axis):]
+			if axis == last {
+				end = width - 1
+				d[end] += tv.Relaxation * (x[0] - x[end] - keep[end]*d[end])
+			}
+			if in.lo > 0 {
+				tv.Difference(d[:in.lo], keep, x, next, w.ignored)
+			}
+			moved += tv.Difference(d[in.lo:in.hi], keep[in.lo:], x[in.lo:], next[in.lo:], w.squares[in.lo:])
+			if in.hi < end {
+				tv.Difference(d[in.hi:end], keep[in.hi:], x[in.hi:], next[in.hi:], w.ignored)
+			}
+		}
+	}
+	tv.Shrink(w.squares, T(a.threshold))
+	for axis, in := range a.lines[k].joined {
+		copy(a.keep[axis][start+in.lo:start+in.hi], w.squares[in.lo:])
+	}
+	return moved
+}
+
+// moveBoundAndGather moves the split of x in line k, and replaces x by that split's
+// reflection plus Dᵀ times that of the differences.
+func (a *planes[T]) moveBoundAndGather(k int) (moved float64) {
+	l, box, last, width := &a.lines[k], a.planeBox(), len(a.Shape)-1, a.width()
+	start := k * width
 	for c := range a.channels {
 		ch := &a.channels[c]
-		for _, i := range p.tied { // The kernel must see no gap there.
+		for _, i := range l.tied { // The kernel must see no gap there.
 			cell := a.ties.cells[i]
-			ch.bound[cell], ch.x[cell] = 0, origin
+			ch.bound[cell], ch.x[cell] = 0, box.Prox(0)
 		}
-		moved += tv.Bound(ch.bound[lo*width:hi*width], ch.x[lo*width:], a.box(1), a.onBound/a.onEdges)
-		for _, i := range p.tied {
-			ch.x[a.ties.cells[i]] = ch.tied.reflection[i]
+		sum := ch.x[start:][:width]
+		moved += tv.Bound(ch.bound[start:][:width], sum, box, T(a.onBound/a.onEdges))
+		for _, i := range l.tied {
+			ch.x[a.ties.cells[i]] = T(a.tied[c].reflection[i])
 		}
-		for k := lo; k < hi; k++ {
-			start := k * width
-			sum := ch.x[start:][:width]
-			for axis, before := range a.lines[k].before {
-				d, keep := ch.differences[axis], a.keep[axis]
-				tv.Gather(sum, d[before:], keep[before:], d[start:], keep[start:])
-			}
-			d, keep := ch.differences[last][start:], a.keep[last][start:]
-			tv.Gather(sum[:1], d[width-1:], keep[width-1:], d, keep)
-			tv.Gather(sum[1:], d, keep, d[1:], keep[1:])
+		for axis, before := range l.before {
+			d, keep := ch.differences[axis], a.keep[axis]
+			tv.Gather(sum, d[before:], keep[before:], d[start:], keep[start:])
 		}
+		d, keep := ch.differences[last][start:], a.keep[last][start:]
+		tv.Gather(sum[1:], d, keep, d[1:], keep[1:])
+		sum[0] += (2*keep[width-1]-1)*d[width-1] - (2*keep[0]-1)*d[0]
 	}
-	return a.onBound * moved
+	return moved
 }
 
-// publish copies the iterate into x, within its limits, and returns the squared residual.
-// It leaves in the part how much of that does not pull.
-func (a *ADMM) publish(lo, hi int, p *part, x []float64) (squares float64) {
-	var idle float64
-	last, width := len(a.Shape)-1, a.width()
+// publish copies the iterate into x, within its limits, and to where it is to be blurred.
+func (a *planes[T]) publish(lo, hi, _ int, x []float64) float64 {
+	origin, width, n := a.Model.Origin[len(a.Shape)-1], a.width(), a.Model.Width()
 	for c := range a.channels {
 		ch, x := &a.channels[c], a.share(x, c)
 		for k := lo; k < hi; k++ {
-			l := &a.lines[k]
-			if n := a.Model.Width(); l.model >= 0 {
-				copy(x[l.model*n:][:n], ch.x[k*width+a.Model.Origin[last]:])
-				vec.Clamp(x[l.model*n:][:n], a.Lower, a.Upper)
-			}
-			if start, n := k*width+a.Data.Origin[last], a.Data.Width(); l.gaps {
-				blurred, data := ch.blurred[start:][:n], ch.data[start:][:n]
-				for j, sides := range ch.sides[start:][:n] {
-					if r := data[j] - blurred[j]; sides == bothSides {
-						squares += r * r
-					} else if sides != 0 {
-						squares, idle = squares+r*r, idle+r*(r-tv.Pull(r, sides))
-					}
-				}
-			} else if l.data {
-				squares += vec.SquaredDistance(ch.blurred[start:][:n], ch.data[start:][:n])
+			row := ch.x[k*width:][:width]
+			if copy(ch.blurred[k*width:], row); a.lines[k].model >= 0 {
+				tv.Publish(x[a.lines[k].model*n:][:n], row[origin:], a.Lower, a.Upper)
 			}
 		}
 	}
-	p.idle = idle
+	return 0
+}
+
+// misfit returns the squared residual, and leaves in the part how much of that pulls.
+func (a *planes[T]) misfit(lo, hi, part int, _ []float64) (squares float64) {
+	lo, hi = lo*a.width(), hi*a.width()
+	a.parts[part].pulling = 0
+	for _, ch := range a.channels {
+		all, pulling := tv.Residual(ch.blurred[lo:hi], ch.data[lo:], ch.sides[lo:])
+		squares += all
+		a.parts[part].pulling += pulling
+	}
 	return squares
 }
 
 // snap puts x on the limits that its multipliers press it against, which it would
 // otherwise only approach.
-func (a *ADMM) snap(lo, hi int, _ *part, x []float64) float64 {
+func (a *planes[T]) snap(lo, hi, _ int, x []float64) float64 {
 	last, box := len(a.Shape)-1, a.box(1)
 	for c, ch := range a.channels {
 		x, n := a.share(x, c), a.Model.Width()
@@ -241,7 +216,7 @@ func (a *ADMM) snap(lo, hi int, _ *part, x []float64) float64 {
 			}
 			row := x[l.model*n:][:n]
 			for j, v := range ch.bound[(lo+k)*a.width()+a.Model.Origin[last]:][:n] {
-				if v *= box.Keep; v-a.Lower < a.Lower-row[j] {
+				if v := box.Keep * float64(v); v-a.Lower < a.Lower-row[j] {
 					row[j] = a.Lower
 				} else if v-a.Upper > a.Upper-row[j] {
 					row[j] = a.Upper
@@ -253,12 +228,13 @@ func (a *ADMM) snap(lo, hi int, _ *part, x []float64) float64 {
 }
 
 // squaredEdges returns ‖D x‖².
-func (a *ADMM) squaredEdges(lo, hi int, p *part, _ []float64) (squares float64) {
+func (a *planes[T]) squaredEdges(lo, hi, _ int, _ []float64) (squares float64) {
 	for k := lo; k < hi; k++ {
 		for axis, in := range a.lines[k].joined {
 			for c := range a.channels {
 				x := a.channels[c].x
-				squares += vec.CombineHere(p.ignored[:in.length()], 1, x[a.next(k, axis)+in.lo:][:in.length()], -1, x[k*a.width()+in.lo:][:in.length()])
+				sum, _ := tv.Residual(x[k*a.width()+in.lo:][:in.length()], x[a.next(k, axis)+in.lo:], a.both)
+				squares += sum
 			}
 		}
 	}

@@ -1,8 +1,6 @@
 package spectral
 
 import (
-	"slices"
-
 	"github.com/cauchy/cauchy/internal/kernels/conv"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/tv"
@@ -44,31 +42,26 @@ func (t ties) newState() tied {
 	return tied{make([]float64, len(t.cells)), make([]float64, len(t.cells)), make([]float64, len(t.ends))}
 }
 
-func (t ties) begin(ch *channel) {
-	for k := 1; k < len(t.ends); k++ {
-		ch.tied.copies[k] = ch.x[t.cells[t.ends[k-1]]]
-	}
-	t.rescale(ch, 0)
-}
-
 // rescale multiplies the scaled multipliers by a factor.
-func (t ties) rescale(ch *channel, factor float64) {
+func (t ties) rescale(state tied, factor float64) {
 	i := 0
-	for k, z := range ch.tied.copies {
+	for k, z := range state.copies {
 		for ; i < t.ends[k]; i++ {
-			ch.tied.split[i] = z + factor*(ch.tied.split[i]-z)
+			state.split[i] = z + factor*(state.split[i]-z)
 		}
 	}
 }
 
-// tieLoop moves the split in one channel's tied cells, and returns how far.
-var tieLoop = pool.NewLoop(func(a *ADMM, p pool.Part) (moved float64) {
-	ch, lo, scale := &a.channels[p.Index], 0, a.onBound/a.onEdges
-	box, boxed := tv.Box{}, 0
+var tieLoop = pool.NewLoop(func(a *ADMM, p pool.Part) float64 { return a.current.moveTies(p.Index) })
+
+// moveTies moves the split in one channel's tied cells, and returns how far.
+func (a *planes[T]) moveTies(c int) (moved float64) {
+	ch, lo, scale := &a.channels[c], 0, a.onBound/a.onEdges
+	box, boxed := tv.Box[float64]{}, 0
 	for k, hi := range a.ties.ends {
-		z, split, sum := ch.tied.copies[k], ch.tied.split[lo:hi], 0.0
+		z, split, sum := a.tied[c].copies[k], a.tied[c].split[lo:hi], 0.0
 		for i, cell := range a.ties.cells[lo:hi] {
-			gap := ch.x[cell] - z
+			gap := float64(ch.x[cell]) - z
 			split[i] += tv.Relaxation * gap
 			sum, moved = sum+split[i], moved+gap*gap
 		}
@@ -80,34 +73,24 @@ var tieLoop = pool.NewLoop(func(a *ADMM, p pool.Part) (moved float64) {
 			z = box.Prox(sum)
 		}
 		for i, v := range split {
-			ch.tied.reflection[lo+i] = scale * (2*z - v)
+			a.tied[c].reflection[lo+i] = scale * (2*z - v)
 		}
-		ch.tied.copies[k], lo = z, hi
+		a.tied[c].copies[k], lo = z, hi
 	}
 	return moved
-})
-
-// within returns the indices of the tied cells from lo up to hi.
-func (t ties) within(lo, hi int) (indices []int) {
-	for i, cell := range t.cells {
-		if lo <= cell && cell < hi {
-			indices = append(indices, i)
-		}
-	}
-	return slices.Clip(indices)
 }
 
 // showGroups writes into the plane of the split of x, at each group's source, the
 // value that the plane's own map takes to the group's.
-func (a *ADMM) showGroups() {
+func (a *planes[T]) showGroups() {
 	plain := a.box(1)
-	for _, ch := range a.channels {
+	for c, ch := range a.channels {
 		for k := 1; k < len(a.ties.ends); k++ {
 			lo, hi, sum := a.ties.ends[k-1], a.ties.ends[k], 0.0
-			for _, v := range ch.tied.split[lo:hi] {
+			for _, v := range a.tied[c].split[lo:hi] {
 				sum += v
 			}
-			ch.bound[a.ties.cells[lo]] = a.box(hi-lo).Keep / plain.Keep * sum / float64(hi-lo)
+			ch.bound[a.ties.cells[lo]] = T(a.box(hi-lo).Keep / plain.Keep * sum / float64(hi-lo))
 		}
 	}
 }

@@ -44,7 +44,7 @@ func Check(p lsq.Problem, s lsq.Settings) ([]float64, error) {
 func check(p lsq.Problem, s lsq.Settings) (lsq.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	return lsq.Solve(ctx, p, lsq.Settings{Method: s.Method, Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint})
+	return lsq.Solve(ctx, p, lsq.Settings{Method: s.Method, Start: s.Start, MaxIterations: s.MaxIterations, InexactAdjoint: s.InexactAdjoint, DoublePrecision: s.DoublePrecision})
 }
 
 // Preconditioned reports whether the settings name a preconditioner, which [precond.None] is not.
