@@ -91,8 +91,10 @@ func lossIn(values []float64, fullScale float64) loss {
 		if math.IsNaN(v) {
 			continue
 		}
-		l.least, l.most, flux = min(l.least, v), max(l.most, v), flux+math.Abs(v)
-		if count := math.Round(v * fullScale); count < 0 || count > fullScale {
+		if flux += math.Abs(v); v < l.least || v > l.most {
+			l.least, l.most = min(l.least, v), max(l.most, v)
+		}
+		if count := math.RoundToEven(v * fullScale); count < 0 || count > fullScale {
 			l.clipped += max(-v, v-1)
 		} else {
 			l.rounded += math.Abs(v - count/fullScale)

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
 // An Image is a signal, a picture or a volume, in any units.
@@ -113,15 +115,32 @@ type levels struct {
 }
 
 func (m *Image) levels() (levels, error) {
+	const grain = 1 << 16
+	parts := make([]levels, pool.Parts(len(m.Data), grain))
+	pool.Do(len(parts), func(part pool.Part) { parts[part.Index] = m.levelsIn(part.Range(size(m.Shape))) })
+	l := parts[0]
+	for _, part := range parts[1:] {
+		l = levels{min(l.least, part.least), max(l.most, part.most), l.count + part.count, l.whites + part.whites}
+	}
+	if l.count == 0 {
+		return l, errors.New("deblur: every pixel of the image is missing")
+	}
+	for i := 0; math.IsInf(l.least, 0) || math.IsInf(l.most, 0); i++ {
+		if v, _ := m.read(i/m.channels(), i%m.channels()); math.IsInf(v, 0) {
+			return l, fmt.Errorf("deblur: the image holds %v at %v; NaN marks a missing value", v, position(i/m.channels(), m.Shape))
+		}
+	}
+	return l, nil
+}
+
+// levelsIn sums up the pixels from lo up to hi.
+func (m *Image) levelsIn(lo, hi int) levels {
 	l := levels{least: math.Inf(1), most: math.Inf(-1)}
-	for pixel := range size(m.Shape) {
+	for pixel := lo; pixel < hi; pixel++ {
 		for c := range m.channels() {
 			v, r := m.read(pixel, c)
 			if r == missing {
 				continue
-			}
-			if math.IsInf(v, 0) {
-				return l, fmt.Errorf("deblur: the image holds %v at %v; NaN marks a missing value", v, position(pixel, m.Shape))
 			}
 			if v < l.least || v > l.most {
 				l.least, l.most = min(l.least, v), max(l.most, v)
@@ -131,10 +150,7 @@ func (m *Image) levels() (levels, error) {
 			}
 		}
 	}
-	if l.count == 0 {
-		return l, errors.New("deblur: every pixel of the image is missing")
-	}
-	return l, nil
+	return l
 }
 
 // unit returns the power of two just above the largest magnitude.

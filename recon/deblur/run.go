@@ -11,6 +11,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
+	"github.com/cauchy/cauchy/internal/kernels/mem"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
@@ -58,7 +59,7 @@ func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 
 func (p *problem) newRun(l layout) (r *run, err error) {
 	r = &run{problem: p, shown: math.MaxInt - 1, layout: l, tiles: size(l.counts())}
-	r.restored = Image{Shape: slices.Clone(p.image.Shape), Channels: p.image.Channels, Data: make([]float64, len(p.image.Data))}
+	r.restored = Image{Shape: slices.Clone(p.image.Shape), Channels: p.image.Channels, Data: mem.Make[float64](len(p.image.Data))}
 	if p.weights != nil {
 		r.blurred = Image{Shape: p.image.Shape, Data: make([]float64, len(p.image.Data))}
 	}
@@ -116,7 +117,7 @@ func (r *run) iterate(ctx context.Context) error {
 	if cancelled {
 		r.file = nil // the tiles that are now cut short must not be saved as finished
 	}
-	pool.Do(len(running), func(part pool.Part) {
+	pool.DoUneven(len(running), func(part pool.Part) {
 		if t := running[part.Index]; cancelled {
 			t.err = r.end(t, lsq.Cancelled)
 		} else {

@@ -56,6 +56,7 @@ func (r *run) newTask(index int) *task {
 func (r *run) open(t *task) (err error) {
 	problem, shape, channels := t.tile.Problem, shapeOf(t.tile.model), r.image.channels()
 	settings := lsq.Settings{Start: t.start, MaxIterations: r.Settings.MaxIterations - t.earlier.iterations, Tolerance: r.Settings.Tolerance}
+	settings.DoublePrecision = r.Settings.DoublePrecision
 	problem.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: r.Strength * r.fit.Weight, Shape: shape, Channels: channels}}
 	if t.patching() {
 		problem.Penalties[0] = regularize.Patch{Weight: r.Strength * r.fit.EffectiveSigma * r.fit.EffectiveSigma, Shape: shape, Channels: channels}
@@ -78,7 +79,7 @@ func (t *task) note(record lsq.Record, history bool) {
 	}
 }
 
-// advance makes a round of iterations. A look at the solve costs about one, so a
+// advance makes a round of iterations. The tiles wait for each other after it, so a
 // round is as long as the optimality is likely to need, but short enough to cancel.
 func (r *run) advance(t *task) error {
 	limit, round := r.Settings.MaxIterations, 1
@@ -97,11 +98,11 @@ func (r *run) advance(t *task) error {
 			round = 0
 		}
 	}
-	progress, status, err := t.solve.Advance(context.Background(), round)
+	record, status, err := t.solve.Iterate(context.Background(), round)
 	if err != nil {
 		return err
 	}
-	t.note(progress.Record, false)
+	t.note(record, false)
 	byDefault := r.Settings.Tolerance == 0 || r.Settings.Tolerance < 0 && r.Prior == PriorPatch
 	if status == lsq.NoiseLevel || byDefault && !t.patching() && t.optimality <= settled {
 		status = lsq.Converged

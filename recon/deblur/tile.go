@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/regularize"
@@ -50,7 +51,10 @@ func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
 		return nil, err
 	}
 	channels, pixels, scale := p.image.channels(), size(shapeOf(t.rows)), 1/p.unit
-	t.B, t.Weights = make([]float64, channels*pixels), make([]float64, channels*pixels)
+	t.B = make([]float64, channels*pixels)
+	if p.weights != nil || p.count < len(p.image.Data) || !slices.Equal(t.rows, t.box(func(s span) interval { return s.data })) {
+		t.Weights = make([]float64, len(t.B))
+	}
 	row, width := spans[len(spans)-1], p.image.Shape[len(spans)-1]
 	var counts [known + 1]int
 	for at := range lines(t.box(func(s span) interval { return s.data })) {
@@ -60,9 +64,10 @@ func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
 			for i := c*pixels + start + row.data.lo; i < c*pixels+start+row.data.hi; i++ {
 				v, r := p.image.read(line+column, c)
 				if counts[r]++; r != missing {
-					t.B[i], t.Weights[i] = v*scale, 1
-					if p.weights != nil {
+					if t.B[i] = v * scale; p.weights != nil {
 						t.Weights[i] = p.weights[line+column]
+					} else if t.Weights != nil {
+						t.Weights[i] = 1
 					}
 				}
 				if column++; column == width {
@@ -119,24 +124,28 @@ func (t *tile) data() []float64 {
 
 // paste adds a tile's values, which fill the box, to an image, fading into its neighbours.
 func (t *tile) paste(image *Image, x []float64, box []interval, unit float64) {
+	const pasteGrain = 1 << 16
 	shown := t.box(func(s span) interval { return interval{s.own.lo - s.fadeIn, s.own.hi + s.fadeOut} })
 	row, columns := t.spans[len(shown)-1], shown[len(shown)-1]
 	across, channels := make([]float64, columns.length()), image.channels()
 	for j := range across {
 		across[j] = row.opacity(columns.lo + j)
 	}
-	for at := range lines(shown) {
-		scale := unit
-		for axis, i := range at {
-			scale *= t.spans[axis].opacity(i)
-		}
-		out := image.Data[(t.lineOf(image, at)+columns.lo+row.origin)*channels:]
-		for c := range channels {
-			for j, v := range x[c*(len(x)/channels)+lineStart(box, at)+columns.lo:][:len(across)] {
-				out[j*channels+c] += scale * across[j] * v
+	pool.Do(pool.Parts(len(x), pasteGrain), func(part pool.Part) {
+		first, end := part.Range(len(across))
+		for at := range lines(shown) {
+			scale := unit
+			for axis, i := range at {
+				scale *= t.spans[axis].opacity(i)
+			}
+			out := image.Data[(t.lineOf(image, at)+columns.lo+row.origin+first)*channels:]
+			for c := range channels {
+				for j, v := range x[c*(len(x)/channels)+lineStart(box, at)+columns.lo:][first:end] {
+					out[j*channels+c] += scale * across[first+j] * v
+				}
 			}
 		}
-	}
+	})
 }
 
 // ownShare returns the share of the tile's data that is its own.

@@ -71,3 +71,13 @@ var closures = NewLoop(func(body func(Part), part Part) float64 {
 // Do calls body once for each part. The closure costs an allocation, so code
 // that runs in every iteration uses a Loop.
 func Do(parts int, body func(Part)) { closures.Run(parts, body) }
+
+// DoUneven is Do for long parts that have loops of their own. A caller that runs out of
+// parts helps with those loops, or any others, so it must hold no lock that they might need.
+func DoUneven(parts int, body func(Part)) {
+	if parts <= 1 {
+		Do(parts, body)
+		return
+	}
+	(&job{do: body, lends: true, finished: make(chan struct{}, 1)}).run(parts)
+}

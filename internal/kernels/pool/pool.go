@@ -42,6 +42,7 @@ func SetWorkers(n int) {
 type job struct {
 	do         func(Part)
 	parts      int
+	lends      bool // The caller helps other jobs while it waits.
 	unclaimed  atomic.Int64
 	unfinished atomic.Int64
 	finished   chan struct{}
@@ -62,9 +63,37 @@ func (j *job) run(parts int) {
 		}
 	}
 	j.work()
-	await(j.finished)
+	if j.lends {
+		j.lend()
+	} else {
+		await(j.finished)
+	}
 	if cause := j.panicked.Swap(nil); cause != nil {
 		panic(*cause)
+	}
+}
+
+// lend works as a helper until the job is finished.
+func (j *job) lend() {
+	for idle := time.Now(); ; {
+		var other *job
+		select {
+		case <-j.finished:
+			return
+		case other = <-offers:
+		default:
+			if time.Since(idle) < spinTime {
+				runtime.Gosched()
+				continue
+			}
+			select {
+			case <-j.finished:
+				return
+			case other = <-offers:
+			}
+		}
+		other.work()
+		idle = time.Now()
 	}
 }
 

@@ -31,6 +31,24 @@ func TestConcurrentAndNestedLoopsCoverTheirRanges(t *testing.T) {
 	callers.Wait()
 }
 
+func TestUnevenPartsFinishTheirOwnLoops(t *testing.T) {
+	SetWorkers(3)
+	defer SetWorkers(0)
+	for parts := 1; parts <= 5; parts++ {
+		sums := make([]float64, parts)
+		DoUneven(parts, func(part Part) {
+			for range 100 * part.Index {
+				sums[part.Index] += sumBelow.Run(4, 10)
+			}
+		})
+		for k, sum := range sums {
+			if sum != float64(4500*k) {
+				t.Errorf("part %d of %d summed to %v, want %d", k, parts, sum, 4500*k)
+			}
+		}
+	}
+}
+
 func TestRunDoesNotAllocate(t *testing.T) {
 	if allocs := testing.AllocsPerRun(50, func() { sumBelow.Run(4, 100) }); allocs != 0 {
 		t.Errorf("%v allocations a run", allocs)
