@@ -43,7 +43,7 @@ var All = append([]Load{
 	})},
 	{"total variation: difference", "pixel", streaming(5, func(v [][]float64) { tv.Difference(v[0], halves, v[2], v[3], v[4]) })},
 	{"total variation: gather", "pixel", streaming(5, func(v [][]float64) { tv.Gather(v[0], v[1], v[2], v[3], v[4]) })},
-	{"total variation: bound", "pixel", streaming(2, func(v [][]float64) { tv.Bound(v[0], v[1], tv.Box{Keep: 1, Lower: 1, Upper: 2}, 0.1) })},
+	{"total variation: bound", "pixel", streaming(2, func(v [][]float64) { tv.Bound(v[0], v[1], tv.Box[float64]{Keep: 1, Lower: 1, Upper: 2}, 0.1) })},
 	{"FFT filter, 64×64", "point", filter},
 	{"direct convolution, 5×5", "pixel", convolution},
 	{"patch distances", "patch", distances},
