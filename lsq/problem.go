@@ -78,9 +78,10 @@ type Settings struct {
 	// Otherwise Solve refuses one that fails a quick dot test.
 	InexactAdjoint bool
 
-	// DoublePrecision keeps every step in float64. Otherwise [ADMM], on a convolution
-	// with total variation and a Tolerance of 1e-4 or looser, works in float32 while its
-	// steps and the weight are far above that rounding. Sums and checks are always float64.
+	// DoublePrecision keeps the steps on a convolution in float64. Otherwise, with a Tolerance
+	// of 1e-4 or looser, [ADMM] for total variation and the data step of [PlugAndPlay] work in
+	// float32 where that rounding cannot show. Sums and checks are always float64, and the
+	// patch filter is always float32.
 	DoublePrecision bool
 }
 

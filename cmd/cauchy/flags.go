@@ -47,7 +47,7 @@ func (f *solverFlags) addTo(cmd *cobra.Command, s jobSpec) {
 	offered.addFlag(cmd, &f.preconditioner, "precond", offered[0].name, "the preconditioner")
 	flags.Float64Var(&f.tolerance, "tol", 0, "stop at the relative tolerance `T`; 0 never does (default: to suit the method)")
 	flags.IntVar(&f.maxIterations, "max-iter", s.maxIterations, "stop after `N` iterations")
-	flags.BoolVar(&f.double, "double", false, "keep every step in double precision, even where single would not show")
+	flags.BoolVar(&f.double, "double", false, "keep a convolution's steps in double precision, even where single would not show")
 	flags.StringVar(&f.plot, "plot", "", "draw the result and the convergence in `FILE`.png, .svg or .pdf")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the state in `FILE` every few seconds, and go on from it if it exists")
 	if s.distributed {
