@@ -1334,16 +1334,16 @@ radix2:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Y2
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Y3
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Y4
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Y5
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	VADDPD       Y4, Y2, Y6
 	VSUBPD       Y4, Y2, Y2
 	VADDPD       Y5, Y3, Y4
@@ -1391,22 +1391,22 @@ radix3:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Y4
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Y5
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Y6
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Y7
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         32(CX), R9
 	VMOVUPD      (R9)(DX*8), Y8
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         40(CX), R9
 	VMOVUPD      (R9)(DX*8), Y9
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	VADDPD       Y8, Y6, Y10
 	VSUBPD       Y8, Y6, Y6
 	VADDPD       Y9, Y7, Y8
@@ -1470,28 +1470,28 @@ radix4:
 	LEAQ         (R10)(BX*8), R10
 	MOVQ         (DX), R11
 	VMOVUPD      (R11)(BX*8), Y4
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         8(DX), R11
 	VMOVUPD      (R11)(BX*8), Y5
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         16(DX), R11
 	VMOVUPD      (R11)(BX*8), Y6
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         24(DX), R11
 	VMOVUPD      (R11)(BX*8), Y7
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         32(DX), R11
 	VMOVUPD      (R11)(BX*8), Y8
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         40(DX), R11
 	VMOVUPD      (R11)(BX*8), Y9
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         48(DX), R11
 	VMOVUPD      (R11)(BX*8), Y10
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         56(DX), R11
 	VMOVUPD      (R11)(BX*8), Y11
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	VADDPD       Y8, Y4, Y12
 	VSUBPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y8
@@ -1563,34 +1563,34 @@ radix5:
 	LEAQ         (R10)(BX*8), R10
 	MOVQ         (DX), R11
 	VMOVUPD      (R11)(BX*8), Y2
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         8(DX), R11
 	VMOVUPD      (R11)(BX*8), Y3
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         16(DX), R11
 	VMOVUPD      (R11)(BX*8), Y4
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         24(DX), R11
 	VMOVUPD      (R11)(BX*8), Y5
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         32(DX), R11
 	VMOVUPD      (R11)(BX*8), Y6
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         40(DX), R11
 	VMOVUPD      (R11)(BX*8), Y7
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         48(DX), R11
 	VMOVUPD      (R11)(BX*8), Y8
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         56(DX), R11
 	VMOVUPD      (R11)(BX*8), Y9
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         64(DX), R11
 	VMOVUPD      (R11)(BX*8), Y10
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         72(DX), R11
 	VMOVUPD      (R11)(BX*8), Y11
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	VADDPD       Y10, Y4, Y12
 	VSUBPD       Y10, Y4, Y4
 	VADDPD       Y11, Y5, Y10
@@ -1692,40 +1692,40 @@ radix6:
 	LEAQ         (R11)(SI*8), R11
 	MOVQ         (BX), R12
 	VMOVUPD      (R12)(SI*8), Y0
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         8(BX), R12
 	VMOVUPD      (R12)(SI*8), Y1
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         16(BX), R12
 	VMOVUPD      (R12)(SI*8), Y2
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         24(BX), R12
 	VMOVUPD      (R12)(SI*8), Y3
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         32(BX), R12
 	VMOVUPD      (R12)(SI*8), Y4
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         40(BX), R12
 	VMOVUPD      (R12)(SI*8), Y5
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         48(BX), R12
 	VMOVUPD      (R12)(SI*8), Y6
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         56(BX), R12
 	VMOVUPD      (R12)(SI*8), Y7
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         64(BX), R12
 	VMOVUPD      (R12)(SI*8), Y8
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         72(BX), R12
 	VMOVUPD      (R12)(SI*8), Y9
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         80(BX), R12
 	VMOVUPD      (R12)(SI*8), Y10
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	MOVQ         88(BX), R12
 	VMOVUPD      (R12)(SI*8), Y11
-	PREFETCHT1   (R12)(R9*8)
+	PREFETCHT0   (R12)(R9*8)
 	VADDPD       Y6, Y0, Y12
 	VSUBPD       Y6, Y0, Y0
 	VADDPD       Y7, Y1, Y6
@@ -1861,28 +1861,28 @@ radix2:
 	TESTQ        DI, DI
 	JEQ          radix2_row0
 	VMOVUPD      Y5, (DI)(DX*8)
-	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   (DI)(SI*8)
 
 radix2_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row1
 	VMOVUPD    Y6, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row2
 	VMOVUPD    Y2, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row3
 	VMOVUPD    Y3, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row3:
 	CMPQ DX, BX
@@ -1950,42 +1950,42 @@ radix3:
 	TESTQ        DI, DI
 	JEQ          radix3_row0
 	VMOVUPD      Y8, (DI)(DX*8)
-	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   (DI)(SI*8)
 
 radix3_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row1
 	VMOVUPD    Y11, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row2
 	VMOVUPD    Y9, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row3
 	VMOVUPD    Y5, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row3:
 	MOVQ       32(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row4
 	VMOVUPD    Y4, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row4:
 	MOVQ       40(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row5
 	VMOVUPD    Y6, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row5:
 	CMPQ DX, BX
@@ -2063,56 +2063,56 @@ radix4:
 	TESTQ        R9, R9
 	JEQ          radix4_row0
 	VMOVUPD      Y10, (R9)(BX*8)
-	PREFETCHT1   (R9)(R8*8)
+	PREFETCHT0   (R9)(R8*8)
 
 radix4_row0:
 	MOVQ       8(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row1
 	VMOVUPD    Y9, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row1:
 	MOVQ       16(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row2
 	VMOVUPD    Y12, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row2:
 	MOVQ       24(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row3
 	VMOVUPD    Y5, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row3:
 	MOVQ       32(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row4
 	VMOVUPD    Y8, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row4:
 	MOVQ       40(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row5
 	VMOVUPD    Y7, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row5:
 	MOVQ       48(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row6
 	VMOVUPD    Y4, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row6:
 	MOVQ       56(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix4_row7
 	VMOVUPD    Y6, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix4_row7:
 	CMPQ BX, SI
@@ -2220,70 +2220,70 @@ radix5:
 	TESTQ        R9, R9
 	JEQ          radix5_row0
 	VMOVUPD      Y11, (R9)(BX*8)
-	PREFETCHT1   (R9)(R8*8)
+	PREFETCHT0   (R9)(R8*8)
 
 radix5_row0:
 	MOVQ       8(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row1
 	VMOVUPD    Y12, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row1:
 	MOVQ       16(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row2
 	VMOVUPD    Y6, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row2:
 	MOVQ       24(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row3
 	VMOVUPD    Y5, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row3:
 	MOVQ       32(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row4
 	VMOVUPD    Y8, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row4:
 	MOVQ       40(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row5
 	VMOVUPD    Y3, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row5:
 	MOVQ       48(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row6
 	VMOVUPD    Y2, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row6:
 	MOVQ       56(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row7
 	VMOVUPD    Y4, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row7:
 	MOVQ       64(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row8
 	VMOVUPD    Y9, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row8:
 	MOVQ       72(DX), R9
 	TESTQ      R9, R9
 	JEQ        radix5_row9
 	VMOVUPD    Y10, (R9)(BX*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix5_row9:
 	CMPQ BX, SI
@@ -2401,84 +2401,84 @@ radix6:
 	TESTQ        R10, R10
 	JEQ          radix6_row0
 	VMOVUPD      Y12, (R10)(SI*8)
-	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   (R10)(R9*8)
 
 radix6_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row1
 	VMOVUPD    Y13, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row2
 	VMOVUPD    Y7, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row3
 	VMOVUPD    Y1, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row4
 	VMOVUPD    Y3, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row5
 	VMOVUPD    Y8, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row6
 	VMOVUPD    Y4, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row7
 	VMOVUPD    Y11, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row8
 	VMOVUPD    Y10, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row9
 	VMOVUPD    Y5, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row10
 	VMOVUPD    Y0, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix6_row11
 	VMOVUPD    Y2, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix6_row11:
 	CMPQ SI, DI
@@ -8990,16 +8990,16 @@ radix2:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Z2
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Z3
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Z4
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Z5
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	VADDPD       Z4, Z2, Z6
 	VSUBPD       Z4, Z2, Z2
 	VADDPD       Z5, Z3, Z4
@@ -9047,22 +9047,22 @@ radix3:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Z4
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Z5
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Z6
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Z7
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         32(CX), R9
 	VMOVUPD      (R9)(DX*8), Z8
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	MOVQ         40(CX), R9
 	VMOVUPD      (R9)(DX*8), Z9
-	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   (R9)(SI*8)
 	VADDPD       Z8, Z6, Z10
 	VSUBPD       Z8, Z6, Z6
 	VADDPD       Z9, Z7, Z8
@@ -9128,28 +9128,28 @@ radix4:
 	LEAQ         (R9)(BX*8), R9
 	MOVQ         (DX), R10
 	VMOVUPD      (R10)(BX*8), Z6
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         8(DX), R10
 	VMOVUPD      (R10)(BX*8), Z7
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         16(DX), R10
 	VMOVUPD      (R10)(BX*8), Z8
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         24(DX), R10
 	VMOVUPD      (R10)(BX*8), Z9
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         32(DX), R10
 	VMOVUPD      (R10)(BX*8), Z10
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         40(DX), R10
 	VMOVUPD      (R10)(BX*8), Z11
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         48(DX), R10
 	VMOVUPD      (R10)(BX*8), Z12
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         56(DX), R10
 	VMOVUPD      (R10)(BX*8), Z13
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	VADDPD       Z10, Z6, Z14
 	VSUBPD       Z10, Z6, Z6
 	VADDPD       Z11, Z7, Z10
@@ -9225,34 +9225,34 @@ radix5:
 	LEAQ         (R9)(BX*8), R9
 	MOVQ         (DX), R10
 	VMOVUPD      (R10)(BX*8), Z8
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         8(DX), R10
 	VMOVUPD      (R10)(BX*8), Z9
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         16(DX), R10
 	VMOVUPD      (R10)(BX*8), Z10
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         24(DX), R10
 	VMOVUPD      (R10)(BX*8), Z11
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         32(DX), R10
 	VMOVUPD      (R10)(BX*8), Z12
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         40(DX), R10
 	VMOVUPD      (R10)(BX*8), Z13
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         48(DX), R10
 	VMOVUPD      (R10)(BX*8), Z14
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         56(DX), R10
 	VMOVUPD      (R10)(BX*8), Z15
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         64(DX), R10
 	VMOVUPD      (R10)(BX*8), Z16
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	MOVQ         72(DX), R10
 	VMOVUPD      (R10)(BX*8), Z17
-	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   (R10)(DI*8)
 	VADDPD       Z16, Z10, Z18
 	VSUBPD       Z16, Z10, Z10
 	VADDPD       Z17, Z11, Z16
@@ -9358,40 +9358,40 @@ radix6:
 	LEAQ         (R10)(SI*8), R10
 	MOVQ         (BX), R11
 	VMOVUPD      (R11)(SI*8), Z10
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         8(BX), R11
 	VMOVUPD      (R11)(SI*8), Z11
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         16(BX), R11
 	VMOVUPD      (R11)(SI*8), Z12
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         24(BX), R11
 	VMOVUPD      (R11)(SI*8), Z13
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         32(BX), R11
 	VMOVUPD      (R11)(SI*8), Z14
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         40(BX), R11
 	VMOVUPD      (R11)(SI*8), Z15
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         48(BX), R11
 	VMOVUPD      (R11)(SI*8), Z16
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         56(BX), R11
 	VMOVUPD      (R11)(SI*8), Z17
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         64(BX), R11
 	VMOVUPD      (R11)(SI*8), Z18
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         72(BX), R11
 	VMOVUPD      (R11)(SI*8), Z19
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         80(BX), R11
 	VMOVUPD      (R11)(SI*8), Z20
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	MOVQ         88(BX), R11
 	VMOVUPD      (R11)(SI*8), Z21
-	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   (R11)(R8*8)
 	VADDPD       Z16, Z10, Z22
 	VSUBPD       Z16, Z10, Z10
 	VADDPD       Z17, Z11, Z16
@@ -9509,52 +9509,52 @@ radix8:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	VADDPD       Z20, Z12, Z28
 	VSUBPD       Z20, Z12, Z12
 	VADDPD       Z21, Z13, Z20
@@ -9700,58 +9700,58 @@ radix9:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	VADDPD       Z22, Z16, Z28
 	VSUBPD       Z22, Z16, Z16
 	VADDPD       Z23, Z17, Z22
@@ -9949,64 +9949,64 @@ radix10:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z8
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z9
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         144(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         152(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	VADDPD       Z18, Z8, Z28
 	VSUBPD       Z18, Z8, Z8
 	VADDPD       Z19, Z9, Z18
@@ -10206,76 +10206,76 @@ radix12:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z4
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z5
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z6
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z7
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z8
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z9
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         144(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         152(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         160(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         168(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         176(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	MOVQ         184(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   (R14)(R9*8)
 	VADDPD       Z16, Z4, Z28
 	VSUBPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z16
@@ -10519,28 +10519,28 @@ radix2:
 	TESTQ        DI, DI
 	JEQ          radix2_row0
 	VMOVUPD      Z5, (DI)(DX*8)
-	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   (DI)(SI*8)
 
 radix2_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row1
 	VMOVUPD    Z6, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row2
 	VMOVUPD    Z2, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row3
 	VMOVUPD    Z3, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix2_row3:
 	CMPQ DX, BX
@@ -10608,42 +10608,42 @@ radix3:
 	TESTQ        DI, DI
 	JEQ          radix3_row0
 	VMOVUPD      Z8, (DI)(DX*8)
-	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   (DI)(SI*8)
 
 radix3_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row1
 	VMOVUPD    Z11, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row2
 	VMOVUPD    Z9, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row3
 	VMOVUPD    Z5, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row3:
 	MOVQ       32(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row4
 	VMOVUPD    Z4, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row4:
 	MOVQ       40(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row5
 	VMOVUPD    Z6, (DI)(DX*8)
-	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 (DI)(SI*8)
 
 radix3_row5:
 	CMPQ DX, BX
@@ -10721,56 +10721,56 @@ radix4:
 	TESTQ        R8, R8
 	JEQ          radix4_row0
 	VMOVUPD      Z12, (R8)(BX*8)
-	PREFETCHT1   (R8)(DI*8)
+	PREFETCHT0   (R8)(DI*8)
 
 radix4_row0:
 	MOVQ       8(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row1
 	VMOVUPD    Z13, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row1:
 	MOVQ       16(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row2
 	VMOVUPD    Z14, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row2:
 	MOVQ       24(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row3
 	VMOVUPD    Z7, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row3:
 	MOVQ       32(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row4
 	VMOVUPD    Z10, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row4:
 	MOVQ       40(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row5
 	VMOVUPD    Z9, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row5:
 	MOVQ       48(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row6
 	VMOVUPD    Z6, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row6:
 	MOVQ       56(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row7
 	VMOVUPD    Z8, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix4_row7:
 	CMPQ BX, SI
@@ -10878,70 +10878,70 @@ radix5:
 	TESTQ        R8, R8
 	JEQ          radix5_row0
 	VMOVUPD      Z17, (R8)(BX*8)
-	PREFETCHT1   (R8)(DI*8)
+	PREFETCHT0   (R8)(DI*8)
 
 radix5_row0:
 	MOVQ       8(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row1
 	VMOVUPD    Z18, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row1:
 	MOVQ       16(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row2
 	VMOVUPD    Z12, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row2:
 	MOVQ       24(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row3
 	VMOVUPD    Z11, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row3:
 	MOVQ       32(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row4
 	VMOVUPD    Z14, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row4:
 	MOVQ       40(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row5
 	VMOVUPD    Z9, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row5:
 	MOVQ       48(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row6
 	VMOVUPD    Z8, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row6:
 	MOVQ       56(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row7
 	VMOVUPD    Z10, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row7:
 	MOVQ       64(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row8
 	VMOVUPD    Z13, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row8:
 	MOVQ       72(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row9
 	VMOVUPD    Z16, (R8)(BX*8)
-	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 (R8)(DI*8)
 
 radix5_row9:
 	CMPQ BX, SI
@@ -11059,84 +11059,84 @@ radix6:
 	TESTQ        R9, R9
 	JEQ          radix6_row0
 	VMOVUPD      Z22, (R9)(SI*8)
-	PREFETCHT1   (R9)(R8*8)
+	PREFETCHT0   (R9)(R8*8)
 
 radix6_row0:
 	MOVQ       8(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row1
 	VMOVUPD    Z23, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row1:
 	MOVQ       16(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row2
 	VMOVUPD    Z16, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row2:
 	MOVQ       24(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row3
 	VMOVUPD    Z11, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row3:
 	MOVQ       32(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row4
 	VMOVUPD    Z18, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row4:
 	MOVQ       40(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row5
 	VMOVUPD    Z20, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row5:
 	MOVQ       48(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row6
 	VMOVUPD    Z14, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row6:
 	MOVQ       56(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row7
 	VMOVUPD    Z21, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row7:
 	MOVQ       64(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row8
 	VMOVUPD    Z19, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row8:
 	MOVQ       72(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row9
 	VMOVUPD    Z15, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row9:
 	MOVQ       80(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row10
 	VMOVUPD    Z10, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row10:
 	MOVQ       88(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row11
 	VMOVUPD    Z12, (R9)(SI*8)
-	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 (R9)(R8*8)
 
 radix6_row11:
 	CMPQ SI, DI
@@ -11288,112 +11288,112 @@ radix8:
 	TESTQ        R10, R10
 	JEQ          radix8_row0
 	VMOVUPD      Z28, (R10)(SI*8)
-	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   (R10)(R9*8)
 
 radix8_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row1
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row2
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row3
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row4
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row5
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row6
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row7
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row9
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row10
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row11
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row12
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row13
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row14
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row15
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix8_row15:
 	CMPQ SI, DI
@@ -11597,126 +11597,126 @@ radix9:
 	TESTQ        R10, R10
 	JEQ          radix9_row0
 	VMOVUPD      Z26, (R10)(SI*8)
-	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   (R10)(R9*8)
 
 radix9_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row1
 	VMOVUPD    Z29, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row2
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row3
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row4
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row5
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row6
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row7
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row9
 	VMOVUPD    Z11, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row10
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row11
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row12
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row13
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row14
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row15
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row16
 	VMOVUPD    Z10, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row17
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix9_row17:
 	CMPQ SI, DI
@@ -11924,140 +11924,140 @@ radix10:
 	TESTQ        R10, R10
 	JEQ          radix10_row0
 	VMOVUPD      Z25, (R10)(SI*8)
-	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   (R10)(R9*8)
 
 radix10_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row1
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row2
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row3
 	VMOVUPD    Z10, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row4
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row5
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row6
 	VMOVUPD    Z8, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row7
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row9
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row10
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row11
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row12
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row13
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row14
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row15
 	VMOVUPD    Z9, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row16
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row17
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row17:
 	MOVQ       144(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row18
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row18:
 	MOVQ       152(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row19
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix10_row19:
 	CMPQ SI, DI
@@ -12289,168 +12289,168 @@ radix12:
 	TESTQ        R10, R10
 	JEQ          radix12_row0
 	VMOVUPD      Z24, (R10)(SI*8)
-	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   (R10)(R9*8)
 
 radix12_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row1
 	VMOVUPD    Z29, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row2
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row3
 	VMOVUPD    Z5, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row4
 	VMOVUPD    Z9, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row5
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row6
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row7
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row8
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row9
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row10
 	VMOVUPD    Z8, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row11
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row12
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row13
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row14
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row15
 	VMOVUPD    Z6, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row16
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row17
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row17:
 	MOVQ       144(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row18
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row18:
 	MOVQ       152(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row19
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row19:
 	MOVQ       160(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row20
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row20:
 	MOVQ       168(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row21
 	VMOVUPD    Z11, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row21:
 	MOVQ       176(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row22
 	VMOVUPD    Z4, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row22:
 	MOVQ       184(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row23
 	VMOVUPD    Z7, (R10)(SI*8)
-	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 (R10)(R9*8)
 
 radix12_row23:
 	CMPQ SI, DI

@@ -64,7 +64,7 @@ func rowKernel(name string, radices []int, butterfly func(re, im []operand.Mem, 
 					defer build.Label(skip)
 				}
 				visit(element(start, i))
-				build.PREFETCHT1(element(start, ahead))
+				build.PREFETCHT0(element(start, ahead))
 			})
 		build.CMPQ(i, last)
 		build.LEAQ(operand.Mem{Base: i, Disp: emit.Lanes()}, i)
