@@ -1,5 +1,6 @@
 // Package lines applies one-dimensional transforms along an axis of a
-// row-major array, in parallel and without allocating.
+// row-major array, in parallel and without allocating. A transform takes its
+// lines one after another, or side by side in a [Slab].
 package lines
 
 import (
