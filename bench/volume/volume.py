@@ -1,8 +1,8 @@
 """Simulated stacks, restored by ./cauchy and by scikit-image.
 
-race [SIDE]  times both on stacks of 64 x SIDE x SIDE (512)
-quality      scores both on small stacks of several kinds
-fit          shows, on other seeds, the error around the fitted weight, count and background
+race [SIDE [KINDS]]  times both on stacks of 64 x SIDE x SIDE (512), of so many kinds (2)
+quality              scores both on small stacks of several kinds
+fit                  shows, on other seeds, the error around the fitted weight, count and background
 """
 import json
 import os
@@ -133,9 +133,9 @@ def row(*values):
     print("|", " | ".join(f"{v:.3g}" if isinstance(v, float) else str(v) for v in values), "|", flush=True)
 
 
-def race(side=512):
+def race(side=512, kinds=2):
     header("stack", "program", "iterations", "error", "seconds", "CPU seconds", "peak GB")
-    for kind in list(KINDS)[:2]:
+    for kind in list(KINDS)[: int(kinds)]:
         # The best count is found on a narrower stack of the same kind.
         count = best_count(*record((64, 128, 128), 11, **KINDS[kind]))
         stack = record((64, int(side), int(side)), 12, **KINDS[kind])

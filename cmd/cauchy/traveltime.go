@@ -79,7 +79,7 @@ func (f *traveltimeTask) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&o.MaxVelocity, "max", 0, "keep the velocity at or below `V` m/s")
 	flags.Float64Var(&o.Anisotropy, "anisotropy", 0, "smooth `R` times farther sideways than downward (default: 3 for refraction, 1 for crosshole)")
 	flags.Float64Var(&o.Cell, "cell", 0, "make cells about `METRES` wide (default: to suit the stations)")
-	flags.Float64Var(&o.Depth, "depth", 0, "model `METRES` under a refraction line (default: a third of the longest offset)")
+	flags.Float64Var(&o.Depth, "depth", 0, "model `METRES` under a refraction line (default: a third to half of the longest offset)")
 }
 
 func (f *traveltimeTask) check(j *job, args []string) (files, error) {
