@@ -95,7 +95,13 @@ func (c *continuation) at(position float64, withDOF bool) point {
 		c.advance(0)
 		before = slices.Clone(c.reached.X)
 	}
-	iterations := c.settle(position, roughly)
+	// Rounding steers a rough solve, and with it the choice. A tiny problem can afford better.
+	const tiny = 64
+	share := roughly
+	if len(c.result.X) <= tiny {
+		share = finely
+	}
+	iterations := c.settle(position, share)
 	if c.err != nil {
 		return point{final: true}
 	}

@@ -63,10 +63,10 @@ func (rule GCV) choose(t *tuner, c curve) choice {
 		side := math.Copysign(1, before-after)
 		near, far := max(before, after), min(before, after)
 		middle := logGCV(c.at(position+side*h, true)) - slope*(position+side*h)
-		// Solves that are only roughly settled cannot vouch for so small a gain, and too
-		// light a weight does more harm than too heavy a one.
-		if gain := here - middle; t.term.Prox != nil && side < 0 && gain > 0 && gain < roughly/2 {
-			return choice{position: position}
+		// A lighter weight must gain more than the error of solves that are only roughly
+		// settled, since it does more harm than a heavier one.
+		if t.term.Prox != nil && side < 0 {
+			middle += roughly / 2
 		}
 		if middle < here {
 			return choice{position: position + side*h*(1+vertex(here, middle, far))}
