@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/internal/denoise"
+	"github.com/cauchy/cauchy/internal/kernels/tv"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 )
@@ -31,18 +33,27 @@ type parabolas struct {
 	sys       *System
 	curvature []float64
 	minimum   []float64 // The residuals where they have it.
+	sides     []uint8   // Unless nil, the misfit is a square on these sides of each datum, and flat on the others.
 }
 
 func newParabolas(sys *System) parabolas {
 	if sys.misfit == nil {
 		return parabolas{sys: sys}
 	}
-	return parabolas{sys, vec.Fill(sys.DataVector(), 1), sys.DataVector()}
+	p := parabolas{sys: sys, curvature: vec.Fill(sys.DataVector(), 1), minimum: sys.DataVector()}
+	if sides := slices.Repeat([]uint8{bothSides}, sys.stack.data().hi); sys.findSides(sides) {
+		p.sides = sides
+	}
+	return p
 }
 
 // touch fits the parabolas at the residual r.
 func (p parabolas) touch(r []float64) {
 	if p.curvature == nil {
+		return
+	}
+	if p.sides != nil {
+		p.touchSides(r)
 		return
 	}
 	secants := p.curvature[:p.sys.stack.data().hi]
@@ -67,6 +78,16 @@ func (p parabolas) touch(r []float64) {
 	const stiffest = 16
 	if alike := most <= stiffest/2*least; !alike || p.sys.group != nil {
 		vec.Clamp(secants, 0, stiffest*p.sys.typical(secants, true))
+	}
+}
+
+// touchSides is touch with no call for each datum.
+func (p parabolas) touchSides(r []float64) {
+	for i, sides := range p.sides {
+		p.curvature[i], p.minimum[i] = 1, 0
+		if sides != bothSides && tv.Pull(r[i], sides) != r[i] {
+			p.curvature[i], p.minimum[i] = 0, r[i]
+		}
 	}
 }
 

@@ -104,7 +104,7 @@ func (b *blurStep) begin([]float64) { b.grids(b.torus.Peak, b.sys.X).blur(b.sys.
 
 func (b *blurStep) fit(v []float64, rho float64) []float64 {
 	stiffest := 1.0
-	if b.curvature != nil {
+	if b.curvature != nil && b.sides == nil {
 		stiffest = epsilon
 		for _, d := range b.curvature {
 			if d > stiffest {
@@ -122,6 +122,7 @@ func (b *blurStep) fit(v []float64, rho float64) []float64 {
 func (b *blurStep) placeData(channel int, rho, stiffest float64) {
 	t, data := b.torus, b.sys.stack.data()
 	blurred, gaps, next := b.blurred[channel*t.Size:][:t.Size], b.gaps[channel][:0], 0
+	gaps = slices.Grow(gaps, t.Size-len(t.Data.Starts)*t.Data.Width())
 	skipTo := func(cell int) {
 		for ; next < cell; next++ {
 			gaps = append(gaps, gap{cell: next})
@@ -132,6 +133,10 @@ func (b *blurStep) placeData(channel int, rho, stiffest float64) {
 		skipTo(cell)
 		first, row := (channel*len(t.Data.Starts)+line)*n, blurred[cell:][:n]
 		for j, target := range data.target[first:][:n] {
+			if b.sides != nil && data.weights == nil && b.sides[first+j] == bothSides { // as most are
+				row[j] = target * scale
+				continue
+			}
 			d := stiffest
 			if b.curvature != nil {
 				target, d = target-b.minimum[first+j], b.curvature[first+j]

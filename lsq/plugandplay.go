@@ -118,7 +118,7 @@ func (a *annealing) measureGain(x []float64) {
 func (a *annealing) contrast() float64 {
 	var variance float64
 	for plane := range slices.Chunk(a.sys.X, len(a.sys.X)/a.channels) {
-		if slices.Min(plane) < slices.Max(plane) {
+		if slices.ContainsFunc(plane, func(v float64) bool { return v != plane[0] }) {
 			variance += stat.PopVariance(plane, nil)
 		}
 	}

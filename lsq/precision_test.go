@@ -101,3 +101,34 @@ func TestIterateIsAdvanceWithoutTheObjective(t *testing.T) {
 		t.Errorf("got %v, %v, %v; want %v, %v", got, status, err, want.Record, wantStatus)
 	}
 }
+
+// halved is a misfit written as half of its double, which hides that it is a one-sided square.
+type halved struct{ lsq.Misfit }
+
+func (h halved) Term(b, weights []float64) (lsq.Term, error) {
+	t, err := h.Misfit.Term(b, weights)
+	return lsq.Term{
+		Weight: t.Weight / 2, BoundedCurvature: true,
+		Prox:  func(r []float64, step float64, metric []float64) error { return t.Prox(r, 2*step, metric) },
+		Value: func(r []float64) float64 { return 2 * t.Value(r) },
+		Derivatives: func(i int, r float64) (slope, curvature, secant float64) {
+			slope, curvature, secant = t.Derivatives(i, r)
+			return 2 * slope, 2 * curvature, 2 * secant
+		},
+	}, err
+}
+
+func TestPatchesTreatClippingAsAnyMisfit(t *testing.T) {
+	shape := []int{40, 44}
+	p := blurredBlocks(shape, []int{3, 4}, 1, operators.BoundaryUnknown)
+	model, _ := operators.BoundaryUnknown.ModelShape(shape, []int{3, 4})
+	start := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{MaxIterations: 30})).X
+	vec.Clamp(p.B, 0.5, 3.5)
+	p.Penalties = []lsq.Penalty{regularize.Patch{Weight: 0.01, Shape: model}}
+	var results [2][]float64
+	for k, misfit := range []lsq.Misfit{regularize.Clipped{Min: 0.5, Max: 3.5}, halved{regularize.Clipped{Min: 0.5, Max: 3.5}}} {
+		p.Misfit = misfit
+		results[k] = testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Start: start})).X
+	}
+	testutil.Close(t, "x", results[0], results[1], 1e-5)
+}

@@ -66,7 +66,7 @@ func (spectralADMM) Start(sys *System) (Iteration, error) {
 	data := sys.stack.data()
 	blur, _ := conv.BlurOf(data.op)
 	a := &spectralIteration{sys: sys, model: blur.Problem().Model}
-	p := spectral.Problem{Torus: blur.Torus(), Channels: blur.Channels, B: data.target, Sides: slices.Repeat([]uint8{tv.FromBelow | tv.FromAbove}, data.hi)}
+	p := spectral.Problem{Torus: blur.Torus(), Channels: blur.Channels, B: data.target, Sides: slices.Repeat([]uint8{bothSides}, data.hi)}
 	a.weight, a.even = evenWeight(data.weights)
 	if data.weights != nil {
 		p.B = sys.DataVector()[:data.hi]
@@ -101,6 +101,8 @@ func (spectralADMM) Start(sys *System) (Iteration, error) {
 	a.gradient = sys.norm * max(a.residual, math.SmallestNonzeroFloat64)
 	return a, nil
 }
+
+const bothSides = tv.FromBelow | tv.FromAbove
 
 // findSides reports whether each datum's misfit is a square, on both sides or only
 // one, and if so clears the bits of the sides where it is zero.

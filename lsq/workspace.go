@@ -13,11 +13,11 @@ type workspace struct {
 func (w *workspace) take() []float64 {
 	if w.taken == len(w.vectors) {
 		w.vectors = append(w.vectors, mem.Make[float64](w.length))
+	} else {
+		clear(w.vectors[w.taken])
 	}
-	v := w.vectors[w.taken]
 	w.taken++
-	clear(v)
-	return v
+	return w.vectors[w.taken-1]
 }
 
 // giveBack takes back all the system's work vectors but the first few of each kind.

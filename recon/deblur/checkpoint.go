@@ -2,7 +2,9 @@ package deblur
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
 	"github.com/cauchy/cauchy/lsq"
@@ -15,7 +17,19 @@ const (
 )
 
 // resume opens the checkpoint, if one is asked for, and takes up any state in it.
-func (r *run) resume() (err error) {
+func (r *run) resume() error {
+	if err := r.restoreState(); !errors.Is(err, checkpoint.ErrOtherProblem) || !strings.Contains(err.Error(), tilingMark) {
+		return err
+	}
+	// A run that release 1.0 began keeps its tiles.
+	r.layout = newLayout(r.image.Shape, r.psf.Shape, r.Boundary, wideTiling)
+	r.tiles = size(r.layout.counts())
+	return r.restoreState()
+}
+
+const tilingMark = "the tiling"
+
+func (r *run) restoreState() (err error) {
 	s := r.Settings
 	if s.Checkpoint == "" {
 		return nil
@@ -44,7 +58,7 @@ func (r *run) resume() (err error) {
 		checkpoint.Numbers("the strength", r.Strength),
 		checkpoint.Numbers("the boundary", float64(r.Boundary)),
 		checkpoint.Numbers("the noise level", r.Noise),
-		checkpoint.Text("the tiling", fmt.Sprint(r.layout.grid, r.layout.counts())),
+		checkpoint.Text(tilingMark, fmt.Sprint(r.layout.grid, r.layout.counts())+r.layout.mark),
 		// A finished tile keeps too little to be carried further.
 		checkpoint.Numbers("the iteration limit or the tolerance", float64(s.MaxIterations), s.Tolerance),
 		checkpoint.Text("the request for a history", fmt.Sprint(s.History)),

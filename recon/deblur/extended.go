@@ -42,7 +42,7 @@ func (r *remainder) pose(settings lsq.Settings, floor float64) (*run, error) {
 	if p.least = -math.MaxFloat64; floor != 0 || r.Background != nil || r.least >= 0 || meanKnown(r.sky) > skyNoise {
 		p.least = 0
 	}
-	run, err := p.newRun(newLayout(image.Shape, p.psf.Shape, p.Boundary))
+	run, err := p.newRun(newLayout(image.Shape, p.psf.Shape, p.Boundary, closeTiling))
 	if err == nil && (r.found.Scene != SceneExtended || r.skyShare > visibleSky) {
 		quiet := quietSky * vec.Norm(p.psf.Data) * typical * typical / skyNoise
 		if r.found.Scene != SceneExtended {

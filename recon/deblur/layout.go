@@ -42,12 +42,32 @@ func (s span) opacity(i int) float64 {
 type layout struct {
 	grid  []int
 	spans [][]span // for each axis
+	mark  string   // tells a checkpoint where tiles overlap less than wideTiling's, on grids that may be the same
 }
 
-// tileSides are the usual limits on a grid's side, by the number of long axes.
-var tileSides = [...]int{1 << 18, 1 << 18, 640, 128, 48}
+// A tiling gives, for a PSF's width and the number of long axes, how far a tile reaches into
+// each neighbour, and the longest side of a grid.
+type tiling func(k, long int) (overlap, limit int)
 
-func newLayout(shape, psfShape []int, boundary operators.Boundary) (l layout) {
+// closeTiling keeps what is shown of a tile over half a PSF from its rim, where its errors are.
+func closeTiling(k, long int) (overlap, limit int) {
+	if long != 2 {
+		return wideTiling(k, long)
+	}
+	overlap = max(3*k/4+8, 24)
+	return overlap, max(576, 4*(k+2*overlap))
+}
+
+// wideTiling is that of signals and volumes, and of the pictures in checkpoints of release 1.0.
+func wideTiling(k, long int) (overlap, limit int) {
+	if overlap = k + 24; long > 2 {
+		overlap = k/2 + 8
+	}
+	sides := [...]int{1 << 18, 1 << 18, 640, 128, 48}
+	return overlap, max(sides[min(long, len(sides)-1)], 3*(k+2*overlap))
+}
+
+func newLayout(shape, psfShape []int, boundary operators.Boundary, tiles tiling) (l layout) {
 	long := 0
 	for _, n := range shape {
 		if n > 16 {
@@ -55,15 +75,12 @@ func newLayout(shape, psfShape []int, boundary operators.Boundary) (l layout) {
 		}
 	}
 	for axis, n := range shape {
-		k := psfShape[axis]
-		// A tile's errors at its rim die away within about a PSF's width.
-		overlap := k + 24
-		if long > 2 {
-			overlap = k/2 + 8
-		}
-		limit := max(tileSides[min(long, len(tileSides)-1)], 3*(k+2*overlap))
-		length, spans := cutAxis(n, k, overlap, limit, axis == len(shape)-1, boundary)
+		overlap, limit := tiles(psfShape[axis], long)
+		length, spans := cutAxis(n, psfShape[axis], overlap, limit, axis == len(shape)-1, boundary)
 		l.grid, l.spans = append(l.grid, length), append(l.spans, spans)
+		if wide, _ := wideTiling(psfShape[axis], long); overlap != wide && (len(spans) > 1 || spans[0].own != spans[0].data) {
+			l.mark = " close"
+		}
 	}
 	return l
 }

@@ -47,7 +47,7 @@ type state struct {
 
 func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 	began := time.Now()
-	r, err := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary))
+	r, err := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary, closeTiling))
 	if err == nil {
 		err = r.resume()
 	}

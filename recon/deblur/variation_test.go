@@ -150,7 +150,7 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 		image := blur(truth, shape, psf, operators.BoundaryReflect, 0.01)
 		options := Options{Boundary: boundary, Settings: lsq.Settings{Tolerance: -1, MaxIterations: 25}}
 		p := testutil.Must(newProblem(&image, psf, options))
-		l := newLayout(shape, psf.Shape, boundary)
+		l := newLayout(shape, psf.Shape, boundary, closeTiling)
 		if tiles := size(l.counts()); tiles != 3 {
 			t.Fatalf("%d tiles", tiles)
 		}

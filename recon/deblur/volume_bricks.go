@@ -54,14 +54,14 @@ func brickLayout(shape, reach []int) (best layout) {
 	for axis, n := range shape {
 		for count := 1; count == 1 || n/count >= 3*brickOverlap; count += 1 + count/8 {
 			length, spans := cutEvenly(n, count, margins[axis], axis == 2)
-			options[axis] = append(options[axis], layout{[]int{length}, [][]span{spans}})
+			options[axis] = append(options[axis], layout{grid: []int{length}, spans: [][]span{spans}})
 		}
 	}
 	least := math.Inf(1)
 	for _, z := range options[0] {
 		for _, y := range options[1] {
 			for _, x := range options[2] {
-				l := layout{slices.Concat(z.grid, y.grid, x.grid), slices.Concat(z.spans, y.spans, x.spans)}
+				l := layout{grid: slices.Concat(z.grid, y.grid, x.grid), spans: slices.Concat(z.spans, y.spans, x.spans)}
 				cells := float64(size(l.grid))
 				// Haze travels along the first axis, so that is the last to be cut.
 				cost := cells * float64(size(l.counts())) * float64(len(z.spans[0]))

@@ -28,3 +28,18 @@ func MakeScattered(n int) []float64 {
 	s := Make[float64]((n+perPage-1)/perPage*perPage + perPage)
 	return s[-uintptr(unsafe.Pointer(&s[0]))%hugePage/8:][:n]
 }
+
+// Planes returns count arrays of n zeros, which a loop can stream through side by side: each
+// starts on a cache line of its own within a page, so that they do not compete for one set.
+func Planes[T float32 | float64](count, n int) [][]T {
+	const line, page, stagger = 64, 4096, 37 * 64 // Just over half a page, and an odd number of lines.
+	size := int(unsafe.Sizeof(T(0)))
+	stride := ((n*size+page-stagger-1)/page*page + stagger) / size
+	all := Make[T](count*stride + line/size)
+	all = all[int(-uintptr(unsafe.Pointer(&all[0]))%line)/size:]
+	planes := make([][]T, count)
+	for k := range planes {
+		planes[k] = all[k*stride:][:n:n]
+	}
+	return planes
+}

@@ -196,7 +196,9 @@ func Norm(x []float64) float64 {
 	}
 	var largest, squares float64
 	for _, v := range x {
-		largest = max(largest, math.Abs(v))
+		if v != 0 { // A start is often all zeros.
+			largest = max(largest, math.Abs(v))
+		}
 	}
 	if largest == 0 || !Finite(largest) {
 		return largest

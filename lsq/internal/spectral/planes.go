@@ -6,6 +6,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/kernels/conv"
 	"github.com/cauchy/cauchy/internal/kernels/fft"
+	"github.com/cauchy/cauchy/internal/kernels/mem"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/tv"
 )
@@ -57,16 +58,17 @@ type work[T tv.Float] struct{ squares, ignored []T }
 // newPlanes makes the planes that change. They need equip before a step.
 func newPlanes[T tv.Float](a *ADMM) *planes[T] {
 	p := &planes[T]{ADMM: a, channels: make([]channel[T], a.Channels)}
+	axes := len(a.Shape)
+	free := mem.Planes[T](a.Channels*(4+axes)+axes, a.Size)
 	for c := range p.channels {
-		pair, splits := fft.NewTileOf[T](a.Size), fft.NewTileOf[T](a.Size)
-		ch := channel[T]{x: pair.Re, blurred: pair.Im, prediction: splits.Re, bound: splits.Im}
-		for range a.Shape {
-			ch.differences = append(ch.differences, make([]T, a.Size))
-		}
-		p.channels[c] = ch
+		p.channels[c] = channel[T]{x: free[0], blurred: free[1], prediction: free[2], bound: free[3], differences: free[4 : 4+axes]}
+		free = free[4+axes:]
 	}
-	for range a.Shape {
-		p.keep = append(p.keep, slices.Repeat([]T{1}, a.Size))
+	p.keep = free
+	for _, keep := range p.keep {
+		for i := range keep {
+			keep[i] = 1
+		}
 	}
 	return p
 }
@@ -82,9 +84,13 @@ func (a *planes[T]) changing() [][]T {
 
 // equip adds what follows from the problem.
 func (a *planes[T]) equip(plan *fft.PlanOf[T], transfer fft.TileOf[T]) {
-	a.plan, a.transfer, a.solve = plan, transfer, fft.NewTileOf[T](a.Size)
+	free := mem.Planes[T](2+a.Channels+a.Channels%2, a.Size)
+	a.plan, a.transfer, a.solve = plan, transfer, fft.TileOf[T]{Re: free[0], Im: free[1]}
+	for c := range a.channels {
+		a.channels[c].data = free[2+c]
+	}
 	if a.Channels%2 == 1 {
-		a.idle = fft.NewTileOf[T](a.Size).Im
+		a.idle = free[2+a.Channels]
 	}
 	for range a.parts {
 		a.work = append(a.work, work[T]{make([]T, a.width()), make([]T, a.width())})
@@ -94,7 +100,10 @@ func (a *planes[T]) equip(plan *fft.PlanOf[T], transfer fft.TileOf[T]) {
 
 func (a *planes[T]) placeData(c int) {
 	ch, nan := &a.channels[c], T(math.NaN())
-	ch.data, ch.sides = slices.Repeat([]T{nan}, a.Size), make([]uint8, a.Size)
+	ch.sides = make([]uint8, a.Size)
+	for i := range ch.data {
+		ch.data[i] = nan
+	}
 	b, width := a.share(a.B, c), a.Data.Width()
 	for k, start := range a.Data.Starts {
 		data, sides, b := ch.data[start:][:width], ch.sides[start:][:width], b[k*width:][:width]

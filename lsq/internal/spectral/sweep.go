@@ -127,19 +127,21 @@ func (a *planes[T]) moveDifferences(k int, w *work[T]) (moved float64) {
 	clear(w.ignored)
 	for axis, in := range a.lines[k].joined {
 		keep, end := a.keep[axis][start:], width
+		if axis == last {
+			end--
+		}
 		for c := range a.channels {
 			ch := &a.channels[c]
 			d, x, next := ch.differences[axis][start:], ch.x[start:], ch.x[a.next(k, axis):]
-			if axis == last {
-				end = width - 1
-				d[end] += tv.Relaxation * (x[0] - x[end] - keep[end]*d[end])
-			}
 			if in.lo > 0 {
 				tv.Difference(d[:in.lo], keep, x, next, w.ignored)
 			}
 			moved += tv.Difference(d[in.lo:in.hi], keep[in.lo:], x[in.lo:], next[in.lo:], w.squares[in.lo:])
 			if in.hi < end {
 				tv.Difference(d[in.hi:end], keep[in.hi:], x[in.hi:], next[in.hi:], w.ignored)
+			}
+			if axis == last { // After the rest, which has brought the line into the cache.
+				d[end] += tv.Relaxation * (x[0] - x[end] - keep[end]*d[end])
 			}
 		}
 	}
