@@ -19,6 +19,32 @@ func byColumnsPlan(src Source, parts int, _ bool) plan {
 	}
 }
 
+// sharedCacheBytes is how much of the last-level cache vectors can keep while a
+// matrix streams through: half of the usual 32 MiB. The size that a processor
+// reports is no guide, since other cores and virtual machines share it.
+const sharedCacheBytes = 16 << 20
+
+// outgrowsSharedCache reports whether a matrix that is scattered over span columns
+// is faster by byColumnsPlan. Each of its panels streams x and its part's buffer,
+// which outweigh a panel of tiles. Once they all overflow the cache, it is cheaper
+// to read the matrix twice, with only x in use and then only v.
+func outgrowsSharedCache(src Source, parts, span int) bool {
+	perRow := src.size() / src.Rows
+	if 8*span*(1+parts) <= sharedCacheBytes || worthSlicing(perRow*min(maxTileRows(), src.Rows/parts), span) {
+		return false
+	}
+	// Every worker reads all of u, so with many of them a stored transpose is better.
+	if parts > perRow || parts*src.Cols > src.size() {
+		return false
+	}
+	for i := 0; i < src.Rows; i += rowGroup {
+		if src.full(i, min(i+rowGroup, src.Rows)) {
+			return false
+		}
+	}
+	return true
+}
+
 // columnsLoop overwrites one range of v with its share of Aᵀu.
 var columnsLoop = pool.NewLoop(func(p pass, share pool.Part) float64 {
 	lo, hi := share.Range((p.m.cols + bucketWidth - 1) / bucketWidth)

@@ -43,11 +43,14 @@ func (c *ellColumns[V]) each(visit Visitor) {
 	}
 }
 
+// worthSlicing reports whether a tall panel's columns are long enough to beat tiles.
+func worthSlicing(entries, width int) bool { return 2*entries >= 3*width }
+
 // encodeEllColumns returns the strip as slices of columns, or nil if its columns
 // are too short or too unequal for that to beat tiles.
 func (e *encoder[V]) encodeEllColumns() layout {
 	width, n := e.hi-e.lo, len(e.cols)
-	if 2*n < 3*width || n > math.MaxInt32/2 {
+	if !worthSlicing(n, width) || n > math.MaxInt32/2 {
 		return nil
 	}
 	e.lengths = slices.Grow(e.lengths[:0], width)[:width]

@@ -29,6 +29,7 @@ type encoder[V value] struct {
 	order   []uint16
 	offsets []int
 	slicer  slicer
+	pairer  pairer[V]
 }
 
 func (e *encoder[V]) encode(first int, tiled bool) panel {
@@ -198,6 +199,13 @@ func (e *encoder[V]) encodeDiagonals() layout {
 	}
 	for i := range rows {
 		cols, values := e.row(i)
+		if len(cols) == len(e.offsets) { // The row is on every diagonal.
+			stored := d.values[i:]
+			for k, v := range values {
+				stored[k*rows] = V(v)
+			}
+			continue
+		}
 		k := 0
 		for n, j := range cols {
 			for e.offsets[k] != j-i {

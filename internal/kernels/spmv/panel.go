@@ -60,4 +60,10 @@ func alloc[T gap | value](a *arena, n int) []T {
 	return s
 }
 
+// align skips to the start of a cache line, so that no vector straddles two.
+func (a *arena) align() {
+	skip := -uintptr(unsafe.Pointer(unsafe.SliceData(a.free))) % 64 / 8
+	a.free = a.free[min(int(skip), len(a.free)):]
+}
+
 func sizeOf[T gap | value]() int { return int(unsafe.Sizeof(T(0))) }

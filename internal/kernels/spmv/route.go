@@ -22,7 +22,8 @@ func (p plan) spans(src Source, first, end int) (spans []span) {
 		return spans
 	}
 	// An entry brings about 48 bytes through the cache: itself, and its share of the lines of x and v.
-	bundles := bundle(src, spans, cpu.L2Bytes()/48)
+	// The cache holds a bundle and the one before.
+	bundles := bundle(src, spans, cpu.L2Bytes()/(2*48))
 	spans = nil
 	for stretch := range slices.Chunk(bundles, maxRoute) {
 		spans = append(spans, route(src, stretch)...)
@@ -31,7 +32,7 @@ func (p plan) spans(src Source, first, end int) (spans []span) {
 }
 
 // maxRoute is the most bundles on one route, whose planning takes quadratic time.
-const maxRoute = 2048
+const maxRoute = 4096
 
 // bundle groups successive panels until they have that many entries.
 func bundle(src Source, spans []span, entries int) (bundles [][]span) {

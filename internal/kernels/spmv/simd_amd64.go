@@ -29,16 +29,13 @@ func slicesForwardG32F64SIMD(dst, src []float64, lengths []uint32, order []uint1
 func slicesAdjointG32F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float64)
 
 //go:noescape
-func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-
-//go:noescape
 func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
+func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 //go:noescape
 func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
@@ -77,16 +74,13 @@ func slicesForwardG32F32SIMD(dst, src []float64, lengths []uint32, order []uint1
 func slicesAdjointG32F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float32)
 
 //go:noescape
-func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-
-//go:noescape
 func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
+func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
@@ -99,6 +93,20 @@ func ellRowsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices 
 
 //go:noescape
 func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
+
+func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		pairsForwardG16F64AVX512(dst, src, lengths, order, gaps, values)
+		return
+	}
+	pairsForwardG16F64AVX2(dst, src, lengths, order, gaps, values)
+}
+
+//go:noescape
+func pairsForwardG16F64AVX2(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+
+//go:noescape
+func pairsForwardG16F64AVX512(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
 	if cpu.Kernels == cpu.AVX512 {
@@ -127,6 +135,20 @@ func ellColumnsAdjointF64AVX2(dst, src []float64, lengths []uint32, order, indic
 
 //go:noescape
 func ellColumnsAdjointF64AVX512(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
+	if cpu.Kernels == cpu.AVX512 {
+		pairsForwardG16F32AVX512(dst, src, lengths, order, gaps, values)
+		return
+	}
+	pairsForwardG16F32AVX2(dst, src, lengths, order, gaps, values)
+}
+
+//go:noescape
+func pairsForwardG16F32AVX2(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+
+//go:noescape
+func pairsForwardG16F32AVX512(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 func ellRowsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32) {
 	if cpu.Kernels == cpu.AVX512 {

@@ -668,81 +668,6 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func pairsForwardG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·pairsForwardG16F64SIMD(SB), NOSPLIT, $8-144
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   gaps_base+96(FP), DX
-	MOVQ   values_base+120(FP), BX
-	MOVQ   values_base+120(FP), SI
-	MOVQ   values_len+128(FP), DI
-	IMUL3Q $0x08, DI, DI
-	ADDQ   DI, SI
-	MOVQ   lengths_base+48(FP), DI
-	MOVQ   lengths_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
-	JMP    lengths_test
-
-lengths:
-	MOVL   (DI), R8
-	ADDQ   $0x04, DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   CX, R9
-	CMPQ   R8, $0x01
-	JLT    groups_done
-
-groups:
-	MOVWLZX     (DX), R10
-	VMOVUPD     (R9)(R10*8), X4
-	MOVWLZX     2(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y4, Y4
-	VFMADD231PD (BX), Y4, Y0
-	MOVWLZX     4(DX), R10
-	VMOVUPD     (R9)(R10*8), X5
-	MOVWLZX     6(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y5, Y5
-	VFMADD231PD 32(BX), Y5, Y1
-	MOVWLZX     8(DX), R10
-	VMOVUPD     (R9)(R10*8), X6
-	MOVWLZX     10(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y6, Y6
-	VFMADD231PD 64(BX), Y6, Y2
-	MOVWLZX     12(DX), R10
-	VMOVUPD     (R9)(R10*8), X7
-	MOVWLZX     14(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y7, Y7
-	VFMADD231PD 96(BX), Y7, Y3
-	LEAQ        (R9)(R10*8), R9
-	ADDQ        $0x10, DX
-	ADDQ        $0x00000080, BX
-	PREFETCHT1  (SI)
-	PREFETCHT1  64(SI)
-	ADDQ        $0x00000048, SI
-	SUBQ        $0x01, R8
-	CMPQ        R8, $0x01
-	JGE         groups
-
-groups_done:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VADDPD       Y3, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, (AX)
-	ADDQ         $0x08, AX
-
-lengths_test:
-	CMPQ DI, (SP)
-	JLT  lengths
-	VZEROUPPER
-	RET
-
 // func tilesForwardF64SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·tilesForwardF64SIMD(SB), NOSPLIT, $8-144
@@ -776,54 +701,65 @@ lengths:
 	JLT  by8_done
 
 by8:
-	MOVWLZX     (BX), R9
-	MOVWLZX     (SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	MOVL        (SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD (DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
-	MOVWLZX     2(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 8(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	MOVWLZX     4(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        4(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 16(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
-	MOVWLZX     6(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 24(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	MOVWLZX     8(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        8(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 32(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
-	MOVWLZX     10(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 40(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	MOVWLZX     12(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        12(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 48(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
-	MOVWLZX     14(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 56(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     (SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
+	PREFETCHT0  4160(CX)(R9*8)
 	PREFETCHT0  8192(DX)
 	PREFETCHT0  2048(BX)
 	PREFETCHT0  2048(SI)
@@ -861,82 +797,6 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func pairsAdjointG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-// Requires: AVX, MMX+
-TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $8-144
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   gaps_base+96(FP), DX
-	MOVQ   values_base+120(FP), BX
-	MOVQ   values_base+120(FP), SI
-	MOVQ   values_len+128(FP), DI
-	IMUL3Q $0x0c, DI, DI
-	ADDQ   DI, SI
-	MOVQ   lengths_base+48(FP), DI
-	MOVQ   lengths_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
-	JMP    lengths_test
-
-lengths:
-	MOVL         (DI), R8
-	ADDQ         $0x04, DI
-	VBROADCASTSD (CX), Y0
-	ADDQ         $0x08, CX
-	MOVQ         AX, R9
-	CMPQ         R8, $0x01
-	JLT          groups_done
-
-groups:
-	VMULPD       (BX), Y0, Y1
-	MOVWLZX      (DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      2(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VMULPD       32(BX), Y0, Y1
-	MOVWLZX      4(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      6(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VMULPD       64(BX), Y0, Y1
-	MOVWLZX      8(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      10(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VMULPD       96(BX), Y0, Y1
-	MOVWLZX      12(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      14(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	LEAQ         (R9)(R10*8), R9
-	ADDQ         $0x10, DX
-	ADDQ         $0x00000080, BX
-	PREFETCHT1   (SI)
-	PREFETCHT1   64(SI)
-	ADDQ         $0x00000048, SI
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          groups
-
-groups_done:
-lengths_test:
-	CMPQ DI, (SP)
-	JLT  lengths
-	VZEROUPPER
-	RET
-
 // func tilesAdjointF64SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·tilesAdjointF64SIMD(SB), NOSPLIT, $8-144
@@ -958,54 +818,65 @@ lengths:
 	JLT  by8_done
 
 by8:
-	MOVWLZX     (BX), R9
-	MOVWLZX     (SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	MOVL        (SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD (DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
-	MOVWLZX     2(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 8(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	MOVWLZX     4(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        4(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 16(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
-	MOVWLZX     6(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 24(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	MOVWLZX     8(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        8(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 32(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
-	MOVWLZX     10(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 40(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	MOVWLZX     12(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        12(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VFMADD231SD 48(DX), X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
-	MOVWLZX     14(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VFMADD231SD 56(DX), X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     (BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
+	PREFETCHT0  4160(AX)(R9*8)
 	PREFETCHT0  8192(DX)
 	PREFETCHT0  2048(BX)
 	PREFETCHT0  2048(SI)
@@ -1040,6 +911,90 @@ by1_done:
 lengths_test:
 	CMPQ DI, (SP)
 	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsAdjointG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+// Requires: AVX, MMX+
+TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x0c, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL         (DI), R10
+	MOVL         4(DI), R11
+	LEAQ         (AX)(R11*8), R11
+	MOVWLZX      (R8), R12
+	VBROADCASTSD (CX)(R12*8), Y0
+	CMPQ         R10, $0x01
+	JLT          groups_done
+
+groups:
+	VMULPD       (BX), Y0, Y1
+	MOVL         (DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VMULPD       32(BX), Y0, Y1
+	MOVL         4(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VMULPD       64(BX), Y0, Y1
+	MOVL         8(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VMULPD       96(BX), Y0, Y1
+	MOVL         12(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $0x10, DX
+	ADDQ         $0x00000080, BX
+	PREFETCHT1   (SI)
+	PREFETCHT1   64(SI)
+	ADDQ         $0x00000048, SI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          groups
+
+groups_done:
+	ADDQ $0x08, DI
+	ADDQ $0x02, R8
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
+	JGE  pieces
+
+pieces_done:
 	VZEROUPPER
 	RET
 
@@ -1296,35 +1251,39 @@ lengths:
 	JLT     steps_done
 
 steps:
-	MOVWLZX     (BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        (BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VFMADD231SD (SI), X0, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     2(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 8(SI), X1, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     4(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        4(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VFMADD231SD 16(SI), X2, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     6(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 24(SI), X3, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     8(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        8(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VFMADD231SD 32(SI), X4, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     10(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 40(SI), X5, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     12(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        12(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VFMADD231SD 48(SI), X6, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     14(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 56(SI), X7, X8
 	VMOVSD      X8, (AX)(R10*8)
@@ -1388,35 +1347,39 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX     (BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD (SI), X0, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VFMADD231SD 8(SI), X1, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 16(SI), X2, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VFMADD231SD 24(SI), X3, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 32(SI), X4, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VFMADD231SD 40(SI), X5, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VFMADD231SD 48(SI), X6, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VFMADD231SD 56(SI), X7, X8
 	VMOVSD      X8, (AX)(R9*8)
@@ -2163,84 +2126,6 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func pairsForwardG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-// Requires: AVX, FMA3, MMX+
-TEXT ·pairsForwardG16F32SIMD(SB), NOSPLIT, $8-144
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   gaps_base+96(FP), DX
-	MOVQ   values_base+120(FP), BX
-	MOVQ   values_base+120(FP), SI
-	MOVQ   values_len+128(FP), DI
-	IMUL3Q $0x04, DI, DI
-	ADDQ   DI, SI
-	MOVQ   lengths_base+48(FP), DI
-	MOVQ   lengths_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
-	JMP    lengths_test
-
-lengths:
-	MOVL   (DI), R8
-	ADDQ   $0x04, DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   CX, R9
-	CMPQ   R8, $0x01
-	JLT    groups_done
-
-groups:
-	VCVTPS2PD   (BX), Y4
-	MOVWLZX     (DX), R10
-	VMOVUPD     (R9)(R10*8), X5
-	MOVWLZX     2(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y5, Y5
-	VFMADD231PD Y4, Y5, Y0
-	VCVTPS2PD   16(BX), Y4
-	MOVWLZX     4(DX), R10
-	VMOVUPD     (R9)(R10*8), X6
-	MOVWLZX     6(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y6, Y6
-	VFMADD231PD Y4, Y6, Y1
-	VCVTPS2PD   32(BX), Y4
-	MOVWLZX     8(DX), R10
-	VMOVUPD     (R9)(R10*8), X7
-	MOVWLZX     10(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y7, Y7
-	VFMADD231PD Y4, Y7, Y2
-	VCVTPS2PD   48(BX), Y4
-	MOVWLZX     12(DX), R10
-	VMOVUPD     (R9)(R10*8), X8
-	MOVWLZX     14(DX), R10
-	VINSERTF128 $0x01, (R9)(R10*8), Y8, Y8
-	VFMADD231PD Y4, Y8, Y3
-	LEAQ        (R9)(R10*8), R9
-	ADDQ        $0x10, DX
-	ADDQ        $0x00000040, BX
-	PREFETCHT1  (SI)
-	ADDQ        $0x00000028, SI
-	SUBQ        $0x01, R8
-	CMPQ        R8, $0x01
-	JGE         groups
-
-groups_done:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VADDPD       Y3, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, (AX)
-	ADDQ         $0x08, AX
-
-lengths_test:
-	CMPQ DI, (SP)
-	JLT  lengths
-	VZEROUPPER
-	RET
-
 // func tilesForwardF32SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
 // Requires: AVX, FMA3, MMX+
 TEXT ·tilesForwardF32SIMD(SB), NOSPLIT, $8-144
@@ -2274,70 +2159,81 @@ lengths:
 	JLT  by8_done
 
 by8:
-	MOVWLZX     (BX), R9
-	MOVWLZX     (SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	MOVL        (SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      (DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
-	MOVWLZX     2(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      4(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	MOVWLZX     4(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        4(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      8(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
-	MOVWLZX     6(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      12(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	MOVWLZX     8(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        8(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      16(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
-	MOVWLZX     10(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      20(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	MOVWLZX     12(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        12(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      24(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
-	MOVWLZX     14(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      28(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     (SI), R9
+	PREFETCHT0  4096(CX)(R9*8)
+	PREFETCHT0  4160(CX)(R9*8)
 	PREFETCHT0  4096(DX)
 	PREFETCHT0  2048(BX)
 	PREFETCHT0  2048(SI)
@@ -2377,85 +2273,6 @@ lengths_test:
 	VZEROUPPER
 	RET
 
-// func pairsAdjointG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-// Requires: AVX, MMX+
-TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $8-144
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   gaps_base+96(FP), DX
-	MOVQ   values_base+120(FP), BX
-	MOVQ   values_base+120(FP), SI
-	MOVQ   values_len+128(FP), DI
-	IMUL3Q $0x06, DI, DI
-	ADDQ   DI, SI
-	MOVQ   lengths_base+48(FP), DI
-	MOVQ   lengths_len+56(FP), R8
-	LEAQ   (DI)(R8*4), R8
-	MOVQ   R8, (SP)
-	JMP    lengths_test
-
-lengths:
-	MOVL         (DI), R8
-	ADDQ         $0x04, DI
-	VBROADCASTSD (CX), Y0
-	ADDQ         $0x08, CX
-	MOVQ         AX, R9
-	CMPQ         R8, $0x01
-	JLT          groups_done
-
-groups:
-	VCVTPS2PD    (BX), Y1
-	VMULPD       Y1, Y0, Y1
-	MOVWLZX      (DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      2(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VCVTPS2PD    16(BX), Y1
-	VMULPD       Y1, Y0, Y1
-	MOVWLZX      4(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      6(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VCVTPS2PD    32(BX), Y1
-	VMULPD       Y1, Y0, Y1
-	MOVWLZX      8(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      10(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	VCVTPS2PD    48(BX), Y1
-	VMULPD       Y1, Y0, Y1
-	MOVWLZX      12(DX), R10
-	VADDPD       (R9)(R10*8), X1, X2
-	VMOVUPD      X2, (R9)(R10*8)
-	MOVWLZX      14(DX), R10
-	VEXTRACTF128 $0x01, Y1, X1
-	VADDPD       (R9)(R10*8), X1, X1
-	VMOVUPD      X1, (R9)(R10*8)
-	LEAQ         (R9)(R10*8), R9
-	ADDQ         $0x10, DX
-	ADDQ         $0x00000040, BX
-	PREFETCHT1   (SI)
-	ADDQ         $0x00000028, SI
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          groups
-
-groups_done:
-lengths_test:
-	CMPQ DI, (SP)
-	JLT  lengths
-	VZEROUPPER
-	RET
-
 // func tilesAdjointF32SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
 // Requires: AVX, FMA3, MMX+
 TEXT ·tilesAdjointF32SIMD(SB), NOSPLIT, $8-144
@@ -2477,70 +2294,81 @@ lengths:
 	JLT  by8_done
 
 by8:
-	MOVWLZX     (BX), R9
-	MOVWLZX     (SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	MOVL        (SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      (DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
-	MOVWLZX     2(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      4(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	MOVWLZX     4(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        4(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      8(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
-	MOVWLZX     6(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      12(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	MOVWLZX     8(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        8(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      16(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
-	MOVWLZX     10(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      20(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	MOVWLZX     12(SI), R10
-	VMOVSD      (CX)(R10*8), X0
-	VMOVSD      (AX)(R9*8), X1
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	MOVL        12(SI), R11
+	MOVWLZX     R11, R12
+	VMOVSD      (CX)(R12*8), X0
+	VMOVSD      (AX)(R10*8), X1
 	VMOVSS      24(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
-	MOVWLZX     14(SI), R10
-	VMOVSD      (CX)(R10*8), X0
+	VMOVSD      X1, (AX)(R10*8)
+	SHRL        $0x10, R9
+	SHRL        $0x10, R11
+	VMOVSD      (CX)(R11*8), X0
 	VMOVSD      (AX)(R9*8), X1
 	VMOVSS      28(DX), X2
 	VCVTSS2SD   X2, X2, X2
 	VFMADD231SD X2, X0, X1
 	VMOVSD      X1, (AX)(R9*8)
+	MOVWLZX     (BX), R9
+	PREFETCHT0  4096(AX)(R9*8)
+	PREFETCHT0  4160(AX)(R9*8)
 	PREFETCHT0  4096(DX)
 	PREFETCHT0  2048(BX)
 	PREFETCHT0  2048(SI)
@@ -2577,6 +2405,93 @@ by1_done:
 lengths_test:
 	CMPQ DI, (SP)
 	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsAdjointG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+// Requires: AVX, MMX+
+TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x06, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL         (DI), R10
+	MOVL         4(DI), R11
+	LEAQ         (AX)(R11*8), R11
+	MOVWLZX      (R8), R12
+	VBROADCASTSD (CX)(R12*8), Y0
+	CMPQ         R10, $0x01
+	JLT          groups_done
+
+groups:
+	VCVTPS2PD    (BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVL         (DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VCVTPS2PD    16(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVL         4(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VCVTPS2PD    32(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVL         8(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	VCVTPS2PD    48(BX), Y1
+	VMULPD       Y1, Y0, Y1
+	MOVL         12(DX), R12
+	MOVWLZX      R12, R13
+	VADDPD       (R11)(R13*8), X1, X2
+	VMOVUPD      X2, (R11)(R13*8)
+	SHRL         $0x10, R12
+	VEXTRACTF128 $0x01, Y1, X1
+	VADDPD       (R11)(R12*8), X1, X1
+	VMOVUPD      X1, (R11)(R12*8)
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $0x10, DX
+	ADDQ         $0x00000040, BX
+	PREFETCHT1   (SI)
+	ADDQ         $0x00000028, SI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          groups
+
+groups_done:
+	ADDQ $0x08, DI
+	ADDQ $0x02, R8
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
+	JGE  pieces
+
+pieces_done:
 	VZEROUPPER
 	RET
 
@@ -2851,49 +2766,53 @@ lengths:
 	JLT     steps_done
 
 steps:
-	MOVWLZX     (BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        (BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VMOVSS      (SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X0, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     2(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      4(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X1, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     4(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        4(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VMOVSS      8(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X2, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     6(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      12(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X3, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     8(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        8(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VMOVSS      16(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X4, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     10(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      20(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X5, X8
 	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     12(BX), R10
-	VMOVSD      (AX)(R10*8), X8
+	MOVL        12(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (AX)(R11*8), X8
 	VMOVSS      24(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X6, X8
-	VMOVSD      X8, (AX)(R10*8)
-	MOVWLZX     14(BX), R10
+	VMOVSD      X8, (AX)(R11*8)
+	SHRL        $0x10, R10
 	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      28(SI), X9
 	VCVTSS2SD   X9, X9, X9
@@ -2959,49 +2878,53 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX     (BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      (SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X0, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     2(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VMOVSS      4(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X1, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     4(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      8(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X2, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     6(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VMOVSS      12(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X3, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     8(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      16(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X4, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     10(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VMOVSS      20(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X5, X8
 	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     12(BX), R9
-	VMOVSD      (AX)(R9*8), X8
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (AX)(R10*8), X8
 	VMOVSS      24(SI), X9
 	VCVTSS2SD   X9, X9, X9
 	VFMADD231SD X9, X6, X8
-	VMOVSD      X8, (AX)(R9*8)
-	MOVWLZX     14(BX), R9
+	VMOVSD      X8, (AX)(R10*8)
+	SHRL        $0x10, R9
 	VMOVSD      (AX)(R9*8), X8
 	VMOVSS      28(SI), X9
 	VCVTSS2SD   X9, X9, X9
@@ -3019,6 +2942,90 @@ steps_done:
 lengths_test:
 	CMPQ DI, (SP)
 	JLT  lengths
+	VZEROUPPER
+	RET
+
+// func pairsForwardG16F64AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsForwardG16F64AVX2(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x08, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL    (DI), R10
+	MOVL    4(DI), R11
+	LEAQ    (CX)(R11*8), R11
+	MOVWLZX (R8), R12
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	CMPQ    R10, $0x01
+	JLT     groups_done
+
+groups:
+	MOVL        (DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X4
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y4, Y4
+	VFMADD231PD (BX), Y4, Y0
+	MOVL        4(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X5
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y5, Y5
+	VFMADD231PD 32(BX), Y5, Y1
+	MOVL        8(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X6
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y6, Y6
+	VFMADD231PD 64(BX), Y6, Y2
+	MOVL        12(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X7
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y7, Y7
+	VFMADD231PD 96(BX), Y7, Y3
+	LEAQ        (R11)(R13*8), R11
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000080, BX
+	PREFETCHT1  (SI)
+	PREFETCHT1  64(SI)
+	ADDQ        $0x00000048, SI
+	SUBQ        $0x01, R10
+	CMPQ        R10, $0x01
+	JGE         groups
+
+groups_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       (AX)(R12*8), X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, (AX)(R12*8)
+	ADDQ         $0x08, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          pieces
+
+pieces_done:
 	VZEROUPPER
 	RET
 
@@ -3049,23 +3056,27 @@ lengths:
 	JLT    steps_done
 
 steps:
-	MOVWLZX     (BX), R10
-	VMOVSD      (CX)(R10*8), X2
-	MOVWLZX     2(BX), R10
+	MOVL        (BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X2
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X2, X2
-	MOVWLZX     4(BX), R10
-	VMOVSD      (CX)(R10*8), X3
-	MOVWLZX     6(BX), R10
+	MOVL        4(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X3
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VFMADD231PD (SI), Y2, Y0
-	MOVWLZX     8(BX), R10
-	VMOVSD      (CX)(R10*8), X3
-	MOVWLZX     10(BX), R10
+	MOVL        8(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X3
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X3, X3
-	MOVWLZX     12(BX), R10
-	VMOVSD      (CX)(R10*8), X2
-	MOVWLZX     14(BX), R10
+	MOVL        12(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X2
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X2, X2
 	VINSERTF128 $0x01, X2, Y3, Y3
 	VFMADD231PD 32(SI), Y3, Y1
@@ -3134,23 +3145,27 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX     (BX), R9
-	VMOVSD      (CX)(R9*8), X2
-	MOVWLZX     2(BX), R9
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X2
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X2, X2
-	MOVWLZX     4(BX), R9
-	VMOVSD      (CX)(R9*8), X3
-	MOVWLZX     6(BX), R9
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X3
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VFMADD231PD (SI), Y2, Y0
-	MOVWLZX     8(BX), R9
-	VMOVSD      (CX)(R9*8), X3
-	MOVWLZX     10(BX), R9
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X3
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X3, X3
-	MOVWLZX     12(BX), R9
-	VMOVSD      (CX)(R9*8), X2
-	MOVWLZX     14(BX), R9
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X2
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X2, X2
 	VINSERTF128 $0x01, X2, Y3, Y3
 	VFMADD231PD 32(SI), Y3, Y1
@@ -3201,6 +3216,93 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func pairsForwardG16F32AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pairsForwardG16F32AVX2(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x04, DI, DI
+	ADDQ   DI, SI
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL    (DI), R10
+	MOVL    4(DI), R11
+	LEAQ    (CX)(R11*8), R11
+	MOVWLZX (R8), R12
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	CMPQ    R10, $0x01
+	JLT     groups_done
+
+groups:
+	MOVL        (DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X4
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y4, Y4
+	VCVTPS2PD   (BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	MOVL        4(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X6
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y6, Y6
+	VCVTPS2PD   16(BX), Y5
+	VFMADD231PD Y5, Y6, Y1
+	MOVL        8(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X7
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y7, Y7
+	VCVTPS2PD   32(BX), Y5
+	VFMADD231PD Y5, Y7, Y2
+	MOVL        12(DX), R13
+	MOVWLZX     R13, R14
+	VMOVUPD     (R11)(R14*8), X8
+	SHRL        $0x10, R13
+	VINSERTF128 $0x01, (R11)(R13*8), Y8, Y8
+	VCVTPS2PD   48(BX), Y5
+	VFMADD231PD Y5, Y8, Y3
+	LEAQ        (R11)(R13*8), R11
+	ADDQ        $0x10, DX
+	ADDQ        $0x00000040, BX
+	PREFETCHT1  (SI)
+	ADDQ        $0x00000028, SI
+	SUBQ        $0x01, R10
+	CMPQ        R10, $0x01
+	JGE         groups
+
+groups_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       (AX)(R12*8), X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, (AX)(R12*8)
+	ADDQ         $0x08, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          pieces
+
+pieces_done:
+	VZEROUPPER
+	RET
+
 // func ellRowsForwardF32AVX2(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
 // Requires: AVX, FMA3, MMX+
 TEXT ·ellRowsForwardF32AVX2(SB), NOSPLIT, $8-144
@@ -3228,24 +3330,28 @@ lengths:
 	JLT    steps_done
 
 steps:
-	MOVWLZX     (BX), R10
-	VMOVSD      (CX)(R10*8), X2
-	MOVWLZX     2(BX), R10
+	MOVL        (BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X2
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X2, X2
-	MOVWLZX     4(BX), R10
-	VMOVSD      (CX)(R10*8), X3
-	MOVWLZX     6(BX), R10
+	MOVL        4(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X3
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VCVTPS2PD   (SI), Y3
 	VFMADD231PD Y3, Y2, Y0
-	MOVWLZX     8(BX), R10
-	VMOVSD      (CX)(R10*8), X4
-	MOVWLZX     10(BX), R10
+	MOVL        8(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X4
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X4, X4
-	MOVWLZX     12(BX), R10
-	VMOVSD      (CX)(R10*8), X2
-	MOVWLZX     14(BX), R10
+	MOVL        12(BX), R10
+	MOVWLZX     R10, R11
+	VMOVSD      (CX)(R11*8), X2
+	SHRL        $0x10, R10
 	VMOVHPD     (CX)(R10*8), X2, X2
 	VINSERTF128 $0x01, X2, Y4, Y4
 	VCVTPS2PD   16(SI), Y3
@@ -3315,24 +3421,28 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX     (BX), R9
-	VMOVSD      (CX)(R9*8), X2
-	MOVWLZX     2(BX), R9
+	MOVL        (BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X2
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X2, X2
-	MOVWLZX     4(BX), R9
-	VMOVSD      (CX)(R9*8), X3
-	MOVWLZX     6(BX), R9
+	MOVL        4(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X3
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VCVTPS2PD   (SI), Y3
 	VFMADD231PD Y3, Y2, Y0
-	MOVWLZX     8(BX), R9
-	VMOVSD      (CX)(R9*8), X4
-	MOVWLZX     10(BX), R9
+	MOVL        8(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X4
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X4, X4
-	MOVWLZX     12(BX), R9
-	VMOVSD      (CX)(R9*8), X2
-	MOVWLZX     14(BX), R9
+	MOVL        12(BX), R9
+	MOVWLZX     R9, R10
+	VMOVSD      (CX)(R10*8), X2
+	SHRL        $0x10, R9
 	VMOVHPD     (CX)(R9*8), X2, X2
 	VINSERTF128 $0x01, X2, Y4, Y4
 	VCVTPS2PD   16(SI), Y3
@@ -3384,6 +3494,92 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func pairsForwardG16F64AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·pairsForwardG16F64AVX512(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x08, DI, DI
+	ADDQ   DI, SI
+	MOVL   $0x0000000c, DI
+	KMOVW  DI, K1
+	MOVL   $0x00000030, DI
+	KMOVW  DI, K2
+	MOVL   $0x000000c0, DI
+	KMOVW  DI, K3
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL    (DI), R10
+	MOVL    4(DI), R11
+	LEAQ    (CX)(R11*8), R11
+	MOVWLZX (R8), R12
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	CMPQ    R10, $0x01
+	JLT     groups_done
+
+groups:
+	MOVL            (DX), R13
+	MOVWLZX         R13, R14
+	VMOVUPD         (R11)(R14*8), X2
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K1, Z2
+	MOVL            4(DX), R13
+	MOVWLZX         R13, R14
+	VBROADCASTF64X2 (R11)(R14*8), K2, Z2
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K3, Z2
+	VFMADD231PD     (BX), Z2, Z0
+	MOVL            8(DX), R13
+	MOVWLZX         R13, R14
+	VMOVUPD         (R11)(R14*8), X3
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K1, Z3
+	MOVL            12(DX), R13
+	MOVWLZX         R13, R14
+	VBROADCASTF64X2 (R11)(R14*8), K2, Z3
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K3, Z3
+	VFMADD231PD     64(BX), Z3, Z1
+	LEAQ            (R11)(R13*8), R11
+	ADDQ            $0x10, DX
+	ADDQ            $0x00000080, BX
+	PREFETCHT1      (SI)
+	PREFETCHT1      64(SI)
+	ADDQ            $0x00000048, SI
+	SUBQ            $0x01, R10
+	CMPQ            R10, $0x01
+	JGE             groups
+
+groups_done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        (AX)(R12*8), X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, (AX)(R12*8)
+	ADDQ          $0x08, DI
+	ADDQ          $0x02, R8
+	SUBQ          $0x01, R9
+	CMPQ          R9, $0x01
+	JGE           pieces
+
+pieces_done:
+	VZEROUPPER
+	RET
+
 // func ellRowsForwardF64AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·ellRowsForwardF64AVX512(SB), NOSPLIT, $8-144
@@ -3424,21 +3620,25 @@ lengths:
 	JLT    steps_done
 
 steps:
-	MOVWLZX      (BX), R10
-	VBROADCASTSD (CX)(R10*8), Z1
-	MOVWLZX      2(BX), R10
+	MOVL         (BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K1, Z1
-	MOVWLZX      4(BX), R10
-	VBROADCASTSD (CX)(R10*8), K2, Z1
-	MOVWLZX      6(BX), R10
+	MOVL         4(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K2, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K3, Z1
-	MOVWLZX      8(BX), R10
-	VBROADCASTSD (CX)(R10*8), K4, Z1
-	MOVWLZX      10(BX), R10
+	MOVL         8(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K4, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K5, Z1
-	MOVWLZX      12(BX), R10
-	VBROADCASTSD (CX)(R10*8), K6, Z1
-	MOVWLZX      14(BX), R10
+	MOVL         12(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K6, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K7, Z1
 	VFMADD231PD  (SI), Z1, Z0
 	PREFETCHT1   (DI)
@@ -3520,21 +3720,25 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX      (BX), R9
-	VBROADCASTSD (CX)(R9*8), Z1
-	MOVWLZX      2(BX), R9
+	MOVL         (BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K1, Z1
-	MOVWLZX      4(BX), R9
-	VBROADCASTSD (CX)(R9*8), K2, Z1
-	MOVWLZX      6(BX), R9
+	MOVL         4(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K2, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K3, Z1
-	MOVWLZX      8(BX), R9
-	VBROADCASTSD (CX)(R9*8), K4, Z1
-	MOVWLZX      10(BX), R9
+	MOVL         8(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K4, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K5, Z1
-	MOVWLZX      12(BX), R9
-	VBROADCASTSD (CX)(R9*8), K6, Z1
-	MOVWLZX      14(BX), R9
+	MOVL         12(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K6, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K7, Z1
 	VFMADD231PD  (SI), Z1, Z0
 	PREFETCHT0   8192(SI)
@@ -3585,6 +3789,93 @@ lengths_test:
 	VZEROUPPER
 	RET
 
+// func pairsForwardG16F32AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·pairsForwardG16F32AVX512(SB), NOSPLIT, $0-144
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   gaps_base+96(FP), DX
+	MOVQ   values_base+120(FP), BX
+	MOVQ   values_base+120(FP), SI
+	MOVQ   values_len+128(FP), DI
+	IMUL3Q $0x04, DI, DI
+	ADDQ   DI, SI
+	MOVL   $0x0000000c, DI
+	KMOVW  DI, K1
+	MOVL   $0x00000030, DI
+	KMOVW  DI, K2
+	MOVL   $0x000000c0, DI
+	KMOVW  DI, K3
+	MOVQ   lengths_base+48(FP), DI
+	MOVQ   order_base+72(FP), R8
+	MOVQ   order_len+80(FP), R9
+	CMPQ   R9, $0x01
+	JLT    pieces_done
+
+pieces:
+	MOVL    (DI), R10
+	MOVL    4(DI), R11
+	LEAQ    (CX)(R11*8), R11
+	MOVWLZX (R8), R12
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	CMPQ    R10, $0x01
+	JLT     groups_done
+
+groups:
+	MOVL            (DX), R13
+	MOVWLZX         R13, R14
+	VMOVUPD         (R11)(R14*8), X2
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K1, Z2
+	MOVL            4(DX), R13
+	MOVWLZX         R13, R14
+	VBROADCASTF64X2 (R11)(R14*8), K2, Z2
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K3, Z2
+	VCVTPS2PD       (BX), Z3
+	VFMADD231PD     Z3, Z2, Z0
+	MOVL            8(DX), R13
+	MOVWLZX         R13, R14
+	VMOVUPD         (R11)(R14*8), X4
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K1, Z4
+	MOVL            12(DX), R13
+	MOVWLZX         R13, R14
+	VBROADCASTF64X2 (R11)(R14*8), K2, Z4
+	SHRL            $0x10, R13
+	VBROADCASTF64X2 (R11)(R13*8), K3, Z4
+	VCVTPS2PD       32(BX), Z3
+	VFMADD231PD     Z3, Z4, Z1
+	LEAQ            (R11)(R13*8), R11
+	ADDQ            $0x10, DX
+	ADDQ            $0x00000040, BX
+	PREFETCHT1      (SI)
+	ADDQ            $0x00000028, SI
+	SUBQ            $0x01, R10
+	CMPQ            R10, $0x01
+	JGE             groups
+
+groups_done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        (AX)(R12*8), X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, (AX)(R12*8)
+	ADDQ          $0x08, DI
+	ADDQ          $0x02, R8
+	SUBQ          $0x01, R9
+	CMPQ          R9, $0x01
+	JGE           pieces
+
+pieces_done:
+	VZEROUPPER
+	RET
+
 // func ellRowsForwardF32AVX512(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·ellRowsForwardF32AVX512(SB), NOSPLIT, $8-144
@@ -3625,21 +3916,25 @@ lengths:
 	JLT    steps_done
 
 steps:
-	MOVWLZX      (BX), R10
-	VBROADCASTSD (CX)(R10*8), Z1
-	MOVWLZX      2(BX), R10
+	MOVL         (BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K1, Z1
-	MOVWLZX      4(BX), R10
-	VBROADCASTSD (CX)(R10*8), K2, Z1
-	MOVWLZX      6(BX), R10
+	MOVL         4(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K2, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K3, Z1
-	MOVWLZX      8(BX), R10
-	VBROADCASTSD (CX)(R10*8), K4, Z1
-	MOVWLZX      10(BX), R10
+	MOVL         8(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K4, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K5, Z1
-	MOVWLZX      12(BX), R10
-	VBROADCASTSD (CX)(R10*8), K6, Z1
-	MOVWLZX      14(BX), R10
+	MOVL         12(BX), R10
+	MOVWLZX      R10, R11
+	VBROADCASTSD (CX)(R11*8), K6, Z1
+	SHRL         $0x10, R10
 	VBROADCASTSD (CX)(R10*8), K7, Z1
 	VCVTPS2PD    (SI), Z2
 	VFMADD231PD  Z2, Z1, Z0
@@ -3722,21 +4017,25 @@ lengths:
 	JLT        steps_done
 
 steps:
-	MOVWLZX      (BX), R9
-	VBROADCASTSD (CX)(R9*8), Z1
-	MOVWLZX      2(BX), R9
+	MOVL         (BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K1, Z1
-	MOVWLZX      4(BX), R9
-	VBROADCASTSD (CX)(R9*8), K2, Z1
-	MOVWLZX      6(BX), R9
+	MOVL         4(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K2, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K3, Z1
-	MOVWLZX      8(BX), R9
-	VBROADCASTSD (CX)(R9*8), K4, Z1
-	MOVWLZX      10(BX), R9
+	MOVL         8(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K4, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K5, Z1
-	MOVWLZX      12(BX), R9
-	VBROADCASTSD (CX)(R9*8), K6, Z1
-	MOVWLZX      14(BX), R9
+	MOVL         12(BX), R9
+	MOVWLZX      R9, R10
+	VBROADCASTSD (CX)(R10*8), K6, Z1
+	SHRL         $0x10, R9
 	VBROADCASTSD (CX)(R9*8), K7, Z1
 	VCVTPS2PD    (SI), Z2
 	VFMADD231PD  Z2, Z1, Z0

@@ -27,16 +27,13 @@ func slicesForwardG32F64SIMD(dst, src []float64, lengths []uint32, order []uint1
 func slicesAdjointG32F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float64)
 
 //go:noescape
-func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-
-//go:noescape
 func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
 
 //go:noescape
-func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64)
+func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
 
 //go:noescape
 func diagonalsForwardF64SIMD(dst, src []float64, offsets []uint32, values []float64)
@@ -75,16 +72,13 @@ func slicesForwardG32F32SIMD(dst, src []float64, lengths []uint32, order []uint1
 func slicesAdjointG32F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint32, values []float32)
 
 //go:noescape
-func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-
-//go:noescape
 func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
 
 //go:noescape
-func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32)
+func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func diagonalsForwardF32SIMD(dst, src []float64, offsets []uint32, values []float32)
@@ -99,10 +93,16 @@ func ellRowsAdjointF32SIMD(dst, src []float64, lengths []uint32, order, indices 
 func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)
 
 //go:noescape
+func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+
+//go:noescape
 func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
 
 //go:noescape
 func ellColumnsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64)
+
+//go:noescape
+func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
 
 //go:noescape
 func ellRowsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float32)

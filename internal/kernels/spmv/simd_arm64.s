@@ -686,99 +686,6 @@ lengths_test:
 	BLT lengths
 	RET
 
-// func pairsForwardG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-TEXT ·pairsForwardG16F64SIMD(SB), NOSPLIT, $8-144
-	MOVD dst_base+0(FP), R9
-	MOVD src_base+24(FP), R8
-	MOVD gaps_base+96(FP), R7
-	MOVD values_base+120(FP), R6
-	MOVD values_base+120(FP), R5
-	MOVD values_len+128(FP), R1
-	MOVD $0x08, R0
-	MUL R0, R1, R1
-	ADD R1, R5, R5
-	MOVD lengths_base+48(FP), R4
-	MOVD lengths_len+56(FP), R0
-	ADD R0<<2, R4, R0
-	MOVD R0, 8(RSP)
-	B lengths_test
-lengths:
-	MOVWU 0(R4), R3
-	ADD $0x04, R4, R4
-	VMOVI $0, V0.B16
-	VMOVI $0, V1.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V6.B16
-	MOVD R8, R0
-	CMP $0x01, R3
-	BLT groups_done
-groups:
-	MOVHU 0(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F5
-	MOVHU 2(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F4
-	FLDPQ 0(R6), (F3, F2)
-	VFMLA V3.D2, V5.D2, V0.D2
-	VFMLA V2.D2, V4.D2, V1.D2
-	MOVHU 4(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F5
-	MOVHU 6(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F4
-	FLDPQ 32(R6), (F3, F2)
-	VFMLA V3.D2, V5.D2, V11.D2
-	VFMLA V2.D2, V4.D2, V10.D2
-	MOVHU 8(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F5
-	MOVHU 10(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F4
-	FLDPQ 64(R6), (F3, F2)
-	VFMLA V3.D2, V5.D2, V9.D2
-	VFMLA V2.D2, V4.D2, V8.D2
-	MOVHU 12(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F5
-	MOVHU 14(R7), R2
-	ADD R2<<3, R0, R1
-	FMOVQ 0(R1), F4
-	FLDPQ 96(R6), (F3, F2)
-	VFMLA V3.D2, V5.D2, V7.D2
-	VFMLA V2.D2, V4.D2, V6.D2
-	ADD R2<<3, R0, R0
-	ADD $0x10, R7, R7
-	ADD $0x00000080, R6, R6
-	PRFM 0(R5), PLDL2KEEP
-	PRFM 64(R5), PLDL2KEEP
-	ADD $0x00000048, R5, R5
-	SUB $0x01, R3, R3
-	CMP $0x01, R3
-	BGE groups
-groups_done:
-	WORD $0x4e6bd400 // VFADD V11.D2, V0.D2, V0.D2
-	WORD $0x4e6ad421 // VFADD V10.D2, V1.D2, V1.D2
-	WORD $0x4e69d400 // VFADD V9.D2, V0.D2, V0.D2
-	WORD $0x4e68d421 // VFADD V8.D2, V1.D2, V1.D2
-	WORD $0x4e67d400 // VFADD V7.D2, V0.D2, V0.D2
-	WORD $0x4e66d421 // VFADD V6.D2, V1.D2, V1.D2
-	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
-	WORD $0x6e60d400 // VFADDP V0.D2, V0.D2, V0.D2
-	FMOVD F0, 0(R9)
-	ADD $0x08, R9, R9
-lengths_test:
-	MOVD 8(RSP), R0
-	CMP R0, R4
-	BLT lengths
-	RET
-
 // func tilesForwardF64SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float64)
 TEXT ·tilesForwardF64SIMD(SB), NOSPLIT, $8-144
 	MOVD dst_base+0(FP), R8
@@ -863,6 +770,10 @@ by8:
 	FMOVD 56(R6), F1
 	FMADDD F1, F0, F2, F0
 	FMOVD F0, (R8)(R1<<3)
+	MOVHU 0(R4), R0
+	ADD R0<<3, R7, R0
+	PRFM 4096(R0), PLDL1KEEP
+	PRFM 4160(R0), PLDL1KEEP
 	PRFM 8192(R6), PLDL1KEEP
 	PRFM 2048(R5), PLDL1KEEP
 	PRFM 2048(R4), PLDL1KEEP
@@ -894,100 +805,6 @@ by1_done:
 lengths_test:
 	MOVD 8(RSP), R0
 	CMP R0, R3
-	BLT lengths
-	RET
-
-// func pairsAdjointG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
-TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $8-144
-	MOVD dst_base+0(FP), R9
-	MOVD src_base+24(FP), R8
-	MOVD gaps_base+96(FP), R7
-	MOVD values_base+120(FP), R6
-	MOVD values_base+120(FP), R5
-	MOVD values_len+128(FP), R1
-	MOVD $0x0c, R0
-	MUL R0, R1, R1
-	ADD R1, R5, R5
-	MOVD lengths_base+48(FP), R4
-	MOVD lengths_len+56(FP), R0
-	ADD R0<<2, R4, R0
-	MOVD R0, 8(RSP)
-	B lengths_test
-lengths:
-	MOVWU 0(R4), R3
-	ADD $0x04, R4, R4
-	FMOVD 0(R8), F0
-	VDUP V0.D[0], V3.D2
-	ADD $0x08, R8, R8
-	MOVD R9, R0
-	CMP $0x01, R3
-	BLT groups_done
-groups:
-	FLDPQ 0(R6), (F1, F0)
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 0(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 2(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FLDPQ 32(R6), (F1, F0)
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 4(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 6(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FLDPQ 64(R6), (F1, F0)
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 8(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 10(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FLDPQ 96(R6), (F1, F0)
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 12(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 14(R7), R2
-	ADD R2<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	ADD R2<<3, R0, R0
-	ADD $0x10, R7, R7
-	ADD $0x00000080, R6, R6
-	PRFM 0(R5), PLDL2KEEP
-	PRFM 64(R5), PLDL2KEEP
-	ADD $0x00000048, R5, R5
-	SUB $0x01, R3, R3
-	CMP $0x01, R3
-	BGE groups
-groups_done:
-lengths_test:
-	MOVD 8(RSP), R0
-	CMP R0, R4
 	BLT lengths
 	RET
 
@@ -1065,6 +882,10 @@ by8:
 	FMOVD 56(R6), F1
 	FMADDD F1, F0, F2, F0
 	FMOVD F0, (R8)(R1<<3)
+	MOVHU 0(R5), R0
+	ADD R0<<3, R8, R0
+	PRFM 4096(R0), PLDL1KEEP
+	PRFM 4160(R0), PLDL1KEEP
 	PRFM 8192(R6), PLDL1KEEP
 	PRFM 2048(R5), PLDL1KEEP
 	PRFM 2048(R4), PLDL1KEEP
@@ -1097,6 +918,102 @@ lengths_test:
 	MOVD 8(RSP), R0
 	CMP R0, R3
 	BLT lengths
+	RET
+
+// func pairsAdjointG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+TEXT ·pairsAdjointG16F64SIMD(SB), NOSPLIT, $0-144
+	MOVD dst_base+0(FP), R11
+	MOVD src_base+24(FP), R10
+	MOVD gaps_base+96(FP), R9
+	MOVD values_base+120(FP), R8
+	MOVD values_base+120(FP), R7
+	MOVD values_len+128(FP), R1
+	MOVD $0x0c, R0
+	MUL R0, R1, R1
+	ADD R1, R7, R7
+	MOVD lengths_base+48(FP), R6
+	MOVD order_base+72(FP), R5
+	MOVD order_len+80(FP), R4
+	CMP $0x01, R4
+	BLT pieces_done
+pieces:
+	MOVWU 0(R6), R3
+	MOVWU 4(R6), R0
+	ADD R0<<3, R11, R0
+	MOVHU 0(R5), R1
+	FMOVD (R10)(R1<<3), F0
+	VDUP V0.D[0], V3.D2
+	CMP $0x01, R3
+	BLT groups_done
+groups:
+	FLDPQ 0(R8), (F1, F0)
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 0(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 2(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FLDPQ 32(R8), (F1, F0)
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 4(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 6(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FLDPQ 64(R8), (F1, F0)
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 8(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 10(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FLDPQ 96(R8), (F1, F0)
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 12(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 14(R9), R2
+	ADD R2<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	ADD R2<<3, R0, R0
+	ADD $0x10, R9, R9
+	ADD $0x00000080, R8, R8
+	PRFM 0(R7), PLDL2KEEP
+	PRFM 64(R7), PLDL2KEEP
+	ADD $0x00000048, R7, R7
+	SUB $0x01, R3, R3
+	CMP $0x01, R3
+	BGE groups
+groups_done:
+	ADD $0x08, R6, R6
+	ADD $0x02, R5, R5
+	SUB $0x01, R4, R4
+	CMP $0x01, R4
+	BGE pieces
+pieces_done:
 	RET
 
 // func diagonalsForwardF64SIMD(dst []float64, src []float64, offsets []uint32, values []float64)
@@ -2266,106 +2183,6 @@ lengths_test:
 	BLT lengths
 	RET
 
-// func pairsForwardG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-TEXT ·pairsForwardG16F32SIMD(SB), NOSPLIT, $8-144
-	MOVD dst_base+0(FP), R9
-	MOVD src_base+24(FP), R8
-	MOVD gaps_base+96(FP), R7
-	MOVD values_base+120(FP), R6
-	MOVD values_base+120(FP), R5
-	MOVD values_len+128(FP), R1
-	MOVD $0x04, R0
-	MUL R0, R1, R1
-	ADD R1, R5, R5
-	MOVD lengths_base+48(FP), R4
-	MOVD lengths_len+56(FP), R0
-	ADD R0<<2, R4, R0
-	MOVD R0, 8(RSP)
-	B lengths_test
-lengths:
-	MOVWU 0(R4), R3
-	ADD $0x04, R4, R4
-	VMOVI $0, V0.B16
-	VMOVI $0, V1.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V6.B16
-	MOVD R8, R0
-	CMP $0x01, R3
-	BLT groups_done
-groups:
-	FMOVQ 0(R6), F2
-	WORD $0x0e617845 // VFCVTL V2.D2, V5.D2
-	WORD $0x4e617844 // VFCVTL2 V2.D2, V4.D2
-	MOVHU 0(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F3
-	MOVHU 2(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F2
-	VFMLA V5.D2, V3.D2, V0.D2
-	VFMLA V4.D2, V2.D2, V1.D2
-	FMOVQ 16(R6), F2
-	WORD $0x0e617845 // VFCVTL V2.D2, V5.D2
-	WORD $0x4e617844 // VFCVTL2 V2.D2, V4.D2
-	MOVHU 4(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F3
-	MOVHU 6(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F2
-	VFMLA V5.D2, V3.D2, V11.D2
-	VFMLA V4.D2, V2.D2, V10.D2
-	FMOVQ 32(R6), F2
-	WORD $0x0e617845 // VFCVTL V2.D2, V5.D2
-	WORD $0x4e617844 // VFCVTL2 V2.D2, V4.D2
-	MOVHU 8(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F3
-	MOVHU 10(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F2
-	VFMLA V5.D2, V3.D2, V9.D2
-	VFMLA V4.D2, V2.D2, V8.D2
-	FMOVQ 48(R6), F2
-	WORD $0x0e617845 // VFCVTL V2.D2, V5.D2
-	WORD $0x4e617844 // VFCVTL2 V2.D2, V4.D2
-	MOVHU 12(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F3
-	MOVHU 14(R7), R2
-	ADD R2<<3, R0, R1
-	FMOVQ 0(R1), F2
-	VFMLA V5.D2, V3.D2, V7.D2
-	VFMLA V4.D2, V2.D2, V6.D2
-	ADD R2<<3, R0, R0
-	ADD $0x10, R7, R7
-	ADD $0x00000040, R6, R6
-	PRFM 0(R5), PLDL2KEEP
-	ADD $0x00000028, R5, R5
-	SUB $0x01, R3, R3
-	CMP $0x01, R3
-	BGE groups
-groups_done:
-	WORD $0x4e6bd400 // VFADD V11.D2, V0.D2, V0.D2
-	WORD $0x4e6ad421 // VFADD V10.D2, V1.D2, V1.D2
-	WORD $0x4e69d400 // VFADD V9.D2, V0.D2, V0.D2
-	WORD $0x4e68d421 // VFADD V8.D2, V1.D2, V1.D2
-	WORD $0x4e67d400 // VFADD V7.D2, V0.D2, V0.D2
-	WORD $0x4e66d421 // VFADD V6.D2, V1.D2, V1.D2
-	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
-	WORD $0x6e60d400 // VFADDP V0.D2, V0.D2, V0.D2
-	FMOVD F0, 0(R9)
-	ADD $0x08, R9, R9
-lengths_test:
-	MOVD 8(RSP), R0
-	CMP R0, R4
-	BLT lengths
-	RET
-
 // func tilesForwardF32SIMD(dst []float64, src []float64, lengths []uint32, rows []uint16, cols []uint16, values []float32)
 TEXT ·tilesForwardF32SIMD(SB), NOSPLIT, $8-144
 	MOVD dst_base+0(FP), R8
@@ -2458,6 +2275,10 @@ by8:
 	FCVTSD F1, F1
 	FMADDD F1, F0, F2, F0
 	FMOVD F0, (R8)(R1<<3)
+	MOVHU 0(R4), R0
+	ADD R0<<3, R7, R0
+	PRFM 4096(R0), PLDL1KEEP
+	PRFM 4160(R0), PLDL1KEEP
 	PRFM 4096(R6), PLDL1KEEP
 	PRFM 2048(R5), PLDL1KEEP
 	PRFM 2048(R4), PLDL1KEEP
@@ -2490,107 +2311,6 @@ by1_done:
 lengths_test:
 	MOVD 8(RSP), R0
 	CMP R0, R3
-	BLT lengths
-	RET
-
-// func pairsAdjointG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
-TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $8-144
-	MOVD dst_base+0(FP), R9
-	MOVD src_base+24(FP), R8
-	MOVD gaps_base+96(FP), R7
-	MOVD values_base+120(FP), R6
-	MOVD values_base+120(FP), R5
-	MOVD values_len+128(FP), R1
-	MOVD $0x06, R0
-	MUL R0, R1, R1
-	ADD R1, R5, R5
-	MOVD lengths_base+48(FP), R4
-	MOVD lengths_len+56(FP), R0
-	ADD R0<<2, R4, R0
-	MOVD R0, 8(RSP)
-	B lengths_test
-lengths:
-	MOVWU 0(R4), R3
-	ADD $0x04, R4, R4
-	FMOVD 0(R8), F0
-	VDUP V0.D[0], V3.D2
-	ADD $0x08, R8, R8
-	MOVD R9, R0
-	CMP $0x01, R3
-	BLT groups_done
-groups:
-	FMOVQ 0(R6), F0
-	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
-	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 0(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 2(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FMOVQ 16(R6), F0
-	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
-	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 4(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 6(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FMOVQ 32(R6), F0
-	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
-	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 8(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 10(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	FMOVQ 48(R6), F0
-	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
-	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
-	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
-	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
-	MOVHU 12(R7), R1
-	ADD R1<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	MOVHU 14(R7), R2
-	ADD R2<<3, R0, R1
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
-	FMOVQ F0, 0(R1)
-	ADD R2<<3, R0, R0
-	ADD $0x10, R7, R7
-	ADD $0x00000040, R6, R6
-	PRFM 0(R5), PLDL2KEEP
-	ADD $0x00000028, R5, R5
-	SUB $0x01, R3, R3
-	CMP $0x01, R3
-	BGE groups
-groups_done:
-lengths_test:
-	MOVD 8(RSP), R0
-	CMP R0, R4
 	BLT lengths
 	RET
 
@@ -2676,6 +2396,10 @@ by8:
 	FCVTSD F1, F1
 	FMADDD F1, F0, F2, F0
 	FMOVD F0, (R8)(R1<<3)
+	MOVHU 0(R5), R0
+	ADD R0<<3, R8, R0
+	PRFM 4096(R0), PLDL1KEEP
+	PRFM 4160(R0), PLDL1KEEP
 	PRFM 4096(R6), PLDL1KEEP
 	PRFM 2048(R5), PLDL1KEEP
 	PRFM 2048(R4), PLDL1KEEP
@@ -2709,6 +2433,109 @@ lengths_test:
 	MOVD 8(RSP), R0
 	CMP R0, R3
 	BLT lengths
+	RET
+
+// func pairsAdjointG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+TEXT ·pairsAdjointG16F32SIMD(SB), NOSPLIT, $0-144
+	MOVD dst_base+0(FP), R11
+	MOVD src_base+24(FP), R10
+	MOVD gaps_base+96(FP), R9
+	MOVD values_base+120(FP), R8
+	MOVD values_base+120(FP), R7
+	MOVD values_len+128(FP), R1
+	MOVD $0x06, R0
+	MUL R0, R1, R1
+	ADD R1, R7, R7
+	MOVD lengths_base+48(FP), R6
+	MOVD order_base+72(FP), R5
+	MOVD order_len+80(FP), R4
+	CMP $0x01, R4
+	BLT pieces_done
+pieces:
+	MOVWU 0(R6), R3
+	MOVWU 4(R6), R0
+	ADD R0<<3, R11, R0
+	MOVHU 0(R5), R1
+	FMOVD (R10)(R1<<3), F0
+	VDUP V0.D[0], V3.D2
+	CMP $0x01, R3
+	BLT groups_done
+groups:
+	FMOVQ 0(R8), F0
+	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
+	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 0(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 2(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FMOVQ 16(R8), F0
+	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
+	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 4(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 6(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FMOVQ 32(R8), F0
+	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
+	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 8(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 10(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	FMOVQ 48(R8), F0
+	WORD $0x0e617801 // VFCVTL V0.D2, V1.D2
+	WORD $0x4e617800 // VFCVTL2 V0.D2, V0.D2
+	WORD $0x6e61dc62 // VFMUL V1.D2, V3.D2, V2.D2
+	WORD $0x6e60dc61 // VFMUL V0.D2, V3.D2, V1.D2
+	MOVHU 12(R9), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d440 // VFADD V0.D2, V2.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	MOVHU 14(R9), R2
+	ADD R2<<3, R0, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d420 // VFADD V0.D2, V1.D2, V0.D2
+	FMOVQ F0, 0(R1)
+	ADD R2<<3, R0, R0
+	ADD $0x10, R9, R9
+	ADD $0x00000040, R8, R8
+	PRFM 0(R7), PLDL2KEEP
+	ADD $0x00000028, R7, R7
+	SUB $0x01, R3, R3
+	CMP $0x01, R3
+	BGE groups
+groups_done:
+	ADD $0x08, R6, R6
+	ADD $0x02, R5, R5
+	SUB $0x01, R4, R4
+	CMP $0x01, R4
+	BGE pieces
+pieces_done:
 	RET
 
 // func diagonalsForwardF32SIMD(dst []float64, src []float64, offsets []uint32, values []float32)
@@ -3208,6 +3035,103 @@ lengths_test:
 	BLT lengths
 	RET
 
+// func pairsForwardG16F64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64)
+TEXT ·pairsForwardG16F64SIMD(SB), NOSPLIT, $0-144
+	MOVD dst_base+0(FP), R12
+	MOVD src_base+24(FP), R11
+	MOVD gaps_base+96(FP), R10
+	MOVD values_base+120(FP), R9
+	MOVD values_base+120(FP), R8
+	MOVD values_len+128(FP), R1
+	MOVD $0x08, R0
+	MUL R0, R1, R1
+	ADD R1, R8, R8
+	MOVD lengths_base+48(FP), R7
+	MOVD order_base+72(FP), R6
+	MOVD order_len+80(FP), R5
+	CMP $0x01, R5
+	BLT pieces_done
+pieces:
+	MOVWU 0(R7), R4
+	MOVWU 4(R7), R0
+	ADD R0<<3, R11, R0
+	MOVHU 0(R6), R3
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V6.B16
+	CMP $0x01, R4
+	BLT groups_done
+groups:
+	MOVHU 0(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 2(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FLDPQ 0(R9), (F3, F2)
+	VFMLA V3.D2, V5.D2, V0.D2
+	VFMLA V2.D2, V4.D2, V1.D2
+	MOVHU 4(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 6(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FLDPQ 32(R9), (F3, F2)
+	VFMLA V3.D2, V5.D2, V11.D2
+	VFMLA V2.D2, V4.D2, V10.D2
+	MOVHU 8(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 10(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FLDPQ 64(R9), (F3, F2)
+	VFMLA V3.D2, V5.D2, V9.D2
+	VFMLA V2.D2, V4.D2, V8.D2
+	MOVHU 12(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 14(R10), R2
+	ADD R2<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FLDPQ 96(R9), (F3, F2)
+	VFMLA V3.D2, V5.D2, V7.D2
+	VFMLA V2.D2, V4.D2, V6.D2
+	ADD R2<<3, R0, R0
+	ADD $0x10, R10, R10
+	ADD $0x00000080, R9, R9
+	PRFM 0(R8), PLDL2KEEP
+	PRFM 64(R8), PLDL2KEEP
+	ADD $0x00000048, R8, R8
+	SUB $0x01, R4, R4
+	CMP $0x01, R4
+	BGE groups
+groups_done:
+	WORD $0x4e6bd400 // VFADD V11.D2, V0.D2, V0.D2
+	WORD $0x4e6ad421 // VFADD V10.D2, V1.D2, V1.D2
+	WORD $0x4e69d400 // VFADD V9.D2, V0.D2, V0.D2
+	WORD $0x4e68d421 // VFADD V8.D2, V1.D2, V1.D2
+	WORD $0x4e67d400 // VFADD V7.D2, V0.D2, V0.D2
+	WORD $0x4e66d421 // VFADD V6.D2, V1.D2, V1.D2
+	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
+	WORD $0x6e60d400 // VFADDP V0.D2, V0.D2, V0.D2
+	FMOVD (R12)(R3<<3), F1
+	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
+	FMOVD F0, (R12)(R3<<3)
+	ADD $0x08, R7, R7
+	ADD $0x02, R6, R6
+	SUB $0x01, R5, R5
+	CMP $0x01, R5
+	BGE pieces
+pieces_done:
+	RET
+
 // func ellRowsForwardF64SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float64)
 TEXT ·ellRowsForwardF64SIMD(SB), NOSPLIT, $8-144
 	MOVD dst_base+0(FP), R8
@@ -3401,6 +3325,110 @@ lengths_test:
 	MOVD 8(RSP), R0
 	CMP R0, R3
 	BLT lengths
+	RET
+
+// func pairsForwardG16F32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32)
+TEXT ·pairsForwardG16F32SIMD(SB), NOSPLIT, $0-144
+	MOVD dst_base+0(FP), R12
+	MOVD src_base+24(FP), R11
+	MOVD gaps_base+96(FP), R10
+	MOVD values_base+120(FP), R9
+	MOVD values_base+120(FP), R8
+	MOVD values_len+128(FP), R1
+	MOVD $0x04, R0
+	MUL R0, R1, R1
+	ADD R1, R8, R8
+	MOVD lengths_base+48(FP), R7
+	MOVD order_base+72(FP), R6
+	MOVD order_len+80(FP), R5
+	CMP $0x01, R5
+	BLT pieces_done
+pieces:
+	MOVWU 0(R7), R4
+	MOVWU 4(R7), R0
+	ADD R0<<3, R11, R0
+	MOVHU 0(R6), R3
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V6.B16
+	CMP $0x01, R4
+	BLT groups_done
+groups:
+	MOVHU 0(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 2(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FMOVQ 0(R9), F2
+	WORD $0x0e617843 // VFCVTL V2.D2, V3.D2
+	WORD $0x4e617842 // VFCVTL2 V2.D2, V2.D2
+	VFMLA V3.D2, V5.D2, V0.D2
+	VFMLA V2.D2, V4.D2, V1.D2
+	MOVHU 4(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 6(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FMOVQ 16(R9), F2
+	WORD $0x0e617843 // VFCVTL V2.D2, V3.D2
+	WORD $0x4e617842 // VFCVTL2 V2.D2, V2.D2
+	VFMLA V3.D2, V5.D2, V11.D2
+	VFMLA V2.D2, V4.D2, V10.D2
+	MOVHU 8(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 10(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FMOVQ 32(R9), F2
+	WORD $0x0e617843 // VFCVTL V2.D2, V3.D2
+	WORD $0x4e617842 // VFCVTL2 V2.D2, V2.D2
+	VFMLA V3.D2, V5.D2, V9.D2
+	VFMLA V2.D2, V4.D2, V8.D2
+	MOVHU 12(R10), R1
+	ADD R1<<3, R0, R1
+	FMOVQ 0(R1), F5
+	MOVHU 14(R10), R2
+	ADD R2<<3, R0, R1
+	FMOVQ 0(R1), F4
+	FMOVQ 48(R9), F2
+	WORD $0x0e617843 // VFCVTL V2.D2, V3.D2
+	WORD $0x4e617842 // VFCVTL2 V2.D2, V2.D2
+	VFMLA V3.D2, V5.D2, V7.D2
+	VFMLA V2.D2, V4.D2, V6.D2
+	ADD R2<<3, R0, R0
+	ADD $0x10, R10, R10
+	ADD $0x00000040, R9, R9
+	PRFM 0(R8), PLDL2KEEP
+	ADD $0x00000028, R8, R8
+	SUB $0x01, R4, R4
+	CMP $0x01, R4
+	BGE groups
+groups_done:
+	WORD $0x4e6bd400 // VFADD V11.D2, V0.D2, V0.D2
+	WORD $0x4e6ad421 // VFADD V10.D2, V1.D2, V1.D2
+	WORD $0x4e69d400 // VFADD V9.D2, V0.D2, V0.D2
+	WORD $0x4e68d421 // VFADD V8.D2, V1.D2, V1.D2
+	WORD $0x4e67d400 // VFADD V7.D2, V0.D2, V0.D2
+	WORD $0x4e66d421 // VFADD V6.D2, V1.D2, V1.D2
+	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
+	WORD $0x6e60d400 // VFADDP V0.D2, V0.D2, V0.D2
+	FMOVD (R12)(R3<<3), F1
+	WORD $0x4e61d400 // VFADD V1.D2, V0.D2, V0.D2
+	FMOVD F0, (R12)(R3<<3)
+	ADD $0x08, R7, R7
+	ADD $0x02, R6, R6
+	SUB $0x01, R5, R5
+	CMP $0x01, R5
+	BGE pieces
+pieces_done:
 	RET
 
 // func ellRowsForwardF32SIMD(dst []float64, src []float64, lengths []uint32, order []uint16, indices []uint16, values []float32)

@@ -36,19 +36,15 @@ func slicesAdjointG32F64SIMD(dst, src []float64, lengths []uint32, order []uint1
 	panic("no assembly")
 }
 
-func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
-	panic("no assembly")
-}
-
 func tilesForwardF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64) {
 	panic("no assembly")
 }
 
-func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
+func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64) {
 	panic("no assembly")
 }
 
-func tilesAdjointF64SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float64) {
+func pairsAdjointG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
 	panic("no assembly")
 }
 
@@ -100,19 +96,15 @@ func slicesAdjointG32F32SIMD(dst, src []float64, lengths []uint32, order []uint1
 	panic("no assembly")
 }
 
-func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
-	panic("no assembly")
-}
-
 func tilesForwardF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32) {
 	panic("no assembly")
 }
 
-func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
+func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32) {
 	panic("no assembly")
 }
 
-func tilesAdjointF32SIMD(dst, src []float64, lengths []uint32, rows, cols []uint16, values []float32) {
+func pairsAdjointG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
 	panic("no assembly")
 }
 
@@ -132,11 +124,19 @@ func ellColumnsForwardF32SIMD(dst, src []float64, lengths []uint32, order, indic
 	panic("no assembly")
 }
 
+func pairsForwardG16F64SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float64) {
+	panic("no assembly")
+}
+
 func ellRowsForwardF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
 	panic("no assembly")
 }
 
 func ellColumnsAdjointF64SIMD(dst, src []float64, lengths []uint32, order, indices []uint16, values []float64) {
+	panic("no assembly")
+}
+
+func pairsForwardG16F32SIMD(dst, src []float64, lengths []uint32, order []uint16, gaps []uint16, values []float32) {
 	panic("no assembly")
 }
 

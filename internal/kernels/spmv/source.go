@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
 // A Source supplies a matrix by rows. Within a row, entries may be in any order
@@ -106,38 +108,47 @@ func (s *strip) load(src Source, first, end int) error {
 		s.merge()
 	}
 	s.lo, s.hi = src.Cols, 0
-	largest := s.largest
 	for i := range s.rows() {
-		cols, values := s.row(i)
-		if len(cols) == 0 {
+		if s.start[i] == s.start[i+1] {
 			continue
 		}
-		for _, j := range [...]int{cols[0], cols[len(cols)-1]} {
-			if j < 0 || j >= src.Cols {
-				return fmt.Errorf("entry (%d, %d) is outside the %d×%d matrix", first+i, j, src.Rows, src.Cols)
+		left, right := s.cols[s.start[i]], s.cols[s.start[i+1]-1]
+		if left < 0 || right >= src.Cols {
+			if left >= 0 && left < src.Cols {
+				left = right
 			}
-			s.lo, s.hi = min(s.lo, j), max(s.hi, j+1)
+			return fmt.Errorf("entry (%d, %d) is outside the %d×%d matrix", first+i, left, src.Rows, src.Cols)
 		}
-		for k, v := range values {
-			if size := math.Abs(v); size <= largest {
-				continue
-			} else if largest = size; math.IsNaN(v) || math.IsInf(v, 0) {
-				return fmt.Errorf("entry (%d, %d) of the matrix is %v", first+i, cols[k], v)
-			}
-		}
+		s.lo, s.hi = min(s.lo, left), max(s.hi, right+1)
 	}
-	s.lo, s.largest = min(s.lo, s.hi), largest
+	s.lo, s.largest = min(s.lo, s.hi), max(s.largest, largest(s.values))
+	if !vec.Finite(s.largest) {
+		k := vec.FirstNonFinite(s.values)
+		row, _ := slices.BinarySearch(s.start, k+1)
+		return fmt.Errorf("entry (%d, %d) of the matrix is %v", first+row-1, s.cols[k], s.values[k])
+	}
 	return nil
 }
 
+// largest returns the largest magnitude, or a NaN if there is one. Without their
+// signs, floats are in the order of their bits, which compare faster.
+func largest(values []float64) float64 {
+	var most uint64
+	for _, v := range values {
+		most = max(most, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(most >> 1)
+}
+
 func (s *strip) sorted() bool {
-	for i := range s.rows() {
-		cols, _ := s.row(i)
-		for k := 1; k < len(cols); k++ {
+	cols, from := s.cols, 0
+	for _, end := range s.start[1:] {
+		for k := from + 1; k < end; k++ {
 			if cols[k] <= cols[k-1] {
 				return false
 			}
 		}
+		from = end
 	}
 	return true
 }

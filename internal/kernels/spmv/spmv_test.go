@@ -91,6 +91,7 @@ var patterns = []pattern{
 		}
 		return row
 	}},
+	{"runs of many pieces", "pairs", 43, 2000, func(i int, rng *rand.Rand) []int { return rng.Perm(2000)[:i%7*333] }},
 	{"staged rays", "pairs", 184 * 8, 184 * 184, rays(184)},
 	{"runs", "pairs", 301, 700, runs(700)},
 	{"staged runs", "pairs", 1001, 2305, runs(2305)},
@@ -268,6 +269,46 @@ func TestAnyMatrixCanBeSharedOutByColumns(t *testing.T) {
 			src := p.source()
 			checkProducts(t, testutil.Must(build(src, Options{Lean: true}, byColumnsPlan)), src)
 		})
+	}
+}
+
+func TestScatteredMatrixIsSharedByColumnsOnceItsVectorsOutgrowTheCache(t *testing.T) {
+	for _, c := range []struct {
+		name                      string
+		rows, cols, perRow, parts int
+		fullRow, want             bool
+	}{
+		{"wide", 300_000, 1_000_000, 8, 2, false, true},
+		{"narrow", 300_000, 400_000, 8, 2, false, false},
+		{"long columns", 100_000, 1_000_000, 100, 2, false, false},
+		{"many workers", 300_000, 1_000_000, 8, 16, false, false},
+		{"a full row", 300_000, 1_000_000, 8, 2, true, false},
+	} {
+		start, rng := make([]int, c.rows+1), rand.New(rand.NewPCG(1, 2))
+		for i := range start {
+			start[i] = i * c.perRow
+		}
+		if c.fullRow {
+			start[c.rows] += c.cols
+		}
+		src := Source{c.rows, c.cols, start, func(lo, hi int) ([]int, []float64) { return scattered(hi-lo, hi-lo, c.cols)(0, rng), nil }}
+		if got := survey(src, c.parts, false).byColumns; got != c.want {
+			t.Errorf("%s: shared by columns is %v", c.name, got)
+		}
+	}
+}
+
+func TestBadEntriesAreNamed(t *testing.T) {
+	for want, bad := range map[string]entry{
+		"(2, 1) of the matrix is NaN":  {1, math.NaN()},
+		"(2, 1) of the matrix is -Inf": {1, math.Inf(-1)},
+		"(2, -1) is outside":           {-1, 1},
+		"(2, 3) is outside":            {3, 1},
+	} {
+		src := testutil.Must(FromCSR(3, 3, []int{0, 1, 1, 3}, []int{0, bad.col, 2}, []float64{1, bad.value, 1}))
+		if _, err := New(src, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
 	}
 }
 

@@ -51,6 +51,9 @@ func survey(src Source, parts int, lean bool) (p plan) {
 		// Enough entries to use each element of x many times. Lean panels are
 		// lower, since a worker needs space for a panel's rows.
 		p.tileEntries, p.tileRows = 8*slices.Max(scatteredSpans), maxTileRows()
+		if outgrowsSharedCache(src, parts, slices.Max(scatteredSpans)) {
+			return byColumnsPlan(src, parts, lean)
+		}
 		if lean {
 			p.tileEntries, p.tileRows = p.tileEntries/4, minTileRows
 		}
@@ -63,18 +66,23 @@ func survey(src Source, parts int, lean bool) (p plan) {
 
 // cut returns where the panel that starts at row first ends, and whether it is tiled.
 func (p plan) cut(src Source, first, end int) (next int, tiled bool) {
-	// Rows this full stream through x by themselves, and in tiles each entry
-	// would wait for the last one's update of u.
 	full := func(i int) bool {
-		return !p.byColumns && src.Start[min(i+rowGroup, end)]-src.Start[i] > src.Cols/2
+		return !p.byColumns && src.full(i, min(i+rowGroup, end))
 	}
-	rows, entries := panelRows, panelEntries
+	rows, entries, step := panelRows, panelEntries, rowGroup
+	if p.routed {
+		step *= 2 // Long rays find few cache lines in place but those of their own panel.
+	}
 	if tiled = p.tileEntries > 0 && !full(first); tiled {
 		rows, entries = p.tileRows, p.tileEntries
 	}
 	next = first
 	for next < end && next-first < rows && src.Start[next]-src.Start[first] < entries && (!tiled || !full(next)) {
-		next = min(next+rowGroup, end)
+		next = min(next+step, end)
 	}
 	return next, tiled
 }
+
+// full reports whether a group of rows streams through x by itself. In tiles each
+// of its entries would wait for the last one's update of u.
+func (s Source) full(first, end int) bool { return s.Start[end]-s.Start[first] > s.Cols/2 }

@@ -70,22 +70,15 @@ func (k *ell) steps(n reg.Register, body func()) {
 
 func (k *ell) gather() {
 	k.open(!k.byColumns)
-	var masks []reg.Register // For lanes 1 to 7.
-	if emit.Target == emit.AVX512 {
-		for lane := 1; lane < sliceHeight; lane++ {
-			bit, mask := build.GP32(), build.K()
-			build.MOVL(operand.U32(1<<lane), bit)
-			build.KMOVW(bit, mask)
-			masks = append(masks, mask)
-		}
-	}
+	masks := laneMasks(1)
 	forEachUint32("lengths", func(n reg.GPVirtual) {
 		k.prefetchModel(k.dst)
 		sums := emit.Zeros(sliceHeight / emit.Lanes())
 		k.steps(n, func() {
+			next := inTurn(k.src, k.indices)
 			for i, sum := range sums {
 				first := i * emit.Lanes()
-				x := gatherLanes(masks, func(lane int) operand.Mem { return indexed(k.src, k.indices, first+lane) })
+				x := gatherLanes(masks, next)
 				build.VFMADD231PD(vectorOf(k.precision, operand.Mem{Base: k.values, Disp: first * int(k.precision)}), x, sum)
 			}
 		})
@@ -109,19 +102,19 @@ func (k *ell) gather() {
 }
 
 // gatherLanes loads a vector from scattered places: by masked broadcasts if it has masks.
-func gatherLanes(masks []reg.Register, place func(lane int) operand.Mem) reg.Register {
+func gatherLanes(masks []reg.Register, next func() operand.Mem) reg.Register {
 	v := emit.Vector()
 	if masks != nil {
-		build.VBROADCASTSD(place(0), v)
-		for i, mask := range masks {
-			build.VBROADCASTSD(place(1+i), mask, v)
+		build.VBROADCASTSD(next(), v)
+		for _, mask := range masks {
+			build.VBROADCASTSD(next(), mask, v)
 		}
 		return v
 	}
 	high := build.XMM()
-	for i, half := range []reg.Register{v.AsX(), high} {
-		build.VMOVSD(place(2*i), half)
-		build.VMOVHPD(place(2*i+1), half, half)
+	for _, half := range []reg.Register{v.AsX(), high} {
+		build.VMOVSD(next(), half)
+		build.VMOVHPD(next(), half, half)
 	}
 	build.VINSERTF128(operand.U8(1), high, v, v)
 	return v
@@ -138,8 +131,9 @@ func (k *ell) scatter() {
 		}
 		build.ADDQ(operand.U8(2*sliceHeight), k.order)
 		k.steps(n, func() {
+			next := inTurn(k.dst, k.indices)
 			for lane, factor := range factors {
-				target, sum := indexed(k.dst, k.indices, lane), build.XMM()
+				target, sum := next(), build.XMM()
 				build.VMOVSD(target, sum)
 				build.VFMADD231SD(k.precision.One(operand.Mem{Base: k.values, Disp: lane * int(k.precision)}), factor, sum)
 				build.VMOVSD(sum, target)

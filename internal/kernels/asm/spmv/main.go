@@ -3,9 +3,9 @@
 // Elements of x are fetched by scalar loads: the gather instruction is slower on
 // AMD cores, and on Intel cores with current microcode. On Zen 5 a gather takes
 // twice as long as eight loads, and a gather with a scatter 1.8 times as long as
-// eight scalar updates. So only the slices' gathers have an AVX-512 form, made of
-// masked broadcasts. Wide pairs are no faster, and wide diagonals are slower,
-// since nearly all their loads straddle two cache lines.
+// eight scalar updates. So only the gathers of slices and pairs have an AVX-512
+// form, made of masked broadcasts. Wide diagonals are slower, since nearly all
+// their loads straddle two cache lines.
 package main
 
 //go:generate go run .
@@ -28,10 +28,9 @@ func main() {
 				k.slicesForward()
 				k.slicesAdjoint()
 			}
-			for _, forward := range []bool{true, false} {
-				pairs(precision, forward)
-				tiles(precision, forward)
-			}
+			tiles(precision, true)
+			tiles(precision, false)
+			pairsAdjoint(precision)
 			diagonalsForward(precision)
 			diagonalsAdjoint(precision)
 			for _, byColumns := range []bool{false, true} {
@@ -41,6 +40,7 @@ func main() {
 	}
 	for range emit.EveryWidth {
 		for _, precision := range emit.Precisions {
+			pairsForward(precision)
 			for _, byColumns := range []bool{false, true} {
 				(&ell{precision: precision, byColumns: byColumns}).gather()
 			}
@@ -109,6 +109,39 @@ func zero() reg.GPVirtual {
 // element addresses vector[index].
 func element(vector, index reg.Register) operand.Mem {
 	return operand.Mem{Base: vector, Index: index, Scale: 8}
+}
+
+// inTurn returns a function that addresses vector[indices[0]], vector[indices[1]]
+// and so on, for an even number of 16-bit indices. On x86 it loads two at once,
+// since these kernels wait for loads and have arithmetic to spare.
+func inTurn(vector, indices reg.Register) func() operand.Mem {
+	var both reg.GPVirtual
+	k := -1
+	return func() operand.Mem {
+		if k++; emit.Target == emit.NEON {
+			return indexed(vector, indices, k)
+		}
+		if k%2 == 1 {
+			build.SHRL(operand.U8(16), both.As32())
+			return element(vector, both)
+		}
+		both = build.GP64()
+		first := build.GP64()
+		build.MOVL(operand.Mem{Base: indices, Disp: 2 * k}, both.As32())
+		build.MOVWLZX(both.As16(), first.As32())
+		return element(vector, first)
+	}
+}
+
+// laneMasks returns, for AVX-512 alone, the masks of every run of so many lanes but the first.
+func laneMasks(run int) (masks []reg.Register) {
+	for lane := run; emit.Target == emit.AVX512 && lane < emit.Lanes(); lane += run {
+		bits, mask := build.GP32(), build.K()
+		build.MOVL(operand.U32((1<<run-1)<<lane), bits)
+		build.KMOVW(bits, mask)
+		masks = append(masks, mask)
+	}
+	return masks
 }
 
 // forEachUint32 emits a loop over the []uint32 argument of the given name.
