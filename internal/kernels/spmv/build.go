@@ -178,12 +178,13 @@ func (m *Matrix) spilled() (total int) {
 	return total
 }
 
+// commonestLayout names the layout of the most rows.
 func (m *Matrix) commonestLayout() string {
-	panels := map[string]int{"csr16": 0}
+	rows := map[string]int{"csr16": 0}
 	for _, p := range m.parts {
 		for _, panel := range p.panels {
-			panels[panel.name()]++
+			rows[panel.name()] += panel.end - panel.first
 		}
 	}
-	return slices.MaxFunc(slices.Sorted(maps.Keys(panels)), func(a, b string) int { return panels[a] - panels[b] })
+	return slices.MaxFunc(slices.Sorted(maps.Keys(rows)), func(a, b string) int { return rows[a] - rows[b] })
 }

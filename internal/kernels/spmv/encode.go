@@ -44,6 +44,9 @@ func (e *encoder[V]) encode(first int, tiled bool) panel {
 		}
 		return p
 	}
+	if p.layout = e.encodeFullRow(); p.layout != nil {
+		return p
+	}
 	if !e.staged && e.findDiagonals() {
 		p.lo, p.hi = e.offsets[0], e.offsets[len(e.offsets)-1]+e.rows()
 		p.layout = e.encodeDiagonals()

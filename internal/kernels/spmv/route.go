@@ -16,7 +16,12 @@ type span struct {
 func (p plan) spans(src Source, first, end int) (spans []span) {
 	for first < end {
 		next, tiled := p.cut(src, first, end)
-		spans, first = append(spans, span{first, next, tiled}), next
+		if s := (span{first, next, tiled}); tiled || p.staged {
+			spans = append(spans, s)
+		} else {
+			spans = isolateFullRows(spans, src, s)
+		}
+		first = next
 	}
 	if !p.routed {
 		return spans

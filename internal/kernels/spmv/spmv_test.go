@@ -105,6 +105,12 @@ var patterns = []pattern{
 		}
 		return band(i, rng)
 	}},
+	{"nearly full rows", "full", 21, 4500, func(i int, rng *rand.Rand) []int {
+		if i%5 == 3 {
+			return []int{i, 4000}
+		}
+		return rng.Perm(4500 - i)[:4300]
+	}},
 	{"few entries in a column", "", 30_000, 45_000, scattered(2, 2, 45_000)},
 }
 
