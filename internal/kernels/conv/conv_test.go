@@ -255,3 +255,27 @@ func BenchmarkMethods(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkTiles varies the chosen tile along each axis. The estimate's rate should stay level.
+func BenchmarkTiles(b *testing.B) {
+	for _, sizes := range [][2][]int{{{1200, 1250}, {27, 27}}, {{1500, 1300}, {45, 45}}, {{60, 200, 180}, {7, 11, 11}}} {
+		p := problem(sizes[0], sizes[1], vec.Normal(Size(sizes[1]), 1), Zero)
+		x, y, c := vec.Normal(Size(p.Model), 2), make([]float64, Size(p.Data)), p.correlation()
+		chosen := spectralShape(c)
+		for a := range chosen {
+			shape := slices.Clone(chosen)
+			for _, shape[a] = range c.transformLengths(a) {
+				if c.spectralCycles(shape) > 1.3*c.spectralCycles(chosen) {
+					continue
+				}
+				b.Run(fmt.Sprint(sizes, shape), func(b *testing.B) {
+					e := newEngine(c, func(c correlation) method { return newSpectralOfShape(c, shape) })
+					for b.Loop() {
+						e.run(y, x)
+					}
+					b.ReportMetric(e.method.cycles()*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "estimated-cycles/ns")
+				})
+			}
+		}
+	}
+}

@@ -7,7 +7,7 @@ import "github.com/cauchy/cauchy/internal/kernels/cpu"
 
 // copyCycles is the cost of moving a box between an array and a buffer.
 func copyCycles(shape []int) float64 {
-	const perBox, perRow = 100, 40
+	const perBox, perRow = 100, 60
 	last, perElement := len(shape)-1, 1.0
 	switch bytes := 8 * Size(shape); {
 	case bytes > 4*cpu.L2Bytes():

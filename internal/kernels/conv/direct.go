@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/cauchy/cauchy/internal/kernels/cpu"
-	"github.com/cauchy/cauchy/internal/kernels/fft"
 )
 
 // direct sums the non-zero taps: in one stage or, if they are an outer product,
@@ -121,13 +120,13 @@ func (d *direct) jobs() int { return d.tiles }
 func (d *direct) prepare() {}
 
 func (d *direct) newWorker() *worker {
-	return &worker{tiles: [2]tile{d.newTile()}, buffers: fft.NewTile(Size(d.buffer))}
+	return &worker{tiles: [2]tile{d.newTile()}, buffers: d.newBuffers()}
 }
 
 func (d *direct) do(job int, dst, src []float64, w *worker) {
 	at, in, out := w.tiles[0], w.buffers.Re, w.buffers.Im
 	dst = dst[d.locate(at, job):]
-	d.gather(in, src, at, 0, false)
+	d.gather(in, src, at, 0, columns{0, d.buffer[len(d.axes)-1]}, false)
 	for i := range d.stages {
 		if i == len(d.stages)-1 && d.outStrides[len(d.axes)-1] == 1 {
 			d.sum(&d.stages[i], dst, d.outStrides, in, at, 0)

@@ -81,9 +81,8 @@ func (c correlation) transformLengths(a int) []int {
 	return lengths
 }
 
-// spectralCycles is the cost with transforms of the given shape. It includes the
-// time that workers stand idle at the end: for the jobs that do not share out
-// evenly, and never less than half a job, as no two cores keep the same pace.
+// spectralCycles is the cost with transforms of the given shape. No two cores keep
+// the same pace, so all the others may stand idle during the last job.
 func (c correlation) spectralCycles(shape []int) float64 {
 	tiles, kept := 1, 1.0
 	for a, n := range shape {
@@ -94,8 +93,7 @@ func (c correlation) spectralCycles(shape []int) float64 {
 	job := fft.Cost(shape) + 2*(1+kept)*copyCycles(shape)
 	jobs := ceilDiv(tiles, 2)
 	workers := pool.Parts(int(min(job*float64(jobs), math.MaxInt32)), grainCycles)
-	idle := max(float64(workers*ceilDiv(jobs, workers)-jobs), float64(workers-1)/2)
-	return (float64(jobs) + idle) * job
+	return float64(jobs+workers-1) * job
 }
 
 func (s *spectral) name() string { return "fft-tiles" }
@@ -119,9 +117,9 @@ func (s *spectral) prepare() {
 }
 
 func (s *spectral) newWorker() *worker {
-	w := &worker{tiles: [2]tile{s.newTile(), s.newTile()}, buffers: fft.NewTile(Size(s.buffer))}
+	w := &worker{tiles: [2]tile{s.newTile(), s.newTile()}, buffers: s.newBuffers()}
 	for i := range w.starts {
-		w.starts[i] = make([]int, Size(s.buffer[:len(s.buffer)-1]))
+		w.starts[i] = private(Size(s.buffer[:len(s.buffer)-1]))
 	}
 	return w
 }
@@ -137,11 +135,15 @@ func (s *spectral) do(job int, dst, src []float64, w *worker) {
 	for i, at := range tiles {
 		offset[i] = s.locate(at, 2*job+i)
 		writesRows = writesRows && fft.TakesRows(s.plan, at.count[last])
-		if first, whole := s.wholeRows(at); whole && fft.TakesRows(s.plan, s.buffer[last]) {
+		within, first := s.inner(at)
+		if fft.TakesRows(s.plan, within.hi-within.lo) {
 			s.findInput(w.starts[i], first, at, 0)
-			from[i] = fft.Rows{Data: src, Starts: w.starts[i], Width: s.buffer[last], Pitch: s.axes[last-1].inStride}
-		} else {
-			s.gather(planes[i], src, at, 0, true)
+			from[i] = fft.Rows{Data: src, Starts: w.starts[i], Lo: within.lo, Hi: within.hi, Pitch: s.axes[last-1].inStride}
+		}
+		for _, rest := range [2]columns{{0, from[i].Lo}, {from[i].Hi, s.buffer[last]}} {
+			if rest.lo < rest.hi {
+				s.gather(planes[i], src, at, 0, rest, true)
+			}
 		}
 	}
 	if len(tiles) == 1 {
@@ -150,7 +152,7 @@ func (s *spectral) do(job int, dst, src []float64, w *worker) {
 	for i, at := range tiles {
 		if writesRows {
 			s.findOutput(w.starts[2+i], offset[i], at, 0)
-			to[i] = fft.Rows{Data: dst, Starts: w.starts[2+i], Width: at.count[last], Pitch: s.axes[last-1].outStride}
+			to[i] = fft.Rows{Data: dst, Starts: w.starts[2+i], Hi: at.count[last], Pitch: s.axes[last-1].outStride}
 		}
 	}
 	fft.CorrelateRows(s.plan, to, from, w.buffers, s.spectrum)

@@ -3,6 +3,9 @@ package conv
 import (
 	"cmp"
 	"slices"
+
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
+	"github.com/cauchy/cauchy/internal/kernels/fft"
 )
 
 // A tiling cuts a correlation's output into tiles, and moves them between the
@@ -30,10 +33,25 @@ func newTiling(c correlation, block, buffer []int) tiling {
 }
 
 func (t *tiling) newTile() tile {
-	// The spare capacity keeps other workers' tiles off this cache line.
 	n := len(t.axes)
-	numbers := make([]int, 2*n, 2*n+16)
+	numbers := private(2 * n)
 	return tile{numbers[:n], numbers[n:]}
+}
+
+// newBuffers returns a worker's two buffers, with room on both sides. Prefetches run on past
+// the end of an array, and would take a neighbouring buffer out of its worker's cache.
+func (t *tiling) newBuffers() fft.Tile {
+	const page = 512
+	size := Size(t.buffer)
+	b := fft.NewTile(page + size + page + 2*t.buffer[len(t.buffer)-1])
+	return fft.Tile{Re: b.Re[page:][:size], Im: b.Im[page:][:size]}
+}
+
+// private returns n integers that share no cache line, or pair of them, with anything else.
+// A worker that wrote next to a plan would slow all who read it.
+func private(n int) []int {
+	const margin = 16
+	return make([]int, n+2*margin)[margin : margin+n]
 }
 
 // locate sets at to the tile with the given number, and returns its offset in dst.
@@ -52,34 +70,46 @@ func (t *tiling) locate(at tile, number int) (offset int) {
 // reach is the number of positions along axis a that a tile reads.
 func (t *tiling) reach(at tile, a int) int { return min(at.count[a]+t.axes[a].taps-1, t.buffer[a]) }
 
-// gather fills buffer with the tile's input and halo, from axis a on. With pad,
-// it zeroes the rest of the buffer.
-func (t *tiling) gather(buffer, src []float64, at tile, a int, pad bool) {
+// columns are the positions from lo up to hi along the last axis of a buffer.
+type columns struct{ lo, hi int }
+
+// gather fills some columns of buffer with the tile's input and halo, from axis a on.
+// With pad, it zeroes the rest of them.
+func (t *tiling) gather(buffer, src []float64, at tile, a int, c columns, pad bool) {
 	ax, pitch, reach := &t.axes[a], t.pitch[a], t.reach(at, a)
 	for i := 0; i < reach; {
 		r := t.edge.run(at.start[a]+i-ax.before, ax.in, reach-i)
 		switch {
 		case r.step == 0:
-			clear(buffer[i*pitch:][:r.length*pitch])
+			t.clearColumns(buffer[i*pitch:][:r.length*pitch], c)
 		case a == len(t.axes)-2:
-			t.gatherRows(buffer[i*pitch:], src, at, r, pad)
+			t.gatherRows(buffer[i*pitch:], src, at, r, c, pad)
 		default:
 			for k := range r.length {
-				t.gather(buffer[(i+k)*pitch:], src[(r.start+k*r.step)*ax.inStride:], at, a+1, pad)
+				t.gather(buffer[(i+k)*pitch:], src[(r.start+k*r.step)*ax.inStride:], at, a+1, c, pad)
 			}
 		}
 		i += r.length
 	}
 	if pad {
-		clear(buffer[reach*pitch : t.buffer[a]*pitch])
+		t.clearColumns(buffer[reach*pitch:t.buffer[a]*pitch], c)
+	}
+}
+
+// clearColumns zeroes some columns of whole rows.
+func (t *tiling) clearColumns(rows []float64, c columns) {
+	if width := t.buffer[len(t.buffer)-1]; c.hi-c.lo == width {
+		clear(rows)
+	} else if len(rows) > 0 {
+		clearRows(rows[c.lo:], len(rows)/width, c.hi-c.lo, width)
 	}
 }
 
 // gatherRows is gather for the last two axes, given a run along the first of them.
-func (t *tiling) gatherRows(buffer, src []float64, at tile, rows run, pad bool) {
+func (t *tiling) gatherRows(buffer, src []float64, at tile, rows run, c columns, pad bool) {
 	a := len(t.axes) - 1
-	ax, rowStride, pitch, reach := &t.axes[a], t.axes[a-1].inStride, t.pitch[a-1], t.reach(at, a)
-	for i := 0; i < reach; {
+	ax, rowStride, pitch, reach := &t.axes[a], t.axes[a-1].inStride, t.pitch[a-1], min(t.reach(at, a), c.hi)
+	for i := c.lo; i < reach; {
 		r := t.edge.run(at.start[a]+i-ax.before, ax.in, reach-i)
 		if r.step == 0 {
 			clearRows(buffer[i:], rows.length, r.length, pitch)
@@ -89,8 +119,8 @@ func (t *tiling) gatherRows(buffer, src []float64, at tile, rows run, pad bool) 
 		}
 		i += r.length
 	}
-	if pad && reach < pitch {
-		clearRows(buffer[reach:], rows.length, pitch-reach, pitch)
+	if end := max(reach, c.lo); pad && end < c.hi {
+		clearRows(buffer[end:], rows.length, c.hi-end, pitch)
 	}
 }
 
@@ -107,12 +137,16 @@ func (t *tiling) scatter(dst, buffer []float64, at tile, a int) {
 	}
 }
 
-// wholeRows reports whether each row of the tile's buffer is one stretch of the input,
-// and where along the last axis they start.
-func (t *tiling) wholeRows(at tile) (first int, whole bool) {
-	a := len(t.axes) - 1
-	r := t.edge.run(at.start[a]-t.axes[a].before, t.axes[a].in, t.reach(at, a))
-	return r.start, r.step == 1 && r.length == t.buffer[a] && t.axes[a].inStride == 1
+// inner returns the columns of the tile's buffer that lie within the input, cut down to
+// whole vectors, and where along the last axis they start.
+func (t *tiling) inner(at tile) (within columns, first int) {
+	a, lanes := len(t.axes)-1, cpu.Lanes()
+	start := at.start[a] - t.axes[a].before
+	lo, hi := ceilDiv(max(-start, 0), lanes)*lanes, min(t.reach(at, a), t.axes[a].in-start)/lanes*lanes
+	if lo >= hi || t.axes[a].inStride != 1 {
+		return columns{}, 0
+	}
+	return columns{lo, hi}, start + lo
 }
 
 // findInput sets the start in the input of each row of the buffer, from axis a on, or −1 for a row of zeros.

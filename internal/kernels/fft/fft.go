@@ -48,6 +48,7 @@ func (t TileOf[T]) swapped() TileOf[T] { return TileOf[T]{t.Im, t.Re} }
 type PlanOf[T Float] struct {
 	size, width int
 	passes      []pass[T]
+	zeros       []T // A row of them.
 }
 
 // Length returns the shortest length from n on that an axis of a tile may
@@ -85,6 +86,7 @@ func NewPlanOf[T Float](shape []int) *PlanOf[T] {
 		}
 		p.size, p.width = p.size*n, n
 	}
+	p.zeros = make([]T, p.width)
 	inner := p.size
 	for _, n := range shape {
 		inner /= n

@@ -12,7 +12,7 @@ import (
 
 // spread returns rows that lie backwards in an array, with every fifth one absent.
 func spread(rows, width int, seed uint64) Rows {
-	r := Rows{Data: vec.Normal(rows*(width+3), seed), Starts: make([]int, rows), Width: width, Pitch: width + 3}
+	r := Rows{Data: vec.Normal(rows*(width+3), seed), Starts: make([]int, rows), Hi: width, Pitch: width + 3}
 	for i := range r.Starts {
 		if r.Starts[i] = (rows-1-i)*r.Pitch + 1; i%5 == 1 {
 			r.Starts[i] = -1
@@ -28,24 +28,31 @@ func TestCorrelateRowsIsFilterBetweenCopies(t *testing.T) {
 		}
 		for _, depth := range []int{2, 3, 4, 5, 6, 8, 9, 10, 12, 36} {
 			for _, widths := range [][2]int{{48, 48}, {8, 9}, {37, 11}, {21, 0}} {
-				testRows(t, []int{depth, 48}, widths)
-				testRows(t, []int{depth, 3, 48}, widths)
+				testRows(t, []int{depth, 48}, [2][2]int{{0, 48}, {0, 48}}, widths)
+				testRows(t, []int{depth, 48}, [2][2]int{{}, {8, 16}}, widths)
+				testRows(t, []int{depth, 3, 48}, [2][2]int{{16, 48}, {8, 32}}, widths)
 			}
 		}
 	})
 }
 
-func testRows(t *testing.T, shape []int, widths [2]int) {
+func testRows(t *testing.T, shape []int, columns [2][2]int, widths [2]int) {
 	p := NewPlan(shape)
-	rows, spectrum, want := p.size/p.width, randomTile(p.size, 1), NewTile(p.size)
+	rows, spectrum, want := p.size/p.width, randomTile(p.size, 1), randomTile(p.size, 2)
 	var from, to [2]Rows
 	for i, plane := range [][]float64{want.Re, want.Im} {
-		if from[i] = spread(rows, p.width, uint64(i)); widths[i] > 0 {
+		lo, hi := columns[i][0], columns[i][1]
+		if lo < hi {
+			from[i] = spread(rows, hi-lo, uint64(i))
+			from[i].Lo, from[i].Hi = lo, hi
+		}
+		if widths[i] > 0 {
 			to[i] = spread(rows, widths[i], 7)
 		}
 		for r, start := range from[i].Starts {
-			if start >= 0 {
-				copy(plane[r*p.width:][:p.width], from[i].Data[start:])
+			row := plane[r*p.width:][lo:hi]
+			if clear(row); start >= 0 {
+				copy(row, from[i].Data[start:])
 			}
 		}
 	}

@@ -2492,28 +2492,33 @@ radix6_skip:
 	RET
 
 // func coreF64AVX2(re []float64, im []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·coreF64AVX2(SB), NOSPLIT, $0-112
 	MOVQ re_len+8(FP), CX
 	XORQ AX, AX
 	CMPQ AX, CX
 	JEQ  done32
-	MOVQ re_base+0(FP), DX
+	MOVQ byIm_base+72(FP), DX
 	LEAQ (DX)(AX*8), DX
-	MOVQ im_base+24(FP), BX
+	MOVQ re_base+0(FP), BX
 	LEAQ (BX)(AX*8), BX
-	MOVQ re_base+0(FP), SI
-	LEAQ (SI)(CX*8), SI
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*8), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(CX*8), DI
 
 split32:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      (BX), Y1
-	VMOVUPD      32(DX), Y2
-	VMOVUPD      32(BX), Y3
-	VMOVUPD      64(DX), Y4
-	VMOVUPD      64(BX), Y5
-	VMOVUPD      96(DX), Y6
-	VMOVUPD      96(BX), Y7
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (SI), Y1
+	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(SI), Y3
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(SI), Y5
+	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(SI), Y7
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
 	VADDPD       Y4, Y0, Y8
 	VSUBPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y4
@@ -2564,17 +2569,17 @@ split32:
 	VUNPCKHPD    Y0, Y5, Y0
 	VINSERTF128  $0x01, X0, Y6, Y5
 	VPERM2F128   $0x31, Y0, Y6, Y0
-	VMOVUPD      Y3, (DX)
-	VMOVUPD      Y10, (BX)
-	VMOVUPD      Y7, 32(DX)
-	VMOVUPD      Y5, 32(BX)
-	VMOVUPD      Y1, 64(DX)
-	VMOVUPD      Y4, 64(BX)
-	VMOVUPD      Y2, 96(DX)
-	VMOVUPD      Y0, 96(BX)
-	ADDQ         $0x00000080, DX
+	VMOVUPD      Y3, (BX)
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      Y7, 32(BX)
+	VMOVUPD      Y5, 32(SI)
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y2, 96(BX)
+	VMOVUPD      Y0, 96(SI)
 	ADDQ         $0x00000080, BX
-	CMPQ         DX, SI
+	ADDQ         $0x00000080, SI
+	CMPQ         BX, DI
 	JCS          split32
 	MOVQ         byRe_base+48(FP), DX
 	LEAQ         (DX)(AX*8), DX
@@ -2668,22 +2673,25 @@ multiply32:
 	ADDQ         $0x00000080, DI
 	CMPQ         SI, R8
 	JCS          multiply32
-	MOVQ         im_base+24(FP), DX
-	LEAQ         (DX)(AX*8), DX
-	MOVQ         re_base+0(FP), BX
-	LEAQ         (BX)(AX*8), AX
 	MOVQ         im_base+24(FP), BX
-	LEAQ         (BX)(CX*8), CX
+	LEAQ         (BX)(AX*8), BX
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*8), AX
+	MOVQ         im_base+24(FP), SI
+	LEAQ         (SI)(CX*8), CX
 
 merge32:
-	VMOVUPD      (DX), Y0
+	VMOVUPD      (BX), Y0
 	VMOVUPD      (AX), Y1
-	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(BX), Y2
 	VMOVUPD      32(AX), Y3
-	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(BX), Y4
 	VMOVUPD      64(AX), Y5
-	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(BX), Y6
 	VMOVUPD      96(AX), Y7
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
 	VUNPCKLPD    Y2, Y0, Y8
 	VUNPCKLPD    Y6, Y4, Y9
 	VINSERTF128  $0x01, X9, Y8, Y10
@@ -2734,17 +2742,17 @@ merge32:
 	VSUBPD       Y0, Y2, Y0
 	VADDPD       Y5, Y6, Y2
 	VSUBPD       Y5, Y6, Y5
-	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y4, (BX)
 	VMOVUPD      Y8, (AX)
-	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y7, 32(BX)
 	VMOVUPD      Y5, 32(AX)
-	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y1, 64(BX)
 	VMOVUPD      Y3, 64(AX)
-	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y0, 96(BX)
 	VMOVUPD      Y2, 96(AX)
-	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000080, AX
-	CMPQ         DX, CX
+	CMPQ         BX, CX
 	JCS          merge32
 
 done32:
@@ -4221,7 +4229,7 @@ butterfly:
 	RET
 
 // func coreF32AVX2(re []float32, im []float32, byRe []float32, byIm []float32, scaleRe float32, scaleIm float32)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·coreF32AVX2(SB), NOSPLIT, $0-104
 	MOVQ re_len+8(FP), CX
 	XORQ AX, AX
@@ -4229,22 +4237,27 @@ TEXT ·coreF32AVX2(SB), NOSPLIT, $0-104
 	ANDQ $-32, DX
 	CMPQ AX, DX
 	JEQ  done32
-	MOVQ re_base+0(FP), BX
+	MOVQ byIm_base+72(FP), BX
 	LEAQ (BX)(AX*4), BX
-	MOVQ im_base+24(FP), SI
+	MOVQ re_base+0(FP), SI
 	LEAQ (SI)(AX*4), SI
-	MOVQ re_base+0(FP), DI
-	LEAQ (DI)(DX*4), DI
+	MOVQ im_base+24(FP), DI
+	LEAQ (DI)(AX*4), DI
+	MOVQ re_base+0(FP), R8
+	LEAQ (R8)(DX*4), R8
 
 split32:
-	VMOVUPD      (BX), Y0
-	VMOVUPD      (SI), Y1
-	VMOVUPD      32(BX), Y2
-	VMOVUPD      32(SI), Y3
-	VMOVUPD      64(BX), Y4
-	VMOVUPD      64(SI), Y5
-	VMOVUPD      96(BX), Y6
-	VMOVUPD      96(SI), Y7
+	VMOVUPD      (SI), Y0
+	VMOVUPD      (DI), Y1
+	VMOVUPD      32(SI), Y2
+	VMOVUPD      32(DI), Y3
+	VMOVUPD      64(SI), Y4
+	VMOVUPD      64(DI), Y5
+	VMOVUPD      96(SI), Y6
+	VMOVUPD      96(DI), Y7
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	ADDQ         $0x00000080, BX
 	VINSERTF128  $0x01, X4, Y0, Y8
 	VPERM2F128   $0x31, Y4, Y0, Y0
 	VINSERTF128  $0x01, X6, Y2, Y4
@@ -4303,17 +4316,17 @@ split32:
 	VUNPCKHPS    Y1, Y6, Y1
 	VUNPCKLPD    Y1, Y7, Y6
 	VUNPCKHPD    Y1, Y7, Y1
-	VMOVUPD      Y4, (BX)
-	VMOVUPD      Y10, (SI)
-	VMOVUPD      Y0, 32(BX)
-	VMOVUPD      Y3, 32(SI)
-	VMOVUPD      Y5, 64(BX)
-	VMOVUPD      Y6, 64(SI)
-	VMOVUPD      Y2, 96(BX)
-	VMOVUPD      Y1, 96(SI)
-	ADDQ         $0x00000080, BX
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      Y3, 32(DI)
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      Y6, 64(DI)
+	VMOVUPD      Y2, 96(SI)
+	VMOVUPD      Y1, 96(DI)
 	ADDQ         $0x00000080, SI
-	CMPQ         BX, DI
+	ADDQ         $0x00000080, DI
+	CMPQ         SI, R8
 	JCS          split32
 	MOVQ         byRe_base+48(FP), BX
 	LEAQ         (BX)(AX*4), BX
@@ -4423,22 +4436,25 @@ multiply32:
 	ADDQ           $0x00000080, R8
 	CMPQ           DI, R9
 	JCS            multiply32
-	MOVQ           im_base+24(FP), BX
-	LEAQ           (BX)(AX*4), BX
-	MOVQ           re_base+0(FP), SI
-	LEAQ           (SI)(AX*4), AX
 	MOVQ           im_base+24(FP), SI
-	LEAQ           (SI)(DX*4), SI
+	LEAQ           (SI)(AX*4), SI
+	MOVQ           re_base+0(FP), DI
+	LEAQ           (DI)(AX*4), AX
+	MOVQ           im_base+24(FP), DI
+	LEAQ           (DI)(DX*4), DI
 
 merge32:
-	VMOVUPD      (BX), Y0
+	VMOVUPD      (SI), Y0
 	VMOVUPD      (AX), Y1
-	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(SI), Y2
 	VMOVUPD      32(AX), Y3
-	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(SI), Y4
 	VMOVUPD      64(AX), Y5
-	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(SI), Y6
 	VMOVUPD      96(AX), Y7
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	ADDQ         $0x00000080, BX
 	VUNPCKLPS    Y2, Y0, Y8
 	VUNPCKLPS    Y6, Y4, Y9
 	VUNPCKLPD    Y9, Y8, Y10
@@ -4497,39 +4513,43 @@ merge32:
 	VPERM2F128   $0x31, Y4, Y6, Y4
 	VINSERTF128  $0x01, X2, Y3, Y6
 	VPERM2F128   $0x31, Y2, Y3, Y2
-	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y5, (SI)
 	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y8, 32(BX)
+	VMOVUPD      Y8, 32(SI)
 	VMOVUPD      Y6, 32(AX)
-	VMOVUPD      Y7, 64(BX)
+	VMOVUPD      Y7, 64(SI)
 	VMOVUPD      Y4, 64(AX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 96(SI)
 	VMOVUPD      Y2, 96(AX)
-	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000080, AX
-	CMPQ         BX, SI
+	CMPQ         SI, DI
 	JCS          merge32
 
 done32:
 	MOVQ DX, AX
 	CMPQ AX, CX
 	JEQ  done16
-	MOVQ re_base+0(FP), DX
+	MOVQ byIm_base+72(FP), DX
 	LEAQ (DX)(AX*4), DX
-	MOVQ im_base+24(FP), BX
+	MOVQ re_base+0(FP), BX
 	LEAQ (BX)(AX*4), BX
-	MOVQ re_base+0(FP), SI
-	LEAQ (SI)(CX*4), SI
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(CX*4), DI
 
 split16:
-	VMOVUPD      (DX), X0
-	VMOVUPD      (BX), X1
-	VMOVUPD      16(DX), X2
-	VMOVUPD      16(BX), X3
-	VMOVUPD      32(DX), X4
-	VMOVUPD      32(BX), X5
-	VMOVUPD      48(DX), X6
-	VMOVUPD      48(BX), X7
+	VMOVUPD      (BX), X0
+	VMOVUPD      (SI), X1
+	VMOVUPD      16(BX), X2
+	VMOVUPD      16(SI), X3
+	VMOVUPD      32(BX), X4
+	VMOVUPD      32(SI), X5
+	VMOVUPD      48(BX), X6
+	VMOVUPD      48(SI), X7
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
 	VADDPS       X4, X0, X8
 	VSUBPS       X4, X0, X0
 	VADDPS       X5, X1, X4
@@ -4580,17 +4600,17 @@ split16:
 	VUNPCKHPS    X0, X5, X0
 	VUNPCKLPD    X0, X6, X5
 	VUNPCKHPD    X0, X6, X0
-	VMOVUPD      X3, (DX)
-	VMOVUPD      X10, (BX)
-	VMOVUPD      X1, 16(DX)
-	VMOVUPD      X4, 16(BX)
-	VMOVUPD      X7, 32(DX)
-	VMOVUPD      X5, 32(BX)
-	VMOVUPD      X2, 48(DX)
-	VMOVUPD      X0, 48(BX)
-	ADDQ         $0x00000040, DX
+	VMOVUPD      X3, (BX)
+	VMOVUPD      X10, (SI)
+	VMOVUPD      X1, 16(BX)
+	VMOVUPD      X4, 16(SI)
+	VMOVUPD      X7, 32(BX)
+	VMOVUPD      X5, 32(SI)
+	VMOVUPD      X2, 48(BX)
+	VMOVUPD      X0, 48(SI)
 	ADDQ         $0x00000040, BX
-	CMPQ         DX, SI
+	ADDQ         $0x00000040, SI
+	CMPQ         BX, DI
 	JCS          split16
 	MOVQ         byRe_base+48(FP), DX
 	LEAQ         (DX)(AX*4), DX
@@ -4684,22 +4704,24 @@ multiply16:
 	ADDQ         $0x00000040, DI
 	CMPQ         SI, R8
 	JCS          multiply16
-	MOVQ         im_base+24(FP), DX
-	LEAQ         (DX)(AX*4), DX
-	MOVQ         re_base+0(FP), BX
-	LEAQ         (BX)(AX*4), AX
 	MOVQ         im_base+24(FP), BX
-	LEAQ         (BX)(CX*4), CX
+	LEAQ         (BX)(AX*4), BX
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*4), AX
+	MOVQ         im_base+24(FP), SI
+	LEAQ         (SI)(CX*4), CX
 
 merge16:
-	VMOVUPD      (DX), X0
+	VMOVUPD      (BX), X0
 	VMOVUPD      (AX), X1
-	VMOVUPD      16(DX), X2
+	VMOVUPD      16(BX), X2
 	VMOVUPD      16(AX), X3
-	VMOVUPD      32(DX), X4
+	VMOVUPD      32(BX), X4
 	VMOVUPD      32(AX), X5
-	VMOVUPD      48(DX), X6
+	VMOVUPD      48(BX), X6
 	VMOVUPD      48(AX), X7
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
 	VUNPCKLPS    X2, X0, X8
 	VUNPCKLPS    X6, X4, X9
 	VUNPCKLPD    X9, X8, X10
@@ -4750,17 +4772,17 @@ merge16:
 	VSUBPS       X0, X2, X0
 	VADDPS       X5, X4, X2
 	VSUBPS       X5, X4, X4
-	VMOVUPD      X8, (DX)
+	VMOVUPD      X8, (BX)
 	VMOVUPD      X6, (AX)
-	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X7, 16(BX)
 	VMOVUPD      X4, 16(AX)
-	VMOVUPD      X1, 32(DX)
+	VMOVUPD      X1, 32(BX)
 	VMOVUPD      X3, 32(AX)
-	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X0, 48(BX)
 	VMOVUPD      X2, 48(AX)
-	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, AX
-	CMPQ         DX, CX
+	CMPQ         BX, CX
 	JCS          merge16
 
 done16:
@@ -8990,16 +9012,20 @@ radix2:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Z2
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Z3
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Z4
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Z5
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	VADDPD       Z4, Z2, Z6
 	VSUBPD       Z4, Z2, Z2
 	VADDPD       Z5, Z3, Z4
@@ -9047,22 +9073,28 @@ radix3:
 	LEAQ         (R8)(DX*8), R8
 	MOVQ         (CX), R9
 	VMOVUPD      (R9)(DX*8), Z4
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         8(CX), R9
 	VMOVUPD      (R9)(DX*8), Z5
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         16(CX), R9
 	VMOVUPD      (R9)(DX*8), Z6
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         24(CX), R9
 	VMOVUPD      (R9)(DX*8), Z7
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         32(CX), R9
 	VMOVUPD      (R9)(DX*8), Z8
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	MOVQ         40(CX), R9
 	VMOVUPD      (R9)(DX*8), Z9
-	PREFETCHT0   (R9)(SI*8)
+	PREFETCHT1   (R9)(SI*8)
+	PREFETCHT0   192(R9)(DX*8)
 	VADDPD       Z8, Z6, Z10
 	VSUBPD       Z8, Z6, Z6
 	VADDPD       Z9, Z7, Z8
@@ -9128,28 +9160,36 @@ radix4:
 	LEAQ         (R9)(BX*8), R9
 	MOVQ         (DX), R10
 	VMOVUPD      (R10)(BX*8), Z6
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         8(DX), R10
 	VMOVUPD      (R10)(BX*8), Z7
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         16(DX), R10
 	VMOVUPD      (R10)(BX*8), Z8
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         24(DX), R10
 	VMOVUPD      (R10)(BX*8), Z9
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         32(DX), R10
 	VMOVUPD      (R10)(BX*8), Z10
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         40(DX), R10
 	VMOVUPD      (R10)(BX*8), Z11
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         48(DX), R10
 	VMOVUPD      (R10)(BX*8), Z12
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         56(DX), R10
 	VMOVUPD      (R10)(BX*8), Z13
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	VADDPD       Z10, Z6, Z14
 	VSUBPD       Z10, Z6, Z6
 	VADDPD       Z11, Z7, Z10
@@ -9225,34 +9265,44 @@ radix5:
 	LEAQ         (R9)(BX*8), R9
 	MOVQ         (DX), R10
 	VMOVUPD      (R10)(BX*8), Z8
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         8(DX), R10
 	VMOVUPD      (R10)(BX*8), Z9
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         16(DX), R10
 	VMOVUPD      (R10)(BX*8), Z10
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         24(DX), R10
 	VMOVUPD      (R10)(BX*8), Z11
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         32(DX), R10
 	VMOVUPD      (R10)(BX*8), Z12
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         40(DX), R10
 	VMOVUPD      (R10)(BX*8), Z13
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         48(DX), R10
 	VMOVUPD      (R10)(BX*8), Z14
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         56(DX), R10
 	VMOVUPD      (R10)(BX*8), Z15
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         64(DX), R10
 	VMOVUPD      (R10)(BX*8), Z16
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	MOVQ         72(DX), R10
 	VMOVUPD      (R10)(BX*8), Z17
-	PREFETCHT0   (R10)(DI*8)
+	PREFETCHT1   (R10)(DI*8)
+	PREFETCHT0   192(R10)(BX*8)
 	VADDPD       Z16, Z10, Z18
 	VSUBPD       Z16, Z10, Z10
 	VADDPD       Z17, Z11, Z16
@@ -9358,40 +9408,52 @@ radix6:
 	LEAQ         (R10)(SI*8), R10
 	MOVQ         (BX), R11
 	VMOVUPD      (R11)(SI*8), Z10
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         8(BX), R11
 	VMOVUPD      (R11)(SI*8), Z11
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         16(BX), R11
 	VMOVUPD      (R11)(SI*8), Z12
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         24(BX), R11
 	VMOVUPD      (R11)(SI*8), Z13
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         32(BX), R11
 	VMOVUPD      (R11)(SI*8), Z14
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         40(BX), R11
 	VMOVUPD      (R11)(SI*8), Z15
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         48(BX), R11
 	VMOVUPD      (R11)(SI*8), Z16
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         56(BX), R11
 	VMOVUPD      (R11)(SI*8), Z17
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         64(BX), R11
 	VMOVUPD      (R11)(SI*8), Z18
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         72(BX), R11
 	VMOVUPD      (R11)(SI*8), Z19
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         80(BX), R11
 	VMOVUPD      (R11)(SI*8), Z20
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	MOVQ         88(BX), R11
 	VMOVUPD      (R11)(SI*8), Z21
-	PREFETCHT0   (R11)(R8*8)
+	PREFETCHT1   (R11)(R8*8)
+	PREFETCHT0   192(R11)(SI*8)
 	VADDPD       Z16, Z10, Z22
 	VSUBPD       Z16, Z10, Z10
 	VADDPD       Z17, Z11, Z16
@@ -9509,52 +9571,68 @@ radix8:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	VADDPD       Z20, Z12, Z28
 	VSUBPD       Z20, Z12, Z12
 	VADDPD       Z21, Z13, Z20
@@ -9700,58 +9778,76 @@ radix9:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	VADDPD       Z22, Z16, Z28
 	VSUBPD       Z22, Z16, Z16
 	VADDPD       Z23, Z17, Z22
@@ -9949,64 +10045,84 @@ radix10:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z8
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z9
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         144(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         152(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	VADDPD       Z18, Z8, Z28
 	VSUBPD       Z18, Z8, Z8
 	VADDPD       Z19, Z9, Z18
@@ -10206,76 +10322,100 @@ radix12:
 	LEAQ         (R12)(CX*2), R13
 	MOVQ         (BX), R14
 	VMOVUPD      (R14)(SI*8), Z4
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         8(BX), R14
 	VMOVUPD      (R14)(SI*8), Z5
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         16(BX), R14
 	VMOVUPD      (R14)(SI*8), Z6
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         24(BX), R14
 	VMOVUPD      (R14)(SI*8), Z7
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         32(BX), R14
 	VMOVUPD      (R14)(SI*8), Z8
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         40(BX), R14
 	VMOVUPD      (R14)(SI*8), Z9
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         48(BX), R14
 	VMOVUPD      (R14)(SI*8), Z10
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         56(BX), R14
 	VMOVUPD      (R14)(SI*8), Z11
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         64(BX), R14
 	VMOVUPD      (R14)(SI*8), Z12
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         72(BX), R14
 	VMOVUPD      (R14)(SI*8), Z13
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         80(BX), R14
 	VMOVUPD      (R14)(SI*8), Z14
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         88(BX), R14
 	VMOVUPD      (R14)(SI*8), Z15
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         96(BX), R14
 	VMOVUPD      (R14)(SI*8), Z16
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         104(BX), R14
 	VMOVUPD      (R14)(SI*8), Z17
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         112(BX), R14
 	VMOVUPD      (R14)(SI*8), Z18
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         120(BX), R14
 	VMOVUPD      (R14)(SI*8), Z19
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         128(BX), R14
 	VMOVUPD      (R14)(SI*8), Z20
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         136(BX), R14
 	VMOVUPD      (R14)(SI*8), Z21
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         144(BX), R14
 	VMOVUPD      (R14)(SI*8), Z22
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         152(BX), R14
 	VMOVUPD      (R14)(SI*8), Z23
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         160(BX), R14
 	VMOVUPD      (R14)(SI*8), Z24
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         168(BX), R14
 	VMOVUPD      (R14)(SI*8), Z25
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         176(BX), R14
 	VMOVUPD      (R14)(SI*8), Z26
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	MOVQ         184(BX), R14
 	VMOVUPD      (R14)(SI*8), Z27
-	PREFETCHT0   (R14)(R9*8)
+	PREFETCHT1   (R14)(R9*8)
+	PREFETCHT0   192(R14)(SI*8)
 	VADDPD       Z16, Z4, Z28
 	VSUBPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z16
@@ -10519,28 +10659,32 @@ radix2:
 	TESTQ        DI, DI
 	JEQ          radix2_row0
 	VMOVUPD      Z5, (DI)(DX*8)
-	PREFETCHT0   (DI)(SI*8)
+	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   192(DI)(DX*8)
 
 radix2_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row1
 	VMOVUPD    Z6, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix2_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row2
 	VMOVUPD    Z2, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix2_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix2_row3
 	VMOVUPD    Z3, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix2_row3:
 	CMPQ DX, BX
@@ -10608,42 +10752,48 @@ radix3:
 	TESTQ        DI, DI
 	JEQ          radix3_row0
 	VMOVUPD      Z8, (DI)(DX*8)
-	PREFETCHT0   (DI)(SI*8)
+	PREFETCHT1   (DI)(SI*8)
+	PREFETCHT0   192(DI)(DX*8)
 
 radix3_row0:
 	MOVQ       8(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row1
 	VMOVUPD    Z11, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix3_row1:
 	MOVQ       16(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row2
 	VMOVUPD    Z9, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix3_row2:
 	MOVQ       24(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row3
 	VMOVUPD    Z5, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix3_row3:
 	MOVQ       32(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row4
 	VMOVUPD    Z4, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix3_row4:
 	MOVQ       40(CX), DI
 	TESTQ      DI, DI
 	JEQ        radix3_row5
 	VMOVUPD    Z6, (DI)(DX*8)
-	PREFETCHT0 (DI)(SI*8)
+	PREFETCHT1 (DI)(SI*8)
+	PREFETCHT0 192(DI)(DX*8)
 
 radix3_row5:
 	CMPQ DX, BX
@@ -10721,56 +10871,64 @@ radix4:
 	TESTQ        R8, R8
 	JEQ          radix4_row0
 	VMOVUPD      Z12, (R8)(BX*8)
-	PREFETCHT0   (R8)(DI*8)
+	PREFETCHT1   (R8)(DI*8)
+	PREFETCHT0   192(R8)(BX*8)
 
 radix4_row0:
 	MOVQ       8(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row1
 	VMOVUPD    Z13, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row1:
 	MOVQ       16(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row2
 	VMOVUPD    Z14, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row2:
 	MOVQ       24(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row3
 	VMOVUPD    Z7, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row3:
 	MOVQ       32(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row4
 	VMOVUPD    Z10, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row4:
 	MOVQ       40(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row5
 	VMOVUPD    Z9, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row5:
 	MOVQ       48(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row6
 	VMOVUPD    Z6, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row6:
 	MOVQ       56(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix4_row7
 	VMOVUPD    Z8, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix4_row7:
 	CMPQ BX, SI
@@ -10878,70 +11036,80 @@ radix5:
 	TESTQ        R8, R8
 	JEQ          radix5_row0
 	VMOVUPD      Z17, (R8)(BX*8)
-	PREFETCHT0   (R8)(DI*8)
+	PREFETCHT1   (R8)(DI*8)
+	PREFETCHT0   192(R8)(BX*8)
 
 radix5_row0:
 	MOVQ       8(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row1
 	VMOVUPD    Z18, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row1:
 	MOVQ       16(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row2
 	VMOVUPD    Z12, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row2:
 	MOVQ       24(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row3
 	VMOVUPD    Z11, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row3:
 	MOVQ       32(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row4
 	VMOVUPD    Z14, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row4:
 	MOVQ       40(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row5
 	VMOVUPD    Z9, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row5:
 	MOVQ       48(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row6
 	VMOVUPD    Z8, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row6:
 	MOVQ       56(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row7
 	VMOVUPD    Z10, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row7:
 	MOVQ       64(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row8
 	VMOVUPD    Z13, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row8:
 	MOVQ       72(DX), R8
 	TESTQ      R8, R8
 	JEQ        radix5_row9
 	VMOVUPD    Z16, (R8)(BX*8)
-	PREFETCHT0 (R8)(DI*8)
+	PREFETCHT1 (R8)(DI*8)
+	PREFETCHT0 192(R8)(BX*8)
 
 radix5_row9:
 	CMPQ BX, SI
@@ -11059,84 +11227,96 @@ radix6:
 	TESTQ        R9, R9
 	JEQ          radix6_row0
 	VMOVUPD      Z22, (R9)(SI*8)
-	PREFETCHT0   (R9)(R8*8)
+	PREFETCHT1   (R9)(R8*8)
+	PREFETCHT0   192(R9)(SI*8)
 
 radix6_row0:
 	MOVQ       8(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row1
 	VMOVUPD    Z23, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row1:
 	MOVQ       16(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row2
 	VMOVUPD    Z16, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row2:
 	MOVQ       24(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row3
 	VMOVUPD    Z11, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row3:
 	MOVQ       32(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row4
 	VMOVUPD    Z18, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row4:
 	MOVQ       40(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row5
 	VMOVUPD    Z20, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row5:
 	MOVQ       48(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row6
 	VMOVUPD    Z14, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row6:
 	MOVQ       56(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row7
 	VMOVUPD    Z21, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row7:
 	MOVQ       64(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row8
 	VMOVUPD    Z19, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row8:
 	MOVQ       72(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row9
 	VMOVUPD    Z15, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row9:
 	MOVQ       80(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row10
 	VMOVUPD    Z10, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row10:
 	MOVQ       88(BX), R9
 	TESTQ      R9, R9
 	JEQ        radix6_row11
 	VMOVUPD    Z12, (R9)(SI*8)
-	PREFETCHT0 (R9)(R8*8)
+	PREFETCHT1 (R9)(R8*8)
+	PREFETCHT0 192(R9)(SI*8)
 
 radix6_row11:
 	CMPQ SI, DI
@@ -11288,112 +11468,128 @@ radix8:
 	TESTQ        R10, R10
 	JEQ          radix8_row0
 	VMOVUPD      Z28, (R10)(SI*8)
-	PREFETCHT0   (R10)(R9*8)
+	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   192(R10)(SI*8)
 
 radix8_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row1
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row2
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row3
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row4
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row5
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row6
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row7
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row9
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row10
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row11
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row12
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row13
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row14
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix8_row15
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix8_row15:
 	CMPQ SI, DI
@@ -11597,126 +11793,144 @@ radix9:
 	TESTQ        R10, R10
 	JEQ          radix9_row0
 	VMOVUPD      Z26, (R10)(SI*8)
-	PREFETCHT0   (R10)(R9*8)
+	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   192(R10)(SI*8)
 
 radix9_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row1
 	VMOVUPD    Z29, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row2
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row3
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row4
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row5
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row6
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row7
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row9
 	VMOVUPD    Z11, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row10
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row11
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row12
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row13
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row14
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row15
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row16
 	VMOVUPD    Z10, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix9_row17
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix9_row17:
 	CMPQ SI, DI
@@ -11924,140 +12138,160 @@ radix10:
 	TESTQ        R10, R10
 	JEQ          radix10_row0
 	VMOVUPD      Z25, (R10)(SI*8)
-	PREFETCHT0   (R10)(R9*8)
+	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   192(R10)(SI*8)
 
 radix10_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row1
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row2
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row3
 	VMOVUPD    Z10, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row4
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row5
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row6
 	VMOVUPD    Z8, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row7
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row8
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row9
 	VMOVUPD    Z24, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row10
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row11
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row12
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row13
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row14
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row15
 	VMOVUPD    Z9, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row16
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row17
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row17:
 	MOVQ       144(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row18
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row18:
 	MOVQ       152(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix10_row19
 	VMOVUPD    Z15, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix10_row19:
 	CMPQ SI, DI
@@ -12289,168 +12523,192 @@ radix12:
 	TESTQ        R10, R10
 	JEQ          radix12_row0
 	VMOVUPD      Z24, (R10)(SI*8)
-	PREFETCHT0   (R10)(R9*8)
+	PREFETCHT1   (R10)(R9*8)
+	PREFETCHT0   192(R10)(SI*8)
 
 radix12_row0:
 	MOVQ       8(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row1
 	VMOVUPD    Z29, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row1:
 	MOVQ       16(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row2
 	VMOVUPD    Z25, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row2:
 	MOVQ       24(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row3
 	VMOVUPD    Z5, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row3:
 	MOVQ       32(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row4
 	VMOVUPD    Z9, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row4:
 	MOVQ       40(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row5
 	VMOVUPD    Z16, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row5:
 	MOVQ       48(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row6
 	VMOVUPD    Z19, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row6:
 	MOVQ       56(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row7
 	VMOVUPD    Z23, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row7:
 	MOVQ       64(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row8
 	VMOVUPD    Z20, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row8:
 	MOVQ       72(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row9
 	VMOVUPD    Z13, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row9:
 	MOVQ       80(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row10
 	VMOVUPD    Z8, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row10:
 	MOVQ       88(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row11
 	VMOVUPD    Z21, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row11:
 	MOVQ       96(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row12
 	VMOVUPD    Z26, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row12:
 	MOVQ       104(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row13
 	VMOVUPD    Z27, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row13:
 	MOVQ       112(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row14
 	VMOVUPD    Z14, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row14:
 	MOVQ       120(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row15
 	VMOVUPD    Z6, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row15:
 	MOVQ       128(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row16
 	VMOVUPD    Z18, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row16:
 	MOVQ       136(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row17
 	VMOVUPD    Z22, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row17:
 	MOVQ       144(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row18
 	VMOVUPD    Z12, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row18:
 	MOVQ       152(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row19
 	VMOVUPD    Z28, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row19:
 	MOVQ       160(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row20
 	VMOVUPD    Z17, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row20:
 	MOVQ       168(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row21
 	VMOVUPD    Z11, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row21:
 	MOVQ       176(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row22
 	VMOVUPD    Z4, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row22:
 	MOVQ       184(BX), R10
 	TESTQ      R10, R10
 	JEQ        radix12_row23
 	VMOVUPD    Z7, (R10)(SI*8)
-	PREFETCHT0 (R10)(R9*8)
+	PREFETCHT1 (R10)(R9*8)
+	PREFETCHT0 192(R10)(SI*8)
 
 radix12_row23:
 	CMPQ SI, DI
@@ -12464,7 +12722,7 @@ radix12_skip:
 	RET
 
 // func coreF64AVX512(re []float64, im []float64, byRe []float64, byIm []float64, scaleRe float64, scaleIm float64)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·coreF64AVX512(SB), NOSPLIT, $0-112
 	MOVQ    re_len+8(FP), CX
 	XORQ    AX, AX
@@ -12478,22 +12736,29 @@ TEXT ·coreF64AVX512(SB), NOSPLIT, $0-112
 	VMOVUPD twiddle3F64<>+0(SB), Z3
 	VMOVUPD twiddle4F64<>+0(SB), Z4
 	VMOVUPD twiddle5F64<>+0(SB), Z5
-	MOVQ    re_base+0(FP), BX
+	MOVQ    byIm_base+72(FP), BX
 	LEAQ    (BX)(AX*8), BX
-	MOVQ    im_base+24(FP), SI
+	MOVQ    re_base+0(FP), SI
 	LEAQ    (SI)(AX*8), SI
-	MOVQ    re_base+0(FP), DI
-	LEAQ    (DI)(DX*8), DI
+	MOVQ    im_base+24(FP), DI
+	LEAQ    (DI)(AX*8), DI
+	MOVQ    re_base+0(FP), R8
+	LEAQ    (R8)(DX*8), R8
 
 split64:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (SI), Z7
-	VMOVUPD      64(BX), Z8
-	VMOVUPD      64(SI), Z9
-	VMOVUPD      128(BX), Z10
-	VMOVUPD      128(SI), Z11
-	VMOVUPD      192(BX), Z12
-	VMOVUPD      192(SI), Z13
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (DI), Z7
+	VMOVUPD      64(SI), Z8
+	VMOVUPD      64(DI), Z9
+	VMOVUPD      128(SI), Z10
+	VMOVUPD      128(DI), Z11
+	VMOVUPD      192(SI), Z12
+	VMOVUPD      192(DI), Z13
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
 	VSHUFF64X2   $0x44, Z10, Z6, Z14
 	VSHUFF64X2   $0xee, Z10, Z6, Z6
 	VSHUFF64X2   $0x44, Z12, Z8, Z10
@@ -12554,17 +12819,17 @@ split64:
 	VPERMI2PD    Z7, Z6, Z9
 	VMOVUPD      alternate1F64<>+0(SB), Z12
 	VPERMI2PD    Z7, Z6, Z12
-	VMOVUPD      Z16, (BX)
-	VMOVUPD      Z11, (SI)
-	VMOVUPD      Z8, 64(BX)
-	VMOVUPD      Z9, 64(SI)
-	VMOVUPD      Z17, 128(BX)
-	VMOVUPD      Z15, 128(SI)
-	VMOVUPD      Z10, 192(BX)
-	VMOVUPD      Z12, 192(SI)
-	ADDQ         $0x00000100, BX
+	VMOVUPD      Z16, (SI)
+	VMOVUPD      Z11, (DI)
+	VMOVUPD      Z8, 64(SI)
+	VMOVUPD      Z9, 64(DI)
+	VMOVUPD      Z17, 128(SI)
+	VMOVUPD      Z15, 128(DI)
+	VMOVUPD      Z10, 192(SI)
+	VMOVUPD      Z12, 192(DI)
 	ADDQ         $0x00000100, SI
-	CMPQ         BX, DI
+	ADDQ         $0x00000100, DI
+	CMPQ         SI, R8
 	JCS          split64
 	MOVQ         byRe_base+48(FP), BX
 	LEAQ         (BX)(AX*8), BX
@@ -12674,22 +12939,27 @@ multiply64:
 	ADDQ            $0x00000100, R8
 	CMPQ            DI, R9
 	JCS             multiply64
-	MOVQ            im_base+24(FP), BX
-	LEAQ            (BX)(AX*8), BX
-	MOVQ            re_base+0(FP), SI
-	LEAQ            (SI)(AX*8), AX
 	MOVQ            im_base+24(FP), SI
-	LEAQ            (SI)(DX*8), SI
+	LEAQ            (SI)(AX*8), SI
+	MOVQ            re_base+0(FP), DI
+	LEAQ            (DI)(AX*8), AX
+	MOVQ            im_base+24(FP), DI
+	LEAQ            (DI)(DX*8), DI
 
 merge64:
-	VMOVUPD      (BX), Z6
+	VMOVUPD      (SI), Z6
 	VMOVUPD      (AX), Z7
-	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(SI), Z8
 	VMOVUPD      64(AX), Z9
-	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(SI), Z10
 	VMOVUPD      128(AX), Z11
-	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(SI), Z12
 	VMOVUPD      192(AX), Z13
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
 	VUNPCKLPD    Z8, Z6, Z14
 	VUNPCKLPD    Z12, Z10, Z15
 	VMOVUPD      alternate0F64<>+0(SB), Z16
@@ -12750,39 +13020,44 @@ merge64:
 	VSHUFF64X2   $0xee, Z6, Z14, Z6
 	VSHUFF64X2   $0x44, Z8, Z11, Z14
 	VSHUFF64X2   $0xee, Z8, Z11, Z8
-	VMOVUPD      Z10, (BX)
+	VMOVUPD      Z10, (SI)
 	VMOVUPD      Z9, (AX)
-	VMOVUPD      Z13, 64(BX)
+	VMOVUPD      Z13, 64(SI)
 	VMOVUPD      Z14, 64(AX)
-	VMOVUPD      Z12, 128(BX)
+	VMOVUPD      Z12, 128(SI)
 	VMOVUPD      Z6, 128(AX)
-	VMOVUPD      Z7, 192(BX)
+	VMOVUPD      Z7, 192(SI)
 	VMOVUPD      Z8, 192(AX)
-	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
 	ADDQ         $0x00000100, AX
-	CMPQ         BX, SI
+	CMPQ         SI, DI
 	JCS          merge64
 
 done64:
 	MOVQ DX, AX
 	CMPQ AX, CX
 	JEQ  done32
-	MOVQ re_base+0(FP), DX
+	MOVQ byIm_base+72(FP), DX
 	LEAQ (DX)(AX*8), DX
-	MOVQ im_base+24(FP), BX
+	MOVQ re_base+0(FP), BX
 	LEAQ (BX)(AX*8), BX
-	MOVQ re_base+0(FP), SI
-	LEAQ (SI)(CX*8), SI
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*8), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(CX*8), DI
 
 split32:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      (BX), Y1
-	VMOVUPD      32(DX), Y2
-	VMOVUPD      32(BX), Y3
-	VMOVUPD      64(DX), Y4
-	VMOVUPD      64(BX), Y5
-	VMOVUPD      96(DX), Y6
-	VMOVUPD      96(BX), Y7
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (SI), Y1
+	VMOVUPD      32(BX), Y2
+	VMOVUPD      32(SI), Y3
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      64(SI), Y5
+	VMOVUPD      96(BX), Y6
+	VMOVUPD      96(SI), Y7
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
 	VADDPD       Y4, Y0, Y8
 	VSUBPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y4
@@ -12833,17 +13108,17 @@ split32:
 	VUNPCKHPD    Y0, Y5, Y0
 	VINSERTF128  $0x01, X0, Y6, Y5
 	VPERM2F128   $0x31, Y0, Y6, Y0
-	VMOVUPD      Y3, (DX)
-	VMOVUPD      Y10, (BX)
-	VMOVUPD      Y7, 32(DX)
-	VMOVUPD      Y5, 32(BX)
-	VMOVUPD      Y1, 64(DX)
-	VMOVUPD      Y4, 64(BX)
-	VMOVUPD      Y2, 96(DX)
-	VMOVUPD      Y0, 96(BX)
-	ADDQ         $0x00000080, DX
+	VMOVUPD      Y3, (BX)
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      Y7, 32(BX)
+	VMOVUPD      Y5, 32(SI)
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y2, 96(BX)
+	VMOVUPD      Y0, 96(SI)
 	ADDQ         $0x00000080, BX
-	CMPQ         DX, SI
+	ADDQ         $0x00000080, SI
+	CMPQ         BX, DI
 	JCS          split32
 	MOVQ         byRe_base+48(FP), DX
 	LEAQ         (DX)(AX*8), DX
@@ -12937,22 +13212,25 @@ multiply32:
 	ADDQ         $0x00000080, DI
 	CMPQ         SI, R8
 	JCS          multiply32
-	MOVQ         im_base+24(FP), DX
-	LEAQ         (DX)(AX*8), DX
-	MOVQ         re_base+0(FP), BX
-	LEAQ         (BX)(AX*8), AX
 	MOVQ         im_base+24(FP), BX
-	LEAQ         (BX)(CX*8), CX
+	LEAQ         (BX)(AX*8), BX
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*8), AX
+	MOVQ         im_base+24(FP), SI
+	LEAQ         (SI)(CX*8), CX
 
 merge32:
-	VMOVUPD      (DX), Y0
+	VMOVUPD      (BX), Y0
 	VMOVUPD      (AX), Y1
-	VMOVUPD      32(DX), Y2
+	VMOVUPD      32(BX), Y2
 	VMOVUPD      32(AX), Y3
-	VMOVUPD      64(DX), Y4
+	VMOVUPD      64(BX), Y4
 	VMOVUPD      64(AX), Y5
-	VMOVUPD      96(DX), Y6
+	VMOVUPD      96(BX), Y6
 	VMOVUPD      96(AX), Y7
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
 	VUNPCKLPD    Y2, Y0, Y8
 	VUNPCKLPD    Y6, Y4, Y9
 	VINSERTF128  $0x01, X9, Y8, Y10
@@ -13003,17 +13281,17 @@ merge32:
 	VSUBPD       Y0, Y2, Y0
 	VADDPD       Y5, Y6, Y2
 	VSUBPD       Y5, Y6, Y5
-	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y4, (BX)
 	VMOVUPD      Y8, (AX)
-	VMOVUPD      Y7, 32(DX)
+	VMOVUPD      Y7, 32(BX)
 	VMOVUPD      Y5, 32(AX)
-	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y1, 64(BX)
 	VMOVUPD      Y3, 64(AX)
-	VMOVUPD      Y0, 96(DX)
+	VMOVUPD      Y0, 96(BX)
 	VMOVUPD      Y2, 96(AX)
-	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
 	ADDQ         $0x00000080, AX
-	CMPQ         DX, CX
+	CMPQ         BX, CX
 	JCS          merge32
 
 done32:
@@ -17125,7 +17403,7 @@ butterfly:
 	RET
 
 // func coreF32AVX512(re []float32, im []float32, byRe []float32, byIm []float32, scaleRe float32, scaleIm float32)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·coreF32AVX512(SB), NOSPLIT, $0-104
 	MOVQ    re_len+8(FP), CX
 	XORQ    AX, AX
@@ -17139,22 +17417,29 @@ TEXT ·coreF32AVX512(SB), NOSPLIT, $0-104
 	VMOVUPD twiddle3F32<>+0(SB), Z3
 	VMOVUPD twiddle4F32<>+0(SB), Z4
 	VMOVUPD twiddle5F32<>+0(SB), Z5
-	MOVQ    re_base+0(FP), BX
+	MOVQ    byIm_base+72(FP), BX
 	LEAQ    (BX)(AX*4), BX
-	MOVQ    im_base+24(FP), SI
+	MOVQ    re_base+0(FP), SI
 	LEAQ    (SI)(AX*4), SI
-	MOVQ    re_base+0(FP), DI
-	LEAQ    (DI)(DX*4), DI
+	MOVQ    im_base+24(FP), DI
+	LEAQ    (DI)(AX*4), DI
+	MOVQ    re_base+0(FP), R8
+	LEAQ    (R8)(DX*4), R8
 
 split64:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (SI), Z7
-	VMOVUPD      64(BX), Z8
-	VMOVUPD      64(SI), Z9
-	VMOVUPD      128(BX), Z10
-	VMOVUPD      128(SI), Z11
-	VMOVUPD      192(BX), Z12
-	VMOVUPD      192(SI), Z13
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (DI), Z7
+	VMOVUPD      64(SI), Z8
+	VMOVUPD      64(DI), Z9
+	VMOVUPD      128(SI), Z10
+	VMOVUPD      128(DI), Z11
+	VMOVUPD      192(SI), Z12
+	VMOVUPD      192(DI), Z13
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
 	VSHUFF64X2   $0x44, Z8, Z6, Z14
 	VSHUFF64X2   $0xee, Z8, Z6, Z6
 	VSHUFF64X2   $0x44, Z12, Z10, Z8
@@ -17215,17 +17500,17 @@ split64:
 	VUNPCKHPS    Z7, Z11, Z7
 	VUNPCKLPD    Z7, Z10, Z11
 	VUNPCKHPD    Z7, Z10, Z7
-	VMOVUPD      Z16, (BX)
-	VMOVUPD      Z15, (SI)
-	VMOVUPD      Z12, 64(BX)
-	VMOVUPD      Z9, 64(SI)
-	VMOVUPD      Z8, 128(BX)
-	VMOVUPD      Z11, 128(SI)
-	VMOVUPD      Z6, 192(BX)
-	VMOVUPD      Z7, 192(SI)
-	ADDQ         $0x00000100, BX
+	VMOVUPD      Z16, (SI)
+	VMOVUPD      Z15, (DI)
+	VMOVUPD      Z12, 64(SI)
+	VMOVUPD      Z9, 64(DI)
+	VMOVUPD      Z8, 128(SI)
+	VMOVUPD      Z11, 128(DI)
+	VMOVUPD      Z6, 192(SI)
+	VMOVUPD      Z7, 192(DI)
 	ADDQ         $0x00000100, SI
-	CMPQ         BX, DI
+	ADDQ         $0x00000100, DI
+	CMPQ         SI, R8
 	JCS          split64
 	MOVQ         byRe_base+48(FP), BX
 	LEAQ         (BX)(AX*4), BX
@@ -17343,22 +17628,27 @@ multiply64:
 	ADDQ         $0x00000100, R8
 	CMPQ         DI, R9
 	JCS          multiply64
-	MOVQ         im_base+24(FP), BX
-	LEAQ         (BX)(AX*4), BX
-	MOVQ         re_base+0(FP), SI
-	LEAQ         (SI)(AX*4), AX
 	MOVQ         im_base+24(FP), SI
-	LEAQ         (SI)(DX*4), SI
+	LEAQ         (SI)(AX*4), SI
+	MOVQ         re_base+0(FP), DI
+	LEAQ         (DI)(AX*4), AX
+	MOVQ         im_base+24(FP), DI
+	LEAQ         (DI)(DX*4), DI
 
 merge64:
-	VMOVUPD      (BX), Z6
+	VMOVUPD      (SI), Z6
 	VMOVUPD      (AX), Z7
-	VMOVUPD      64(BX), Z8
+	VMOVUPD      64(SI), Z8
 	VMOVUPD      64(AX), Z9
-	VMOVUPD      128(BX), Z10
+	VMOVUPD      128(SI), Z10
 	VMOVUPD      128(AX), Z11
-	VMOVUPD      192(BX), Z12
+	VMOVUPD      192(SI), Z12
 	VMOVUPD      192(AX), Z13
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
 	VUNPCKLPS    Z8, Z6, Z14
 	VUNPCKLPS    Z12, Z10, Z15
 	VUNPCKLPD    Z15, Z14, Z16
@@ -17419,39 +17709,43 @@ merge64:
 	VSHUFF64X2   $0xdd, Z14, Z12, Z12
 	VSHUFF64X2   $0x88, Z8, Z9, Z14
 	VSHUFF64X2   $0xdd, Z8, Z9, Z8
-	VMOVUPD      Z7, (BX)
+	VMOVUPD      Z7, (SI)
 	VMOVUPD      Z11, (AX)
-	VMOVUPD      Z10, 64(BX)
+	VMOVUPD      Z10, 64(SI)
 	VMOVUPD      Z12, 64(AX)
-	VMOVUPD      Z13, 128(BX)
+	VMOVUPD      Z13, 128(SI)
 	VMOVUPD      Z14, 128(AX)
-	VMOVUPD      Z6, 192(BX)
+	VMOVUPD      Z6, 192(SI)
 	VMOVUPD      Z8, 192(AX)
-	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
 	ADDQ         $0x00000100, AX
-	CMPQ         BX, SI
+	CMPQ         SI, DI
 	JCS          merge64
 
 done64:
 	MOVQ DX, AX
 	CMPQ AX, CX
 	JEQ  done16
-	MOVQ re_base+0(FP), DX
+	MOVQ byIm_base+72(FP), DX
 	LEAQ (DX)(AX*4), DX
-	MOVQ im_base+24(FP), BX
+	MOVQ re_base+0(FP), BX
 	LEAQ (BX)(AX*4), BX
-	MOVQ re_base+0(FP), SI
-	LEAQ (SI)(CX*4), SI
+	MOVQ im_base+24(FP), SI
+	LEAQ (SI)(AX*4), SI
+	MOVQ re_base+0(FP), DI
+	LEAQ (DI)(CX*4), DI
 
 split16:
-	VMOVUPD      (DX), X0
-	VMOVUPD      (BX), X1
-	VMOVUPD      16(DX), X2
-	VMOVUPD      16(BX), X3
-	VMOVUPD      32(DX), X4
-	VMOVUPD      32(BX), X5
-	VMOVUPD      48(DX), X6
-	VMOVUPD      48(BX), X7
+	VMOVUPD      (BX), X0
+	VMOVUPD      (SI), X1
+	VMOVUPD      16(BX), X2
+	VMOVUPD      16(SI), X3
+	VMOVUPD      32(BX), X4
+	VMOVUPD      32(SI), X5
+	VMOVUPD      48(BX), X6
+	VMOVUPD      48(SI), X7
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
 	VADDPS       X4, X0, X8
 	VSUBPS       X4, X0, X0
 	VADDPS       X5, X1, X4
@@ -17502,17 +17796,17 @@ split16:
 	VUNPCKHPS    X0, X5, X0
 	VUNPCKLPD    X0, X6, X5
 	VUNPCKHPD    X0, X6, X0
-	VMOVUPD      X3, (DX)
-	VMOVUPD      X10, (BX)
-	VMOVUPD      X1, 16(DX)
-	VMOVUPD      X4, 16(BX)
-	VMOVUPD      X7, 32(DX)
-	VMOVUPD      X5, 32(BX)
-	VMOVUPD      X2, 48(DX)
-	VMOVUPD      X0, 48(BX)
-	ADDQ         $0x00000040, DX
+	VMOVUPD      X3, (BX)
+	VMOVUPD      X10, (SI)
+	VMOVUPD      X1, 16(BX)
+	VMOVUPD      X4, 16(SI)
+	VMOVUPD      X7, 32(BX)
+	VMOVUPD      X5, 32(SI)
+	VMOVUPD      X2, 48(BX)
+	VMOVUPD      X0, 48(SI)
 	ADDQ         $0x00000040, BX
-	CMPQ         DX, SI
+	ADDQ         $0x00000040, SI
+	CMPQ         BX, DI
 	JCS          split16
 	MOVQ         byRe_base+48(FP), DX
 	LEAQ         (DX)(AX*4), DX
@@ -17606,22 +17900,24 @@ multiply16:
 	ADDQ         $0x00000040, DI
 	CMPQ         SI, R8
 	JCS          multiply16
-	MOVQ         im_base+24(FP), DX
-	LEAQ         (DX)(AX*4), DX
-	MOVQ         re_base+0(FP), BX
-	LEAQ         (BX)(AX*4), AX
 	MOVQ         im_base+24(FP), BX
-	LEAQ         (BX)(CX*4), CX
+	LEAQ         (BX)(AX*4), BX
+	MOVQ         re_base+0(FP), SI
+	LEAQ         (SI)(AX*4), AX
+	MOVQ         im_base+24(FP), SI
+	LEAQ         (SI)(CX*4), CX
 
 merge16:
-	VMOVUPD      (DX), X0
+	VMOVUPD      (BX), X0
 	VMOVUPD      (AX), X1
-	VMOVUPD      16(DX), X2
+	VMOVUPD      16(BX), X2
 	VMOVUPD      16(AX), X3
-	VMOVUPD      32(DX), X4
+	VMOVUPD      32(BX), X4
 	VMOVUPD      32(AX), X5
-	VMOVUPD      48(DX), X6
+	VMOVUPD      48(BX), X6
 	VMOVUPD      48(AX), X7
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
 	VUNPCKLPS    X2, X0, X8
 	VUNPCKLPS    X6, X4, X9
 	VUNPCKLPD    X9, X8, X10
@@ -17672,17 +17968,17 @@ merge16:
 	VSUBPS       X0, X2, X0
 	VADDPS       X5, X4, X2
 	VSUBPS       X5, X4, X4
-	VMOVUPD      X8, (DX)
+	VMOVUPD      X8, (BX)
 	VMOVUPD      X6, (AX)
-	VMOVUPD      X7, 16(DX)
+	VMOVUPD      X7, 16(BX)
 	VMOVUPD      X4, 16(AX)
-	VMOVUPD      X1, 32(DX)
+	VMOVUPD      X1, 32(BX)
 	VMOVUPD      X3, 32(AX)
-	VMOVUPD      X0, 48(DX)
+	VMOVUPD      X0, 48(BX)
 	VMOVUPD      X2, 48(AX)
-	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, AX
-	CMPQ         DX, CX
+	CMPQ         BX, CX
 	JCS          merge16
 
 done16:

@@ -16,12 +16,17 @@ import (
 
 // core emits the transform, product and inverse of groups. It takes three short
 // sweeps, as the chain of dependent instructions in a single one is too long for
-// the processor to overlap with the next.
+// the processor to overlap with the next. The spectrum seldom stays in cache, so the first sweep
+// asks for one of its planes, and the last for the next call's share of the other.
 func core() {
 	emit.Func("core"+precision.Suffix(), fmt.Sprintf("func(re, im, byRe, byIm []%s, scaleRe, scaleIm %[1]s)", precision.Type()))
 	eachWidth(func(s span) {
 		w := heldGroupTwiddles()
-		s.sweep("split", "re", "im", func(z []number) []number { return transpose(twiddle(dft(toRows(z)), w)) })
+		ahead := s.start("byIm")
+		s.sweep("split", "re", "im", func(z []number) []number {
+			prefetchStep(ahead)
+			return transpose(twiddle(dft(toRows(z)), w))
+		})
 		byRe, byIm := s.start("byRe"), s.start("byIm")
 		scaleRe, scaleIm := broadcast("scaleRe"), broadcast("scaleIm")
 		s.sweep("multiply", "re", "im", func(z []number) []number {
@@ -33,8 +38,19 @@ func core() {
 			advance(4*width, byRe, byIm)
 			return swap(dft(swap(z)))
 		})
-		s.sweep("merge", "im", "re", func(z []number) []number { return fromRows(dft(twiddle(transpose(z), w))) })
+		s.sweep("merge", "im", "re", func(z []number) []number {
+			prefetchStep(byRe)
+			return fromRows(dft(twiddle(transpose(z), w)))
+		})
 	})
+}
+
+// prefetchStep asks for the four vectors at a pointer, and moves it past them.
+func prefetchStep(pointer reg.Register) {
+	for line := 0; line < 4*width; line += 64 {
+		build.PREFETCHT1(operand.Mem{Base: pointer, Disp: line})
+	}
+	advance(4*width, pointer)
 }
 
 func transformGroups() {

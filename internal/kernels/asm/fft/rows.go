@@ -35,6 +35,17 @@ func rowKernels(radices []int) {
 	})
 }
 
+// prefetchRow asks for what follows the present place, given the one below it in the next row. The
+// two dozen rows of a wide pass would overflow the first-level cache, so they come in two stages.
+func prefetchRow(here, below operand.Mem) {
+	if emit.Target != emit.AVX512 {
+		build.PREFETCHT0(below)
+		return
+	}
+	build.PREFETCHT1(below)
+	build.PREFETCHT0(here.Offset(3 * width))
+}
+
 // A rowVisitor hands visit the present place in row k. An optional row is skipped if it is nil.
 type rowVisitor func(k int, optional bool, visit func(operand.Mem))
 
@@ -64,7 +75,7 @@ func rowKernel(name string, radices []int, butterfly func(re, im []operand.Mem, 
 					defer build.Label(skip)
 				}
 				visit(element(start, i))
-				build.PREFETCHT0(element(start, ahead))
+				prefetchRow(element(start, i), element(start, ahead))
 			})
 		build.CMPQ(i, last)
 		build.LEAQ(operand.Mem{Base: i, Disp: emit.Lanes()}, i)
