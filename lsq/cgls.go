@@ -28,15 +28,14 @@ type cgls struct {
 }
 
 func (c *cgls) Step() error {
-	c.sys.Apply(c.q, c.p)
 	// The textbook has gᵀz for gᵀp. They are equal until rounding takes over,
 	// and then only this one keeps the iteration from diverging.
-	step := ratio(vec.Dot(c.g, c.p), c.sys.DataDot(c.q, c.q))
+	slope := vec.Dot(c.g, c.p)
+	step := ratio(slope, c.sys.applySquared(c.q, c.p))
 	c.sys.Advance(step, c.p)
-	vec.AddScaled(c.r, -step, c.q)
 
 	previous := c.gz
-	c.lookDownhill()
+	c.lookDownhillFrom(c.sys.addToData(c.r, -step, c.q))
 	vec.Combine(c.p, 1, c.z, c.gz/previous, c.p)
 	return nil
 }

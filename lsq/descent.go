@@ -25,14 +25,26 @@ func newDescent(sys *System) descent {
 }
 
 // lookDownhill brings everything else up to date with r, for one Adjoint.
-func (d *descent) lookDownhill() {
-	d.sys.Adjoint(d.g, d.r)
-	d.measure(d.sys.DataDot(d.r, d.r))
+func (d *descent) lookDownhill() { d.lookDownhillFrom(d.sys.DataDot(d.r, d.r)) }
+
+// lookDownhillFrom is lookDownhill for a caller that knows ‖r‖².
+func (d *descent) lookDownhillFrom(squaredResidual float64) {
+	sys := d.sys
+	if sys.Adjoint(d.g, d.r); sys.err != nil || sys.inverse != nil || &d.z[0] != &d.g[0] || !sys.stack.bare() {
+		d.measure(squaredResidual)
+		return
+	}
+	d.gz = sys.stack.data().squares
+	d.takeNorms(squaredResidual)
 }
 
 // measure brings everything else up to date with g and ‖r‖².
 func (d *descent) measure(squaredResidual float64) {
 	d.gz = d.sys.Precondition(d.z, d.g)
+	d.takeNorms(squaredResidual)
+}
+
+func (d *descent) takeNorms(squaredResidual float64) {
 	d.residual, d.gradient = math.Sqrt(squaredResidual), math.Sqrt(d.gz)
 	if !d.sys.smooth() {
 		d.gradient = d.sys.GradientNorm(d.g, d.z)

@@ -32,6 +32,8 @@ type block struct {
 
 	products *int // Counts the operator's products, unless nil.
 	clears   bool // The operator needs dst to be cleared for it.
+
+	squares float64 // The sum of squares of the operator's last product, left over from checking it.
 }
 
 // multiply makes one of the operator's products, and says where it went wrong if it did.
@@ -71,6 +73,12 @@ func (s *stack) add(b block, rows int) {
 }
 
 func (s *stack) data() *block { return &s.blocks[0] }
+
+// bare reports whether the stack's products are just those of the data's operator.
+func (s *stack) bare() bool {
+	data := s.data()
+	return len(s.blocks) == 1 && data.op != nil && data.weights == nil && data.factor == 1
+}
 
 func (s *stack) Dims() (rows, cols int) { return s.rows, s.cols }
 
@@ -149,6 +157,9 @@ func (s *stack) addAdjoint(b *block, dst, y []float64) error {
 func (b *block) checked(product string, result []float64, err error) error {
 	if err != nil {
 		return fmt.Errorf("%s of %s: %w", product, b.name, err)
+	}
+	if b.squares = vec.Dot(result, result); vec.Finite(b.squares) {
+		return nil
 	}
 	if i := vec.FirstNonFinite(result); i >= 0 {
 		return fmt.Errorf("%s of %s gave %v at index %d", product, b.name, result[i], i)

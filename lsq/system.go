@@ -79,6 +79,14 @@ func (s *System) Apply(dst, x []float64) {
 	}
 }
 
+// applySquared sets dst to A x, and returns ‖dst‖².
+func (s *System) applySquared(dst, x []float64) float64 {
+	if s.Apply(dst, x); s.stack.bare() {
+		return s.sum(s.stack.data().squares)
+	}
+	return s.DataDot(dst, dst)
+}
+
 // Adjoint sets dst to Aᵀy.
 func (s *System) Adjoint(dst, y []float64) {
 	if s.err == nil {
@@ -161,6 +169,12 @@ func (s *System) accumulate(b *block, u, x []float64, beta float64) float64 {
 func (s *System) DataDot(u, v []float64) float64 {
 	n := s.stack.data().hi
 	return s.sum(vec.Dot(u[:n], v[:n])) + vec.Dot(u[n:], v[n:])
+}
+
+// addToData adds a·v to the data vector u, and returns ‖u‖².
+func (s *System) addToData(u []float64, a float64, v []float64) float64 {
+	n := s.stack.data().hi
+	return s.sum(vec.AddScaled(u[:n], a, v[:n])) + vec.AddScaled(u[n:], a, v[n:])
 }
 
 func (s *System) dataNorm(u []float64) float64 { return math.Sqrt(s.DataDot(u, u)) }
