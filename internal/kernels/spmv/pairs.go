@@ -21,7 +21,7 @@ const (
 // Rows are cut into pieces, and all first pieces precede all second ones. Piece
 // i is in row order[i], has lengths[2i] groups, and starts at column lengths[2i+1].
 // A later group's offsets, in gaps, count from the last pair of the group before.
-// A group that ends early repeats its last offset.
+// A piece's last group is filled up with pairs of zeros.
 type pairs[V value] struct{ compressed[uint16, V] }
 
 func (p *pairs[V]) name() string { return "pairs" }
@@ -132,7 +132,11 @@ func (e *encoder[V]) encodePairs(width int) layout {
 		for k, base := 0, cols[0]; k < len(cols); k, at = k+pairGroup, at+pairGroup {
 			offsets := (*[pairGroup]uint16)(p.gaps[at:])
 			for n := range offsets {
-				offsets[n] = uint16(cols[min(k+n, len(cols)-1)] - base)
+				if k+n < len(cols) {
+					offsets[n] = uint16(cols[k+n] - base)
+				} else { // Apart, so that the adjoint's updates do not wait for each other.
+					offsets[n] = uint16(min(2*(pairGroup+n), width-2-base))
+				}
 			}
 			base += int(offsets[pairGroup-1])
 		}
