@@ -49,6 +49,9 @@ type Options struct {
 	// Strength scales the prior's automatic weight: more is smoother. Zero means 1.
 	Strength float64
 
+	// RefinePSF takes the PSF for a guess, and improves it from the picture first.
+	RefinePSF bool
+
 	// Boundary says what lies outside the frame. It is unknown by default.
 	Boundary operators.Boundary
 
@@ -100,6 +103,9 @@ type Result struct {
 	NoiseModel NoiseModel
 	Scene      Scene
 
+	// Estimate is nil if the PSF was used as it was given. Its warning is in Solve's too.
+	Estimate *Estimate
+
 	// Measured is nil for an extended scene with white noise, such as a photograph.
 	Measured *Measurement
 
@@ -119,19 +125,32 @@ type problem struct {
 	unit  float64  // of the values in tiles and samples
 	blurs sync.Map // operators, by their shape and boundary
 
+	estimated bool // The PSF was found from this picture, and so is imperfect.
+
 	weights []float64 // of the pixels of an exposure, about 1; nil for a photograph
 }
 
 // Restore undoes the blur of an image, and changes neither argument. If ctx ends
 // first, it returns the best image so far, with the status [lsq.Cancelled].
+//
+// The zero PSF is estimated from a photograph, by [EstimatePSF]. If that finds no blur, and
+// nothing is missing, the picture comes back as it is.
 func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Result, error) {
+	if psf.isZero() || options.RefinePSF {
+		return restoreBlind(ctx, blurred, psf, options)
+	}
 	p, err := newProblem(&blurred, psf, options)
 	if err != nil {
 		return Result{}, err
 	}
+	return p.restoreEncoded(ctx)
+}
+
+// restoreEncoded returns the result in the gamma of the input.
+func (p *problem) restoreEncoded(ctx context.Context) (Result, error) {
 	res, err := p.restore(ctx)
 	if err == nil {
-		res.Image.encode(blurred.Gamma)
+		res.Image.encode(p.image.Gamma)
 	}
 	return res, err
 }
