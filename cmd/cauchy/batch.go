@@ -158,8 +158,12 @@ func (j *job) plan(inputs []string, named files) ([]entry, error) {
 		e := entry{inputs[i], *j}
 		e.job.output, e.job.format = filepath.Join(j.output, name), ""
 		tag := strings.ReplaceAll(name, ".", "_")
-		e.job.plot, e.job.checkpoint = tagged(j.plot, tag), tagged(j.checkpoint, tag)
-		for _, path := range []string{e.job.output, e.job.plot, e.job.checkpoint} {
+		e.job.tag, e.job.plot, e.job.checkpoint = tag, tagged(j.plot, tag), tagged(j.checkpoint, tag)
+		own := files{inputs: named.inputs}
+		for _, path := range named.outputs {
+			own.outputs = append(own.outputs, tagged(path, tag))
+		}
+		for _, path := range append([]string{e.job.output, e.job.plot, e.job.checkpoint}, own.outputs...) {
 			absolute, _ := filepath.Abs(path)
 			key := strings.ToLower(absolute) // as some file systems do
 			if other, taken := owners[key]; taken && path != "" {
@@ -167,7 +171,7 @@ func (j *job) plan(inputs []string, named files) ([]entry, error) {
 			}
 			owners[key] = e.input
 		}
-		if err := e.job.checkOutputs(named); err != nil {
+		if err := e.job.checkOutputs(own); err != nil {
 			return nil, err
 		}
 		entries[i] = e
@@ -230,6 +234,9 @@ func tagged(path, tag string) string {
 		return path
 	}
 	extension := filepath.Ext(path)
+	if strings.EqualFold(extension, ".gz") && isWritable(filepath.Ext(strings.TrimSuffix(path, extension))) {
+		extension = filepath.Ext(strings.TrimSuffix(path, extension)) + extension
+	}
 	return strings.TrimSuffix(path, extension) + "-" + tag + extension
 }
 

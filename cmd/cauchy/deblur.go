@@ -31,6 +31,7 @@ var (
 
 type deblurTask struct {
 	psfs       repeated
+	psfOut     string
 	maskPath   string
 	axes       axisNames
 	gamma      float64
@@ -39,19 +40,22 @@ type deblurTask struct {
 	detector   detectorFlags
 	options    deblur.Options
 
+	inputs []string   // all that the call reads
 	source *psfSource // what psfs say
 	mask   *mask      // or nil
 }
 
 func deblurCommand() *cobra.Command {
 	return jobSpec{
-		use:   "deblur IMAGE... --psf PSF -o OUT",
+		use:   "deblur IMAGE... [--psf PSF] -o OUT",
 		short: "Restore a blurred picture, star field, signal or stack",
-		long: `Deblur undoes a known blur in a picture, grey or colour, or in an array or stack.
+		long: `Deblur undoes the blur of a picture, grey or colour, or of an array or stack.
 It measures the noise, sees whether the scene is points or extended, and weighs its
 prior itself. Channels and frames are restored apart. With several images, OUT is a folder.
 
-The point-spread function (PSF) is the image of one bright point:
+The point-spread function (PSF) is the image of one bright point. Without --psf it is
+estimated from a photograph's edges, and a picture that is already sharp stays as it is.
+A signal, a stack or a star field needs one of:
 ` + psfHelp + `
 
 The prior is what is assumed of an extended scene:
@@ -62,7 +66,9 @@ The prior is what is assumed of an extended scene:
 Masked, fully transparent, NaN and clipped pixels are filled in from the rest.
 Integer pictures are read as 0..1, so noise of 2 in 255 is --noise 0.008.
 The detector's flags are in the file's own counts.`,
-		example: `  cauchy deblur photo.png --psf motion:15,30 -o sharp.png
+		example: `  cauchy deblur photo.jpg -o sharp.jpg
+  cauchy deblur photo.jpg -o sharp.png --psf-out shake.png --plot report.png
+  cauchy deblur photo.png --psf motion:15,30 --refine-psf -o sharp.png
   cauchy deblur scan.png --psf disk:4 --prior patch --mask scratches.png -o sharp.png
   cauchy deblur night/*.fits --psf star.fits -o sharp/ --plot report.pdf
   cauchy deblur cells.tif --psf green.tif --psf red.tif -o sharp.tif
@@ -71,6 +77,7 @@ The detector's flags are in the file's own counts.`,
 		maxIterations: deblurIterations,
 		usage: map[string]string{
 			"output": "write the result to `FILE`, in the format of its extension, or the results into a folder",
+			"plot":   "draw the result, any estimated PSF and the convergence in `FILE`.png, .svg or .pdf",
 			"noise":  "the standard deviation `SIGMA` of one datum; 0 fits the data as exact (default: estimated)",
 			"method": "the iteration for --prior none (default: sd): " + methods.String(),
 		},
@@ -80,7 +87,9 @@ The detector's flags are in the file's own counts.`,
 
 func (f *deblurTask) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Var(&f.psfs, "psf", "the blur: a `PSF` as above; give it again for each channel")
+	flags.Var(&f.psfs, "psf", "the blur: a `PSF` as above; give it again for each channel (default: estimated)")
+	flags.BoolVar(&f.options.RefinePSF, "refine-psf", false, "take --psf for a first guess, and correct it on the picture")
+	flags.StringVar(&f.psfOut, "psf-out", "", "write the PSF that was used to `FILE`, in the format of its extension")
 	deblurPriors.addFlag(cmd, &f.options.Prior, "prior", "tv", "what is assumed of the sharp picture")
 	flags.Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
 	flags.StringVar(&f.maskPath, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
@@ -106,15 +115,21 @@ func (f *deblurTask) check(j *job, args []string) (named files, err error) {
 	if f.source, err = parsePSF(f.psfs...); err != nil {
 		return named, err
 	}
-	named.inputs = slices.Concat(f.shared(), args)
+	f.inputs = slices.Concat(f.shared(), args)
+	if named.inputs = f.inputs; f.psfOut != "" {
+		named.outputs = []string{f.psfOut}
+	}
 	switch {
 	case !(f.gamma >= 0.2 && f.gamma <= 5):
 		return named, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
 	case j.format != "" && !j.isBatch(args):
 		return named, wrongCallf("--format is for results in a folder; %s has its own extension", j.output)
 	}
-	if err := cmp.Or(f.detector.check(j), f.fixIterations(j)); err != nil {
+	if err := cmp.Or(f.detector.check(j), f.fixIterations(j), f.checkBlind()); err != nil {
 		return named, err
+	}
+	if !j.given("gamma") {
+		f.gamma = 0 // the library's default
 	}
 	o := &f.options
 	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
@@ -168,7 +183,11 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	if err := checkFits(j.output, e.shapeAt(j.output)); err != nil {
+	if err := cmp.Or(checkFits(j.output, e.shapeAt(j.output)), f.checkEstimable(e, args[0])); err != nil {
+		return outcome{}, err
+	}
+	psfPaths := f.psfPaths(j, e)
+	if err := f.checkPSFPaths(j, e, psfPaths); err != nil {
 		return outcome{}, err
 	}
 	done, err := solve(j, func(ctx context.Context, settings lsq.Settings) ([]restoration, error) {
@@ -180,9 +199,12 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 		return outcome{}, err
 	}
 	o := e.report(done, j.output)
-	o.panels, o.columns = func() []figure.Panel { return e.panels(done) }, 3
+	o.panels, o.columns = func() []figure.Panel { return e.panels(done) }, plotColumns(done)
 	o.result = &formats.File{Array: e.file.Array, Picture: e.file.Picture, Metadata: withHistory(e.file.Metadata, f.history(e, done))}
-	err = f.store(&o, j.output)
+	if f.keepsJPEG(e, done, j.output) {
+		o.verbatim = jpegBytes(args[0])
+	}
+	err = cmp.Or(f.store(&o, e, done, j.output), savePSFs(&o, done, psfPaths))
 	return o, err
 }
 
@@ -210,28 +232,12 @@ func (f *deblurTask) read(path string) (*exposure, error) {
 	return e, e.markMissing(f.mask)
 }
 
-// store gives the result the depth that was asked for, or else one that holds it.
-func (f *deblurTask) store(o *outcome, path string) (err error) {
-	depth := f.depth
-	if reason := outgrows(path, o.result); depth == 0 && reason != "" {
-		depth = 32
-		o.facts = append(o.facts, fact{"", "stored as", "32-bit floats, in the input's counts: " + reason})
-	}
-	if depth > 0 {
-		if o.result, err = o.result.WithDepth(depth); err != nil {
-			return err
-		}
-	}
-	if depth = storedDepth(path, o.result); depth > 0 {
-		o.facts = append(o.facts, fact{"depth", "", depth}, fact{"clipped_flux", "", lossAt(path, o.result).clipped})
-	}
-	return nil
-}
-
 // restore deblurs an image with the job's settings.
 func (j *job) restore(blurred deblur.Image, psf deblur.PSF, options deblur.Options) (deblur.Result, error) {
 	return solve(j, func(ctx context.Context, settings lsq.Settings) (deblur.Result, error) {
-		options.Settings = settings
+		if options.Settings = settings; psf.Data == nil {
+			defer j.bar.await(estimating)()
+		}
 		return deblur.Restore(ctx, blurred, psf, options)
 	})
 }

@@ -17,6 +17,7 @@ type restoration struct {
 	deblur.Result
 	psf     channelPSF
 	blurred deblur.Image // kept, with the Result's, only to be drawn
+	blown   float64      // its blownFlux
 	begun   bool
 	err     error
 }
@@ -36,7 +37,7 @@ func (f *deblurTask) restoreParts(ctx context.Context, j *job, e *exposure, opti
 			j.bar.begin(strings.TrimSuffix(stage, ", "))
 		}
 		blurred := e.part(p)
-		if psfs[p.channel].Data == nil {
+		if psfs[p.channel].Data == nil && !f.source.blind() {
 			if psfs[p.channel], r.err = f.psfFor(e, blurred, p.channel); errors.As(r.err, new(wrongCall)) {
 				return nil, r.err
 			} else if r.err != nil {
@@ -44,14 +45,15 @@ func (f *deblurTask) restoreParts(ctx context.Context, j *job, e *exposure, opti
 			}
 			r.psf.warning = psfs[p.channel].warning // once for each channel
 		}
-		r.psf.facts = psfs[p.channel].facts
-		options.Settings.Checkpoint = tagged(checkpoint, strings.NewReplacer(", ", "-", " ", "").Replace(name))
-		if r.Result, r.err = deblur.Restore(ctx, blurred, psfs[p.channel].PSF, options); r.err != nil {
+		r.psf.PSF, r.psf.voxel, r.psf.facts = psfs[p.channel].PSF, psfs[p.channel].voxel, psfs[p.channel].facts
+		options.Settings.Checkpoint = tagged(checkpoint, e.tag(p))
+		if f.restorePart(ctx, j, r, blurred, options); r.err != nil {
 			continue
 		}
 		if f.iterations > 0 && r.Solve.Status == lsq.IterationLimit {
 			r.Solve.Warning = withoutLimitWarning(r.Solve.Warning)
 		}
+		r.blown = blownFlux(blurred, r.Image)
 		e.file.Array.Data = e.paste(e.file.Array.Data, p, r.Image.Data)
 		drawn := j.plot != "" && (i < min(e.channels(), mostPartsDrawn) || !slices.ContainsFunc(done, restoration.isDrawn))
 		if r.Solve.X = nil; drawn {
@@ -64,6 +66,18 @@ func (f *deblurTask) restoreParts(ctx context.Context, j *job, e *exposure, opti
 		return nil, done[0].err
 	}
 	return done, nil
+}
+
+// restorePart starts from r's PSF, if it has one, and leaves there the one that was used.
+func (f *deblurTask) restorePart(ctx context.Context, j *job, r *restoration, blurred deblur.Image, options deblur.Options) {
+	if f.estimates() {
+		defer j.bar.await(estimating)()
+	}
+	if r.Result, r.err = deblur.Restore(ctx, blurred, r.psf.PSF, options); estimateCutShort(r.Result) {
+		r.Estimate, r.psf = nil, channelPSF{}
+	} else if r.Estimate != nil {
+		r.psf.PSF, r.psf.facts = r.Estimate.PSF, estimateFacts(r.Estimate, options.RefinePSF)
+	}
 }
 
 func (r restoration) succeeded() bool { return r.begun && r.err == nil }

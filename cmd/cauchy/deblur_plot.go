@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -25,10 +26,34 @@ func (e *exposure) panels(done []restoration) (panels []figure.Panel) {
 		if r.NoiseModel == deblur.NoisePhoton {
 			noise = 0 // No one level explains the residual.
 		}
-		panels = append(panels, show("Blurred"+suffix, r.blurred), show("Restored"+suffix, r.Image),
-			figure.Convergence(r.Solve, noise, len(r.blurred.Data)))
+		panels = append(panels, show("Blurred"+suffix, r.blurred), show("Restored"+suffix, r.Image))
+		if r.Estimate != nil {
+			panels = append(panels, psfPanel("Estimated PSF"+suffix, r.psf.PSF, slices.Max(r.psf.Shape), e.file.Format == "fits"))
+		}
+		panels = append(panels, figure.Convergence(r.Solve, noise, len(r.blurred.Data)))
 	}
 	return panels
+}
+
+// plotColumns gives each part a row, but folds a lone row of four panels.
+func plotColumns(done []restoration) int {
+	drawn := slices.DeleteFunc(slices.Clone(done), func(r restoration) bool { return !r.isDrawn() })
+	switch {
+	case len(drawn) == 0 || drawn[0].Estimate == nil:
+		return 3
+	case len(drawn) == 1:
+		return 2
+	}
+	return 4
+}
+
+// psfPanel shows a flat PSF with a dark margin around a square of some side, which must hold it.
+func psfPanel(title string, psf deblur.PSF, side int, bottomUp bool) figure.Panel {
+	side += 4
+	return figure.Picture{
+		Title: fmt.Sprintf("%s, %s", title, formatShape(psf.Shape)), Rows: side, Cols: side,
+		Data: padded(psf, []int{side, side}), White: slices.Max(psf.Data), BottomUp: bottomUp,
+	}
 }
 
 // A view draws images so that they can be compared.

@@ -32,6 +32,8 @@ func (e *exposure) report(done []restoration, output string) outcome {
 			o.interruption = cmp.Or(o.interruption, fmt.Sprintf("interrupted; from %s on, %s holds the blurred data", name, output))
 		case r.err != nil:
 			failures = append(failures, about(name, r.err.Error()))
+		case estimateCutShort(r.Result):
+			o.interruption = about(name, fmt.Sprintf("interrupted while %s; %s holds the blurred data", estimating, output))
 		case r.Solve.Status == lsq.Cancelled && len(done) > 1:
 			o.interruption = fmt.Sprintf("interrupted after %d iterations of %s; %s holds its best result so far, and the blurred data in any later ones",
 				r.Solve.Iterations, name, output)
@@ -47,7 +49,7 @@ func (e *exposure) report(done []restoration, output string) outcome {
 	if len(done) == 1 {
 		o.facts = append(done[0].findings(scale), done[0].psf.facts...)
 	} else {
-		o.facts = slices.Concat(axesFacts(e.hyperstack), whole.choices(scale), e.partLines(done))
+		o.facts = slices.Concat(axesFacts(e.hyperstack), whole.choices(scale), jointEstimateFacts(done), e.partLines(done))
 	}
 	o.facts = append(o.facts, fact{"parts", "", objects})
 	return o
@@ -192,6 +194,9 @@ func (f *deblurTask) history(e *exposure, done []restoration) []string {
 			psf = strings.Replace(psf, path, filepath.Base(path), 1)
 		}
 		call += " --psf " + psf
+	}
+	if f.options.RefinePSF {
+		call += " --refine-psf"
 	}
 	lines := []string{call}
 	for _, r := range done[:min(len(done), mostPartsListed)] {

@@ -18,7 +18,7 @@ type demo struct {
 
 // demos lists the default first.
 var demos = choices[demo]{
-	{"deblur", demo{"restore a shaken photograph of a harbour at dusk", "restored.png", deblurIterations, demoDeblur}},
+	{"deblur", demo{"find the shake of a photograph of a harbour at dusk, and undo it", "restored.png", deblurIterations, demoDeblur}},
 	{"astronomy", astronomyDemo},
 	{"microscopy", microscopyDemo},
 	{"traveltime", traveltimeDemo},

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/formats"
@@ -10,7 +11,7 @@ import (
 	"github.com/cauchy/cauchy/recon/deblur"
 )
 
-// demoDeblur also leaves its inputs in the folder, to try "cauchy deblur" on.
+// demoDeblur is not told the PSF. It also leaves its inputs in the folder, to try "cauchy deblur" on.
 func demoDeblur(j *job, folder string) (outcome, error) {
 	const rows, cols, noise = 360, 480, 0.003
 	photo, err := scene.Photo(rows, cols, noise)
@@ -31,15 +32,16 @@ func demoDeblur(j *job, folder string) (outcome, error) {
 	}
 
 	blurred := deblur.Image{Shape: []int{rows, cols}, Channels: 3, Data: photo.Blurred}
-	res, err := j.restore(blurred, deblur.PSF{Shape: photo.PSFShape, Data: photo.PSF}, deblur.Options{})
+	res, err := j.restore(blurred, deblur.PSF{}, deblur.Options{})
 	if err != nil {
 		return outcome{}, err
 	}
 	before, after := scene.PSNR(photo.Blurred, photo.Truth), scene.PSNR(res.Image.Data, photo.Truth)
-	return outcome{
+	o := outcome{
 		solve:   res.Solve,
 		result:  picture(res.Image.Data),
 		mayClip: true,
+		columns: 3,
 		facts: []fact{
 			{"noise", "noise", res.Noise},
 			{"psnr_blurred", "", before},
@@ -49,10 +51,22 @@ func demoDeblur(j *job, folder string) (outcome, error) {
 		panels: func() []figure.Panel {
 			return []figure.Panel{
 				figure.Picture{Title: fmt.Sprintf("Shaken and noisy: %.1f dB", before), Rows: rows, Cols: cols, Data: photo.Blurred},
-				figure.Picture{Title: fmt.Sprintf("Restored: %.1f dB", after), Rows: rows, Cols: cols, Data: res.Image.Data},
+				figure.Picture{Title: fmt.Sprintf("Restored with no PSF given: %.1f dB", after), Rows: rows, Cols: cols, Data: res.Image.Data},
 				figure.Picture{Title: "Truth", Rows: rows, Cols: cols, Data: photo.Truth},
-				figure.Convergence(res.Solve, res.Noise, len(photo.Blurred)),
 			}
 		},
-	}, nil
+	}
+	if estimateCutShort(res) {
+		o.interruption = "interrupted while " + estimating
+		return o, nil
+	}
+	shake, estimate, pictures := deblur.PSF{Shape: photo.PSFShape, Data: photo.PSF}, res.Estimate.PSF, o.panels
+	o.facts = append(o.facts, estimateFacts(res.Estimate, false)...)
+	o.others = []output{{filepath.Join(folder, "estimated-psf.npy"), &formats.File{Array: &formats.Array{Shape: estimate.Shape, Data: estimate.Data}}}}
+	o.panels = func() []figure.Panel {
+		side := max(slices.Max(shake.Shape), slices.Max(estimate.Shape))
+		return append(pictures(), figure.Convergence(res.Solve, res.Noise, len(photo.Blurred)),
+			psfPanel("Estimated PSF", estimate, side, false), psfPanel("True PSF", shake, side, false))
+	}
+	return o, nil
 }

@@ -108,6 +108,11 @@ func (h hyperstack) name(p part) string {
 	return strings.Join(words, ", ")
 }
 
+// tag is a part's name as a file's name may hold it, as in "frame2-channel0".
+func (h hyperstack) tag(p part) string {
+	return strings.NewReplacer(", ", "-", " ", "").Replace(h.name(p))
+}
+
 // space returns the indices of the axes in space, in the order Z, Y, X.
 func (h hyperstack) space() (indices []int) {
 	for _, name := range []byte{unnamed, 'Z', 'Y', 'X'} {

@@ -56,6 +56,7 @@ type job struct {
 	hasGrid bool
 	bar     *progress // or nil
 	subject string    // the input that warnings name, in a batch
+	tag     string    // what sets its outputs apart there
 
 	// elapsed is the time from the start to the end of the solve.
 	began   time.Time

@@ -34,7 +34,7 @@ func rootCommand() *cobra.Command {
 		Short:   "Recover x from noisy data b ≈ A x",
 		Example: `  cauchy demo
   cauchy solve A.mtx b.txt -o x.npy
-  cauchy deblur photo.png --psf disk:4 -o sharp.png`,
+  cauchy deblur photo.jpg -o sharp.jpg`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -83,6 +83,7 @@ var reportingCalls = []string{
 	"solve A.mtx b.txt -o x.npy",
 	"solve A.mtx b.txt -o x.npy --max-iter 1",
 	"deblur blurred.png --psf psf.npy -o x.png",
+	"deblur blurred.png -o x.png",
 	"traveltime picks.csv -o x.npy",
 	"gravity stations.csv -o x.npy",
 	"impedance seismic.sgy --wavelet wavelet.txt --background background.npy -o x.npy",

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/recon/deblur"
 )
@@ -17,16 +19,23 @@ type channelPSF struct {
 	warning string
 }
 
-// A psfSource is the values of --psf: one for all channels, or one for each.
+// normalised returns a copy that sums to 1.
+func (p channelPSF) normalised() (channelPSF, error) {
+	sum := floats.Sum(p.Data)
+	if sum == 0 || finite(sum) == nil {
+		return p, fmt.Errorf("the PSF sums to %v, so it cannot be scaled to sum 1", sum)
+	}
+	p.Data = floats.ScaleTo(make([]float64, len(p.Data)), 1/sum, p.Data)
+	return p, nil
+}
+
+// A psfSource is the values of --psf: one for all channels, one for each, or none.
 type psfSource struct {
 	specs  []psfSpec
 	loaded [][]channelPSF // for each spec, the channels of its file
 }
 
 func parsePSF(texts ...string) (*psfSource, error) {
-	if len(texts) == 0 {
-		texts = []string{""}
-	}
 	s := new(psfSource)
 	for _, text := range texts {
 		spec, err := parsePSFSpec(text)
@@ -37,6 +46,9 @@ func parsePSF(texts ...string) (*psfSource, error) {
 	}
 	return s, nil
 }
+
+// blind reports whether no PSF was given.
+func (s *psfSource) blind() bool { return len(s.specs) == 0 }
 
 func (s *psfSource) files() (paths []string) {
 	for _, spec := range s.specs {
@@ -76,8 +88,8 @@ func (s *psfSource) axes() (axes int) {
 
 // channels returns the number that have PSFs of their own, or 1. It follows load.
 func (s *psfSource) channels() int {
-	if len(s.specs) > 1 {
-		return len(s.specs)
+	if len(s.specs) != 1 {
+		return max(len(s.specs), 1)
 	}
 	if optics := s.specs[0].optics; optics != nil {
 		return max(optics.channels(), 1)

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
@@ -58,7 +55,11 @@ func (f *psfTask) run(cmd *cobra.Command, args []string) error {
 	}
 	var written []string
 	if f.output != "" {
-		if err := writePSFs(f.output, psfs); err != nil {
+		file, err := psfFile(f.output, psfs)
+		if err != nil {
+			return err
+		}
+		if err := formats.Write(f.output, file); err != nil {
 			return err
 		}
 		written = append(written, f.output)
@@ -132,12 +133,9 @@ func (f *psfTask) psfs(source *psfSource) ([]channelPSF, error) {
 		if err != nil {
 			return nil, err
 		}
-		sum := floats.Sum(p.Data)
-		if sum == 0 || finite(sum) == nil {
-			return nil, fmt.Errorf("the PSF sums to %v, so it cannot be scaled to sum 1", sum)
+		if psfs[c], err = p.normalised(); err != nil {
+			return nil, err
 		}
-		p.Data = floats.ScaleTo(make([]float64, len(p.Data)), 1/sum, p.Data)
-		psfs[c] = p
 	}
 	return psfs, nil
 }
@@ -170,52 +168,4 @@ func psfReport(psfs []channelPSF) (facts []fact, warning string) {
 		warning = joinWarnings(warning, p.warning)
 	}
 	return append(facts, fact{"channels", "", objects}), warning
-}
-
-// writePSFs writes floats, or for PNG and JPEG a picture whose peak is white.
-// Several channels make a hyperstack, each padded to the largest.
-func writePSFs(path string, psfs []channelPSF) error {
-	extension, shape := strings.ToLower(filepath.Ext(path)), slices.Clone(psfs[0].Shape)
-	for _, p := range psfs[1:] {
-		if len(p.Shape) != len(shape) || len(shape) < 2 || len(shape) > 3 || extension != ".tif" && extension != ".tiff" {
-			return errors.New("the PSFs of several channels go into one file only as a .tif, and if all are planes or all are stacks")
-		}
-		for axis, n := range p.Shape {
-			shape[axis] = max(shape[axis], n)
-		}
-	}
-	file := &formats.File{Array: &formats.Array{Shape: shape, Data: slices.Clone(psfs[0].Data)}}
-	if len(shape) < 2 || len(shape) > 3 {
-		return formats.Write(path, file)
-	}
-	rows, cols, v := shape[len(shape)-2], shape[len(shape)-1], psfs[0].voxel
-	planes := product(shape) / (rows * cols)
-	axes := []formats.Axis{{Name: 'Z', Size: planes, Step: v.z}, {Name: 'C', Size: len(psfs)}}
-	axes = slices.DeleteFunc(axes, func(a formats.Axis) bool { return a.Size == 1 })
-	axes = append(axes, formats.Axis{Name: 'Y', Size: rows, Step: v.y}, formats.Axis{Name: 'X', Size: cols, Step: v.x})
-	file.Metadata, file.Picture = &formats.Metadata{Axes: axes}, &formats.Picture{Channels: 1, Depth: 32}
-	if len(psfs) > 1 {
-		file.Array = &formats.Array{Shape: []int{planes * len(psfs), rows, cols}, Data: make([]float64, product(shape)*len(psfs))}
-		for c, p := range psfs {
-			hyperstack{axes: axes}.paste(file.Array.Data, part{channel: c}, padded(p.PSF, shape))
-		}
-	}
-	if slices.Contains([]string{".png", ".jpg", ".jpeg", ".bmp"}, extension) {
-		floats.Scale(1/floats.Max(file.Array.Data), file.Array.Data)
-		file.Picture.Depth = 16
-	}
-	return formats.Write(path, file)
-}
-
-// padded returns the values of a PSF in the middle of a larger shape.
-func padded(p deblur.PSF, shape []int) []float64 {
-	data := make([]float64, product(shape))
-	for i, v := range p.Data {
-		place := 0
-		for axis, n := range p.Shape {
-			place = place*shape[axis] + i/product(p.Shape[axis+1:])%n + shape[axis]/2 - n/2
-		}
-		data[place] = v
-	}
-	return data
 }

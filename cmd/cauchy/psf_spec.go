@@ -40,7 +40,7 @@ func (s psfSpec) measured() bool { return s.kind == "stars" || s.kind == "beads"
 
 func parsePSFSpec(text string) (spec psfSpec, err error) {
 	if text == "" {
-		return spec, wrongCallf("--psf is needed: %s", psfForms)
+		return spec, wrongCallf("--psf is empty; it takes %s", psfForms)
 	}
 	kind, rest, hasColon := strings.Cut(text, ":")
 	if info, err := os.Stat(text); err == nil && !info.IsDir() && !hasColon {

@@ -93,6 +93,8 @@ type outcome struct {
 	others []output
 	texts  []textOutput
 
+	verbatim []byte // unless nil, the result as it is to be stored
+
 	warnings []string // beyond the solve's own, each on one subject; empty ones are left out
 
 	columns int  // of the plot, or 0 to suit the panels
@@ -125,9 +127,19 @@ func (j *job) print(facts []fact) error {
 	return printFacts(j.cmd.OutOrStdout(), j.json, facts)
 }
 
+func (o outcome) writeResult(path string) error {
+	if o.verbatim == nil {
+		return formats.Write(path, o.result)
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(o.verbatim)
+		return err
+	})
+}
+
 // deliver writes the result and any plot, prints any warning, and returns the report.
 func (j *job) deliver(o outcome) ([]fact, error) {
-	if err := formats.Write(j.output, o.result); err != nil {
+	if err := o.writeResult(j.output); err != nil {
 		return nil, err
 	}
 	written := []string{j.output}
