@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	noSolve    = "none" // the method of a picture that comes back as it is
 	estimating = "estimating the PSF"
 	useStars   = "--psf stars measures the PSF on them"
 )
@@ -47,28 +48,25 @@ func (f *deblurTask) checkEstimable(e *exposure, path string) error {
 			"A microscope's comes from --psf beads or --psf widefield:…; if the pages are separate pictures, say so with --axes TYX", need, path, formatShape(shape))
 	case len(shape) < 2 || slices.Min(shape) == 1:
 		return wrongCallf("%s: %s is a signal, and only a picture's blur can be estimated. Give a file, or a formula such as --psf gaussian:2", need, path)
-	case f.source.blind() && f.detector.scene == "":
-		if stars := countStars(e.part(part{}), e.file.Format == "fits"); stars > 0 {
-			return wrongCallf("%s: %s shows %d like stars or beads, and %s. If it is a photograph, say so with --scene extended", need, path, stars, useStars)
-		}
+	case f.source.blind() && f.detector.scene == "" && showsSky(e.part(part{}), e.file.Format == "fits"):
+		return wrongCallf("%s: %s seems to show stars or beads, and %s. If it is a photograph with edges, say so with --scene extended", need, path, useStars)
 	}
 	return nil
 }
 
-// countStars returns the number of points that give a star field's PSF, or 0 for any other picture.
-func countStars(image deblur.Image, fromTelescope bool) int {
-	const fewest = 3 // below which MeasurePSF itself has doubts
-	if !fromTelescope && !isMostlySky(image.Data) {
-		return 0
+// showsSky reports whether an image has two of three marks: a telescope's format, a dark
+// ground, and points that are alike. Each alone is found in photographs too.
+func showsSky(image deblur.Image, fits bool) bool {
+	const fewestStars = 3 // below which MeasurePSF itself has doubts
+	if dark := isMostlyDark(image.Data); dark == fits {
+		return dark
 	}
-	if m, err := deblur.MeasurePSF(image, nil); err == nil && len(m.Centres) >= fewest {
-		return len(m.Centres)
-	}
-	return 0
+	m, err := deblur.MeasurePSF(image, nil)
+	return err == nil && len(m.Centres) >= fewestStars
 }
 
-// isMostlySky reports whether nine in ten values lie in the darkest tenth of the range.
-func isMostlySky(values []float64) bool {
+// isMostlyDark reports whether nine in ten values lie in the darkest tenth of the range.
+func isMostlyDark(values []float64) bool {
 	const samples = 1 << 16
 	var sample []float64
 	for i := 0; i < len(values); i += len(values)/samples | 1 {
@@ -107,7 +105,8 @@ func jointEstimateFacts(done []restoration) []fact {
 	return []fact{{"psf_estimated", "", true}, {"psf_trusted", "", !doubted}, {"already_sharp", "", allSharp(done)}}
 }
 
-func (r restoration) sharp() bool { return r.Estimate != nil && r.Estimate.Sharp }
+func (r restoration) sharp() bool     { return r.Estimate != nil && r.Estimate.Sharp }
+func (r restoration) unchanged() bool { return r.sharp() && r.Solve.Method == noSolve }
 
 func allSharp(done []restoration) bool {
 	return !slices.ContainsFunc(done, func(r restoration) bool { return !r.sharp() })
@@ -115,7 +114,7 @@ func allSharp(done []restoration) bool {
 
 // estimateCutShort reports whether Ctrl-C came before the PSF was known, so that no solve began.
 func estimateCutShort(res deblur.Result) bool {
-	return res.Solve.Status == lsq.Cancelled && res.Solve.Method == "none"
+	return res.Solve.Status == lsq.Cancelled && res.Solve.Method == noSolve
 }
 
 // keepsJPEG reports whether the result is the input file itself, which encoding again would degrade.

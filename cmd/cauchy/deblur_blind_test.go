@@ -112,7 +112,7 @@ func TestASharpJPEGIsNotEncodedAgain(t *testing.T) {
 	stored := append(testutil.Must(os.ReadFile("sharp.jpg")), "trailer"...)
 	testutil.OK(t, os.WriteFile("sharp.jpg", stored, 0o600))
 	got := report(t, "deblur sharp.jpg -o same.jpeg --psf-out psf.png --plot plot.png")
-	if got["already_sharp"] != true || !bytes.Equal(testutil.Must(os.ReadFile("same.jpeg")), stored) {
+	if got["already_sharp"] != true || got["kernel"] == "" || !bytes.Equal(testutil.Must(os.ReadFile("same.jpeg")), stored) {
 		t.Errorf("the file changed: %v", got)
 	}
 	report(t, "deblur sharp.jpg -o same.npy")
@@ -125,7 +125,7 @@ func TestEachFrameAndFileGetsItsOwnPSF(t *testing.T) {
 	writeImage(t, "film.npy", nil, slices.Concat(photo.Truth, photo.Blurred), 2, photo.Rows, photo.Cols, 3)
 	got := report(t, "deblur film.npy --axes TYXS -o out/ --psf-out psf.npy.gz")["files"].([]any)[0].(map[string]any)
 	parts := got["parts"].([]any)
-	if got["already_sharp"] != false || parts[0].(map[string]any)["already_sharp"] != true {
+	if got["already_sharp"] != false || got["method"] != "admm" || parts[0].(map[string]any)["already_sharp"] != true {
 		t.Errorf("the report is %v", got)
 	}
 	if sharp, shaken := read("psf-film_npy-frame0.npy.gz"), read("psf-film_npy-frame1.npy.gz"); len(sharp.Data) != 1 || len(shaken.Data) < 25 {
@@ -159,10 +159,13 @@ func TestBlindRefusals(t *testing.T) {
 	}
 	scene.AddNoise(sky, 0.001)
 	writeImage(t, "stars.npy", nil, sky, side, side)
+	galaxy := testutil.Must(deblur.Moffat(4, 2.5))
+	writeImage(t, "galaxy.fits", nil, galaxy.Data, galaxy.Shape...)
 	for line, says := range map[string]string{
-		"signal.npy": "is a signal",
-		"column.npy": "is a signal",
-		"stack.npy":  "--axes TYX",
+		"galaxy.fits": "--scene extended",
+		"signal.npy":  "is a signal",
+		"column.npy":  "is a signal",
+		"stack.npy":   "--axes TYX",
 		"stack.npy --psf gaussian:1 --refine-psf": "--refine-psf does not apply",
 		"stack.npy --refine-psf":                  "needs a --psf",
 		"stack.npy --scene points":                "--psf stars",

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cauchy/cauchy/kernels"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/recon/deblur"
 )
@@ -43,6 +44,7 @@ func (e *exposure) report(done []restoration, output string) outcome {
 	}
 	whole := together(done)
 	o.solve, o.solve.Warning = whole.Solve, firstFew(warnings)
+	o.solve.Kernel = cmp.Or(o.solve.Kernel, kernels.Name()) // An estimate alone names none.
 	if failures != nil {
 		o.failure = fmt.Errorf("%d of %d channels and frames failed, and %s holds the blurred data in their place; %s", len(failures), len(done), output, firstFew(failures))
 	}
@@ -58,9 +60,12 @@ func (e *exposure) report(done []restoration, output string) outcome {
 func (r restoration) warning() string { return joinWarnings(r.psf.warning, r.Solve.Warning) }
 
 // together takes several restorations for one: with the worst status, the most iterations,
-// the RMS noise, the mean weight, and the wider choice where theirs differ.
+// the RMS noise, the mean weight, and the wider choice where theirs differ. Sharp parts do not count.
 func together(done []restoration) restoration {
 	good := slices.DeleteFunc(slices.Clone(done), func(r restoration) bool { return !r.succeeded() })
+	if solved := slices.DeleteFunc(slices.Clone(good), restoration.unchanged); len(solved) > 0 {
+		good = solved
+	}
 	whole, sum := good[0], good[0].Solve
 	for _, r := range good[1:] {
 		whole.Noise, whole.Weight = math.Hypot(whole.Noise, r.Noise), whole.Weight+r.Weight
@@ -110,10 +115,16 @@ func (r restoration) choices(scale float64) []fact {
 	if scale != 1 {
 		noise += fmt.Sprintf(" (%.4g counts)", r.Noise*scale)
 	}
-	return []fact{
+	facts := []fact{
 		{"noise_model", "noise model", string(r.NoiseModel)}, {"scene", "scene", string(r.Scene)},
 		{"noise", "", r.Noise}, {"", "noise", noise}, {"weight", "", r.Weight},
 	}
+	if r.Solve.Method == noSolve { // Nothing was measured that people could read.
+		for i := range facts {
+			facts[i].label = ""
+		}
+	}
+	return facts
 }
 
 // findings are what was chosen and measured, with the colours of a picture listed apart.
@@ -171,6 +182,8 @@ func (r restoration) summary(scale float64) string {
 		return "not begun"
 	case r.err != nil:
 		return lsq.Failed.String()
+	case r.unchanged():
+		return "unchanged, " + inOneLine(r.psf.facts)
 	}
 	return fmt.Sprintf("%s after %d iterations of %s, %s", inWords(r.Solve.Status), r.Solve.Iterations, r.Solve.Method,
 		inOneLine(append(r.findings(scale), r.psf.facts...)))
