@@ -132,7 +132,7 @@ func (f *deblurTask) check(j *job, args []string) (named files, err error) {
 		f.gamma = 0 // the library's default
 	}
 	o := &f.options
-	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
+	o.Noise, o.Strength, o.EstimatedPSF = j.offIfZero("noise", j.noise), j.strength, f.source.estimated()
 	o.Settings = lsq.Settings{Method: j.method, Preconditioner: j.preconditioner}
 	if !j.given("prior") {
 		o.Prior = "" // A method may imply another.

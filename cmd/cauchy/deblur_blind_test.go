@@ -68,7 +68,7 @@ func TestDeblurEstimatesAndSavesThePSF(t *testing.T) {
 	if !bytes.Contains(testutil.Must(os.ReadFile("plot.svg")), []byte("Estimated PSF")) {
 		t.Error("the plot lacks the PSF")
 	}
-	report(t, "deblur shaken.png -o again.png --psf psf.npy")
+	report(t, "deblur shaken.png -o again.png --psf estimated:psf.npy")
 	if psnr := scene.PSNR(read("again.png").Data, read("blind.png").Data); psnr < 60 {
 		t.Errorf("the saved PSF repeats the result to %.1f dB", psnr)
 	}

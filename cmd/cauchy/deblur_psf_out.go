@@ -51,6 +51,9 @@ func savePSFs(o *outcome, done []restoration, paths map[part]string) error {
 			return err
 		}
 		o.others = append(o.others, output{path, file})
+		if r.Estimate != nil && !r.sharp() && len(paths) == 1 {
+			o.facts = append(o.facts, fact{"", "to use it again", "--psf estimated:" + path})
+		}
 	}
 	return nil
 }

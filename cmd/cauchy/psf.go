@@ -50,6 +50,11 @@ func parsePSF(texts ...string) (*psfSource, error) {
 // blind reports whether no PSF was given.
 func (s *psfSource) blind() bool { return len(s.specs) == 0 }
 
+// estimated reports whether a PSF is one that an earlier call estimated.
+func (s *psfSource) estimated() bool {
+	return slices.ContainsFunc(s.specs, func(spec psfSpec) bool { return spec.kind == "estimated" })
+}
+
 func (s *psfSource) files() (paths []string) {
 	for _, spec := range s.specs {
 		if spec.path != "" {

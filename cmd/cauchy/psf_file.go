@@ -68,7 +68,7 @@ func (s psfSpec) fromPicture(image deblur.Image, scale float64) (p channelPSF, e
 	for i, v := range image.Data {
 		p.Data[i/colours] += v
 	}
-	if s.kind == "exact" {
+	if s.kind == "exact" || s.kind == "estimated" {
 		return p, nil
 	}
 	cutout, err := deblur.CleanCutout(p.PSF)

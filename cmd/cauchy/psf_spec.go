@@ -14,6 +14,7 @@ const psfForms = "FILE, gaussian:σ, disk:r, motion:length,degrees, moffat:fwhm,
 // psfHelp lists the forms of a PSF.
 const psfHelp = `  FILE                   a picture or an array, centred at index size/2. A raw star or
                          bead loses its sky: exact:FILE forbids that, cutout:FILE forces it
+  estimated:FILE         one that --psf-out saved from an estimate; its error is allowed for
   stars, beads           those of the image, averaged; or stars:FILE, beads:FILE
   gaussian:σ             in pixels; or one σ for each axis, as in gaussian:3,1,1
   disk:r                 a lens out of focus
@@ -47,7 +48,7 @@ func parsePSFSpec(text string) (spec psfSpec, err error) {
 		return psfSpec{path: text}, nil
 	}
 	switch spec.kind = strings.ToLower(kind); spec.kind {
-	case "exact", "cutout":
+	case "exact", "cutout", "estimated":
 		if spec.path = rest; rest == "" {
 			err = wrongCallf("--psf %s needs a file, as in %s:star.fits", text, spec.kind)
 		}

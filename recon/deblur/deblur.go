@@ -52,6 +52,10 @@ type Options struct {
 	// RefinePSF takes the PSF for a guess, and improves it from the picture first.
 	RefinePSF bool
 
+	// EstimatedPSF says that the PSF comes from [EstimatePSF] or its like, so that the image is a
+	// photograph and the PSF a little wrong. The result is then the one that a zero PSF gives.
+	EstimatedPSF bool
+
 	// Boundary says what lies outside the frame. It is unknown by default.
 	Boundary operators.Boundary
 
@@ -177,6 +181,9 @@ func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) 
 		return nil, err
 	}
 	p = &problem{Options: options, image: image}
+	if p.estimated = options.EstimatedPSF; p.estimated && !options.demandsExposure() {
+		p.Scene, p.NoiseModel = SceneExtended, NoiseWhite
+	}
 	if p.psf, err = psf.fitted(image.Shape); err != nil {
 		return nil, err
 	}
