@@ -25,25 +25,34 @@ import (
 // It is a [ColumnNormer], except with reflecting borders and a PSF of more than
 // about 30,000 elements.
 func Convolution(shape []int, psf []float64, psfShape []int, boundary Boundary) (Operator, error) {
-	if err := checkConvolution(shape, psf, psfShape); err != nil {
+	if err := checkConvolution(shape, psf, psfShape, 1); err != nil {
 		return nil, fmt.Errorf("operators: Convolution: %w", err)
 	}
-	edge := conv.Zero
-	switch boundary {
-	case BoundaryUnknown, BoundaryZero:
-	case BoundaryPeriodic:
-		edge = conv.Periodic
-	case BoundaryReflect:
-		edge = conv.Reflect
-	default:
-		return nil, fmt.Errorf("operators: Convolution: %v is none of unknown, periodic, reflect and zero", boundary)
+	problem, err := boundary.pose(shape, psf, psfShape)
+	if err != nil {
+		return nil, fmt.Errorf("operators: Convolution: %w", err)
 	}
-	model, origin := boundary.ModelShape(shape, psfShape)
-	plan := conv.New(conv.Problem{Data: shape, Model: model, Origin: origin, PSF: psf, PSFShape: psfShape, Edge: edge})
-	return &convolution{dims{conv.Size(shape), conv.Size(model)}, plan}, nil
+	return &convolution{dims{conv.Size(shape), conv.Size(problem.Model)}, conv.New(problem)}, nil
 }
 
-func checkConvolution(shape []int, psf []float64, psfShape []int) error {
+// pose states a convolution with this boundary to package conv.
+func (b Boundary) pose(shape []int, psf []float64, psfShape []int) (conv.Problem, error) {
+	p := conv.Problem{Data: shape, PSF: psf, PSFShape: psfShape}
+	switch b {
+	case BoundaryUnknown, BoundaryZero:
+	case BoundaryPeriodic:
+		p.Edge = conv.Periodic
+	case BoundaryReflect:
+		p.Edge = conv.Reflect
+	default:
+		return p, fmt.Errorf("%v is none of unknown, periodic, reflect and zero", b)
+	}
+	p.Model, p.Origin = b.ModelShape(shape, psfShape)
+	return p, nil
+}
+
+// checkConvolution checks the shapes, and that psf holds count PSFs.
+func checkConvolution(shape []int, psf []float64, psfShape []int, count float64) error {
 	if len(shape) == 0 || len(shape) != len(psfShape) {
 		return fmt.Errorf("shape %v and PSF shape %v need the same number of axes, at least one", shape, psfShape)
 	}
@@ -57,8 +66,11 @@ func checkConvolution(shape []int, psf []float64, psfShape []int) error {
 	if padded > min(1<<44, math.MaxInt/8) {
 		return fmt.Errorf("shape %v with PSF shape %v is too large to hold in memory", shape, psfShape)
 	}
-	if want := conv.Size(psfShape); len(psf) != want {
+	switch want := conv.Size(psfShape); {
+	case count == 1 && len(psf) != want:
 		return fmt.Errorf("the PSF has %d values, but its shape %v needs %d", len(psf), psfShape, want)
+	case float64(len(psf)) != count*float64(want):
+		return fmt.Errorf("the PSFs have %d values, but %.0f nodes with a shape of %v need %.0f", len(psf), count, psfShape, count*float64(want))
 	}
 	if i := vec.FirstNonFinite(psf); i >= 0 {
 		return fmt.Errorf("the PSF holds %v at index %d", psf[i], i)

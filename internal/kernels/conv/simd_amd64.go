@@ -31,3 +31,87 @@ func copyRowsAVX2(dst, src *float64, rows, n, dstPitch, srcPitch int)
 
 //go:noescape
 func copyRowsAVX512(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+func addRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int) {
+	if cpu.Kernels == cpu.AVX512 {
+		addRowsAVX512(dst, src, rows, n, dstPitch, srcPitch)
+		return
+	}
+	addRowsAVX2(dst, src, rows, n, dstPitch, srcPitch)
+}
+
+//go:noescape
+func addRowsAVX2(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+//go:noescape
+func addRowsAVX512(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+func setWeightedSIMD(dst, src, down, across []float64, scale float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		setWeightedAVX512(dst, src, down, across, scale)
+		return
+	}
+	setWeightedAVX2(dst, src, down, across, scale)
+}
+
+//go:noescape
+func setWeightedAVX2(dst, src, down, across []float64, scale float64)
+
+//go:noescape
+func setWeightedAVX512(dst, src, down, across []float64, scale float64)
+
+func addWeightedSIMD(dst, src, down, across []float64, scale float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		addWeightedAVX512(dst, src, down, across, scale)
+		return
+	}
+	addWeightedAVX2(dst, src, down, across, scale)
+}
+
+//go:noescape
+func addWeightedAVX2(dst, src, down, across []float64, scale float64)
+
+//go:noescape
+func addWeightedAVX512(dst, src, down, across []float64, scale float64)
+
+func setProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		setProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm)
+		return
+	}
+	setProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm)
+}
+
+//go:noescape
+func setProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+//go:noescape
+func setProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+func addProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		addProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm)
+		return
+	}
+	addProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm)
+}
+
+//go:noescape
+func addProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+//go:noescape
+func addProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+func setConjugateProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) {
+	if cpu.Kernels == cpu.AVX512 {
+		setConjugateProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm)
+		return
+	}
+	setConjugateProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm)
+}
+
+//go:noescape
+func setConjugateProductAVX2(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+//go:noescape
+func setConjugateProductAVX512(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)

@@ -204,6 +204,219 @@ line:
 	VZEROUPPER
 	RET
 
+// func addRowsAVX2(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
+// Requires: AVX, CMOV, MMX+
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+16(FP), DX
+	MOVQ n+24(FP), BX
+	MOVQ dstPitch+32(FP), SI
+	MOVQ srcPitch+40(FP), DI
+	SHLQ $0x03, SI
+	SHLQ $0x03, DI
+
+row:
+	LEAQ (AX)(SI*4), R8
+	XORQ R9, R9
+	LEAQ -8(BX), R10
+
+line:
+	CMPQ       R9, R10
+	CMOVQGT    R10, R9
+	PREFETCHT0 (R8)(R9*8)
+	VMOVUPD    (CX)(R9*8), Y0
+	VADDPD     (AX)(R9*8), Y0, Y0
+	VMOVUPD    Y0, (AX)(R9*8)
+	VMOVUPD    32(CX)(R9*8), Y0
+	VADDPD     32(AX)(R9*8), Y0, Y0
+	VMOVUPD    Y0, 32(AX)(R9*8)
+	ADDQ       $0x08, R9
+	CMPQ       R9, BX
+	JLT        line
+	PREFETCHT0 (R8)(BX*8)
+	ADDQ       SI, AX
+	ADDQ       DI, CX
+	DECQ       DX
+	JNE        row
+	VZEROUPPER
+	RET
+
+// func setWeightedAVX2(dst []float64, src []float64, down []float64, across []float64, scale float64)
+// Requires: AVX, CMOV
+TEXT ·setWeightedAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         down_base+48(FP), DX
+	MOVQ         across_base+72(FP), BX
+	MOVQ         down_len+56(FP), SI
+	MOVQ         across_len+80(FP), DI
+	VBROADCASTSD scale+96(FP), Y0
+	XORQ         R8, R8
+	JMP          row_test
+
+row:
+	VBROADCASTSD (DX)(R8*8), Y1
+	VMULPD       Y0, Y1, Y1
+	XORQ         R9, R9
+	LEAQ         -4(DI), R10
+
+line:
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	VMULPD  (BX)(R9*8), Y1, Y2
+	VMULPD  (CX)(R9*8), Y2, Y2
+	VMOVUPD Y2, (AX)(R9*8)
+	ADDQ    $0x04, R9
+	CMPQ    R9, DI
+	JLT     line
+	LEAQ    (AX)(DI*8), AX
+	LEAQ    (CX)(DI*8), CX
+	INCQ    R8
+
+row_test:
+	CMPQ R8, SI
+	JLT  row
+	VZEROUPPER
+	RET
+
+// func addWeightedAVX2(dst []float64, src []float64, down []float64, across []float64, scale float64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·addWeightedAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         down_base+48(FP), DX
+	MOVQ         across_base+72(FP), BX
+	MOVQ         down_len+56(FP), SI
+	MOVQ         across_len+80(FP), DI
+	VBROADCASTSD scale+96(FP), Y0
+	XORQ         R8, R8
+	JMP          row_test
+
+row:
+	VBROADCASTSD (DX)(R8*8), Y1
+	VMULPD       Y0, Y1, Y1
+	XORQ         R9, R9
+	LEAQ         -4(DI), R10
+
+line:
+	CMPQ        R9, R10
+	CMOVQGT     R10, R9
+	VMULPD      (BX)(R9*8), Y1, Y2
+	VMOVUPD     (AX)(R9*8), Y3
+	VFMADD231PD (CX)(R9*8), Y2, Y3
+	VMOVUPD     Y3, (AX)(R9*8)
+	ADDQ        $0x04, R9
+	CMPQ        R9, DI
+	JLT         line
+	LEAQ        (AX)(DI*8), AX
+	LEAQ        (CX)(DI*8), CX
+	INCQ        R8
+
+row_test:
+	CMPQ R8, SI
+	JLT  row
+	VZEROUPPER
+	RET
+
+// func setProductAVX2(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, FMA3
+TEXT ·setProductAVX2(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Y0
+	VMOVUPD      (DI)(BX*8), Y1
+	VMOVUPD      (R8)(BX*8), Y2
+	VMOVUPD      (R9)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y1, Y2, Y2
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMOVUPD      Y2, (CX)(BX*8)
+	ADDQ         $0x04, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
+	VZEROUPPER
+	RET
+
+// func addProductAVX2(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, FMA3
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Y0
+	VMOVUPD      (DI)(BX*8), Y1
+	VMOVUPD      (R8)(BX*8), Y2
+	VMOVUPD      (R9)(BX*8), Y3
+	VMOVUPD      (AX)(BX*8), Y4
+	VMOVUPD      (CX)(BX*8), Y5
+	VFMADD231PD  Y0, Y2, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y0, Y3, Y5
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMOVUPD      Y5, (CX)(BX*8)
+	ADDQ         $0x04, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
+	VZEROUPPER
+	RET
+
+// func setConjugateProductAVX2(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, FMA3
+TEXT ·setConjugateProductAVX2(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Y0
+	VMOVUPD      (DI)(BX*8), Y1
+	VMOVUPD      (R8)(BX*8), Y2
+	VMOVUPD      (R9)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y1, Y2, Y2
+	VFMADD231PD  Y1, Y3, Y4
+	VFNMADD231PD Y0, Y3, Y2
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMOVUPD      Y2, (CX)(BX*8)
+	ADDQ         $0x04, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
+	VZEROUPPER
+	RET
+
 // func sumTapsAVX512(dst []float64, src []float64, weights []float64, offsets []int)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
 TEXT ·sumTapsAVX512(SB), NOSPLIT, $0-96
@@ -401,5 +614,215 @@ line:
 	ADDQ       DI, CX
 	DECQ       DX
 	JNE        row
+	VZEROUPPER
+	RET
+
+// func addRowsAVX512(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·addRowsAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+16(FP), DX
+	MOVQ n+24(FP), BX
+	MOVQ dstPitch+32(FP), SI
+	MOVQ srcPitch+40(FP), DI
+	SHLQ $0x03, SI
+	SHLQ $0x03, DI
+
+row:
+	LEAQ (AX)(SI*4), R8
+	XORQ R9, R9
+	LEAQ -8(BX), R10
+
+line:
+	CMPQ       R9, R10
+	CMOVQGT    R10, R9
+	PREFETCHT0 (R8)(R9*8)
+	VMOVUPD    (CX)(R9*8), Z0
+	VADDPD     (AX)(R9*8), Z0, Z0
+	VMOVUPD    Z0, (AX)(R9*8)
+	ADDQ       $0x08, R9
+	CMPQ       R9, BX
+	JLT        line
+	PREFETCHT0 (R8)(BX*8)
+	ADDQ       SI, AX
+	ADDQ       DI, CX
+	DECQ       DX
+	JNE        row
+	VZEROUPPER
+	RET
+
+// func setWeightedAVX512(dst []float64, src []float64, down []float64, across []float64, scale float64)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·setWeightedAVX512(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         down_base+48(FP), DX
+	MOVQ         across_base+72(FP), BX
+	MOVQ         down_len+56(FP), SI
+	MOVQ         across_len+80(FP), DI
+	VBROADCASTSD scale+96(FP), Z0
+	XORQ         R8, R8
+	JMP          row_test
+
+row:
+	VBROADCASTSD (DX)(R8*8), Z1
+	VMULPD       Z0, Z1, Z1
+	XORQ         R9, R9
+	LEAQ         -8(DI), R10
+
+line:
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	VMULPD  (BX)(R9*8), Z1, Z2
+	VMULPD  (CX)(R9*8), Z2, Z2
+	VMOVUPD Z2, (AX)(R9*8)
+	ADDQ    $0x08, R9
+	CMPQ    R9, DI
+	JLT     line
+	LEAQ    (AX)(DI*8), AX
+	LEAQ    (CX)(DI*8), CX
+	INCQ    R8
+
+row_test:
+	CMPQ R8, SI
+	JLT  row
+	VZEROUPPER
+	RET
+
+// func addWeightedAVX512(dst []float64, src []float64, down []float64, across []float64, scale float64)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·addWeightedAVX512(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         down_base+48(FP), DX
+	MOVQ         across_base+72(FP), BX
+	MOVQ         down_len+56(FP), SI
+	MOVQ         across_len+80(FP), DI
+	VBROADCASTSD scale+96(FP), Z0
+	XORQ         R8, R8
+	JMP          row_test
+
+row:
+	VBROADCASTSD (DX)(R8*8), Z1
+	VMULPD       Z0, Z1, Z1
+	XORQ         R9, R9
+	LEAQ         -8(DI), R10
+
+line:
+	CMPQ        R9, R10
+	CMOVQGT     R10, R9
+	VMULPD      (BX)(R9*8), Z1, Z2
+	VMOVUPD     (AX)(R9*8), Z3
+	VFMADD231PD (CX)(R9*8), Z2, Z3
+	VMOVUPD     Z3, (AX)(R9*8)
+	ADDQ        $0x08, R9
+	CMPQ        R9, DI
+	JLT         line
+	LEAQ        (AX)(DI*8), AX
+	LEAQ        (CX)(DI*8), CX
+	INCQ        R8
+
+row_test:
+	CMPQ R8, SI
+	JLT  row
+	VZEROUPPER
+	RET
+
+// func setProductAVX512(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, AVX512F
+TEXT ·setProductAVX512(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Z0
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      (R8)(BX*8), Z2
+	VMOVUPD      (R9)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z1, Z2, Z2
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMOVUPD      Z2, (CX)(BX*8)
+	ADDQ         $0x08, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
+	VZEROUPPER
+	RET
+
+// func addProductAVX512(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, AVX512F
+TEXT ·addProductAVX512(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Z0
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      (R8)(BX*8), Z2
+	VMOVUPD      (R9)(BX*8), Z3
+	VMOVUPD      (AX)(BX*8), Z4
+	VMOVUPD      (CX)(BX*8), Z5
+	VFMADD231PD  Z0, Z2, Z4
+	VFMADD231PD  Z1, Z2, Z5
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z0, Z3, Z5
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMOVUPD      Z5, (CX)(BX*8)
+	ADDQ         $0x08, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
+	VZEROUPPER
+	RET
+
+// func setConjugateProductAVX512(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+// Requires: AVX, AVX512F
+TEXT ·setConjugateProductAVX512(SB), NOSPLIT, $0-144
+	MOVQ dstRe_base+0(FP), AX
+	MOVQ dstIm_base+24(FP), CX
+	MOVQ dstRe_len+8(FP), DX
+	MOVQ aRe_base+48(FP), SI
+	MOVQ aIm_base+72(FP), DI
+	MOVQ bRe_base+96(FP), R8
+	MOVQ bIm_base+120(FP), R9
+	XORQ BX, BX
+	JMP  vector_test
+
+vector:
+	VMOVUPD      (SI)(BX*8), Z0
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      (R8)(BX*8), Z2
+	VMOVUPD      (R9)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z1, Z2, Z2
+	VFMADD231PD  Z1, Z3, Z4
+	VFNMADD231PD Z0, Z3, Z2
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMOVUPD      Z2, (CX)(BX*8)
+	ADDQ         $0x08, BX
+
+vector_test:
+	CMPQ BX, DX
+	JLT  vector
 	VZEROUPPER
 	RET

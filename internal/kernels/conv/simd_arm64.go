@@ -7,3 +7,21 @@ func sumTapsSIMD(dst, src, weights []float64, offsets []int)
 
 //go:noescape
 func copyRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+//go:noescape
+func addRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int)
+
+//go:noescape
+func setWeightedSIMD(dst, src, down, across []float64, scale float64)
+
+//go:noescape
+func addWeightedSIMD(dst, src, down, across []float64, scale float64)
+
+//go:noescape
+func setProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+//go:noescape
+func addProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)
+
+//go:noescape
+func setConjugateProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64)

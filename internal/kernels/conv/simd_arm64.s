@@ -238,3 +238,250 @@ line:
 	SUBS $0x01, R9, R9
 	BNE row
 	RET
+
+// func addRowsSIMD(dst *float64, src *float64, rows int, n int, dstPitch int, srcPitch int)
+TEXT ·addRowsSIMD(SB), NOSPLIT, $0-48
+	MOVD dst+0(FP), R10
+	MOVD src+8(FP), R9
+	MOVD rows+16(FP), R8
+	MOVD n+24(FP), R7
+	MOVD dstPitch+32(FP), R6
+	MOVD srcPitch+40(FP), R5
+	LSL $0x03, R6, R6
+	LSL $0x03, R5, R5
+row:
+	ADD R6<<2, R10, R4
+	MOVD ZR, R3
+	ADD $-8, R7, R2
+line:
+	CMP R2, R3
+	CSEL GT, R2, R3, R3
+	ADD R3<<3, R4, R0
+	PRFM 0(R0), PLDL1KEEP
+	ADD R3<<3, R9, R1
+	FLDPQ 0(R1), (F1, F0)
+	ADD R3<<3, R10, R0
+	FLDPQ 0(R0), (F3, F2)
+	WORD $0x4e63d421 // VFADD V3.D2, V1.D2, V1.D2
+	WORD $0x4e62d400 // VFADD V2.D2, V0.D2, V0.D2
+	FSTPQ (F1, F0), 0(R0)
+	FLDPQ 32(R1), (F1, F0)
+	FLDPQ 32(R0), (F3, F2)
+	WORD $0x4e63d421 // VFADD V3.D2, V1.D2, V1.D2
+	WORD $0x4e62d400 // VFADD V2.D2, V0.D2, V0.D2
+	FSTPQ (F1, F0), 32(R0)
+	ADD $0x08, R3, R3
+	CMP R7, R3
+	BLT line
+	ADD R7<<3, R4, R0
+	PRFM 0(R0), PLDL1KEEP
+	ADD R6, R10, R10
+	ADD R5, R9, R9
+	SUBS $0x01, R8, R8
+	BNE row
+	RET
+
+// func setWeightedSIMD(dst []float64, src []float64, down []float64, across []float64, scale float64)
+TEXT ·setWeightedSIMD(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R1
+	MOVD src_base+24(FP), R0
+	MOVD down_base+48(FP), R9
+	MOVD across_base+72(FP), R8
+	MOVD down_len+56(FP), R7
+	MOVD across_len+80(FP), R6
+	FMOVD scale+96(FP), F0
+	VDUP V0.D[0], V6.D2
+	MOVD ZR, R5
+	B row_test
+row:
+	FMOVD (R9)(R5<<3), F0
+	VDUP V0.D[0], V4.D2
+	VMOV V4.B16, V5.B16
+	WORD $0x6e66dca5 // VFMUL V6.D2, V5.D2, V5.D2
+	WORD $0x6e66dc84 // VFMUL V6.D2, V4.D2, V4.D2
+	MOVD ZR, R4
+	ADD $-4, R6, R3
+line:
+	CMP R3, R4
+	CSEL GT, R3, R4, R4
+	ADD R4<<3, R8, R2
+	FLDPQ 0(R2), (F1, F0)
+	WORD $0x6e61dca1 // VFMUL V1.D2, V5.D2, V1.D2
+	WORD $0x6e60dc80 // VFMUL V0.D2, V4.D2, V0.D2
+	ADD R4<<3, R0, R2
+	FLDPQ 0(R2), (F3, F2)
+	WORD $0x6e63dc21 // VFMUL V3.D2, V1.D2, V1.D2
+	WORD $0x6e62dc00 // VFMUL V2.D2, V0.D2, V0.D2
+	ADD R4<<3, R1, R2
+	FSTPQ (F1, F0), 0(R2)
+	ADD $0x04, R4, R4
+	CMP R6, R4
+	BLT line
+	ADD R6<<3, R1, R1
+	ADD R6<<3, R0, R0
+	ADD $0x01, R5, R5
+row_test:
+	CMP R7, R5
+	BLT row
+	RET
+
+// func addWeightedSIMD(dst []float64, src []float64, down []float64, across []float64, scale float64)
+TEXT ·addWeightedSIMD(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R1
+	MOVD src_base+24(FP), R0
+	MOVD down_base+48(FP), R10
+	MOVD across_base+72(FP), R9
+	MOVD down_len+56(FP), R8
+	MOVD across_len+80(FP), R7
+	FMOVD scale+96(FP), F0
+	VDUP V0.D[0], V8.D2
+	MOVD ZR, R6
+	B row_test
+row:
+	FMOVD (R10)(R6<<3), F0
+	VDUP V0.D[0], V6.D2
+	VMOV V6.B16, V7.B16
+	WORD $0x6e68dce7 // VFMUL V8.D2, V7.D2, V7.D2
+	WORD $0x6e68dcc6 // VFMUL V8.D2, V6.D2, V6.D2
+	MOVD ZR, R5
+	ADD $-4, R7, R4
+line:
+	CMP R4, R5
+	CSEL GT, R4, R5, R5
+	ADD R5<<3, R9, R2
+	FLDPQ 0(R2), (F1, F0)
+	WORD $0x6e61dce5 // VFMUL V1.D2, V7.D2, V5.D2
+	WORD $0x6e60dcc4 // VFMUL V0.D2, V6.D2, V4.D2
+	ADD R5<<3, R1, R3
+	FLDPQ 0(R3), (F3, F2)
+	ADD R5<<3, R0, R2
+	FLDPQ 0(R2), (F1, F0)
+	VFMLA V1.D2, V5.D2, V3.D2
+	VFMLA V0.D2, V4.D2, V2.D2
+	FSTPQ (F3, F2), 0(R3)
+	ADD $0x04, R5, R5
+	CMP R7, R5
+	BLT line
+	ADD R7<<3, R1, R1
+	ADD R7<<3, R0, R0
+	ADD $0x01, R6, R6
+row_test:
+	CMP R8, R6
+	BLT row
+	RET
+
+// func setProductSIMD(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+TEXT ·setProductSIMD(SB), NOSPLIT, $0-144
+	MOVD dstRe_base+0(FP), R8
+	MOVD dstIm_base+24(FP), R7
+	MOVD dstRe_len+8(FP), R6
+	MOVD aRe_base+48(FP), R5
+	MOVD aIm_base+72(FP), R4
+	MOVD bRe_base+96(FP), R3
+	MOVD bIm_base+120(FP), R2
+	MOVD ZR, R1
+	B vector_test
+vector:
+	ADD R1<<3, R5, R0
+	FLDPQ 0(R0), (F9, F8)
+	ADD R1<<3, R4, R0
+	FLDPQ 0(R0), (F7, F6)
+	ADD R1<<3, R3, R0
+	FLDPQ 0(R0), (F1, F0)
+	ADD R1<<3, R2, R0
+	FLDPQ 0(R0), (F5, F4)
+	WORD $0x6e69dc23 // VFMUL V9.D2, V1.D2, V3.D2
+	WORD $0x6e68dc02 // VFMUL V8.D2, V0.D2, V2.D2
+	WORD $0x6e67dc21 // VFMUL V7.D2, V1.D2, V1.D2
+	WORD $0x6e66dc00 // VFMUL V6.D2, V0.D2, V0.D2
+	VFMLS V7.D2, V5.D2, V3.D2
+	VFMLS V6.D2, V4.D2, V2.D2
+	VFMLA V9.D2, V5.D2, V1.D2
+	VFMLA V8.D2, V4.D2, V0.D2
+	ADD R1<<3, R8, R0
+	FSTPQ (F3, F2), 0(R0)
+	ADD R1<<3, R7, R0
+	FSTPQ (F1, F0), 0(R0)
+	ADD $0x04, R1, R1
+vector_test:
+	CMP R6, R1
+	BLT vector
+	RET
+
+// func addProductSIMD(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+TEXT ·addProductSIMD(SB), NOSPLIT, $0-144
+	MOVD dstRe_base+0(FP), R9
+	MOVD dstIm_base+24(FP), R8
+	MOVD dstRe_len+8(FP), R7
+	MOVD aRe_base+48(FP), R6
+	MOVD aIm_base+72(FP), R5
+	MOVD bRe_base+96(FP), R4
+	MOVD bIm_base+120(FP), R3
+	MOVD ZR, R2
+	B vector_test
+vector:
+	ADD R2<<3, R6, R0
+	FLDPQ 0(R0), (F11, F10)
+	ADD R2<<3, R5, R0
+	FLDPQ 0(R0), (F9, F8)
+	ADD R2<<3, R4, R0
+	FLDPQ 0(R0), (F7, F6)
+	ADD R2<<3, R3, R0
+	FLDPQ 0(R0), (F5, F4)
+	ADD R2<<3, R9, R1
+	FLDPQ 0(R1), (F3, F2)
+	ADD R2<<3, R8, R0
+	FLDPQ 0(R0), (F1, F0)
+	VFMLA V11.D2, V7.D2, V3.D2
+	VFMLA V10.D2, V6.D2, V2.D2
+	VFMLA V9.D2, V7.D2, V1.D2
+	VFMLA V8.D2, V6.D2, V0.D2
+	VFMLS V9.D2, V5.D2, V3.D2
+	VFMLS V8.D2, V4.D2, V2.D2
+	VFMLA V11.D2, V5.D2, V1.D2
+	VFMLA V10.D2, V4.D2, V0.D2
+	FSTPQ (F3, F2), 0(R1)
+	FSTPQ (F1, F0), 0(R0)
+	ADD $0x04, R2, R2
+vector_test:
+	CMP R7, R2
+	BLT vector
+	RET
+
+// func setConjugateProductSIMD(dstRe []float64, dstIm []float64, aRe []float64, aIm []float64, bRe []float64, bIm []float64)
+TEXT ·setConjugateProductSIMD(SB), NOSPLIT, $0-144
+	MOVD dstRe_base+0(FP), R8
+	MOVD dstIm_base+24(FP), R7
+	MOVD dstRe_len+8(FP), R6
+	MOVD aRe_base+48(FP), R5
+	MOVD aIm_base+72(FP), R4
+	MOVD bRe_base+96(FP), R3
+	MOVD bIm_base+120(FP), R2
+	MOVD ZR, R1
+	B vector_test
+vector:
+	ADD R1<<3, R5, R0
+	FLDPQ 0(R0), (F9, F8)
+	ADD R1<<3, R4, R0
+	FLDPQ 0(R0), (F7, F6)
+	ADD R1<<3, R3, R0
+	FLDPQ 0(R0), (F1, F0)
+	ADD R1<<3, R2, R0
+	FLDPQ 0(R0), (F5, F4)
+	WORD $0x6e69dc23 // VFMUL V9.D2, V1.D2, V3.D2
+	WORD $0x6e68dc02 // VFMUL V8.D2, V0.D2, V2.D2
+	WORD $0x6e67dc21 // VFMUL V7.D2, V1.D2, V1.D2
+	WORD $0x6e66dc00 // VFMUL V6.D2, V0.D2, V0.D2
+	VFMLA V7.D2, V5.D2, V3.D2
+	VFMLA V6.D2, V4.D2, V2.D2
+	VFMLS V9.D2, V5.D2, V1.D2
+	VFMLS V8.D2, V4.D2, V0.D2
+	ADD R1<<3, R8, R0
+	FSTPQ (F3, F2), 0(R0)
+	ADD R1<<3, R7, R0
+	FSTPQ (F1, F0), 0(R0)
+	ADD $0x04, R1, R1
+vector_test:
+	CMP R6, R1
+	BLT vector
+	RET

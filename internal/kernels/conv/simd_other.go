@@ -7,3 +7,15 @@ package conv
 func sumTapsSIMD(dst, src, weights []float64, offsets []int) { panic("no assembly") }
 
 func copyRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int) { panic("no assembly") }
+
+func addRowsSIMD(dst, src *float64, rows, n, dstPitch, srcPitch int) { panic("no assembly") }
+
+func setWeightedSIMD(dst, src, down, across []float64, scale float64) { panic("no assembly") }
+
+func addWeightedSIMD(dst, src, down, across []float64, scale float64) { panic("no assembly") }
+
+func setProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) { panic("no assembly") }
+
+func addProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) { panic("no assembly") }
+
+func setConjugateProductSIMD(dstRe, dstIm, aRe, aIm, bRe, bIm []float64) { panic("no assembly") }
