@@ -89,7 +89,7 @@ func restoreBlind(ctx context.Context, blurred Image, start PSF, options Options
 		return Result{}, err
 	}
 	began := time.Now()
-	estimate, err := EstimatePSF(ctx, blurred, start)
+	estimate, err := estimateFor(ctx, blurred, start, options.PSFGrid)
 	if cancelled := err != nil && errors.Is(err, ctx.Err()); cancelled {
 		res := unchanged(blurred, Estimate{PSF: PSF{[]int{1, 1}, []float64{1}}, Warning: "cancelled before the blur was found, so the picture is unchanged"})
 		res.Solve.Status = lsq.Cancelled

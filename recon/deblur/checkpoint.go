@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/internal/checkpoint"
@@ -48,12 +49,16 @@ func (r *run) restoreState() (err error) {
 	if r.weights != nil {
 		kind, image = exposureRun, append(image, checkpoint.Digest(r.weights, 0)...)
 	}
+	psf := checkpoint.Digest(r.psf.Data, 0)
+	if r.varying != nil {
+		psf = append(checkpoint.Digest(slices.Concat(r.varying.psfs...), 0), float64(r.PSFGrid[0]), float64(r.PSFGrid[1]))
+	}
 	r.file, err = checkpoint.New(s.Checkpoint, nil,
 		checkpoint.Text("the kind of run", kind),
 		checkpoint.Text("the size", fmt.Sprint(r.image.Shape, r.image.channels(), r.psf.Shape)),
 		checkpoint.Numbers("the image", image...),
 		checkpoint.Numbers("the mask", mask),
-		checkpoint.Numbers("the PSF", checkpoint.Digest(r.psf.Data, 0)...),
+		checkpoint.Numbers("the PSF", psf...),
 		checkpoint.Text("the prior", string(r.Prior)),
 		checkpoint.Numbers("the strength", r.Strength),
 		checkpoint.Numbers("the boundary", float64(r.Boundary)),

@@ -59,6 +59,12 @@ type Options struct {
 	// Boundary says what lies outside the frame. It is unknown by default.
 	Boundary operators.Boundary
 
+	// PSFGrid, unless nil, lets the blur vary over a picture, which it cuts into so many rows and
+	// columns of equal regions. The PSF then has four axes, those two first, and holds the blur at
+	// each region's centre; between them it is blended as by [operators.VaryingConvolution].
+	// A zero PSF has each region's estimated, and RefinePSF may start from a grid or from one PSF.
+	PSFGrid []int
+
 	// Noise is the standard deviation of one value of the image. Zero has it
 	// estimated, and a negative value has the data fitted as if they were exact.
 	Noise float64
@@ -129,7 +135,8 @@ type problem struct {
 	unit  float64  // of the values in tiles and samples
 	blurs sync.Map // operators, by their shape and boundary
 
-	estimated bool // The PSF was found from this picture, and so is imperfect.
+	estimated bool     // The PSF was found from this picture, and so is imperfect.
+	varying   *psfGrid // nil if psf holds for the whole image
 
 	weights []float64 // of the pixels of an exposure, about 1; nil for a photograph
 }
@@ -184,7 +191,7 @@ func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) 
 	if p.estimated = options.EstimatedPSF; p.estimated && !options.demandsExposure() {
 		p.Scene, p.NoiseModel = SceneExtended, NoiseWhite
 	}
-	if p.psf, err = psf.fitted(image.Shape); err != nil {
+	if err = p.setPSF(psf); err != nil {
 		return nil, err
 	}
 	if p.levels, err = image.levels(); err != nil {
@@ -198,7 +205,7 @@ func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) 
 
 // Check returns the error that [Restore] would give for these options, whatever the image.
 func (o Options) Check() error {
-	if err := o.checkPhysics(); err != nil {
+	if err := cmp.Or(o.checkPhysics(), o.checkGrid()); err != nil {
 		return err
 	}
 	prior, s := o.prior(), o.Settings

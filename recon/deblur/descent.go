@@ -15,7 +15,7 @@ import (
 // descend restores with no prior: a solver fits the whole image, and stops early.
 func (p *problem) descend(ctx context.Context) (Result, error) {
 	image := p.image
-	blur, err := p.blur(image.Shape, p.Boundary)
+	blur, err := p.wholeBlur()
 	if err != nil {
 		return Result{}, err
 	}

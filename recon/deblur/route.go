@@ -34,7 +34,7 @@ func (p *problem) mayBeExposure() bool {
 // route returns the image's first channel as an exposure, or nil if it is to be restored as a photograph.
 func (p *problem) route(ctx context.Context) (*exposure, error) {
 	demanded := p.demandsExposure()
-	if !demanded && !p.mayBeExposure() {
+	if p.varying != nil || !demanded && !p.mayBeExposure() {
 		return nil, nil
 	}
 	if !demanded && p.whites > p.count/4 { // The background is clipped, which no detector's noise describes.

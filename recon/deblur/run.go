@@ -200,9 +200,21 @@ func (r *run) observe() {
 	r.shown = reached
 }
 
+// method returns that of total variation. With no FFT to solve its step in x, ADMM takes
+// about ten times the products of the proximal gradient method.
+func (r *run) method() lsq.Method {
+	switch {
+	case r.Settings.Method != nil:
+		return r.Settings.Method
+	case r.varying != nil:
+		return lsq.ProximalGradient{}
+	}
+	return lsq.ADMM{}
+}
+
 // report describes the run by its slowest tile.
 func (r *run) report() lsq.Result {
-	res := lsq.Result{Status: lsq.Converged, Method: lsq.ADMM{}.Name(), Kernel: cpu.Name()}
+	res := lsq.Result{Status: lsq.Converged, Method: r.method().Name(), Kernel: cpu.Name()}
 	for _, t := range r.finished {
 		res.Iterations, res.Products = max(res.Iterations, t.iterations), max(res.Products, t.products)
 		res.Objective += t.objective * r.unit * r.unit

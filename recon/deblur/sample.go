@@ -9,6 +9,9 @@ import (
 
 // measure returns the noise and the weight, in the units of the tiles.
 func (p *problem) measure() (regularize.SpectralFit, error) {
+	if p.varying != nil {
+		return p.measureLocally()
+	}
 	windows := p.windows()
 	samples := make([]lsq.Problem, size(windows.counts()))
 	for i := range samples {

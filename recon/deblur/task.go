@@ -54,12 +54,20 @@ func (r *run) newTask(index int) *task {
 
 // open sets up the solve of a task's stage.
 func (r *run) open(t *task) (err error) {
+	if r.varying != nil && t.start == nil {
+		if t.start, err = r.localStart(t.tile); err != nil {
+			return err
+		}
+	}
 	problem, shape, channels := t.tile.Problem, shapeOf(t.tile.model), r.image.channels()
 	settings := lsq.Settings{Start: t.start, MaxIterations: r.Settings.MaxIterations - t.earlier.iterations, Tolerance: r.Settings.Tolerance}
 	settings.DoublePrecision = r.Settings.DoublePrecision
 	problem.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: r.Strength * r.fit.Weight, Shape: shape, Channels: channels}}
 	if t.patching() {
 		problem.Penalties[0] = regularize.Patch{Weight: r.Strength * r.fit.EffectiveSigma * r.fit.EffectiveSigma, Shape: shape, Channels: channels}
+	}
+	if r.varying != nil && !t.patching() {
+		settings.Method = r.method()
 	}
 	if r.Settings.History {
 		settings.Observer = func(p lsq.Progress) { t.note(p.Record, true) }

@@ -47,7 +47,7 @@ func (t *tile) place(grid []int, boundary operators.Boundary) {
 func (p *problem) cut(grid []int, spans []span) (t *tile, err error) {
 	t = &tile{spans: spans}
 	t.place(grid, p.Boundary)
-	if t.A, err = p.blur(shapeOf(t.rows), t.boundary); err != nil {
+	if t.A, err = p.blurAt(spans, t.rows, t.boundary); err != nil {
 		return nil, err
 	}
 	channels, pixels, scale := p.image.channels(), size(shapeOf(t.rows)), 1/p.unit
