@@ -89,6 +89,7 @@ func (f *deblurTask) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(&f.psfs, "psf", "the blur: a `PSF` as above; give it again for each channel (default: estimated)")
 	flags.BoolVar(&f.options.RefinePSF, "refine-psf", false, "take --psf for a first guess, and correct it on the picture")
+	flags.Var((*gridShape)(&f.options.PSFGrid), "psf-grid", "let the blur vary, with a PSF for each of `ROWSxCOLS` regions: estimated, or a mosaic in --psf")
 	flags.StringVar(&f.psfOut, "psf-out", "", "write the PSF that was used to `FILE`, in the format of its extension")
 	deblurPriors.addFlag(cmd, &f.options.Prior, "prior", "tv", "what is assumed of the sharp picture")
 	flags.Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
@@ -125,7 +126,7 @@ func (f *deblurTask) check(j *job, args []string) (named files, err error) {
 	case j.format != "" && !j.isBatch(args):
 		return named, wrongCallf("--format is for results in a folder; %s has its own extension", j.output)
 	}
-	if err := cmp.Or(f.detector.check(j), f.fixIterations(j), f.checkBlind()); err != nil {
+	if err := cmp.Or(f.detector.check(j), f.fixIterations(j), f.checkBlind(), f.checkGrid()); err != nil {
 		return named, err
 	}
 	if !j.given("gamma") {

@@ -82,7 +82,11 @@ func estimateFacts(e *deblur.Estimate, refined bool) []fact {
 	if refined {
 		summary = "refined on the picture"
 	}
-	switch summary += ", " + formatShape(e.PSF.Shape) + " pixels"; {
+	shape, blur := e.PSF.Shape, []fact{{"psf_fwhm", "", e.PSF.FWHM()}}
+	if isGrid := len(shape) == 4; isGrid {
+		shape, blur = shape[2:], gridFacts(e.PSF)
+	}
+	switch summary += ", " + formatShape(shape) + " pixels"; {
 	case e.Sharp && e.Warning != "":
 		summary = "none could be made out, so the picture keeps any blur"
 	case e.Sharp:
@@ -90,10 +94,10 @@ func estimateFacts(e *deblur.Estimate, refined bool) []fact {
 	case e.Warning != "":
 		summary += ", but not to be trusted"
 	}
-	return []fact{
-		{"", "PSF", summary}, {"psf_estimated", "", true}, {"psf_shape", "", e.PSF.Shape}, {"psf_fwhm", "", e.PSF.FWHM()},
+	return append([]fact{
+		{"", "PSF", summary}, {"psf_estimated", "", true}, {"psf_shape", "", shape},
 		{"psf_trusted", "", e.Warning == ""}, {"already_sharp", "", e.Sharp},
-	}
+	}, blur...)
 }
 
 // jointEstimateFacts hold for all of several parts, if any PSF was estimated.

@@ -73,6 +73,7 @@ func (f *deblurTask) restorePart(ctx context.Context, j *job, r *restoration, bl
 	if f.estimates() {
 		defer j.bar.await(estimating)()
 	}
+	r.psf.isGrid = options.PSFGrid != nil
 	if r.Result, r.err = deblur.Restore(ctx, blurred, r.psf.PSF, options); estimateCutShort(r.Result) {
 		r.Estimate, r.psf = nil, channelPSF{}
 	} else if r.Estimate != nil {

@@ -27,7 +27,9 @@ func (e *exposure) panels(done []restoration) (panels []figure.Panel) {
 			noise = 0 // No one level explains the residual.
 		}
 		panels = append(panels, show("Blurred"+suffix, r.blurred), show("Restored"+suffix, r.Image))
-		if r.Estimate != nil {
+		if r.psf.isGrid {
+			panels = append(panels, gridPanel("PSFs"+suffix, r.psf.PSF, e.file.Format == "fits"))
+		} else if r.Estimate != nil {
 			panels = append(panels, psfPanel("Estimated PSF"+suffix, r.psf.PSF, slices.Max(r.psf.Shape), e.file.Format == "fits"))
 		}
 		panels = append(panels, figure.Convergence(r.Solve, noise, len(r.blurred.Data)))
@@ -39,7 +41,7 @@ func (e *exposure) panels(done []restoration) (panels []figure.Panel) {
 func plotColumns(done []restoration) int {
 	drawn := slices.DeleteFunc(slices.Clone(done), func(r restoration) bool { return !r.isDrawn() })
 	switch {
-	case len(drawn) == 0 || drawn[0].Estimate == nil:
+	case len(drawn) == 0 || drawn[0].Estimate == nil && !drawn[0].psf.isGrid:
 		return 3
 	case len(drawn) == 1:
 		return 2

@@ -42,6 +42,9 @@ func savePSFs(o *outcome, done []restoration, paths map[part]string) error {
 		if !wanted || !r.succeeded() || r.psf.Data == nil {
 			continue
 		}
+		if r.psf.isGrid {
+			r.psf.PSF = mosaic(r.psf.PSF)
+		}
 		psf, err := r.psf.normalised()
 		if err != nil {
 			return err

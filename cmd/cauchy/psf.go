@@ -15,6 +15,7 @@ type channelPSF struct {
 	deblur.PSF
 	voxel   voxel
 	stored  bool // Its axes have no names, so they are in the order of the image's file.
+	isGrid  bool // Its first two axes count regions.
 	facts   []fact
 	warning string
 }
@@ -85,7 +86,7 @@ func (s *psfSource) load() (err error) {
 func (s *psfSource) axes() (axes int) {
 	for i, spec := range s.specs {
 		if axes = max(axes, spec.axes); s.loaded[i] != nil {
-			axes = max(axes, len(s.loaded[i][0].Shape))
+			axes = max(axes, len(s.loaded[i][0].Shape)-len(spec.grid))
 		}
 	}
 	return axes
@@ -127,6 +128,10 @@ func (s *psfSource) forChannel(image deblur.Image, metadata *formats.Metadata, c
 	}
 	if err != nil {
 		return channelPSF{}, err
+	}
+	if p.isGrid {
+		p.facts = gridFacts(p.PSF)
+		return p, nil
 	}
 	if theirs := voxelOf(metadata); p.voxel.differs(theirs) {
 		p.warning = joinWarnings(p.warning, fmt.Sprintf("the PSF's voxel (%v) is not the image's (%v), and the PSF is not resampled", p.voxel, theirs))

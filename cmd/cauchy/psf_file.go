@@ -32,6 +32,9 @@ func readExposure(path string, psfAxes int) (*exposure, error) {
 
 // readPSFs returns the PSF of each channel of the spec's file.
 func (s psfSpec) readPSFs() (psfs []channelPSF, err error) {
+	if s.grid != nil {
+		return s.readGrid()
+	}
 	e, err := readExposure(s.path, 3)
 	if err != nil {
 		return nil, err

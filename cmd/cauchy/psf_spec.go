@@ -32,6 +32,7 @@ type psfSpec struct {
 	kind    string // the word before the colon, or "" for a plain file
 	path    string
 	radii   []int
+	grid    []int // the rows and columns of PSFs in the file, or nil for one
 	optics  *optics
 	formula func(axes int) (deblur.PSF, error)
 	axes    int // those that the PSF has whatever the image, or 0
