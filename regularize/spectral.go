@@ -108,6 +108,9 @@ func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64, grai
 	flawed, rest := periodogram.Fit(e.bands, rough*rough, periodogram.Flawed)
 	// A scene's own streaks explain up to a twentieth of the misfit as a flaw.
 	belief := min((0.95-rest/misfit)/0.05, 1)
+	if belief > 0 {
+		belief = min(belief, periodogram.Belief(e.bands, rough*rough, periodogram.Flawed))
+	}
 
 	// Grain shows as a flaw would, or as less noise at the highest frequencies than roughness has.
 	mayBeGrain := rest < 0.99*misfit || m.Noise < rough*rough/2
@@ -115,6 +118,9 @@ func (s Spectral) explain(e *evidence) (m periodogram.Model, noise float64, grai
 		var left float64
 		grainy, left = periodogram.Fit(e.bands, rough*rough, periodogram.Grainy)
 		grainy.Grain *= min(max((0.95-left/misfit)/0.05, 0), 1)
+		if grainy.Grain > 0 {
+			grainy.Grain *= periodogram.Belief(e.bands, rough*rough, periodogram.Grainy)
+		}
 	}
 
 	fitted := false // whether the model's noise is better than the roughness's

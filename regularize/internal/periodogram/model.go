@@ -15,6 +15,8 @@ type Model struct {
 	// Grain is the power, at low frequencies, of further noise that neighbours share, as after
 	// demosaicing or compression. It falls as if averaged with them so many times.
 	Grain, averagings float64
+
+	softness float64 // The scene too falls as if averaged so many times, as after a lens or resampling.
 }
 
 // A Term is what a model may have beside the scene and white noise.
@@ -27,7 +29,9 @@ const (
 	Grainy
 )
 
-func (m Model) scene(b Band) float64 { return m.level * math.Exp(-m.Slope*b.logRoughness) }
+func (m Model) scene(b Band) float64 {
+	return m.level * math.Exp(2*m.softness*b.logSmoothness-m.Slope*b.logRoughness)
+}
 
 // stray returns the power that is not the scene seen through the PSF.
 func (m Model) stray(b Band) float64 { return m.Flaw*m.scene(b) + m.noise(b) }
@@ -45,6 +49,20 @@ const NaturalSlope = 1.3
 // Fit fits the bands in the logarithm. Where they cannot tell, it leans to
 // the slope of natural scenes and to the given variance of the noise.
 func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
+	return fit(bands, noise, term, false)
+}
+
+// Belief says, from 0 to 1, whether a term is still needed if the scene may be softer than a
+// power law. Such a scene bends the spectrum as a flaw or grain does, but bears the PSF's pattern.
+func Belief(bands []Band, noise float64, term Term) float64 {
+	// Shares of the misfit that the term leaves, read off simulated pictures with and without it.
+	const doubtful, certain = 0.92, 0.8
+	_, without := fit(bands, noise, Plain, true)
+	_, with := fit(bands, noise, term, true)
+	return min(max((doubtful-with/without)/(doubtful-certain), 0), 1)
+}
+
+func fit(bands []Band, noise float64, term Term, soft bool) (m Model, misfit float64) {
 	if len(bands) == 0 {
 		return Model{Slope: NaturalSlope, Noise: noise}, 0
 	}
@@ -56,6 +74,9 @@ func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
 	grain := max(10*noise, math.Exp(logPower))
 	at := func(x []float64) Model {
 		m := Model{level: math.Exp(x[0]), Slope: min(max(NaturalSlope+x[1], 0), 4), Noise: noise * math.Exp(x[3])}
+		if soft {
+			m.softness = x[len(x)-1] * x[len(x)-1] / 4
+		}
 		switch term {
 		case Flawed:
 			m.Flaw = 1e-4 * x[2] * x[2]
@@ -73,6 +94,9 @@ func Fit(bands []Band, noise float64, term Term) (m Model, misfit float64) {
 	start := []float64{level / total, 0, 1, 0}
 	if term == Grainy {
 		start = append(start, 0)
+	}
+	if soft {
+		start = append(start, 1)
 	}
 	cost := func(x []float64) float64 {
 		m, sum := at(x), 0.01*(10*x[1]*x[1]+math.Log1p(x[3]*x[3]))
