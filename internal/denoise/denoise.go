@@ -19,6 +19,7 @@ import (
 // each channel. It is not safe for concurrent use.
 type Filter struct {
 	layout
+	effort
 	palette palette
 	bands   [][]group
 	offsets []offset
@@ -32,10 +33,12 @@ type Filter struct {
 // New returns a filter for arrays with any number of axes, none of them empty.
 // The last two axes that are longer than 1 make a picture, and any before them a
 // stack of pictures, among which a group may be spread.
-func New(shape []int, channels int) *Filter {
-	f := &Filter{layout: newLayout(shape)}
+func New(shape []int, channels int) *Filter { return newFilter(shape, channels, thorough) }
+
+func newFilter(shape []int, channels int, e effort) *Filter {
+	f := &Filter{layout: newLayout(shape), effort: e}
 	through, down := f.bandCounts()
-	f.bands, f.offsets = make([][]group, through*down), f.search()
+	f.bands, f.offsets = make([][]group, through*down), f.search(e.reach)
 	for range channels {
 		f.noisy, f.pilot = append(f.noisy, f.plane()), append(f.pilot, f.plane())
 		f.sum, f.weights = append(f.sum, f.plane()), append(f.weights, make([]float32, f.margin()+len(f.noisy[0])))

@@ -10,8 +10,7 @@ import (
 )
 
 const (
-	spacing = 4  // between the first patches of groups, in pixels
-	reach   = 12 // of the search, in rows up and down; across, it is patch.Span wide
+	reach = 12 // of the widest search, in rows up and down; across, it is patch.Span wide
 
 	// A band holds the groups whose first patches start in so many rows: as many
 	// as they can reach beyond it, above and below together.
@@ -22,6 +21,14 @@ const (
 	pageReach, pageRows = 7, 1
 	bandPages           = 2 * pageReach
 )
+
+// An effort says how many groups are formed, and how far their patches are sought.
+type effort struct {
+	spacing int // between the first patches of groups, in pixels
+	reach   int // in rows up and down
+}
+
+var thorough = effort{spacing: 4, reach: reach}
 
 // bandCounts returns the numbers of bands through the stack and down a page.
 func (l layout) bandCounts() (through, down int) {
@@ -42,7 +49,7 @@ func (l layout) apart() (sets [4][]int) {
 type offset struct{ pages, rows int }
 
 // search lists the offsets. The nearest go first: their matches rule out most of the rest.
-func (l layout) search() (offsets []offset) {
+func (l layout) search(reach int) (offsets []offset) {
 	outward := func(i int) int { return (i + 1) / 2 * (1 - i%2*2) }
 	for i := range 2*reach + 1 {
 		for j := range 2*pageReach + 1 {
@@ -63,11 +70,11 @@ func (f *Filter) Match(guide [][]float64, round int) {
 	_, down := f.bandCounts()
 	pool.Do(len(f.bands), func(part pool.Part) {
 		firstPage, band := part.Index/down*bandPages, part.Index%down
-		groups := slices.Grow(f.bands[part.Index][:0], (bandRows/spacing+1)*(f.width/spacing+1))
+		groups := slices.Grow(f.bands[part.Index][:0], (bandRows/f.spacing+1)*(f.width/f.spacing+1))
 		for page := firstPage; page < min(firstPage+bandPages, f.pages); page++ {
 			turn := round + page
-			cols := grid(f.width, turn*3+turn/spacing)
-			rows := grid(f.height, turn)
+			cols := f.grid(f.width, turn*3+turn/f.spacing)
+			rows := f.grid(f.height, turn)
 			for i, row := range rows {
 				for k := 0; k < len(cols) && row/bandRows == band; k++ {
 					in := holding(i, len(rows), evenRows) & holding(k, len(cols), evenColumns)
@@ -80,9 +87,9 @@ func (f *Filter) Match(guide [][]float64, round int) {
 }
 
 // grid returns the starts of patches that cover an axis of length n.
-func grid(n, shift int) []int {
+func (e effort) grid(n, shift int) []int {
 	starts, last := []int{0}, n-patch.Side
-	for at := spacing - shift%spacing; starts[len(starts)-1] < last; at += spacing {
+	for at := e.spacing - shift%e.spacing; starts[len(starts)-1] < last; at += e.spacing {
 		starts = append(starts, min(at, last))
 	}
 	return starts

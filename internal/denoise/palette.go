@@ -29,17 +29,25 @@ func (p *palette) span(pictures ...[][]float64) {
 	for c := range p.centre {
 		lo, hi := math.Inf(1), math.Inf(-1)
 		for _, picture := range pictures {
-			for _, v := range picture[c] {
-				if v < lo {
-					lo = v
-				}
-				if v > hi {
-					hi = v
-				}
-			}
+			least, most := extremes(picture[c])
+			lo, hi = min(lo, least), max(hi, most)
 		}
 		p.centre[c], p.unit = lo/2+hi/2, max(p.unit, hi/2-lo/2)
 	}
+}
+
+// extremes is quicker than min and max, which look out for NaN.
+func extremes(x []float64) (lo, hi float64) {
+	lo, hi = math.Inf(1), math.Inf(-1)
+	for _, v := range x {
+		if v < lo {
+			lo = v
+		}
+		if v > hi {
+			hi = v
+		}
+	}
+	return lo, hi
 }
 
 // newPalette takes the principal components of the differences between pixels.
@@ -54,11 +62,14 @@ func newPalette(guide [][]float64) palette {
 		return p
 	}
 	const lag = 2 // looks past the finest noise
+	// A sample settles the axes. Its step is odd, so that it keeps to no columns of a usual grid.
+	const sample = 1 << 14
+	step := len(guide[0])/sample | 1
 	scatter, scale := mat.NewSymDense(n, nil), 1/p.unit
 	for c, a := range guide {
 		for d, b := range guide[:c+1] {
 			sum := 0.0
-			for i := lag; i < len(a); i++ {
+			for i := lag; i < len(a); i += step {
 				sum += (a[i] - a[i-lag]) * scale * ((b[i] - b[i-lag]) * scale)
 			}
 			scatter.SetSym(c, d, -sum) // eigenvalues come in rising order

@@ -45,8 +45,10 @@ func (p *Prior) Picture() (rows, cols int) {
 // Channels returns the number of planes in a vector.
 func (p *Prior) Channels() int { return p.channels }
 
-func (p *Prior) planes(x []float64) [][]float64 {
-	return slices.Collect(slices.Chunk(x, len(x)/p.channels))
+func (p *Prior) planes(x []float64) [][]float64 { return planes(x, p.channels) }
+
+func planes(x []float64, channels int) [][]float64 {
+	return slices.Collect(slices.Chunk(x, len(x)/channels))
 }
 
 // Match is [Filter.Match].

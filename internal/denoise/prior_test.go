@@ -34,8 +34,12 @@ func TestSpread(t *testing.T) {
 		ramp[i], step[i] = float64(i), float64(i/40)
 	}
 	p := NewPrior([]int{64}, 1)
-	testutil.Near(t, "a ramp's spread", p.Spread(ramp), (15*15/16.0+48)/63, 1e-12)
-	testutil.Near(t, "a step's spread", p.Spread(step), 1.0/16, 1e-12)
+	share := func(x []float64) float64 {
+		share, _ := spread(x, p.shape)
+		return share
+	}
+	testutil.Near(t, "a ramp's spread", share(ramp), (15*15/16.0+48)/63, 1e-12)
+	testutil.Near(t, "a step's spread", share(step), 1.0/16, 1e-12)
 }
 
 // A random picture has nothing to offer within a page, but much if every page shows it.

@@ -29,7 +29,8 @@ type Prior string
 
 const (
 	// PriorTV is total variation: smooth regions with sharp edges, which the
-	// channels share.
+	// channels share. A photograph then gets [regularize.Patch.Polish], unless
+	// a Tolerance asks for the minimum itself.
 	PriorTV Prior = "tv"
 
 	// PriorPatch assumes that small patches recur. It is slower than PriorTV,
@@ -106,6 +107,7 @@ type Result struct {
 
 	// Weight is the λ of ½‖W(A x − b)‖² + λ·TV(x), or 0 if there is no such term. For
 	// a scientific picture W is the typical noise over each pixel's, and otherwise 1.
+	// With a polish or PriorPatch, it is that of the stage before them.
 	Weight float64
 
 	// NoiseModel and Scene are those that were given or chosen. Where channels differ,
@@ -122,7 +124,8 @@ type Result struct {
 	// Solve is the solver's report. Only with PriorNone does it have an X, which
 	// holds one channel after another, each with any margin outside the frame.
 	// With the others, Iterations, Products and Optimality are the largest of any
-	// tile, and Objective is the sum of the tiles', each by its share of the image.
+	// tile, and Objective is the sum of the tiles', each by its share of the image
+	// and before any polish.
 	Solve lsq.Result
 }
 

@@ -15,6 +15,10 @@ import (
 // It is fitted, on bench/deblur quality.
 const settled = 0.014
 
+// roughly is where it ends before a polish or the patch prior, which are then as good.
+// It is fitted, by bench/deblur fit.
+const roughly = 0.06
+
 // A task is a tile on its way through total variation and then, if asked for, the patch prior.
 type task struct {
 	tally
@@ -64,7 +68,7 @@ func (r *run) open(t *task) (err error) {
 	settings.DoublePrecision = r.Settings.DoublePrecision
 	problem.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: r.Strength * r.fit.Weight, Shape: shape, Channels: channels}}
 	if t.patching() {
-		problem.Penalties[0] = regularize.Patch{Weight: r.Strength * r.fit.EffectiveSigma * r.fit.EffectiveSigma, Shape: shape, Channels: channels}
+		problem.Penalties[0] = r.patch(t)
 	}
 	if r.varying != nil && !t.patching() {
 		settings.Method = r.method()
@@ -95,7 +99,11 @@ func (r *run) advance(t *task) error {
 		if r.Prior == PriorPatch {
 			limit = max(limit/2, 1)
 		}
-		needed := float64(t.iterations+2) * (math.Sqrt(t.optimality/settled) - 1)
+		goal := settled
+		if t.optimality > roughly && r.polishes(t) {
+			goal = roughly
+		}
+		needed := float64(t.iterations+2) * (math.Sqrt(t.optimality/goal) - 1)
 		round = min(int(min(max(needed, 3), 15)), limit-t.iterations)
 	}
 	if t.solve == nil {
@@ -115,6 +123,11 @@ func (r *run) advance(t *task) error {
 	if status == lsq.NoiseLevel || byDefault && !t.patching() && t.optimality <= settled {
 		status = lsq.Converged
 	}
+	if !t.patching() && t.optimality <= roughly && r.polishes(t) {
+		if status, err = r.polish(t, status); err != nil {
+			return err
+		}
+	}
 	switch {
 	case status == lsq.IterationLimit && t.iterations < limit:
 		return nil
@@ -128,8 +141,11 @@ func (r *run) advance(t *task) error {
 	return nil
 }
 
-// collect takes the stage's result.
+// collect takes the stage's result, unless the polish has.
 func (t *task) collect() error {
+	if t.x != nil {
+		return nil
+	}
 	res, err := t.solve.Result(lsq.NoiseLevel)
 	t.x, t.products, t.objective = res.X, t.earlier.products+res.Products, res.Objective*t.tile.ownShare()
 	return err
