@@ -40,7 +40,7 @@ type Constants struct {
 func Fitted() Constants {
 	return Constants{
 		First: 3, FirstPower: 0.5, Last: 0.44, LastPower: 0.5, LeastNoise: 0.04,
-		Threshold: 2.5, LeastShare: 0.015, SharePower: 0.4, MostDeviations: 2.6, Memory: 0.7,
+		Threshold: 2.5, LeastShare: 0.005, SharePower: 0.4, MostDeviations: 2.6, Memory: 0.7,
 		Variation: 0.66, Cartoon: 0.33, Textured: 0.45, MostTrust: 0.85,
 	}
 }

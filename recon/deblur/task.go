@@ -118,12 +118,13 @@ func (r *run) advance(t *task) error {
 	if err != nil {
 		return err
 	}
+	wasRough := t.optimality > roughly
 	t.note(record, false)
 	byDefault := r.Settings.Tolerance == 0 || r.Settings.Tolerance < 0 && r.Prior == PriorPatch
 	if status == lsq.NoiseLevel || byDefault && !t.patching() && t.optimality <= settled {
 		status = lsq.Converged
 	}
-	if !t.patching() && t.optimality <= roughly && r.polishes(t) {
+	if !t.patching() && (wasRough && t.optimality <= roughly || status == lsq.Converged) && r.polishes(t) {
 		if status, err = r.polish(t, status); err != nil {
 			return err
 		}
