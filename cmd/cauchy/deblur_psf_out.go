@@ -55,8 +55,16 @@ func savePSFs(o *outcome, done []restoration, paths map[part]string) error {
 		}
 		o.others = append(o.others, output{path, file})
 		if r.Estimate != nil && !r.sharp() && len(paths) == 1 {
-			o.facts = append(o.facts, fact{"", "to use it again", "--psf estimated:" + path})
+			o.facts = append(o.facts, fact{"", "to use it again", recall(path, r.Estimate.PSF.Shape)})
 		}
 	}
 	return nil
+}
+
+// recall returns the flags that take back a saved estimate of some shape.
+func recall(path string, shape []int) string {
+	if isGrid := len(shape) == 4; isGrid {
+		return fmt.Sprintf("--psf estimated:%s --psf-grid %dx%d", path, shape[0], shape[1])
+	}
+	return "--psf estimated:" + path
 }

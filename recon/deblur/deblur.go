@@ -1,8 +1,9 @@
-// Package deblur restores signals, pictures and volumes that a known
+// Package deblur restores signals, pictures and volumes that a
 // point-spread function has blurred.
 //
 // [Restore] needs only an [Image] and a [PSF], measured or made by [Gaussian],
-// [Disk] or [Motion]. It measures the noise and weighs its [Prior] itself. By
+// [Disk] or [Motion]. A photograph needs no PSF: the zero one is found by
+// [EstimatePSF]. Restore measures the noise and weighs its [Prior] itself. By
 // default it assumes nothing about the scene outside the frame but solves for
 // that too, so the borders do not ring.
 //
