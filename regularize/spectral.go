@@ -34,6 +34,7 @@ type Spectral struct {
 type SpectralFit struct {
 	Weight float64 // Of total variation.
 	Sigma  float64 // Of the white noise.
+	Grain  float64 // The standard deviation of further noise that neighbours share, or 0.
 
 	// EffectiveSigma is the level of white noise that would do as much harm as that
 	// and the PSF's error or the grain. Its square is the weight of [Patch].
@@ -65,20 +66,23 @@ func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
 		return SpectralFit{}, fmt.Errorf("regularize: Spectral: %w", err)
 	}
 	unit := e.unit * e.weight
-	m, sigma, grainy := Spectral{s.Sigma / unit, s.MinSigma / unit}.explain(e)
+	m, sigma, grainy := Spectral{Sigma: s.Sigma / unit, MinSigma: s.MinSigma / unit}.explain(e)
 	weight, noise := s.weigh(e, m, min(max(m.Recovery(e.bands).Noise, sigma), maxExcess*sigma))
+	var grain float64
 	if grainy.Grain > 0 {
-		levels := grainy.Noises(e.bands)
-		level := levels.Determined
-		if e.channels > 1 {
-			level = levels.Passed // The coarsest grain shows too, as blotches of colour.
-		}
+		w, levels := s.weighGrain(e, grainy)
+		grain = math.Sqrt(max(levels.Total*levels.Total-sigma*sigma, 0))
 		// The error is flat within a factor of two of the best weight, and a flaw has often come that near.
-		if w, _ := s.weigh(e, grainy, level); w > 2*weight {
+		if w > 2*weight {
 			weight, noise = w, max(levels.Determined, noise)
 		}
 	}
-	return SpectralFit{weight * unit * e.weight * e.gain, sigma * unit, noise * unit}, nil
+	if s.Sigma == 0 && (m.Flaw > 0 || grain > 0) {
+		if least := e.leastCameraWeight(m); weight < least {
+			weight, noise = least, noise*math.Sqrt(least/weight)
+		}
+	}
+	return SpectralFit{Weight: weight * unit * e.weight * e.gain, Sigma: sigma * unit, Grain: grain * unit, EffectiveSigma: noise * unit}, nil
 }
 
 // weigh returns the weight for the model's scene in white noise, and the level that it allowed for.

@@ -1,6 +1,7 @@
 package deblur
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -78,7 +79,7 @@ func (m *Image) brightness(l levels) []float64 {
 // unchanged returns the result for a picture that shows no blur.
 func unchanged(image Image, estimate Estimate) Result {
 	image.Shape, image.Data, image.Missing = slices.Clone(image.Shape), slices.Clone(image.Data), slices.Clone(image.Missing)
-	res := Result{Image: image, NoiseModel: NoiseWhite, Scene: SceneExtended, Estimate: &estimate}
+	res := Result{Image: image, Gamma: cmp.Or(image.Gamma, 1), NoiseModel: NoiseWhite, Scene: SceneExtended, Estimate: &estimate}
 	res.Solve.Status, res.Solve.Method, res.Solve.Warning = lsq.Converged, "none", estimate.Warning
 	return res
 }

@@ -30,6 +30,13 @@ func (r *run) resume() error {
 
 const tilingMark = "the tiling"
 
+// checkpointIsLinear reports whether there is a checkpoint, of a run without a gamma.
+func (r *run) checkpointIsLinear() bool {
+	const imageMark, clipLevels = 2, 2
+	return r.Settings.Checkpoint != "" &&
+		len(checkpoint.PeekNumbers(r.Settings.Checkpoint, nil, imageMark)) == len(checkpoint.Digest(nil, 0))+clipLevels
+}
+
 func (r *run) restoreState() (err error) {
 	s := r.Settings
 	if s.Checkpoint == "" {

@@ -103,8 +103,11 @@ type Result struct {
 	// Image has the shape, channels, units and gamma of the input, and nothing missing.
 	Image Image
 
-	// Noise is the level that was given or estimated, or 0 if none was used.
+	// Noise is the level that was given or estimated, with any grain, or 0 if none was used.
 	Noise float64
+
+	// Gamma is the one that was given or chosen. The weight and the residuals are in units of its light.
+	Gamma float64
 
 	// Weight is the λ of ½‖W(A x − b)‖² + λ·TV(x), or 0 if there is no such term. For
 	// a scientific picture W is the typical noise over each pixel's, and otherwise 1.
@@ -163,9 +166,11 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 
 // restoreEncoded returns the result in the gamma of the input.
 func (p *problem) restoreEncoded(ctx context.Context) (Result, error) {
+	given := p.image.Gamma
 	res, err := p.restore(ctx)
 	if err == nil {
 		res.Image.encode(p.image.Gamma)
+		res.Gamma, res.Image.Gamma = cmp.Or(p.image.Gamma, 1), given
 	}
 	return res, err
 }

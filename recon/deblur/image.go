@@ -27,8 +27,9 @@ type Image struct {
 	Black, White float64
 
 	// Gamma is the power that makes the values proportional to light, which is
-	// what a camera blurs. Zero means 1. Noise levels, residuals and the weight
-	// are then in units of light.
+	// what a camera blurs. Noise levels, residuals and the weight are then in units
+	// of light. Zero means 1, except in a picture with 8-bit steps from a Black of 0
+	// to White: there it is chosen, and noise levels stay in the picture's units.
 	Gamma float64
 }
 
@@ -101,12 +102,17 @@ func (m *Image) encode(gamma float64) {
 	if m.Gamma = gamma; m.linear() {
 		return
 	}
-	for i, v := range m.Data {
-		m.Data[i] = signedPower(v, 1/gamma)
-	}
+	pool.Do(pool.Parts(len(m.Data), 1<<14), func(part pool.Part) {
+		for i, end := part.Range(len(m.Data)); i < end; i++ {
+			m.Data[i] = signedPower(m.Data[i], 1/gamma)
+		}
+	})
 }
 
-func signedPower(v, power float64) float64 { return math.Copysign(math.Pow(math.Abs(v), power), v) }
+// signedPower avoids math.Pow, which takes several times as long.
+func signedPower(v, power float64) float64 {
+	return math.Copysign(math.Exp(power*math.Log(math.Abs(v))), v)
+}
 
 // levels sums up the values that are not missing.
 type levels struct {

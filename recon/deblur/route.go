@@ -93,8 +93,12 @@ func (e *exposure) showsStars(ctx context.Context) (bool, error) {
 	if slices.Sort(values); len(values) == 0 {
 		return false, nil
 	}
+	contrast := most - values[len(values)/10]
+	if values[len(values)/2]-values[len(values)/10] > contrast/10+2*e.fit.Sigma { // Half of the picture is well lit, so it is no sky.
+		return false, nil
+	}
 	found, err := part.Points(ctx, e.fit.Detector, regularize.PointSearch{Most: peaks})
-	if contrast := most - values[len(values)/10]; err != nil || slices.Max(found.Light) < contrast/3 {
+	if err != nil || slices.Max(found.Light) < contrast/3 {
 		return false, err
 	}
 	return len(found.Sources) > 2*found.Extended, nil

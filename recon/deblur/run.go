@@ -30,6 +30,7 @@ const largeTile = 1 << 18
 type run struct {
 	*problem
 	fit    regularize.SpectralFit
+	noise  float64 // as measured, grain and all, in the image's units
 	layout layout
 	tiles  int
 	file   *checkpoint.File // nil if nothing is to be saved
@@ -49,12 +50,19 @@ func (p *problem) restoreTiles(ctx context.Context) (Result, error) {
 	began := time.Now()
 	r, err := p.newRun(newLayout(p.image.Shape, p.psf.Shape, p.Boundary, closeTiling))
 	if err == nil {
+		err = r.linearize()
+	}
+	if err == nil {
 		err = r.resume()
 	}
 	if err != nil {
 		return Result{}, fmt.Errorf("deblur: %w", err)
 	}
-	return r.complete(ctx, time.Since(began))
+	res, err := r.complete(ctx, time.Since(began))
+	if err == nil && res.Solve.Status == lsq.Converged {
+		res.Solve.Warning = p.ringing(&res.Image)
+	}
+	return res, err
 }
 
 func (p *problem) newRun(l layout) (r *run, err error) {
@@ -64,6 +72,7 @@ func (p *problem) newRun(l layout) (r *run, err error) {
 		r.blurred = Image{Shape: p.image.Shape, Data: make([]float64, len(p.image.Data))}
 	}
 	r.fit, err = p.measure()
+	r.noise = math.Hypot(r.fit.Sigma, r.fit.Grain) * p.unit
 	return r, err
 }
 
@@ -90,7 +99,7 @@ func (r *run) complete(ctx context.Context, setup time.Duration) (Result, error)
 	}
 	res := Result{Image: r.restored, Noise: max(r.Noise, 0), Weight: r.Strength * r.fit.Weight * r.unit, Solve: r.report()}
 	if r.Noise == 0 {
-		res.Noise = r.fit.Sigma * r.unit
+		res.Noise = r.noise
 	}
 	res.Solve.SetupTime, res.Solve.SolveTime = setup, time.Since(began)
 	return res, nil

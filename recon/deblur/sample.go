@@ -12,20 +12,29 @@ func (p *problem) measure() (regularize.SpectralFit, error) {
 	if p.varying != nil {
 		return p.measureLocally()
 	}
+	samples, err := p.samples()
+	if err != nil {
+		return regularize.SpectralFit{}, err
+	}
+	sigma := min(max(p.Noise/p.unit, -1), math.MaxFloat32)
+	return regularize.Spectral{Sigma: sigma, MinSigma: p.rounding(samples)}.Fit(samples...)
+}
+
+// samples poses the windows.
+func (p *problem) samples() ([]lsq.Problem, error) {
 	windows := p.windows()
 	samples := make([]lsq.Problem, size(windows.counts()))
 	for i := range samples {
 		t, err := p.cut(nil, windows.place(i))
 		if err != nil {
-			return regularize.SpectralFit{}, err
+			return nil, err
 		}
 		for k, w := range t.Weights {
 			t.Weights[k] = math.Ceil(min(w, 1)) // A spectrum knows only gaps.
 		}
 		samples[i] = t.Problem
 	}
-	sigma := min(max(p.Noise/p.unit, -1), math.MaxFloat32)
-	return regularize.Spectral{Sigma: sigma, MinSigma: p.rounding(samples)}.Fit(samples...)
+	return samples, nil
 }
 
 // windows are spread evenly over the image, so that measuring a large one costs little.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/denoise"
 	"github.com/cauchy/cauchy/internal/kernels/conv"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/regularize"
@@ -50,6 +51,7 @@ func (r *run) newTask(index int) *task {
 	if t.tile, t.err = r.cut(r.layout.grid, r.layout.place(index)); t.err != nil {
 		return t
 	}
+	t.err = r.shieldLights(t.tile)
 	if !r.signed(r.fit.Sigma * r.unit) {
 		t.tile.Constraint = regularize.NonNegative{}
 	}
@@ -152,12 +154,22 @@ func (t *task) collect() error {
 	return err
 }
 
+// removeColouredGrain filters the chroma of a camera's picture. Demosaicing gives each colour
+// grain of its own, which the priors take for detail.
+func (r *run) removeColouredGrain(t *task) {
+	const deviations = 4
+	if r.fit.Grain > 0 && r.image.channels() == 3 && len(r.image.Shape) == 2 && r.Settings.Tolerance == 0 {
+		denoise.Chroma(t.x, t.tile.model[1].length(), deviations*math.Sqrt(r.Strength)*math.Hypot(r.fit.Sigma, r.fit.Grain))
+	}
+}
+
 // end finishes a task where it is. One that has not begun holds the blurred picture.
 func (r *run) end(t *task, status lsq.Status) error {
 	if t.solve != nil && (t.iterations > 0 || status != lsq.Cancelled) {
 		if err := t.collect(); err != nil {
 			return err
 		}
+		r.removeColouredGrain(t)
 	} else if t.x = t.start; t.x == nil {
 		data, shape := t.tile.data(), shapeOf(t.tile.rows)
 		for plane := range slices.Chunk(data, size(shape)) {

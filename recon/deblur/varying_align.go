@@ -83,7 +83,9 @@ func padAlike(psfs []PSF) (shape []int, data []float64) {
 	}
 	var rows, columns int
 	for _, p := range psfs {
-		lit(p, func(down, across int, _ float64) { rows, columns = max(rows, down, -down), max(columns, across, -across) })
+		lit(p, func(down, across int, _ float64) {
+			rows, columns = max(rows, down, -down), max(columns, across, -across)
+		})
 	}
 	shape = []int{2*rows + 1, 2*columns + 1}
 	data = make([]float64, len(psfs)*size(shape))

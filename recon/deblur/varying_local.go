@@ -25,10 +25,11 @@ func (p *problem) measureLocally() (fit regularize.SpectralFit, err error) {
 		s, i := windows.place(part.Index), part.Index
 		fits[i], blank[i], failures[i] = p.measureWindow([]interval{s[0].data.shifted(s[0].origin), s[1].data.shifted(s[1].origin)})
 	})
-	var weights, sigmas, effective []float64
+	var weights, sigmas, effective, grains []float64
 	for i, f := range fits {
 		if !blank[i] {
 			weights, sigmas, effective = append(weights, f.Weight), append(sigmas, f.Sigma), append(effective, f.EffectiveSigma)
+			grains = append(grains, f.Grain)
 		}
 	}
 	if weights == nil { // The whole picture must do.
@@ -36,7 +37,7 @@ func (p *problem) measureLocally() (fit regularize.SpectralFit, err error) {
 		whole.levels = p.levels
 		return whole.measure()
 	}
-	fit.Weight, fit.Sigma, fit.EffectiveSigma = middleOf(weights), middleOf(sigmas), middleOf(effective)
+	fit.Weight, fit.Sigma, fit.EffectiveSigma, fit.Grain = middleOf(weights), middleOf(sigmas), middleOf(effective), middleOf(grains)
 	return fit, cmp.Or(failures...)
 }
 

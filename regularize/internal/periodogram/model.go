@@ -141,7 +141,7 @@ func (m Model) Recovery(bands []Band) (r Recovery) {
 // Noises are standard deviations of white noise with the power that a model's has, grain and all.
 type Noises struct {
 	Determined float64 // Over the frequencies that the data determine.
-	Passed     float64 // Through the PSF.
+	Total      float64 // Over all frequencies.
 }
 
 // Noises returns those of the bands.
@@ -156,6 +156,6 @@ func (m Model) Noises(bands []Band) Noises {
 	}
 	return Noises{
 		level(func(b Band) float64 { return b.gain * m.scene(b) / (b.gain*m.scene(b) + m.stray(b)) }),
-		level(func(b Band) float64 { return b.gain }),
+		level(func(Band) float64 { return 1 }),
 	}
 }
