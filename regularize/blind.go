@@ -25,21 +25,29 @@ type PSFFit struct {
 }
 
 // FitPSF estimates the blur of a picture with edges, such as a photograph: camera shake, straight
-// motion or defocus, up to 141 pixels or a quarter of the shorter side. The PSF's centroid lies in
+// motion or defocus, up to 141 pixels or a quarter of the picture's side. The PSF's centroid lies in
 // its middle pixel. If e has a PSF, that is refined, and its centroid is kept to within a pixel.
 //
 //  1. From a coarse copy of the picture up to its full size, a cartoon with few edges and the PSF
 //     are fitted in turn (Xu, Zheng and Jia 2013). Several starts compete by their likelihood.
 //  2. Variational Bayes refines the best (Levin et al. 2011; Wipf and Zhang 2014).
-//  3. A disk or a straight line takes its place if that is as likely.
+//  3. A disk, a straight line or a Gaussian takes its place if that is as likely.
 //
 // Of a large picture it uses four regions that are rich in edges. If ctx ends, it returns that error.
 func (e Exposure) FitPSF(ctx context.Context) (PSFFit, error) {
+	fit, err := e.fitPSF(ctx)
+	if err != nil {
+		return fit, fmt.Errorf("regularize: %w", err)
+	}
+	return fit, nil
+}
+
+func (e Exposure) fitPSF(ctx context.Context) (PSFFit, error) {
 	if len(e.Shape) != 2 || min(e.Shape[0], e.Shape[1]) < blind.LeastSide {
-		return PSFFit{}, fmt.Errorf("regularize: a blur can be estimated only in a picture of two axes, each of at least %d pixels, not in one of shape %v", blind.LeastSide, e.Shape)
+		return PSFFit{}, fmt.Errorf("a blur can be estimated only in a picture of two axes, each of at least %d pixels, not in one of shape %v", blind.LeastSide, e.Shape)
 	}
 	if len(e.Data)/e.Shape[0] != e.Shape[1] || len(e.Data)%e.Shape[0] != 0 {
-		return PSFFit{}, fmt.Errorf("regularize: the picture has %d values, which do not fill its shape %v", len(e.Data), e.Shape)
+		return PSFFit{}, fmt.Errorf("the picture has %d values, which do not fill its shape %v", len(e.Data), e.Shape)
 	}
 	start, err := e.startKernel()
 	if err != nil {
@@ -69,10 +77,10 @@ func (e Exposure) startKernel() (k blind.Array, err error) {
 		return k, nil
 	}
 	if len(e.PSFShape) != 2 || min(e.PSFShape[0], e.PSFShape[1]) < 1 || e.PSFShape[0]*e.PSFShape[1] != len(e.PSF) {
-		return k, fmt.Errorf("regularize: the PSF to refine needs two axes that its %d values fill, not the shape %v", len(e.PSF), e.PSFShape)
+		return k, fmt.Errorf("the PSF to refine needs two axes that its %d values fill, not the shape %v", len(e.PSF), e.PSFShape)
 	}
 	if e.PSFShape[0] > e.Shape[0] || e.PSFShape[1] > e.Shape[1] {
-		return k, fmt.Errorf("regularize: the PSF to refine has the shape %v, and is larger than the picture of %v", e.PSFShape, e.Shape)
+		return k, fmt.Errorf("the PSF to refine has the shape %v, and is larger than the picture of %v", e.PSFShape, e.Shape)
 	}
 	k = blind.Array{Rows: e.PSFShape[0], Cols: e.PSFShape[1], Data: slices.Clone(e.PSF)}
 	sum := 0.0
@@ -81,7 +89,7 @@ func (e Exposure) startKernel() (k blind.Array, err error) {
 		sum += k.Data[i]
 	}
 	if !(sum > 0) || !vec.Finite(sum) {
-		return k, errors.New("regularize: the PSF to refine must be finite, and somewhere positive")
+		return k, errors.New("the PSF to refine must be finite, and somewhere positive")
 	}
 	for i := range k.Data {
 		k.Data[i] /= sum

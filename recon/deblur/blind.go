@@ -46,7 +46,7 @@ func EstimatePSF(ctx context.Context, blurred Image, start PSF) (Estimate, error
 	}
 	fit, err := picture.FitPSF(ctx)
 	if err != nil {
-		return Estimate{}, fmt.Errorf("deblur: %w", err)
+		return Estimate{}, fmt.Errorf("deblur: %w", cmp.Or(errors.Unwrap(err), err))
 	}
 	return Estimate{PSF{fit.PSFShape, fit.PSF}, fit.Sharp, fit.Warning}, nil
 }
@@ -56,7 +56,7 @@ func (p PSF) isZero() bool { return p.Shape == nil && p.Data == nil }
 // brightness returns the mean light of the channels, with NaN where it is missing or blown. Where much
 // of the picture is white, that is a page or a sky, whose edges are the best that there are.
 func (m *Image) brightness(l levels) []float64 {
-	const grain, muchWhite = 1 << 16, 0.15
+	const grain, muchWhite = 1 << 16, 0.4
 	plane, channels := make([]float64, size(m.Shape)), m.channels()
 	keepWhite := float64(l.whites) > muchWhite*float64(l.count)
 	pool.Do(pool.Parts(len(plane), grain), func(part pool.Part) {

@@ -94,7 +94,7 @@ func TestBadInput(t *testing.T) {
 		"has no weight":   {image, point, Options{Prior: PriorNone, Strength: 2}},
 		"method sd needs": {image, point, Options{Prior: PriorTV, Settings: lsq.Settings{Method: lsq.SteepestDescent{}}}},
 		"needs 12":        {Image{Shape: []int{2, 2}, Channels: 3, Data: image.Data}, point, Options{}},
-		"PSF is empty":    {image, PSF{}, Options{}},
+		"PSF is empty":    {image, PSF{Shape: []int{0}}, Options{}},
 		"sums to zero":    {image, PSF{[]int{2}, []float64{0, 0}}, Options{}},
 		"larger than":     {image, PSF{[]int{3}, []float64{1, 1, 1}}, Options{}},
 		"more axes":       {image, PSF{[]int{2, 1, 1}, []float64{1, 1}}, Options{}},

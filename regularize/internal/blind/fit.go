@@ -32,13 +32,13 @@ func (f kernelFit) add(sharp, residual field) {
 
 // solve returns the next kernel after k, and empties the fit. The residuals were those of the
 // spectrum blur. A ridge pulls that towards zero. Unless nil, weights multiply each frequency
-// of the residual, and of the kernel that is sought.
-func (f kernelFit) solve(ctx context.Context, k Array, blur field, ridge float64, onResidual, onKernel []float64) (Array, error) {
+// of the squared residual, and the blur is the kernel's with the scene's softness.
+func (f kernelFit) solve(ctx context.Context, k Array, blur field, ridge float64, weights []float64) (Array, error) {
 	vec.AddScaled(f.downhill, -ridge, blur)
 	for i := range f.size {
-		if f.power[i] += ridge; onResidual != nil {
-			w := onResidual[i] * onKernel[i]
-			f.power[i] *= w * onKernel[i]
+		if f.power[i] += ridge; weights != nil {
+			w := weights[i] * f.softness[i]
+			f.power[i] *= w * f.softness[i]
 			f.downhill[i] *= w
 			f.downhill[f.size+i] *= w
 		}
@@ -52,7 +52,10 @@ func (f kernelFit) solve(ctx context.Context, k Array, blur field, ridge float64
 // descend minimises ½ dᵀT d − downhillᵀd for k + d ≥ 0, where T is Toeplitz. It poses that as least
 // squares, with the square root of a circulant that embeds T on a grid twice the kernel's size.
 func descend(ctx context.Context, k, autocorrelation, downhill Array) (Array, error) {
-	const leastPower = 1e-3 // of the largest. Raising a circulant's eigenvalues only shortens the step.
+	const (
+		steps      = 25
+		leastPower = 1e-3 // of the largest. Raising a circulant's eigenvalues only shortens the step.
+	)
 	g := newGrid(autocorrelation.Rows, autocorrelation.Cols)
 	root, inverse, work := g.spectrum(g.field(), autocorrelation), g.field(), g.field()
 	clear(root[g.size:])
@@ -88,7 +91,7 @@ func descend(ctx context.Context, k, autocorrelation, downhill Array) (Array, er
 	b := slices.Clone(embed(k.Data, root))
 	vec.AddScaled(b, 1, embed(downhill.Data, inverse))
 	res, err := lsq.Solve(ctx, lsq.Problem{A: a, B: b, Constraint: nonNegative{}},
-		lsq.Settings{Start: k.Data, Method: lsq.FISTA{}, MaxIterations: int(P("fista", 25))})
+		lsq.Settings{Start: k.Data, Method: lsq.FISTA{}, MaxIterations: steps})
 	if err != nil || slices.Max(res.X) == 0 {
 		return k, err
 	}

@@ -15,8 +15,6 @@ type Array struct {
 
 func newArray(rows, cols int) Array { return Array{rows, cols, make([]float64, rows*cols)} }
 
-func (a Array) clone() Array { return Array{a.Rows, a.Cols, slices.Clone(a.Data)} }
-
 // impulse returns the kernel of no blur.
 func impulse() Array { return Array{1, 1, []float64{1}} }
 
@@ -100,10 +98,10 @@ func (a Array) zoomedAbout(y, x, factor float64, margin, radius int) Array {
 	return out.normalised()
 }
 
-// pruned returns the kernel's islands that rise over a share of its peak and hold over a share
+// pruned returns the kernel's islands that rise over a floor and hold over a share
 // of its light, each with a rim of so many pixels. The rest is taken for noise.
-func (a Array) pruned(height, light float64, rim int) Array {
-	floor, out, seen := height*slices.Max(a.Data), newArray(a.Rows, a.Cols), make([]bool, len(a.Data))
+func (a Array) pruned(floor, light float64, rim int) Array {
+	out, seen := newArray(a.Rows, a.Cols), make([]bool, len(a.Data))
 	around := func(at, reach int, visit func(int)) {
 		for i := max(at/a.Cols-reach, 0); i <= min(at/a.Cols+reach, a.Rows-1); i++ {
 			for j := max(at%a.Cols-reach, 0); j <= min(at%a.Cols+reach, a.Cols-1); j++ {
@@ -129,14 +127,10 @@ func (a Array) pruned(height, light float64, rim int) Array {
 			around(island[next], rim, func(i int) { out.Data[i] = a.Data[i] })
 		}
 	}
-	if slices.Max(out.Data) == 0 {
+	if out.peak() == 0 {
 		return a
 	}
 	return out.normalised()
 }
 
-func (a Array) flipped() Array {
-	a = a.clone()
-	slices.Reverse(a.Data)
-	return a
-}
+func (a Array) peak() float64 { return slices.Max(a.Data) }

@@ -80,14 +80,17 @@ func (a Array) shrunk(factor float64) Array {
 	return out
 }
 
-// slope returns the root mean square of the gradient's length.
-func (a Array) slope() float64 {
-	squares := 0.0
+// typicalEdge returns the mean length of the gradient, weighted by that length so that flat areas have no say.
+func (a Array) typicalEdge() float64 {
+	var squares, lengths float64
 	for i := range a.Rows - 1 {
-		row := a.Data[i*a.Cols:]
-		squares += vec.SquaredDistance(row[:a.Cols-1], row[1:a.Cols]) + vec.SquaredDistance(row[:a.Cols-1], row[a.Cols:][:a.Cols-1])
+		for at := i * a.Cols; at < (i+1)*a.Cols-1; at++ {
+			length := math.Hypot(a.Data[at+1]-a.Data[at], a.Data[at+a.Cols]-a.Data[at])
+			squares, lengths = squares+length*length, lengths+length
+		}
 	}
-	return math.Sqrt(squares / float64((a.Rows-1)*(a.Cols-1)))
+	const toRootMeanSquare = 0.8 // in an ordinary photograph
+	return toRootMeanSquare * squares / lengths
 }
 
 // noise returns the standard deviation of white noise, from the median of a second difference along both axes (Immerkær 1996).

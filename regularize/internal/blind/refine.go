@@ -10,17 +10,6 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
 
-// softness returns the spectrum of the blur that the edges of a sharp photograph have anyway.
-// Without it the kernel would take that up, and the result be too sharp.
-func (s *stage) softness() []float64 {
-	sigma := P("soft", 0.5)
-	spectrum := make([]float64, s.size)
-	for i, r := range s.roughness {
-		spectrum[i] = math.Exp(-sigma * sigma * r / 2)
-	}
-	return spectrum
-}
-
 // refine improves a kernel that is nearly right, by variational Bayes with a sparse prior on the
 // sharp gradient (Levin et al. 2011; Wipf and Zhang 2014). It uses the texture that a cartoon
 // leaves out, and has no threshold to cut off the kernel's faint parts.
@@ -28,16 +17,19 @@ func (s *stage) softness() []float64 {
 // The residual's spectrum is a white part, which stands for the model's error and falls
 // as the rounds go on, plus the pixels' noise, differenced.
 func (s *stage) refine(ctx context.Context, k Array) (_ Array, err error) {
-	rounds, first, last := int(P("router", 20)), P("rl0", 0.06), P("rl1", 0.025)
+	const (
+		settling, rounds = 3, 16
+		first, last      = 0.06, 0.025 // The white part, over the data's variance.
+	)
 	m := blurModel{blur: s.field(), weighted: s.field(), normal: s.field(), weights: make([]float64, s.size)}
-	soft, fit := s.softness(), s.newKernelFit()
+	fit := s.newKernelFit()
 	beliefs := make([]*belief, len(s.windows))
 	for n, w := range s.windows {
 		beliefs[n] = s.newBelief(w)
 	}
-	for round := -int(P("pre", 4)); round < rounds && err == nil && ctx.Err() == nil; round++ {
+	for round := -settling; round < rounds && err == nil && ctx.Err() == nil; round++ {
 		m.variance = s.variance * first * math.Pow(last/first, float64(max(round, 0))/float64(rounds-1))
-		m.set(s, k, soft)
+		m.set(s, k)
 		pool.Do(len(beliefs), func(part pool.Part) { beliefs[part.Index].update(&m, round >= 0) })
 		if round < 0 { // The variances settle first.
 			continue
@@ -47,7 +39,7 @@ func (s *stage) refine(ctx context.Context, k Array) (_ Array, err error) {
 			fit.add(b.p, b.q)
 			uncertainty += b.uncertainty
 		}
-		if k, err = fit.solve(ctx, k, m.blur, uncertainty, m.weights, soft); err == nil {
+		if k, err = fit.solve(ctx, k, m.blur, uncertainty, m.weights); err == nil {
 			for _, b := range beliefs {
 				vec.Scale(b.mean, floats.Sum(k.Data), b.mean)
 			}
@@ -65,9 +57,9 @@ type blurModel struct {
 	variance               float64 // of a residual whose weight is 1
 }
 
-func (m *blurModel) set(s *stage, k Array, soft []float64) {
+func (m *blurModel) set(s *stage, k Array) {
 	h, weighted, noise := s.spectrum(m.blur, k).tile(), m.weighted.tile(), s.noise/m.variance
-	for i, g := range soft {
+	for i, g := range s.softness {
 		re, im, w := g*h.Re[i], g*h.Im[i], 1/(1+noise*s.roughness[i])
 		h.Re[i], h.Im[i], weighted.Re[i], weighted.Im[i] = re, im, w*re, w*im
 		m.weights[i], m.normal[i] = w, w*(re*re+im*im)
@@ -100,7 +92,8 @@ func (s *stage) newBelief(w window) *belief {
 // update reweighs the prior, and moves the mean by a few conjugate-gradient steps. For a
 // fit of the kernel, it leaves the transforms of the mean and of its residual in p and q.
 func (b *belief) update(m *blurModel, forFit bool) {
-	n, strength, floor := b.size, P("ralpha", 1.5)*m.variance, 1e-4*b.variance
+	const steps, sparsity = 5, 1.5 // The prior on a gradient g is 1/|g| to that power.
+	n, strength, floor := b.size, sparsity*m.variance, 1e-4*b.variance
 	b.uncertainty = 0
 	for i, v := range b.variances {
 		precision := strength / ((b.mean[i]*b.mean[i]+b.mean[n+i]*b.mean[n+i])/2 + v + floor)
@@ -117,7 +110,7 @@ func (b *belief) update(m *blurModel, forFit bool) {
 	vec.AddScaled(b.r, -1, b.z)
 	vec.Mul(b.p, b.r, b.inverseDiagonal)
 	squares := vec.Dot(b.p, b.r)
-	for step, steps := 0, int(P("rcg", 6)); step < steps && squares > 0; step++ {
+	for step := 0; step < steps && squares > 0; step++ {
 		copy(b.q, b.p)
 		b.filter(b.q, m.normal)
 		vec.Mul(b.z, b.precision, b.p)

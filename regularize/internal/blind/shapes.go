@@ -3,6 +3,8 @@ package blind
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 )
 
@@ -28,17 +30,11 @@ func streak(length, angle float64) Array {
 	return k.normalised()
 }
 
-// likeliest returns the parameter whose kernel has the most evidence, and that kernel.
-func (s *stage) likeliest(parameters []float64, kernel func(float64) Array) (float64, candidate) {
-	tried := make([]candidate, len(parameters))
-	pool.Do(len(tried), func(part pool.Part) { tried[part.Index] = s.weigh(kernel(parameters[part.Index])) })
-	best := 0
-	for n, c := range tried {
-		if c.evidence > tried[best].evidence {
-			best = n
-		}
-	}
-	return parameters[best], tried[best]
+// likeliest returns the parameter whose kernel is the likeliest.
+func (s *stage) likeliest(parameters []float64, kernel func(float64) Array) float64 {
+	likelihoods := make([]float64, len(parameters))
+	pool.Do(len(parameters), func(part pool.Part) { likelihoods[part.Index] = s.likelihood(kernel(parameters[part.Index]), false) })
+	return parameters[floats.MaxIdx(likelihoods)]
 }
 
 // bestDisk tries the small radii that a coarser level cannot show, and those near that level's best.
@@ -49,20 +45,36 @@ func (s *stage) bestDisk(coarser, limit float64) (radius float64, best candidate
 			radii = append(radii, r)
 		}
 	}
-	radius, _ = s.likeliest(radii, disk)
-	return s.likeliest([]float64{radius - 0.15, radius, radius + 0.15}, disk)
+	radius = s.likeliest(radii, disk)
+	radius = s.likeliest([]float64{radius - 0.15, radius, radius + 0.15}, disk)
+	return radius, s.weigh(disk(radius))
 }
 
 // bestStreak searches from the straight movement that has a kernel's principal axis.
-func (s *stage) bestStreak(k Array) (best candidate) {
+func (s *stage) bestStreak(k Array) candidate {
 	along, _, angle := k.axes()
-	length := math.Sqrt(12)*along + 0.1
+	length := math.Sqrt(12) * along
 	for step := max(length/16, 1); step > 0.3; step /= 2 {
-		length, _ = s.likeliest([]float64{length - 2*step, length - step, length, length + step}, func(l float64) Array { return streak(l, angle) })
+		length = s.likeliest([]float64{length - 2*step, length - step, length, length + step}, func(l float64) Array { return streak(l, angle) })
 		turn := step / max(length, 1) / 2
-		angle, best = s.likeliest([]float64{angle - turn, angle, angle + turn}, func(a float64) Array { return streak(length, a) })
+		angle = s.likeliest([]float64{angle - turn, angle, angle + turn}, func(a float64) Array { return streak(length, a) })
 	}
-	return best
+	return s.weigh(streak(length, angle))
 }
 
-func (s *stage) weigh(k Array) candidate { return candidate{k, s.evidence(k)} }
+func (s *stage) bestGaussian() candidate {
+	sigma := s.likeliest([]float64{0.1, 0.6, 1, 1.5, 2.2, 3.3}, gaussian)
+	if sigma > 1 {
+		sigma = s.likeliest([]float64{sigma / 1.15, sigma, sigma * 1.15}, gaussian)
+	}
+	return s.weigh(gaussian(sigma))
+}
+
+func gaussian(sigma float64) Array {
+	side := 2*int(math.Ceil(3*sigma)) + 1
+	k := newArray(side, side)
+	for i := range k.Data {
+		k.Data[i] = math.Exp(-math.Pow(math.Hypot(k.offset(i))/sigma, 2) / 2)
+	}
+	return k.normalised()
+}
