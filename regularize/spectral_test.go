@@ -57,6 +57,26 @@ func TestSpectralSeesGrain(t *testing.T) {
 	testutil.Near(t, "noise", testutil.Must(regularize.Spectral{}.Fit(p)).EffectiveSigma, 0.75*0.03, 0.3)
 }
 
+func TestSpectralTakesNoSoftSceneForGrain(t *testing.T) {
+	const side, noise = 128, 0.003
+	var x []float64
+	for pixel := range slices.Chunk(scene.Harbour(side, side), 3) {
+		x = append(x, pixel[1])
+	}
+	var lens []float64
+	for cell := range 25 {
+		i, j := float64(cell/5-2), float64(cell%5-2)
+		lens = append(lens, math.Exp(-(i*i+j*j)/(2*0.8*0.8))/4)
+	}
+	var a operators.Operator
+	for _, psf := range [][]float64{lens, scene.Shake(5)} {
+		a = testutil.Must(operators.Convolution([]int{side, side}, psf, []int{5, 5}, operators.BoundaryReflect))
+		testutil.OK(t, a.Apply(x, slices.Clone(x)))
+	}
+	vec.AddScaled(x, noise, vec.Normal(len(x), 9))
+	testutil.Near(t, "noise, over the true one", testutil.Must(regularize.Spectral{}.Fit(lsq.Problem{A: a, B: x})).EffectiveSigma/noise, 1, 0.3)
+}
+
 func TestSpectralFollowsTheUnits(t *testing.T) {
 	p, _ := shakenHarbour(t, 1)
 	want := testutil.Must(regularize.Spectral{}.Fit(p))

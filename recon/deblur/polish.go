@@ -13,12 +13,11 @@ func (r *run) patch(t *task) regularize.Patch {
 	return regularize.Patch{Weight: r.Strength * sigma * sigma, Shape: shapeOf(t.tile.model), Channels: r.image.channels()}
 }
 
-// polishes reports whether a tile's total variation is to be polished, or refined by the
-// patch prior, and so need not settle. A tolerance asks for the minimum itself,
-// and an exposure's uneven noise does not suit the filter.
+// polishes reports whether a tile's total variation is to be polished. A tolerance asks for the
+// minimum itself, and an exposure's uneven noise does not suit the filter.
 func (r *run) polishes(t *task) bool {
 	blur, uniform := conv.BlurOf(t.tile.A)
-	return uniform && r.Settings.Tolerance == 0 && r.weights == nil && r.Noise >= 0 && denoise.Polishes(blur.Torus())
+	return uniform && r.Prior == PriorTV && r.Settings.Tolerance == 0 && r.weights == nil && r.Noise >= 0 && denoise.Polishes(blur.Torus())
 }
 
 // polish ends total variation with a polished x, and returns the new status. If the tile
@@ -31,9 +30,6 @@ func (r *run) polish(t *task, status lsq.Status) (lsq.Status, error) {
 	if status != lsq.Converged && denoise.Texture(t.x, prior.Shape) < surelyTextured {
 		t.x = nil
 		return status, nil
-	}
-	if r.Prior == PriorPatch {
-		return lsq.Converged, nil // It would add nothing to what follows.
 	}
 	return lsq.Converged, prior.Polish(t.tile.Problem, t.x)
 }

@@ -16,8 +16,7 @@ import (
 // It is fitted, on bench/deblur quality.
 const settled = 0.014
 
-// roughly is where it ends before a polish or the patch prior, which are then as good.
-// It is fitted, by bench/deblur fit.
+// roughly is where it ends before a polish, which is then as good. It is fitted, by bench/deblur fit.
 const roughly = 0.06
 
 // A task is a tile on its way through total variation and then, if asked for, the patch prior.
