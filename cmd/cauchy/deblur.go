@@ -92,7 +92,7 @@ func (f *deblurTask) addFlags(cmd *cobra.Command) {
 	flags.Var((*gridShape)(&f.options.PSFGrid), "psf-grid", "let the blur vary, with a PSF for each of `ROWSxCOLS` regions: estimated, or a mosaic in --psf")
 	flags.StringVar(&f.psfOut, "psf-out", "", "write the PSF that was used to `FILE`, in the format of its extension")
 	deblurPriors.addFlag(cmd, &f.options.Prior, "prior", "tv", "what is assumed of the sharp picture")
-	flags.Float64Var(&f.gamma, "gamma", 1, "deblur the values raised to the power `G`; about 1.5 removes halos from a camera's JPEG")
+	flags.Float64Var(&f.gamma, "gamma", 0, "deblur the values raised to the power `G` (default: chosen for an 8-bit picture, otherwise 1)")
 	flags.StringVar(&f.maskPath, "mask", "", "leave out the pixels where `FILE` is not zero (white in a picture)")
 	boundaries.addFlag(cmd, &f.options.Boundary, "boundary", "unknown", "what lies outside the frame")
 	flags.Var(&f.axes, "axes", "name the axes, slowest first, as in TYX, or ZC2YX for pages of 2 channels (default: the file's)")
@@ -121,16 +121,13 @@ func (f *deblurTask) check(j *job, args []string) (named files, err error) {
 		named.outputs = []string{f.psfOut}
 	}
 	switch {
-	case !(f.gamma >= 0.2 && f.gamma <= 5):
+	case j.given("gamma") && !(f.gamma >= 0.2 && f.gamma <= 5):
 		return named, wrongCallf("--gamma must be from 0.2 to 5, not %v", f.gamma)
 	case j.format != "" && !j.isBatch(args):
 		return named, wrongCallf("--format is for results in a folder; %s has its own extension", j.output)
 	}
 	if err := cmp.Or(f.detector.check(j), f.fixIterations(j), f.checkBlind(), f.checkGrid()); err != nil {
 		return named, err
-	}
-	if !j.given("gamma") {
-		f.gamma = 0 // the library's default
 	}
 	o := &f.options
 	o.Noise, o.Strength, o.EstimatedPSF = j.offIfZero("noise", j.noise), j.strength, f.source.estimated()

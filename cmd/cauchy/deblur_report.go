@@ -129,7 +129,10 @@ func (r restoration) choices(scale float64) []fact {
 
 // findings are what was chosen and measured, with the colours of a picture listed apart.
 func (r restoration) findings(scale float64) []fact {
-	facts := r.choices(scale)
+	facts := append(r.choices(scale), fact{"gamma", "", r.Gamma})
+	if r.Gamma != 1 {
+		facts = append(facts, fact{"", "gamma", r.Gamma})
+	}
 	if r.Measured == nil {
 		return facts
 	}
