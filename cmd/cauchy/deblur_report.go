@@ -211,9 +211,7 @@ func (f *deblurTask) history(e *exposure, done []restoration) []string {
 		}
 		call += " --psf " + psf
 	}
-	if grid := f.options.PSFGrid; grid != nil {
-		call += fmt.Sprintf(" --psf-grid %dx%d", grid[0], grid[1])
-	}
+	call += gridFlag(f.options.PSFGrid)
 	if f.options.RefinePSF {
 		call += " --refine-psf"
 	}

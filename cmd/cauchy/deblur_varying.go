@@ -28,6 +28,14 @@ func (f *deblurTask) checkGrid() error {
 	return nil
 }
 
+// gridFlag returns what a call adds for a grid of so many regions, if there are any.
+func gridFlag(counts []int) string {
+	if len(counts) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" --psf-grid %dx%d", counts[0], counts[1])
+}
+
 // readGrid reads an array of four axes, or a mosaic: a picture of equal cells with a PSF in each.
 func (s psfSpec) readGrid() ([]channelPSF, error) {
 	file, err := limits.Read(s.path)
