@@ -47,12 +47,14 @@ func estimateFor(ctx context.Context, blurred Image, start PSF, counts []int) (E
 	s.chooseSides(whole.PSF.Shape)
 	detailed := s.detailed()
 	// The blur changes little from a region to the next, so the search spreads from the middle.
-	for _, ring := range s.rings() {
+	// It starts afresh there: where the blur varies much, the whole picture's estimate is a blob that refining does not undo.
+	for steps, ring := range s.rings() {
 		ring = slices.DeleteFunc(ring, func(node int) bool { return !detailed[node] })
 		starts := make([]PSF, len(s.found))
 		for _, node := range ring {
-			if start := s.fromNeighbours(node, whole.PSF); len(start.Data) > 1 { // A sharp one is no start.
-				starts[node] = start
+			afresh := steps == 0 && start.isZero()
+			if guess := s.fromNeighbours(node, whole.PSF); !afresh && len(guess.Data) > 1 { // A sharp one is no guess.
+				starts[node] = guess
 			}
 		}
 		if err := s.estimate(ctx, ring, starts); err != nil {
