@@ -44,9 +44,9 @@ func contest(rounds int, runners ...*runner) error {
 
 // timed returns the wall and CPU seconds that f takes.
 func timed(f func() error) (seconds, cpu float64, err error) {
-	before := cpuSeconds()
+	before := race.CPUSeconds()
 	seconds = race.Seconds(func() { err = f() })
-	return seconds, cpuSeconds() - before, err
+	return seconds, race.CPUSeconds() - before, err
 }
 
 // cauchy does all that a user with a stored matrix must.

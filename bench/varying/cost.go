@@ -3,13 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/cauchy/cauchy/bench/internal/race"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/operators"
 )
 
-// cost prints the time of both products, as a multiple of one convolution's with a PSF of the same size.
+// cost prints the least processor time of both products, as a multiple of one convolution's with a PSF of the same size.
 func cost() error {
 	grids := []int{3, 5, 8, 16, 32}
 	race.Header("A blended grid's two products, in convolutions", "picture", "PSF", "a convolution, ms", "3×3", "5×5", "8×8", "16×16", "32×32")
@@ -23,11 +24,14 @@ func cost() error {
 		}
 		rows, cols := one.Dims()
 		x, y, back := vec.Normal(cols, 2), make([]float64, rows), make([]float64, cols)
-		contestant := func(a operators.Operator) race.Contestant {
-			return race.Contestant{Inexact: true, Run: func() (lap race.Lap, err error) {
-				lap.Seconds = race.Seconds(func() { err = errors.Join(a.Apply(y, x), a.Adjoint(back, y)) })
-				return lap, err
-			}}
+		least := func(a operators.Operator) (seconds float64, err error) {
+			seconds = math.Inf(1)
+			for range 2 + (1<<22)/rows {
+				before := race.CPUSeconds()
+				err = errors.Join(err, a.Apply(y, x), a.Adjoint(back, y))
+				seconds = min(seconds, race.CPUSeconds()-before)
+			}
+			return seconds, err
 		}
 		row := []string{fmt.Sprint(c.rows, "×", c.cols), fmt.Sprint(c.side, "×", c.side), ""}
 		for _, n := range grids {
@@ -39,12 +43,13 @@ func cost() error {
 			if err != nil {
 				return err
 			}
-			times, err := race.Medians(7, 0, contestant(one), contestant(blend))
-			if err != nil {
+			blended, blendErr := least(blend)
+			plain, err := least(one)
+			if err := errors.Join(blendErr, err); err != nil {
 				return err
 			}
-			row = append(row, race.Times(times[1]/times[0]))
-			row[2] = race.Ms(times[0])
+			row = append(row, fmt.Sprintf("%.1f", blended/plain))
+			row[2] = race.Ms(plain)
 		}
 		race.Row(row...)
 	}
