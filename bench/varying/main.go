@@ -4,14 +4,17 @@
 package main
 
 import (
+	"flag"
 	"fmt"
-	"os"
+	"strings"
 
 	"github.com/cauchy/cauchy/bench/internal/race"
 )
 
 func main() {
-	names := os.Args[1:]
+	pictures := flag.String("pictures", "astronaut", "the `names` of colour photographs in skimage.data, with commas between")
+	flag.Parse()
+	names := flag.Args()
 	if len(names) == 0 {
 		names = []string{"cost", "quality"}
 	}
@@ -21,7 +24,7 @@ func main() {
 			case "cost":
 				err = cost()
 			case "quality":
-				err = quality()
+				err = quality(strings.Split(*pictures, ","))
 			default:
 				err = fmt.Errorf("%q is neither cost nor quality", name)
 			}

@@ -21,19 +21,18 @@ for name in sys.argv[2:]:
     numpy.save(sys.argv[1] + "/" + name, skimage.color.rgb2gray(getattr(skimage.data, name)()))
 `
 
-// quality prints the mean scores with one PSF and with a grid, given and estimated.
-func quality() (err error) {
+// quality prints the mean scores of those photographs with one PSF and with a grid, given and estimated.
+func quality(names []string) (err error) {
 	folder, err := os.MkdirTemp("", "cauchy-bench")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	names := []string{"astronaut", "coffee", "chelsea"}
 	save := exec.CommandContext(context.Background(), race.Python(), append([]string{"-c", saveGreyPhotographs, folder}, names...)...)
 	if out, err := save.CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
-	race.Header("Blur that varies, PSNR in dB", "blur", "blurred", "the centre's PSF", "given 4×4", "given 8×8", "8×8, `patch`", "one estimated", "estimated 3×3")
+	race.Header("Blur that varies, PSNR in dB", "blur", "blurred", "the centre's PSF", "given 4×4", "given 8×8", "one estimated", "estimated 3×3")
 	for _, blur := range []struct {
 		name  string
 		smear scene.Smear
@@ -43,7 +42,7 @@ func quality() (err error) {
 		{"defocus from radius 1.5 to 7", scene.CurvedField(1.5, 7)},
 		{"shake of 10, no roll", scene.Roll(10, 0)},
 	} {
-		var sums [7]float64
+		var sums [6]float64
 		for _, name := range names {
 			file, err := formats.Read(filepath.Join(folder, name+".npy"))
 			if err != nil {
@@ -78,10 +77,9 @@ func scorePicture(picture *formats.Array, smear scene.Smear) ([]float64, error) 
 	for _, c := range []struct {
 		grid  int
 		given bool
-		prior deblur.Prior
-	}{{1, true, ""}, {4, true, ""}, {8, true, ""}, {8, true, deblur.PriorPatch}, {1, false, ""}, {3, false, ""}} {
+	}{{1, true}, {4, true}, {8, true}, {1, false}, {3, false}} {
 		var psf deblur.PSF
-		options := deblur.Options{Prior: c.prior}
+		var options deblur.Options
 		if c.grid > 1 {
 			options.PSFGrid = []int{c.grid, c.grid}
 		}
