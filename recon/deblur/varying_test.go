@@ -96,6 +96,9 @@ func TestTilesHaveTheWholeGridsBlur(t *testing.T) {
 }
 
 func TestAGridWithGapsClippingTilesAndACheckpoint(t *testing.T) {
+	if testing.Short() {
+		t.Skip("restores several tiles twice")
+	}
 	const rows, cols = 40, 640
 	smear := scene.Roll(4, 8)
 	image, truth := smeared(smear, rows, cols, 1, 0)
