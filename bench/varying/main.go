@@ -12,7 +12,7 @@ import (
 )
 
 func main() {
-	pictures := flag.String("pictures", "astronaut", "the `names` of colour photographs in skimage.data, with commas between")
+	pictures := flag.String("pictures", "astronaut,coffee,chelsea", "the `names` of colour photographs in skimage.data, with commas between")
 	flag.Parse()
 	names := flag.Args()
 	if len(names) == 0 {

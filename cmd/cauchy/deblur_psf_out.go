@@ -63,8 +63,5 @@ func savePSFs(o *outcome, done []restoration, paths map[part]string) error {
 
 // recall returns the flags that take back a saved estimate of some shape.
 func recall(path string, shape []int) string {
-	if isGrid := len(shape) == 4; isGrid {
-		return fmt.Sprintf("--psf estimated:%s --psf-grid %dx%d", path, shape[0], shape[1])
-	}
-	return "--psf estimated:" + path
+	return "--psf estimated:" + path + gridFlag(shape[:len(shape)-2])
 }
