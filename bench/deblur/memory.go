@@ -16,9 +16,15 @@ subprocess.run(sys.argv[1:], check=True)
 unit = 1 if sys.platform == "darwin" else 1024
 print("%.2f" % (resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e9), end="")`
 
-// memory runs the command on a 24-megapixel colour JPEG, a mosaic of 5 × 5 photographs.
+// memory runs the command on large colour JPEGs, each a mosaic of 5 × 5 photographs.
 func memory(stage *race.Stage) error {
-	const rows, cols = 4000, 6000
+	race.Header("Deblurring a colour JPEG, from file to file", "megapixels", "flags", "seconds", "peak memory, GB")
+	return errors.Join(mosaic(stage, 4000, 6000, "--prior=tv", "--prior=patch"), mosaic(stage, 3000, 4000, noPSF))
+}
+
+const noPSF = "no --psf"
+
+func mosaic(stage *race.Stage, rows, cols int, flags ...string) error {
 	planes, shake, err := shaken(rows/5, cols/5)
 	if err != nil {
 		return err
@@ -38,16 +44,18 @@ func memory(stage *race.Stage) error {
 	); err != nil {
 		return err
 	}
-	race.Header("Deblurring 24 megapixels in colour, from file to file", "prior", "seconds", "peak memory, GB")
-	for _, prior := range []string{"tv", "patch"} {
-		run := exec.Command(race.Python(), "-c", peakMemory, command, "deblur", input, "--psf", psf, "--prior", prior, "--quiet", "-o", stage.Path("sharp.jpg"))
+	for _, flag := range flags {
+		run := exec.Command(race.Python(), "-c", peakMemory, command, "deblur", input, "--quiet", "-o", stage.Path("sharp.jpg"))
+		if flag != noPSF {
+			run.Args = append(run.Args, "--psf", psf, flag)
+		}
 		run.Stderr = os.Stderr
 		var peak []byte
 		seconds := race.Seconds(func() { peak, err = run.Output() })
 		if err != nil {
 			return err
 		}
-		race.Row(prior, fmt.Sprintf("%.0f", seconds), string(peak))
+		race.Row(fmt.Sprint(rows*cols/1e6), flag, fmt.Sprintf("%.0f", seconds), string(peak))
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cauchy/cauchy/internal/kernels/cpu"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/regularize"
@@ -80,7 +81,7 @@ func (m *Image) brightness(l levels) []float64 {
 func unchanged(image Image, estimate Estimate) Result {
 	image.Shape, image.Data, image.Missing = slices.Clone(image.Shape), slices.Clone(image.Data), slices.Clone(image.Missing)
 	res := Result{Image: image, Gamma: cmp.Or(image.Gamma, 1), NoiseModel: NoiseWhite, Scene: SceneExtended, Estimate: &estimate}
-	res.Solve.Status, res.Solve.Method, res.Solve.Warning = lsq.Converged, "none", estimate.Warning
+	res.Solve = lsq.Result{Status: lsq.Converged, Method: "none", Kernel: cpu.Name(), Warning: estimate.Warning}
 	return res
 }
 
@@ -101,14 +102,11 @@ func restoreBlind(ctx context.Context, blurred Image, start PSF, options Options
 	spent := time.Since(began)
 	res := unchanged(blurred, estimate)
 	if !estimate.Sharp || blurred.hasGaps() {
-		if !options.demandsExposure() {
-			options.Scene, options.NoiseModel = SceneExtended, NoiseWhite
-		}
+		options.EstimatedPSF = true
 		p, err := newProblem(&blurred, estimate.PSF, options)
 		if err != nil {
 			return Result{}, err
 		}
-		p.estimated = true
 		if res, err = p.restoreEncoded(ctx); err != nil {
 			return Result{}, err
 		}

@@ -1,7 +1,7 @@
 // Package blind estimates the blur of a picture from that picture alone.
 //
-// Its constants were chosen on the simulated pictures of `go run ./bench/blind fitted`, with an
-// eye on the real ones that docs/blind.md names.
+// Its constants are fitted: chosen by trial on shaken Set12 pictures, with the scores of
+// `go run ./bench/deblur blind` in view.
 package blind
 
 import (

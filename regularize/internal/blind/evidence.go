@@ -27,9 +27,9 @@ func (s *stage) likelihood(k Array, filled bool) float64 {
 }
 
 // showsEdges reports whether the whitened gradient is sparser than noise.
-func (s *stage) showsEdges(k Array) bool {
+func (s *stage) showsEdges() bool {
 	const sparse, enough = 0.86, 900 // Gaussian vectors in the plane have a mean length of 0.886 of their root mean square.
-	squares, _ := s.whiten(k, false)
+	squares, _ := s.whiten(impulse(), true)
 	lengths := 0.0
 	for _, v := range squares {
 		lengths += math.Sqrt(v)

@@ -83,7 +83,7 @@ func (s *search) advance(ctx context.Context, l level) error {
 		return err
 	}
 	s.cull(l.index)
-	s.seesEdges = s.seesEdges || s.stage.showsEdges(s.candidates[0].Array)
+	s.seesEdges = s.seesEdges || s.stage.showsEdges()
 	if s.start.Data == nil {
 		s.followDefocus(l.index, float64(limit))
 	}
