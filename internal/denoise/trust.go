@@ -24,10 +24,13 @@ func (c Constants) likePhotograph(texture float64) float64 {
 }
 
 // Texture is the share of the cells that the gradient is spread over, in x's channels of
-// that shape. Print has edges everywhere too, but they leap by more than the contrast from one
-// cell to the next, and the share is divided by that ratio.
+// that shape. Print has edges everywhere too, but they leap by far more than the contrast from one
+// cell to the next, and the share falls with the square of that excess.
 func Texture(x []float64, shape []int) float64 {
-	const leastContrast = 0.2 // Of the range, for a small subject on a plain ground. It is fitted.
+	const ( // Both are fitted.
+		leastContrast = 0.2 // Of the range, for a small subject on a plain ground.
+		mostLeap      = 1.3 // Of the contrast, in a photograph.
+	)
 	share, leap := spread(x, shape)
 	var variance float64
 	for plane := range slices.Chunk(x, conv.Size(shape)) {
@@ -39,8 +42,8 @@ func Texture(x []float64, shape []int) float64 {
 		n, least := float64(len(plane)), leastContrast*(hi-lo)
 		variance += max((squares-sum*sum/n)/n, least*least)
 	}
-	if contrast := math.Sqrt(variance); leap > contrast {
-		return share * contrast / leap
+	if most := mostLeap * mostLeap * variance; leap*leap > most {
+		return share * most / (leap * leap)
 	}
 	return share
 }
