@@ -115,11 +115,11 @@ func (r *run) advance(t *task) error {
 			round = 0
 		}
 	}
+	wasRough := t.optimality > roughly // before a history's observer renews it
 	record, status, err := t.solve.Iterate(context.Background(), round)
 	if err != nil {
 		return err
 	}
-	wasRough := t.optimality > roughly
 	t.note(record, false)
 	byDefault := r.Settings.Tolerance == 0 || r.Settings.Tolerance < 0 && r.Prior == PriorPatch
 	if status == lsq.NoiseLevel || byDefault && !t.patching() && t.optimality <= settled {
