@@ -70,7 +70,7 @@ func BasinGravity(b Basin) (func(depth []float64) ([]float64, operators.Operator
 		if err != nil {
 			return nil, nil, fmt.Errorf("geo: basin: %w", err)
 		}
-		return g, &gravity{gravityKernel: sheets, rows: rows, cols: cols}, nil
+		return g, &gravity{name: "gravity", gravityKernel: sheets, rows: rows, cols: cols}, nil
 	}, nil
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/cauchy/cauchy/operators/geo/internal/pfft"
 )
 
-// Prisms is a grid of rectangular cells, and the stations that feel their pull.
+// Prisms is a grid of rectangular cells, and the stations that feel their field.
 // The model is layers × y × x, or layers × x for a section, with the top layer first.
 type Prisms struct {
 	// X and Y are the cells' edges, ascending. A nil Y makes a section, whose
@@ -30,7 +30,7 @@ type Prisms struct {
 	// negative value stores none.
 	MaxBytes int64
 
-	// Approximate allows an operator within 0.1% of the exact one, where that is much cheaper.
+	// Approximate allows an operator within a few thousandths of the exact one, where that is much cheaper.
 	Approximate bool
 }
 
@@ -49,17 +49,20 @@ type Prisms struct {
 // FFT (Phillips and White 1997), wherever its stations are. That is right to 0.1% of
 // ‖A ρ‖ for smooth and for random densities, and its adjoint is exact. Its cost grows
 // about as the stations plus the cells, and MaxBytes does not limit it.
-func Gravity(p Prisms) (operators.Operator, error) {
+func Gravity(p Prisms) (operators.Operator, error) { return p.operator("gravity", p.attraction()) }
+
+// operator sums a field of the prisms in the cheapest way that applies.
+func (p Prisms) operator(name string, field pfft.Field) (operators.Operator, error) {
 	if err := p.check(); err != nil {
-		return nil, fmt.Errorf("geo: gravity: %w", err)
+		return nil, fmt.Errorf("geo: %s: %w", name, err)
 	}
 	p.X, p.Y, p.Z, p.Stations = slices.Clone(p.X), slices.Clone(p.Y), slices.Clone(p.Z), slices.Clone(p.Stations)
-	a := &gravity{rows: len(p.Stations), cols: p.layers() * p.layerSize()}
+	a := &gravity{name: name, rows: len(p.Stations), cols: p.layers() * p.layerSize()}
 	entries, budget := float64(a.rows)*float64(a.cols), float64(cmp.Or(p.MaxBytes, 1<<30))
 
 	var err error
-	direct := &gravityDirect{Prisms: p}
-	switch a.gravityKernel = p.fastKernel(entries); {
+	direct := &gravityDirect{Prisms: p, field: field}
+	switch a.gravityKernel = p.fastKernel(field, entries); {
 	case a.gravityKernel != nil:
 	case 8*entries <= budget/4:
 		a.gravityKernel, err = dense.New[float64](a.rows, a.cols, direct.row)
@@ -69,7 +72,7 @@ func Gravity(p Prisms) (operators.Operator, error) {
 		a.gravityKernel = direct
 	}
 	if err != nil {
-		return nil, fmt.Errorf("geo: gravity: %w", err)
+		return nil, fmt.Errorf("geo: %s: %w", name, err)
 	}
 	return a, nil
 }
@@ -78,13 +81,13 @@ func Gravity(p Prisms) (operators.Operator, error) {
 const fewEntries = 1 << 24
 
 // fastKernel returns one that goes by FFT, or nil if none applies or pays.
-func (p Prisms) fastKernel(entries float64) gravityKernel {
-	if gridded := newGravityFFT(p); gridded != nil {
+func (p Prisms) fastKernel(field pfft.Field, entries float64) gravityKernel {
+	if gridded := newGravityFFT(p, field); gridded != nil {
 		return gridded
 	}
 	if p.Approximate && entries > fewEntries {
 		if plan := p.precorrected(); plan != nil && plan.Bytes < 4*entries {
-			return plan.Build(p.attraction())
+			return plan.Build(field)
 		}
 	}
 	return nil
@@ -94,9 +97,9 @@ func (p Prisms) precorrected() *pfft.Plan { return pfft.NewPlan(p.X, p.Y, p.Z, p
 
 func (p Prisms) attraction() pfft.Field {
 	if p.Y == nil {
-		return pfft.Field{Even: true, Corner: func(x, _, z float64) float64 { return gravityConstant * gravityEdge(x, z) }}
+		return pfft.Field{Even: true, Scale: gravityConstant, Corner: func(x, _, z float64) float64 { return gravityEdge(x, z) }}
 	}
-	return pfft.Field{Even: true, Corner: func(x, y, z float64) float64 { return gravityConstant * gravityCorner(x, y, z) }}
+	return pfft.Field{Even: true, Scale: gravityConstant, Corner: gravityCorner}
 }
 
 // gravityReach is the largest coordinate, in metres: beyond any survey, and safe to cube.
@@ -144,12 +147,13 @@ type gravityKernel interface {
 type gravity struct {
 	gravityKernel
 	rows, cols int
+	name       string
 }
 
 func (a *gravity) Dims() (rows, cols int) { return a.rows, a.cols }
 
 func (a *gravity) Apply(dst, x []float64) error {
-	err := cmp.Or(a.checkLengths(dst, x), alias.Check("geo: gravity's Apply", dst, x))
+	err := cmp.Or(a.checkLengths(dst, x), alias.Check("geo: a prism field's Apply", dst, x))
 	if err == nil {
 		a.gravityKernel.Apply(dst, x)
 	}
@@ -157,7 +161,7 @@ func (a *gravity) Apply(dst, x []float64) error {
 }
 
 func (a *gravity) Adjoint(dst, y []float64) error {
-	err := cmp.Or(a.checkLengths(y, dst), alias.Check("geo: gravity's Adjoint", dst, y))
+	err := cmp.Or(a.checkLengths(y, dst), alias.Check("geo: a prism field's Adjoint", dst, y))
 	if err == nil {
 		a.gravityKernel.Adjoint(dst, y)
 	}
@@ -166,7 +170,7 @@ func (a *gravity) Adjoint(dst, y []float64) error {
 
 func (a *gravity) checkLengths(data, model []float64) error {
 	if len(data) != a.rows || len(model) != a.cols {
-		return fmt.Errorf("geo: gravity has %d stations and %d cells, but the vectors have lengths %d and %d", a.rows, a.cols, len(data), len(model))
+		return fmt.Errorf("geo: %s has %d stations and %d cells, but the vectors have lengths %d and %d", a.name, a.rows, a.cols, len(data), len(model))
 	}
 	return nil
 }

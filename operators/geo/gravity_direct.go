@@ -6,6 +6,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scratch"
+	"github.com/cauchy/cauchy/operators/geo/internal/pfft"
 )
 
 // gravityConstant is G, in mGal·m²/kg.
@@ -43,24 +44,29 @@ func gravityEdge(x, z float64) (sum float64) {
 	return sum
 }
 
-// level sets dst to the antiderivative in depth of each column's attraction, at
+// gravityDirect computes the entries whenever they are needed.
+type gravityDirect struct {
+	Prisms
+	field  pfft.Field
+	spaces scratch.Vectors
+}
+
+// level sets dst to the antiderivative in depth of each column's field, at
 // one elevation. A layer's entries are the difference of two levels, so that
 // neighbouring cells share their corners. The work space is as long as X.
-func (p Prisms) level(dst, work []float64, station [3]float64, elevation float64) {
-	z, nx := station[2]-elevation, len(p.X)-1
-	for j := range max(len(p.Y), 1) {
-		var left float64
-		for i, x := range p.X {
-			var right float64
-			if p.Y == nil {
-				right = gravityEdge(x-station[0], z)
-			} else {
-				right = gravityCorner(x-station[0], p.Y[j]-station[1], z)
-			}
-			across := gravityConstant * (right - left)
+func (g *gravityDirect) level(dst, work []float64, station [3]float64, elevation float64) {
+	z, nx := station[2]-elevation, len(g.X)-1
+	for j := range max(len(g.Y), 1) {
+		var y, left float64
+		if g.Y != nil {
+			y = g.Y[j] - station[1]
+		}
+		for i, x := range g.X {
+			right := g.field.Corner(x-station[0], y, z)
+			across := g.field.Scale * (right - left)
 			switch {
 			case i == 0:
-			case p.Y == nil:
+			case g.Y == nil:
 				dst[i-1] = across
 			case j > 0:
 				dst[(j-1)*nx+i-1] = across - work[i]
@@ -68,12 +74,6 @@ func (p Prisms) level(dst, work []float64, station [3]float64, elevation float64
 			work[i], left = across, right
 		}
 	}
-}
-
-// gravityDirect computes the entries whenever they are needed.
-type gravityDirect struct {
-	Prisms
-	spaces scratch.Vectors
 }
 
 // eachLayer shows a station's entries in layers lo to hi-1, one layer at a time.

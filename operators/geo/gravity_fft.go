@@ -8,15 +8,16 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/internal/kernels/pool"
 	"github.com/cauchy/cauchy/internal/scratch"
+	"github.com/cauchy/cauchy/operators/geo/internal/pfft"
 )
 
 // gravitySlack is how far, in cells, a gridded station may be from its node.
 const gravitySlack = 1e-3
 
-// gravityFFT convolves each layer with the attraction of one of its cells.
+// gravityFFT convolves each layer with the field of one of its cells.
 //
 // Layers go through the transform in pairs: the real part of (k₁ − i k₂) ∗ (ρ₁ + i ρ₂)
-// is the pull of both, and the adjoint returns them as real and imaginary parts.
+// is the field of both, and the adjoint returns them as real and imaginary parts.
 type gravityFFT struct {
 	x, y    gravityAxis
 	layers  int
@@ -73,7 +74,7 @@ func newGravityAxis(edges []float64, stations [][3]float64, axis int) (gravityAx
 func (a gravityAxis) wrap(i int) int { return (a.lag - i + a.period) % a.period }
 
 // newGravityFFT returns nil unless the stations are gridded, and enough to repay a transform.
-func newGravityFFT(p Prisms) *gravityFFT {
+func newGravityFFT(p Prisms, field pfft.Field) *gravityFFT {
 	x, evenX := newGravityAxis(p.X, p.Stations, 0)
 	y, evenY := newGravityAxis(p.Y, p.Stations, 1)
 	elevation, size := p.Stations[0][2], x.period*y.period
@@ -91,7 +92,7 @@ func newGravityFFT(p Prisms) *gravityFFT {
 	for i := range p.Stations {
 		g.nodes = append(g.nodes, y.nodes[i]*x.period+x.nodes[i])
 	}
-	seen := &gravityDirect{Prisms: Prisms{X: x.edges, Y: y.edges, Z: p.Z}}
+	seen := &gravityDirect{Prisms: Prisms{X: x.edges, Y: y.edges, Z: p.Z}, field: field}
 	pool.Do(len(g.spectra), func(part pool.Part) {
 		kernel := fft.NewTile(size)
 		plane, sign, width := kernel.Re, 1.0, len(x.edges)-1

@@ -61,7 +61,7 @@ func TestPrecorrectedGravity(t *testing.T) {
 		}
 		exact, size, nx := testutil.Must(Gravity(p)), p.layerSize(), len(p.X)-1
 		rows, cols := exact.Dims()
-		fast := &gravity{p.precorrected().Build(p.attraction()), rows, cols}
+		fast := &gravity{p.precorrected().Build(p.attraction()), rows, cols, name}
 		testutil.OK(t, operators.DotTest(fast))
 		got, want := make([]float64, rows), make([]float64, rows)
 		miss := func(x []float64) float64 {
@@ -109,7 +109,7 @@ func TestPrecorrectedSlantingField(t *testing.T) {
 			}
 		}
 	}
-	a := &gravity{p.precorrected().Build(pfft.Field{Corner: corner}), 12, len(x)}
+	a := &gravity{p.precorrected().Build(pfft.Field{Corner: corner, Scale: 1}), 12, len(x), "slanting"}
 	testutil.OK(t, operators.DotTest(a))
 	testutil.OK(t, a.Apply(got, x))
 	testutil.Close(t, "the field", got, want, 1e-3)

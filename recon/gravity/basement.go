@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 )
 
 // A Basement is the floor of a basin, and its fit.
@@ -70,7 +71,7 @@ func InvertBasement(ctx context.Context, survey Survey, contrast float64, option
 
 func invertBasement(ctx context.Context, survey Survey, contrast float64, o Options) (Basement, error) {
 	began := time.Now()
-	if err := cmp.Or(o.Check(), checkBasin(contrast, o), survey.check()); err != nil {
+	if err := cmp.Or(o.Check(), checkBasin(contrast, o), potential.Survey(survey).Check()); err != nil {
 		return Basement{}, err
 	}
 	b, err := newBasin(survey, contrast, o)

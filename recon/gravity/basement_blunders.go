@@ -8,12 +8,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/cauchy/cauchy/lsq"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 	"github.com/cauchy/cauchy/regularize"
 )
 
 // leaveOut takes a station out of the fit. A robust loss would not do: from a smooth
 // start it takes the whole of a narrow basin for blunders.
-func (b *basin) leaveOut(station int) { b.weights[station], b.errors.doubtful[station] = 0, true }
+func (b *basin) leaveOut(station int) { b.weights[station], b.errors.Doubtful[station] = 0, true }
 
 // rescreen looks for blunders in the residuals of a smooth basin, where the anomaly's own
 // roughness hides fewer of them. If the noise was estimated, it is so again without them.
@@ -39,11 +40,11 @@ func (b *basin) rescreen(ctx context.Context, estimated bool) error {
 	if !found || !estimated {
 		return nil
 	}
-	trusted := b.errors.trusted
+	trusted := b.errors.Trusted
 	values := trusted(b.anomaly)
-	noise, err := regularize.EstimateScatteredNoise(trusted(coordinate(b.stations, 0)), trusted(coordinate(b.stations, 1)), values)
-	b.noise = min(b.noise, max(noise, leastNoise*(floats.Max(values)-floats.Min(values))))
-	b.errors.level = b.noise
+	noise, err := regularize.EstimateScatteredNoise(trusted(potential.Coordinate(b.stations, 0)), trusted(potential.Coordinate(b.stations, 1)), values)
+	b.noise = min(b.noise, max(noise, potential.LeastNoise*(floats.Max(values)-floats.Min(values))))
+	b.errors.Level = b.noise
 	return err
 }
 
@@ -51,9 +52,9 @@ func (b *basin) rescreen(ctx context.Context, estimated bool) error {
 func (g *basinGrid) neighbours(station int) []int {
 	distances, order := make([]float64, len(g.stations)), make([]int, len(g.stations))
 	for i, s := range g.stations {
-		distances[i] = squaredDistance(s, g.stations[station])
+		distances[i] = potential.SquaredDistance(s, g.stations[station])
 	}
 	distances[station] = math.Inf(1)
 	floats.Argsort(distances, order)
-	return order[:fewestStations-1]
+	return order[:potential.FewestStations-1]
 }

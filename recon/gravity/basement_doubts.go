@@ -73,7 +73,7 @@ func (f *basinFit) explains() bool {
 // a rim of fill around a bare middle then fits it.
 func (f *basinFit) inverted() bool {
 	if len(f.terms) == 0 {
-		return stat.Mean(f.errors.trusted(f.anomaly), nil)*math.Copysign(1, f.slab) < -f.noise
+		return stat.Mean(f.errors.Trusted(f.anomaly), nil)*math.Copysign(1, f.slab) < -f.noise
 	}
 	stride := 1
 	for _, n := range slices.Backward(f.shape()) {
@@ -137,8 +137,8 @@ func (f *basinFit) warnings() (warnings []string) {
 	case f.trend != f.options.Trend:
 		warn("the regional field was taken as level, since the basement that crops out does not fix a %v one, as when a basin is open at the survey's edge; any slope that it has tilts the basement", f.options.Trend)
 	}
-	if f.errors.warning != "" {
-		warn("%s", f.errors.warning)
+	if f.errors.Warning != "" {
+		warn("%s", f.errors.Warning)
 	}
 	if f.coarsened {
 		warn("the columns are %.3g m wide, more than the stations' spacing, to keep within memory; invert a part of the survey for more detail", f.width)

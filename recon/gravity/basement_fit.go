@@ -15,6 +15,7 @@ import (
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/lsq/nonlinear"
 	"github.com/cauchy/cauchy/operators"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -26,7 +27,7 @@ type basin struct {
 	*basinGrid
 	options Options
 	anomaly []float64
-	errors  noiseModel
+	errors  potential.NoiseModel
 	weights []float64 // Those of the errors, but 0 for a doubtful station.
 	noise   float64
 	slab    float64 // The anomaly of a metre of fill.
@@ -40,18 +41,18 @@ func newBasin(survey Survey, contrast float64, o Options) (*basin, error) {
 		return nil, err
 	}
 	b := &basin{basinGrid: grid, options: o, anomaly: survey.Anomaly, slab: slabPull * contrast, deepest: cmp.Or(o.Depth, grid.length)}
-	if b.errors, err = newNoiseModel(grid.stations, survey, o); err != nil {
+	if b.errors, err = potential.NewNoiseModel(grid.stations, potential.Survey(survey), o.shared(), physics.Unit); err != nil {
 		return nil, err
 	}
-	b.weights = slices.Clone(b.errors.weights)
-	for i, doubtful := range b.errors.doubtful {
+	b.weights = slices.Clone(b.errors.Weights)
+	for i, doubtful := range b.errors.Doubtful {
 		if doubtful {
 			b.leaveOut(i)
 		}
 	}
-	b.noise = b.errors.level
+	b.noise = b.errors.Level
 	if o.Noise < 0 {
-		b.noise = leastNoise * (floats.Max(b.anomaly) - floats.Min(b.anomaly))
+		b.noise = potential.LeastNoise * (floats.Max(b.anomaly) - floats.Min(b.anomaly))
 	}
 	b.noise = max(b.noise, 1e-9*vec.Norm(b.anomaly), 1e-9) // Rounding error, of data that are all trend.
 	b.forward, err = grid.attraction(contrast, o.Height)
@@ -70,7 +71,7 @@ type basinFit struct {
 func (f *basinFit) depth() []float64 { return f.X[:f.columns()] }
 
 func (b *basin) fit(ctx context.Context, kind Trend) (*basinFit, error) {
-	terms, err := kind.basis(b.stations)
+	terms, err := potential.Trend(kind).Basis(b.stations)
 	if err != nil {
 		return nil, err
 	}
@@ -210,12 +211,12 @@ func lowerEnvelope(terms trend.Basis, values, weights []float64, noise float64) 
 // residuals returns each station's, times the weight of its error.
 func (f *basinFit) residuals() []float64 {
 	residuals := floats.SubTo(make([]float64, len(f.anomaly)), f.anomaly, f.Predicted)
-	floats.Mul(residuals, f.errors.weights)
+	floats.Mul(residuals, f.errors.Weights)
 	return residuals
 }
 
 // misfit is the RMS weighted residual of the stations that were fitted.
-func (f *basinFit) misfit() float64 { return rootMeanSquare(f.errors.trusted(f.residuals())) }
+func (f *basinFit) misfit() float64 { return rootMeanSquare(f.errors.Trusted(f.residuals())) }
 
 func rootMeanSquare(v []float64) float64 { return vec.Norm(v) / math.Sqrt(float64(len(v))) }
 
@@ -223,7 +224,7 @@ func rootMeanSquare(v []float64) float64 { return vec.Norm(v) / math.Sqrt(float6
 func (f *basinFit) suspects() (stations []int) {
 	limit := 4 * max(f.noise, f.misfit())
 	for i, r := range f.residuals() {
-		if f.errors.doubtful[i] && math.Abs(r) > limit {
+		if f.errors.Doubtful[i] && math.Abs(r) > limit {
 			stations = append(stations, i)
 		}
 	}
@@ -235,8 +236,8 @@ func (f *basinFit) result() Basement {
 		Depth: f.depth(), Shape: f.shape(), X: f.x, Y: f.y, Ground: f.ground, Stations: f.stations,
 		Predicted: f.Predicted, Regional: f.regional(f.X), Suspects: f.suspects(), Noise: f.noise, Solve: f.Result,
 	}
-	res.RMS = rootMeanSquare(f.errors.trusted(floats.SubTo(make([]float64, len(f.anomaly)), f.anomaly, f.Predicted)))
-	res.Errors = f.errors.errors()
+	res.RMS = rootMeanSquare(f.errors.Trusted(floats.SubTo(make([]float64, len(f.anomaly)), f.anomaly, f.Predicted)))
+	res.Errors = f.errors.Errors()
 	res.Solve.X = res.Depth
 	if f.Status != lsq.Cancelled && f.Status != lsq.IterationLimit {
 		res.Solve.Warning = "" // Warnings has it in a geophysicist's terms.

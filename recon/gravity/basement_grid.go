@@ -14,6 +14,7 @@ import (
 	"github.com/cauchy/cauchy/lsq/nonlinear"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 )
 
 // A basinGrid is the columns under a survey, whose outermost centres are at its ends.
@@ -33,12 +34,12 @@ func newBasinGrid(survey Survey, o Options) (*basinGrid, error) {
 		ampleOnMap, mostOnMap         = 1200, 6400
 		mostAsked                     = 1 << 14 // A Jacobian then takes 1 GiB.
 	)
-	stations, profile := survey.stations()
-	places := float64(len(distinct(stations)))
-	if places < fewestStations {
-		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %v", fewestStations, places)
+	stations, profile := potential.Survey(survey).Stations()
+	places := float64(len(potential.Distinct(stations)))
+	if places < potential.FewestStations {
+		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %v", potential.FewestStations, places)
 	}
-	x, y := coordinate(stations, 0), coordinate(stations, 1)
+	x, y := potential.Coordinate(stations, 0), potential.Coordinate(stations, 1)
 	lx, ly := floats.Max(x)-floats.Min(x), floats.Max(y)-floats.Min(y)
 	g := &basinGrid{stations: stations, length: max(lx, ly)}
 	if g.length < 1e-3 {
@@ -72,7 +73,7 @@ func newBasinGrid(survey Survey, o Options) (*basinGrid, error) {
 		}
 		g.under = append(g.under, column)
 	}
-	g.ground = g.spread(coordinate(stations, 2), slices.Repeat([]float64{1}, len(x)))
+	g.ground = g.spread(potential.Coordinate(stations, 2), slices.Repeat([]float64{1}, len(x)))
 	floats.AddConst(-o.Height, g.ground)
 	return g, nil
 }
@@ -97,7 +98,7 @@ func (g *basinGrid) spread(values, weights []float64) []float64 {
 			centre := g.centre(j)
 			var sum, total float64
 			for i, s := range g.stations {
-				d := squaredDistance(s, centre)/(g.width*g.width) + 0.01
+				d := potential.SquaredDistance(s, centre)/(g.width*g.width) + 0.01
 				sum, total = sum+weights[i]*values[i]/(d*d), total+weights[i]/(d*d)
 			}
 			out[j] = sum / total
@@ -140,8 +141,8 @@ func (g *basinGrid) attraction(contrast, height float64) (nonlinear.Model, error
 
 func (g *basinGrid) centre(column int) (centre [3]float64) {
 	nx := len(g.x) - 1
-	if centre[0] = middle(g.x, column%nx); g.y != nil {
-		centre[1] = middle(g.y, column/nx)
+	if centre[0] = potential.Middle(g.x, column%nx); g.y != nil {
+		centre[1] = potential.Middle(g.y, column/nx)
 	}
 	return centre
 }
@@ -152,7 +153,7 @@ func (g *basinGrid) bilinear() (operators.Operator, error) {
 		if edges == nil {
 			return 0, []float64{1}
 		}
-		at := (v - middle(edges, 0)) / (edges[1] - edges[0])
+		at := (v - potential.Middle(edges, 0)) / (edges[1] - edges[0])
 		first = min(max(int(at), 0), len(edges)-3)
 		return first, []float64{float64(first+1) - at, at - float64(first)}
 	}

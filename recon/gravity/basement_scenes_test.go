@@ -8,6 +8,7 @@ import (
 
 	"github.com/cauchy/cauchy/internal/testutil"
 	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 )
 
 // A basinScene is surveyed from −3 to 3 km. Its fill is −400 kg/m³.
@@ -50,9 +51,9 @@ func (s basinScene) survey(seed uint64) Survey {
 	var depth []float64
 	for row := range max(len(b.Y)-1, 1) {
 		for i := range len(b.X) - 1 {
-			x, y := middle(b.X, i), 0.0
+			x, y := potential.Middle(b.X, i), 0.0
 			if s.onMap {
-				y = middle(b.Y, row)
+				y = potential.Middle(b.Y, row)
 			}
 			depth, b.Ground = append(depth, s.depth(x, y)), append(b.Ground, at(s.ground, x, y))
 		}
@@ -88,9 +89,9 @@ func (s basinScene) errors(res Basement) (peak, rms, covered float64) {
 	for j, depth := range res.Depth {
 		y := 0.0
 		if s.onMap {
-			y = middle(res.Y, j/nx)
+			y = potential.Middle(res.Y, j/nx)
 		}
-		if truth = append(truth, s.depth(middle(res.X, j%nx), y)); truth[j] > 0 {
+		if truth = append(truth, s.depth(potential.Middle(res.X, j%nx), y)); truth[j] > 0 {
 			if filled++; math.Abs(depth-truth[j]) <= 2*res.StdDev[j] {
 				covered++
 			}

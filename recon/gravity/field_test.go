@@ -10,6 +10,7 @@ import (
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 )
 
 func sample(name string) Survey {
@@ -98,7 +99,7 @@ func TestResolvedIsTheAngleThatTheStationsFill(t *testing.T) {
 	res := testutil.Must(Invert(t.Context(), pipe(900, 150, 0.002), Options{Trend: TrendNone}))
 	p, nx := res.Prisms, res.Shape[1]
 	for j, got := range res.Resolved {
-		x, depth := middle(p.X, j%nx), -middle(p.Z, j/nx)
+		x, depth := potential.Middle(p.X, j%nx), -potential.Middle(p.Z, j/nx)
 		if want := (math.Atan((1975-x)/depth) + math.Atan(x/depth)) / math.Pi; depth > 100 && math.Abs(got-want) > 0.05 {
 			t.Fatalf("at x = %.0f and %.0f m deep it is %.2f, want %.2f", x, depth, got, want)
 		}

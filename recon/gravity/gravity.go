@@ -8,18 +8,25 @@
 package gravity
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strings"
-	"time"
 
-	"github.com/cauchy/cauchy/internal/kernels/vec"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 	"github.com/cauchy/cauchy/regularize"
 )
+
+// A Survey has an element of each slice for each station, in any order. A
+// station may be repeated.
+type Survey struct {
+	X, Y    []float64 // Y is nil for a profile.
+	Z       []float64 // The elevation; nil is 0.
+	Anomaly []float64 // The Bouguer anomaly, positive over excess mass.
+
+	// Errors, unless nil, has the standard deviation of each anomaly.
+	Errors []float64
+}
 
 // A Prior is what is assumed of the density.
 type Prior string
@@ -110,61 +117,34 @@ type Result struct {
 // Invert finds a density model for the survey. If the context ends, the result
 // is the model so far.
 func Invert(ctx context.Context, survey Survey, options Options) (Result, error) {
-	res, err := invert(ctx, survey, options)
+	if err := options.Check(); err != nil {
+		return Result{}, fmt.Errorf("gravity: %w", err)
+	}
+	r, err := potential.Invert(ctx, physics, potential.Survey(survey), options.shared())
 	if err != nil {
 		return Result{}, fmt.Errorf("gravity: %w", err)
 	}
-	return res, nil
+	return Result{
+		Density: r.Model, Shape: r.Shape, Air: r.Air, Prisms: r.Prisms, Predicted: r.Predicted, Regional: r.Regional, Resolved: r.Resolved,
+		Suspects: r.Suspects, Errors: r.Errors, Noise: r.Noise, RMS: r.RMS, ChiSquared: r.ChiSquared, Warnings: r.Warnings, Solve: r.Solve,
+	}, nil
 }
 
-func invert(ctx context.Context, survey Survey, o Options) (Result, error) {
-	began := time.Now()
-	if err := cmp.Or(o.Check(), survey.check()); err != nil {
-		return Result{}, err
-	}
-	mesh, err := newMesh(survey, o)
-	if err != nil {
-		return Result{}, err
-	}
-	attraction, err := geo.Gravity(mesh.Prisms)
-	if err != nil {
-		return Result{}, err
-	}
-	res, err := mesh.invert(ctx, attraction, survey, o)
-	if err != nil {
-		return Result{}, err
-	}
-	if !vec.Finite(res.RMS) {
-		return Result{}, errors.New("the model overflows; check that lengths are in metres and the anomaly in mGal")
-	}
-	res.Solve.SetupTime = time.Since(began) - res.Solve.SolveTime
-	res.Solve.Warning = strings.Join(res.Warnings, "; ")
-	return res, nil
+// rockContrast is more than any two rocks differ by, in kg/m³.
+const rockContrast = 5000
+
+var physics = potential.Physics{
+	Operator: geo.Gravity, Constant: 6.6743e-6, // G, in mGal·m²/kg.
+	Unit: "mGal", Property: "density contrast", PropertyUnit: "kg/m³", Most: rockContrast,
+	FloorAdvice: "It may be wide and shallow, as a basin is: given its contrast, find the depth to basement (--basement). Otherwise set bounds, a deeper model or a higher trend",
 }
 
 // Check reports what Invert would refuse in the options, whatever the survey.
-func (o Options) Check() error {
-	for _, size := range []struct {
-		name  string
-		value float64
-	}{{"cell width", o.Cell}, {"depth", o.Depth}, {"height", o.Height}, {"strength", o.Strength}, {"number of layers", float64(o.Layers)}, {"iteration limit", float64(o.Settings.MaxIterations)}} {
-		if !(size.value >= 0 && size.value <= largestValue) {
-			return fmt.Errorf("the %s must be from 0 to %g, not %v", size.name, largestValue, size.value)
-		}
+func (o Options) Check() error { return o.shared().Check("density") }
+
+func (o Options) shared() potential.Options {
+	return potential.Options{
+		Noise: o.Noise, LeastSquares: o.LeastSquares, Bounds: o.Bounds, Prior: string(o.Prior), Trend: potential.Trend(o.Trend), DepthWeight: o.DepthWeight,
+		Height: o.Height, Cell: o.Cell, Depth: o.Depth, Layers: o.Layers, Strength: o.Strength, Settings: o.Settings,
 	}
-	switch s, b := o.Settings, o.Bounds; {
-	case !vec.Finite(o.Noise) || !vec.Finite(s.Tolerance):
-		return fmt.Errorf("the noise level and the tolerance must be finite, not %v and %v", o.Noise, s.Tolerance)
-	case o.Prior != "" && o.Prior != PriorSmooth && o.Prior != PriorCompact:
-		return fmt.Errorf("the prior is %s or %s, not %q", PriorSmooth, PriorCompact, o.Prior)
-	case !(o.DepthWeight <= 6):
-		return fmt.Errorf("the depth weight must be at most 6, not %v", o.DepthWeight)
-	case b != nil && !(b.Min < b.Max):
-		return fmt.Errorf("the least density, %v, must be under the greatest, %v", b.Min, b.Max)
-	case o.Trend < TrendLinear || o.Trend > TrendQuadratic:
-		return fmt.Errorf("there is no trend %d", o.Trend)
-	case s.Preconditioner != nil || s.Start != nil || s.Stop != nil:
-		return errors.New("the inversion takes no preconditioner, start or stopping rule")
-	}
-	return nil
 }

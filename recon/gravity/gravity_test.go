@@ -14,8 +14,7 @@ import (
 	"github.com/cauchy/cauchy/internal/testutil"
 	"github.com/cauchy/cauchy/internal/testutil/resume"
 	"github.com/cauchy/cauchy/lsq"
-	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/potential"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -30,10 +29,10 @@ func locate(res Result, sign float64) (centre [3]float64) {
 	for j, v := range res.Density {
 		if sign*v > 0.9*peak {
 			count++
-			centre[0] += middle(p.X, j%nx)
-			centre[2] += middle(p.Z, j/nx/ny)
+			centre[0] += potential.Middle(p.X, j%nx)
+			centre[2] += potential.Middle(p.Z, j/nx/ny)
 			if p.Y != nil {
-				centre[1] += middle(p.Y, j/nx%ny)
+				centre[1] += potential.Middle(p.Y, j/nx%ny)
 			}
 		}
 	}
@@ -61,7 +60,7 @@ func TestFindsBuriedBodies(t *testing.T) {
 			for _, ball := range c.survey.Balls {
 				got := locate(res, math.Copysign(1, ball.Density))
 				t.Logf("%v, compact %v: %.0f for %v", res.Shape, i == 1, got, ball.Centre)
-				if math.Sqrt(squaredDistance(got, ball.Centre)) > 30 || math.Abs(got[2]/ball.Centre[2]-1) > []float64{0.2, 0.15}[i] {
+				if math.Sqrt(potential.SquaredDistance(got, ball.Centre)) > 30 || math.Abs(got[2]/ball.Centre[2]-1) > []float64{0.2, 0.15}[i] {
 					t.Errorf("the body at %v is put at %v", ball.Centre, got)
 				}
 			}
@@ -74,43 +73,6 @@ func TestFindsBuriedBodies(t *testing.T) {
 		for i, x := range c.survey.X {
 			testutil.Near(t, "the regional field", compact.Regional[i], 2+0.4e-3*x, 0.02)
 		}
-	}
-}
-
-// The dual method must find what a search by a primal one finds.
-func TestAgreesWithThePrimalProblem(t *testing.T) {
-	survey := surveyOf(scene.GravityProfile(25, 0.02))
-	rule := regularize.Robust{Doubtful: make([]bool, 25), Sigma: 0.06, Tau: 1}
-	for _, c := range []struct {
-		Options
-		constraint lsq.Constraint
-		method     lsq.Method
-	}{
-		{Options{}, nil, lsq.LSQR{}},
-		{Options{}, regularize.Box{Min: -150, Max: 170}, lsq.ProjectedCG{}},
-		{Options{Prior: PriorCompact, Strength: 2}, nil, lsq.FISTA{}},
-	} {
-		c.Cell, c.Layers, c.Settings.Tolerance = 100, 8, 1e-4
-		m := testutil.Must(newMesh(survey, c.Options))
-		a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, c.Prior != PriorCompact)))
-		p, weighting := lsq.Problem{A: a, B: survey.Anomaly, Constraint: c.constraint}, newDepthWeighting(m, 0, c.Options)
-		weighting.refocusings = 0
-		dual := testutil.Must(tune(t.Context(), p, weighting, nil, rule, c.Options))
-
-		// The primal problem takes the weight that the dual one's objective implies.
-		l, penalty := weighting.weights(), dual.Objective-dual.ResidualNorm*dual.ResidualNorm/2
-		if c.Prior == PriorCompact {
-			net, _ := weighting.compact(l, testutil.Must(tune(t.Context(), p, weighting, nil, rule, Options{Settings: c.Settings})).X)
-			net.Weight = penalty / testutil.Must(net.Term(len(l))).Value(dual.X)
-			p.Penalties = []lsq.Penalty{net}
-		} else {
-			weighted := make([]float64, len(l))
-			vec.Mul(weighted, l, dual.X)
-			p.Penalties = []lsq.Penalty{regularize.Tikhonov{L: l, Weight: math.Sqrt(2*penalty) / vec.Norm(weighted)}}
-		}
-		primal := testutil.Must(lsq.Solve(t.Context(), p, lsq.Settings{Method: c.method, Tolerance: 1e-8}))
-		testutil.Close(t, "the source by "+c.method.Name(), dual.X, primal.X, 1e-3)
-		testutil.Near(t, "the objective", dual.Objective, primal.Objective, 1e-3)
 	}
 }
 
@@ -134,33 +96,6 @@ func TestPrimalMethodsFindTheSameWeight(t *testing.T) {
 		}
 		testutil.Close(t, "the density", dual.Density, primal.Density, 1e-2)
 		testutil.Near(t, "the objective", dual.Solve.Objective, primal.Solve.Objective, 1e-2)
-	}
-}
-
-func TestFillingIsAMeanOverTheGround(t *testing.T) {
-	m := testutil.Must(newMesh(surveyOf(scene.GravityProfile(25, 0.02)), Options{Cell: 50, Layers: 8}))
-	air, nx := m.air(), len(m.ground)
-	source, got := vec.Normal(m.cells(), 1), make([]float64, m.cells())
-	for _, decay := range []float64{0, 0.5} {
-		f := newFilling(m, decay > 0)
-		testutil.OK(t, operators.DotTest(operators.Func(f.cells, f.cells, f.Apply, f.Adjoint)))
-		testutil.OK(t, f.Apply(got, source))
-		want := make([]float64, m.cells())
-		for i := range want {
-			var sum, weights float64
-			for j, v := range source {
-				if w := math.Pow(decay, math.Abs(float64(i/nx-j/nx))+math.Abs(float64(i%nx-j%nx))); !air[j] {
-					sum, weights = sum+w*v, weights+w
-				}
-			}
-			if !air[i] {
-				want[i] = sum / weights
-			}
-		}
-		testutil.Close(t, "the density", got, want, 1e-12)
-	}
-	if !slices.Contains(air, true) {
-		t.Error("the mesh has no air")
 	}
 }
 

@@ -1,10 +1,6 @@
 package gravity
 
-import (
-	"fmt"
-
-	"github.com/cauchy/cauchy/internal/trend"
-)
+import "github.com/cauchy/cauchy/recon/internal/potential"
 
 // A Trend is a polynomial in x and y that stands for sources outside the model.
 type Trend int
@@ -18,19 +14,4 @@ const (
 )
 
 // String returns "linear", "none", "constant" or "quadratic".
-func (t Trend) String() string {
-	if t < TrendLinear || t > TrendQuadratic {
-		return fmt.Sprintf("Trend(%d)", int(t))
-	}
-	return [...]string{"linear", "none", "constant", "quadratic"}[t]
-}
-
-// basis spans the trend's values at the stations.
-func (t Trend) basis(stations [][3]float64) (trend.Basis, error) {
-	degree := [...]int{TrendNone: -1, TrendConstant: 0, TrendLinear: 1, TrendQuadratic: 2}[t]
-	b := trend.Polynomials(coordinate(stations, 0), coordinate(stations, 1), degree)
-	if len(b) >= len(stations) {
-		return nil, fmt.Errorf("a %v trend alone fits %d stations; choose a simpler one", t, len(stations))
-	}
-	return b, nil
-}
+func (t Trend) String() string { return potential.Trend(t).String() }

@@ -12,6 +12,9 @@ type Field struct {
 	// that is x and y past the station and z below it. In a section y is 0, and not integrated.
 	Corner func(x, y, z float64) float64
 
+	// Scale multiplies Corner.
+	Scale float64
+
 	// Even says that a prism's field is the same when x or y changes sign, which saves time.
 	Even bool
 }
@@ -46,7 +49,7 @@ func (t *table) face(dst []float64, z float64) {
 			y = t.y[j]
 		}
 		for i, x := range t.x {
-			right := t.Corner(x, y, z)
+			right := t.Scale * t.Corner(x, y, z)
 			switch {
 			case i == 0:
 			case t.y == nil:

@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"cmp"
@@ -40,7 +40,7 @@ func newStationTree(stations [][3]float64, leaf int) *stationTree {
 // that is far from the place counts as if it were all at its mean (Barnes and Hut 1986).
 func (t *stationTree) weigh(place [3]float64) (sum, weights float64) {
 	const far = 6 // sides
-	if d := squaredDistance(t.mean, place); d > far*far*t.side*t.side+1e-12 {
+	if d := SquaredDistance(t.mean, place); d > far*far*t.side*t.side+1e-12 {
 		weights = float64(len(t.stations)) / (d * d)
 		return weights * t.mean[2], weights
 	}
@@ -50,7 +50,7 @@ func (t *stationTree) weigh(place [3]float64) (sum, weights float64) {
 	}
 	if t.halves == nil {
 		for _, s := range t.stations {
-			d := squaredDistance(s, place) + 1e-12
+			d := SquaredDistance(s, place) + 1e-12
 			sum, weights = sum+s[2]/(d*d), weights+1/(d*d)
 		}
 	}
@@ -62,7 +62,7 @@ func (t *stationTree) weigh(place [3]float64) (sum, weights float64) {
 func usualSpacing(stations [][3]float64, profile bool) float64 {
 	const group = 128
 	var places [][3]float64
-	for _, i := range distinct(stations) {
+	for _, i := range Distinct(stations) {
 		places = append(places, stations[i])
 	}
 	if len(places) <= 4*group {

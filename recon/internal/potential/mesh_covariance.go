@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"math"
@@ -51,9 +51,9 @@ func (w depthWeighting) reweigh(a operators.Operator, l operators.Diagonal) {
 }
 
 // covariance returns that of the anomaly under the prior, if all columns were like a middling one.
-// Thin random sheets at depths a and b add to it as a point mass at depth a + b attracts.
+// Thin random sheets at depths a and b add to it as a point mass at depth a + b attracts,
+// and dipolar ones as the second derivative of that in depth.
 func (w depthWeighting) covariance(smooth bool) radialTable {
-	const g = 6.6743e-6 // mGal·m²/kg
 	columns, width := len(w.ground), w.X[1]-w.X[0]
 	column := slices.Index(w.ground, slices.Sorted(slices.Values(w.ground))[columns/2])
 	var depths, thicknesses, deviations []float64
@@ -90,13 +90,18 @@ func (w depthWeighting) covariance(smooth bool) radialTable {
 	}
 	return newRadialTable(deeper*deeper, func(squared float64) (sum float64) {
 		for i, d := range reaches {
-			if r2 := squared + d*d; w.Y == nil {
+			switch r2 := squared + d*d; {
+			case w.physics.Dipolar && w.Y == nil:
+				sum += masses[i] * 4 * math.Pi * width * 2 * d * (d*d - 3*squared) / (r2 * r2 * r2)
+			case w.physics.Dipolar:
+				sum += masses[i] * 2 * math.Pi * width * width * 3 * d * (2*d*d - 3*squared) / (r2 * r2 * r2 * math.Sqrt(r2))
+			case w.Y == nil:
 				sum += masses[i] * 4 * math.Pi * width * d / r2
-			} else {
+			default:
 				sum += masses[i] * 2 * math.Pi * width * width * d / (r2 * math.Sqrt(r2))
 			}
 		}
-		return g * g * sum
+		return w.physics.Constant * w.physics.Constant * sum
 	})
 }
 

@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"math"
@@ -15,7 +15,7 @@ import (
 
 func TestCellsFollowTheSurvey(t *testing.T) {
 	for _, n := range []int{1200, 12_000} {
-		m := testutil.Must(newMesh(surveyOf(scene.GravityHills(n, 0, 0)), Options{}))
+		m := testutil.Must(newMesh(gravity, surveyOf(scene.GravityHills(n, 0, 0)), Options{}))
 		testutil.Near(t, "the cells' width", m.X[1]-m.X[0], 20e3/math.Sqrt(float64(n)), 0.02)
 		if m.warning != "" {
 			t.Errorf("%d stations: %s", n, m.warning)
@@ -25,24 +25,24 @@ func TestCellsFollowTheSurvey(t *testing.T) {
 	for i := range 1000 {
 		crowded.X[i], crowded.Y[i] = crowded.X[i]/40, crowded.Y[i]/40
 	}
-	if m := testutil.Must(newMesh(crowded, Options{})); !strings.Contains(m.warning, "groups") {
+	if m := testutil.Must(newMesh(gravity, crowded, Options{})); !strings.Contains(m.warning, "groups") {
 		t.Errorf("for crowded stations the warning is %q", m.warning)
 	}
 	for i := range 60_000 {
 		long.X = append(long.X, float64(i)+0.3*math.Sin(float64(i)))
 	}
-	if m := testutil.Must(newMesh(long, Options{})); m.X[1]-m.X[0] > 1.01 || m.cells() > usualCells {
+	if m := testutil.Must(newMesh(gravity, long, Options{})); m.X[1]-m.X[0] > 1.01 || m.cells() > usualCells {
 		t.Errorf("a long profile has %d cells, %v m wide", m.cells(), m.X[1]-m.X[0])
 	}
 }
 
 func TestGroundByTreeIsThatOfAllStations(t *testing.T) {
-	m := testutil.Must(newMesh(surveyOf(scene.GravityHills(1200, 600, 0)), Options{}))
+	m := testutil.Must(newMesh(gravity, surveyOf(scene.GravityHills(1200, 600, 0)), Options{}))
 	nx := len(m.X) - 1
 	for j, got := range m.ground {
 		var sum, weights float64
 		for _, s := range m.Stations {
-			d := squaredDistance(s, [3]float64{middle(m.X, j%nx), middle(m.Y, j/nx)})
+			d := SquaredDistance(s, [3]float64{Middle(m.X, j%nx), Middle(m.Y, j/nx)})
 			sum, weights = sum+s[2]/(d*d), weights+1/(d*d)
 		}
 		if math.Abs(got-sum/weights) > 3 {
@@ -57,7 +57,7 @@ func TestPreconditionerSavesIterations(t *testing.T) {
 	}
 	survey := surveyOf(scene.GravityHills(manyStations, 300, 0.03))
 	o := Options{Layers: 8}
-	m := testutil.Must(newMesh(survey, o))
+	m := testutil.Must(newMesh(gravity, survey, o))
 	weighting := newDepthWeighting(m, 0, o)
 	a := testutil.Must(operators.Product(testutil.Must(geo.Gravity(m.Prisms)), newFilling(m, true)))
 	solve := func(a operators.Operator, limit int) lsq.Fitted {

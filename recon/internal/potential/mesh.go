@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"cmp"
@@ -30,16 +30,17 @@ var layerings = []layering{{1.1, 24}, {1.125, 20}, {1.15, 16}, {1.2, 14}, {1.25,
 // A mesh is the cells under a survey.
 type mesh struct {
 	geo.Prisms
-	ground []float64 // the elevation of each column of cells
+	physics Physics
+	ground  []float64 // the elevation of each column of cells
 
 	warning string // why the cells are much wider than the stations are apart, if they are
 }
 
-func newMesh(survey Survey, o Options) (*mesh, error) {
-	stations, profile := survey.stations()
-	places := len(distinct(stations))
-	if places < fewestStations {
-		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %d", fewestStations, places)
+func newMesh(physics Physics, survey Survey, o Options) (*mesh, error) {
+	stations, profile := survey.Stations()
+	places := len(Distinct(stations))
+	if places < FewestStations {
+		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %d", FewestStations, places)
 	}
 	x, y, z := newSpan(stations, 0), newSpan(stations, 1), newSpan(stations, 2)
 	length := max(x.length, y.length)
@@ -60,7 +61,7 @@ func newMesh(survey Survey, o Options) (*mesh, error) {
 	}
 	width = cmp.Or(o.Cell, width)
 	wanted, depth := width, cmp.Or(o.Depth, length/3)
-	m := &mesh{Prisms: geo.Prisms{Stations: stations, Approximate: true}}
+	m := &mesh{physics: physics, Prisms: geo.Prisms{Stations: stations, Approximate: true}}
 	for try := 0; ; try++ {
 		columns := x.cells(width, length) * y.cells(width, length)
 		free := o.Cell == 0 && !gridded && columns > 256 // to widen
@@ -85,6 +86,9 @@ func newMesh(survey Survey, o Options) (*mesh, error) {
 		m.Y = y.edges(width, length)
 	}
 	m.findGround(o.Height, z.length == 0)
+	if physics.Dipolar {
+		m.uncoverStations()
+	}
 	switch {
 	case o.Cell > 0 || width < o.Height: // Nothing narrower shows from that height.
 	case width > 1.25*wanted:
@@ -104,7 +108,7 @@ type span struct {
 }
 
 func newSpan(stations [][3]float64, axis int) span {
-	values := coordinate(stations, axis)
+	values := Coordinate(stations, axis)
 	slices.Sort(values)
 	s := span{first: values[0], length: values[len(values)-1] - values[0]}
 	least := s.length
@@ -202,18 +206,46 @@ func (m *mesh) findGround(height float64, level bool) {
 	stations := newStationTree(slices.Clone(m.Stations), 8)
 	pool.Do(pool.Parts(len(m.ground), 64), func(part pool.Part) {
 		for j, end := part.Range(len(m.ground)); j < end; j++ {
-			centre := [3]float64{middle(m.X, j%nx)}
+			centre := [3]float64{Middle(m.X, j%nx)}
 			if len(shape) == 3 {
-				centre[1] = middle(m.Y, j/nx)
+				centre[1] = Middle(m.Y, j/nx)
 			}
 			sum, weights := stations.weigh(centre)
 			// Every column keeps its lowest cell.
-			m.ground[j] = max(sum/weights-height, middle(m.Z, shape[0]-1))
+			m.ground[j] = max(sum/weights-height, Middle(m.Z, shape[0]-1))
 		}
 	})
 }
 
-func middle(edges []float64, i int) float64 { return (edges[i] + edges[i+1]) / 2 }
+// uncoverStations lowers the ground where its steps would bury a station or brush it, since a
+// dipolar field jumps at a cell's face and has no limit at its edges.
+func (m *mesh) uncoverStations() {
+	const clearance = 0.25 // cells
+	near := func(edges []float64, at float64) (first, last int) {
+		if edges == nil {
+			return 0, 0
+		}
+		place := (at - edges[0]) / (edges[1] - edges[0])
+		return max(int(place-clearance), 0), min(int(place+clearance), len(edges)-2)
+	}
+	for _, s := range m.Stations {
+		layer := 0 // The first that is wholly under the station.
+		for layer < len(m.Z)-2 && m.Z[layer] > s[2]+1e-8 {
+			layer++
+		}
+		west, east := near(m.X, s[0])
+		for row, north := near(m.Y, s[1]); layer > 0 && row <= north; row++ {
+			for j := row*(len(m.X)-1) + west; j <= row*(len(m.X)-1)+east; j++ {
+				if m.ground[j] >= Middle(m.Z, layer-1) {
+					m.ground[j] = m.Z[layer]
+				}
+			}
+		}
+	}
+}
+
+// Middle returns the centre of cell i.
+func Middle(edges []float64, i int) float64 { return (edges[i] + edges[i+1]) / 2 }
 
 func (m *mesh) shape() []int {
 	if m.Y == nil {
@@ -226,7 +258,7 @@ func (m *mesh) cells() int { return (len(m.Z) - 1) * len(m.ground) }
 
 // depth returns how far a cell's centre is below the ground.
 func (m *mesh) depth(cell int) float64 {
-	return m.ground[cell%len(m.ground)] - middle(m.Z, cell/len(m.ground))
+	return m.ground[cell%len(m.ground)] - Middle(m.Z, cell/len(m.ground))
 }
 
 func (m *mesh) air() []bool {

@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"math"
@@ -55,17 +55,17 @@ func newDepthWeighting(m *mesh, signal float64, o Options) depthWeighting {
 }
 
 // focus sets l to the weights under which each cell's variance is in proportion to the size
-// that the density had there, which is a step towards the least ∫ |v|/size dV. It reports
-// whether there was any density.
-func (w depthWeighting) focus(l operators.Diagonal, density []float64) bool {
-	for j, v := range density {
-		density[j] = math.Abs(v) / w.size(j)
+// that the model had there, which is a step towards the least ∫ |v|/size dV. It reports
+// whether there was any model.
+func (w depthWeighting) focus(l operators.Diagonal, model []float64) bool {
+	for j, v := range model {
+		model[j] = math.Abs(v) / w.size(j)
 	}
-	peak := slices.Max(density)
+	peak := slices.Max(model)
 	if !(peak > 0) {
 		return false
 	}
-	for j, v := range density {
+	for j, v := range model {
 		l[j] = math.Sqrt(w.volume(j)/(v/peak+leastVariance)) / w.size(j)
 	}
 	return true

@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"math"
@@ -10,24 +10,27 @@ import (
 
 // resolved estimates how far the data decide each cell, from 0 to 1, without a solve.
 //
-// Gravity tells a source's depth by the width of its anomaly, so the stations must see its
+// A field tells a source's depth by the width of its anomaly, so the stations must see its
 // flanks. The estimate is the share of the cell's flux that crosses surveyed ground and is not
 // taken for the regional field, times the Wiener gain t²/(1 + t²). There t is the
 // change, in units of the noise, that moving the model's main mass by a quarter of
 // that depth would make in the data.
-func (m *mesh) resolved(density, weights []float64, noise, height float64, regional bool) []float64 {
+func (m *mesh) resolved(model, weights []float64, noise, height float64, regional bool) []float64 {
 	surveyed, area := m.surveyed()
 	squares := 0.0
 	for _, w := range weights {
 		squares += w * w
 	}
 	// The integral of (∂g/∂z)² over the ground is G²M²·3π/(4z⁴) for a point, and G²M²·π/z³ for a line.
-	const g = 6.6743e-6 // In mGal·m²/kg.
-	signal := g * m.mainMass(density) / 4 * math.Sqrt(squares/area) / max(noise, math.SmallestNonzeroFloat64)
+	signal := m.physics.Constant * m.mainMass(model) / 4 * math.Sqrt(squares/area) / max(noise, math.SmallestNonzeroFloat64)
 	at := func(depth float64) []float64 {
 		t := signal * math.Sqrt(3*math.Pi/4) / depth
+		powers := 4.0 // That integral is over kⁿ⁻¹exp(−2kz), and a dipole's k² multiplies it by n(n + 1)/(2z)².
 		if m.Y == nil {
-			t = signal * math.Sqrt(math.Pi/depth)
+			t, powers = signal*math.Sqrt(math.Pi/depth), 3
+		}
+		if m.physics.Dipolar {
+			t *= math.Sqrt(powers*(powers+1)) / (2 * depth)
 		}
 		shares := m.fluxShares(surveyed, depth)
 		for j, share := range shares {
@@ -58,9 +61,9 @@ func (m *mesh) resolved(density, weights []float64, noise, height float64, regio
 }
 
 // mainMass returns that of the cells with over half the strongest contrast. A section's is for each metre along y.
-func (m *mesh) mainMass(density []float64) (mass float64) {
-	half := max(slices.Max(density), -slices.Min(density)) / 2
-	for j, v := range density {
+func (m *mesh) mainMass(model []float64) (mass float64) {
+	half := max(slices.Max(model), -slices.Min(model)) / 2
+	for j, v := range model {
 		if layer := j / len(m.ground); math.Abs(v) > half {
 			mass += math.Abs(v) * (m.Z[layer] - m.Z[layer+1])
 		}
@@ -79,7 +82,7 @@ func (m *mesh) columnArea() float64 {
 // mean spacings from one of them, which leaves out only true gaps. It also returns their area.
 func (m *mesh) surveyed() (surveyed *mat.Dense, area float64) {
 	x, y := newSpan(m.Stations, 0), newSpan(m.Stations, 1)
-	places := float64(len(distinct(m.Stations)))
+	places := float64(len(Distinct(m.Stations)))
 	reach := 3 * x.length / places // Gaps along a line vary more.
 	if m.Y != nil {
 		reach = 1.5 * math.Sqrt(x.length*y.length/places)

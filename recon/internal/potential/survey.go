@@ -1,4 +1,4 @@
-package gravity
+package potential
 
 import (
 	"fmt"
@@ -8,23 +8,24 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-const (
-	fewestStations = 5
-	largestValue   = 1e9 // of a length or an anomaly
-)
+// FewestStations is the least number of places that can be inverted.
+const FewestStations = 5
+
+const largestValue = 1e9 // of a length or an anomaly
 
 // A Survey has an element of each slice for each station, in any order. A
 // station may be repeated.
 type Survey struct {
 	X, Y    []float64 // Y is nil for a profile.
 	Z       []float64 // The elevation; nil is 0.
-	Anomaly []float64 // The Bouguer anomaly, positive over excess mass.
+	Anomaly []float64
 
 	// Errors, unless nil, has the standard deviation of each anomaly.
 	Errors []float64
 }
 
-func (s Survey) check() error {
+// Check reports values that are missing or out of range.
+func (s Survey) Check() error {
 	for i, column := range [][]float64{s.X, s.Y, s.Z, s.Anomaly} {
 		name := [...]string{"X", "Y", "Z", "Anomaly"}[i]
 		if len(column) != len(s.Anomaly) && (column != nil || i == 0) {
@@ -47,11 +48,11 @@ func (s Survey) check() error {
 	return nil
 }
 
-// stations returns the positions. Those of a profile have y = 0.
-func (s Survey) stations() (stations [][3]float64, profile bool) {
+// Stations returns the positions. Those of a profile have y = 0.
+func (s Survey) Stations() (stations [][3]float64, profile bool) {
 	x, y := s.X, s.Y
 	if len(y) > 1 {
-		if along, straight := alongLine(x, y); straight {
+		if along, _, straight := alongLine(x, y); straight {
 			x, y = along, nil
 		}
 	}
@@ -64,15 +65,25 @@ func (s Survey) stations() (stations [][3]float64, profile bool) {
 	return stations, y == nil
 }
 
-// alongLine returns the places along the best line through the points, and
+// Azimuth returns the direction of the x that Stations gives for a map, in degrees clockwise from Y.
+func (s Survey) Azimuth() float64 {
+	if len(s.Y) > 1 {
+		if _, azimuth, straight := alongLine(s.X, s.Y); straight {
+			return azimuth
+		}
+	}
+	return 90
+}
+
+// alongLine returns the places along the best line through the points, its azimuth, and
 // whether they keep close to it. A line along an axis keeps that coordinate;
 // any other is measured from its western end.
-func alongLine(x, y []float64) (along []float64, straight bool) {
+func alongLine(x, y []float64) (along []float64, azimuth float64, straight bool) {
 	switch {
 	case floats.Min(y) == floats.Max(y):
-		return x, true
+		return x, 90, true
 	case floats.Min(x) == floats.Max(x):
-		return y, true
+		return y, 0, true
 	}
 	sin, cos := math.Sincos(math.Atan2(2*stat.Covariance(x, y, nil), stat.Variance(x, nil)-stat.Variance(y, nil)) / 2)
 	along, across := make([]float64, len(x)), make([]float64, len(x))
@@ -80,11 +91,11 @@ func alongLine(x, y []float64) (along []float64, straight bool) {
 		along[i], across[i] = cos*x[i]+sin*y[i], cos*y[i]-sin*x[i]
 	}
 	floats.AddConst(-floats.Min(along), along)
-	return along, stat.StdDev(across, nil) < 0.03*stat.StdDev(along, nil)
+	return along, math.Atan2(cos, sin) * 180 / math.Pi, stat.StdDev(across, nil) < 0.03*stat.StdDev(along, nil)
 }
 
-// distinct returns the index of the first station at each place on the map.
-func distinct(stations [][3]float64) []int {
+// Distinct returns the index of the first station at each place on the map.
+func Distinct(stations [][3]float64) []int {
 	var firsts []int
 	seen := map[[2]float64]bool{}
 	for i, s := range stations {
@@ -95,7 +106,8 @@ func distinct(stations [][3]float64) []int {
 	return firsts
 }
 
-func coordinate(stations [][3]float64, axis int) []float64 {
+// Coordinate returns x, y or z of each station.
+func Coordinate(stations [][3]float64, axis int) []float64 {
 	values := make([]float64, len(stations))
 	for i, s := range stations {
 		values[i] = s[axis]
@@ -103,6 +115,7 @@ func coordinate(stations [][3]float64, axis int) []float64 {
 	return values
 }
 
-func squaredDistance(a, b [3]float64) float64 {
+// SquaredDistance is that on the map.
+func SquaredDistance(a, b [3]float64) float64 {
 	return (a[0]-b[0])*(a[0]-b[0]) + (a[1]-b[1])*(a[1]-b[1])
 }

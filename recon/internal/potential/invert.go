@@ -1,11 +1,14 @@
-package gravity
+package potential
 
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
+	"strings"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,21 +19,46 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-// invert finds the cells' property whose field at the stations is the anomaly, less a
-// trend. It knows nothing of the physics, which is all in the operator.
+// Invert finds the cells' property whose field at the stations is the anomaly, less a trend.
+// The options must have passed their Check. If the context ends, the result is the model so far.
+func Invert(ctx context.Context, physics Physics, survey Survey, o Options) (Result, error) {
+	began := time.Now()
+	if err := survey.Check(); err != nil {
+		return Result{}, err
+	}
+	mesh, err := newMesh(physics, survey, o)
+	if err != nil {
+		return Result{}, err
+	}
+	field, err := physics.Operator(mesh.Prisms)
+	if err != nil {
+		return Result{}, err
+	}
+	res, err := mesh.invert(ctx, field, survey, o)
+	if err != nil {
+		return Result{}, err
+	}
+	if !vec.Finite(res.RMS) {
+		return Result{}, fmt.Errorf("the model overflows; check that lengths are in metres and the anomaly in %s", physics.Unit)
+	}
+	res.Solve.SetupTime = time.Since(began) - res.Solve.SolveTime
+	res.Solve.Warning = strings.Join(res.Warnings, "; ")
+	return res, nil
+}
+
 func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Survey, o Options) (res Result, err error) {
 	anomaly := survey.Anomaly
-	regional, err := o.Trend.basis(m.Stations)
+	regional, err := o.Trend.Basis(m.Stations)
 	if err != nil {
 		return Result{}, err
 	}
-	noise, err := newNoiseModel(m.Stations, survey, o)
+	noise, err := NewNoiseModel(m.Stations, survey, o, m.physics.Unit)
 	if err != nil {
 		return Result{}, err
 	}
-	res = Result{Shape: m.shape(), Air: m.air(), Prisms: m.Prisms, Noise: noise.level, Errors: noise.errors()}
+	res = Result{Shape: m.shape(), Air: m.air(), Prisms: m.Prisms, Noise: noise.Level, Errors: noise.Errors()}
 	filling := newFilling(m, o.Prior != PriorCompact)
-	problem := lsq.Problem{B: anomaly, Weights: noise.weights}
+	problem := lsq.Problem{B: anomaly, Weights: noise.Weights}
 	if problem.A, err = operators.Product(field, filling); err != nil {
 		return Result{}, err
 	}
@@ -38,8 +66,8 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 		problem.Constraint = *b
 	}
 	// Taking the trend away leaves rounding error, even of exact data.
-	rounding := 1e-12 * vec.Norm(noise.trusted(anomaly)) / math.Sqrt(float64(len(anomaly)))
-	rule := regularize.Robust{Sigma: max(res.Noise, rounding, math.SmallestNonzeroFloat64), Tau: 1, Doubtful: noise.doubtful, Nuisance: regional}
+	rounding := 1e-12 * vec.Norm(noise.Trusted(anomaly)) / math.Sqrt(float64(len(anomaly)))
+	rule := regularize.Robust{Sigma: max(res.Noise, rounding, math.SmallestNonzeroFloat64), Tau: 1, Doubtful: noise.Doubtful, Nuisance: regional}
 	weighting := newDepthWeighting(m, noise.signal/rule.Sigma, o)
 	problem.A = weighting.preconditioned(problem.A, o.Prior != PriorCompact)
 	tuned, err := tune(ctx, problem, weighting, filling, rule, o)
@@ -52,24 +80,24 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 		res.Solve.Kernel = named.Kernel()
 	}
 
-	res.Density, res.Predicted = res.Solve.X, make([]float64, len(anomaly))
-	if err := filling.Apply(res.Density, res.Density); err != nil {
+	res.Model, res.Predicted = res.Solve.X, make([]float64, len(anomaly))
+	if err := filling.Apply(res.Model, res.Model); err != nil {
 		return Result{}, err
 	}
 	if o.Bounds != nil { // Smoothing keeps them only to rounding error.
-		vec.Clamp(res.Density, o.Bounds.Min, o.Bounds.Max)
-		filling.emptyAir(res.Density)
+		vec.Clamp(res.Model, o.Bounds.Min, o.Bounds.Max)
+		filling.emptyAir(res.Model)
 	}
-	if err := field.Apply(res.Predicted, res.Density); err != nil {
+	if err := field.Apply(res.Predicted, res.Model); err != nil {
 		return Result{}, err
 	}
-	weights := slices.Clone(noise.weights)
+	weights := slices.Clone(noise.Weights)
 	for _, i := range res.Suspects {
 		weights[i] = 0
 	}
 	res.addRegional(anomaly, weights, regional)
-	res.Resolved = m.resolved(res.Density, weights, rule.Sigma, o.Height, o.Trend != TrendNone)
-	res.Warnings = slices.DeleteFunc([]string{noise.warning, m.warning, weighting.sizeWarning(o), res.fitWarning(cmp.Or(o.Strength, 1)), res.floorWarning(), res.sideWarning()},
+	res.Resolved = m.resolved(res.Model, weights, rule.Sigma, o.Height, o.Trend != TrendNone)
+	res.Warnings = slices.DeleteFunc([]string{noise.Warning, m.warning, weighting.sizeWarning(o), res.fitWarning(m.physics, cmp.Or(o.Strength, 1)), res.floorWarning(m.physics.FloorAdvice), res.sideWarning()},
 		func(w string) bool { return w == "" })
 	return res, nil
 }
