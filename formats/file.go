@@ -28,6 +28,8 @@ type File struct {
 	Seismic *Seismic
 	// RHS is the right-hand side that a Harwell-Boeing file may hold beside its matrix.
 	RHS []float64
+	// Field is nil unless Array came from a UBC file of magnetic observations.
+	Field *InducingField
 }
 
 // An Array is dense and row-major: the last index varies fastest.
@@ -141,7 +143,7 @@ func validateSparse(a *sparse.CSR) error {
 
 func fromContent(format string, c *content.File) *File {
 	return &File{Format: format, Array: (*Array)(c.Array), Sparse: c.Sparse, Picture: (*Picture)(c.Picture), Table: (*Table)(c.Table),
-		Seismic: (*Seismic)(c.Seismic), RHS: c.RHS, Metadata: metadataFrom(c.Metadata)}
+		Seismic: (*Seismic)(c.Seismic), RHS: c.RHS, Field: (*InducingField)(c.Field), Metadata: metadataFrom(c.Metadata)}
 }
 
 func (f *File) toContent() *content.File {

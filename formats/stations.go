@@ -5,15 +5,20 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/cauchy/cauchy/formats/internal/units"
+	"strings"
 )
 
-// Stations are the readings of a gravity survey, in metres and mGal.
+// Stations are the readings of a gravity or magnetic survey, in metres and mGal or nT.
 type Stations struct {
 	// Y is nil for a profile. Z is the elevation, or nil if the table has none.
 	X, Y, Z []float64
 	Values  []float64
+
+	// Ground is the elevation under each station of a magnetic survey, or nil if the table does not tell.
+	Ground []float64
+
+	// Field is the inducing field, or nil if the file does not state it.
+	Field *InducingField
 
 	// Errors has the standard deviation of each value, or is nil if the table has none.
 	Errors []float64
@@ -31,21 +36,33 @@ type StationOptions struct {
 	// as in "x:ft", overrides the file's. If nil, the header's names tell the roles, or
 	// failing those the order: x g, x z g, x y g or x y z g.
 	Columns []string
+
+	// Magnetic takes the readings for the total field, in nT. Their role is then "tmi" in
+	// place of "g". The role "topo" is the ground's elevation, and "agl" the height above it.
+	Magnetic bool
 }
 
-// Stations takes a table, or a UBC observation file, for a gravity survey, with a row
-// for each station. Units are converted, and longitude and latitude projected.
+// Stations takes a table, or a UBC observation file, for a gravity or magnetic survey,
+// with a row for each station. Units are converted, and longitude and latitude projected.
 func (f *File) Stations(options StationOptions) (*Stations, error) {
 	s, err := f.survey()
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	q := gravityQuantity
+	if options.Magnetic {
+		q = magneticQuantity
+	}
+	switch s.quantity = q; {
+	case f.Field != nil && !options.Magnetic:
+		return nil, errors.New("it starts with an inducing field, so its observations are magnetic and not of gravity")
 	case len(s.columns) < 2:
-		return nil, errors.New("it is not a table with a row for each station: x g, x z g, x y g or x y z g")
+		return nil, fmt.Errorf("it is not a table with a row for each station: x %[1]s, x z %[1]s, x y %[1]s or x y z %[1]s", q.role)
 	case options.Columns == nil:
 		err = s.findStationRoles()
 	case !s.giveRoles(options.Columns) || !s.areStations():
-		err = fmt.Errorf("each of the %d columns of numbers needs one of x, y, lon, lat, z, g, err or -, with g, either x or lon and lat, and no repeats", len(s.columns))
+		err = fmt.Errorf("each of the %d columns of numbers needs one of x, y, lon, lat, %s, err or -, with %s, either x or lon and lat, and no repeats",
+			len(s.columns), strings.Join(slices.Concat([]string{"z"}, q.heights, []string{q.role}), ", "), q.role)
 	}
 	if err != nil {
 		return nil, kindError{err, ErrColumns}
@@ -54,24 +71,25 @@ func (f *File) Stations(options StationOptions) (*Stations, error) {
 		return nil, err
 	}
 	s.noteSkipped()
-	return &Stations{X: s.values("x", "lon"), Y: s.values("y", "lat"), Z: s.values("z"), Values: s.values("g"), Errors: s.values("err"),
-		Columns: s.roles(), Reading: s.Reading}, nil
+	z, ground := s.heights()
+	return &Stations{X: s.values("x", "lon"), Y: s.values("y", "lat"), Z: z, Ground: ground, Values: s.values(q.role), Errors: s.values("err"),
+		Field: f.Field, Columns: s.roles(), Reading: s.Reading}, nil
 }
 
-// measureStations brings the columns to metres and mGal.
+// measureStations brings the columns to metres and the unit of the quantity.
 func (s *survey) measureStations() error {
 	for _, c := range s.used() {
 		if err := s.checkPresent(c, 1e9); err != nil && c.role != "err" {
 			return err
 		}
 	}
-	if err := s.findUnits(units.Gravity); err != nil {
+	if err := s.findUnits(s.quantity.kind); err != nil {
 		return err
 	}
 	if !s.areStations() {
 		return kindError{errors.New("degrees can only be projected as both longitude and latitude"), ErrColumns}
 	}
-	s.convert(s.column("g"))
+	s.convert(s.column(s.quantity.role))
 	s.fillErrors()
 	if err := s.checkStationsInMetres(); err != nil {
 		return err
@@ -80,21 +98,20 @@ func (s *survey) measureStations() error {
 }
 
 // checkStationsInMetres doubts coordinates that could be degrees and would make too small
-// a survey as metres. Microgravity has its stations about a metre apart or more, on a
-// taped grid.
+// a survey as metres. The finest surveys are on a taped grid.
 func (s *survey) checkStationsInMetres() error {
-	const leastWidth, leastSpacing, leastUntapedWidth = 1, 0.75, 30 // m
+	const leastWidth, leastUntapedWidth = 1, 30 // m
 	sides, remote := s.extentInDegrees()
 	if sides == nil {
 		return nil
 	}
-	width, n := slices.Max(sides), float64(len(s.values("g")))
+	width, n := slices.Max(sides), float64(len(s.values("x")))
 	spacing := width / (n - 1)
 	if len(sides) == 2 {
 		spacing = max(spacing, math.Sqrt(sides[0]*sides[1]/n))
 	}
 	taped := !slices.ContainsFunc(s.values("x"), func(x float64) bool { return math.Abs(math.Remainder(x, 0.05)) > 1e-9 })
-	if width < leastWidth || spacing < leastSpacing || width < leastUntapedWidth && !taped {
+	if width < leastWidth || spacing < s.quantity.leastSpacing || width < leastUntapedWidth && !taped {
 		return s.doubtDegrees(sides, width < leastWidth && remote)
 	}
 	return nil
@@ -116,8 +133,8 @@ func (s *survey) fillErrors() {
 	default:
 		slices.Sort(stated)
 		median := stated[len(stated)/2]
-		s.warnf("the error is missing or not positive at %d of the stations, first on %s; they were given the median, %.3g mGal",
-			len(c.values)-len(stated), s.row(slices.IndexFunc(c.values, isMissing)), median)
+		s.warnf("the error is missing or not positive at %d of the stations, first on %s; they were given the median, %.3g %s",
+			len(c.values)-len(stated), s.row(slices.IndexFunc(c.values, isMissing)), median, s.quantity.unit)
 		for i, v := range c.values {
 			if isMissing(v) {
 				c.values[i] = median

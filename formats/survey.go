@@ -75,6 +75,7 @@ func (c *column) isHorizontal() bool {
 type survey struct {
 	Reading
 	columns             []*column
+	quantity            *quantity // of a table of stations
 	named, rolesGiven   bool
 	remarks, labelNames []string
 	labels              [][]string
@@ -175,7 +176,7 @@ func (s *survey) names() string {
 }
 
 // bookkeeping are the words of columns that identify a row, or that an inversion wrote.
-var bookkeeping = strings.Fields(`id no nr num number index idx n name station sta stn site point pt line profile zone utm date time year day unnamed
+var bookkeeping = strings.Fields(`id no nr num number index idx n name station sta stn site point pt line flight profile zone utm date time year day unnamed
 	shot source src s g receiver rec rcv geophone trace channel chan ffid fid record file pick row predicted regional residual suspect`)
 
 // noteSkipped lists the columns that are not used, and warns of those that might have mattered.

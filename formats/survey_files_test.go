@@ -108,7 +108,6 @@ func TestUBCObservations(t *testing.T) {
 		"3" + ubcPlain[1:]:                           "line 1: 3 stations are announced, but the file has 2",
 		strings.Replace(ubcPlain, " 0.2\n", "\n", 1): "line 3: found 4 values",
 		strings.Replace(ubcPlain, "50", "?", 1):      `line 3: "?" is not a number`,
-		"83 -32 60000\n83 -32\n" + ubcPlain:          "magnetic",
 	} {
 		_, err := decode("obs.grv", text)
 		wantError(t, err, says)
@@ -122,6 +121,7 @@ func TestUBCObservations(t *testing.T) {
 
 func FuzzUBC(f *testing.F) {
 	f.Add([]byte(ubcPlain))
+	f.Add([]byte("83 -32 60000\n83 -32 0\n1\n1 2 3 83 -32 4 5\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		src, err := source.New(bytes.NewReader(data), int64(len(data)), source.Limits{MaxBytes: 1 << 20, MaxExpansion: 10})
 		if err != nil {

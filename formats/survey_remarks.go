@@ -13,16 +13,18 @@ import (
 var subjects = func() map[string][]string {
 	subjects := map[string][]string{}
 	for axes, words := range map[string]string{
-		"x":           "x sx gx easting east chainage",
-		"y":           "y sy gy northing north",
-		"x y":         "xy horizontal",
-		"z depth":     "z sz gz h elevation elev height altitude topography depth vertical",
-		"x y z depth": "xyz length dimension geometry",
-		"place":       "coordinate coord position distance offset location",
-		"lon lat":     "lon long longitude lat latitude",
-		"g":           "g gravity anomaly anomalies bouguer",
-		"t":           "t time traveltime pick arrival break",
-		"err":         "err error uncertainty uncertainties sigma std",
+		"x":                    "x sx gx easting east chainage",
+		"y":                    "y sy gy northing north",
+		"x y":                  "xy horizontal",
+		"z depth topo agl":     "z sz gz h elevation elev height altitude topography depth vertical",
+		"x y z depth topo agl": "xyz length dimension geometry",
+		"place":                "coordinate coord position distance offset location",
+		"lon lat":              "lon long longitude lat latitude",
+		"g":                    "g gravity bouguer",
+		"g tmi":                "anomaly anomalies",
+		"tmi":                  "tmi mag magnetic",
+		"t":                    "t time traveltime pick arrival break",
+		"err":                  "err error uncertainty uncertainties sigma std",
 	} {
 		for word := range strings.FieldsSeq(words) {
 			subjects[word], subjects[word+"s"] = strings.Fields(axes), strings.Fields(axes)
@@ -190,7 +192,8 @@ func subjectOf(tokens []string, unit units.Unit) statement {
 		st.axes = append(st.axes, subjects[token]...)
 	}
 	// In "gravity survey, units: ft" the subject is not what the unit measures.
-	own := map[units.Kind]string{units.Length: "x y z depth place", units.Angle: "x y lon lat place", units.Time: "t err", units.Gravity: "g err", units.Fraction: "err"}[unit.Kind]
+	own := map[units.Kind]string{units.Length: "x y z depth topo agl place", units.Angle: "x y lon lat place", units.Time: "t err", units.Gravity: "g err",
+		units.Magnetic: "tmi err", units.Fraction: "err"}[unit.Kind]
 	st.axes = slices.DeleteFunc(st.axes, func(axis string) bool { return !slices.Contains(strings.Fields(own), axis) })
 	return st
 }

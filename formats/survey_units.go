@@ -28,7 +28,7 @@ func (s *survey) findUnits(reading units.Kind) error {
 	for _, c := range s.used() {
 		c.kind = reading
 		switch c.axis() {
-		case "x", "y", "z", "depth":
+		case "x", "y", "z", "depth", "topo", "agl":
 			c.kind = units.Length
 		case "lon", "lat":
 			c.kind = units.Angle

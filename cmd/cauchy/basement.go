@@ -25,7 +25,7 @@ func checkBasement(j *job) error {
 	return nil
 }
 
-func (f *gravityTask) runBasement(j *job, table *gravityTable) (outcome, error) {
+func (f *gravityTask) runBasement(j *job, table *stationTable, survey gravity.Survey) (outcome, error) {
 	shape := []int{5}
 	if table.Y != nil {
 		shape = append(shape, 5)
@@ -38,22 +38,17 @@ func (f *gravityTask) runBasement(j *job, table *gravityTable) (outcome, error) 
 		if options.Bounds, options.Settings = nil, settings; !j.given("max-iter") {
 			options.Settings.MaxIterations = 0 // The command's default counts linear iterations.
 		}
-		return gravity.InvertBasement(ctx, table.Survey, f.contrast, options)
+		return gravity.InvertBasement(ctx, survey, f.contrast, options)
 	})
 	if err != nil {
 		return outcome{}, err
 	}
 	o := basementOutcome(j.output, table, res)
-	table.addTo(&o, j.output)
-	fit := basementFit(res)
-	table.addFit(&o, j.output, fit)
-	if f.fit != "" {
-		o.others = append(o.others, output{f.fit, gravityTableFile(table.Survey, &fit)})
-	}
+	f.addStations(&o, j.output, table, basementFit(table.Values, res))
 	return o, nil
 }
 
-func basementOutcome(path string, table *gravityTable, res gravity.Basement) outcome {
+func basementOutcome(path string, table *stationTable, res gravity.Basement) outcome {
 	centres, paraView := besideModel(path)
 	columns, deepest := basementColumns(res), strongest(res.Depth)
 	coordinates := tableOf(columns[:len(res.Shape)+1]).Array
@@ -64,14 +59,14 @@ func basementOutcome(path string, table *gravityTable, res gravity.Basement) out
 		others: []output{{centres, &formats.File{Array: coordinates}}, {depthTablePath(path), tableOf(columns)}},
 		texts:  []textOutput{{paraView, func(w io.Writer) error { return vtk.Write(w, basementSurface(res)) }}},
 		facts: []fact{
-			{"stations", "stations", len(table.Anomaly)},
+			{"stations", "stations", len(table.Values)},
 			{"shape", "columns of fill", res.Shape},
 			{"noise", "noise, mGal", res.Noise},
 			{"rms_mgal", "RMS misfit, mGal", res.RMS},
 			{"max_depth", "greatest depth, m", res.Depth[deepest]},
 			{"max_depth_std", "its standard deviation, m", res.StdDev[deepest]},
 		},
-		panels: func() []figure.Panel { return basementPanels(table.Anomaly, res) },
+		panels: func() []figure.Panel { return basementPanels(table.Values, res) },
 	}
 }
 
@@ -91,22 +86,11 @@ func basementColumns(res gravity.Basement) choices[[]float64] {
 }
 
 // basementFit is the fit at the stations, as the tables and plots of a density model take it.
-func basementFit(res gravity.Basement) gravity.Result {
-	return gravity.Result{
-		Prisms:    geo.Prisms{X: res.X, Y: res.Y, Stations: res.Stations},
-		Predicted: res.Predicted, Regional: res.Regional, Errors: res.Errors, Suspects: res.Suspects,
-		RMS: res.RMS, Noise: res.Noise, Shape: res.Shape, Resolved: res.Resolved,
+func basementFit(observed []float64, res gravity.Basement) potentialResult {
+	return potentialResult{
+		kind: gravityField, prisms: geo.Prisms{X: res.X, Y: res.Y, Stations: res.Stations}, shape: res.Shape, resolved: res.Resolved,
+		observed: observed, predicted: res.Predicted, regional: res.Regional, errors: res.Errors, suspects: res.Suspects, rms: res.RMS,
 	}
-}
-
-func tableOf(columns choices[[]float64]) *formats.File {
-	array := &formats.Array{Shape: []int{len(columns[0].value), len(columns)}}
-	for i := range columns[0].value {
-		for _, c := range columns {
-			array.Data = append(array.Data, c.value[i])
-		}
-	}
-	return &formats.File{Array: array, Table: &formats.Table{Names: columns.names()}}
 }
 
 // basementSurface puts each corner at the mean elevation of the feet around it.

@@ -1,37 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
-	"github.com/cauchy/cauchy/cmd/cauchy/internal/vtk"
-	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/recon/gravity"
-	"github.com/cauchy/cauchy/regularize"
 )
 
-const gravityIterations = 20_000
-
-var (
-	gravityPriors = named(func(p gravity.Prior) string { return string(p) }, gravity.PriorSmooth, gravity.PriorCompact)
-	gravityTrends = named(gravity.Trend.String, gravity.TrendNone, gravity.TrendConstant, gravity.TrendLinear, gravity.TrendQuadratic)
-)
+var gravityField = &potentialField{
+	reading: "g", unit: "mGal", columns: "x,y,-,g or x:ft,g:ugal or lon,lat,g",
+	property: "density", quantity: "density contrast", propertyUnit: "kg/m³",
+	ubcExtension: ".den", ubcUnit: "g/cm³", perUBCUnit: 1000,
+}
 
 type gravityTask struct {
-	options      gravity.Options
-	bounds       regularize.Box
-	columns, fit string
-	contrast     float64 // of a basin's fill
-	ubc          string
+	potentialTask
+	contrast float64 // of a basin's fill
 }
 
 func gravityCommand() *cobra.Command {
-	return jobSpec{
+	f := &gravityTask{potentialTask: potentialTask{kind: gravityField}}
+	return f.spec(jobSpec{
 		use:   "gravity STATIONS -o DENSITY",
 		short: "Find the density under a gravity profile or map",
 		long: `Gravity finds the density contrast, in kg/m³, that explains a Bouguer anomaly.
@@ -50,128 +42,47 @@ station's residual in .residuals.csv. Blunders are left out, and named by their 
   cauchy gravity valley.csv --basement -400 -o depth.npy --plot report.pdf
   cauchy gravity basin.csv --min -600 --max 0 --trend none -o density.npy
   cauchy gravity map.csv --prior compact --min 0 --max 800 --noise 0.02 -o ore.npy`,
-		args:          arguments(1, 1),
-		maxIterations: gravityIterations,
-		hasGrid:       true,
-		usage: map[string]string{
-			"noise": "the standard deviation `SIGMA` of one datum in mGal; 0 fits the data as exact (default: the err column, or estimated)",
-			"plot":  "draw the model and the data fit in `FILE`.png, .svg or .pdf",
-		},
-		without: []string{"method", "precond"},
-		task:    new(gravityTask),
-	}.command()
+		task: f,
+	}).command()
 }
 
 func (f *gravityTask) addFlags(cmd *cobra.Command) {
-	flags, o := cmd.Flags(), &f.options
-	gravityPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the density")
-	gravityTrends.addFlag(cmd, &o.Trend, "trend", "linear", "the regional field")
-	flags.Float64Var(&f.bounds.Min, "min", 0, "keep the density contrast at or above `V` kg/m³")
-	flags.Float64Var(&f.bounds.Max, "max", 0, "keep the density contrast at or below `V` kg/m³")
-	flags.Float64Var(&o.DepthWeight, "depth-weight", 0, "the exponent `BETA`; more puts mass deeper, 0 is none (default: what puts a small body at its depth)")
-	flags.Float64Var(&o.Cell, "cell", 0, "the cells' width in `METRES` (default: about the stations' spacing)")
-	flags.Float64Var(&o.Depth, "depth", 0, "the model's depth in `METRES` (default: a third of the survey's length)")
-	flags.IntVar(&o.Layers, "layers", 0, "use `N` layers (default: each a tenth thicker than the last)")
-	flags.Float64Var(&o.Height, "height", 0, "the stations' height above the ground in `METRES`")
-	flags.BoolVar(&o.LeastSquares, "least-squares", false, "fit every station, even one that looks like a blunder")
-	flags.Float64Var(&f.contrast, "basement", 0, "find the depth to basement under fill of this density `CONTRAST` in kg/m³, such as -400")
-	flags.StringVar(&f.columns, "columns", "", "the table's columns as a `LIST` such as x,y,-,g,err or lon,lat,z:ft,g, where - skips one")
-	flags.StringVar(&f.ubc, "ubc", "", "also write a UBC mesh and model in g/cm³, as `NAME`.msh and .den")
-	flags.StringVar(&f.fit, "fit", "", "write the observed, predicted and regional anomaly to the table `FILE`")
+	f.potentialTask.addFlags(cmd)
+	cmd.Flags().Float64Var(&f.contrast, "basement", 0, "find the depth to basement under fill of this density `CONTRAST` in kg/m³, such as -400")
 }
 
 func (f *gravityTask) check(j *job, args []string) (files, error) {
-	named, o := files{inputs: args, texts: ubcPaths(f.ubc)}, &f.options
-	residuals, resolved := besideDensity(j.output)
-	if named.outputs = []string{residuals, resolved}; f.fit != "" {
-		named.outputs = append(named.outputs, f.fit)
-	}
+	named, err := f.potentialTask.check(j, args)
 	if j.given("basement") {
-		named.outputs = append(named.outputs, depthTablePath(j.output))
-		if err := checkBasement(j); err != nil {
-			return named, err
-		}
+		named.outputs, err = append(named.outputs, depthTablePath(j.output)), cmp.Or(checkBasement(j), err)
 	}
-	if err := checkSize("--depth-weight", o.DepthWeight); err != nil {
-		return named, err
-	}
-	o.Noise, o.Strength = j.offIfZero("noise", j.noise), j.strength
-	o.DepthWeight, o.Bounds = j.offIfZero("depth-weight", o.DepthWeight), new(j.openSides(f.bounds))
-	return named, asWrongCall(o.Check())
+	return named, cmp.Or(err, asWrongCall(f.options.Check()))
 }
 
 func (f *gravityTask) run(j *job, args []string) (outcome, error) {
-	table, err := readGravityTable(args[0], f.columns)
+	table, err := readStations(args[0], f.columns, gravityField)
 	if err != nil {
 		return outcome{}, err
 	}
+	survey := gravity.Survey{X: table.X, Y: table.Y, Z: table.Z, Anomaly: table.Values, Errors: table.Errors}
 	if j.given("basement") {
-		return f.runBasement(j, table)
+		return f.runBasement(j, table, survey)
 	}
-	shape := []int{5, 5}
-	if table.Y != nil {
-		shape = append(shape, 5)
-	}
-	if err := checkFits(j.output, shape); err != nil {
-		return outcome{}, err
-	}
-	res, err := j.invertGravity(table.Survey, f.options)
-	if err != nil {
-		return outcome{}, err
-	}
-	o := gravityOutcome(table.Survey, res)
-	o.texts = ubcOutputs(f.ubc, res)
-	table.addTo(&o, j.output)
-	if f.fit != "" {
-		o.others = append(o.others, output{f.fit, gravityTableFile(table.Survey, &res)})
-	}
-	table.addFit(&o, j.output, res)
-	return o, nil
+	return f.invert(j, table, func() (potentialResult, error) { return j.invertGravity(survey, f.options) })
 }
 
-func (j *job) invertGravity(survey gravity.Survey, options gravity.Options) (gravity.Result, error) {
-	return solve(j, func(ctx context.Context, settings lsq.Settings) (gravity.Result, error) {
+func (j *job) invertGravity(survey gravity.Survey, options gravity.Options) (potentialResult, error) {
+	return solve(j, func(ctx context.Context, settings lsq.Settings) (potentialResult, error) {
 		options.Settings = settings
-		return gravity.Invert(ctx, survey, options)
+		res, err := gravity.Invert(ctx, survey, options)
+		return gravityResult(survey.Anomaly, res), err
 	})
 }
 
-func gravityOutcome(survey gravity.Survey, res gravity.Result) outcome {
-	p := res.Prisms
-	ground := make([]float64, len(res.Air))
-	for j, air := range res.Air {
-		if !air {
-			ground[j] = 1
-		}
+func gravityResult(observed []float64, res gravity.Result) potentialResult {
+	return potentialResult{
+		kind: gravityField, model: res.Density, resolved: res.Resolved, shape: res.Shape, air: res.Air, prisms: res.Prisms,
+		observed: observed, predicted: res.Predicted, regional: res.Regional, errors: res.Errors, suspects: res.Suspects,
+		noise: res.Noise, rms: res.RMS, chiSquared: res.ChiSquared, warnings: res.Warnings, solve: res.Solve,
 	}
-	res.Solve.Warning = "" // Each has a line of its own.
-	o := outcome{
-		warnings: slices.Clone(res.Warnings),
-		solve:    res.Solve,
-		result:   &formats.File{Array: &formats.Array{Shape: res.Shape, Data: res.Density}},
-		grid: &vtk.Grid{
-			Shape:  res.Shape,
-			Fields: []vtk.Field{{Name: "density", Values: res.Density}, {Name: "ground", Values: ground}, {Name: "resolved", Values: res.Resolved}},
-			Corner: func(index []int) [3]float64 {
-				if p.Y == nil {
-					return [3]float64{p.X[index[1]], 0, p.Z[index[0]]}
-				}
-				return [3]float64{p.X[index[2]], p.Y[index[1]], p.Z[index[0]]}
-			},
-		},
-		facts: []fact{
-			{"stations", "stations", len(survey.Anomaly)},
-			{"shape", "cells", res.Shape},
-			{"noise", "noise, mGal", res.Noise},
-			{"rms_mgal", "RMS misfit, mGal", res.RMS},
-			{"chi_squared", "χ² per station", res.ChiSquared},
-			{"min_density", "least density, kg/m³", slices.Min(res.Density)},
-			{"max_density", "greatest density, kg/m³", slices.Max(res.Density)},
-		},
-		panels: func() []figure.Panel { return gravityPanels(survey.Anomaly, res) },
-	}
-	if strings.Contains(res.Solve.Kernel, "precorrected") {
-		o.facts = append(o.facts, fact{"operator", "operator", "interpolated, within 0.1% of the exact sums"})
-	}
-	return o
 }

@@ -42,13 +42,13 @@ func TestGravityReadsColumns(t *testing.T) {
 		{profile, "x value\n", "%[1]v %[4]v", "", "x,g"},
 	} {
 		writeStations(t, c.survey, c.header, c.format, "")
-		table, err := readGravityTable("s.txt", c.columns)
+		table, err := readStations("s.txt", c.columns, gravityField)
 		testutil.OK(t, err)
-		if table.layout != c.layout {
-			t.Errorf("%q is read as %s, want %s", c.header+c.format, table.layout, c.layout)
+		if layout := strings.Join(table.Columns, ","); layout != c.layout {
+			t.Errorf("%q is read as %s, want %s", c.header+c.format, layout, c.layout)
 		}
 		testutil.Close(t, c.format, slices.Concat(table.X, table.Y), slices.Concat(c.survey.X, c.survey.Y), 1e-9)
-		testutil.Close(t, c.format, table.Anomaly, c.survey.Anomaly, 1e-9)
+		testutil.Close(t, c.format, table.Values, c.survey.Anomaly, 1e-9)
 	}
 }
 
@@ -102,7 +102,7 @@ func TestGravityDemo(t *testing.T) {
 	t.Chdir(t.TempDir())
 	testutil.Near(t, "rms_mgal", report(t, "demo gravity -o .")["rms_mgal"].(float64), 0.02, 0.15)
 	for _, name := range []string{"stations.csv", "stations-map.csv"} {
-		_, err := readGravityTable(name, "")
+		_, err := readStations(name, "", gravityField)
 		testutil.OK(t, err)
 	}
 }

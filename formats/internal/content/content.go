@@ -14,7 +14,11 @@ type File struct {
 	RHS     []float64
 
 	Metadata *Metadata
+	Field    *InducingField
 }
+
+// An InducingField is the Earth's, in nT and degrees.
+type InducingField struct{ Strength, Inclination, Declination float64 }
 
 // An Array is dense and row-major.
 type Array struct {

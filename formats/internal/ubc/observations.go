@@ -15,10 +15,6 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/text"
 )
 
-// fieldLines is the number of lines above the count in a magnetic file: the inducing
-// field's direction and strength, and the anomaly's direction. A gravity file has none.
-const fieldLines = 2
-
 // split returns the words of a line, and its comment.
 func split(line string) (fields []string, comment string) {
 	if i := strings.IndexAny(line, "!#"); i >= 0 {
@@ -53,8 +49,8 @@ func Detect(head []byte) bool {
 			rows = append(rows, fields)
 		}
 	}
-	if len(rows) > fieldLines && len(rows[0]) == 3 && len(rows[1]) <= 3 && isNumber(rows[0][0]) {
-		rows = rows[fieldLines:]
+	if startsWithField(rows) {
+		return true
 	}
 	if len(rows) < 2 || !isStation(rows[1]) || !isNumber(rows[1][0]) {
 		return false
@@ -73,18 +69,16 @@ func parse(field string) (float64, error) {
 	return text.ParseFloat(strings.Replace(strings.Replace(field, "−", "-", 1), ",", ".", 1))
 }
 
-// Read returns a gravity file as a table of x, y, z, g and, if the file has it, err.
+// Read returns a table of x, y, z, the reading and, if the file has it, err. The reading
+// is tmi under an inducing field, and otherwise g.
 func Read(src *source.Source) (*content.File, error) {
 	r := &reader{lines: text.NewReader(src), limits: src.Limits}
-	head, err := r.next()
-	if errors.Is(err, io.EOF) {
-		err = text.At(r.lines.Number(), errors.New("the file ends before the number of stations"))
-	}
+	head, err := r.nextAbove()
 	if err != nil {
 		return nil, err
 	}
 	if len(head) == 3 {
-		return nil, text.At(r.lines.Number(), errors.New("an inducing field starts a file of magnetic observations, and only those of gravity are read"))
+		return r.magnetic(head)
 	}
 	return r.stations(head, "g")
 }
@@ -94,6 +88,9 @@ type reader struct {
 	limits   source.Limits
 	comments []string // above the first station
 	begun    bool
+
+	field    *content.InducingField // or nil
+	directed bool                   // Each row has the direction of its reading.
 }
 
 // next returns the words of the next line that is more than a comment.
@@ -114,6 +111,15 @@ func (r *reader) next() ([]string, error) {
 	}
 }
 
+// nextAbove is next for a line above the stations.
+func (r *reader) nextAbove() ([]string, error) {
+	fields, err := r.next()
+	if errors.Is(err, io.EOF) {
+		err = text.At(r.lines.Number(), errors.New("the file ends before the number of stations"))
+	}
+	return fields, err
+}
+
 // stations reads the rows that the line head announces, and gives their readings a name.
 func (r *reader) stations(head []string, reading string) (*content.File, error) {
 	count, countLine := countIn(head), r.lines.Number()
@@ -129,6 +135,11 @@ func (r *reader) stations(head []string, reading string) (*content.File, error) 
 		}
 		if err != nil {
 			return nil, err
+		}
+		if r.directed {
+			if fields, err = r.withoutDirection(fields); err != nil {
+				return nil, text.At(r.lines.Number(), err)
+			}
 		}
 		if !r.begun && isStation(fields) {
 			r.begun, table.Names = true, []string{"x", "y", "z", reading, "err"}[:len(fields)]
@@ -152,6 +163,6 @@ func (r *reader) stations(head []string, reading string) (*content.File, error) 
 		return nil, text.At(countLine, fmt.Errorf("%d stations are announced, but the file has %d", count, len(table.Lines)))
 	}
 	file := content.Dense(data, count, len(table.Names))
-	file.Table, table.Preamble = table, r.comments
+	file.Table, file.Field, table.Preamble = table, r.field, r.comments
 	return file, nil
 }

@@ -15,12 +15,13 @@ type Kind string
 
 // The kinds, with the unit that each is converted to.
 const (
-	Length   Kind = "length"   // m
-	Time     Kind = "time"     // s
-	Gravity  Kind = "gravity"  // mGal
-	Angle    Kind = "angle"    // degrees
-	Fraction Kind = "fraction" // of the reading
-	Other    Kind = "other"    // known only so as to be refused
+	Length   Kind = "length"         // m
+	Time     Kind = "time"           // s
+	Gravity  Kind = "gravity"        // mGal
+	Magnetic Kind = "magnetic field" // nT
+	Angle    Kind = "angle"          // degrees
+	Fraction Kind = "fraction"       // of the reading
+	Other    Kind = "other"          // known only so as to be refused
 )
 
 // A Unit is Factor times the unit of its Kind. The zero value stands for none.
@@ -65,12 +66,17 @@ var table = map[Unit]string{
 	{"µm/s²", Gravity, 0.1}:  "umpss gu",
 	{"nm/s²", Gravity, 1e-4}: "nmpss",
 
+	{"nT", Magnetic, 1}:    "nt nanotesla gamma γ",
+	{"pT", Magnetic, 1e-3}: "picotesla",
+	{"µT", Magnetic, 1e3}:  "microtesla",
+	{"mT", Magnetic, 1e6}:  "millitesla",
+	{"T", Magnetic, 1e9}:   "tesla",
+
 	{"degrees", Angle, 1}:             "deg degree dd",
 	{"radians", Angle, 180 / math.Pi}: "rad radian",
 	{"gon", Angle, 0.9}:               "gon",
 	{"arcseconds", Angle, 1. / 3600}:  "arcsec arcsecond",
 	{"per cent", Fraction, 0.01}:      "percent pct",
-	{"nT", Other, 1}:                  "nt nanotesla",
 	{"Eötvös", Other, 1}:              "eotvos eötvös",
 	{"samples", Other, 1}:             "sample",
 	{"degrees and minutes", Other, 1}: "dms ddmm ddmmss dmm",
@@ -100,13 +106,24 @@ var phrases = []struct {
 }{
 	{regexp.MustCompile(`(^|\PL)([numc]?m)(?:[ _]per[ _]|[ /_.·*]*)s(?:ec)?(?:(?:\^|\*\*|_)?-?2|/s)`), "$1${2}pss "},
 	{regexp.MustCompile(`(^|\PL)(?:(?:u\.?s\.?[ _-]?)?survey[ _-]?|u\.?s\.?[ _-])(?:ft|foot|feet)|f(?:ee|oo)?t[ _-]us\b`), "${1}usft"},
-	{regexp.MustCompile(`(kilo|centi|milli|micro|nano|nautical)[ _-]`), "$1"},
+	{regexp.MustCompile(`(kilo|centi|milli|micro|nano|pico|nautical)[ _-]`), "$1"},
 	{regexp.MustCompile(`a\.(?:m\.)?s\.l\b`), " asl"},
 	{regexp.MustCompile(`\bg\.u\b|gravity units`), "gu"},
 }
 
+// teslas spells out the symbols that only their case tells from Pt for a point, UT for a time and Mt.
+var (
+	micro       = strings.NewReplacer("µ", "u", "μ", "u")
+	teslas      = map[string]string{"pt": "picotesla", "ut": "microtesla", "mt": "millitesla"}
+	teslaSymbol = regexp.MustCompile(`(?:^|\PL)[pum]T(?:$|\PL)`)
+)
+
 // Plain returns text in lower case, with each unit as one word.
 func Plain(text string) string {
+	text = teslaSymbol.ReplaceAllStringFunc(micro.Replace(text), func(match string) string {
+		i := strings.IndexByte(match, 'T')
+		return match[:i-1] + teslas[match[i-1:i]+"t"] + match[i+1:]
+	})
 	text = symbols.Replace(strings.ToLower(text))
 	for _, p := range phrases {
 		text = p.pattern.ReplaceAllString(text, p.word)
@@ -130,6 +147,9 @@ func In(name string, kind Kind) Unit {
 	for i, word := range words {
 		if word == "um" && kind == Gravity { // with its /s² left off
 			word = "umpss"
+		}
+		if kind == Magnetic && teslas[word] != "" {
+			word = teslas[word]
 		}
 		unit := Named(word)
 		switch {
