@@ -1,0 +1,85 @@
+package geo
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/cauchy/cauchy/operators/geo/internal/dcfem"
+)
+
+// checkSizes refuses a Cell or Depth that is out of all proportion to the survey.
+func (s ResistivitySurvey) checkSizes(electrodes []dcfem.Electrode) error {
+	const finest, deepest = 16, 100
+	spacing, span := math.Inf(1), 0.0
+	for _, e := range electrodes {
+		spacing, span = min(spacing, e.Spacing), max(span, e.Distance(electrodes[0]))
+	}
+	if s.Cell != 0 && !(s.Cell >= spacing/finest && s.Cell <= span) {
+		return fmt.Errorf("cells of %v m do not suit these electrodes: use %.3g to %.3g m", s.Cell, spacing/finest, span)
+	}
+	if s.Depth != 0 && !(s.Depth > 0 && s.Depth <= deepest*span) {
+		return fmt.Errorf("a depth of %v m does not suit these electrodes: it must be positive, and at most %.3g m", s.Depth, deepest*span)
+	}
+	return nil
+}
+
+// cells returns the edges of cells that suit a survey under the given surface.
+func (s ResistivitySurvey) cells(section dcfem.Section, xs, zs []float64) (x, depth []float64) {
+	const (
+		growth   = 0.12 // Layers thicken as resolution is lost (Loke and Barker 1996).
+		topLayer = 0.25 // Of the spacing.
+		longLine = 100  // So many electrodes have one cell between them, and fewer have two.
+	)
+	width := 0.5
+	if len(section.Electrodes) >= longLine {
+		width = 1
+	}
+	along, down := dcfem.Axis{Growth: growth, Merge: 0.25}, dcfem.Axis{Growth: growth, Merge: 0.7}
+	left, right, bottom := math.Inf(1), math.Inf(-1), 0.0
+	for _, e := range section.Electrodes {
+		ground := dcfem.Interpolate(xs, zs, e.X)
+		buried := max(ground-e.Z, 0)
+		run := cmp.Or(s.Cell, width*e.Spacing)
+		layer, margin := topLayer*e.Spacing, e.Spacing
+		if s.Cell > 0 {
+			layer = run / 2
+		}
+		if buried > topLayer*e.Spacing {
+			layer, margin = run, max(2*e.Spacing, buried/4)
+		} else {
+			rise := min(math.Abs(dcfem.Interpolate(xs, zs, e.X+run)-ground), math.Abs(dcfem.Interpolate(xs, zs, e.X-run)-ground))
+			run *= run / math.Hypot(run, rise)
+		}
+		along.Foci = append(along.Foci, dcfem.Focus{At: e.X, Size: run})
+		down.Foci = append(down.Foci, dcfem.Focus{At: buried, Size: layer})
+		left, right, bottom = min(left, e.X-margin), max(right, e.X+margin), max(bottom, buried+margin)
+	}
+	for _, reading := range section.Readings {
+		bottom = max(bottom, cmp.Or(s.Depth, depthSeen(section.Electrodes, reading)))
+	}
+	// Cells wider than the spacing end at some of the electrodes only.
+	if s.Cell > 0 {
+		along.Merge = 0.7
+	}
+	return along.Lines(left, right), down.Lines(0, bottom)
+}
+
+// depthSeen returns the depth above which most of a reading arises (Edwards 1977), but at most its span.
+func depthSeen(electrodes []dcfem.Electrode, reading [4]int) float64 {
+	// The share of a pair's signal that comes from below depth z is r/√(r² + 4z²).
+	const share = 0.15
+	below := func(z float64) (sum float64) {
+		dcfem.EachPair(reading, func(a, m int, sign float64) {
+			sum += sign / math.Hypot(electrodes[a].Distance(electrodes[m]), 2*z)
+		})
+		return math.Abs(sum)
+	}
+	span := 0.0
+	dcfem.EachPair(reading, func(a, m int, _ float64) { span = max(span, electrodes[a].Distance(electrodes[m])) })
+	z, whole := span/100, below(0)
+	for z < span && below(z) > share*whole {
+		z *= 1.05
+	}
+	return z
+}
