@@ -21,6 +21,9 @@ import (
 const (
 	deblurIterations = 1000
 	deblurGCPercent  = 20
+
+	// Under so many values the heap may grow instead, since collecting it so often would take longer.
+	largeImage, smallGCPercent = 1 << 22, 200
 )
 
 var (
@@ -180,6 +183,9 @@ func (f *deblurTask) run(j *job, args []string) (outcome, error) {
 	e, err := f.read(args[0])
 	if err != nil {
 		return outcome{}, err
+	}
+	if len(e.file.Array.Data) < largeImage {
+		debug.SetGCPercent(smallGCPercent)
 	}
 	if err := cmp.Or(checkFits(j.output, e.shapeAt(j.output)), f.checkEstimable(e, args[0])); err != nil {
 		return outcome{}, err

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cauchy/cauchy/kernels"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/recon/deblur"
 )
@@ -44,7 +43,6 @@ func (e *exposure) report(done []restoration, output string) outcome {
 	}
 	whole := together(done)
 	o.solve, o.solve.Warning = whole.Solve, firstFew(warnings)
-	o.solve.Kernel = cmp.Or(o.solve.Kernel, kernels.Name()) // An estimate alone names none.
 	if failures != nil {
 		o.failure = fmt.Errorf("%d of %d channels and frames failed, and %s holds the blurred data in their place; %s", len(failures), len(done), output, firstFew(failures))
 	}

@@ -79,7 +79,10 @@ func (r *run) restoreState() (err error) {
 		_, err = r.file.Restore(checkpoint.State{Walk: r.walk})
 	}
 	for _, t := range r.inProgress {
-		if err = cmp.Or(err, t.err); err == nil && t.saved != nil {
+		if err = cmp.Or(err, t.err); err == nil && t.shielded == 1 {
+			err = r.shieldLights(t.tile)
+		}
+		if err == nil && t.saved != nil {
 			if err = r.open(t); err == nil {
 				err = t.solve.SetState(t.saved)
 			}
@@ -148,7 +151,7 @@ func (t *tally) walkRelease1(visit checkpoint.Visitor) {
 
 func (t *task) walk(visit checkpoint.Visitor) {
 	t.tally.walk(visit)
-	visit.Ints(&t.stage, &t.earlier.iterations, &t.earlier.products)
+	visit.Ints(&t.stage, &t.shielded, &t.earlier.iterations, &t.earlier.products)
 	visit(&t.start)
 	visit(&t.x)
 	if t.solve == nil {

@@ -10,20 +10,25 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
+// showsLights reports whether a task's first iterations have found lights far beyond white, in a camera's picture.
+func (r *run) showsLights(t *task) (bool, error) {
+	const bright = 1.3 // times white: a blazing light is so after a few iterations
+	limits, clips := t.tile.Misfit.(regularize.Clipped)
+	if !clips || r.varying != nil || len(t.tile.rows) != 2 || r.weights != nil || !r.fromCamera() || !t.tile.hasBlownPatch(limits.Max) {
+		return false, nil
+	}
+	progress, _, err := t.solve.Advance(context.Background(), 0)
+	return slices.ContainsFunc(progress.X, func(x float64) bool { return x > bright*limits.Max }), err
+}
+
 // shieldLights turns into gaps those data that a blown light has spoilt. The errors of the PSF, the
 // tone curve and compression grow with a light's brightness, and would ring far around it. So short
 // trial solves find the lights, and the data that they fall on are dropped if they do not fit
 // (after Cho, Wang and Lee 2011; Whyte, Sivic and Zisserman 2014).
 func (r *run) shieldLights(t *tile) error {
-	limits, clips := t.Misfit.(regularize.Clipped)
-	if !clips || r.varying != nil || len(t.rows) != 2 || r.weights != nil || !r.fromCamera() {
-		return nil
-	}
+	limits, _ := t.Misfit.(regularize.Clipped)
 	const trials = 2
 	for range trials {
-		if !slices.ContainsFunc(t.B, func(b float64) bool { return b >= limits.Max }) {
-			return nil
-		}
 		spoilt, err := r.spoiltByLights(t, limits)
 		if err != nil || !slices.Contains(spoilt, true) {
 			return err
@@ -40,6 +45,17 @@ func (r *run) shieldLights(t *tile) error {
 	return nil
 }
 
+// hasBlownPatch reports whether some square of four data is white. Noise on a light surface clips single ones.
+func (t *tile) hasBlownPatch(white float64) bool {
+	width := t.rows[1].length()
+	for i := width + 1; i < len(t.B); i++ {
+		if t.B[i] >= white && min(t.B[i-1], t.B[i-width], t.B[i-width-1]) >= white {
+			return true
+		}
+	}
+	return false
+}
+
 // fromCamera reports whether the PSF or the noise has shown itself to be a real camera's.
 func (r *run) fromCamera() bool {
 	return r.estimated || r.fit.Grain > 0 || r.fit.EffectiveSigma > 1.1*r.fit.Sigma
@@ -50,6 +66,7 @@ func (r *run) spoiltByLights(t *tile, limits regularize.Clipped) ([]bool, error)
 	const iterations, deviations = 15, 3
 	const blazing = 1.5 // times white, which an overshoot on a white page does not reach
 	trial, channels := t.Problem, r.image.channels()
+	trial.Constraint = nil
 	trial.Penalties = []lsq.Penalty{regularize.TotalVariation{Weight: r.fit.Weight, Shape: shapeOf(t.model), Channels: channels}}
 	solve, err := lsq.Continue(trial, lsq.Settings{})
 	if err != nil {

@@ -1,6 +1,7 @@
 package deblur
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -24,13 +25,14 @@ type task struct {
 	tally
 	tile *tile
 
-	stage   int       // 0 for total variation, and 1 for the patch prior
-	start   []float64 // of this stage, or nil
-	earlier tally     // as it was before this stage
-	solve   *lsq.Continuation
-	saved   []float64 // its state, on the way from a checkpoint
-	x       []float64 // once it has ended
-	err     error
+	stage    int       // 0 for total variation, and 1 for the patch prior
+	shielded int       // 1 once shieldLights has changed the tile
+	start    []float64 // of this stage, or nil
+	earlier  tally     // as it was before this stage
+	solve    *lsq.Continuation
+	saved    []float64 // its state, on the way from a checkpoint
+	x        []float64 // once it has ended
+	err      error
 }
 
 // A tally is the account of one tile.
@@ -50,7 +52,6 @@ func (r *run) newTask(index int) *task {
 	if t.tile, t.err = r.cut(r.layout.grid, r.layout.place(index)); t.err != nil {
 		return t
 	}
-	t.err = r.shieldLights(t.tile)
 	if !r.signed(r.fit.Sigma * r.unit) {
 		t.tile.Constraint = regularize.NonNegative{}
 	}
@@ -116,11 +117,17 @@ func (r *run) advance(t *task) error {
 		}
 	}
 	wasRough := t.optimality > roughly // before a history's observer renews it
+	first := t.iterations == 0 && round > 0
 	record, status, err := t.solve.Iterate(context.Background(), round)
 	if err != nil {
 		return err
 	}
-	t.note(record, false)
+	if t.note(record, false); first && t.iterations < limit {
+		if lights, err := r.showsLights(t); err != nil || lights {
+			t.shielded, t.earlier, t.solve, t.optimality = 1, t.tally, nil, 1
+			return cmp.Or(err, r.shieldLights(t.tile))
+		}
+	}
 	byDefault := r.Settings.Tolerance == 0 || r.Settings.Tolerance < 0 && r.Prior == PriorPatch
 	if status == lsq.NoiseLevel || byDefault && !t.patching() && t.optimality <= settled {
 		status = lsq.Converged

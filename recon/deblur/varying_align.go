@@ -2,6 +2,7 @@ package deblur
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -93,4 +94,23 @@ func padAlike(psfs []PSF) (shape []int, data []float64) {
 		lit(p, func(down, across int, v float64) { data[(n*shape[0]+rows+down)*shape[1]+columns+across] = v })
 	}
 	return shape, data
+}
+
+// resemblance returns the correlation of two centred PSFs, once both are softened by about a pixel.
+func resemblance(a, b PSF) float64 {
+	shape, both := padAlike([]PSF{a, b})
+	soft := slices.Clone(both)
+	for _, step := range []int{1, 1, shape[1], shape[1]} {
+		for i := range both {
+			soft[i] = 2 * both[i]
+			for _, near := range []int{i - step, i + step} {
+				if near >= 0 && near < len(both) && near/size(shape) == i/size(shape) {
+					soft[i] += both[near]
+				}
+			}
+		}
+		both, soft = soft, both
+	}
+	u, v := both[:size(shape)], both[size(shape):]
+	return floats.Dot(u, v) / (floats.Norm(u, 2) * floats.Norm(v, 2))
 }

@@ -67,10 +67,12 @@ func estimateFor(ctx context.Context, blurred Image, start PSF, counts []int) (E
 			psfs[node], lacking = s.fromNeighbours(node, centred(whole.PSF)), lacking+1
 		}
 	}
-	grid := s.assemble(psfs)
-	if 2*lacking > len(psfs) {
-		grid.Warning = strings.TrimPrefix(whole.Warning+"; "+s.lackWarning(lacking, "their neighbours' or the whole picture's"), "; ")
+	if 2*lacking <= len(psfs) {
+		return s.assemble(psfs), nil
 	}
+	// The few that were found are then as likely to be wrong.
+	grid := s.assemble(slices.Repeat([]PSF{centred(whole.PSF)}, len(psfs)))
+	grid.Warning = strings.TrimPrefix(whole.Warning+"; "+s.lackWarning(lacking, "so all have the whole picture's"), "; ")
 	return grid, nil
 }
 
@@ -99,13 +101,13 @@ func (s *gridSearch) refine(ctx context.Context, start PSF) (Estimate, error) {
 	}
 	grid := s.assemble(psfs)
 	if 2*lacking > len(psfs) {
-		grid.Warning = s.lackWarning(lacking, "the given one")
+		grid.Warning = s.lackWarning(lacking, "and keep the given one")
 	}
 	return grid, nil
 }
 
 func (s *gridSearch) lackWarning(lacking int, fallback string) string {
-	return fmt.Sprintf("%d of the %d regions do not show their own blur, and have %s", lacking, len(s.found), fallback)
+	return fmt.Sprintf("%d of the %d regions do not show their own blur, %s", lacking, len(s.found), fallback)
 }
 
 // chooseSides lets regions overlap where the grid's own are too small to show a PSF of that shape.
@@ -147,8 +149,13 @@ func (s *gridSearch) estimate(ctx context.Context, nodes []int, starts []PSF) er
 	pool.DoUneven(len(nodes), func(part pool.Part) {
 		node := nodes[part.Index]
 		e, err := EstimatePSF(ctx, s.region(node), starts[node])
-		if failures[part.Index] = err; err == nil && e.Warning == "" {
-			s.found[node] = centred(e.PSF)
+		if failures[part.Index] = err; err != nil || e.Warning != "" {
+			return
+		}
+		// A blur changes smoothly, so a leap from the start is the region's own pattern.
+		const alike = 0.9
+		if found := centred(e.PSF); starts[node].isZero() || resemblance(found, centred(starts[node])) > alike {
+			s.found[node] = found
 		}
 	})
 	return cmp.Or(failures...)

@@ -28,10 +28,12 @@ func (s *stage) followEdges(ctx context.Context, k Array, plan schedule) (_ Arra
 		leastIsland = 0.03 // of the kernel's light
 	)
 	blur, fit, power := s.field(), s.newKernelFit(), make([]float64, s.size)
+	defer s.release(blur, fit.power, fit.downhill)
 	cartoons := make([]cartoon, len(s.windows))
 	for n, w := range s.windows {
 		w.values = slices.Clone(w.values)
 		cartoons[n] = cartoon{s, w, s.field(), s.field(), s.field(), s.field()}
+		defer s.release(cartoons[n].x, cartoons[n].edges, cartoons[n].work, cartoons[n].inverse)
 	}
 	for round := 0; round < plan.rounds && err == nil && ctx.Err() == nil; round++ {
 		price := plan.firstPrice * math.Pow(plan.lastPrice/plan.firstPrice, float64(round)/float64(plan.rounds))

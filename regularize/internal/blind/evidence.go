@@ -44,6 +44,7 @@ func (s *stage) whiten(k Array, filled bool) (squares []float64, logGain float64
 		tilt, knee = 0.2, 0.1 // A scene's gradients run on along its edges, so their spectrum rises at low frequencies.
 	)
 	whitener, z, gain := s.spectrum(s.field(), k), s.field(), 0.0
+	defer s.release(whitener, z)
 	h := whitener.tile()
 	for i, g := range s.softness {
 		gain += g * g * (h.Re[i]*h.Re[i] + h.Im[i]*h.Im[i]) / float64(s.size)
@@ -76,6 +77,7 @@ func (s *stage) whiten(k Array, filled bool) (squares []float64, logGain float64
 func (s *stage) fillMargin(z, known, filter field) {
 	const steps = 6
 	power, free, r, p, q := s.field(), s.field(), s.field(), s.field(), s.field()
+	defer s.release(power, free, r, p, q)
 	for i := range s.size {
 		power[i] = filter[i]*filter[i] + filter[s.size+i]*filter[s.size+i]
 	}

@@ -1,6 +1,8 @@
 package blind
 
 import (
+	"sync"
+
 	"github.com/cauchy/cauchy/internal/kernels/fft"
 	"github.com/cauchy/cauchy/internal/kernels/vec"
 )
@@ -15,14 +17,29 @@ func (f field) tile() fft.Tile { return fft.Tile{Re: f[:len(f)/2], Im: f[len(f)/
 type grid struct {
 	rows, cols, size int
 	plan             *fft.Plan
+	spare            *sync.Pool // of fields, since fresh pages would cost a fifth of the time
 }
 
 func newGrid(rows, cols int) grid {
 	rows, cols = fft.Length(rows, false), fft.Length(cols, true)
-	return grid{rows, cols, rows * cols, fft.NewPlan([]int{rows, cols})}
+	return grid{rows, cols, rows * cols, fft.NewPlan([]int{rows, cols}), new(sync.Pool)}
 }
 
-func (g grid) field() field { return make(field, 2*g.size) }
+// field returns one of zeros.
+func (g grid) field() field {
+	if f, ok := g.spare.Get().(*field); ok {
+		clear(*f)
+		return *f
+	}
+	return make(field, 2*g.size)
+}
+
+// release lets field use these again.
+func (g grid) release(fields ...field) {
+	for _, f := range fields {
+		g.spare.Put(&f)
+	}
+}
 
 // cell returns where element i of a kernel lies, with its centre at the origin.
 func (g grid) cell(k Array, i int) int {

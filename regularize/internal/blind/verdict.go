@@ -36,11 +36,15 @@ func (s *search) judge(free candidate) Result {
 	isShape := margin == 0
 	soft := s.stage.bestGaussian()
 	gain := best.evidence - soft.evidence
+	width, _, _ := soft.axes()
+	const swamped = 0.3 // A pixel's noise over a gradient's variance, which is 0.5 for noise alone.
 	switch {
 	case isShape && gain > 0:
 		return best.result("")
+	case gain < sureGain && width > 2 && s.stage.noise > swamped*s.stage.variance: // A wide Gaussian is no safer, and rings.
+		return best.result("noise hides most of the blur, so the estimated PSF may be wrong")
 	case gain < leastGain:
-		if width, _, _ := soft.axes(); gain > 0 && along > 2*width+2 {
+		if gain > 0 && along > 2*width+2 {
 			return soft.result("the picture may be shaken, but too little of it shows how, so at most a round blur was undone")
 		}
 		return soft.result("")
