@@ -3,6 +3,7 @@ package deblur
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"image"
 	"image/jpeg"
 	"math"
@@ -86,9 +87,11 @@ func TestAWrongPSFIsReported(t *testing.T) {
 	}
 }
 
-func TestCompressedLightsDoNotRing(t *testing.T) {
-	truth, width := greyHarbour(), cameraShape[1]
-	lit, lamps := slices.Clone(truth), [][2]int{{25, 30}, {30, 100}, {80, 65}}
+var lamps = [][2]int{{25, 30}, {30, 100}, {80, 65}}
+
+// lamplit returns a JPEG of the harbour with blazing lamps, and a PSF that is a little wrong.
+func lamplit(t *testing.T) (Image, PSF) {
+	lit, width := greyHarbour(), cameraShape[1]
 	for _, lamp := range lamps {
 		for k := range 16 {
 			lit[(lamp[0]+k/4)*width+lamp[1]+k%4] = 12
@@ -109,6 +112,29 @@ func TestCompressedLightsDoNotRing(t *testing.T) {
 	for i, e := range vec.Normal(len(psf.Data), 3) {
 		psf.Data[i] *= math.Exp(0.15 * e)
 	}
+	return photo, psf
+}
+
+func TestShieldedLightsResumeAndIgnoreObservers(t *testing.T) {
+	photo, psf := lamplit(t)
+	want := testutil.Must(Restore(t.Context(), photo, psf, Options{EstimatedPSF: true})).Image.Data
+	for _, after := range []int{0, 3, 8} {
+		ctx, cancel := context.WithCancel(t.Context())
+		settings := lsq.Settings{History: true, Checkpoint: filepath.Join(t.TempDir(), "state"), Observer: func(p lsq.Progress) {
+			if p.Iteration >= after {
+				cancel()
+			}
+		}}
+		testutil.Must(Restore(ctx, photo, psf, Options{EstimatedPSF: true, Settings: settings}))
+		cancel()
+		got := testutil.Must(Restore(t.Context(), photo, psf, Options{EstimatedPSF: true, Settings: settings}))
+		testutil.Close(t, fmt.Sprint("resumed after ", after), got.Image.Data, want, 0)
+	}
+}
+
+func TestCompressedLightsDoNotRing(t *testing.T) {
+	photo, psf := lamplit(t)
+	truth, width := greyHarbour(), cameraShape[1]
 	// The echoes lie beyond the lamps' own streaks.
 	var got, want []float64
 	for i, v := range testutil.Must(Restore(t.Context(), photo, psf, Options{EstimatedPSF: true})).Image.Data {
