@@ -63,15 +63,17 @@ func projectionAbout(longitudes, latitudes []float64) *Projection {
 	return &Projection{rounded(math.Atan2(y, x)), rounded(math.Atan2(z, math.Hypot(x, y)))}
 }
 
-// project turns longitudes and latitudes into metres, in place. The row function names
-// the source of each place.
+// project turns longitudes and latitudes into metres, in place, about their centre unless
+// there is a Projection already. The row function names the source of each place.
 func (r *Reading) project(x, y []float64, row func(i int) string) error {
 	for i := range x {
 		if math.Abs(x[i]) > 360 || math.Abs(y[i]) > 90 {
 			return kindError{fmt.Errorf("%s: longitude %v and latitude %v are not decimal degrees", row(i), x[i], y[i]), ErrColumns}
 		}
 	}
-	r.Projection = projectionAbout(x, y)
+	if r.Projection == nil {
+		r.Projection = projectionAbout(x, y)
+	}
 	farthest, reach, width := 0, 0.0, 0.0
 	for i := range x {
 		x[i], y[i] = r.Projection.Project(x[i], y[i])

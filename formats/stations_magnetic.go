@@ -19,12 +19,14 @@ type InducingField struct {
 // magneticWords name a magnetic reading and no other.
 const magneticWords = "tmi tma tfa rmi mag magnetic magnetics"
 
+var groundWords = strings.Fields("topo topography ground terrain dem dtm srtm")
+
 var magneticQuantity = &quantity{role: "tmi", unit: "nT", kind: units.Magnetic, heights: []string{"topo", "agl"}, leastSpacing: 0.1,
 	words: stationWords("base basemag gradient inclination declination",
 		roleWords{"tmi", strings.Fields(magneticWords + " anomaly anom field tf δt observed")},
 		roleWords{skip, strings.Fields("igrf diurnal")},
 		roleWords{"agl", strings.Fields("agl radar radalt ralt clearance")},
-		roleWords{"topo", strings.Fields("topo topography ground terrain dem dtm srtm")},
+		roleWords{"topo", groundWords},
 		roleWords{"z", strings.Fields("gpsalt gpsz")},
 	)}
 

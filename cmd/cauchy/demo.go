@@ -23,6 +23,7 @@ var demos = choices[demo]{
 	{"microscopy", microscopyDemo},
 	{"traveltime", traveltimeDemo},
 	{"gravity", gravityDemo},
+	{"magnetics", magneticsDemo},
 	{"impedance", impedanceDemo},
 	{"interpolate", interpolateDemo},
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,6 +14,8 @@ type stationTable struct {
 	kind  *potentialField
 	row   func(i int) string
 	lines []int
+
+	mainField float64 // what was subtracted from magnetic readings, in nT
 }
 
 // readStations goes by the file and the columns if kind is nil.
@@ -42,6 +45,13 @@ func readStations(path, columns string, kind *potentialField) (*stationTable, er
 // addTo reports how the table was read.
 func (t *stationTable) addTo(o *outcome, model string) {
 	surveyNotes{t.Reading, strings.Join(t.Columns, ",")}.addTo(o, model)
+	if t.mainField != 0 {
+		o.facts = append(o.facts, fact{"subtracted_nt", "subtracted, nT", t.mainField})
+	}
+}
+
+func (t *stationTable) warnf(format string, args ...any) {
+	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
 }
 
 // line counts rows from 1 in a file that has no lines.

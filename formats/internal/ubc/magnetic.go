@@ -53,7 +53,7 @@ func (r *reader) magnetic(head []string) (*content.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.stations(head, "tmi")
+	return r.stations(head, "x", "y", "z", "tmi", "err")
 }
 
 // withoutDirection checks the direction in a row, and returns the rest. Some writers

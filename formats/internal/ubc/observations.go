@@ -40,15 +40,7 @@ func isStation(fields []string) bool { return len(fields) == 4 || len(fields) ==
 
 // Detect reports whether head has a lone count with stations under it.
 func Detect(head []byte) bool {
-	if !text.Detect(head) {
-		return false
-	}
-	var rows [][]string
-	for _, line := range strings.FieldsFunc(string(text.Head(head)), func(r rune) bool { return r == '\n' || r == '\r' }) {
-		if fields, _ := split(line); len(fields) > 0 {
-			rows = append(rows, fields)
-		}
-	}
+	rows := rowsIn(head)
 	if startsWithField(rows) {
 		return true
 	}
@@ -58,6 +50,19 @@ func Detect(head []byte) bool {
 	count := countIn(rows[0])
 	secondCount := count < len(rows)-2 && len(rows[count+1]) == 1 // as in a file of picks
 	return count > 0 && !secondCount
+}
+
+// rowsIn returns the words of each line that has any, if head is text.
+func rowsIn(head []byte) (rows [][]string) {
+	if !text.Detect(head) {
+		return nil
+	}
+	for _, line := range strings.FieldsFunc(string(text.Head(head)), func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if fields, _ := split(line); len(fields) > 0 {
+			rows = append(rows, fields)
+		}
+	}
+	return rows
 }
 
 func isNumber(field string) bool {
@@ -80,7 +85,7 @@ func Read(src *source.Source) (*content.File, error) {
 	if len(head) == 3 {
 		return r.magnetic(head)
 	}
-	return r.stations(head, "g")
+	return r.stations(head, "x", "y", "z", "g", "err")
 }
 
 type reader struct {
@@ -120,11 +125,17 @@ func (r *reader) nextAbove() ([]string, error) {
 	return fields, err
 }
 
-// stations reads the rows that the line head announces, and gives their readings a name.
-func (r *reader) stations(head []string, reading string) (*content.File, error) {
+// stations reads the rows that the line head announces, whose columns have some
+// names. A last one called err may be left out.
+func (r *reader) stations(head []string, names ...string) (*content.File, error) {
 	count, countLine := countIn(head), r.lines.Number()
 	if count == 0 {
 		return nil, text.At(countLine, fmt.Errorf("expected the number of stations, found %s", text.Quote(strings.Join(head, " "))))
+	}
+	needed, layout := names, strings.Join(names, ", ")
+	if names[len(names)-1] == "err" {
+		needed = names[:len(names)-1]
+		layout = strings.Join(needed, ", ") + ", and all or none an error"
 	}
 	var data []float64
 	table := &content.Table{}
@@ -141,11 +152,11 @@ func (r *reader) stations(head []string, reading string) (*content.File, error) 
 				return nil, text.At(r.lines.Number(), err)
 			}
 		}
-		if !r.begun && isStation(fields) {
-			r.begun, table.Names = true, []string{"x", "y", "z", reading, "err"}[:len(fields)]
+		if !r.begun && len(fields) >= len(needed) && len(fields) <= len(names) {
+			r.begun, table.Names = true, names[:len(fields)]
 		}
 		if len(fields) != len(table.Names) {
-			return nil, text.At(r.lines.Number(), fmt.Errorf("found %d values; every station has x, y, z and %s, and all or none an error", len(fields), reading))
+			return nil, text.At(r.lines.Number(), fmt.Errorf("found %d values; every station has %s", len(fields), layout))
 		}
 		for _, field := range fields {
 			v, err := parse(field)
@@ -165,4 +176,25 @@ func (r *reader) stations(head []string, reading string) (*content.File, error) 
 	file := content.Dense(data, count, len(table.Names))
 	file.Table, file.Field, table.Preamble = table, r.field, r.comments
 	return file, nil
+}
+
+// DetectTopography reports whether head has a lone count with x, y and z under it. A
+// file of picks may start so too, and so the caller must know that it has a topography.
+func DetectTopography(head []byte) bool {
+	rows := rowsIn(head)
+	return len(rows) > 1 && countIn(rows[0]) > 0 && len(rows[1]) == 3 && isNumber(rows[1][0])
+}
+
+// ReadTopography returns a table of three columns without names, which may be degrees.
+func ReadTopography(src *source.Source) (*content.File, error) {
+	r := &reader{lines: text.NewReader(src), limits: src.Limits}
+	head, err := r.nextAbove()
+	if err != nil {
+		return nil, err
+	}
+	file, err := r.stations(head, "x", "y", "z")
+	if err == nil {
+		file.Table.Names = nil
+	}
+	return file, err
 }
