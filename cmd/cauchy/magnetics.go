@@ -85,7 +85,7 @@ func (f *magneticsTask) run(j *job, args []string) (outcome, error) {
 	if err := f.placeGround(j, table); err != nil {
 		return outcome{}, err
 	}
-	survey := magnetics.Survey{X: table.X, Y: table.Y, Z: table.Z, Ground: table.Ground, Anomaly: table.Values, Errors: table.Errors, Field: field, Azimuth: f.azimuth}
+	survey := magnetics.Survey{X: table.X, Y: table.Y, Z: table.Z, Anomaly: table.Values, Errors: table.Errors, Field: field, Azimuth: f.azimuth}
 	switch {
 	case table.Y != nil && j.given("azimuth"):
 		return outcome{}, wrongCallf("--azimuth is for a profile with x alone; the x and y of %s are east and north", args[0])

@@ -49,6 +49,25 @@ func nextLine(lines *text.Reader) (line, error) {
 	}
 }
 
+// geosoftMark matches the lines of a Geosoft XYZ file that start a flight line, or underline the names.
+var geosoftMark = regexp.MustCompile(`^(?i:line|tie|trend|test|base|random)\s+\w?\d[\w.:]*$|^/[\s=-]*$`)
+
+// nextSurveyLine is nextLine, but knows those lines, and that one slash starts a comment.
+func nextSurveyLine(lines *text.Reader) (line, error) {
+	for {
+		l, err := nextLine(lines)
+		body := strings.TrimSpace(l.text)
+		switch {
+		case err != nil || l.comment || body[0] != '/' && body[0] < 'A':
+		case geosoftMark.MatchString(body):
+			continue
+		case body[0] == '/':
+			l.text, l.comment = strings.TrimSpace(body[1:]), true
+		}
+		return l, err
+	}
+}
+
 func startsComment(s string) bool {
 	if s[0] == '#' {
 		return !spreadsheetError.MatchString(s)

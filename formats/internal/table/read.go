@@ -31,7 +31,11 @@ func Read(src *source.Source) (*content.File, error) {
 		return nil, source.At(0, errors.New("binary data where a text table was expected"))
 	}
 	lines := text.NewReader(src)
-	start, err := readStart(lines)
+	next := func() (line, error) { return nextLine(lines) }
+	if src.Survey {
+		next = func() (line, error) { return nextSurveyLine(lines) }
+	}
+	start, err := readStart(next)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +76,7 @@ func Read(src *source.Source) (*content.File, error) {
 		}
 	}
 	for {
-		row, err := nextLine(lines)
+		row, err := next()
 		if errors.Is(err, io.EOF) {
 			return body.file()
 		}
@@ -86,10 +90,10 @@ func Read(src *source.Source) (*content.File, error) {
 }
 
 // readStart returns the lines up to the first row and a sample of those after it.
-func readStart(lines *text.Reader) ([]line, error) {
+func readStart(next func() (line, error)) ([]line, error) {
 	var start []line
 	for above, rows, size := 0, 0, 0; above < maxPreambleLines && rows < sampleRows && size < sampleBytes; {
-		l, err := nextLine(lines)
+		l, err := next()
 		if errors.Is(err, io.EOF) {
 			break
 		}
