@@ -37,12 +37,15 @@ func invert(ctx context.Context, s Survey, o Options) (Result, error) {
 	if profile && coupling(field, true) < leastCoupling {
 		return Result{}, fmt.Errorf("the field runs along the strike of a profile at azimuth %.4g, so no section has an anomaly; it takes a map, or a line nearer to magnetic north", s.Azimuth)
 	}
-	r, err := potential.Invert(ctx, physics(field, profile), survey, o.shared())
+	shared := o.shared()
+	shared.Ground = s.Ground
+	r, err := potential.Invert(ctx, physics(field, profile), survey, shared)
 	if err != nil {
 		return Result{}, err
 	}
 	return Result{
-		Susceptibility: r.Model, Shape: r.Shape, Air: r.Air, Prisms: r.Prisms, Field: field, Predicted: r.Predicted, Regional: r.Regional, Resolved: r.Resolved,
+		Susceptibility: r.Model, Shape: r.Shape, Air: r.Air, Prisms: r.Prisms, Field: field, Azimuth: s.Azimuth,
+		Predicted: r.Predicted, Regional: r.Regional, Resolved: r.Resolved,
 		Suspects: r.Suspects, Errors: r.Errors, Noise: r.Noise, RMS: r.RMS, ChiSquared: r.ChiSquared, Warnings: r.Warnings, Solve: r.Solve,
 	}, nil
 }
@@ -54,6 +57,8 @@ func physics(field geo.InducingField, profile bool) potential.Physics {
 		Unit: "nT", Property: "susceptibility", PropertyUnit: "SI",
 		Most:        5, // About that of massive magnetite.
 		FloorAdvice: "Set a greatest susceptibility, a deeper model or a higher trend",
+		NegativeAdvice: "Positive induced magnetisation mimics that only with a false halo. Check the field's direction, a profile's azimuth and the anomaly's sign; " +
+			"otherwise the rock is remanent, or less magnetic than its host, and a negative least susceptibility may suit it",
 	}
 }
 

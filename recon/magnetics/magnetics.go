@@ -23,6 +23,10 @@ type Survey struct {
 	// Errors, unless nil, has the standard deviation of each anomaly.
 	Errors []float64
 
+	// Ground, unless nil, has the ground's elevation under each station, and takes
+	// the place of the Height in the options.
+	Ground []float64
+
 	// Field is the Earth's, at the time and place of the survey.
 	Field geo.InducingField
 
@@ -100,8 +104,10 @@ type Result struct {
 	// map, the model is a section, and x runs along that line.
 	Prisms geo.Prisms
 
-	// Field is the inducing field in the axes of the Prisms, as [geo.Magnetic] takes it.
-	Field geo.InducingField
+	// Field is the inducing field in the axes of the Prisms, as [geo.Magnetic] takes it,
+	// and Azimuth the direction of their x: 90 for a map.
+	Field   geo.InducingField
+	Azimuth float64
 
 	// Predicted is the model's anomaly at each station, with Regional added.
 	Predicted, Regional []float64

@@ -26,6 +26,12 @@ func Invert(ctx context.Context, physics Physics, survey Survey, o Options) (Res
 	if err := survey.Check(); err != nil {
 		return Result{}, err
 	}
+	if o.Ground != nil {
+		var err error
+		if o.Height, err = survey.heightOver(o.Ground); err != nil {
+			return Result{}, err
+		}
+	}
 	mesh, err := newMesh(physics, survey, o)
 	if err != nil {
 		return Result{}, err
@@ -70,6 +76,12 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 	rule := regularize.Robust{Sigma: max(res.Noise, rounding, math.SmallestNonzeroFloat64), Tau: 1, Doubtful: noise.Doubtful, Nuisance: regional}
 	weighting := newDepthWeighting(m, noise.signal/rule.Sigma, o)
 	problem.A = weighting.preconditioned(problem.A, o.Prior != PriorCompact)
+	var signWarning string
+	if advice := m.physics.NegativeAdvice; advice != "" && o.Bounds != nil && o.Bounds.Min >= 0 {
+		if signWarning, err = weighting.signWarning(ctx, problem, rule, noise, advice); err != nil {
+			return Result{}, err
+		}
+	}
 	tuned, err := tune(ctx, problem, weighting, filling, rule, o)
 	if err != nil {
 		return Result{}, err
@@ -97,7 +109,7 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 	}
 	res.addRegional(anomaly, weights, regional)
 	res.Resolved = m.resolved(res.Model, weights, rule.Sigma, o.Height, o.Trend != TrendNone)
-	res.Warnings = slices.DeleteFunc([]string{noise.Warning, m.warning, weighting.sizeWarning(o), res.fitWarning(m.physics, cmp.Or(o.Strength, 1)), res.floorWarning(m.physics.FloorAdvice), res.sideWarning()},
+	res.Warnings = slices.DeleteFunc([]string{signWarning, noise.Warning, m.warning, weighting.sizeWarning(o), res.fitWarning(m.physics, cmp.Or(o.Strength, 1)), res.floorWarning(m.physics.FloorAdvice), res.sideWarning()},
 		func(w string) bool { return w == "" })
 	return res, nil
 }

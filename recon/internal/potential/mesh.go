@@ -42,7 +42,11 @@ func newMesh(physics Physics, survey Survey, o Options) (*mesh, error) {
 	if places < FewestStations {
 		return nil, fmt.Errorf("it takes stations at %d or more places, and there are %d", FewestStations, places)
 	}
-	x, y, z := newSpan(stations, 0), newSpan(stations, 1), newSpan(stations, 2)
+	draped := slices.Clone(stations) // As they would be at one height over the ground.
+	for i, elevation := range o.Ground {
+		draped[i][2] = elevation + o.Height
+	}
+	x, y, z := newSpan(stations, 0), newSpan(stations, 1), newSpan(draped, 2)
 	length := max(x.length, y.length)
 	if length < 1e-3 {
 		return nil, fmt.Errorf("the stations span only %g m", length)
@@ -51,7 +55,7 @@ func newMesh(physics Physics, survey Survey, o Options) (*mesh, error) {
 	if !profile {
 		width = min(math.Sqrt(x.length*y.length/float64(places)), length/32)
 	}
-	gridded := z.length == 0 && x.nodes()*y.nodes() <= 8*float64(places) && (o.Cell == 0 || o.Cell <= 1.01*max(x.step, y.step))
+	gridded := newSpan(stations, 2).length == 0 && x.nodes()*y.nodes() <= 8*float64(places) && (o.Cell == 0 || o.Cell <= 1.01*max(x.step, y.step))
 	spacing := width
 	if !gridded {
 		x.step, y.step = 0, 0
@@ -85,7 +89,7 @@ func newMesh(physics Physics, survey Survey, o Options) (*mesh, error) {
 	if m.X = x.edges(width, length); !profile {
 		m.Y = y.edges(width, length)
 	}
-	m.findGround(o.Height, z.length == 0)
+	m.findGround(draped, o.Height, z.length == 0)
 	if physics.Dipolar {
 		m.uncoverStations()
 	}
@@ -195,15 +199,15 @@ func bisect(lo, hi float64, below func(float64) bool) float64 {
 	return hi
 }
 
-// findGround interpolates between the stations by inverse distance.
-func (m *mesh) findGround(height float64, level bool) {
+// findGround interpolates between the stations by inverse distance, and reorders them.
+func (m *mesh) findGround(draped [][3]float64, height float64, level bool) {
 	shape := m.shape()
 	nx := len(m.X) - 1
 	m.ground = slices.Repeat([]float64{m.Z[0]}, nx*max(len(m.Y)-1, 1))
 	if level {
 		return
 	}
-	stations := newStationTree(slices.Clone(m.Stations), 8)
+	stations := newStationTree(draped, 8)
 	pool.Do(pool.Parts(len(m.ground), 64), func(part pool.Part) {
 		for j, end := part.Range(len(m.ground)); j < end; j++ {
 			centre := [3]float64{Middle(m.X, j%nx)}

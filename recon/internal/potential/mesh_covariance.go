@@ -9,7 +9,8 @@ import (
 )
 
 // manyStations is the number from which a preconditioner repays its making.
-const manyStations = 2000
+// A dipolar field's bounds bind, so that there are many Newton steps, and only with one do those start warm.
+const manyStations, manyDipolar = 2000, 800
 
 // A preconditioned operator is an [lsq.DualPreconditioner]. Without one the iterations grow with
 // the number of stations. It inverts the data's covariance as that would be over level ground.
@@ -24,7 +25,7 @@ type preconditioned struct {
 
 // preconditioned returns a, which is field · filling, with a preconditioner if there are many stations.
 func (w depthWeighting) preconditioned(a operators.Operator, smooth bool) operators.Operator {
-	if len(w.Stations) < manyStations {
+	if n := len(w.Stations); n < manyStations && (!w.physics.Dipolar || n < manyDipolar) {
 		return a
 	}
 	return &preconditioned{Operator: a, covariance: w.covariance(smooth), inverse: vecchia.New(w.Stations), shrink: 1}
@@ -64,12 +65,12 @@ func (w depthWeighting) covariance(smooth bool) radialTable {
 		}
 	}
 	// A cell's width hides detail as a little more depth does, and so does the running mean: its
-	// power, 1/(1 + 2k²)² at k radians a cell, is about exp(−2k).
+	// power, 1/(1 + 2k²)² at k radians a cell, is about exp(−2k) at a decay of 0.5.
 	n, deeper := len(depths), width/2
 	stack := &filling{cells: n, shape: []int{n}}
 	if smooth {
-		deeper = 2 * width
-		stack.smooth()
+		stack.smooth(w.physics.decay())
+		deeper = (0.5 + 3*stack.decay) * width
 	}
 	// Sheets are gathered in eighths of an octave of depth.
 	var masses, reaches []float64

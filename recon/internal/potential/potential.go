@@ -30,6 +30,9 @@ type Physics struct {
 
 	// FloorAdvice says what to do about a body against the model's floor.
 	FloorAdvice string
+
+	// NegativeAdvice, unless empty, is given if the data call for a negative source that the bounds forbid.
+	NegativeAdvice string
 }
 
 // The priors.
@@ -47,9 +50,11 @@ type Options struct {
 	Trend               Trend
 	DepthWeight         float64
 	Height, Cell, Depth float64
-	Layers              int
-	Strength            float64
-	Settings            lsq.Settings
+	// Ground, unless nil, is the elevation under each station, and sets the Height.
+	Ground   []float64
+	Layers   int
+	Strength float64
+	Settings lsq.Settings
 }
 
 // A Result is the one that package gravity describes, with any property as its Model.

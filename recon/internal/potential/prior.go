@@ -40,7 +40,11 @@ func newDepthWeighting(m *mesh, signal float64, o Options) depthWeighting {
 	}
 	if o.DepthWeight == 0 {
 		switch {
-		case w.refocusings > 0:
+		case m.physics.Dipolar && o.Prior == PriorCompact:
+			// An L1 penalty favours no depth if it is in proportion to the norm of a cell's anomaly,
+			// which for a dipole falls as the power (n + 1)/2 in n dimensions.
+			w.exponent = float64(len(m.shape()) + 1)
+		case w.refocusings > 0 || m.physics.Dipolar:
 			// Without noise, a small body at depth d has the model z^β/(z + d)^(β+n) in n
 			// dimensions, which peaks at d for β = n.
 			w.exponent = float64(len(m.shape()))
@@ -60,6 +64,9 @@ func newDepthWeighting(m *mesh, signal float64, o Options) depthWeighting {
 func (w depthWeighting) focus(l operators.Diagonal, model []float64) bool {
 	for j, v := range model {
 		model[j] = math.Abs(v) / w.size(j)
+		if w.physics.Dipolar { // That norm's exponent is then the compact prior's.
+			model[j] *= math.Sqrt(w.reach(j))
+		}
 	}
 	peak := slices.Max(model)
 	if !(peak > 0) {
@@ -72,7 +79,12 @@ func (w depthWeighting) focus(l operators.Diagonal, model []float64) bool {
 }
 
 func (w depthWeighting) size(cell int) float64 {
-	return math.Pow((max(w.depth(cell), 0)+w.height)/(w.X[1]-w.X[0])+0.5, w.exponent/2)
+	return math.Pow(w.reach(cell), w.exponent/2)
+}
+
+// reach is a cell's distance below the stations, in cell widths, and half of one more.
+func (w depthWeighting) reach(cell int) float64 {
+	return (max(w.depth(cell), 0)+w.height)/(w.X[1]-w.X[0]) + 0.5
 }
 
 // volume is that of a cell, relative to a cube.

@@ -48,6 +48,27 @@ func (s Survey) Check() error {
 	return nil
 }
 
+// heightOver returns the stations' mean height over the ground, given its elevation under each.
+func (s Survey) heightOver(ground []float64) (mean float64, _ error) {
+	if len(ground) != len(s.Anomaly) {
+		return 0, fmt.Errorf("there are %d anomalies, but Ground has length %d", len(s.Anomaly), len(ground))
+	}
+	for i, elevation := range ground {
+		height := -elevation
+		if s.Z != nil {
+			height += s.Z[i]
+		}
+		if !(math.Abs(elevation) <= largestValue) {
+			return 0, fmt.Errorf("Ground[%d] is %v", i, elevation)
+		}
+		mean += height / float64(len(ground))
+	}
+	if mean < -1e-6 {
+		return 0, fmt.Errorf("the stations are %.3g m under the ground on average; both must be given as elevations", -mean)
+	}
+	return max(mean, 0), nil
+}
+
 // Stations returns the positions. Those of a profile have y = 0.
 func (s Survey) Stations() (stations [][3]float64, profile bool) {
 	x, y := s.X, s.Y
