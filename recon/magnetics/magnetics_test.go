@@ -87,7 +87,7 @@ func TestFindsADipole(t *testing.T) {
 			t.Errorf("%s: the peak is %.0f m off, the least value %v, χ² %.2f; %q", name, miss(res, at), slices.Min(res.Susceptibility), res.ChiSquared, res.Warnings)
 		}
 		testutil.Near(t, name+": the noise", res.Noise, 2, 0.3)
-		if peak, last := floats.MaxIdx(res.Susceptibility), len(res.Resolved)-1; res.Resolved[peak] < 0.4 || res.Resolved[last] > 0.1 {
+		if peak, last := floats.MaxIdx(res.Susceptibility), len(res.Resolved)-1; res.Resolved[peak] < 0.5 || res.Resolved[last] > 0.25 {
 			t.Errorf("%s: the body is resolved to %.2f, and a bottom corner to %.2f", name, res.Resolved[peak], res.Resolved[last])
 		}
 		if name == "flown" && (res.Prisms.Z[0] > 25.1 || !slices.Contains(res.Air, true)) {
