@@ -24,6 +24,10 @@ type Discrepancy struct {
 
 	// Tau is a safety factor. Zero means 1.01, with the allowance above.
 	Tau float64
+
+	// MinSigma is the least that [TuneNonlinear] estimates a Sigma of zero to be. Set it to the
+	// accuracy of the model, whose own error is smooth, and would be fitted as if it were signal.
+	MinSigma float64
 }
 
 // Target returns the residual norm at which the rule stops, for that many data.

@@ -80,7 +80,7 @@ func (r Robust) tune(ctx context.Context, problem lsq.Problem, penalty lsq.Penal
 			if searches > 1 && settings.Checkpoint != "" {
 				s.Checkpoint = fmt.Sprintf("%s.%d", settings.Checkpoint, searches)
 			}
-			return tuneStage(ctx, kept, penalty, Scaled{Discrepancy{level, r.Tau}, factor}, s)
+			return tuneStage(ctx, kept, penalty, Scaled{Discrepancy{Sigma: level, Tau: r.Tau}, factor}, s)
 		}
 		if total.Warning = ""; searches == 1 {
 			total, err = search(settings)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/lsq/nonlinear"
@@ -65,7 +66,10 @@ func setRule(ctx context.Context, task *occam.Task, rule WeightRule) error {
 	inner, factor := unscaled(rule)
 	task.Rule, task.Factor = fmt.Sprintf("%T", inner), factor
 	if d, ok := inner.(Discrepancy); ok {
-		task.Sigma, task.Tau = d.Sigma, Discrepancy{Sigma: 1, Tau: d.Tau}.Target(1)
+		task.Sigma, task.MinSigma, task.Tau = d.Sigma, d.MinSigma, Discrepancy{Sigma: 1, Tau: d.Tau}.Target(1)
+		if !(d.MinSigma >= 0) || math.IsInf(d.MinSigma, 0) {
+			return fmt.Errorf("the rule's MinSigma must be a positive number, not %v", d.MinSigma)
+		}
 		d.Sigma = cmp.Or(d.Sigma, 1)
 		_, err := Scaled{d, factor}.criterion()
 		return err

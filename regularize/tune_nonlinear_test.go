@@ -110,6 +110,16 @@ func TestTuneNonlinearTakesEveryRule(t *testing.T) {
 	testutil.Near(t, "custom", s.tune(t, s.smooth(), fixed).Weight, 0.07, 1e-9)
 }
 
+func TestTuneNonlinearKeepsItsEstimateOverAFloor(t *testing.T) {
+	s := newSounding(150, 80, hills)
+	rule := regularize.Discrepancy{MinSigma: soundingNoise / 2}
+	testutil.Near(t, "noise over the floor", s.tune(t, s.smooth(), rule).Noise.Sigma/soundingNoise, 1, 0.15)
+	s.B, _, _ = s.Model(s.truth)
+	exact := s.tune(t, s.smooth(), rule)
+	testutil.Near(t, "noise of exact data", exact.Noise.Sigma, rule.MinSigma, 0)
+	testutil.Near(t, "their misfit", exact.ResidualNorm/regularize.Discrepancy{Sigma: rule.MinSigma}.Target(len(s.B)), 1, 0.0051)
+}
+
 func TestTuneNonlinearMeetsATolerance(t *testing.T) {
 	s := newSounding(60, 30, hills)
 	s.Constraint = regularize.Box{Min: 0.5, Max: 4}

@@ -1,6 +1,7 @@
 package occam
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -125,6 +126,6 @@ func (r *run) marks() ([]checkpoint.Mark, error) {
 		checkpoint.Numbers("the constraint", checkpoint.DigestLimits(r.lower, r.upper)...),
 		checkpoint.Numbers("a penalty or its smoothing", penalties...),
 		checkpoint.Text("the rule", r.Rule),
-		checkpoint.Numbers("the noise, the strength or the tolerance", r.Sigma, r.Tau, r.Factor, r.Settings.Tolerance),
+		checkpoint.Numbers("the noise, the strength or the tolerance", cmp.Or(r.Sigma, -r.MinSigma, 0), r.Tau, r.Factor, r.Settings.Tolerance),
 	}, nil
 }

@@ -30,7 +30,11 @@ func (r *run) estimateNoise() error {
 	}
 	// The score is also level while the weight is too high for any detail, but then the penalty grows.
 	level := score > r.score*math.Exp(levelSlope*r.change) && (penalty <= r.last.penalty || score > r.score)
-	if yielding := r.outliersYield(); level && !yielding && !falling || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
+	floored := estimate <= r.MinSigma
+	if r.choice.Sigma = max(r.choice.Sigma, r.MinSigma); floored {
+		r.choice.Sigma = r.MinSigma
+	}
+	if yielding := r.outliersYield(); (level && !falling || floored) && !yielding || dof < leastDOF || r.here.misfit <= r.resolution || r.position < -maxPosition {
 		if r.stage = choosing; r.standsIn() {
 			r.dropStandIn()
 		}

@@ -34,9 +34,9 @@ type Task struct {
 	Penalty  lsq.Penalty
 
 	// Choose applies the rule to a linearized problem. If it is nil, the rule is that
-	// the misfit be Tau·Sigma·√m, and a Sigma of zero is estimated.
-	Choose     func(lsq.Problem, lsq.Penalty, lsq.Settings) (Choice, error)
-	Sigma, Tau float64
+	// the misfit be Tau·Sigma·√m, and a Sigma of zero is estimated, as MinSigma at least.
+	Choose               func(lsq.Problem, lsq.Penalty, lsq.Settings) (Choice, error)
+	Sigma, MinSigma, Tau float64
 
 	Factor float64 // Multiplies the rule's weight.
 	Rule   string  // Tells one rule's checkpoint from another's.

@@ -30,7 +30,7 @@ func (o *objective) spread(r []float64) float64 {
 	sigma := sizes[len(sizes)/2] / quartile
 	kept, _ := slices.BinarySearch(sizes, rejected*sigma)
 	sigma = max(sigma, vec.Norm(sizes[:kept])/math.Sqrt(float64(max(kept, 1))))
-	return cmp.Or(max(sigma, o.Sigma, o.resolution), 1)
+	return cmp.Or(max(sigma, cmp.Or(o.Sigma, o.MinSigma), o.resolution), 1)
 }
 
 // withScale returns a loss of the same kind, or nil if this one has a Scale of its own.
