@@ -49,9 +49,9 @@ func (p *problem) readRelease1(path string, strength float64) ([]float64, error)
 	if err != nil {
 		return nil, err
 	}
-	rows, cols := p.roughness.Dims()
+	rows, cols := p.prior.Roughness.Dims()
 	rough := make([]float64, rows)
-	if err := p.roughness.Apply(rough, checkpoint.Probe(cols, 1)); err != nil {
+	if err := p.prior.Roughness.Apply(rough, checkpoint.Probe(cols, 1)); err != nil {
 		return nil, err
 	}
 	file, err := checkpoint.New(path, nil,

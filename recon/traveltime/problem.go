@@ -8,7 +8,12 @@ import (
 
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/tomo"
 )
+
+// The blocky prior takes these changes of log velocity from cell to cell for a boundary.
+// Contrasts between boreholes are some ten times weaker than those under the soil.
+const refractionJump, crossholeJump = 0.02, 0.002
 
 // A problem is the picks as a function of x, the logarithm of each cell's slowness.
 type problem struct {
@@ -20,9 +25,7 @@ type problem struct {
 	noise          float64 // Zero if unknown: the weights are then 1/typicalTime.
 
 	forward          func(slowness []float64) ([]float64, operators.Operator, error)
-	roughness        roughness
-	anisotropy       float64
-	jump             float64 // Zero for the smooth prior.
+	prior            tomo.Prior
 	slowest, fastest float64
 
 	start         []float64
@@ -71,11 +74,10 @@ func newProblem(ctx context.Context, l *layout, o Options) (p *problem, err erro
 	if l.survey == Refraction {
 		anisotropy, jump = 3, refractionJump
 	}
-	if o.Prior == Blocky {
-		p.jump = jump
+	if o.Prior != Blocky {
+		jump = 0
 	}
-	p.anisotropy = cmp.Or(o.Anisotropy, anisotropy)
-	if p.roughness, err = newRoughness(l.grid, p.anisotropy); err != nil {
+	if p.prior, err = tomo.NewPrior(l.grid, cmp.Or(o.Anisotropy, anisotropy), jump, 0); err != nil {
 		return nil, err
 	}
 	if l.rays == Curved {

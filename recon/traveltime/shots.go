@@ -83,7 +83,7 @@ func (p *problem) delayedShots(ctx context.Context, picks []Pick, tuned regulari
 	if err != nil {
 		return nil, err
 	}
-	penalty, err := p.penaltyAt(tuned.X)
+	penalty, err := p.prior.PenaltyAt(p.start, tuned.X)
 	if err != nil {
 		return nil, err
 	}

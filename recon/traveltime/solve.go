@@ -14,6 +14,9 @@ import (
 const (
 	defaultIterations = 60
 
+	// appraisalIterations bounds the linear solves that judge a model, which need two digits.
+	appraisalIterations = 150
+
 	// tau aims a little under the picks' error, since a model fits some of their noise.
 	tau = 0.975
 )
@@ -79,7 +82,7 @@ func (p *problem) fit(ctx context.Context, o Options) (regularize.TunedNonlinear
 		return regularize.TuneNonlinear(ctx, nonlinear.Problem{
 			Model: p.model, B: p.times, Weights: p.weights, Loss: loss,
 			Constraint: regularize.Box{Min: -math.Log(p.fastest), Max: -math.Log(p.slowest)},
-		}, p.penalty(), regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
+		}, p.prior.Penalty(p.start), regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)}, settings)
 	}
 	if err := upgradeCheckpoint(ctx, *p.layout, o, tune); err != nil {
 		return regularize.TunedNonlinear{}, err

@@ -12,11 +12,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators/geo"
+	"github.com/cauchy/cauchy/recon/internal/tomo"
 )
 
 // Rays says which way a wave is taken to go.
@@ -230,7 +230,8 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 		return Result{}, err
 	}
 	// A cancelled run still gets its map, which costs less than a step.
-	if r.Resolved, err = p.resolved(context.WithoutCancel(ctx), l.grid, at.jacobian, trusted); err != nil {
+	const deviation = 0.1 // Of log velocity.
+	if r.Resolved, err = p.prior.Resolved(context.WithoutCancel(ctx), at.jacobian, trusted, deviation); err != nil {
 		return Result{}, err
 	}
 	r.Warnings = p.warnings(r, picks)
@@ -244,22 +245,12 @@ func invert(ctx context.Context, picks []Pick, options Options) (Result, error) 
 // measureFit sets the errors and the misfits, given the standard deviation of a weighted
 // residual. It returns the inverse errors of the picks that are trusted, and 0 for the rest.
 func (p *problem) measureFit(r *Result, unit float64) (trusted []float64) {
-	r.Errors, trusted = make([]float64, len(r.Picks)), make([]float64, len(r.Picks))
-	all, good := float64(len(p.used)), float64(len(p.used)-len(r.Suspects))
-	for _, i := range p.used {
-		r.Errors[i] = unit / p.weights[i]
-		miss := r.Predicted[i] - p.times[i]
-		square := (miss / r.Errors[i]) * (miss / r.Errors[i])
-		r.ChiSquared += square / all
-		if _, suspect := slices.BinarySearch(r.Suspects, i); !suspect {
-			trusted[i], r.TrustedChiSquared, r.TrustedRMS = 1/r.Errors[i], r.TrustedChiSquared+square/good, math.Hypot(r.TrustedRMS, miss)
-		}
-	}
-	r.RMS, r.TrustedRMS = r.Solve.ResidualNorm/math.Sqrt(all), r.TrustedRMS/math.Sqrt(good)
+	fit := tomo.Measure(p.times, r.Predicted, p.weights, unit, r.Suspects)
+	r.Errors, r.RMS, r.ChiSquared, r.TrustedRMS, r.TrustedChiSquared = fit.Errors, fit.RMS, fit.ChiSquared, fit.TrustedRMS, fit.TrustedChiSquared
 	for i, pick := range r.Picks {
 		if pick.Offset() > 0 && !pick.counts() {
 			r.Unpicked = append(r.Unpicked, i)
 		}
 	}
-	return trusted
+	return fit.Trusted
 }

@@ -1,4 +1,6 @@
-package traveltime
+// Package tomo holds what the tomographies on a [geo.RayGrid] share: the prior on a
+// property's logarithm, the map of what the data decide, and the measures of a fit.
+package tomo
 
 import (
 	"math"
@@ -12,19 +14,21 @@ import (
 	"github.com/cauchy/cauchy/regularize"
 )
 
-// The blocky prior takes these changes of log velocity from cell to cell for a boundary.
-// Contrasts between boreholes are some ten times weaker than those under the soil.
-const refractionJump, crossholeJump = 0.02, 0.002
+// A Prior says that a model's departure from its start is smooth, or blocky.
+type Prior struct {
+	// Roughness is the L for which ‖L x‖² is the integral of x's squared
+	// gradient, whatever the cells' sizes, with the vertical part divided by anisotropy².
+	Roughness operators.Operator
 
-// A roughness is the L for which ‖L x‖² is the integral of x's squared
-// gradient, whatever the cells' sizes, with the vertical part divided by anisotropy².
-type roughness struct {
-	operators.Operator
-	factors []float64 // Of each row's difference.
-	areas   []float64 // Of the cells: in a volume, their volumes over its extent in y.
+	factors                 []float64 // Of each row's difference.
+	areas                   []float64 // Of the cells: in a volume, their volumes over its extent in y.
+	depth, anisotropy, jump float64
 }
 
-func newRoughness(grid geo.RayGrid, anisotropy float64) (r roughness, err error) {
+// NewPrior returns the prior on the grid's cells, which are followed in x by as many free unknowns as
+// extra. It takes a change of jump from cell to cell for a boundary, and is smooth if that is zero.
+func NewPrior(grid geo.RayGrid, anisotropy, jump float64, extra int) (p Prior, err error) {
+	p = Prior{depth: grid.Depth[len(grid.Depth)-1] - grid.Depth[0], anisotropy: anisotropy, jump: jump}
 	axes, extent := [][]float64{grid.Depth, grid.X}, 1.0
 	if grid.Y != nil {
 		axes, extent = [][]float64{grid.Depth, grid.Y, grid.X}, grid.Y[len(grid.Y)-1]-grid.Y[0]
@@ -37,7 +41,7 @@ func newRoughness(grid geo.RayGrid, anisotropy float64) (r roughness, err error)
 			index[a], rest = rest%(len(axes[a])-1), rest/(len(axes[a])-1)
 			volume *= axes[a][index[a]+1] - axes[a][index[a]]
 		}
-		r.areas = append(r.areas, volume)
+		p.areas = append(p.areas, volume)
 		for a, stride := len(axes)-1, 1; a >= 0; a, stride = a-1, stride*(len(axes[a])-1) {
 			if e := axes[a][index[a]:]; len(e) > 2 {
 				face, apart := volume/(e[1]-e[0]), (e[2]-e[0])/2
@@ -46,31 +50,30 @@ func newRoughness(grid geo.RayGrid, anisotropy float64) (r roughness, err error)
 					w /= anisotropy
 				}
 				columns, values = append(columns, cell, cell+stride), append(values, -w, w)
-				starts, r.factors = append(starts, len(values)), append(r.factors, w)
+				starts, p.factors = append(starts, len(values)), append(p.factors, w)
 			}
 		}
 	}
 	if len(values) == 0 {
-		r.Operator, r.factors = operators.Diagonal{0}, []float64{1}
-		return r, nil
+		starts, p.factors = []int{0, 0}, []float64{1}
 	}
-	r.Operator, err = operators.Matrix(sparse.NewCSR(len(starts)-1, grid.Cells(), starts, columns, values))
-	return r, err
+	p.Roughness, err = operators.Matrix(sparse.NewCSR(len(starts)-1, grid.Cells()+extra, starts, columns, values))
+	return p, err
 }
 
-// penalty returns the prior on the departure from the start.
-func (p *problem) penalty() lsq.Penalty {
+// Penalty returns the prior on the departure from the start.
+func (p Prior) Penalty(start []float64) lsq.Penalty {
 	if p.jump == 0 {
-		return regularize.Tikhonov{L: p.roughness.Operator, Reference: p.start}
+		return regularize.Tikhonov{L: p.Roughness, Reference: start}
 	}
-	jumps := make([]float64, len(p.roughness.factors))
-	vec.Scale(jumps, p.jump, p.roughness.factors)
-	return regularize.Blocky{L: p.roughness.Operator, Reference: p.start, Jumps: jumps}
+	jumps := make([]float64, len(p.factors))
+	vec.Scale(jumps, p.jump, p.factors)
+	return regularize.Blocky{L: p.Roughness, Reference: start, Jumps: jumps}
 }
 
-// penaltyAt returns the L of the square that stands for the prior near x.
-func (p *problem) penaltyAt(x []float64) (operators.Operator, error) {
-	term, err := p.penalty().Term(len(x))
+// PenaltyAt returns the L of the square that stands for the prior near x.
+func (p Prior) PenaltyAt(start, x []float64) (operators.Operator, error) {
+	term, err := p.Penalty(start).Term(len(x))
 	if err != nil || term.Majorize == nil {
 		return term.L, err
 	}
