@@ -25,6 +25,7 @@ type objective struct {
 	tangentAt  func(v []float64) lsq.Term // Nil if the penalty is convex.
 	lagged     lsq.Term                   // The penalty as given, if it is a square that every step reweights.
 	givenLoss  nonlinear.Loss
+	cleared    bool               // What looked like outliers proved not to be.
 	unknowns   int                // The model's, which any of the penalty's own follow in x.
 	selection  operators.Operator // Picks them out. Nil if they are all.
 }

@@ -22,6 +22,7 @@ func (o *objective) majorize(v []float64) {
 func (r *run) reweight() error {
 	it := *r.here
 	r.here = &it
+	r.clearOutliers(&it)
 	if r.lagged.Majorize != nil {
 		v, err := departure(r.lagged, it.x)
 		if err != nil {

@@ -60,10 +60,10 @@ func (o *objective) rescaleLoss(it *iterate) (err error) {
 	return err
 }
 
-// misfitOf returns a residual's weighted norm. Under a Loss, each outlier counts as a typical datum.
+// misfitOf returns a residual's weighted norm. Under a Loss, each outlier counts as a typical datum, unless they are cleared.
 func (o *objective) misfitOf(residual []float64) float64 {
 	r := weighted(o.Problem.Weights, residual)
-	if o.Problem.Loss == nil {
+	if o.Problem.Loss == nil || o.cleared {
 		return vec.Norm(r)
 	}
 	trust := o.trust(r)
@@ -141,5 +141,17 @@ func (r *run) reviewOutliers() {
 		r.position -= math.Ln2
 		return
 	}
-	r.stage, r.tail, r.level = choosing, math.MaxFloat64, 0
+	r.allFitted = r.tail == 0 && r.excess(r.here.misfit) <= tolerance
+	r.stage, r.tail, r.level = choosing, tested, 0
+}
+
+// tested is the tail once that test is over.
+const tested = math.MaxFloat64
+
+// clearOutliers makes the misfit count every datum if all the outliers yielded to that test.
+// They are then no blunders, and a weight that gave them up again would be too high.
+func (r *run) clearOutliers(it *iterate) {
+	if r.cleared = r.allFitted && r.tail == tested; r.cleared {
+		it.misfit = it.residualNorm
+	}
 }
