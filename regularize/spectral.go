@@ -28,6 +28,10 @@ type Spectral struct {
 
 	// MinSigma is the least that an estimate may be, such as the error of rounding.
 	MinSigma float64
+
+	// InexactPSF allows for an error of the PSF that the spectrum does not show, as when it was
+	// estimated from these data. It counts only if Sigma is 0.
+	InexactPSF bool
 }
 
 // A SpectralFit is what [Spectral] finds.
@@ -77,7 +81,7 @@ func (s Spectral) Fit(samples ...lsq.Problem) (SpectralFit, error) {
 			weight, noise = w, max(levels.Determined, noise)
 		}
 	}
-	if s.Sigma == 0 && (m.Flaw > 0 || grain > 0) {
+	if s.Sigma == 0 && (m.Flaw > 0 || grain > 0 || s.InexactPSF) {
 		if least := e.leastCameraWeight(m); weight < least {
 			weight, noise = least, noise*math.Sqrt(least/weight)
 		}
