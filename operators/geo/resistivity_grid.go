@@ -27,13 +27,12 @@ func (s ResistivitySurvey) checkSizes(electrodes []dcfem.Electrode) error {
 // cells returns the edges of cells that suit a survey under the given surface.
 func (s ResistivitySurvey) cells(section dcfem.Section, xs, zs []float64) (x, depth []float64) {
 	const (
-		growth   = 0.12 // Layers thicken as resolution is lost (Loke and Barker 1996).
 		topLayer = 0.25 // Of the spacing.
-		longLine = 100  // So many electrodes have one cell between them, and fewer have two.
+		longLine = 100  // So many electrodes have one cell between them and thicker layers, to save time.
 	)
-	width := 0.5
+	width, growth := 0.5, 0.12 // Layers thicken as resolution is lost (Loke and Barker 1996).
 	if len(section.Electrodes) >= longLine {
-		width = 1
+		width, growth = 1, 0.2
 	}
 	along, down := dcfem.Axis{Growth: growth, Merge: 0.25}, dcfem.Axis{Growth: growth, Merge: 0.7}
 	left, right, bottom := math.Inf(1), math.Inf(-1), 0.0

@@ -12,6 +12,7 @@ type elementMatrix [elementNodes][elementNodes]float64
 type element struct {
 	nodes           [elementNodes]int32
 	cell            int
+	left, right     float64
 	stiffness, mass elementMatrix // ∫∇φᵢ·∇φⱼ and ∫φᵢφⱼ
 	far             []farSide
 }

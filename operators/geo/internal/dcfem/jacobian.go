@@ -10,6 +10,9 @@ import (
 // run is the cells whose derivatives are stored together: a cache line of them.
 const run = 16
 
+// decayed is the kr at which a field, which falls at least as exp(−kr), is lost in float32.
+const decayed = 17
+
 // Jacobian returns the derivative of each resistance, times its scale, by each cell's ln ρ.
 //
 // That of the potential between two electrodes is Σ uᵀA v, over the wavenumbers and the cell's
@@ -24,12 +27,13 @@ func (u *Solution) Jacobian(scales []float64) mat.Matrix {
 	pool.Do(parts, func(part pool.Part) {
 		stride := s.stride()
 		table, roots := make([]float64, stride*stride), make([]float64, len(s.rule)*elementNodes*stride)
+		depths := make([]int, roundUp(len(s.Electrodes), syrk.Rows)/syrk.Rows)
 		for r := part.Index; r < len(j.runs); r += parts {
 			values := make([]float32, j.rows*run)
 			for cell := r * run; cell < min((r+1)*run, j.cols); cell++ {
 				clear(table)
 				for _, index := range s.mesh.ofCell[cell] {
-					u.subtractProducts(table, roots, &s.mesh.elements[index])
+					u.subtractProducts(table, roots, depths, &s.mesh.elements[index])
 				}
 				for i := range s.terms {
 					values[i*run+cell%run] = float32(-scales[i] / u.unit * resistance(&s.terms[i], table))
@@ -41,23 +45,46 @@ func (u *Solution) Jacobian(scales []float64) mat.Matrix {
 	return j
 }
 
-// subtractProducts takes one element's Σ uᵀA v from the table's upper triangle. Roots is work space for R u.
-func (u *Solution) subtractProducts(table, roots []float64, e *element) {
+// subtractProducts takes one element's Σ uᵀA v from the table's upper triangle. The work
+// space is roots, for R u, and depths, for how many of its rows reach each strip of electrodes.
+func (u *Solution) subtractProducts(table, roots []float64, depths []int, e *element) {
 	s := u.solver
 	n, stride := len(s.Electrodes), s.stride()
 	var r elementMatrix
 	var f [elementNodes][]float32
-	for w, wave := range s.rule {
+	// The wavenumbers are stacked from the lowest, and the higher ones reach ever fewer electrodes.
+	lo, hi := 0, n
+	clear(depths)
+	for stacked := range s.rule {
+		w := len(s.rule) - 1 - stacked
+		wave, rows := s.rule[w], roots[stacked*elementNodes*stride:]
+		lo, hi = s.within(e, decayed/wave.k, lo, hi)
 		e.matrix(&r, wave.k, wave.weight*u.conductivity[e.cell])
 		r.factor()
 		for i, node := range e.nodes {
-			f[i] = u.field(w, int(node))
+			f[i] = u.field(w, int(node))[lo:hi]
+			clear(rows[i*stride:][hi:n])
 		}
-		r.multiply(roots[w*elementNodes*stride:], stride, &f)
+		r.multiply(rows[lo:], stride, &f)
+		for strip := lo / syrk.Rows; strip*syrk.Rows < hi; strip++ {
+			depths[strip] = (stacked + 1) * elementNodes
+		}
 	}
-	for i := 0; i < n; i += syrk.Rows {
-		syrk.Strip(table[i*stride+i:], roots[i:], stride, n-i, len(s.rule)*elementNodes)
+	for strip, depth := range depths {
+		i := strip * syrk.Rows
+		syrk.Strip(table[i*stride+i:], roots[i:], stride, n-i, depth)
 	}
+}
+
+// within narrows a range of electrodes, by whole strips, to those within a distance of an element along the line.
+func (s *Solver) within(e *element, distance float64, lo, hi int) (int, int) {
+	for lo+syrk.Rows <= hi && s.Electrodes[lo+syrk.Rows-1].X < e.left-distance {
+		lo += syrk.Rows
+	}
+	for hi > lo && s.Electrodes[(hi-1)/syrk.Rows*syrk.Rows].X > e.right+distance {
+		hi = (hi - 1) / syrk.Rows * syrk.Rows
+	}
+	return lo, hi
 }
 
 // multiply sets nine rows of dst to the upper triangle times those of f.

@@ -5,14 +5,21 @@ import (
 	"slices"
 )
 
-// Elements' sizes beside an electrode, in its spacings, and their growth away from it.
-// bench/resistivity measures the errors that they leave.
 const (
-	elementSize   = 0.5
-	topLayerSize  = 0.25
 	elementGrowth = 0.7
 	mergeWithin   = 0.04 // Of an element.
 )
+
+// elementSize returns that beside an electrode, in its spacings. The cost grows as the cube of the
+// electrodes, so only a short line affords the elements that a thin, very resistive crust needs.
+// bench/resistivity measures the errors that they leave.
+func (s *Section) elementSize() float64 {
+	const shortLine = 64
+	if len(s.Electrodes) <= shortLine {
+		return 0.22
+	}
+	return 0.5
+}
 
 // A mesh is columns of quadrilaterals. Those in the ground hang from its surface. Those in the
 // water share out its depth, and close to triangles at a shore.
@@ -50,13 +57,18 @@ func newMesh(s *Section, reach float64) *mesh {
 	m.depth = []float64{-deepest}
 	down := Axis{Growth: elementGrowth, Merge: mergeWithin}
 	for _, e := range s.Electrodes {
-		focus := Focus{m.depthOf(e), elementSize * e.Spacing}
+		focus := Focus{m.depthOf(e), e.Spacing / 2}
 		if math.Abs(focus.At) < mergeWithin*focus.Size {
-			focus.Size = topLayerSize * e.Spacing
+			focus.Size *= s.elementSize()
 		}
 		down.Foci = append(down.Foci, focus)
 	}
-	m.depth = pad(down.Lines(append(m.depth, s.Depth...)...), reach)
+	m.depth = append(m.depth, s.Depth...)
+	// The current goes deep, however shallow the model.
+	if span := s.Electrodes[len(s.Electrodes)-1].X - s.Electrodes[0].X; slices.Max(s.Depth) < span/4 {
+		m.depth = append(m.depth, span/2)
+	}
+	m.depth = pad(down.Lines(m.depth...), reach)
 	m.waterLayers = slices.Index(m.depth, 0)
 	m.number()
 	return m
@@ -66,7 +78,7 @@ func newMesh(s *Section, reach float64) *mesh {
 func (s *Section) verticals() []float64 {
 	along := Axis{Growth: elementGrowth, Merge: mergeWithin}
 	for _, e := range s.Electrodes {
-		size := elementSize * e.Spacing
+		size := s.elementSize() * e.Spacing
 		rise := max(math.Abs(s.ground(e.X+size)-s.ground(e.X)), math.Abs(s.ground(e.X-size)-s.ground(e.X)))
 		along.Foci = append(along.Foci, Focus{e.X, size * size / math.Hypot(size, rise)})
 	}
@@ -149,7 +161,7 @@ func (m *mesh) fill(s *Section, centre point) {
 				cell = s.cells()
 			}
 			corners := [2][2]point{{m.corner(i, j), m.corner(i, j+1)}, {m.corner(i+1, j), m.corner(i+1, j+1)}}
-			e := element{nodes: m.nodesOf(i, j), cell: cell}
+			e := element{nodes: m.nodesOf(i, j), cell: cell, left: m.x[i], right: m.x[i+1]}
 			e.integrate(corners)
 			if i == 0 {
 				e.addFarSide([3]int{0, 1, 2}, corners[0][0], corners[0][1], centre)

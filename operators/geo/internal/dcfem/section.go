@@ -26,6 +26,7 @@ type Section struct {
 	// WaterLevel is −Inf on dry land. The water's conductivity follows those of the cells.
 	WaterLevel float64
 
+	// Electrodes are in order of X.
 	Electrodes []Electrode
 
 	// Readings hold A, B, M and N, which are negative at infinity.
