@@ -102,16 +102,6 @@ func (r *Resistivity) Resistances(resistivity []float64) ([]float64, error) {
 // Model is a nonlinear.Model from the natural logarithms of the cells' resistivities to the
 // resistances. The Jacobian is dense, and takes four bytes for each reading and cell.
 func (r *Resistivity) Model(logResistivity []float64) (resistances []float64, jacobian operators.Operator, err error) {
-	return r.linearize(logResistivity, false)
-}
-
-// LogModel is [Resistivity.Model] for the logarithms of the apparent resistivities.
-// It predicts NaN where one of those is not positive and finite.
-func (r *Resistivity) LogModel(logResistivity []float64) (logApparent []float64, jacobian operators.Operator, err error) {
-	return r.linearize(logResistivity, true)
-}
-
-func (r *Resistivity) linearize(logResistivity []float64, logData bool) ([]float64, operators.Operator, error) {
 	resistivity := make([]float64, len(logResistivity))
 	for cell, m := range logResistivity {
 		resistivity[cell] = math.Exp(m)
@@ -124,22 +114,11 @@ func (r *Resistivity) linearize(logResistivity []float64, logData bool) ([]float
 	if vec.FirstNonFinite(solution.Resistances) >= 0 {
 		return vec.Fill(solution.Resistances, math.NaN()), nil, nil // The solver then takes a shorter step.
 	}
-	data, scales := solution.Resistances, make([]float64, len(r.factors))
-	for i, resistance := range data {
-		switch apparent := resistance * r.factors[i]; {
-		case !logData:
-			scales[i] = 1
-		case positiveFinite(apparent):
-			data[i], scales[i] = math.Log(apparent), 1/resistance
-		default:
-			data[i] = math.NaN()
-		}
-	}
-	jacobian, err := operators.Matrix(solution.Jacobian(scales), operators.Float32)
+	jacobian, err = operators.Matrix(solution.Jacobian(), operators.Float32)
 	if err != nil {
 		return nil, nil, fmt.Errorf("geo: resistivity: %w", err)
 	}
-	return data, jacobian, nil
+	return solution.Resistances, jacobian, nil
 }
 
 // conductivity returns that of each cell, and then that of any water.

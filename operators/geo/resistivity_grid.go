@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cauchy/cauchy/operators/geo/internal/dcfem"
 )
@@ -27,25 +28,35 @@ func (s ResistivitySurvey) checkSizes(electrodes []dcfem.Electrode) error {
 // cells returns the edges of cells that suit a survey under the given surface.
 func (s ResistivitySurvey) cells(section dcfem.Section, xs, zs []float64) (x, depth []float64) {
 	const (
-		topLayer = 0.25 // Of the spacing.
-		longLine = 100  // So many electrodes have one cell between them and thicker layers, to save time.
+		topLayer   = 0.25 // Of the spacing.
+		longLine   = 100  // So many electrodes have one cell between them, and fewer have two.
+		growth     = 0.12 // Layers thicken as resolution is lost (Loke and Barker 1996).
+		gapGrowth  = 0.4  // Of the cells in a gap between electrodes on the surface.
+		mostLayers = 22   // Under such electrodes. Layers thicken faster to keep to it.
 	)
-	width, growth := 0.5, 0.12 // Layers thicken as resolution is lost (Loke and Barker 1996).
+	width := 0.5
 	if len(section.Electrodes) >= longLine {
-		width, growth = 1, 0.2
+		width = 1
 	}
-	along, down := dcfem.Axis{Growth: growth, Merge: 0.25}, dcfem.Axis{Growth: growth, Merge: 0.7}
+	var spacings []float64
+	for _, e := range section.Electrodes {
+		spacings = append(spacings, e.Spacing)
+	}
+	slices.Sort(spacings)
+	usual, boreholes := spacings[len(spacings)/2], false // A lone, far electrode does not widen the margins.
+	along, down := dcfem.Axis{Growth: gapGrowth, Merge: 0.25}, dcfem.Axis{Growth: growth, Merge: 0.7}
 	left, right, bottom := math.Inf(1), math.Inf(-1), 0.0
 	for _, e := range section.Electrodes {
 		ground := dcfem.Interpolate(xs, zs, e.X)
 		buried := max(ground-e.Z, 0)
 		run := cmp.Or(s.Cell, width*e.Spacing)
-		layer, margin := topLayer*e.Spacing, e.Spacing
+		layer, margin := topLayer*e.Spacing, min(e.Spacing, 2*usual)
 		if s.Cell > 0 {
 			layer = run / 2
 		}
 		if buried > topLayer*e.Spacing {
-			layer, margin = run, max(2*e.Spacing, buried/4)
+			layer, margin = run, max(2*margin, buried/4)
+			boreholes, along.Growth = true, growth
 		} else {
 			rise := min(math.Abs(dcfem.Interpolate(xs, zs, e.X+run)-ground), math.Abs(dcfem.Interpolate(xs, zs, e.X-run)-ground))
 			run *= run / math.Hypot(run, rise)
@@ -61,7 +72,12 @@ func (s ResistivitySurvey) cells(section dcfem.Section, xs, zs []float64) (x, de
 	if s.Cell > 0 {
 		along.Merge = 0.7
 	}
-	return along.Lines(left, right), down.Lines(0, bottom)
+	depth = down.Lines(0, bottom)
+	for !boreholes && len(depth)-1 > mostLayers && down.Growth < gapGrowth {
+		down.Growth *= 1.1
+		depth = down.Lines(0, bottom)
+	}
+	return along.Lines(left, right), depth
 }
 
 // depthSeen returns the depth above which most of a reading arises (Edwards 1977), but at most its span.

@@ -23,6 +23,12 @@ func (s ResistivitySurvey) section() (dcfem.Section, error) {
 	used := s.usedElectrodes(&section)
 
 	xs, zs := s.ground()
+	for i := 1; i < len(xs) && s.Grid.X == nil && len(s.Surface) == 0; i++ {
+		const steepest = 4 // About 76°.
+		if math.Abs(zs[i]-zs[i-1]) > steepest*(xs[i]-xs[i-1]) {
+			return section, fmt.Errorf("the ground through the electrodes is a cliff at x = %v: if they are in a borehole, give the surface", xs[i])
+		}
+	}
 	for i := range section.Electrodes {
 		e := &section.Electrodes[i]
 		// Levelling errs, and a grid cuts the ground's corners, so an electrode in the air is set down.

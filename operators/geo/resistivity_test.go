@@ -105,7 +105,7 @@ func TestResistivityScalesWithTheGround(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long")
 	}
-	survey := geo.ResistivitySurvey{Electrodes: dcexact.Line(63, 0), Readings: dcexact.Readings("Wenner", 63)[:120]}
+	survey := geo.ResistivitySurvey{Electrodes: dcexact.Line(66, 0), Readings: dcexact.Readings("Wenner", 66)[:120]}
 	for i, p := range survey.Electrodes {
 		survey.Electrodes[i] = geo.RayPoint{X: 5e5 + 0.05*p.X, Z: 3000}
 	}
@@ -120,6 +120,16 @@ func TestResistivityScalesWithTheGround(t *testing.T) {
 		if !(math.Abs(factor/want-1) < 1e-6 && math.Abs(data[i]*want/1e6-1) < 1e-6 && math.Abs(sums[i]/data[i]-1) < 1e-5) {
 			t.Fatalf("reading %d: factor %v for %v, resistance %v, and derivatives that sum to %v", i, factor, want, data[i], sums[i])
 		}
+	}
+}
+
+func TestResistivityGridIgnoresAFarElectrode(t *testing.T) {
+	survey := geo.ResistivitySurvey{Electrodes: append(dcexact.Line(5, 0), geo.RayPoint{X: -150}), Readings: dcexact.Readings("pole-dipole", 5)}
+	for i := range survey.Readings {
+		survey.Readings[i].B = 5
+	}
+	if g := testutil.Must(geo.NewResistivity(survey)).Grid(); slices.Max(g.Depth) > 5 || len(g.X) > 30 {
+		t.Errorf("%v cells, %v m deep", g.Shape(), slices.Max(g.Depth))
 	}
 }
 
@@ -140,6 +150,7 @@ func TestResistivityRefusesBadInput(t *testing.T) {
 		"at infinity":       func(s *survey) { s.Readings[0].M, s.Readings[0].N = geo.Remote, geo.Remote },
 		"NaN":               func(s *survey) { s.Electrodes[2].Z = math.NaN() },
 		"above the surface": func(s *survey) { s.Surface = []geo.RayPoint{{Z: -5}} },
+		"is a cliff":        func(s *survey) { s.Electrodes[1] = geo.RayPoint{X: 0.01, Z: -1} },
 		"must increase":     func(s *survey) { s.Surface = []geo.RayPoint{{}, {}} },
 		"the water needs":   func(s *survey) { s.Water = &geo.Water{} },
 		"outside the grid":  func(s *survey) { s.Grid = geo.RayGrid{X: []float64{0, 2}, Depth: []float64{0, 1}} },

@@ -13,12 +13,12 @@ const run = 16
 // decayed is the kr at which a field, which falls at least as exp(−kr), is lost in float32.
 const decayed = 17
 
-// Jacobian returns the derivative of each resistance, times its scale, by each cell's ln ρ.
+// Jacobian returns the derivative of each resistance by each cell's ln ρ.
 //
 // That of the potential between two electrodes is Σ uᵀA v, over the wavenumbers and the cell's
 // elements, where u and v are their fields and A is the element's matrix (McGillivray and
 // Oldenburg 1990). With A = RᵀR, one symmetric product gives it for all pairs.
-func (u *Solution) Jacobian(scales []float64) mat.Matrix {
+func (u *Solution) Jacobian() mat.Matrix {
 	s := u.solver
 	defer s.fields.Put(u.fields)
 	j := &jacobian{rows: len(s.terms), cols: s.cells()}
@@ -36,7 +36,7 @@ func (u *Solution) Jacobian(scales []float64) mat.Matrix {
 					u.subtractProducts(table, roots, depths, &s.mesh.elements[index])
 				}
 				for i := range s.terms {
-					values[i*run+cell%run] = float32(-scales[i] / u.unit * resistance(&s.terms[i], table))
+					values[i*run+cell%run] = float32(-resistance(&s.terms[i], table) / u.unit)
 				}
 			}
 			j.runs[r] = values

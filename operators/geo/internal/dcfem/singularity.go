@@ -41,9 +41,16 @@ func (s *Solver) calibrate() {
 	for i, reading := range s.Readings {
 		var terms []term
 		var want, got, gross float64
+		// The mesh's end adds a constant to each secondary potential, which cancels across a dipole.
+		forward := 0.5
+		if sourcePole, receiverPole := min(reading[0], reading[1]) < 0, min(reading[2], reading[3]) < 0; sourcePole && !receiverPole {
+			forward = 1
+		} else if receiverPole && !sourcePole {
+			forward = 0
+		}
 		EachPair(reading, func(source, receiver int, sign float64) {
 			pair := min(source, receiver)*stride + max(source, receiver)
-			potential := (exact[source*stride+receiver] + exact[receiver*stride+source]) / 2
+			potential := forward*exact[source*stride+receiver] + (1-forward)*exact[receiver*stride+source]
 			terms = append(terms, term{pair, sign * potential / discrete[pair]})
 			want, got, gross = want+sign*potential, got+sign*discrete[pair], gross+potential
 		})
