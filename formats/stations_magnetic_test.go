@@ -37,11 +37,11 @@ func TestUBCMagneticDialects(t *testing.T) {
 		}
 	}
 	for text, says := range map[string]string{
-		field + "90 0 1\n" + ubcPlain:                 "line 2: the anomaly is the component at inclination 90",
-		field + "0 0 0\n1\n10 20 3 90 0 0.5 0.1\n":    "line 4: the anomaly is the component",
-		field + "-65 12.5\n1\n10 20 3\n":              "line 4: found 3 values; every station has x, y, z, tmi",
-		"57000 -65 12.5\n-65 12.5\n" + ubcPlain:       "line 1: expected the field's inclination, declination and strength",
-		field + "-65 12.5\n" + "3" + ubcPlain[1:]: "3 stations are announced",
+		field + "90 0 1\n" + ubcPlain:              "line 2: the anomaly is the component at inclination 90",
+		field + "0 0 0\n1\n10 20 3 90 0 0.5 0.1\n": "line 4: the anomaly is the component",
+		field + "-65 12.5\n1\n10 20 3\n":           "line 4: found 3 values; every station has x, y, z, tmi",
+		"57000 -65 12.5\n-65 12.5\n" + ubcPlain:    "line 1: expected the field's inclination, declination and strength",
+		field + "-65 12.5\n" + "3" + ubcPlain[1:]:  "3 stations are announced",
 	} {
 		_, err := magneticStations(text)
 		wantError(t, err, says)
@@ -84,11 +84,11 @@ func TestMagneticColumns(t *testing.T) {
 		roles     string
 		z, ground []float64
 	}{
-		"x gps_alt radar tmi":                 {"x z agl tmi", []float64{300, 310}, []float64{220, 220}},
-		"x altitude_m DEM mag":                {"x z topo tmi", []float64{300, 310}, []float64{80, 90}},
+		"x gps_alt radar tmi":                     {"x z agl tmi", []float64{300, 310}, []float64{220, 220}},
+		"x altitude_m DEM mag":                    {"x z topo tmi", []float64{300, 310}, []float64{80, 90}},
 		"x ground_elev height_above_ground field": {"x topo agl tmi", []float64{380, 400}, []float64{300, 310}},
-		"x igrf terrain_clearance_ft tmi":     {"x - agl tmi", []float64{24.384, 27.432}, []float64{0, 0}},
-		"x mag_raw base_mag mag_anomaly":      {"x - - tmi", nil, nil},
+		"x igrf terrain_clearance_ft tmi":         {"x - agl tmi", []float64{24.384, 27.432}, []float64{0, 0}},
+		"x mag_raw base_mag mag_anomaly":          {"x - - tmi", nil, nil},
 	} {
 		s, err := magneticStations(header + "\n0 300 80 2\n100 310 90 3\n")
 		check(t, err)

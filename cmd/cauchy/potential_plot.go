@@ -130,13 +130,20 @@ func (res potentialResult) section(title string, row int) figure.HeatMap {
 			stations.X, stations.Y = append(stations.X, s[0]), append(stations.Y, s[2])
 		}
 		m.Overlays = []figure.Curve{stations}
+		if res.kind == magneticField { // whose sensor is held or flown above the model
+			top = max(top, slices.Max(stations.Y)) + (top-bottom)/50
+			m.Top = top
+		}
 	}
 	for i := range rows {
 		z := top + (bottom-top)*(float64(i)+0.5)/rows
 		layer := sort.Search(len(p.Z), func(k int) bool { return p.Z[k] < z }) - 1
 		for j := range nx {
-			cell := layer*len(res.model)/res.shape[0] + row*nx + j
-			if m.Data = append(m.Data, res.valueOrBlank(cell)); res.resolved != nil {
+			cell, value := max(layer, 0)*len(res.model)/res.shape[0]+row*nx+j, math.NaN()
+			if layer >= 0 {
+				value = res.valueOrBlank(cell)
+			}
+			if m.Data = append(m.Data, value); res.resolved != nil {
 				m.Resolved = append(m.Resolved, res.resolved[cell])
 			}
 		}

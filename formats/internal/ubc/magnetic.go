@@ -20,13 +20,17 @@ import (
 
 // startsWithField reports whether rows begin with those lines, and go on with numbers.
 func startsWithField(rows [][]string) bool {
-	if len(rows) < 3 || len(rows[0]) != 3 || !isNumber(rows[0][0]) || len(rows[1]) > 3 {
+	if len(rows) < 3 {
 		return false
 	}
-	if rows = rows[1:]; len(rows[0]) > 1 {
+	field, second := withoutCaption(rows[0]), withoutCaption(rows[1])
+	if _, err := parseAll(field); err != nil || len(field) != 3 || len(second) > 3 {
+		return false
+	}
+	if rows = rows[1:]; len(second) > 1 {
 		rows = rows[1:]
 	}
-	return len(rows) > 1 && countIn(rows[0]) > 0 && len(rows[1]) >= 3 && isNumber(rows[1][0])
+	return len(rows) > 1 && countIn(withoutCaption(rows[0])) > 0 && len(withoutCaption(rows[1])) >= 3 && isNumber(rows[1][0])
 }
 
 // magnetic reads the rest of a file whose first line is head.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -122,7 +123,16 @@ func (r *reader) nextAbove() ([]string, error) {
 	if errors.Is(err, io.EOF) {
 		err = text.At(r.lines.Number(), errors.New("the file ends before the number of stations"))
 	}
-	return fields, err
+	return withoutCaption(fields), err
+}
+
+// withoutCaption drops the words after up to three numbers. Fortran reads no further
+// than it needs, so the lines above the stations are often captioned with no mark.
+func withoutCaption(fields []string) []string {
+	if i := slices.IndexFunc(fields, func(field string) bool { return !isNumber(field) }); i >= 1 && i <= 3 && !slices.ContainsFunc(fields[i:], isNumber) {
+		return fields[:i]
+	}
+	return fields
 }
 
 // stations reads the rows that the line head announces, whose columns have some
