@@ -22,13 +22,13 @@ func demoMagnetics(j *job, folder string) (outcome, error) {
 	); err != nil {
 		return outcome{}, err
 	}
-	survey := magnetics.Survey{X: truth.X, Z: truth.Z, Anomaly: truth.Anomaly,
+	survey := magnetics.Survey{X: truth.X, Z: truth.Z, Ground: truth.Ground, Anomaly: truth.Anomaly,
 		Field: geo.InducingField{Strength: truth.Field, Inclination: truth.Inclination, Declination: truth.Declination}}
-	smooth, err := j.invertMagnetics(survey, magnetics.Options{Height: 2})
+	smooth, err := j.invertMagnetics(survey, magnetics.Options{})
 	if err != nil {
 		return outcome{}, err
 	}
-	compact, err := j.invertMagnetics(survey, magnetics.Options{Height: 2, Prior: magnetics.PriorCompact, Bounds: &regularize.Box{Max: 0.05}})
+	compact, err := j.invertMagnetics(survey, magnetics.Options{Prior: magnetics.PriorCompact, Bounds: &regularize.Box{Max: 0.05}})
 	if err != nil {
 		return outcome{}, err
 	}

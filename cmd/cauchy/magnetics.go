@@ -85,7 +85,7 @@ func (f *magneticsTask) run(j *job, args []string) (outcome, error) {
 	if err := f.placeGround(j, table); err != nil {
 		return outcome{}, err
 	}
-	survey := magnetics.Survey{X: table.X, Y: table.Y, Z: table.Z, Anomaly: table.Values, Errors: table.Errors, Field: field, Azimuth: f.azimuth}
+	survey := magnetics.Survey{X: table.X, Y: table.Y, Z: table.Z, Ground: table.Ground, Anomaly: table.Values, Errors: table.Errors, Field: field, Azimuth: f.azimuth}
 	switch {
 	case table.Y != nil && j.given("azimuth"):
 		return outcome{}, wrongCallf("--azimuth is for a profile with x alone; the x and y of %s are east and north", args[0])
@@ -93,23 +93,22 @@ func (f *magneticsTask) run(j *job, args []string) (outcome, error) {
 		survey.Azimuth = 90
 		table.warnf("the profile was taken to run east; the anomaly's shape depends on that, so give its --azimuth")
 	}
-	o, err := f.invert(j, table, func() (potentialResult, error) { return j.invertMagnetics(survey, magnetics.Options(f.options)) })
-	o.facts = append(o.facts, fact{"field_nt", "field, nT", field.Strength},
-		fact{"inclination", "inclination, °", field.Inclination}, fact{"declination", "declination, °", field.Declination})
-	if table.Y == nil {
-		o.facts = append(o.facts, fact{"azimuth", "azimuth, °", survey.Azimuth})
-	}
-	return o, err
+	return f.invert(j, table, func() (potentialResult, error) { return j.invertMagnetics(survey, magnetics.Options(f.options)) })
 }
 
 func (j *job) invertMagnetics(survey magnetics.Survey, options magnetics.Options) (potentialResult, error) {
 	return solve(j, func(ctx context.Context, settings lsq.Settings) (potentialResult, error) {
 		options.Settings = settings
 		res, err := magnetics.Invert(ctx, survey, options)
+		field := survey.Field
+		facts := []fact{{"field_nt", "field, nT", field.Strength}, {"inclination", "inclination, °", field.Inclination}, {"declination", "declination, °", field.Declination}}
+		if res.Prisms.Y == nil {
+			facts = append(facts, fact{"azimuth", "azimuth, °", res.Azimuth})
+		}
 		return potentialResult{
 			kind: magneticField, model: res.Susceptibility, resolved: res.Resolved, shape: res.Shape, air: res.Air, prisms: res.Prisms,
 			observed: survey.Anomaly, predicted: res.Predicted, regional: res.Regional, errors: res.Errors, suspects: res.Suspects,
-			noise: res.Noise, rms: res.RMS, chiSquared: res.ChiSquared, warnings: res.Warnings, solve: res.Solve,
+			noise: res.Noise, rms: res.RMS, chiSquared: res.ChiSquared, warnings: res.Warnings, solve: res.Solve, facts: facts,
 		}, err
 	})
 }

@@ -36,14 +36,7 @@ func (f *magneticsTask) placeGround(j *job, t *stationTable) error {
 		floats.AddConst(height, t.Z)
 		t.Ground = nil
 	case t.Ground != nil:
-		if err := t.checkClearance(); err != nil {
-			return err
-		}
-		clearance := slices.Sorted(slices.Values(floats.SubTo(make([]float64, len(t.Z)), t.Z, t.Ground)))
-		least, most := clearance[0], clearance[len(clearance)-1]
-		if f.options.Height = clearance[len(clearance)/2]; most-least > f.options.Height/10 {
-			t.warnf("the stations are %.3g to %.3g m above the ground, but the model's top is the median, %.3g m, under each", least, most, f.options.Height)
-		}
+		return t.checkClearance()
 	case t.Z[0] > 0 && slices.Min(t.Z) == slices.Max(t.Z):
 		t.warnf("the stations are level at z = %.6g m, and were taken to stand on the ground; if they were flown, give --height or --topography", t.Z[0])
 	}

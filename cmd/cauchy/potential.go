@@ -35,6 +35,7 @@ type potentialResult struct {
 
 	warnings []string
 	solve    lsq.Result
+	facts    []fact // the field's own
 }
 
 const potentialIterations = 20_000

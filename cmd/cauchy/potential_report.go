@@ -44,6 +44,7 @@ func (res potentialResult) outcome() outcome {
 		},
 		panels: res.panels,
 	}
+	o.facts = append(o.facts, res.facts...)
 	if strings.Contains(res.solve.Kernel, "precorrected") {
 		o.facts = append(o.facts, fact{"operator", "operator", "interpolated, within 0.1% of the exact sums"})
 	}
