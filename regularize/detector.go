@@ -44,7 +44,7 @@ type Exposure struct {
 	Shape []int // Of one to three axes.
 
 	// PSF says what detail the scene can have left in the data. It has as many axes
-	// as they have, and any scale and centre. Only Outliers cannot do without it.
+	// as they have, and any scale and centre. Only Outliers cannot do without it, and FitPSF refines it.
 	PSF      []float64
 	PSFShape []int
 }
