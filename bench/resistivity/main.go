@@ -15,7 +15,7 @@ import (
 
 func main() {
 	speed := flag.Bool("speed", false, "time the predictions and Jacobians")
-	n := flag.Int("electrodes", 24, "on the line")
+	n := flag.Int("electrodes", 12, "on the line")
 	flag.Parse()
 	if *speed {
 		times(*n)

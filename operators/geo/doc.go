@@ -1,6 +1,6 @@
 // Package geo holds forward operators for geophysics and tomography: rays, the
-// gravity of prisms, post-stack seismic modelling, Kirchhoff migration, Radon
-// transforms and parallel-beam projection.
+// gravity of prisms, direct-current resistivity, post-stack seismic modelling,
+// Kirchhoff migration, Radon transforms and parallel-beam projection.
 //
 // Units are metres and seconds unless an operator says otherwise. Package recon
 // has whole inversions built on them.

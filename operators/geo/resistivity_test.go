@@ -57,6 +57,23 @@ func TestResistivityMatchesClosedForms(t *testing.T) {
 	}
 }
 
+// The water matches the ground on its side of a contact, so the shape of its bed must not show.
+func TestResistivityUnderAShelvingLake(t *testing.T) {
+	bed := []geo.RayPoint{{X: 0}, {X: 1}, {X: 2}, {X: 3, Z: -0.3}, {X: 4, Z: -0.8}, {X: 5, Z: -0.2}}
+	survey := geo.ResistivitySurvey{Electrodes: bed, Readings: dcexact.Readings("dipole-dipole", 6), Water: &geo.Water{Resistivity: 1}}
+	r, earth := testutil.Must(geo.NewResistivity(survey)), dcexact.Contact(100, 1, 2)
+	grid := r.Grid()
+	model := make([]float64, grid.Cells())
+	for cell := range model {
+		model[cell] = earth.Resistivity(grid.X[cell%(len(grid.X)-1)], 0)
+	}
+	for i, got := range testutil.Must(r.Resistances(model)) {
+		if want := earth.Resistance(bed, survey.Readings[i]); !(math.Abs(got/want-1) < 0.01) {
+			t.Errorf("reading %d is %v, not %v", i, got, want)
+		}
+	}
+}
+
 // shore returns a survey with a hill, a lake, and electrodes on its bed, afloat and buried, and a rough model.
 func shore() (geo.ResistivitySurvey, []float64) {
 	surface := []geo.RayPoint{{X: 0, Z: 0.9}, {X: 1, Z: 1.2}, {X: 2, Z: 0.4}, {X: 3.2, Z: -0.5}, {X: 4, Z: -0.7}}
