@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -65,8 +66,11 @@ func (l layout) profile() bool { return l.stations < 100 }
 
 // dipoles prints how far the strongest cell is from a dipole, as a share of its depth under the ground.
 // Its moment is turned from the field by so many degrees of inclination. Every other run is told the noise.
-func dipoles(o magnetics.Options, turn float64, seed uint64, verbose bool) error {
+func dipoles(o magnetics.Options, only string, turn float64, seed uint64, verbose bool) error {
 	for k, l := range layouts {
+		if !strings.Contains(l.name, only) {
+			continue
+		}
 		random := rand.New(rand.NewPCG(seed, uint64(k)))
 		var misses, depths []float64
 		warned, products := 0, 0

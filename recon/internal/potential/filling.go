@@ -15,7 +15,6 @@ type filling struct {
 	cells int
 	shape []int
 	air   []int
-	decay float64   // Of the mean's weights, from a cell to the next.
 	share []float64 // Makes the mean's weights sum to 1. Nil without smoothing.
 }
 
@@ -27,23 +26,13 @@ func newFilling(m *mesh, smooth bool) *filling {
 		}
 	}
 	if smooth {
-		f.smooth(m.physics.decay())
+		f.smooth()
 	}
 	return f
 }
 
-// decay is how strongly the running mean smooths. A dipolar field has detail down to the cells' width,
-// which the source must exaggerate to get through: at 0.5 by 9 along each axis, and at 0.2 by 2.25.
-func (p Physics) decay() float64 {
-	if p.Dipolar {
-		return 0.2
-	}
-	return 0.5
-}
-
 // smooth turns the running mean on.
-func (f *filling) smooth(decay float64) {
-	f.decay = decay
+func (f *filling) smooth() {
 	f.share = vec.Fill(make([]float64, f.cells), 1)
 	f.emptyAir(f.share)
 	f.blur(f.share)
@@ -81,24 +70,23 @@ func (f *filling) emptyAir(x []float64) {
 	}
 }
 
-// blur convolves x with decay^|i| along each axis, up to a factor. It is its own adjoint.
+// blur convolves x with 2^−|i| along each axis, up to a factor. It is its own adjoint.
 func (f *filling) blur(x []float64) {
 	stride := len(x)
 	for _, n := range f.shape {
 		stride /= n
-		blurLoop.Run(pool.Parts(len(x), 1<<15), blurPass{x, n, stride, f.decay})
+		blurLoop.Run(pool.Parts(len(x), 1<<15), blurPass{x, n, stride})
 	}
 }
 
 type blurPass struct {
 	x         []float64
 	n, stride int
-	decay     float64
 }
 
 // blurLoop runs a recursive filter one way along an axis, and its transpose back.
 var blurLoop = pool.NewLoop(func(p blurPass, part pool.Part) float64 {
-	decay, tail := p.decay, 1/(1-p.decay*p.decay) // tail sums what lies past the end
+	const decay, tail = 0.5, 1 / (1 - 0.5*0.5) // tail sums what lies past the end
 	size := p.n * p.stride
 	first, end := part.Range(len(p.x) / size)
 	lo, hi := 0, p.stride

@@ -63,7 +63,14 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 		return Result{}, err
 	}
 	res = Result{Shape: m.shape(), Air: m.air(), Prisms: m.Prisms, Noise: noise.Level, Errors: noise.Errors()}
-	filling := newFilling(m, o.Prior != PriorCompact)
+	// A dipolar field has detail down to the cells' width. The source would have to exaggerate that to get it
+	// through a running mean, which is slow within bounds and leaves rings. So only its variance is smoothed.
+	smooth := o.Prior != PriorCompact
+	filling := newFilling(m, smooth && !m.physics.Dipolar)
+	mean := filling
+	if smooth && m.physics.Dipolar {
+		mean = newFilling(m, true)
+	}
 	problem := lsq.Problem{B: anomaly, Weights: noise.Weights}
 	if problem.A, err = operators.Product(field, filling); err != nil {
 		return Result{}, err
@@ -75,14 +82,14 @@ func (m *mesh) invert(ctx context.Context, field operators.Operator, survey Surv
 	rounding := 1e-12 * vec.Norm(noise.Trusted(anomaly)) / math.Sqrt(float64(len(anomaly)))
 	rule := regularize.Robust{Sigma: max(res.Noise, rounding, math.SmallestNonzeroFloat64), Tau: 1, Doubtful: noise.Doubtful, Nuisance: regional}
 	weighting := newDepthWeighting(m, noise.signal/rule.Sigma, o)
-	problem.A = weighting.preconditioned(problem.A, o.Prior != PriorCompact)
+	problem.A = weighting.preconditioned(problem.A, filling.share != nil)
 	var signWarning string
 	if advice := m.physics.NegativeAdvice; advice != "" && o.Bounds != nil && o.Bounds.Min >= 0 {
 		if signWarning, err = weighting.signWarning(ctx, problem, rule, noise, advice); err != nil {
 			return Result{}, err
 		}
 	}
-	tuned, err := tune(ctx, problem, weighting, filling, rule, o)
+	tuned, err := tune(ctx, problem, weighting, mean, rule, o)
 	if err != nil {
 		return Result{}, err
 	}

@@ -65,12 +65,12 @@ func (w depthWeighting) covariance(smooth bool) radialTable {
 		}
 	}
 	// A cell's width hides detail as a little more depth does, and so does the running mean: its
-	// power, 1/(1 + 2k²)² at k radians a cell, is about exp(−2k) at a decay of 0.5.
+	// power, 1/(1 + 2k²)² at k radians a cell, is about exp(−2k).
 	n, deeper := len(depths), width/2
 	stack := &filling{cells: n, shape: []int{n}}
 	if smooth {
-		stack.smooth(w.physics.decay())
-		deeper = (0.5 + 3*stack.decay) * width
+		deeper = 2 * width
+		stack.smooth()
 	}
 	// Sheets are gathered in eighths of an octave of depth.
 	var masses, reaches []float64

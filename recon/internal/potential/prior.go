@@ -82,9 +82,13 @@ func (w depthWeighting) size(cell int) float64 {
 	return math.Pow(w.reach(cell), w.exponent/2)
 }
 
-// reach is a cell's distance below the stations, in cell widths, and half of one more.
+// reach is a cell's distance below the stations, in cell widths, kept from 0.
 func (w depthWeighting) reach(cell int) float64 {
-	return (max(w.depth(cell), 0)+w.height)/(w.X[1]-w.X[0]) + 0.5
+	widths := (max(w.depth(cell), 0) + w.height) / (w.X[1] - w.X[0])
+	if w.physics.Dipolar { // Its field is so strong near a station that the top cells must not be favoured.
+		return max(widths, 0.25)
+	}
+	return widths + 0.5
 }
 
 // volume is that of a cell, relative to a cube.

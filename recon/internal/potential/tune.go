@@ -15,8 +15,8 @@ const (
 	defaultIterations = 20_000
 )
 
-// tune finds the source under the prior.
-func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, filling *filling, rule regularize.Robust, o Options) (regularize.Tuned, error) {
+// tune finds the source under the prior. A smooth one is refocused on the source's running mean.
+func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, mean *filling, rule regularize.Robust, o Options) (regularize.Tuned, error) {
 	s, strength, l := o.Settings, cmp.Or(o.Strength, 1), weighting.weights()
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultIterations)
 	if s.Method == nil || s.Method == (lsq.DualNewton{}) {
@@ -41,7 +41,7 @@ func tune(ctx context.Context, problem lsq.Problem, weighting depthWeighting, fi
 		if !run.solve(ctx, regularize.Tikhonov{L: l}, 1, checkpoint) {
 			return run.Tuned, run.err
 		}
-		if err := filling.Apply(run.X, run.X); err != nil || !weighting.focus(l, run.X) {
+		if err := mean.Apply(run.X, run.X); err != nil || !weighting.focus(l, run.X) {
 			return run.Tuned, err
 		}
 		weighting.reweigh(problem.A, l)
