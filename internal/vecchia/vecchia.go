@@ -28,11 +28,7 @@ type row struct {
 
 // New finds each point's neighbours. The inverse is zero until it is factored.
 func New(points [][3]float64) *Inverse {
-	ranks := rand.New(rand.NewPCG(1, 2)).Perm(len(points))
-	sites := make([]site, len(points))
-	for i, p := range points {
-		sites[i] = site{p, int32(i), int32(ranks[i])}
-	}
+	sites := rankedSites(points)
 	root, v := newTree(sites), &Inverse{points, make([]row, len(points))}
 	pool.Do(pool.Parts(len(sites), 256), func(part pool.Part) {
 		for i, end := part.Range(len(sites)); i < end; i++ {
@@ -45,51 +41,80 @@ func New(points [][3]float64) *Inverse {
 	return v
 }
 
+func rankedSites(points [][3]float64) []site {
+	sites := make([]site, len(points))
+	for i, rank := range rand.New(rand.NewPCG(1, 2)).Perm(len(points)) {
+		sites[i] = site{points[i], int32(i), int32(rank)}
+	}
+	return sites
+}
+
 // Factor sets the inverse to that of W C W + λ. The covariance C is a function of the
 // squared distance, and W is diagonal; nil weights are ones.
 func (v *Inverse) Factor(covariance func(squaredDistance float64) float64, weights []float64, lambda float64) {
+	v.FactorEntries(func(i, j int32) float64 {
+		c := covariance(squaredDistance(v.points[i], v.points[j]))
+		if weights != nil {
+			c *= weights[i] * weights[j]
+		}
+		return c
+	}, lambda)
+}
+
+// Entries gives the covariance of two points by their indices.
+type Entries func(i, j int32) float64
+
+// FactorEntries sets the inverse to that of C + λ, for any covariance C.
+func (v *Inverse) FactorEntries(c Entries, lambda float64) {
 	pool.Do(pool.Parts(len(v.rows), 256), func(part pool.Part) {
-		var l [width][width]float64
-		var scales [width]float64
+		var l triangle
 		for i, end := part.Range(len(v.rows)); i < end; i++ {
-			r := &v.rows[i]
-			// Cholesky's factor of the block, with the reciprocals on its diagonal.
-			for a, column := range r.columns[:r.n] {
-				if scales[a] = 1; weights != nil {
-					scales[a] = weights[column]
-				}
-				for b, other := range r.columns[:a] {
-					entry := scales[a] * scales[b] * covariance(squaredDistance(v.points[column], v.points[other]))
-					l[a][b] = (entry - dot(l[a][:b], l[b][:b])) * l[b][b]
-				}
-				// No pivot is under λ but by rounding error, which must not build up.
-				variance := scales[a] * scales[a] * covariance(0)
-				l[a][a] = 1 / math.Sqrt(max(variance*(1+1e-9)-dot(l[a][:a], l[a][:a]), 1e-9*variance)+lambda)
-			}
-			// The row is the last of that factor's inverse.
-			r.entries = [width]float64{}
-			r.entries[r.n-1] = 1
-			for a := r.n - 1; a >= 0; a-- {
-				r.entries[a] *= l[a][a]
-				for b, entry := range l[a][:a] {
-					r.entries[b] -= entry * r.entries[a]
-				}
-			}
+			v.rows[i].factor(&l, c, lambda)
 		}
 	})
+}
+
+// A triangle is work space for the Cholesky factor of a row's block, with the reciprocals on its diagonal.
+type triangle [width][width]float64
+
+// factor sets the row to the last of that factor's inverse.
+func (r *row) factor(l *triangle, c Entries, lambda float64) {
+	for a, column := range r.columns[:r.n] {
+		for b, other := range r.columns[:a] {
+			l[a][b] = (c(column, other) - dot(l[a][:b], l[b][:b])) * l[b][b]
+		}
+		// No pivot is under λ but by rounding error, which must not build up.
+		variance := c(column, column)
+		l[a][a] = 1 / math.Sqrt(max(variance*(1+1e-9)-dot(l[a][:a], l[a][:a]), 1e-9*variance)+lambda)
+	}
+	r.entries = [width]float64{}
+	r.entries[r.n-1] = 1
+	for a := r.n - 1; a >= 0; a-- {
+		r.entries[a] *= l[a][a]
+		for b, entry := range l[a][:a] {
+			r.entries[b] -= entry * r.entries[a]
+		}
+	}
+}
+
+func (r *row) times(x []float64) (sum float64) {
+	for a, column := range r.columns[:r.n] {
+		sum += r.entries[a] * x[column]
+	}
+	return sum
+}
+
+func (r *row) addTo(dst []float64, scale float64) {
+	for a, column := range r.columns[:r.n] {
+		dst[column] += r.entries[a] * scale
+	}
 }
 
 // Apply sets dst, which must not be x, to UᵀU x.
 func (v *Inverse) Apply(dst, x []float64) {
 	clear(dst)
 	for i := range v.rows {
-		r, sum := &v.rows[i], 0.0
-		for a, column := range r.columns[:r.n] {
-			sum += r.entries[a] * x[column]
-		}
-		for a, column := range r.columns[:r.n] {
-			dst[column] += r.entries[a] * sum
-		}
+		v.rows[i].addTo(dst, v.rows[i].times(x))
 	}
 }
 

@@ -1,0 +1,107 @@
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cauchy/cauchy/regularize"
+)
+
+const (
+	fewestStations = 12
+	largestNumber  = 1e100 // Its square is still finite.
+)
+
+// stations are readings whose errors are in proportion to the median one.
+type stations struct {
+	places         [][3]float64
+	values, errors []float64
+	stated         float64 // the median error, or 0 if none was given
+}
+
+// where returns those that keep picks.
+func (s stations) where(keep func(i int) bool) stations {
+	kept := stations{stated: s.stated}
+	for i, at := range s.places {
+		if keep(i) {
+			kept.places, kept.values, kept.errors = append(kept.places, at), append(kept.values, s.values[i]), append(kept.errors, s.errors[i])
+		}
+	}
+	return kept
+}
+
+func isUsable(v float64) bool { return -largestNumber < v && v < largestNumber }
+
+func placesOf(x, y, z []float64) ([][3]float64, error) {
+	if len(y) != len(x) || z != nil && len(z) != len(x) {
+		return nil, fmt.Errorf("grid: there are %d x, %d y and %d z", len(x), len(y), len(z))
+	}
+	places := make([][3]float64, len(x))
+	for i := range places {
+		if places[i] = [3]float64{x[i], y[i]}; z != nil {
+			places[i][2] = z[i]
+		}
+		if !isUsable(x[i]) || !isUsable(y[i]) || !isUsable(places[i][2]) {
+			return nil, fmt.Errorf("grid: station %d is at %v", i, places[i])
+		}
+	}
+	return places, nil
+}
+
+// onMap returns the places without their elevations.
+func onMap(places [][3]float64) [][3]float64 {
+	flat := slices.Clone(places)
+	for i := range flat {
+		flat[i][2] = 0
+	}
+	return flat
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+var errProfile = errors.New("grid: the stations lie on one line, but a grid needs a map of them")
+
+func newStations(survey Survey, noise float64) (s stations, err error) {
+	n := len(survey.X)
+	switch {
+	case n < fewestStations:
+		return s, fmt.Errorf("grid: there are %d stations, but a grid needs %d or more", n, fewestStations)
+	case survey.Y == nil:
+		return s, errProfile
+	case len(survey.Values) != n || survey.Errors != nil && len(survey.Errors) != n:
+		return s, fmt.Errorf("grid: there are %d stations, %d values and %d errors", n, len(survey.Values), len(survey.Errors))
+	}
+	if i := slices.IndexFunc(survey.Values, func(v float64) bool { return !isUsable(v) }); i >= 0 {
+		return s, fmt.Errorf("grid: station %d has the value %g", i, survey.Values[i])
+	}
+	s = stations{values: survey.Values, errors: slices.Repeat([]float64{1}, n), stated: noise}
+	if survey.Errors != nil && noise == 0 {
+		s.stated = median(survey.Errors)
+		for i, e := range survey.Errors {
+			if e <= 0 || !isUsable(e) {
+				return s, fmt.Errorf("grid: station %d has the error %g, which must be positive and finite", i, e)
+			}
+			s.errors[i] = e / s.stated
+		}
+	}
+	s.places, err = placesOf(survey.X, survey.Y, survey.Z)
+	return s, err
+}
+
+// screen checks a survey, and sets its blunders apart.
+func screen(survey Survey, o Options) (all, trusted stations, suspects []int, err error) {
+	if all, err = newStations(survey, o.Noise); err != nil || o.LeastSquares {
+		return all, all, nil, err
+	}
+	screening, err := regularize.ScreenScattered(survey.X, survey.Y, survey.Values, all.errors)
+	if err != nil {
+		return all, all, nil, err
+	}
+	for i, doubtful := range screening.Doubtful {
+		if doubtful {
+			suspects = append(suspects, i)
+		}
+	}
+	return all, all.where(func(i int) bool { return !screening.Doubtful[i] }), suspects, nil
+}
