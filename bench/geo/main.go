@@ -6,7 +6,7 @@ import "github.com/cauchy/cauchy/bench/internal/race"
 
 func main() {
 	race.Main(func(stage *race.Stage) error {
-		return stage.Tables([]string{"traveltime", "longline", "layers", "resistivity", "cable", "gravity", "impedance", "interpolate", "imaging"},
-			traveltime, longline, layers, resistivity, cable, gravity, impedance, interpolate, imaging)
+		return stage.Tables([]string{"traveltime", "longline", "layers", "resistivity", "cable", "gravity", "impedance", "interpolate", "imaging", "grid", "bushveld"},
+			traveltime, longline, layers, resistivity, cable, gravity, impedance, interpolate, imaging, gridClosedForms, gridBushveld)
 	})
 }

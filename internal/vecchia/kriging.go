@@ -72,11 +72,13 @@ func (x Index) Each(places [][3]float64, visit func(place int, near *Neighbourho
 // Place stands for a neighbourhood's own place among the indices of its points.
 const Place = -1
 
-// Variance returns the kriging variance: what the points leave unknown at the Place.
-func (n *Neighbourhood) Variance(c Entries) float64 {
+// Krige predicts the Place from the values at the points, and returns the variance of that prediction's error.
+func (n *Neighbourhood) Krige(c Entries, values []float64) (mean, variance float64) {
 	var r row
 	r.n = copy(r.columns[:], n.Points) + 1
 	r.columns[r.n-1] = Place
 	r.factor(&n.work, c, 0)
-	return 1 / (r.entries[r.n-1] * r.entries[r.n-1])
+	r.n--
+	own := r.entries[r.n]
+	return -r.times(values) / own, 1 / (own * own)
 }

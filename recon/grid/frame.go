@@ -17,7 +17,6 @@ type frame struct {
 	size      float64       // the side of a square of the same area
 	spacing   float64
 	count     int
-	index     vecchia.Index // of the stations on the map
 }
 
 func newFrame(s stations) (*frame, error) {
@@ -42,16 +41,14 @@ func newFrame(s stations) (*frame, error) {
 	}
 	f.axes = [2][2]float64{{1 / math.Sqrt(xx), 0}, {-xy / xx / math.Sqrt(across), 1 / math.Sqrt(across)}}
 	f.size = math.Sqrt(f.extent(0) * f.extent(1))
-	flat := onMap(f.local(s).places)
-	f.index = vecchia.NewIndex(flat)
-	f.spacing = max(typicalSpacing(flat, f.index), f.size/float64(f.count))
+	f.spacing = max(typicalSpacing(onMap(f.local(s).places)), f.size/float64(f.count))
 	return f, nil
 }
 
 // typicalSpacing is read from the gaps, so that readings crowded along lines do not shrink it. Among
 // random stations one spacing apart, the median distance to the nearest is √(ln 2/π) spacings.
 // Lines have about half their separation.
-func typicalSpacing(places [][3]float64, index vecchia.Index) float64 {
+func typicalSpacing(places [][3]float64) float64 {
 	random := rand.New(rand.NewPCG(5, 6))
 	probes := make([][3]float64, 1001)
 	for i := range probes {
@@ -59,7 +56,7 @@ func typicalSpacing(places [][3]float64, index vecchia.Index) float64 {
 		probes[i] = [3]float64{a[0] + t*(b[0]-a[0]), a[1] + t*(b[1]-a[1])}
 	}
 	gaps := make([]float64, len(probes))
-	index.Each(probes, func(i int, near *vecchia.Neighbourhood) { gaps[i] = near.SquaredDistances[0] })
+	vecchia.NewIndex(places).Each(probes, func(i int, near *vecchia.Neighbourhood) { gaps[i] = near.SquaredDistances[0] })
 	return math.Sqrt(median(gaps) * math.Pi / math.Ln2)
 }
 

@@ -141,7 +141,7 @@ func Fit(ctx context.Context, survey Survey, o Options) (Result, error) {
 		return Result{}, err
 	}
 	all, trusted = f.local(all), f.local(trusted)
-	res := Result{Suspects: suspects}
+	var res Result
 	if err := res.layOut(f, o); err != nil {
 		return Result{}, err
 	}
@@ -149,8 +149,10 @@ func Fit(ctx context.Context, survey Survey, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if res.Elevation <= p.floor() {
-		return Result{}, fmt.Errorf("grid: an elevation of %.6g m is among the sources; the grid must lie above %.6g m", res.Elevation, p.floor())
+	res.Suspects = p.convict(all, trusted, suspects)
+	trusted = all.where(func(i int) bool { return !res.isSuspect(i) })
+	if err := res.level(&p, trusted, o); err != nil {
+		return Result{}, err
 	}
 	if res.sources, res.Solve, err = fitSources(ctx, p, trusted, o.Settings); err != nil {
 		return Result{}, err

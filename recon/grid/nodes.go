@@ -14,10 +14,6 @@ const defaultCells, mostCells = 1 << 20, 1 << 24
 func (r *Result) layOut(f *frame, o Options) error {
 	r.Cell = cmp.Or(o.Cell, roundDown(max(f.spacing/2, f.size/math.Sqrt(defaultCells))))
 	r.Reach, r.Block = cmp.Or(o.Reach, 2*f.spacing), cmp.Or(o.Block, min(4*f.spacing, f.size/4))
-	if r.Elevation = f.centre[2] + f.high[2]; o.Elevation != nil {
-		r.Elevation = *o.Elevation
-	}
-	r.Elevation += o.Upward
 	switch cells := (f.extent(0)/r.Cell + 2) * (f.extent(1)/r.Cell + 2); {
 	case cells > mostCells:
 		return fmt.Errorf("grid: cells of %g m would number %.3g, and the most is %d; the stations are about %.3g m apart", r.Cell, cells, mostCells, f.spacing)
@@ -35,6 +31,20 @@ func (r *Result) layOut(f *frame, o Options) error {
 		return nodes
 	}
 	r.X, r.Y = along(0), along(1)
+	return nil
+}
+
+// level chooses the grid's elevation.
+func (r *Result) level(p *prior, trusted stations, o Options) error {
+	for _, at := range trusted.places {
+		p.high[2] = max(p.high[2], at[2]) // An acquitted station may be the highest.
+	}
+	if r.Elevation = p.centre[2] + p.high[2]; o.Elevation != nil {
+		r.Elevation = *o.Elevation
+	}
+	if r.Elevation += o.Upward; r.Elevation <= p.floor() {
+		return fmt.Errorf("grid: an elevation of %.6g m is among the sources; the grid must lie above %.6g m", r.Elevation, p.floor())
+	}
 	return nil
 }
 
@@ -60,7 +70,7 @@ func (r *Result) fill() (err error) {
 	}
 	surface, rises := onMap(nodes), make([]float64, len(nodes))
 	r.Far = make([]bool, len(nodes))
-	s.index.Each(surface, func(i int, near *vecchia.Neighbourhood) {
+	vecchia.NewIndex(onMap(s.stations.places)).Each(surface, func(i int, near *vecchia.Neighbourhood) {
 		surface[i][2] = s.surface(near)
 		rises[i], r.Far[i] = nodes[i][2]-surface[i][2], near.SquaredDistances[0] > r.Reach*r.Reach
 	})

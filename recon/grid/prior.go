@@ -76,6 +76,12 @@ func (p *prior) floor() float64 {
 	return p.centre[2] - p.depth
 }
 
+// covers reports whether a place is above the sources, and nearer to the survey than to its periodic images.
+func (p *prior) covers(at [3]float64) bool {
+	beyond := max(p.low[0]-at[0], at[0]-p.high[0], p.low[1]-at[1], at[1]-p.high[1])
+	return beyond < p.size/2 && (p.flat == nil || at[2] > -p.flat[0].depth)
+}
+
 // covariance is that of the field at two places on the survey's surface, over the scale's square.
 func (p *prior) covariance(a, b *[3]float64) float64 {
 	x, y := a[0]-b[0], a[1]-b[1]

@@ -47,7 +47,7 @@ func newSheet(f *prior, layers []layer, clearance float64) (*sheet, error) {
 	s, margin := &sheet{layers: layers, dipoles: f.dipoles, step: max(clearance/fineSteps, f.finestStep())}, max(f.size, 8*layers[0].depth)
 	s.step = max(s.step, margin/math.Sqrt(mostNodes))
 	s.nx = fft.Length(int((f.extent(0)+margin)/s.step)+order, true)
-	s.ny = fft.Length(int((f.extent(1)+margin)/s.step)+order, false)
+	s.ny = fft.Length(int((f.extent(1)+margin)/s.step)+order, true)
 	var err error
 	s.transform, err = kernels.NewFFT(s.ny, s.nx)
 	return s, err

@@ -126,17 +126,12 @@ func (s *sources) field(places [][3]float64, rises []float64, reduced bool) ([]f
 	return values, nil
 }
 
-// covers reports whether a place is above the sources, and nearer to the survey than to its periodic images.
-func (s *sources) covers(at [3]float64) bool {
-	beyond := max(s.low[0]-at[0], at[0]-s.high[0], s.low[1]-at[1], at[1]-s.high[1])
-	return beyond < s.size/2 && (s.flat == nil || at[2] > -s.flat[0].depth)
-}
-
 // variances returns what the nearest stations leave unknown of the field, at places on the survey's surface.
 func (s *sources) variances(places [][3]float64) []float64 {
 	variances := make([]float64, len(places))
 	vecchia.NewIndex(s.stations.places).Each(places, func(i int, near *vecchia.Neighbourhood) {
-		variances[i] = s.scale * s.scale * near.Variance(s.entries(s.stations, &places[i]))
+		_, variance := near.Krige(s.entries(s.stations, &places[i]), s.stations.values)
+		variances[i] = s.scale * s.scale * variance
 	})
 	return variances
 }

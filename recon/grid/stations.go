@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/cauchy/cauchy/regularize"
 )
 
 const (
@@ -87,21 +85,4 @@ func newStations(survey Survey, noise float64) (s stations, err error) {
 	}
 	s.places, err = placesOf(survey.X, survey.Y, survey.Z)
 	return s, err
-}
-
-// screen checks a survey, and sets its blunders apart.
-func screen(survey Survey, o Options) (all, trusted stations, suspects []int, err error) {
-	if all, err = newStations(survey, o.Noise); err != nil || o.LeastSquares {
-		return all, all, nil, err
-	}
-	screening, err := regularize.ScreenScattered(survey.X, survey.Y, survey.Values, all.errors)
-	if err != nil {
-		return all, all, nil, err
-	}
-	for i, doubtful := range screening.Doubtful {
-		if doubtful {
-			suspects = append(suspects, i)
-		}
-	}
-	return all, all.where(func(i int) bool { return !screening.Doubtful[i] }), suspects, nil
 }
