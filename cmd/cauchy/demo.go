@@ -24,6 +24,7 @@ var demos = choices[demo]{
 	{"traveltime", traveltimeDemo},
 	{"gravity", gravityDemo},
 	{"magnetics", magneticsDemo},
+	{"grid", gridDemo},
 	{"impedance", impedanceDemo},
 	{"interpolate", interpolateDemo},
 }

@@ -95,6 +95,11 @@ func (f *gridTask) run(j *job, args []string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
+	if table.kind == magneticField {
+		if err := table.removeMainField(f.field.Strength); err != nil {
+			return outcome{}, err
+		}
+	}
 	if f.toPole {
 		direction, err := f.field.direction(j, table)
 		if err != nil {

@@ -30,11 +30,11 @@ type textOutput struct {
 }
 
 // writeBesideModel writes those files, and returns their names. The centres have
-// the model's shape and one axis more: x and z for a section, x, y and z for a volume.
+// the model's shape and one axis more: x and z for a section, x, y and z for a volume or a map.
 func writeBesideModel(output string, grid vtk.Grid) ([]string, error) {
 	centres, paraView := besideModel(output)
 	coordinates := []int{0, 1, 2}
-	if len(grid.Shape) < 3 {
+	if len(grid.Shape) < 3 && !grid.Level {
 		coordinates = []int{0, 2}
 	}
 	array := &formats.Array{Shape: append(slices.Clone(grid.Shape), len(coordinates)), Data: grid.Centres(coordinates...)}

@@ -24,6 +24,9 @@ type Grid struct {
 	// axis, from 0 to that axis's number of cells.
 	Corner func(index []int) [3]float64
 
+	// Level says that two axes are those of a map, and not of a section.
+	Level bool
+
 	Fields []Field
 }
 
