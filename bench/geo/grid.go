@@ -65,7 +65,7 @@ func gridBushveld(*race.Stage) error {
 	if os.Getenv("CAUCHY_DATA") == "" {
 		return nil
 	}
-	file, err := formats.ReadSurvey(filepath.Join(os.Getenv("CAUCHY_DATA"), "geophysics", "bush_ll.csv"))
+	file, err := formats.Limits{}.ReadSurvey(filepath.Join(os.Getenv("CAUCHY_DATA"), "geophysics", "bush_ll.csv"))
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,9 @@ import (
 // panels shows the stations and the grid, over the errors of each.
 func (res gridResult) panels() []figure.Panel {
 	t, unit := res.table, res.table.kind.unit
-	edges := func(nodes []float64) []float64 { return []float64{nodes[0] - res.Cell/2, nodes[len(nodes)-1] + res.Cell/2} }
+	edges := func(nodes []float64) []float64 {
+		return []float64{nodes[0] - res.Cell/2, nodes[len(nodes)-1] + res.Cell/2}
+	}
 	area := geo.Prisms{X: edges(res.X), Y: edges(res.Y)}
 	trusted, missed := slices.Clone(t.Values), make([]float64, len(t.Values))
 	for i, v := range t.Values {

@@ -37,7 +37,9 @@ func (res gridResult) blanked(values []float64) []float64 {
 
 func (res gridResult) outcome(path string, fill bool) outcome {
 	t, unit, shape := res.table, res.table.kind.unit, []int{len(res.Y), len(res.X)}
-	array := func(values []float64) *formats.File { return &formats.File{Array: &formats.Array{Shape: shape, Data: values}} }
+	array := func(values []float64) *formats.File {
+		return &formats.File{Array: &formats.Array{Shape: shape, Data: values}}
+	}
 	far, farCount, squares := make([]float64, len(res.Far)), 0, 0.0
 	for k, isFar := range res.Far {
 		if isFar {

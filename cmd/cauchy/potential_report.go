@@ -58,14 +58,20 @@ func besideFit(output string) (residuals, resolved string) {
 
 // addFit adds those files to an outcome, and names the suspects by their lines.
 func (t *stationTable) addFit(o *outcome, model string, res potentialResult) {
-	const mostNamed = 10
 	residuals, resolved := besideFit(model)
 	o.others = append(o.others, output{residuals, t.residuals(res)},
 		output{resolved, &formats.File{Array: &formats.Array{Shape: res.shape, Data: res.resolved}}})
+	t.addSuspects(o, residuals, res.suspects, res.predicted)
+	o.warnings = append(o.warnings, t.conflict(res))
+}
+
+// addSuspects names the stations that were left out. The file of residuals has any more.
+func (t *stationTable) addSuspects(o *outcome, residuals string, suspects []int, predicted []float64) {
+	const mostNamed = 10
 	lines, named := []int{}, []string{}
-	for _, i := range res.suspects {
+	for _, i := range suspects {
 		if lines = append(lines, t.line(i)); len(named) < mostNamed {
-			named = append(named, fmt.Sprintf("%s (%+.3g %s)", t.row(i), t.Values[i]-res.predicted[i], t.kind.unit))
+			named = append(named, fmt.Sprintf("%s (%+.3g %s)", t.row(i), t.Values[i]-predicted[i], t.kind.unit))
 		}
 	}
 	o.facts = append(o.facts, fact{"suspect_lines", "", lines})
@@ -76,7 +82,6 @@ func (t *stationTable) addFit(o *outcome, model string, res potentialResult) {
 	if list != "" {
 		o.warnings = append(o.warnings, "left out, as neither the neighbouring stations nor the model bear them out (--least-squares keeps them): "+list)
 	}
-	o.warnings = append(o.warnings, t.conflict(res))
 }
 
 func (t *stationTable) residuals(res potentialResult) *formats.File {

@@ -38,19 +38,33 @@ type sheet struct {
 	dipoles   *dipoles
 	nx, ny    int
 	step      float64
-	transform *kernels.FFT
+	transform *fft.Plan
+
+	rowAt, columnAt []int // where the transform puts each wavenumber
 }
 
 // newSheet suits places that are at least the clearance above the top layer.
-func newSheet(f *prior, layers []layer, clearance float64) (*sheet, error) {
+func newSheet(f *prior, layers []layer, clearance float64) *sheet {
 	// The margin keeps the survey from feeling its periodic images.
 	s, margin := &sheet{layers: layers, dipoles: f.dipoles, step: max(clearance/fineSteps, f.finestStep())}, max(f.size, 8*layers[0].depth)
 	s.step = max(s.step, margin/math.Sqrt(mostNodes))
 	s.nx = fft.Length(int((f.extent(0)+margin)/s.step)+order, true)
-	s.ny = fft.Length(int((f.extent(1)+margin)/s.step)+order, true)
-	var err error
-	s.transform, err = kernels.NewFFT(s.ny, s.nx)
-	return s, err
+	s.ny = fft.Length(int((f.extent(1)+margin)/s.step)+order, false)
+	s.transform = fft.NewPlan([]int{s.ny, s.nx})
+	s.rowAt, s.columnAt = s.offsets(s.ny, s.nx), s.offsets(s.nx, 1)
+	return s
+}
+
+// offsets reads the transform's order along one axis from the phases of a shifted impulse.
+func (s *sheet) offsets(period, stride int) []int {
+	tile, offsets := fft.NewTile(s.size()), make([]int, period)
+	tile.Re[stride] = 1
+	s.transform.Transform(tile)
+	for i := range period {
+		turns := -math.Atan2(tile.Im[i*stride], tile.Re[i*stride]) / (2 * math.Pi)
+		offsets[(int(math.Round(turns*float64(period)))+period)%period] = i * stride
+	}
+	return offsets
 }
 
 func (s *sheet) size() int { return s.nx * s.ny }
@@ -86,7 +100,7 @@ func (s *sheet) filters(clearances []float64) [][]float32 {
 			power *= s.dipoles.power(kx, ky)
 		}
 		for l, clearance := range clearances {
-			gain := float32(math.Sqrt(power) / s.step * math.Exp(-k*clearance))
+			gain := float32(math.Sqrt(power/float64(s.size())) / s.step * math.Exp(-k*clearance))
 			filters[l][index], filters[l][opposite] = gain, gain
 		}
 	})
@@ -101,12 +115,12 @@ type sheetField struct {
 	places [][3]float64 // x and y, and the logarithm of the clearance
 	levels []float64    // logarithms too, in which the field is analytic within ±π/2 of the real axis
 	gains  [][]float32
-	re, im []float64
+	tile   fft.Tile
 }
 
 // at returns the field at places whose third coordinate is their height above the top layer.
 func (s *sheet) at(places [][3]float64) operators.Operator {
-	f := &sheetField{sheet: s, re: make([]float64, s.size()), im: make([]float64, s.size())}
+	f := &sheetField{sheet: s, tile: fft.NewTile(s.size())}
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, at := range places {
 		at[2] = math.Log(at[2])
@@ -127,25 +141,24 @@ func (s *sheet) at(places [][3]float64) operators.Operator {
 func (f *sheetField) Dims() (rows, cols int) { return len(f.places), f.size() }
 
 func (f *sheetField) Apply(dst, x []float64) error {
+	re, im := f.tile.Re, f.tile.Im
 	clear(dst)
 	for l := 0; l < len(f.levels); l += 2 {
 		a, b := f.gains[l], f.gains[l+1]
 		f.rows(func(row, mirror int) {
 			for j, opposite := 0, 0; j < f.nx; j, opposite = j+1, f.nx-1-j {
-				k := row + j
-				even, odd := (x[k]+x[mirror+opposite])/2, (x[k]-x[mirror+opposite])/2
-				f.re[k], f.im[k] = float64(a[k])*even-float64(b[k])*odd, float64(a[k])*odd+float64(b[k])*even
+				k, m, at := row*f.nx+j, mirror*f.nx+opposite, f.rowAt[row]+f.columnAt[j]
+				even, odd := (x[k]+x[m])/2, (x[k]-x[m])/2
+				re[at], im[at] = float64(a[k])*even-float64(b[k])*odd, float64(a[k])*odd+float64(b[k])*even
 			}
 		})
-		if err := f.transform.Inverse(f.re, f.im); err != nil {
-			return err
-		}
+		f.transform.Restore(f.tile)
 		kernels.For(len(dst), 300, func(lo, hi int) {
 			for i := lo; i < hi; i++ {
 				s := f.stencil(i, l)
 				for m, row := range s.rows {
 					for n, column := range s.columns {
-						dst[i] += s.y[m] * s.x[n] * (s.re*f.re[row+column] + s.im*f.im[row+column])
+						dst[i] += s.y[m] * s.x[n] * (s.re*re[row+column] + s.im*im[row+column])
 					}
 				}
 			}
@@ -155,39 +168,38 @@ func (f *sheetField) Apply(dst, x []float64) error {
 }
 
 func (f *sheetField) Adjoint(dst, y []float64) error {
+	re, im := f.tile.Re, f.tile.Im
 	clear(dst)
 	for l := 0; l < len(f.levels); l += 2 {
-		clear(f.re)
-		clear(f.im)
+		clear(re)
+		clear(im)
 		for i, v := range y {
 			s := f.stencil(i, l)
 			for m, row := range s.rows {
 				for n, column := range s.columns {
 					share := s.y[m] * s.x[n] * v / 2
-					f.re[row+column] += s.re * share
-					f.im[row+column] += s.im * share
+					re[row+column] += s.re * share
+					im[row+column] += s.im * share
 				}
 			}
 		}
-		if err := f.transform.Forward(f.re, f.im); err != nil {
-			return err
-		}
+		f.transform.Transform(f.tile)
 		a, b := f.gains[l], f.gains[l+1]
 		f.rows(func(row, mirror int) {
 			for j, opposite := 0, 0; j < f.nx; j, opposite = j+1, f.nx-1-j {
-				k, m := row+j, mirror+opposite
-				dst[k] += float64(a[k])*(f.re[k]+f.re[m]+f.im[k]-f.im[m]) + float64(b[k])*(f.im[k]+f.im[m]-f.re[k]+f.re[m])
+				k, at, m := row*f.nx+j, f.rowAt[row]+f.columnAt[j], f.rowAt[mirror]+f.columnAt[opposite]
+				dst[k] += float64(a[k])*(re[at]+re[m]+im[at]-im[m]) + float64(b[k])*(im[at]+im[m]-re[at]+re[m])
 			}
 		})
 	}
 	return nil
 }
 
-// rows visits the start of each row of a spectrum, with that of the opposite wavenumbers, in parallel.
+// rows visits each row of a spectrum, with that of the opposite wavenumbers, in parallel.
 func (s *sheet) rows(visit func(row, mirror int)) {
 	kernels.For(s.ny, 10*s.nx, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			visit(i*s.nx, (s.ny-i)%s.ny*s.nx)
+			visit(i, (s.ny-i)%s.ny)
 		}
 	})
 }

@@ -33,14 +33,10 @@ type sources struct {
 func fitSources(ctx context.Context, p prior, st stations, settings lsq.Settings) (_ *sources, res lsq.Result, err error) {
 	s := &sources{prior: p, stations: st, calibration: 1}
 	if p.draped != nil {
-		if s.sheets[0], err = newSheet(&p, p.draped, p.depth); err != nil {
-			return nil, res, err
-		}
+		s.sheets[0] = newSheet(&p, p.draped, p.depth)
 	}
 	if p.flat != nil {
-		if s.sheets[1], err = newSheet(&p, p.flat, p.flat[0].depth+p.low[2]); err != nil {
-			return nil, res, err
-		}
+		s.sheets[1] = newSheet(&p, p.flat, p.flat[0].depth+p.low[2])
 	}
 	n := len(st.values)
 	field, err := s.operator(st.places, nil)
