@@ -13,7 +13,7 @@ import (
 type frame struct {
 	centre    [3]float64
 	low, high [3]float64    // of the stations, from the centre
-	axes      [2][2]float64 // They make x and y uncorrelated, with unit variance.
+	axes      [2][2]float64 // They make x and y uncorrelated, with unit variance. Zeros mean no regional slope.
 	size      float64       // the side of a square of the same area
 	spacing   float64
 	count     int

@@ -53,9 +53,10 @@ func TestSheetHasTheLayersCovariance(t *testing.T) {
 	column[3] = 1
 	testutil.OK(t, a.Adjoint(x, column))
 	testutil.OK(t, a.Apply(column, x))
+	// The deepest layer's periodic images add nearly a constant, as the regional level does.
+	images := column[3] - p.covariance(&st.places[3], &st.places[3])
 	for i, got := range column {
-		// The deepest layer's periodic images make the difference.
-		if want := p.covariance(&st.places[i], &st.places[3]); math.Abs(got-want) > 0.08 {
+		if want := p.covariance(&st.places[i], &st.places[3]); math.Abs(got-images-want) > 0.02 {
 			t.Errorf("station %d: the covariance is %v, want %v", i, got, want)
 		}
 	}

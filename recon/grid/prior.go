@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/cauchy/cauchy/internal/vecchia"
@@ -116,9 +117,7 @@ func (p *prior) entries(s stations, place *[3]float64) vecchia.Entries {
 func likeliestPrior(ctx context.Context, f *frame, s stations, o Options) (prior, error) {
 	regional, rest := f.detrend(s)
 	unit := cmp.Or(max(rms(rest), 1e-12*math.Abs(regional[0])), 1)
-	for i := range rest {
-		rest[i] /= unit
-	}
+	floats.Scale(1/unit, rest)
 	shallowest, deepest := min(f.shallowest(), f.size/2), f.size/2
 	if o.Depth > 0 {
 		if o.Depth < shallowest || o.Depth > deepest {
@@ -161,6 +160,12 @@ func likeliestPrior(ctx context.Context, f *frame, s stations, o Options) (prior
 		problem := optimize.Problem{Func: deviance, Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() }}
 		// However the search ends, the best prior that it met will serve.
 		_, _ = optimize.Minimize(problem, start, &optimize.Settings{Converger: settled, FuncEvaluations: 150}, &optimize.NelderMead{SimplexSize: 0.7})
+
+		// A regional slope is neither continued nor reduced, so it must be likelier than none.
+		level := *f
+		f, level.axes = &level, [2][2]float64{}
+		floats.ScaleTo(rest, 1/unit, f.less(regional, s))
+		deviance(start)
 	}
 	switch {
 	case ctx.Err() != nil:
