@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
@@ -23,14 +24,18 @@ func above(field scene.Potential, height float64) scene.Potential {
 	return func(x, y, z float64) float64 { return field(x, y, z+height) }
 }
 
+func differences(res Result, truth scene.Potential) []float64 {
+	d := slices.Clone(res.Values)
+	for k := range d {
+		d[k] -= truth(res.X[k%len(res.X)], res.Y[k/len(res.X)], res.Elevation)
+	}
+	return d
+}
+
 // miss returns a grid's RMS error, and the truth's peak.
 func miss(res Result, truth scene.Potential) (rmsError, peak float64) {
-	errors := slices.Clone(res.Values)
-	for k := range errors {
-		want := truth(res.X[k%len(res.X)], res.Y[k/len(res.X)], res.Elevation)
-		errors[k], peak = errors[k]-want, max(peak, math.Abs(want))
-	}
-	return rms(errors), peak
+	d := differences(res, truth)
+	return rms(d), floats.Distance(res.Values, d, math.Inf(1))
 }
 
 func warns(res Result, phrase string) bool {
@@ -102,7 +107,10 @@ func TestReducesDipolesToThePole(t *testing.T) {
 		}
 		s := scene.ScatteredStations(above(scene.PointDipoles(c.inclination, 25), 500), 200, 0, 0.05)
 		res := testutil.Must(Fit(t.Context(), surveyOf(s), Options{ReduceToPole: &geo.InducingField{Inclination: c.inclination, Declination: 25}}))
-		got, peak := miss(res, above(scene.PointDipoles(90, 0), 500))
+		// No survey of finite size tells the reduced field's constant level.
+		pole := above(scene.PointDipoles(90, 0), 500)
+		floats.AddConst(-stat.Mean(differences(res, pole), nil), res.Values)
+		got, peak := miss(res, pole)
 		if got > c.limit*peak || warns(res, "damped") != (c.inclination == 10) {
 			t.Errorf("at %v° the error is %v of a peak of %v, with the warnings %q", c.inclination, got, peak, res.Warnings)
 		}
