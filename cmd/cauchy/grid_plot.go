@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cauchy/cauchy/cmd/cauchy/internal/figure"
 	"github.com/cauchy/cauchy/operators/geo"
 )
@@ -38,11 +40,27 @@ func (res gridResult) panels() []figure.Panel {
 	if res.reduced {
 		title = "Reduced to the pole,"
 	}
-	panels := []figure.Panel{observed, nodeMap(fmt.Sprintf("%s at z = %.6g m", title, math.Round(10*res.Elevation)/10), res.Values)}
+	maps := []figure.HeatMap{observed, nodeMap(fmt.Sprintf("%s at z = %.6g m", title, math.Round(10*res.Elevation)/10), res.Values)}
 	if math.IsNaN(res.HeldOutRMS) {
-		return panels
+		return inKilometres(maps)
 	}
 	heldOut := stationMap(fmt.Sprintf("Held out in blocks: RMS %.3g %s", res.HeldOutRMS, unit), unit, missed, area)
 	heldOut.Min, heldOut.Max, heldOut.Diverging = -3*res.HeldOutRMS, 3*res.HeldOutRMS, true
-	return append(panels, heldOut, nodeMap("Error at the stations' level", res.Errors))
+	return inKilometres(append(maps, heldOut, nodeMap("Error at the stations' level", res.Errors)))
+}
+
+// inKilometres relabels maps whose coordinates in metres would crowd their axes.
+func inKilometres(maps []figure.HeatMap) (panels []figure.Panel) {
+	const crowded, km = 2e4, 1e3
+	for _, m := range maps {
+		if max(-m.Left, m.Right) > crowded {
+			m.XLabel, m.YLabel, m.Left, m.Right, m.Top, m.Bottom = "x, km", "y, km", m.Left/km, m.Right/km, m.Top/km, m.Bottom/km
+			for _, overlay := range m.Overlays {
+				floats.Scale(1/km, overlay.X)
+				floats.Scale(1/km, overlay.Y)
+			}
+		}
+		panels = append(panels, m)
+	}
+	return panels
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cauchy/cauchy/formats"
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
 )
@@ -15,6 +16,8 @@ func TestEveryJobTakesNoiseStrengthAndACheckpoint(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeBlock(t)
 	writeStations(t, scene.GravityProfile(20, 0.01), "", "%[1]v %[4]v", "")
+	area := scene.ScatteredStations(scene.PointMasses, 20, 0, 0.05)
+	testutil.OK(t, formats.Write("map.csv", tableOf(choices[[]float64]{{"x", area.X}, {"y", area.Y}, {"g", area.Values}})))
 	picks := ""
 	for i := range 36 {
 		from, to := float64(i/6), float64(i%6)
@@ -29,6 +32,7 @@ func TestEveryJobTakesNoiseStrengthAndACheckpoint(t *testing.T) {
 		"solve K.npy d.npy --shape 16x20 --prior tv --noise 0.05",
 		"deblur d.npy --psf gaussian:1 --noise 0.05",
 		"gravity s.txt --noise 0.01",
+		"grid map.csv --noise 0.05",
 		"impedance stack.npy --interval 0.004 --wavelet ricker:25 --background 5 --noise 0.01",
 		"traveltime picks.txt --rays straight --noise 2e-5",
 		"interpolate gather.npy --noise 0.01",

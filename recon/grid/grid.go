@@ -192,9 +192,9 @@ func (r Result) Predict(x, y, z []float64) (values, deviations []float64, err er
 	if values, err = s.field(places, nil, false); err != nil {
 		return nil, nil, err
 	}
-	deviations = s.variances(places)
+	deviations = s.variances(places, r.Noise)
 	for i, v := range deviations {
-		deviations[i] = s.calibration * math.Sqrt(v+r.Noise*r.Noise)
+		deviations[i] = math.Sqrt(v)
 	}
 	return values, deviations, nil
 }

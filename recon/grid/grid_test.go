@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/cauchy/cauchy/internal/scene"
 	"github.com/cauchy/cauchy/internal/testutil"
@@ -24,18 +23,14 @@ func above(field scene.Potential, height float64) scene.Potential {
 	return func(x, y, z float64) float64 { return field(x, y, z+height) }
 }
 
-func differences(res Result, truth scene.Potential) []float64 {
-	d := slices.Clone(res.Values)
-	for k := range d {
-		d[k] -= truth(res.X[k%len(res.X)], res.Y[k/len(res.X)], res.Elevation)
+// gridError returns a grid's RMS error, and the truth's peak.
+func gridError(res Result, truth scene.Potential) (rmsError, peak float64) {
+	errors := slices.Clone(res.Values)
+	for k := range errors {
+		want := truth(res.X[k%len(res.X)], res.Y[k/len(res.X)], res.Elevation)
+		errors[k], peak = errors[k]-want, max(peak, math.Abs(want))
 	}
-	return d
-}
-
-// miss returns a grid's RMS error, and the truth's peak.
-func miss(res Result, truth scene.Potential) (rmsError, peak float64) {
-	d := differences(res, truth)
-	return rms(d), floats.Distance(res.Values, d, math.Inf(1))
+	return rms(errors), peak
 }
 
 func warns(res Result, phrase string) bool {
@@ -74,7 +69,7 @@ func TestLevelsAndContinuesPointMassesDespiteBlunders(t *testing.T) {
 	s.Values[17] += 3
 	s.Values[40], s.Errors[40] = s.Values[40]+1, 1
 	res := testutil.Must(Fit(t.Context(), s, Options{}))
-	got, peak := miss(res, truth)
+	got, peak := gridError(res, truth)
 	if stated := rms(res.Errors); got > 0.01*peak || got > 2*stated || got < stated/2 {
 		t.Errorf("the error is %v of a peak of %v, and is stated as %v", got, peak, stated)
 	}
@@ -94,7 +89,7 @@ func TestLevelsAndContinuesPointMassesDespiteBlunders(t *testing.T) {
 		res.Elevation = 500 + rise
 		testutil.OK(t, res.fill())
 		res.warn(Options{})
-		if got, peak := miss(res, truth); got > 0.02*peak || warns(res, "downward") != (rise < 0) {
+		if got, peak := gridError(res, truth); got > 0.02*peak || warns(res, "downward") != (rise < 0) {
 			t.Errorf("%v m up, the error is %v of a peak of %v, with the warnings %q", rise, got, peak, res.Warnings)
 		}
 	}
@@ -105,12 +100,9 @@ func TestReducesDipolesToThePole(t *testing.T) {
 		if testing.Short() && c.inclination > 0 {
 			continue
 		}
-		s := scene.ScatteredStations(above(scene.PointDipoles(c.inclination, 25), 500), 200, 0, 0.05)
+		s := scene.FlightLines(above(scene.PointDipoles(c.inclination, 25), 500), 14, 14, 0, 0.05)
 		res := testutil.Must(Fit(t.Context(), surveyOf(s), Options{ReduceToPole: &geo.InducingField{Inclination: c.inclination, Declination: 25}}))
-		// No survey of finite size tells the reduced field's constant level.
-		pole := above(scene.PointDipoles(90, 0), 500)
-		floats.AddConst(-stat.Mean(differences(res, pole), nil), res.Values)
-		got, peak := miss(res, pole)
+		got, peak := gridError(res, above(scene.PointDipoles(90, 0), 500))
 		if got > c.limit*peak || warns(res, "damped") != (c.inclination == 10) {
 			t.Errorf("at %v° the error is %v of a peak of %v, with the warnings %q", c.inclination, got, peak, res.Warnings)
 		}
@@ -131,7 +123,7 @@ func TestBridgesFlightLinesAndMarksAGap(t *testing.T) {
 	if !res.Far[0] || slices.Contains(res.Far[middle:], true) || res.Errors[0] < 3*res.Errors[middle] {
 		t.Errorf("the empty corner is far: %v, with the error %v, against %v in the middle", res.Far[0], res.Errors[0], res.Errors[middle])
 	}
-	if got, peak := miss(res, truth); got > 0.02*peak {
+	if got, peak := gridError(res, truth); got > 0.02*peak {
 		t.Errorf("the error is %v of a peak of %v", got, peak)
 	}
 }

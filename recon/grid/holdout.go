@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cauchy/cauchy/internal/vecchia"
 	"github.com/cauchy/cauchy/lsq"
 )
 
@@ -21,7 +22,7 @@ func (r *Result) fold(at [3]float64) int {
 func (r *Result) holdOut(ctx context.Context, all stations, settings lsq.Settings) error {
 	r.HeldOut = slices.Repeat([]float64{math.NaN()}, len(all.values))
 	settings.Checkpoint, settings.History = "", false
-	var found, expected float64
+	misses := make([]miss, len(all.values))
 	for fold := range folds {
 		var held []int
 		var places [][3]float64
@@ -50,17 +51,45 @@ func (r *Result) holdOut(ctx context.Context, all stations, settings lsq.Setting
 		if err != nil {
 			return err
 		}
-		for k, variance := range s.variances(places) {
+		for k, variance := range s.variances(places, 0) {
 			i := held[k]
-			if r.HeldOut[i] = values[k]; !r.isSuspect(i) {
-				// Weighting keeps a few stations with huge errors from deciding it.
-				noise, weight := r.Noise*all.errors[i], 1/max(all.errors[i]*all.errors[i], 1)
-				found, expected = found+weight*math.Pow(all.values[i]-values[k], 2), expected+weight*(variance+noise*noise)
-			}
+			// Weighting keeps a few stations with huge errors from deciding the scale.
+			noise, weight := r.Noise*all.errors[i], 1/max(all.errors[i]*all.errors[i], 1)
+			r.HeldOut[i], misses[i] = values[k], miss{weight * math.Pow(all.values[i]-values[k], 2), weight * (variance + noise*noise)}
 		}
 	}
-	if expected > 0 {
-		r.sources.calibration = math.Sqrt(found / expected)
+	c := &r.sources.calibration
+	for i, m := range misses {
+		if !r.isSuspect(i) {
+			c.stations, c.total = append(c.stations, m), c.total.plus(m)
+		}
 	}
 	return nil
+}
+
+// A miss is the square of a held-out error, and what the prior expected of it.
+type miss struct{ found, expected float64 }
+
+func (m miss) plus(other miss) miss { return miss{m.found + other.found, m.expected + other.expected} }
+
+// A calibration has the misses of the stations that the sources were fitted to, or none.
+type calibration struct {
+	stations []miss
+	total    miss
+}
+
+// around returns the factor on the prior's variance. Some ground is rougher than the rest, but a
+// neighbourhood spans only a square or two, so the whole survey has an equal say.
+func (c calibration) around(near *vecchia.Neighbourhood) float64 {
+	if c.total.expected == 0 {
+		return 1
+	}
+	var local miss
+	for _, i := range near.Points {
+		local = local.plus(c.stations[i])
+	}
+	if local.expected == 0 {
+		local = c.total
+	}
+	return (local.found/local.expected + c.total.found/c.total.expected) / 2
 }

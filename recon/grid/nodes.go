@@ -74,9 +74,9 @@ func (r *Result) fill() (err error) {
 		surface[i][2] = s.surface(near)
 		rises[i], r.Far[i] = nodes[i][2]-surface[i][2], near.SquaredDistances[0] > r.Reach*r.Reach
 	})
-	r.Errors = s.variances(surface)
+	r.Errors = s.variances(surface, 0)
 	for i, v := range r.Errors {
-		r.Errors[i] = s.calibration * math.Sqrt(v)
+		r.Errors[i] = math.Sqrt(v)
 	}
 	r.Values, err = s.field(nodes, rises, s.dipoles != nil)
 	return err

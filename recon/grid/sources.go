@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/cauchy/cauchy/internal/vecchia"
+	"github.com/cauchy/cauchy/kernels"
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
 	"github.com/cauchy/cauchy/precond"
@@ -25,13 +26,13 @@ type sources struct {
 	stations    stations
 	sheets      [2]*sheet // draped and flat; either may be nil
 	x           []float64 // the sheets' unknowns, and then the plane's
-	calibration float64   // the held-out errors, over those that the prior expects
+	calibration calibration
 }
 
 // fitSources finds the least x and e, in the prior's standard deviations, with A x + σ e = b. That is
 // damped least squares. Whitening both sides by Vecchia's factor of A Aᵀ + σ² leaves LSQR few iterations.
 func fitSources(ctx context.Context, p prior, st stations, settings lsq.Settings) (_ *sources, res lsq.Result, err error) {
-	s := &sources{prior: p, stations: st, calibration: 1}
+	s := &sources{prior: p, stations: st}
 	if p.draped != nil {
 		s.sheets[0] = newSheet(&p, p.draped, p.depth)
 	}
@@ -61,7 +62,7 @@ func fitSources(ctx context.Context, p prior, st stations, settings lsq.Settings
 	if res, err = lsq.Solve(ctx, problem, settings); err != nil {
 		return nil, res, err
 	}
-	s.x, res.X = res.X[:len(res.X)-n], nil
+	s.x, res.X, res.Kernel = res.X[:len(res.X)-n], nil, kernels.Name()
 	return s, res, nil
 }
 
@@ -122,12 +123,13 @@ func (s *sources) field(places [][3]float64, rises []float64, reduced bool) ([]f
 	return values, nil
 }
 
-// variances returns what the nearest stations leave unknown of the field, at places on the survey's surface.
-func (s *sources) variances(places [][3]float64) []float64 {
+// variances returns what the nearest stations leave unknown at places on the survey's surface, plus
+// the square of a noise. Once stations have been held out, it is scaled to what they showed.
+func (s *sources) variances(places [][3]float64, noise float64) []float64 {
 	variances := make([]float64, len(places))
 	vecchia.NewIndex(s.stations.places).Each(places, func(i int, near *vecchia.Neighbourhood) {
 		_, variance := near.Krige(s.entries(s.stations, &places[i]), s.stations.values)
-		variances[i] = s.scale * s.scale * variance
+		variances[i] = s.calibration.around(near) * (s.scale*s.scale*variance + noise*noise)
 	})
 	return variances
 }
