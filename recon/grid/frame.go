@@ -82,8 +82,8 @@ func (f *frame) plane(at [3]float64) [3]float64 {
 
 func dot(a, b [3]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
-// detrend returns the least-squares plane through all the frame's stations, and what it leaves.
-func (f *frame) detrend(s stations) (plane [3]float64, rest []float64) {
+// regional returns the least-squares plane through all the frame's stations.
+func (f *frame) regional(s stations) (plane [3]float64) {
 	var norms [3]float64
 	for i, at := range s.places {
 		for k, term := range f.plane(at) {
@@ -94,7 +94,7 @@ func (f *frame) detrend(s stations) (plane [3]float64, rest []float64) {
 		plane[k] /= norms[k]
 	}
 	plane[0] += s.values[0]
-	return plane, f.less(plane, s)
+	return plane
 }
 
 // less returns the stations' values less a plane.

@@ -128,7 +128,7 @@ func TestBridgesFlightLinesAndMarksAGap(t *testing.T) {
 	}
 }
 
-func TestUnitsAndOriginsDoNotMatter(t *testing.T) {
+func TestUnitsOriginsAndCopiesDoNotMatter(t *testing.T) {
 	s := surveyOf(scene.ScatteredStations(above(scene.PointMasses, 2000), 40, 200, 0.02))
 	want := testutil.Must(Fit(t.Context(), s, Options{}))
 	floats.AddConst(7e6, s.Y)
@@ -136,6 +136,9 @@ func TestUnitsAndOriginsDoNotMatter(t *testing.T) {
 	got := testutil.Must(Fit(t.Context(), s, Options{}))
 	floats.Scale(1e9, got.Predicted)
 	testutil.Close(t, "the predictions", got.Predicted, want.Predicted, 1e-3)
+
+	twice := testutil.Must(Fit(t.Context(), Survey{X: slices.Repeat(s.X, 2), Y: slices.Repeat(s.Y, 2), Z: slices.Repeat(s.Z, 2), Values: slices.Repeat(s.Values, 2)}, Options{}))
+	testutil.Near(t, "the noise of copied rows, over that of the originals", twice.Noise/got.Noise, 1, 0.2)
 
 	s.Values = slices.Repeat([]float64{5}, 40)
 	flat := testutil.Must(Fit(t.Context(), s, Options{}))
@@ -158,6 +161,7 @@ func TestNamesTheCause(t *testing.T) {
 	for says, spoil := range map[string]func(*Survey, *Options){
 		"12 or more":        func(s *Survey, _ *Options) { s.X = s.X[:5] },
 		"one line":          func(s *Survey, _ *Options) { s.Y = s.X },
+		"correct it":        func(s *Survey, _ *Options) { s.Y[7] = 7e6 },
 		"19 values":         func(s *Survey, _ *Options) { s.Values = s.Values[1:] },
 		"value NaN":         func(s *Survey, _ *Options) { s.Values[2] = math.NaN() },
 		"station 3 is at":   func(s *Survey, _ *Options) { s.Z[3] = math.Inf(1) },

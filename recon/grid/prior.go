@@ -115,7 +115,9 @@ func (p *prior) entries(s stations, place *[3]float64) vecchia.Entries {
 
 // likeliestPrior maximises Vecchia's likelihood over the depth, the power and the damping. The scale follows from them.
 func likeliestPrior(ctx context.Context, f *frame, s stations, o Options) (prior, error) {
-	regional, rest := f.detrend(s)
+	regional := f.regional(s)
+	s = s.distinct()
+	rest := f.less(regional, s)
 	unit := cmp.Or(max(rms(rest), 1e-12*math.Abs(regional[0])), 1)
 	floats.Scale(1/unit, rest)
 	shallowest, deepest := min(f.shallowest(), f.size/2), f.size/2

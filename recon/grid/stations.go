@@ -3,7 +3,10 @@ package grid
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -27,6 +30,31 @@ func (s stations) where(keep func(i int) bool) stations {
 		}
 	}
 	return kept
+}
+
+// distinct drops copied rows, which would pass for perfect repeats.
+func (s stations) distinct() stations {
+	seen := make(map[[4]float64]bool, len(s.values))
+	return s.where(func(i int) bool {
+		row := [4]float64{s.places[i][0], s.places[i][1], s.places[i][2], s.values[i]}
+		copied := seen[row]
+		seen[row] = true
+		return !copied
+	})
+}
+
+// checkStrays refuses a station so remote that the rest would shrink to a few nodes, as one with a slip in its coordinates is.
+func checkStrays(x, y []float64) error {
+	const remote = 30 // times the radius that holds all but a twentieth of the stations
+	east, north, distances := median(x), median(y), make([]float64, len(x))
+	for i := range x {
+		distances[i] = math.Hypot(x[i]-east, y[i]-north)
+	}
+	radius := slices.Sorted(slices.Values(distances))[len(x)-2-len(x)/20]
+	if i := floats.MaxIdx(distances); radius > 0 && distances[i] > remote*radius {
+		return fmt.Errorf("grid: the station at x = %.9g, y = %.9g is %.3g m from a survey whose radius is %.3g m; correct it or leave it out", x[i], y[i], distances[i], radius)
+	}
+	return nil
 }
 
 func isUsable(v float64) bool { return -largestNumber < v && v < largestNumber }
@@ -83,6 +111,8 @@ func newStations(survey Survey, noise float64) (s stations, err error) {
 			s.errors[i] = e / s.stated
 		}
 	}
-	s.places, err = placesOf(survey.X, survey.Y, survey.Z)
-	return s, err
+	if s.places, err = placesOf(survey.X, survey.Y, survey.Z); err != nil {
+		return s, err
+	}
+	return s, checkStrays(survey.X, survey.Y)
 }
