@@ -174,3 +174,20 @@ func (p *problem) solve(ctx context.Context, o Options) (regularize.TunedNonline
 		p.prior.Penalty(p.start), regularize.Scaled{Rule: rule, Factor: cmp.Or(o.Strength, 1)},
 		nonlinear.Settings{Start: p.start, MaxIterations: cmp.Or(s.MaxIterations, defaultIterations), History: s.History, Checkpoint: s.Checkpoint, Observer: s.Observer})
 }
+
+// resolved says how far the readings decide each cell. Those at the sides and the bottom stand
+// for all the ground beyond, so they are taken to be unseen, and follow their neighbours.
+func (p *problem) resolved(ctx context.Context, jacobian operators.Operator, weights []float64) ([]float64, error) {
+	const deviation = 0.5 // Of log resistivity: a factor of e either way holds most of one formation.
+	inner, cells, columns := operators.Diagonal(slices.Repeat([]float64{1}, len(p.start))), p.grid.Cells(), len(p.grid.X)-1
+	for cell := range cells {
+		if cell%columns == 0 || cell%columns == columns-1 || cell >= cells-columns {
+			inner[cell] = 0
+		}
+	}
+	jacobian, err := operators.Product(jacobian, inner)
+	if err != nil {
+		return nil, err
+	}
+	return p.prior.Resolved(ctx, jacobian, weights, deviation)
+}

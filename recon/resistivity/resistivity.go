@@ -207,8 +207,7 @@ func invert(ctx context.Context, survey Survey, options Options) (Result, error)
 		r.Noise = math.Hypot(r.Noise, r.Errors[i]/math.Sqrt(float64(p.used)))
 	}
 	// A cancelled run still gets its map, which costs about a step.
-	const deviation = 0.5 // Of log resistivity: a factor of e either way holds most of one formation.
-	if r.Resolved, err = p.prior.Unbounded(p.grid).Resolved(context.WithoutCancel(ctx), tuned.Jacobian, fit.Trusted, deviation); err != nil {
+	if r.Resolved, err = p.resolved(context.WithoutCancel(ctx), tuned.Jacobian, fit.Trusted); err != nil {
 		return Result{}, err
 	}
 	r.Warnings = p.warnings(r, survey.Readings)

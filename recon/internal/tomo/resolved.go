@@ -7,7 +7,6 @@ import (
 
 	"github.com/cauchy/cauchy/lsq"
 	"github.com/cauchy/cauchy/operators"
-	"github.com/cauchy/cauchy/operators/geo"
 	"github.com/cauchy/cauchy/regularize"
 )
 
@@ -41,21 +40,4 @@ func (p Prior) Resolved(ctx context.Context, jacobian operators.Operator, weight
 		res.X[cell] = min(max(share, 0), 1)
 	}
 	return res.X[:len(p.areas)], nil
-}
-
-// Unbounded returns the prior for a section whose side and bottom cells reach on for ever. Data see
-// much of such a cell, so [Prior.Resolved] counts it as reaching out by the grid's depth.
-func (p Prior) Unbounded(grid geo.RayGrid) Prior {
-	columns := len(grid.X) - 1
-	p.areas = slices.Clone(p.areas)
-	for cell := range p.areas {
-		k, i := cell/columns, cell%columns
-		if i == 0 || i == columns-1 {
-			p.areas[cell] *= 1 + p.depth/(grid.X[i+1]-grid.X[i])
-		}
-		if k == len(grid.Depth)-2 {
-			p.areas[cell] *= 1 + p.depth/(grid.Depth[k+1]-grid.Depth[k])
-		}
-	}
-	return p
 }
