@@ -56,6 +56,9 @@ func medianBetween(r Result, top, bottom float64) float64 {
 }
 
 func TestRecoversTwoLayersPastBlunders(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes a second")
+	}
 	s := twoLayers(18, 400, 0.02)
 	s.Readings[20].Value *= 3
 	s.Readings[71].Value /= 2
@@ -76,20 +79,25 @@ func TestRecoversTwoLayersPastBlunders(t *testing.T) {
 	}
 }
 
-func TestEstimatesTheErrorAndResumes(t *testing.T) {
-	s := twoLayers(12, 100, 0.04)
-	whole := testutil.Must(Invert(t.Context(), s, Options{Prior: Blocky}))
-	testutil.Near(t, "noise", whole.Noise/0.04, 1, 0.35)
+func TestEstimatesTheError(t *testing.T) {
 	if testing.Short() {
-		return
+		t.Skip("takes a second")
 	}
+	r := testutil.Must(Invert(t.Context(), twoLayers(12, 100, 0.04), Options{UniformStart: true}))
+	testutil.Near(t, "noise", r.Noise/0.04, 1, 0.35)
+}
+
+func TestResumes(t *testing.T) {
+	s, o := twoLayers(7, 100, 0.02), Options{RelativeError: 0.02, Prior: Blocky, UniformStart: true, Settings: lsq.Settings{MaxIterations: 3}}
+	whole := testutil.Must(Invert(t.Context(), s, o))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	o := Options{Prior: Blocky, Settings: lsq.Settings{Checkpoint: filepath.Join(t.TempDir(), "state"), Observer: func(p lsq.Progress) {
+	o.Settings.Checkpoint = filepath.Join(t.TempDir(), "state")
+	o.Settings.Observer = func(p lsq.Progress) {
 		if p.Iteration == 2 {
 			cancel()
 		}
-	}}}
+	}
 	if part := testutil.Must(Invert(ctx, s, o)); part.Solve.Status != lsq.Cancelled || len(part.Resolved) != len(part.Resistivity) {
 		t.Errorf("the status is %v", part.Solve.Status)
 	}
