@@ -25,8 +25,8 @@ func (f *magneticsTask) placeGround(j *job, t *stationTable) error {
 		t.Ground = ground
 	}
 	switch {
-	case hasZ && j.given("height") && f.topography != "":
-		return wrongCallf("the stations' z and --topography fix their height; leave out --height, or skip z in --columns")
+	case hasZ && j.given("height") && (f.topography != "" || slices.Contains(t.Columns, "topo")):
+		return wrongCallf("the stations' z and the topography fix their height; leave out --height, or skip one of those")
 	case hasZ && j.given("height"):
 		t.Ground = nil
 	case !hasZ && (t.Z == nil || j.given("height")):
@@ -54,11 +54,12 @@ func (t *stationTable) readGround(path string) ([]float64, error) {
 	}
 	surface, ground := terrain.New(topography.X, topography.Y, topography.Z), make([]float64, len(t.X))
 	for i, x := range t.X {
-		y, covered := 0.0, false
+		y := 0.0
 		if t.Y != nil {
 			y = t.Y[i]
 		}
-		if ground[i], covered = surface.At(x, y); !covered {
+		z, covered := surface.At(x, y)
+		if ground[i] = z; !covered {
 			return nil, fmt.Errorf("%s does not reach the station of %s; the two must have the same coordinates", path, t.row(i))
 		}
 	}

@@ -33,7 +33,8 @@ func MagneticFlight(lines, stationsPerLine int, noise float64) MagneticSurvey {
 	for i := range lines * stationsPerLine {
 		x := 2000 * float64(i%stationsPerLine) / float64(stationsPerLine-1)
 		y := 2000*float64(i/stationsPerLine)/float64(lines-1) + 5*math.Sin(float64(i)/7)
-		ridge := math.Exp(-math.Pow((x+0.3*y-1300)/450, 2))
+		across := (x + 0.3*y - 1300) / 450
+		ridge := math.Exp(-across * across)
 		s.X, s.Y, s.Z, s.Ground = append(s.X, x), append(s.Y, y), append(s.Z, 340+40*ridge), append(s.Ground, 250+80*ridge)
 	}
 	s.Measure(noise)
@@ -52,12 +53,12 @@ func (s *MagneticSurvey) Measure(noise float64) {
 			dx, dz := x-b.Centre[0], s.Z[i]-b.Centre[2]
 			if r := math.Hypot(dx, dz); s.Y == nil {
 				along := (level*north*dx - down*dz) / r
-				s.Anomaly[i] += s.Field * b.Density / 2 * math.Pow(b.Radius/r, 2) * (2*along*along - 1 + math.Pow(level*east, 2))
+				s.Anomaly[i] += s.Field * b.Density / 2 * b.Radius * b.Radius / (r * r) * (2*along*along - 1 + level*level*east*east)
 			} else {
 				dy := s.Y[i] - b.Centre[1]
 				r = math.Hypot(r, dy)
 				along := (level*(east*dx+north*dy) - down*dz) / r
-				s.Anomaly[i] += s.Field * b.Density / 3 * math.Pow(b.Radius/r, 3) * (3*along*along - 1)
+				s.Anomaly[i] += s.Field * b.Density / 3 * b.Radius * b.Radius * b.Radius / (r * r * r) * (3*along*along - 1)
 			}
 		}
 	}

@@ -60,7 +60,7 @@ func (s *Surface) At(x, y float64) (z float64, covered bool) {
 	lowest, highest := math.Inf(1), math.Inf(-1)
 	for _, found := range keeper.Heap {
 		p := found.Comparable.(kdtree.Point)
-		z, weight := s.elevation[[2]float64(p)], math.Pow(nearest/found.Dist, 2)
+		z, weight := s.elevation[[2]float64(p)], (nearest/found.Dist)*(nearest/found.Dist)
 		row := mat.NewVecDense(3, []float64{1, (p[0] - x) / math.Sqrt(nearest), (p[1] - y) / math.Sqrt(nearest)})
 		normal.SymRankOne(normal, weight, row)
 		rhs.AddScaledVec(rhs, weight*z, row)
