@@ -200,7 +200,7 @@ func resistivity(*race.Stage) error {
 func cable(*race.Stage) error {
 	race.Header("Resistivity on 200 electrodes, 2% noise", siteColumns...)
 	height := func(x float64) float64 { return 4 * math.Sin(x/40) }
-	return site{name: "rolling bedrock", spread: surfaceSpread("dipole-dipole", 200, 2, 8, 1, 2, 3, 4, 6, 8, 10).draped(height), resistivity: func(p geo.RayPoint) float64 {
+	return site{name: "rolling bedrock", spread: surfaceSpread("dipole-dipole", 200, 2, 8, 1, 2, 3, 4, 5, 6, 8, 12).draped(height), resistivity: func(p geo.RayPoint) float64 {
 		if height(p.X)-p.Z > 14+5*math.Sin(p.X/30) {
 			return 800
 		}
