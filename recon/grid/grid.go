@@ -25,7 +25,7 @@ type Survey struct {
 	Values  []float64
 
 	// Errors has each value's standard deviation, or is nil. If the stations scatter by
-	// more than that, all are raised by one factor.
+	// more than that, the smaller ones are raised.
 	Errors []float64
 }
 
@@ -149,6 +149,11 @@ func Fit(ctx context.Context, survey Survey, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	if o.Noise == 0 && all.stated > 0 && p.noise() > belied*all.stated {
+		if p, err = priorWithErrorFloor(ctx, f, &all, &trusted, o); err != nil {
+			return Result{}, err
+		}
+	}
 	res.Suspects = p.convict(all, trusted, suspects)
 	trusted = all.where(func(i int) bool { return !res.isSuspect(i) })
 	if err := res.level(&p, trusted, o); err != nil {
@@ -185,7 +190,7 @@ func (r Result) Predict(x, y, z []float64) (values, deviations []float64, err er
 	}
 	s := r.sources
 	for i, at := range places {
-		if places[i] = s.frame.toLocal(at); !s.covers(places[i]) {
+		if places[i] = s.toLocal(at); !s.covers(places[i]) {
 			return nil, nil, fmt.Errorf("grid: place %d, at %v, is far outside the survey or among the sources", i, at)
 		}
 	}
@@ -204,8 +209,8 @@ func (r *Result) score(all stations) {
 	var misfit, heldOut, chi float64
 	for i, v := range all.values {
 		if !r.isSuspect(i) {
-			d, h := v-r.Predicted[i], v-r.HeldOut[i]
-			misfit, heldOut, chi = misfit+d*d, heldOut+h*h, chi+math.Pow(d/(r.Noise*all.errors[i]), 2)
+			d, h, sigma := v-r.Predicted[i], v-r.HeldOut[i], r.Noise*all.errors[i]
+			misfit, heldOut, chi = misfit+d*d, heldOut+h*h, chi+(d/sigma)*(d/sigma)
 		}
 	}
 	n := float64(len(all.values) - len(r.Suspects))

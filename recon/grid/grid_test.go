@@ -145,6 +145,19 @@ func TestUnitsOriginsAndCopiesDoNotMatter(t *testing.T) {
 	testutil.Close(t, "a constant's grid", flat.Values, slices.Repeat([]float64{5}, len(flat.Values)), 1e-9)
 }
 
+func TestErrorsThatAreTooSmallGetAFloor(t *testing.T) {
+	s := surveyOf(scene.ScatteredStations(above(scene.PointMasses, 2000), 60, 0, 0.05))
+	s.Errors = slices.Repeat([]float64{0.001}, 60)
+	peak := floats.MaxIdx(s.Values)
+	s.Errors[peak] = 0.02
+	raised := testutil.Must(Fit(t.Context(), s, Options{}))
+	s.Errors = nil
+	testutil.Close(t, "the predictions", raised.Predicted, testutil.Must(Fit(t.Context(), s, Options{})).Predicted, 1e-3)
+	if !warns(raised, "too small") {
+		t.Errorf("the warnings are %q", raised.Warnings)
+	}
+}
+
 func TestAnInterruptedSolveStillGivesAGrid(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -55,7 +55,8 @@ func (r *Result) holdOut(ctx context.Context, all stations, settings lsq.Setting
 			i := held[k]
 			// Weighting keeps a few stations with huge errors from deciding the scale.
 			noise, weight := r.Noise*all.errors[i], 1/max(all.errors[i]*all.errors[i], 1)
-			r.HeldOut[i], misses[i] = values[k], miss{weight * math.Pow(all.values[i]-values[k], 2), weight * (variance + noise*noise)}
+			d := all.values[i] - values[k]
+			r.HeldOut[i], misses[i] = values[k], miss{weight * d * d, weight * (variance + noise*noise)}
 		}
 	}
 	c := &r.sources.calibration

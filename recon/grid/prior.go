@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
@@ -178,4 +179,22 @@ func likeliestPrior(ctx context.Context, f *frame, s stations, o Options) (prior
 	best.regional, best.scale, best.damping = regional, best.scale/cmp.Or(o.Strength, 1), best.damping*cmp.Or(o.Strength, 1)
 	best.dipoles = newDipoles(o.ReduceToPole)
 	return best, nil
+}
+
+// priorWithErrorFloor is for stated errors that the stations belie. It raises them to the noise that
+// the data show alone. A common factor would erase the anomalies where errors are a share of the reading.
+func priorWithErrorFloor(ctx context.Context, f *frame, all, trusted *stations, o Options) (prior, error) {
+	alike := stations{places: trusted.places, values: trusted.values, errors: slices.Repeat([]float64{1}, len(trusted.values))}
+	p, err := likeliestPrior(ctx, f, alike, o)
+	if err != nil {
+		return p, err
+	}
+	o.Noise = max(p.noise(), all.stated)
+	for _, s := range []*stations{all, trusted} {
+		s.errors = slices.Clone(s.errors)
+		for i, e := range s.errors {
+			s.errors[i] = max(e*s.stated, p.noise()) / o.Noise
+		}
+	}
+	return likeliestPrior(ctx, f, *trusted, o)
 }

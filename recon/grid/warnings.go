@@ -5,6 +5,9 @@ import (
 	"math"
 )
 
+// belied is a ratio of two noise levels that chance does not explain.
+const belied = 1.5
+
 // warn says why the grid may not be what was asked for.
 func (r *Result) warn(o Options) {
 	s := r.sources
@@ -31,7 +34,6 @@ func (r *Result) warn(o Options) {
 	if o.Depth == 0 && r.Depth < 1.05*s.shallowest() && r.Depth > s.spacing/2 {
 		add("the sources can lie no shallower than %.3g m under a survey this wide, so finer detail counts as noise; grid a part of it to keep that", r.Depth)
 	}
-	const belied = 1.5 // the ratio of two noise levels that chance does not explain
 	switch stated := s.stations.stated; {
 	case o.Noise == 0 && stated > 0 && r.Noise > belied*stated:
 		add("the stated errors, typically %.3g, look too small, and were raised to %.3g; set a noise level to overrule this", stated, r.Noise)
