@@ -1,5 +1,5 @@
 // Package geo holds forward operators for geophysics and tomography: rays, the
-// gravity of prisms, direct-current resistivity, post-stack seismic modelling,
+// gravity and magnetism of prisms, direct-current resistivity, post-stack seismic modelling,
 // Kirchhoff migration, Radon transforms and parallel-beam projection.
 //
 // Units are metres and seconds unless an operator says otherwise. Package recon

@@ -59,7 +59,7 @@ func (s Survey) heightOver(ground []float64) (mean float64, _ error) {
 			height += s.Z[i]
 		}
 		if !(math.Abs(elevation) <= largestValue) {
-			return 0, fmt.Errorf("Ground[%d] is %v", i, elevation)
+			return 0, fmt.Errorf("the elevation Ground[%d] is %v", i, elevation)
 		}
 		mean += height / float64(len(ground))
 	}
