@@ -9,9 +9,9 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/npz"
 	"github.com/cauchy/cauchy/formats/internal/octave"
 	"github.com/cauchy/cauchy/formats/internal/packed"
-	"github.com/cauchy/cauchy/formats/internal/sgt"
 	"github.com/cauchy/cauchy/formats/internal/table"
 	"github.com/cauchy/cauchy/formats/internal/ubc"
+	"github.com/cauchy/cauchy/formats/internal/unified"
 )
 
 var arrayFormats = []format{
@@ -24,7 +24,7 @@ var arrayFormats = []format{
 	{name: "hb", extensions: hb.Extensions, detect: hb.Detect, read: hb.Read, isText: true},
 	{name: "ubc", detect: ubc.Detect, read: ubc.Read},
 	{name: "las", extensions: []string{".las"}, detect: las.Detect, read: las.Read, isText: true},
-	{name: "sgt", extensions: []string{".sgt"}, detect: sgt.Detect, read: sgt.Read, isText: true},
+	{name: "sgt", extensions: []string{".sgt"}, detect: unified.Detect, read: unified.ReadPicks, isText: true},
 	{name: "text", extensions: []string{".txt", ".dat"}, read: table.Read, write: table.Writer(' '), isText: true},
 	{name: "text", extensions: []string{".csv"}, read: table.Read, write: table.Writer(','), isText: true},
 	{name: "text", extensions: []string{".tsv"}, read: table.Read, write: table.Writer('\t'), isText: true},

@@ -1,4 +1,4 @@
-package sgt
+package unified
 
 import (
 	"fmt"
@@ -21,6 +21,7 @@ var axisNames = map[string]string{
 type axis struct {
 	name, suffix string
 	values       []float64
+	wasY         bool // It is z, but the file calls it y.
 }
 
 func (a *axis) isZero() bool {
@@ -70,7 +71,7 @@ func locate(s section, all bool) ([]*axis, error) {
 	// pyGIMLi keeps a section's heights in y or in z, and zeros in the other.
 	switch y := known["y"]; {
 	case y != nil && known["z"].isZero() && known["depth"].isZero():
-		y.name, known["z"], known["y"], known["depth"] = "z", y, nil, nil
+		y.name, y.wasY, known["z"], known["y"], known["depth"] = "z", true, y, nil, nil
 	case y != nil && slices.Min(y.values) == slices.Max(y.values):
 		known["y"] = nil
 	}

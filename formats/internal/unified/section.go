@@ -1,4 +1,4 @@
-package sgt
+package unified
 
 import (
 	"errors"
@@ -162,7 +162,7 @@ func (s *section) readComments(comments []string, width int) {
 		names := namesIn(comment)
 		isUnit := func(cell string) bool { return units.Is(cell) || cell == "-" }
 		named := section{names: names}
-		isHeader := named.column("x") >= 0 || named.column("t") >= 0 || len(names) == width && slices.ContainsFunc(names, startsAxes)
+		isHeader := named.column("x") >= 0 || named.column("t") >= 0 || namesElectrodes(names) || len(names) == width && slices.ContainsFunc(names, startsAxes)
 		switch {
 		case isHeader && !units.AreSentence(names) && (len(names) == width || len(s.names) != width):
 			s.names = names
@@ -186,6 +186,11 @@ func (r *reader) section(what string) (section, error) {
 	if err != nil {
 		return section{}, err
 	}
+	return r.sectionUnder(head, what)
+}
+
+// sectionUnder reads the rows that head counts.
+func (r *reader) sectionUnder(head row, what string) (section, error) {
 	count, s := countIn(head.fields), section{line: head.line}
 	if count == 0 {
 		return s, text.At(head.line, fmt.Errorf("expected the number of %s, found %s", what, text.Quote(strings.Join(head.fields, " "))))

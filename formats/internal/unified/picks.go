@@ -1,6 +1,6 @@
-// Package sgt reads pyGIMLi's travel-time files: a count and a list of stations,
-// then a count and a list of picks that name two stations by number.
-package sgt
+// Package unified reads the unified data format of pyGIMLi and BERT: a count and a list of
+// stations, then a count and a list of picks or resistivity readings that name them by number.
+package unified
 
 import (
 	"errors"
@@ -14,11 +14,11 @@ import (
 	"github.com/cauchy/cauchy/formats/internal/text"
 )
 
-// Read returns a table with a row for each pick that is not marked as invalid.
+// ReadPicks returns a table with a row for each pick that is not marked as invalid.
 // Its columns are sx, sz, gx, gz (with sy and gy in three dimensions), the time
 // and, if the file has it, the error. The last two keep their names, which may carry a unit.
 // For a survey, the table also has the invalid picks and the columns that are not known.
-func Read(src *source.Source) (*content.File, error) {
+func ReadPicks(src *source.Source) (*content.File, error) {
 	r := &reader{lines: text.NewReader(src), limits: src.Limits}
 	places, err := r.section("stations")
 	if err != nil {
@@ -35,6 +35,9 @@ func Read(src *source.Source) (*content.File, error) {
 	picks, err := r.section("picks")
 	if err != nil {
 		return nil, err
+	}
+	if namesElectrodes(picks.names) {
+		return nil, text.At(picks.line, errors.New("these are resistivity readings, which only a resistivity inversion takes"))
 	}
 	// Points of topography may follow, under a count of their own.
 	if row, err := r.next(); err == nil && len(row.fields) > 1 {
