@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/cauchy/cauchy/formats/internal/content"
@@ -49,9 +50,9 @@ type ResistivityLine struct {
 // It tells them by their content.
 func (l Limits) ReadResistivity(path string) (*ResistivityLine, error) {
 	var line *ResistivityLine
-	_, err := l.readWith(path, func(f *format, src *source.Source) (_ *content.File, err error) {
+	_, err := l.readWith(path, func(_ *format, src *source.Source) (_ *content.File, err error) {
 		if !text.Detect(src.Head()) {
-			return nil, fmt.Errorf("a %s file holds no resistivity survey, which is text in the unified format or RES2DINV's", f.name)
+			return nil, errors.New("it has binary data, but a resistivity survey is text in the unified format or RES2DINV's")
 		}
 		line, err = parseResistivity(src)
 		return &content.File{}, err

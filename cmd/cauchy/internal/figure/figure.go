@@ -33,6 +33,20 @@ type Panel interface {
 	draw(draw.Canvas) error
 }
 
+type wide struct{ Panel }
+
+// Wide makes panels twice as wide and less tall, for long sections one above another.
+func Wide(panels ...Panel) (widened []Panel) {
+	for _, panel := range panels {
+		if m, ok := panel.(HeatMap); ok {
+			m.aligned = true
+			panel = m
+		}
+		widened = append(widened, wide{panel})
+	}
+	return widened
+}
+
 var canvases = map[string]func(width, height vg.Length) vg.CanvasWriterTo{
 	".png": func(w, h vg.Length) vg.CanvasWriterTo {
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dotsPerInch))}
@@ -64,7 +78,11 @@ func Write(path string, columns int, panels ...Panel) error {
 		Cols: columns, Rows: (len(panels) + columns - 1) / columns,
 		PadX: gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: gap,
 	}
-	page := canvases[extension(path)](vg.Length(tiles.Cols)*panelWidth, vg.Length(tiles.Rows)*panelHeight)
+	width, height := panelWidth, panelHeight
+	if _, ok := panels[0].(wide); ok {
+		width, height = 2*width, 0.75*height
+	}
+	page := canvases[extension(path)](vg.Length(tiles.Cols)*width, vg.Length(tiles.Rows)*height)
 	for i, panel := range panels {
 		if err := panel.draw(tiles.At(draw.New(page), i%columns, i/columns)); err != nil {
 			return fmt.Errorf("%s: panel %d: %w", path, i+1, err)

@@ -29,6 +29,9 @@ type HeatMap struct {
 	// Min and Max are the ends of the colour scale. If equal, they are the data's.
 	Min, Max float64
 
+	// Log spaces the colours by ratio. Values that are not positive are left blank.
+	Log bool
+
 	// Diverging runs from blue through grey to red, for departures from a
 	// reference in the middle of the scale.
 	Diverging bool
@@ -39,9 +42,11 @@ type HeatMap struct {
 
 	// Overlays are drawn in black within the grid, as for topography or, with Points, stations.
 	Overlays []Curve
+
+	aligned bool // with the maps above and below it, whatever their labels take
 }
 
-const barWidth = 62 // points, with its labels
+const barWidth, axisWidth = 62, 48 // points, with their labels
 
 func (h HeatMap) draw(c draw.Canvas) error {
 	if h.Rows < 1 || h.Cols < 1 || len(h.Data) != h.Rows*h.Cols {
@@ -55,6 +60,9 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	}
 	if h.Top == h.Bottom {
 		h.Top, h.Bottom = 0, float64(h.Rows)
+	}
+	if h.Log {
+		h.takeLogarithms()
 	}
 	if h.Min == h.Max {
 		h.Min, h.Max = span(h.Data)
@@ -98,15 +106,37 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	bar.Add(raster{scale})
 	bar.HideX()
 	setAxis(&bar.Y, h.Min, h.Max)
+	if h.Log {
+		bar.Y.Min, bar.Y.Max, bar.Y.Scale, bar.Y.Tick.Marker = math.Exp(h.Min), math.Exp(h.Max), plot.LogScale{}, plot.TickerFunc(logTicks)
+	}
 
 	c = key.draw(drawTitle(c, h.Title))
 	left := draw.Crop(c, 0, -barWidth-gap, 0, 0)
+	if h.aligned {
+		left = draw.Crop(left, max(0, axisWidth-(grid.DataCanvas(left).Min.X-left.Min.X)), 0, 0, 0)
+	}
 	grid.Draw(left)
 	// The bar is 10 points wide and level with the grid, whatever its labels take.
 	right := draw.Crop(c, c.Size().X-barWidth, 0, 0, 0)
 	want, have := grid.DataCanvas(left), bar.DataCanvas(right)
 	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
 	return nil
+}
+
+// takeLogarithms replaces the data and the scale's ends. A scale spans at least 20%, so that uniform values look it.
+func (h *HeatMap) takeLogarithms() {
+	logs := make([]float64, len(h.Data))
+	for i, v := range h.Data {
+		if logs[i] = math.NaN(); v > 0 {
+			logs[i] = math.Log(v)
+		}
+	}
+	h.Data = logs
+	if h.Min, h.Max = math.Log(h.Min), math.Log(h.Max); !finite(h.Min + h.Max) {
+		h.Min, h.Max = span(logs)
+	}
+	margin := max(0, 0.2-(h.Max-h.Min)) / 2
+	h.Min, h.Max = h.Min-margin, h.Max+margin
 }
 
 const undecided = "pale: not decided by the data"
