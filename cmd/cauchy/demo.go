@@ -22,6 +22,7 @@ var demos = choices[demo]{
 	{"astronomy", astronomyDemo},
 	{"microscopy", microscopyDemo},
 	{"traveltime", traveltimeDemo},
+	{"resistivity", resistivityDemo},
 	{"gravity", gravityDemo},
 	{"magnetics", magneticsDemo},
 	{"grid", gridDemo},

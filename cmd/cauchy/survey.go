@@ -19,12 +19,7 @@ type surveyNotes struct {
 // addTo puts the notes in a report, and any projection beside the model.
 func (n surveyNotes) addTo(o *outcome, model string) {
 	o.facts = append(o.facts, fact{"columns", "columns", n.layout})
-	if n.Converted != nil {
-		o.facts = append(o.facts, fact{"converted", "converted", n.Converted})
-	}
-	if n.Skipped != nil {
-		o.facts = append(o.facts, fact{"skipped_columns", "skipped columns", n.Skipped})
-	}
+	o.facts = append(o.facts, readingFacts(n.Reading)...)
 	if n.Projection != nil {
 		o.facts = append(o.facts, fact{"projection", "projection", n.Projection.String()})
 		o.texts = append(o.texts, textOutput{projectionPath(model), func(w io.Writer) error {
@@ -33,6 +28,16 @@ func (n surveyNotes) addTo(o *outcome, model string) {
 		}})
 	}
 	o.solve.Warning = joinWarnings(append(slices.Clone(n.Warnings), o.solve.Warning)...)
+}
+
+func readingFacts(r formats.Reading) (facts []fact) {
+	if r.Converted != nil {
+		facts = append(facts, fact{"converted", "converted", r.Converted})
+	}
+	if r.Skipped != nil {
+		facts = append(facts, fact{"skipped_columns", "skipped columns", r.Skipped})
+	}
+	return facts
 }
 
 // surveyError says where --columns would help, or is at fault.

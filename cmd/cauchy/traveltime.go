@@ -94,7 +94,7 @@ func (f *traveltimeTask) check(j *job, args []string) (files, error) {
 		return files{}, wrongCallf("--noise and --error are the same thing; give one")
 	}
 	o.Noise, o.Strength = cmp.Or(o.Noise, j.noise), j.strength
-	residuals, resolved := besideVelocity(j.output)
+	residuals, resolved := besideSection(j.output)
 	return files{inputs: args, outputs: []string{residuals, resolved}}, asWrongCall(o.Check())
 }
 
@@ -134,14 +134,8 @@ func traveltimeOutcome(res traveltime.Result) outcome {
 	return outcome{
 		solve:  res.Solve,
 		result: &formats.File{Array: &formats.Array{Shape: res.Grid.Shape(), Data: res.Velocity}},
-		grid: &vtk.Grid{
-			Shape: res.Grid.Shape(),
-			Corner: func(index []int) [3]float64 {
-				p := res.Grid.Corner(index...)
-				return [3]float64{p.X, p.Y, p.Z}
-			},
-			Fields: []vtk.Field{{Name: "velocity", Values: res.Velocity}, {Name: "coverage", Values: res.Coverage}, {Name: "resolved", Values: res.Resolved}},
-		},
+		grid: hangingGrid(res.Grid, vtk.Field{Name: "velocity", Values: res.Velocity},
+			vtk.Field{Name: "coverage", Values: res.Coverage}, vtk.Field{Name: "resolved", Values: res.Resolved}),
 		facts:    traveltimeFacts(res),
 		warnings: res.Warnings,
 		panels: func() []figure.Panel {

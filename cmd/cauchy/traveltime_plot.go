@@ -22,50 +22,13 @@ func coveredRange(res traveltime.Result) (slowest, fastest float64) {
 	return slowest, fastest
 }
 
-// raySection draws a section, or the middle one of a volume, with its stations.
-// At each pixel, sample gives the value and how far the picks decide it.
-func raySection(res traveltime.Result, title, unit string, sample func(p geo.RayPoint, cell int) (value, resolved float64)) figure.HeatMap {
-	const rows, cols = 360, 440
-	g := res.Grid
-	top, bottom, y := -g.Depth[0], -g.Depth[len(g.Depth)-1], 0.0
-	if g.Surface != nil {
-		top, bottom = top+slices.Max(g.Surface), bottom+slices.Min(g.Surface)
-	}
-	if g.Y != nil {
-		y = (g.Y[len(g.Y)/2-1] + g.Y[len(g.Y)/2]) / 2
-		title += fmt.Sprintf(" at y = %.6g m", y)
-	}
-	label, sign := "elevation (m)", 1.0
-	if top <= 0 {
-		label, sign = "depth (m)", -1
-	}
-	left, right := g.X[0], g.X[len(g.X)-1]
-	left, right, top = left-(right-left)/80, right+(right-left)/80, top+(top-bottom)/40 // room for the stations
-	m := figure.HeatMap{
-		Title: title, Unit: unit, XLabel: "distance (m)", YLabel: label,
-		Rows: rows, Cols: cols, Data: slices.Repeat([]float64{math.NaN()}, rows*cols), Resolved: slices.Repeat([]float64{1}, rows*cols),
-		Left: left, Right: right, Top: sign * top, Bottom: sign * bottom,
-	}
-	for i := range m.Data {
-		p := geo.RayPoint{X: left + (right-left)*(float64(i%cols)+0.5)/cols, Y: y, Z: top + (bottom-top)*(float64(i/cols)+0.5)/rows}
-		if cell, inside := g.Cell(p); inside {
-			m.Data[i], m.Resolved[i] = sample(p, cell)
-		}
-	}
-	var ground figure.Curve
-	for i, z := range g.Surface {
-		ground.X, ground.Y = append(ground.X, g.X[i]), append(ground.Y, sign*z)
-	}
-	stations, seen := figure.Curve{Points: true}, map[geo.RayPoint]bool{}
+// raySection draws a model of the picks, with their stations.
+func raySection(res traveltime.Result, title, unit string, sample sampler) figure.HeatMap {
+	var stations []geo.RayPoint
 	for _, pick := range res.Picks {
-		for _, p := range []geo.RayPoint{pick.Source, pick.Receiver} {
-			if !seen[p] {
-				seen[p], stations.X, stations.Y = true, append(stations.X, p.X), append(stations.Y, sign*p.Z)
-			}
-		}
+		stations = append(stations, pick.Source, pick.Receiver)
 	}
-	m.Overlays = []figure.Curve{ground, stations}
-	return m
+	return gridSection(res.Grid, stations, 440, title, unit, sample)
 }
 
 func velocityPanel(res traveltime.Result) figure.HeatMap {

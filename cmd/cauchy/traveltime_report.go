@@ -10,11 +10,6 @@ import (
 	"github.com/cauchy/cauchy/recon/traveltime"
 )
 
-// besideVelocity names the files of each pick's residual, and of how far the picks decide each cell.
-func besideVelocity(output string) (residuals, resolved string) {
-	return modelStem(output) + ".residuals.csv", modelStem(output) + ".resolved.npy"
-}
-
 // pickLines returns each pick's line in its file, or its row from 1 if the file has no lines.
 func pickLines(count int, row func(i int) string) []int {
 	lines := make([]int, count)
@@ -46,33 +41,22 @@ func residualTable(res traveltime.Result, given []traveltime.Pick, lines []int) 
 
 // addPickReport adds what concerns single picks and shots, which it names by their lines.
 func (o *outcome) addPickReport(res traveltime.Result, given []traveltime.Pick, lines []int, modelPath string) {
-	const mostNamed = 20
-	residuals, resolved := besideVelocity(modelPath)
+	residuals, resolved := besideSection(modelPath)
 	o.others = append(o.others, output{residuals, residualTable(res, given, lines)},
 		output{resolved, &formats.File{Array: &formats.Array{Shape: res.Grid.Shape(), Data: res.Resolved}}})
-	suspects, named, delays := []int{}, []string{}, []map[string]any{}
+	suspects, delays := []int{}, []map[string]any{}
 	for _, i := range res.Suspects {
-		if suspects = append(suspects, lines[i]); len(named) < mostNamed {
-			named = append(named, strconv.Itoa(lines[i]))
-		}
+		suspects = append(suspects, lines[i])
 	}
 	for _, shot := range res.ShotDelays {
 		delays = append(delays, map[string]any{"first_line": lines[shot.Picks[0]], "picks": len(shot.Picks), "seconds": shot.Delay})
 	}
 	o.facts = append(o.facts, fact{"suspect_lines", "", suspects}, fact{"shot_delays", "", delays})
-	list := strings.Join(named, ", ")
-	if more := len(suspects) - len(named); more > 0 {
-		list += fmt.Sprintf(" and %d more, marked in %s", more, residuals)
-	}
+	warning := suspectWarning("pick", suspects, residuals)
 	if len(suspects) > max(mostNamed, len(given)/50) {
-		list += ". So many may be sound picks of ground that varies within a cell: try a smaller --cell, or --prior blocky"
+		warning += ". So many may be sound picks of ground that varies within a cell: try a smaller --cell, or --prior blocky"
 	}
-	switch {
-	case len(suspects) == 1:
-		o.warnings = append(o.warnings, "1 pick misses by over five standard deviations, and was played down: line "+list)
-	case len(suspects) > 1:
-		o.warnings = append(o.warnings, fmt.Sprintf("%d picks miss by over five standard deviations, and were played down: lines %s", len(suspects), list))
-	}
+	o.warnings = append(o.warnings, warning)
 }
 
 func traveltimeFacts(res traveltime.Result) []fact {
@@ -106,7 +90,7 @@ func traveltimeFacts(res traveltime.Result) []fact {
 		{"", "velocity", fmt.Sprintf("%.0f to %.0f m/s where there are rays", slowest, fastest)},
 	}
 	if res.Survey == traveltime.Refraction {
-		depth := resolvedDepth(res)
+		depth := resolvedDepth(res.Grid, res.Resolved)
 		facts = append(facts, fact{"resolved_depth", "", depth}, fact{"", "resolved", fmt.Sprintf("to a depth of about %.3g m", depth)})
 	}
 	if res.Layers != nil {
@@ -119,16 +103,4 @@ func traveltimeFacts(res traveltime.Result) []fact {
 		facts = append(facts, fact{"start_layers", "", layers}, fact{"", "start", words})
 	}
 	return facts
-}
-
-// resolvedDepth returns the median, along a line, of the depth down to which the picks outweigh the prior.
-func resolvedDepth(res traveltime.Result) float64 {
-	depths := make([]float64, len(res.Grid.X)-1)
-	for cell, share := range res.Resolved {
-		if share >= 0.5 {
-			depths[cell%len(depths)] = res.Grid.Depth[cell/len(depths)+1]
-		}
-	}
-	slices.Sort(depths)
-	return depths[len(depths)/2]
 }
