@@ -63,13 +63,13 @@ in .vtk, and every reading's residual in .residuals.csv.`,
 	}.command()
 }
 
-// A share is a flag's value, written as 0.03 or as 3%.
-type share float64
+// A shareFlag is a fraction, written as 0.03 or as 3%.
+type shareFlag float64
 
-func (s *share) String() string { return strconv.FormatFloat(float64(*s), 'g', -1, 64) }
-func (s *share) Type() string   { return "SHARE" }
+func (s *shareFlag) String() string { return strconv.FormatFloat(float64(*s), 'g', -1, 64) }
+func (s *shareFlag) Type() string   { return "SHARE" }
 
-func (s *share) Set(text string) error {
+func (s *shareFlag) Set(text string) error {
 	number, percent := strings.CutSuffix(text, "%")
 	v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if percent {
@@ -78,13 +78,13 @@ func (s *share) Set(text string) error {
 	if err != nil || !(0 < v && v < 1) {
 		return errors.New("it must be a fraction between 0 and 1, or per cent with its sign, as in 0.03 or 3%")
 	}
-	*s = share(v)
+	*s = shareFlag(v)
 	return nil
 }
 
 func (f *resistivityTask) addFlags(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
-	flags.Var((*share)(&o.RelativeError), "error", "each reading's standard deviation as a `SHARE` of it, such as 3% or 0.03 (default: the file's, or else estimated)")
+	flags.Var((*shareFlag)(&o.RelativeError), "error", "each reading's standard deviation as a `SHARE` of it, such as 3% or 0.03 (default: the file's, or else estimated)")
 	flags.Float64Var(&o.AbsoluteError, "abs-error", 0, "add `OHMS` to the standard deviation of each resistance")
 	groundPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the resistivity")
 	flags.BoolVar(&o.LeastSquares, "least-squares", false, "trust every reading, instead of playing down blunders")

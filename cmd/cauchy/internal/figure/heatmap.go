@@ -118,8 +118,11 @@ func (h HeatMap) draw(c draw.Canvas) error {
 	grid.Draw(left)
 	// The bar is 10 points wide and level with the grid, whatever its labels take.
 	right := draw.Crop(c, c.Size().X-barWidth, 0, 0, 0)
-	want, have := grid.DataCanvas(left), bar.DataCanvas(right)
-	bar.Draw(draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y))
+	for want, pass := grid.DataCanvas(left), 0; pass < 3; pass++ { // The labels' margins change with the height.
+		have := bar.DataCanvas(right)
+		right = draw.Crop(right, 0, 10-have.Size().X, want.Min.Y-have.Min.Y, want.Max.Y-have.Max.Y)
+	}
+	bar.Draw(right)
 	return nil
 }
 

@@ -27,16 +27,15 @@ func Pseudosection(samples []Sample, left, right, spacing float64) HeatMap {
 	m.Top, m.Bottom = max(m.Top-spacing/4, 0), m.Bottom+spacing/4
 	for row := range rows {
 		depth := m.Top + (m.Bottom-m.Top)*(float64(row)+0.5)/rows
-		from, to := math.Inf(1), math.Inf(-1) // of the samples below
+		from, to := math.Inf(1), math.Inf(-1) // of the samples level with the row, or below it
 		for _, s := range samples {
-			if s.Depth >= depth {
-				from, to = min(from, s.X), max(to, s.X)
+			if s.Depth >= depth-spacing/4 {
+				from, to = min(from, s.X-spacing/2), max(to, s.X+spacing/2)
 			}
 		}
 		for col := range cols {
-			x := left + (right-left)*(float64(col)+0.5)/cols
-			if s := nearest(samples, x, depth); from <= x && x <= to || math.Abs(s.X-x) <= spacing/2 && math.Abs(s.Depth-depth) <= spacing/2 {
-				m.Data[row*cols+col] = s.Value
+			if x := left + (right-left)*(float64(col)+0.5)/cols; from <= x && x <= to {
+				m.Data[row*cols+col] = nearest(samples, x, depth).Value
 			}
 		}
 	}
