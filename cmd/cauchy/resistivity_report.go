@@ -14,18 +14,25 @@ import (
 
 func resistivityOutcome(res resistivity.Result, survey resistivity.Survey) outcome {
 	res.Solve.Warning = "" // It is the warnings, joined.
-	return outcome{
+	o := outcome{
 		solve:    res.Solve,
 		result:   &formats.File{Array: &formats.Array{Shape: res.Grid.Shape(), Data: res.Resistivity}},
 		grid:     hangingGrid(res.Grid, vtk.Field{Name: "resistivity", Values: res.Resistivity}, vtk.Field{Name: "resolved", Values: res.Resolved}),
 		facts:    resistivityFacts(res, len(survey.Electrodes)),
 		warnings: res.Warnings,
-		columns:  1,
-		panels: func() []figure.Panel {
-			section := resistivityPanel(res, survey.Electrodes)
-			return figure.Wide(append(readingPanels(res, survey.Electrodes, section), section)...)
-		},
 	}
+	o.panels = func() []figure.Panel {
+		section := resistivityPanel(res, survey.Electrodes)
+		panels := append(readingPanels(res, survey.Electrodes, section), section)
+		if res.Boreholes {
+			return panels
+		}
+		return figure.Wide(panels...)
+	}
+	if !res.Boreholes {
+		o.columns = 1
+	}
+	return o
 }
 
 // resolvedRange returns the least and greatest resistivity of the cells that the readings decide, or failing those of all.
