@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"image"
 	"strings"
 	"unicode/utf8"
 
@@ -11,10 +12,20 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// A pdfCanvas draws text with the likes of Ω, χ² and − as outlines, since gonum's writes
-// each byte of UTF-8 as a letter of its own.
+// A pdfCanvas mends two faults of gonum's.
 type pdfCanvas struct{ *vgpdf.Canvas }
 
+// DrawImage mirrors the picture, which gonum's would draw upside down.
+func (c pdfCanvas) DrawImage(r vg.Rectangle, img image.Image) {
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{Y: r.Min.Y + r.Max.Y})
+	c.Scale(1, -1)
+	c.Canvas.DrawImage(r, img)
+}
+
+// FillString draws text with the likes of Ω, χ² and − as outlines, since gonum's would write
+// each byte of UTF-8 as a letter of its own.
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		c.Canvas.FillString(face, at, s)
