@@ -88,6 +88,7 @@ func (f *resistivityTask) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&o.AbsoluteError, "abs-error", 0, "add `OHMS` to the standard deviation of each resistance")
 	groundPriors.addFlag(cmd, &o.Prior, "prior", "smooth", "what is assumed of the resistivity")
 	flags.BoolVar(&o.LeastSquares, "least-squares", false, "trust every reading, instead of playing down blunders")
+	flags.BoolVar(&o.UniformStart, "uniform-start", false, "start from uniform ground, even if two layers fit far better")
 	flags.Float64Var(&o.MinResistivity, "min", 0, "keep the resistivity at or above `RHO` Ωm")
 	flags.Float64Var(&o.MaxResistivity, "max", 0, "keep the resistivity at or below `RHO` Ωm")
 	flags.Float64Var(&o.Anisotropy, "anisotropy", 0, "smooth `R` times farther sideways than downward (default 1)")

@@ -70,6 +70,7 @@ func resistivityFacts(res resistivity.Result, electrodes int) []fact {
 		{"chi_squared", "", res.ChiSquared},
 		{"trusted_chi_squared", "", res.TrustedChiSquared},
 		{"", "misfit", misfit},
+		{"layered_start", "", res.Layered},
 		{"weight", "", res.Weight},
 		{"min_resistivity", "", least},
 		{"max_resistivity", "", greatest},
