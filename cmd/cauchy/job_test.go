@@ -24,6 +24,11 @@ func TestEveryJobTakesNoiseStrengthAndACheckpoint(t *testing.T) {
 		picks += fmt.Sprintln(0, -from, 8, -to, (8+(to-from)*(to-from)/16)/(2000+40*(from+to)))
 	}
 	testutil.OK(t, os.WriteFile("picks.txt", []byte(picks), 0o600))
+	line := wennerLine()
+	for i, r := range line.Readings {
+		line.Readings[i].Value *= 1 + float64(r.M+r.N)/30
+	}
+	testutil.OK(t, os.WriteFile("line.ohm", []byte(unifiedText(line)), 0o600))
 	writeArray(t, "stack.npy", scene.Stacked(1, 6, 50, 0.01).Data, 6, 50)
 	gather := scene.EventGather(10, 24, 8, []scene.Event{{Time: 12, Slope: 1, Amplitude: 1}})
 	writeArray(t, "gather.npy", scene.KillTraces(gather, 24, func(x int) bool { return x == 4 }), 10, 24)
@@ -35,6 +40,7 @@ func TestEveryJobTakesNoiseStrengthAndACheckpoint(t *testing.T) {
 		"grid map.csv --noise 0.05",
 		"impedance stack.npy --interval 0.004 --wavelet ricker:25 --background 5 --noise 0.01",
 		"traveltime picks.txt --rays straight --noise 2e-5",
+		"resistivity line.ohm --noise 0.02 --cell 2",
 		"interpolate gather.npy --noise 0.01",
 	} {
 		name := strings.Fields(line)[0]
