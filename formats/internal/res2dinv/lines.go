@@ -55,7 +55,7 @@ func newParser(src *source.Source) (*parser, error) {
 			p.lines = append(p.lines, l)
 		}
 		bytes += float64(256 + len(raw))
-		if err := src.Limits.CheckMemory(bytes); err != nil {
+		if err := src.CheckMemory(bytes); err != nil {
 			return nil, err
 		}
 	}
