@@ -39,7 +39,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(demoCommand(), solveCommand(), deblurCommand(), psfCommand(),
-		traveltimeCommand(), gravityCommand(), magneticsCommand(), gridCommand(), impedanceCommand(), interpolateCommand(), convertCommand(), infoCommand())
+		traveltimeCommand(), resistivityCommand(), gravityCommand(), magneticsCommand(), gridCommand(), impedanceCommand(), interpolateCommand(), convertCommand(), infoCommand())
 	addLimitFlags(root)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false

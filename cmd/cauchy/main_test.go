@@ -52,7 +52,7 @@ func TestVersionCompletionAndHelp(t *testing.T) {
 			t.Errorf("%s: exit status %d with %q", line, status, stdout)
 		}
 	}
-	for command := range strings.FieldsSeq("demo solve deblur traveltime gravity magnetics grid impedance interpolate convert info") {
+	for command := range strings.FieldsSeq("demo solve deblur traveltime resistivity gravity magnetics grid impedance interpolate convert info") {
 		if _, stdout, _ := call(t.Context(), command, "--help"); !strings.Contains(stdout, "Examples:\n  cauchy "+command) {
 			t.Errorf("the help of %s has no example:\n%s", command, stdout)
 		}
