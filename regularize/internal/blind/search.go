@@ -24,6 +24,10 @@ type search struct {
 	defocus       candidate   // the best disk, while one is in the running
 	defocusRadius float64
 	seesEdges     bool
+
+	// The finest stage, of half the size or less, on which the best kernel was still short, and that kernel.
+	overview     *stage
+	overviewBest candidate
 }
 
 // A candidate is a kernel for one level.
@@ -83,6 +87,10 @@ func (s *search) advance(ctx context.Context, l level) error {
 		return err
 	}
 	s.cull(l.index)
+	const short = 8 // pixels of standard deviation
+	if along, _, _ := s.candidates[0].axes(); along < short && l.index >= 2 {
+		s.overview, s.overviewBest = s.stage, s.candidates[0]
+	}
 	s.seesEdges = s.seesEdges || s.stage.showsEdges()
 	if s.start.Data == nil {
 		s.followDefocus(l.index, float64(limit))

@@ -36,6 +36,11 @@ func (s *search) judge(free candidate) Result {
 	isShape := margin == 0
 	soft := s.stage.bestGaussian()
 	gain := best.evidence - soft.evidence
+	if gain < sureGain && !isShape && s.overview != nil {
+		// A shake may leave little but noise and compression in the finest detail. A coarser
+		// level has more chance patterns to fit, so its word counts half.
+		gain = max(gain, (s.overviewBest.evidence-s.overview.bestGaussian().evidence)/2)
+	}
 	width, _, _ := soft.axes()
 	const swamped = 0.3 // A pixel's noise over a gradient's variance, which is 0.5 for noise alone.
 	switch {
