@@ -2,6 +2,8 @@
 // writes sharp.png, and psf.png, the blur that it found.
 //
 //	go run ./examples/blind photo.jpg
+//
+// With no argument it takes the photograph that "cauchy demo" writes.
 package main
 
 import (
@@ -17,13 +19,14 @@ import (
 )
 
 func main() {
-	if len(os.Args) != 2 {
-		log.Fatal("name a photograph, such as cauchy-demo/blurred.png after \"cauchy demo\"")
+	path := "cauchy-demo/blurred.png"
+	if len(os.Args) > 1 {
+		path = os.Args[1]
 	}
-	photo, err := formats.Read(os.Args[1])
+	photo, err := formats.Read(path)
 	check(err)
 	if photo.Picture == nil {
-		log.Fatalf("%s is no picture", os.Args[1])
+		log.Fatalf("%s is no picture", path)
 	}
 	// White tells Restore that a value of 1 is a blown light.
 	blurred := deblur.Image{Shape: photo.Array.Shape[:2], Channels: photo.Picture.Channels, Data: photo.Array.Data, White: 1}
