@@ -100,14 +100,12 @@ func restoreBlind(ctx context.Context, blurred Image, start PSF, options Options
 		return Result{}, err
 	}
 	spent := time.Since(began)
-	res := unchanged(blurred, estimate)
-	if !estimate.Sharp || blurred.hasGaps() {
-		options.EstimatedPSF = true
-		p, err := newProblem(&blurred, estimate.PSF, options)
-		if err != nil {
-			return Result{}, err
-		}
-		if res, err = p.restoreEncoded(ctx); err != nil {
+	var res Result
+	if estimate.Sharp && !blurred.hasGaps() {
+		res = unchanged(blurred, estimate)
+	} else {
+		options.RefinePSF, options.EstimatedPSF = false, true
+		if res, err = Restore(ctx, blurred, estimate.PSF, options); err != nil {
 			return Result{}, err
 		}
 		res.Estimate = &estimate

@@ -142,8 +142,7 @@ type problem struct {
 	unit  float64  // of the values in tiles and samples
 	blurs sync.Map // operators, by their shape and boundary
 
-	estimated bool     // The PSF was found from this picture, and so is imperfect.
-	varying   *psfGrid // nil if psf holds for the whole image
+	varying *psfGrid // nil if psf holds for the whole image
 
 	weights []float64 // of the pixels of an exposure, about 1; nil for a photograph
 }
@@ -161,11 +160,6 @@ func Restore(ctx context.Context, blurred Image, psf PSF, options Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
-	return p.restoreEncoded(ctx)
-}
-
-// restoreEncoded returns the result in the gamma of the input.
-func (p *problem) restoreEncoded(ctx context.Context) (Result, error) {
 	given := p.image.Gamma
 	res, err := p.restore(ctx)
 	if err == nil {
@@ -197,7 +191,7 @@ func newProblem(image *Image, psf PSF, options Options) (p *problem, err error) 
 		return nil, err
 	}
 	p = &problem{Options: options, image: image}
-	if p.estimated = options.EstimatedPSF; p.estimated && !options.demandsExposure() {
+	if options.EstimatedPSF && !options.demandsExposure() {
 		p.Scene, p.NoiseModel = SceneExtended, NoiseWhite
 	}
 	if err = p.setPSF(psf); err != nil {

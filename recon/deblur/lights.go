@@ -58,7 +58,7 @@ func (t *tile) hasBlownPatch(white float64) bool {
 
 // fromCamera reports whether the PSF or the noise has shown itself to be a real camera's.
 func (r *run) fromCamera() bool {
-	return r.estimated || r.fit.Grain > 0 || r.fit.EffectiveSigma > 1.1*r.fit.Sigma
+	return r.EstimatedPSF || r.fit.Grain > 0 || r.fit.EffectiveSigma > 1.1*r.fit.Sigma
 }
 
 // spoiltByLights marks the pixels that get light from beyond white, and are beside a large residual.

@@ -17,7 +17,7 @@ func (p *problem) measure() (regularize.SpectralFit, error) {
 		return regularize.SpectralFit{}, err
 	}
 	sigma := min(max(p.Noise/p.unit, -1), math.MaxFloat32)
-	return regularize.Spectral{Sigma: sigma, MinSigma: p.rounding(samples), InexactPSF: p.estimated}.Fit(samples...)
+	return regularize.Spectral{Sigma: sigma, MinSigma: p.rounding(samples), InexactPSF: p.EstimatedPSF}.Fit(samples...)
 }
 
 // samples poses the windows.

@@ -119,7 +119,7 @@ func (v interval) centre() float64 { return float64(v.lo+v.hi-1) / 2 }
 // window poses a box of the picture as a problem of its own, with the PSF of its centre.
 func (p *problem) window(box []interval) *problem {
 	image := p.image.region(box)
-	local := &problem{Options: p.Options, image: &image, unit: p.unit, estimated: p.estimated, psf: p.varying.at(box[0].centre(), box[1].centre())}
+	local := &problem{Options: p.Options, image: &image, unit: p.unit, psf: p.varying.at(box[0].centre(), box[1].centre())}
 	local.Boundary, local.PSFGrid = operators.BoundaryUnknown, nil
 	return local
 }
